@@ -1,0 +1,1 @@
+"""One cell: its runtime, estimates, policies and allocation protocols."""

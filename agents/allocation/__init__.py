@@ -1,0 +1,1 @@
+"""How cells agree on channels, given their estimates."""

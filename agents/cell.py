@@ -1,0 +1,95 @@
+"""One cell, without any I/O: prompts in, steps out."""
+
+import traceback
+from collections.abc import Coroutine
+from copy import deepcopy
+from typing import Any
+
+from agents.policy import Policy
+from agents.radio import Radio
+from wire import events
+from wire.journal import Journal
+from wire.names import stream_seed
+from wire.plan import Brief
+from wire.radio import Action, Announce, Contend, Prompt, Seen, Start, Step, Transmit
+
+_ACTIONS = (Transmit, Contend, Announce)
+
+
+class PolicyError(Exception):
+    """The policy is at fault. `log` has the cell's last lines, with the traceback."""
+
+    def __init__(self, reason: str, log: str) -> None:
+        super().__init__(reason)
+        self.reason, self.log = reason, log
+
+
+class Stuck(BaseException):
+    """Raised inside a policy that does not come back, to find out where it is."""
+
+
+class Cell:
+    def __init__(self, brief: Brief, policy: type[Policy]) -> None:
+        self._brief, self._policy_type = brief, policy
+        self._journal = Journal(brief.name, brief.logs)
+        self._radio = Radio(brief, 0, self._journal)
+        self._policy: Policy | None = None
+        self._running: Coroutine[Any, Any, None] | None = None
+
+    def answer(self, prompt: Prompt) -> Step:
+        try:
+            if isinstance(prompt, Seen):
+                radio = self._radio
+                radio.slot, radio.minislot = prompt.slot, prompt.minislot
+                if prompt.heard:
+                    radio._hear(prompt.heard)
+                action = self._resume(prompt)
+            elif isinstance(prompt, Start):
+                action = self._start(prompt)
+            else:
+                self._stop(prompt.slot, prompt.reason)
+                action = None
+        except (Exception, SystemExit, Stuck) as error:
+            raise self._blame(error) from error
+        effects = self._radio._take_effects() if self._radio._effects else ()
+        return Step(action, effects, self._journal.take() if self._journal.lines else "")
+
+    def _start(self, start: Start) -> Action | None:
+        brief = self._brief
+        radio = self._radio = Radio(brief, stream_seed(brief.seed, start.slot), Journal("", False))
+        radio.slot = start.slot
+        radio._hear(start.heard)
+        radio._journal = self._journal
+        radio.record(events.Started(brief.policy, list(radio.neighbors)))
+        # A copy, so that cells in one process share no more than cells in many.
+        settings = self._policy_type.Settings(**deepcopy(brief.settings))
+        self._policy = self._policy_type(radio, settings)
+        self._running = self._policy.run()
+        return self._resume(None)
+
+    def _resume(self, seen: Seen | None) -> Action | None:
+        assert self._running is not None
+        try:
+            action: Action = self._running.send(seen)
+        except StopIteration:
+            return None
+        if type(action) not in _ACTIONS:
+            self._running.throw(TypeError("a policy may await only its radio, not asyncio"))
+        return action
+
+    def _stop(self, slot: int, reason: str) -> None:
+        self._radio.slot, self._radio.minislot = slot, 0
+        if self._policy and self._running:
+            self._policy.stopping()
+            self._running.close()
+        self._policy = self._running = None
+        self._radio.record(events.Stopped(reason))
+
+    def _blame(self, error: BaseException) -> PolicyError:
+        if isinstance(error, Stuck):
+            reason = "its policy hangs"
+        else:
+            reason = f"its policy raised {type(error).__name__}: {error}"[:500]
+        self._journal.enabled = True
+        self._radio.record(events.Failed(reason, "".join(traceback.format_exception(error))))
+        return PolicyError(reason, self._journal.take())

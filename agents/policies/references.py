@@ -1,0 +1,43 @@
+"""The two lines that every learner is drawn between: the oracle and random access."""
+
+from dataclasses import dataclass, field
+
+from agents.policy import Policy, require
+
+
+class Oracle(Policy):
+    """Uses its stable channel from the first slot. It is the one policy that is told anything."""
+
+    @dataclass(frozen=True)
+    class Settings:
+        # Filled in by the coordinator: [slot, channel] for each change, with 0 for no channel.
+        schedule: list[list[int]] = field(default_factory=list)
+
+    async def run(self) -> None:
+        radio, schedule = self.radio, self.settings.schedule
+        ends = [*(slot for slot, _ in schedule[1:]), None]
+        for (_, channel), end in zip(schedule, ends, strict=True):
+            if end is None or end > radio.slot:
+                radio.commit(channel or None)
+                await radio.transmit(channel or None, None if end is None else end - radio.slot)
+
+
+class RandomAccess(Policy):
+    """Picks a channel uniformly at random, again and again.
+
+    Its mean rate is the same however long it keeps each pick. So by default it picks anew in every
+    slot only at first, and then after 1/5,000 of the time so far, which keeps long runs short.
+    """
+
+    @dataclass(frozen=True)
+    class Settings:
+        dwell: int | None = None
+
+        def __post_init__(self) -> None:
+            require(self.dwell is None or self.dwell >= 1, "dwell must be at least 1")
+
+    async def run(self) -> None:
+        radio = self.radio
+        while True:
+            channel = 1 + int(radio.random.random() * len(radio.channels))
+            await radio.transmit(channel, self.settings.dwell or 1 + radio.slot // 5000)

@@ -1,0 +1,36 @@
+"""The base class of every policy."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from agents.radio import Radio
+
+
+class Policy(ABC):
+    """What one cell does. Each cell has an instance of its own, made anew on every start.
+
+    Give a subclass a `Settings` dataclass to accept settings from the scenario. They are checked
+    against its field types, and its `__post_init__` may raise ValueError to refuse them.
+    """
+
+    @dataclass(frozen=True)
+    class Settings:
+        pass
+
+    def __init__(self, radio: Radio, settings: Any) -> None:
+        self.radio = radio
+        self.settings = settings
+
+    @abstractmethod
+    async def run(self) -> None:
+        """Use `self.radio` until the run ends. A cell whose policy returns stays silent."""
+
+    def stopping(self) -> None:  # noqa: B027
+        """Called when the cell is switched off, as a last chance to log."""
+
+
+def require(condition: bool, complaint: str) -> None:
+    """For the `__post_init__` of settings. Begin the complaint with the setting's name."""
+    if not condition:
+        raise ValueError(complaint)

@@ -1,0 +1,232 @@
+"""A cell's whole view of the world, and all that it can do to it."""
+
+import random
+from collections.abc import Awaitable, Generator, Sequence
+from operator import index
+from types import coroutine
+from typing import Any, NamedTuple
+
+import msgpack
+
+from wire import events
+from wire.journal import ENVELOPE, Journal
+from wire.plan import Brief
+from wire.radio import (
+    Action,
+    Announce,
+    Commit,
+    Contend,
+    Effect,
+    Frame,
+    Heard,
+    Message,
+    Seen,
+    Send,
+    Signal,
+    Tone,
+    Transmit,
+    check_request,
+)
+
+
+class Mail(NamedTuple):
+    """A message, or a frame heard on `channel`."""
+
+    sender: str
+    body: Any
+    channel: int | None = None
+
+
+@coroutine
+def _perform(action: Action) -> Generator[Action, Seen, Seen]:
+    return (yield action)
+
+
+class Radio:
+    """Virtual time passes only while a policy awaits one of these methods.
+
+    Attributes:
+        name: The cell's name.
+        neighbors: Its neighbors' names, as the link layer last told them.
+        channels: The channel numbers, from 1.
+        max_rate: The highest rate that the radio supports.
+        constants: All of the radio's public constants.
+        random: The cell's own seeded random stream.
+        slot: The current slot, from 0.
+        minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
+    """
+
+    def __init__(self, brief: Brief, seed: int, journal: Journal) -> None:
+        self.name = brief.name
+        self.neighbors: tuple[str, ...] = ()
+        self.constants = brief.constants
+        self.channels = range(1, brief.constants.channels + 1)
+        self.max_rate = brief.constants.max_rate
+        self.random = random.Random(seed)
+        self.slot = self.minislot = 0
+        # Counts link-layer notices. A restarted neighbor changes this but not `neighbors`.
+        self.notices = 0
+        self._journal = journal
+        self._effects: list[Effect] = []
+        self._messages: list[Message] = []
+        self._frames: list[Frame] = []
+        self._tones: dict[str, Tone] = {}
+        self._sent = 0
+        self._one_slot: dict[int | None, Transmit] = {}
+
+    def transmit(
+        self,
+        channel: int | None,
+        slots: int | None = 1,
+        *,
+        until_state: int | None = None,
+        wake: Sequence[str] = (),
+    ) -> Awaitable[Seen]:
+        """Use `channel` (None stays silent) for `slots` slots (None has no limit); gives a `Seen`.
+
+        It ends sooner on seeing `until_state`, or on anything in `wake`: "message",
+        "neighbors", "collision" or "signal:NAME".
+        """
+        plain = slots == 1 and until_state is None and not wake
+        if plain and channel in self._one_slot:
+            return _perform(self._one_slot[channel])
+        action = Transmit(_whole(channel), _whole(slots), _whole(until_state), _names(wake))
+        check_request(action, len(self.channels))
+        if plain:
+            self._one_slot[action.channel] = action
+        return _perform(action)
+
+    async def listen(
+        self, slots: int | None = None, *, wake: Sequence[str] = (), keep_carrier: bool = False
+    ) -> Seen:
+        """Stay silent. With `keep_carrier`, neighbors go on sensing a channel won by `contend`."""
+        return await self._act(Transmit(None, _whole(slots), None, _names(wake), keep_carrier))
+
+    async def contend(
+        self,
+        channel: int,
+        timer: int,
+        body: Any,
+        *,
+        pause: int = 0,
+        senses: int = 1,
+        wake: Sequence[str] = (),
+    ) -> Seen:
+        """At mini-slot `timer` of the run, sense `channel` and raise a carrier if it is free.
+
+        It ends "won", "collided" or "blocked"; then `frames` has the holders' bodies.
+        """
+        timing = index(timer), _pack(body), index(pause), index(senses)
+        return await self._act(Contend(index(channel), *timing, _names(wake)))
+
+    async def announce(self, channel: int, body: Any) -> Seen:
+        """Send one frame to the neighbors whose carrier is on `channel`."""
+        return await self._act(Announce(index(channel), _pack(body)))
+
+    def frames(self) -> list[Mail]:
+        """Take the carriers and announcements heard so far."""
+        frames, self._frames = self._frames, []
+        return [Mail(frame.sender, _unpack(frame.body), frame.channel) for frame in frames]
+
+    def send(self, body: Any, to: str | None = None) -> None:
+        """Send numbers, text, lists and dicts to one neighbor, or to all. It takes time."""
+        if to is not None and to not in self.neighbors:
+            raise ValueError(f"{to!r} is not a neighbor of {self.name!r}")
+        self._sent += 1
+        send = Send(f"{self.name}@{self.slot}.{self._sent}", _pack(body), to)
+        self._do(send)
+        self.record(events.Sent(send.id, list(self.neighbors) if to is None else [to], body))
+
+    def receive(self) -> list[Mail]:
+        """Take the messages that have arrived so far."""
+        messages, self._messages = self._messages, []
+        return [Mail(message.sender, _unpack(message.body)) for message in messages]
+
+    def signal(self, name: str, on: bool, reason: str = "") -> None:
+        """Raise or drop a signal. It is heard as on while any cell holds it."""
+        self._do(Signal(str(name), bool(on)))
+        self.record(events.Signaled(name, "on" if on else "off", reason))
+
+    def hears(self, name: str) -> bool:
+        """Whether a signal is heard as on."""
+        return name in self._tones and self._tones[name].on
+
+    def heard_at(self, name: str) -> int:
+        """The slot at which a signal was last heard to change, or -1."""
+        return self._tones[name].slot if name in self._tones else -1
+
+    def commit(
+        self, channel: int | None, estimate: float | None = None, allocation: int | None = None
+    ) -> None:
+        """Declare the cell's channel, for the summary. No other cell hears this."""
+        rate = None if estimate is None else float(estimate)
+        commit = Commit(_whole(channel), rate, _whole(allocation))
+        self._do(commit)
+        self.record(events.Committed(commit.channel, rate, commit.allocation))
+
+    def log(self, event: str, /, **fields: Any) -> None:
+        """Write an event of your own to the cell's log."""
+        if event in events.TEMPLATES or not fields.keys().isdisjoint(ENVELOPE):
+            raise ValueError(
+                f"cannot log {event!r}: built-in event names, and the fields "
+                f"{', '.join(ENVELOPE)}, are reserved"
+            )
+        if self._journal.enabled:
+            self._journal.write(self.slot, self.minislot, str(event), fields)
+
+    def record(self, event: Any) -> None:
+        self._journal.record(self.slot, self.minislot, event)
+
+    async def _act(self, action: Action) -> Seen:
+        check_request(action, len(self.channels))
+        return await _perform(action)
+
+    def _do(self, effect: Effect) -> None:
+        check_request(effect, len(self.channels))
+        self._effects.append(effect)
+
+    def _take_effects(self) -> tuple[Effect, ...]:
+        effects = tuple(self._effects)
+        self._effects.clear()
+        return effects
+
+    def _hear(self, heard: tuple[Heard, ...]) -> None:
+        for item in heard:
+            if isinstance(item, Message):
+                self._messages.append(item)
+                self.record(events.Received(item.id, item.sender))
+            elif isinstance(item, Frame):
+                self._frames.append(item)
+            elif isinstance(item, Tone):
+                self._tones[item.name] = item
+                self.record(events.HeardSignal(item.name, "on" if item.on else "off", item.slot))
+            else:
+                self.neighbors = item.names
+                self.notices += 1
+                self.record(events.NeighborsChanged(list(item.names)))
+
+
+def _whole(number: int | None) -> int | None:
+    """Accepts numpy's integers, and 1e6."""
+    if isinstance(number, float) and number.is_integer():
+        return int(number)
+    return None if number is None else index(number)
+
+
+def _names(wake: Sequence[str]) -> tuple[str, ...]:
+    return (wake,) if isinstance(wake, str) else tuple(wake)
+
+
+def _pack(body: Any) -> bytes:
+    packed: bytes = msgpack.packb(body, default=_plain)
+    return packed
+
+
+def _plain(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"cannot send a {type(value).__name__}: use numbers, text, lists and dicts")
+    return value.tolist()
+
+
+def _unpack(body: bytes) -> Any:
+    return msgpack.unpackb(body, strict_map_key=False)

@@ -1,0 +1,60 @@
+"""Runs the medium and every cell in this thread, with no sockets between them."""
+
+import time
+
+from agents.cell import Cell, PolicyError
+from coordinator.planning import make_briefs, make_plan
+from coordinator.recorder import Recorder
+from coordinator.stopping import StopRequest, Watchdog
+from medium.core import Medium
+from medium.pace import Pace
+from wire.events import Note
+from wire.radio import Prompt
+from wire.session import Ending
+
+REPORT_EVERY = 0.1
+
+
+def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = None) -> Ending:
+    scenario = recorder.scenario
+    plan = make_plan(scenario)
+    medium, pacer = Medium(plan), Pace(pace)
+    cells = [Cell(brief, scenario.policy.policy) for brief in make_briefs(scenario, plan)]
+    watchdog = Watchdog(scenario.timeouts.policy, stop)
+
+    def answer(prompts: dict[int, Prompt]) -> Ending | None:
+        failure = None
+        for index, prompt in prompts.items():
+            try:
+                watchdog.busy = prompt
+                step = cells[index].answer(prompt)
+                watchdog.busy = None
+                medium.submit(index, step)
+            except PolicyError as error:
+                watchdog.busy = None
+                medium.add_log(index, error.log)
+                failure = Ending(
+                    "failed", f"cell {plan.cells[index]} failed: {error.reason}", index
+                )
+                break
+        return failure
+
+    ending, reported_at = None, time.monotonic()
+    medium.clock.log(Note(f"starts with {len(cells)} cells"))
+    with watchdog.watching():
+        while not medium.over and not ending:
+            prompts = medium.advance(pacer.limit(medium.clock.slot) if pace else None)
+            if not prompts:
+                time.sleep(0.01)
+            failure = answer(prompts)
+            ending = stop.ending or failure or recorder.trouble
+            if time.monotonic() - reported_at > REPORT_EVERY:
+                recorder.add(medium.report())
+                reported_at = time.monotonic()
+        if not medium.over:
+            blamed = failure.cell if failure else None
+            answer({cell: prompt for cell, prompt in medium.stop().items() if cell != blamed})
+    ending = ending or Ending("complete")
+    medium.clock.log(Note(ending.sentence))
+    recorder.add(medium.report(ending))
+    return ending

@@ -1,0 +1,74 @@
+"""The stable allocation, from true means. It serves scoring alone, and the `oracle` reference."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from coordinator.scenario.graph import Graph
+from coordinator.scenario.pair_values import Array
+from wire.names import tie_order
+
+# A channel for each cell, from 1, with 0 for a cell that stays silent.
+Allocation = Sequence[int]
+
+
+class World:
+    """The network as it truly is."""
+
+    def __init__(self, graph: Graph, means: Array) -> None:
+        self.cells = graph.cells
+        self.neighbors = [set(others) for others in graph.neighbors]
+        self.means = np.array(means)
+        self.absent: set[int] = set()
+
+    def stable_allocation(self) -> list[int]:
+        """Take (cell, channel) entries from the largest mean down, ties in a fixed order."""
+        order = sorted(range(len(self.cells)), key=lambda cell: tie_order(self.cells[cell]))
+        channels = self.means.shape[1]
+        allocation = [0] * len(self.cells)
+        for entry in np.argsort(-self.means[order], axis=None, kind="stable").tolist():
+            cell, channel = order[entry // channels], entry % channels + 1
+            if allocation[cell] or cell in self.absent:
+                continue
+            if all(allocation[other] != channel for other in self.neighbors[cell]):
+                allocation[cell] = channel
+        return allocation
+
+    def rates(self, allocation: Allocation) -> list[float]:
+        """What each cell earns in the mean. Colliding cells earn nothing."""
+        return [
+            float(self.means[cell, channel - 1])
+            if channel and all(allocation[other] != channel for other in self.neighbors[cell])
+            else 0.0
+            for cell, channel in enumerate(allocation)
+        ]
+
+    def is_stable(self, allocation: Allocation) -> bool:
+        """The paper's Definition 1, allowing ties and cells for which no channel is left."""
+        for cell, own in enumerate(allocation):
+            if cell in self.absent:
+                continue
+            if own and any(allocation[other] == own for other in self.neighbors[cell]):
+                return False
+            row = self.means[cell]
+            for better in np.flatnonzero(row > (row[own - 1] if own else 0)).tolist():
+                if not self._is_defended(better + 1, row[better], self.neighbors[cell], allocation):
+                    return False
+        return True
+
+    def random_access_rate(self) -> float:
+        """The mean sum rate when every cell picks uniformly at random."""
+        clear = 1 - 1 / self.means.shape[1]
+        return float(
+            sum(
+                mean * clear ** len(self.neighbors[cell] - self.absent)
+                for cell, mean in enumerate(self.means.mean(axis=1).tolist())
+                if cell not in self.absent
+            )
+        )
+
+    def _is_defended(
+        self, channel: int, rate: float, neighbors: Collection[int], allocation: Allocation
+    ) -> bool:
+        holders = (other for other in neighbors if allocation[other] == channel)
+        return any(self.means[holder, channel - 1] >= rate for holder in holders)

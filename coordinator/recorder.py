@@ -1,0 +1,70 @@
+"""Takes the medium's reports, however they travel, and makes the run's record of them."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from coordinator.run_folder import VERSION, FolderError, RunFolder, log_name
+from coordinator.scenario.load import Scenario
+from coordinator.scoring import Scorer
+from wire.session import Ending, Report, Totals
+
+
+class Recorder:
+    def __init__(
+        self, scenario: Scenario, path: Path | None, progress: Callable[[int], None] | None = None
+    ) -> None:
+        self.scenario = scenario
+        self.scorer = Scorer(scenario)
+        self.folder = RunFolder(path, scenario) if path else None
+        # Set once the folder cannot be written. The run must then stop.
+        self.trouble: Ending | None = None
+        self._progress = progress
+        self._totals: Totals | None = None
+        self._began = time.monotonic()
+
+    def add(self, report: Report) -> None:
+        self._totals = report.totals
+        folder = None if self.trouble else self.folder
+        for reading in report.readings:
+            if (row := self.scorer.add(reading)) and folder:
+                folder.add_metrics(row, self.scorer.allocation)
+        if folder:
+            self._write(lambda: folder.add_report(report))
+        if self._progress:
+            self._progress(report.slot)
+
+    def finish(self, ending: Ending) -> dict[str, Any]:
+        """Write the summary last, so that one marked complete vouches for all the rest."""
+        folder = self.folder
+        if folder and not self.trouble:
+            self._write(folder.flush)
+        summary = self._summary(self.trouble or ending)
+        if folder and not self._write(lambda: folder.write_summary(summary)):
+            return self._summary(self.trouble or ending)
+        return summary
+
+    def _write(self, write: Callable[[], None]) -> bool:
+        try:
+            write()
+        except FolderError as error:
+            self.trouble = self.trouble or Ending("failed", str(error))
+            return False
+        return True
+
+    def _summary(self, ending: Ending) -> dict[str, Any]:
+        scenario, cause = self.scenario, ending.reason
+        if ending.cell is not None and self.folder:
+            cause += f"; see {self.folder.path / log_name(scenario.graph.cells[ending.cell])}"
+        return {
+            "version": VERSION,
+            "status": ending.status,
+            "cause": cause or None,
+            "name": scenario.name,
+            "policy": scenario.policy.name,
+            "seed": scenario.spec.seed,
+            **self.scorer.outcome(self._totals),
+            "wall_seconds": round(time.monotonic() - self._began, 3),
+            "folder": str(self.folder.path) if self.folder else None,
+        }

@@ -1,0 +1,163 @@
+"""Writes a run's folder. docs/run-folder.md describes the format."""
+
+import errno
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from coordinator.scenario import document
+from coordinator.scenario.load import Scenario
+from coordinator.scoring import Metrics
+from wire.errors import InputError
+from wire.names import slug
+from wire.session import Report
+
+VERSION = 1
+RUNS = Path("runs")
+MEDIUM_LOG = "logs/medium.jsonl"
+
+
+class FolderError(OSError):
+    """The run folder cannot be made or written. The message is for the user."""
+
+
+def log_name(cell: str) -> str:
+    return f"logs/cell-{slug(cell)}.jsonl"
+
+
+def transcript_name(cell: str) -> str:
+    return f"transcripts/cell-{slug(cell)}.msgpack"
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FolderError:
+        raise
+    except OSError as error:
+        raise FolderError(f"cannot write {path}: {error.strerror}") from None
+
+
+def claim_folder(out: Path | None, name: str, parent: Path = RUNS) -> Path:
+    """Make `out`, which must be new or empty, or else a fresh folder under `parent`."""
+    with writing(out or parent):
+        if out is not None:
+            if out.exists() and (not out.is_dir() or any(out.iterdir())):
+                raise InputError(f"{out} already exists and is not empty; name a new folder")
+            out.mkdir(parents=True, exist_ok=True)
+            return out
+        parent.mkdir(parents=True, exist_ok=True)
+        stem = f"{slug(name).split('--')[0]}-{time.strftime('%Y%m%d-%H%M%S')}"
+        for attempt in count(1):
+            path = parent / (stem if attempt == 1 else f"{stem}-{attempt}")
+            try:
+                path.mkdir()
+                break
+            except FileExistsError:
+                continue
+        return path
+
+
+def write_scenario(folder: Path, resolved: dict[str, Any], files: dict[str, bytes]) -> Path:
+    """Write a scenario that stands on its own, with the files that it names."""
+    with writing(folder):
+        for name, content in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(content)
+        (folder / "scenario.yaml").write_text(document.dump(resolved), encoding="utf-8")
+    return folder / "scenario.yaml"
+
+
+class RunFolder:
+    """No file stays open, so the number of cells is not bound by the limit on open files."""
+
+    def __init__(self, path: Path, scenario: Scenario) -> None:
+        self.path = path
+        self._held = dict.fromkeys(scenario.graph.cells, 0)
+        self._pending: dict[str, list[bytes]] = {}
+        self._flushed_at = time.monotonic()
+        self._flush_every = 0.1
+        with writing(path):
+            try:
+                # Of two runs given one folder at the same moment, only one can do this.
+                (path / "logs").mkdir()
+            except FileExistsError:
+                raise InputError(f"{path} already holds a run; name a new folder") from None
+            (path / "transcripts").mkdir()
+        self._append("network.json", json.dumps(_network(scenario)))
+        self._append("metrics.csv", ",".join(Metrics._fields) + "\n")
+        self._append("channels.jsonl", "")
+        if scenario.spec.logs:
+            for name in (MEDIUM_LOG, *map(log_name, scenario.graph.cells)):
+                self._append(name, "")
+        write_scenario(path, scenario.resolved, scenario.files)
+        self.flush()
+
+    def add_report(self, report: Report) -> None:
+        if report.medium_log:
+            self._append(MEDIUM_LOG, report.medium_log)
+        for cell, lines in report.logs.items():
+            self._append(log_name(cell), lines)
+        for cell, rows in report.transcripts.items():
+            self._append(transcript_name(cell), rows)
+        if time.monotonic() - self._flushed_at > self._flush_every:
+            self.flush()
+
+    def add_metrics(self, row: Metrics, allocation: list[int]) -> None:
+        self._append("metrics.csv", ",".join(map(repr, row)) + "\n")
+        now = dict(zip(self._held, allocation, strict=True))
+        if moved := {cell: held or None for cell, held in now.items() if held != self._held[cell]}:
+            self._append("channels.jsonl", json.dumps({"slot": row.slot, "held": moved}) + "\n")
+        self._held = now
+
+    def flush(self) -> None:
+        began = time.monotonic()
+        pending, self._pending = self._pending, {}
+        for name, parts in pending.items():
+            with writing(self.path / name), open(self.path / name, "ab") as file:
+                file.write(b"".join(parts))
+        self._flushed_at = time.monotonic()
+        # With thousands of logs, opening them all takes a while: do it less often.
+        self._flush_every = min(5.0, 10 * (self._flushed_at - began))
+
+    def write_summary(self, summary: dict[str, Any]) -> None:
+        """All at once or not at all, so that a summary is never cut short."""
+        target, draft = self.path / "summary.json", self.path / "summary.part"
+        with writing(target):
+            try:
+                with open(draft, "w") as file:
+                    file.write(json.dumps(summary, indent=2) + "\n")
+                    file.flush()
+                    os.fsync(file.fileno())
+                draft.replace(target)
+            except OSError as error:
+                if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                    draft.unlink(missing_ok=True)
+                raise
+
+    def _append(self, name: str, content: str | bytes) -> None:
+        data = content.encode() if isinstance(content, str) else content
+        self._pending.setdefault(name, []).append(data)
+
+
+def _network(scenario: Scenario) -> dict[str, Any]:
+    graph = scenario.graph
+    return {
+        "version": VERSION,
+        "name": scenario.name,
+        "seed": scenario.spec.seed,
+        "slots": scenario.spec.slots,
+        "policy": {"name": scenario.policy.name, **scenario.policy.settings},
+        "logs": scenario.spec.logs,
+        "cells": graph.cells,
+        "edges": graph.edges,
+        "positions": graph.positions,
+        "channel_names": scenario.laws.names,
+        "means": scenario.laws.means.tolist(),
+    }

@@ -1,0 +1,1 @@
+"""Reading and checking scenario files, and the data files that they name."""

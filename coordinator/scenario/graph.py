@@ -1,0 +1,77 @@
+"""The interference graph, and the checks that every way of giving one goes through."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from coordinator.scenario import limits
+from coordinator.scenario.problems import Problems
+from wire.names import listing
+
+Position = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Edges are pairs of indexes into `cells`, the smaller first, sorted and distinct."""
+
+    cells: tuple[str, ...]
+    edges: tuple[tuple[int, int], ...]
+    positions: tuple[Position, ...] | None = None
+
+    @cached_property
+    def indexes(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.cells)}
+
+    @cached_property
+    def neighbors(self) -> list[list[int]]:
+        neighbors: list[list[int]] = [[] for _ in self.cells]
+        for one, other in self.edges:
+            neighbors[one].append(other)
+            neighbors[other].append(one)
+        return neighbors
+
+
+def make_graph(
+    cells: Sequence[str],
+    pairs: Iterable[tuple[int, int]],
+    positions: Sequence[Position] | None,
+    place: str,
+    problems: Problems,
+) -> Graph:
+    """Loops and repeated edges mean nothing for interference, and are dropped."""
+    check_size(len(cells), 0, place, problems)
+    with problems.all_or_nothing():
+        for name in cells:
+            if complaint := name_complaint(name):
+                problems.add_at(place, complaint)
+    edges = sorted({(a, b) if a < b else (b, a) for a, b in pairs if a != b})
+    check_size(len(cells), len(edges), place, problems)
+    return Graph(tuple(cells), tuple(edges), tuple(positions) if positions else None)
+
+
+def check_size(cells: int, edges: float, place: str, problems: Problems) -> None:
+    if cells < 1:
+        problems.fail_at(place, "there must be at least one cell")
+    if cells > limits.CELLS:
+        problems.fail_at(place, f"{cells:,} cells are over the limit of {limits.CELLS:,}")
+    if edges > limits.EDGES:
+        problems.fail_at(place, f"about {edges:,.0f} edges are over the limit of {limits.EDGES:,}")
+
+
+def name_complaint(name: str) -> str | None:
+    if not name.strip():
+        return "a cell's name is empty"
+    if len(name) > limits.NAME_LENGTH:
+        return f"the name {name[:30]!r}... is over the limit of {limits.NAME_LENGTH} characters"
+    if not name.isprintable() and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in name):
+        return f"the name {name!r} holds a NUL or is not valid Unicode"
+    return None
+
+
+def warn_of_one_way(
+    cells: Sequence[str], pairs: Sequence[tuple[int, int]], place: str, problems: Problems
+) -> None:
+    listed = set(pairs)
+    if one_way := [f"{cells[a]} lists {cells[b]}" for a, b in pairs if (b, a) not in listed]:
+        problems.warn_at(place, f"one-way neighbors were made mutual: {listing(one_way)}")

@@ -1,0 +1,114 @@
+"""Graphs saved as tables: edge lists and adjacency matrices."""
+
+import re
+
+from coordinator.scenario.graph import Graph, make_graph
+from coordinator.scenario.spec import Topology
+from coordinator.scenario.tables import Row, Table, heading, looks_numeric
+
+_STARTS = ("source", "src", "from", "start", "origin", "u", "i", "tail", "tx")
+_ENDS = ("target", "dst", "dest", "destination", "to", "end", "v", "j", "head", "rx", "neighbor")
+_THING = r"(cell|node|site|ap|vertex|id|name|station)*"
+
+
+def read_edge_list(table: Table, spec: Topology) -> Graph:
+    """Two cells a row, with any further columns ignored. A row with one names a lone cell."""
+    rows, (first, second) = _edge_rows(table, spec.header)
+    named = []
+    with table.problems.all_or_nothing():
+        for row in rows:
+            fields = [*row.fields, *[""] * second]
+            if not fields[first]:
+                table.problems.add_at(table.place(row), "the edge's first cell is missing")
+            named.append((fields[first], fields[second] or fields[first]))
+    _check_extra_columns(table, rows, second)
+    cells = list(dict.fromkeys(name for pair in named for name in pair))
+    if all(name.isascii() and name.isdigit() and len(name) < 100 for name in cells):
+        cells.sort(key=int)
+    indexes = {name: index for index, name in enumerate(cells)}
+    pairs = [(indexes[one], indexes[other]) for one, other in named]
+    return make_graph(cells, pairs, None, table.label, table.problems)
+
+
+def edge_columns(row: Row) -> tuple[int, int] | None:
+    """Where the two ends are, if this row is an edge list's header."""
+    names = [heading(field) for field in row.fields]
+    start = [at for at, n in enumerate(names) if re.fullmatch(_role(_STARTS, "1a"), n)]
+    end = [at for at, n in enumerate(names) if re.fullmatch(_role(_ENDS, "2b"), n)]
+    if start and end:
+        return min(start[0], end[0]), max(start[0], end[0])
+    return (0, 1) if names[:2] in (["cell", "neighbor"], ["node", "neighbor"]) else None
+
+
+def _role(words: tuple[str, ...], marks: str) -> str:
+    return rf"{_THING}({'|'.join(words)}){_THING}|(cell|node|site|ap|vertex|id|station)[{marks}]"
+
+
+def _edge_rows(table: Table, header: bool | None) -> tuple[list[Row], tuple[int, int]]:
+    rows = table.rows
+    if header is False:
+        return rows, (0, 1)
+    for at, row in enumerate(rows[:10]):
+        columns = edge_columns(row)
+        # An edge between cells named ap1 and ap2 is no header: its names recur, or have siblings.
+        if columns and (header or not _fits_in(row, rows[at + 1 :], columns)):
+            return rows[at + 1 :], columns
+    skipped = 0
+    while skipped < min(10, len(rows) - 1) and _is_title(rows[skipped], rows[skipped + 1 :], table):
+        text = table.separator.join(rows[skipped].fields)[:60]
+        if not header:
+            table.problems.warn_at(
+                table.place(rows[skipped]),
+                f"skipped {text!r} as a heading; if it is an edge, set topology.header: false",
+            )
+        skipped += 1
+    if not header and not skipped and len(rows) > 1 and not _fits_in(rows[0], rows[1:], (0, 1)):
+        table.problems.warn_at(
+            table.place(rows[0]),
+            "read this row as an edge; if it is a header, set topology.header: true "
+            "(false ends this warning)",
+        )
+    return rows[max(skipped, bool(header)) :], (0, 1)
+
+
+def _fits_in(row: Row, rest: list[Row], columns: tuple[int, int]) -> bool:
+    """Whether the row's names recur below it, give or take their digits."""
+    others = {_shape(r.fields[at]) for r in rest[:5000] for at in columns if at < len(r.fields)}
+    return any(_shape(row.fields[at]) in others for at in columns if at < len(row.fields))
+
+
+def _shape(name: str) -> str:
+    return re.sub(r"\d+", "0", name)
+
+
+def _is_title(row: Row, rest: list[Row], table: Table) -> bool:
+    if (
+        _fits_in(row, rest[-5000:][2 * (len(rest) > 4) :], (0, 1))
+        and len(row.fields) <= table.width
+    ):
+        return False
+    last = rest[-1].fields
+    words_over_numbers = any(
+        looks_numeric(below) and not looks_numeric(field)
+        for field, below in zip(row.fields, last, strict=False)
+    )
+    misshapen = len(row.fields) > table.width or (len(row.fields) == 1 and " " in row.fields[0])
+    return (
+        words_over_numbers
+        or row.fields[0].startswith("#")
+        or (misshapen and not _fits_in(row, rest, (0, 0)))
+    )
+
+
+def _check_extra_columns(table: Table, rows: list[Row], second: int) -> None:
+    """Ragged rows are neighbor lists, of which an edge list would silently keep only the first."""
+    widths = {len(row.fields) for row in rows if len(row.fields) > 1}
+    if len(widths) > 1 and second == 1:
+        names = {field for row in rows for field in row.fields[:2]}
+        wide = [row for row in rows if len(row.fields) > 2]
+        if all(field in names for row in wide for field in row.fields[2:]):
+            table.problems.warn_at(
+                table.place(wide[0]),
+                "only the first two columns are read; if these rows list several neighbors, "
+                "write one pair a row",
+            )

@@ -1,0 +1,23 @@
+"""Which points lie near each other, by a k-d tree."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coordinator.scenario import limits
+
+
+class TooDenseError(Exception):
+    """More pairs are in range than the limit on edges allows."""
+
+
+def close_pairs(points: NDArray[np.float64], reach: float) -> list[tuple[int, int]]:
+    """Index pairs at most `reach` apart."""
+    from scipy.spatial import KDTree  # Slow to import, and most scenarios have no use for it.
+
+    tree = KDTree(points)
+    # Counting from a sample is quick even where listing the pairs would exhaust the memory.
+    sample = points[:: max(1, len(points) // 200)]
+    degree = tree.query_ball_point(sample, reach, return_length=True).mean() - 1
+    if degree * len(points) / 2 > limits.EDGES:
+        raise TooDenseError
+    return [(one, other) for one, other in tree.query_pairs(reach, output_type="ndarray").tolist()]

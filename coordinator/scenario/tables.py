@@ -1,0 +1,178 @@
+"""Tables as people and spreadsheets save them: any usual separator, either decimal mark."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from coordinator.scenario.numbers import is_number, to_number
+from coordinator.scenario.problems import Problems
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_GROUPING = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2019](?=\d{3}(\D|$))")
+_NUMERIC = re.compile(r"[-+\u2212]?[\d.,' \u00a0\u202f\u2019]*\d[.,]?([eE][-+]?\d+)?%?")
+_NOT_A_VALUE = ("nan", "inf", "-inf", "n/a", "na", "#n/a", "null", "none")
+
+
+class Row(NamedTuple):
+    line: int
+    fields: list[str]
+
+
+def looks_numeric(field: str) -> bool:
+    """Whether a field is meant as a number, rather than as a heading or a name."""
+    return bool(_NUMERIC.fullmatch(field)) or field.lower() in _NOT_A_VALUE
+
+
+def heading(field: str) -> str:
+    """A column's name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", field.lower())
+
+
+class Table:
+    """The rows of a file, without comments and empty rows, and with every field trimmed."""
+
+    def __init__(
+        self, text: str, label: str, section: str, decimal: str | None, problems: Problems
+    ) -> None:
+        self.label, self.section, self.problems = label, section, problems
+        self.decimal = decimal
+        if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text):
+            self.separator, text = declared[1], text[declared.end() - 1 :]
+        else:
+            self.separator = _separator(text, decimal)
+        try:
+            rows = list(_split(text, self.separator))
+        except csv.Error as error:
+            problems.fail_at(label, f"not a readable table: {error}; look for an unclosed quote")
+        self.width = _usual_width(rows)
+        self.rows = [row for row in rows if not self._is_comment(row)]
+        if not self.rows:
+            problems.fail_at(label, "the file has no rows")
+        margin = min(next(at for at, f in enumerate(row.fields) if f) for row in self.rows)
+        if margin:
+            self.rows = [Row(row.line, row.fields[margin:]) for row in self.rows]
+        self.width = _usual_width(self.rows)
+
+    def _is_comment(self, row: Row) -> bool:
+        first = row.fields[0]
+        if not first.startswith(("#", "%", "//")):
+            return False
+        # A name such as #12 is data, if its row has the table's shape.
+        return self.separator == " " or first[1:2] == " " or len(row.fields) != self.width
+
+    def place(self, row: Row) -> str:
+        return f"{self.label}:{row.line}"
+
+    def skip_title(self) -> None:
+        """Drop lines of text above a table of numbers, but keep its header."""
+        body = next(
+            (at for at, row in enumerate(self.rows) if self._is_numeric(row)), len(self.rows)
+        )
+        if body == len(self.rows):
+            self.problems.fail_at(self.label, "found no row of numbers")
+        width = len(self.rows[body].fields)
+        above = self.rows[max(0, body - 1) : body]
+        keeps = bool(above) and len(above[0].fields) in (width, max(2, width - 1))
+        for row in self.rows[: body - keeps]:
+            # A row of the table's own shape with numbers in it is data with a mistake, not a title.
+            if len(row.fields) == width and sum(map(looks_numeric, row.fields)) * 2 >= width:
+                return
+        self.rows = self.rows[body - keeps :]
+
+    def _is_numeric(self, row: Row) -> bool:
+        values = row.fields[1:] or row.fields
+        shaped = len(row.fields) >= self.width - 1 and (len(row.fields) > 1 or self.width == 1)
+        numbers = sum(map(looks_numeric, values))
+        return shaped and looks_numeric(values[-1]) and numbers * 2 >= len(values)
+
+    def settle_decimal(self, fields: Iterable[str], thousands: bool = True) -> None:
+        """Find the decimal mark from the fields that hold numbers, or stop if it is ambiguous."""
+        if self.decimal:
+            return
+        marks: dict[str, str] = {}
+        doubtful = None
+        for field in fields:
+            mark = "," if field.rfind(",") > field.rfind(".") else "." if "." in field else None
+            if mark is None or (mark in marks and len(field) < 8) or not looks_numeric(field):
+                continue
+            if thousands and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", field):
+                doubtful = doubtful or field
+            elif field.count(mark) > 1:
+                marks.setdefault("." if mark == "," else ",", field)
+            else:
+                marks.setdefault(mark, field)
+        setting = f'set {self.section}.decimal to "." or ","'
+        if len(marks) == 2:
+            both = " and ".join(marks.values())
+            self.problems.fail_at(self.label, f"it mixes decimal marks, in {both}; {setting}")
+        usual = "," if self.separator == ";" else "."
+        if not marks and doubtful and usual not in doubtful:
+            cause = f"{doubtful} may be a decimal or a thousand; {setting}"
+            self.problems.fail_at(self.label, cause)
+        self.decimal = next(iter(marks), usual)
+
+    def number(self, field: str) -> float:
+        """Raises ValueError with the cause."""
+        if self.decimal != "," and is_number(field):
+            return to_number(field)
+        group = "." if self.decimal == "," else ","
+        text = _GROUPING.sub("", field)
+        if re.fullmatch(rf"-?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{self.decimal}\d*)?", text):
+            text = text.replace(group, "")
+        if group in text or not text:
+            raise ValueError(f"expected a number, got {field!r}" if field else "a value is missing")
+        text = text.replace(",", ".")
+        return to_number(text[:-1]) / 100 if text.endswith("%") else to_number(text)
+
+
+def _split(text: str, separator: str) -> Iterator[Row]:
+    if separator == " ":
+        for line, content in enumerate(text.split("\n"), 1):
+            fields = [f.strip('"') for f in re.findall(r'"[^"]*"|\S+', content)]
+            if "#" in fields[1:]:
+                fields = fields[: fields.index("#", 1)]
+            if any(fields):
+                yield Row(line, fields)
+        return
+    # A quote in a comment must not swallow the lines after it.
+    text = re.sub(r"(?m)^# .*$", "", text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    for raw in reader:
+        fields = [field.strip() for field in raw]
+        while fields and not fields[-1]:
+            fields.pop()
+        if fields:
+            if fields[-1].count("\n") > 20 or (raw[-1].endswith("\n") and separator in raw[-1]):
+                raise csv.Error(f"a field on line {line} runs on")
+            yield Row(line, fields)
+        line = reader.line_num + 1
+
+
+def _usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(row.fields) for row in reversed(rows) if row.fields[0][:1] != "#")
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def _separator(text: str, decimal: str | None) -> str:
+    """The first usual separator that splits most rows."""
+    lines = (line for line in text[:200_000].split("\n") if line.strip() and line[0] not in "#%")
+    sample = "\n".join(islice(lines, 200))
+    for separator in _SEPARATORS[:-1]:
+        try:
+            rows = list(csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            continue
+        split = sum(len(row) > 1 for row in rows)
+        if not split or (split * 2 < len(rows) and len(rows[-1]) == 1):
+            continue
+        # In "0,5 1,5" the commas are decimal marks, and the spaces separate.
+        spaced = all(re.fullmatch(r"[-\d,]+( +[-\d,]+)+ *", ",".join(row)) for row in rows[-3:])
+        bare = decimal == "," and '"' not in sample
+        if separator != "," or not (spaced or bare):
+            return separator
+    return " "

@@ -1,0 +1,141 @@
+"""The `topology` section."""
+
+from typing import Any
+
+from coordinator.scenario import generators, limits
+from coordinator.scenario.files import Files
+from coordinator.scenario.graph import Graph, check_size, make_graph, warn_of_one_way
+from coordinator.scenario.graph_files import read_graph_file
+from coordinator.scenario.numbers import to_whole
+from coordinator.scenario.problems import Key, Problems, shown, suggest
+from coordinator.scenario.proximity import TooDenseError
+from coordinator.scenario.spec import FileOptions, Topology
+
+_KEY = ("topology",)
+_FOR_FILES = (*FileOptions.model_fields, "format", "range_m", "columns", "threshold")
+
+
+def read_topology(spec: Topology, seed: int, files: Files) -> Graph:
+    problems = files.problems
+    ways = [
+        way for way in ("edges", "neighbors", "generate", "file") if way in spec.model_fields_set
+    ]
+    if len(ways) > 1:
+        problems.fail((*_KEY, ways[1]), f"give only one of {' and '.join(ways)}")
+    _check_unused(spec, problems)
+    cells = None if spec.cells is None else _read_cells(spec.cells, problems)
+    try:
+        if spec.file is not None:
+            graph = read_graph_file(spec, files)
+            return graph if cells is None else _reorder(graph, cells, problems)
+        if spec.generate:
+            if cells is None:
+                problems.fail((*_KEY, "generate"), "needs `cells` beside it, as in cells: 20")
+            edges = generators.expected_edges(spec, len(cells))
+            check_size(len(cells), edges, problems.place(_KEY), problems)
+            pairs, positions = generators.generate(spec, len(cells), seed)
+            return make_graph(cells, pairs, positions, problems.place(_KEY), problems)
+    except TooDenseError:
+        problems.fail(
+            _KEY, f"so many cells are in range that edges pass {limits.EDGES:,}, the limit"
+        )
+    return _read_inline(spec, cells, problems)
+
+
+def _check_unused(spec: Topology, problems: Problems) -> None:
+    applies = dict.fromkeys(_FOR_FILES, (spec.file is not None, "beside `file`"))
+    applies["width"] = spec.generate in ("grid", "hex"), "to grid and hex"
+    applies["degree"] = spec.generate in ("geometric", "random"), "to geometric and random"
+    for name, (used, where) in applies.items():
+        if name in spec.model_fields_set and not used:
+            problems.add((*_KEY, name), f"applies only {where}")
+
+
+def _read_cells(value: Any, problems: Problems) -> list[str]:
+    key = (*_KEY, "cells")
+    if isinstance(value, list):
+        return read_names(value, key, "cell", problems)
+    try:
+        count = to_whole(value)
+    except ValueError:
+        problems.fail(key, f"expected a count or a list of names, got {shown(value)}")
+    check_size(count, 0, problems.place(key), problems)
+    return [str(number) for number in range(1, count + 1)]
+
+
+def read_names(value: Any, key: Key, what: str, problems: Problems) -> list[str]:
+    if not isinstance(value, list):
+        problems.fail(key, f"expected a list of names, got {shown(value)}")
+    names: dict[str, None] = {}
+    for at, name in enumerate(value):
+        if not isinstance(name, str):
+            problems.add((*key, at), f"expected a {what}'s name, got {shown(name)}")
+        elif name in names:
+            problems.add((*key, at), f"duplicate {what} {name!r}")
+        else:
+            names[name] = None
+    return list(names)
+
+
+def find_cell(name: Any, indexes: dict[str, int], key: Key, problems: Problems) -> int | None:
+    if isinstance(name, str) and name in indexes:
+        return indexes[name]
+    hint = suggest(name, indexes) if isinstance(name, str) else ""
+    problems.add(key, f"unknown cell {shown(name)}{hint}")
+    return None
+
+
+def named_pairs(value: Any, key: Key, problems: Problems) -> list[tuple[Key, str, str]]:
+    if not isinstance(value, list):
+        problems.fail(key, f"expected a list of pairs such as [[1, 2]], got {shown(value)}")
+    pairs = []
+    for at, pair in enumerate(value):
+        if isinstance(pair, list) and len(pair) == 2 and all(isinstance(n, str) for n in pair):
+            pairs.append(((*key, at), pair[0], pair[1]))
+        else:
+            problems.add((*key, at), "expected a pair of cells, such as [1, 2]")
+    return pairs
+
+
+def _read_inline(spec: Topology, cells: list[str] | None, problems: Problems) -> Graph:
+    named: list[tuple[Key, str, str]] = []
+    key = (*_KEY, "neighbors")
+    if spec.edges is not None:
+        named = named_pairs(spec.edges, (*_KEY, "edges"), problems)
+    elif isinstance(spec.neighbors, dict):
+        cells = list(spec.neighbors) if cells is None else cells
+        known = dict.fromkeys(cells, 0)
+        for name, others in spec.neighbors.items():
+            if find_cell(name, known, (*key, name), problems) is not None:
+                listed = [others] if isinstance(others, str) else others or []
+                others = read_names(listed, (*key, name), "cell", problems)
+                named += [((*key, name), name, other) for other in others]
+    elif spec.neighbors is not None:
+        problems.fail(key, f"expected a mapping such as {{1: [2]}}, got {shown(spec.neighbors)}")
+    if cells is None:
+        problems.fail(_KEY, "give `cells` (a count or a list of names), or a `file`")
+    indexes = {name: index for index, name in enumerate(cells)}
+    pairs = []
+    for at, *names in named:
+        one, other = (find_cell(name, indexes, at, problems) for name in names)
+        if one is not None and other is not None:
+            if one == other:
+                problems.add(at, f"cell {cells[one]!r} cannot be its own neighbor")
+            pairs.append((one, other))
+    if spec.neighbors is not None:
+        warn_of_one_way(cells, pairs, problems.place(key), problems)
+    return make_graph(cells, pairs, None, problems.place((*_KEY, "cells")), problems)
+
+
+def _reorder(graph: Graph, cells: list[str], problems: Problems) -> Graph:
+    key = (*_KEY, "cells")
+    indexes = {name: index for index, name in enumerate(cells)}
+    with problems.all_or_nothing():
+        for name in graph.cells:
+            if name not in indexes:
+                problems.add(key, f"the file has a cell {name!r} that is not among these")
+    pairs = [(indexes[graph.cells[one]], indexes[graph.cells[other]]) for one, other in graph.edges]
+    positions = None
+    if graph.positions and len(cells) == len(graph.cells):
+        positions = [graph.positions[graph.indexes[name]] for name in cells]
+    return make_graph(cells, pairs, positions, problems.place(key), problems)

@@ -1,0 +1,1 @@
+"""The air: virtual time, channel states, collisions, contention, signals and neighbor links."""

@@ -1,0 +1,148 @@
+"""Data transmissions and their collisions.
+
+A stretch is sampled only when a segment of it closes, because a collision or an interrupt may
+cut it. Segments are cut where a cell starts or stops colliding, and nowhere else.
+"""
+
+from operator import attrgetter
+
+from medium.clock import ACT, END, Clock
+from medium.meter import Meter
+from medium.sources import Rates, Sources
+from medium.station import Station
+from wire.events import Collision
+from wire.plan import Plan, Source
+from wire.radio import Transmit
+
+# How far ahead to draw a path in search of a state, which bounds the memory that it takes.
+LOOKAHEAD = 1024
+LOGGED_COLLISIONS = 10_000
+
+by_index = attrgetter("index")
+
+
+class Air:
+    def __init__(self, plan: Plan, clock: Clock, meter: Meter) -> None:
+        self._plan, self._clock, self._meter = plan, clock, meter
+        self._sources = Sources(plan)
+        self._sense_collided = plan.constants.sense_collided
+        self._users: list[set[Station]] = [set() for _ in range(plan.constants.channels + 1)]
+        # Stations whose neighbors came or went at this tick.
+        self.disturbed: set[Station] = set()
+        self._collisions_to_log = LOGGED_COLLISIONS if plan.logs else 0
+
+    def begin(self, station: Station, turn: int) -> None:
+        clock, action = self._clock, station.action
+        if turn != station.turn or not isinstance(action, Transmit):
+            return
+        if clock.minislot:
+            clock.at(clock.boundary * clock.minislots, ACT, (self.begin, station, turn))
+            return
+        channel, slots = action.channel, action.slots
+        station.began = station.segment_began = clock.slot
+        station.deadline = self._plan.slots if slots is None else clock.slot + slots
+        if channel:
+            station.channel = channel
+            users = self._users[channel]
+            if users and (rivals := users & station.neighbor_set):
+                self.disturbed |= rivals
+                self.disturbed.add(station)
+                if self._collisions_to_log:
+                    self._log_collision(station, rivals)
+            users.add(station)
+        if action.until_state is not None:
+            self._search(station, action.until_state)
+        elif slots is not None:
+            clock.at(station.deadline * clock.minislots, END, (self._expire, station, turn))
+
+    def end(self, station: Station) -> None:
+        if station.channel:
+            self._close_segment(station)
+            users = self._users[station.channel]
+            users.remove(station)
+            if station.colliding:
+                self.disturbed |= users & station.neighbor_set
+                station.colliding = False
+            station.channel = 0
+
+    def settle(self) -> None:
+        """After all of a tick's starts and stops, see who now collides."""
+        clock = self._clock
+        for station in sorted(self.disturbed, key=by_index):
+            if not station.channel:
+                continue
+            colliding = not self._users[station.channel].isdisjoint(station.neighbor_set)
+            if colliding != station.colliding:
+                self._close_segment(station)
+                station.colliding = colliding
+                if colliding and "collision" in station.wake:
+                    after = (clock.slot + 1) * clock.minislots
+                    clock.at(after, END, (self._report_collision, station, station.turn))
+        self.disturbed.clear()
+
+    def replace_source(self, station: Station, channel: int, source: Source) -> None:
+        if station.channel == channel:
+            self._close_segment(station)
+        slot = self._clock.slot
+        station.rates[channel] = self._sources.make(source, station.name, channel, slot)
+        action = station.action
+        searching = station.channel == channel and station.ended is None
+        if searching and isinstance(action, Transmit) and action.until_state is not None:
+            self._search(station, action.until_state)
+
+    def _rates(self, station: Station) -> Rates:
+        source = self._plan.sources[station.index][station.channel - 1]
+        rates = self._sources.make(source, station.name, station.channel)
+        station.rates[station.channel] = rates
+        return rates
+
+    def _close_segment(self, station: Station) -> None:
+        began, now = station.segment_began, self._clock.slot
+        slots = now - began
+        if not slots:
+            return
+        self._meter.count(station, now)
+        station.segment_began = now
+        if station.colliding:
+            station.collided += slots
+            if not self._sense_collided:
+                return
+        rates = station.rates.get(station.channel) or self._rates(station)
+        total, station.last_state, station.last_rate = rates.observe(began, slots)
+        station.samples += slots
+        station.total += total
+        if not station.colliding:
+            station.earned += total
+            station.lifetime_earned += total
+
+    def _search(self, station: Station, state: int) -> None:
+        clock = self._clock
+        rates = station.rates.get(station.channel) or self._rates(station)
+        slots = rates.find(clock.slot, state, min(station.deadline - clock.slot, LOOKAHEAD))
+        event = (self._check_search, station, (station.turn, state))
+        clock.at((clock.slot + slots) * clock.minislots, END, event)
+
+    def _check_search(self, station: Station, search: tuple[int, int]) -> None:
+        turn, state = search
+        if turn != station.turn or station.ended is not None:
+            return
+        self._close_segment(station)
+        if station.last_state == state:
+            self._clock.wake(station, "state")
+        elif self._clock.slot >= station.deadline:
+            self._clock.wake(station, "done")
+        else:
+            self._search(station, state)
+
+    def _expire(self, station: Station, turn: int) -> None:
+        if turn == station.turn:
+            self._clock.wake(station, "done")
+
+    def _report_collision(self, station: Station, turn: int) -> None:
+        if turn == station.turn:
+            self._clock.wake(station, "collision")
+
+    def _log_collision(self, station: Station, rivals: set[Station]) -> None:
+        self._collisions_to_log -= 1
+        names = [station.name, *(rival.name for rival in sorted(rivals, key=by_index))]
+        self._clock.log(Collision(station.channel, names))

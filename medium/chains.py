@@ -1,0 +1,109 @@
+"""Exact sampling of a finite Markov chain over stretches of any length.
+
+A long stretch is never stepped. It is a sum of blocks of 2^k slots, and a block's end state is
+one draw from P^(2^k). A matrix counts the blocks by (start, end). Halving all of them at once
+takes one multinomial draw, because the midpoint m of an (i, j) block has weight
+P^h[i, m] * P^h[m, j]. At length 1 the matrix holds the stretch's exact transition counts.
+"""
+
+from bisect import bisect
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.float64]
+
+# Below this length, stepping is the faster way.
+LONG_STRETCH = 2048
+
+
+def stationary_law(matrix: Sequence[Sequence[float]]) -> list[float]:
+    """By Grassmann-Taksar-Heyman elimination, which stays accurate for very sticky chains."""
+    work = np.array(matrix, dtype=float)
+    for last in range(len(work) - 1, 0, -1):
+        work[:last, last] /= work[last, :last].sum()
+        work[:last, :last] += np.outer(work[:last, last], work[last, :last])
+    law = np.ones(len(work))
+    for state in range(1, len(work)):
+        law[state] = (law[:state] * work[:state, state]).sum()
+    return [float(share) for share in law / law.sum()]
+
+
+def _thresholds(law: Sequence[float] | Matrix) -> list[float]:
+    """Cut points for `bisect`. Dividing by the sum keeps impossible last states impossible."""
+    sums = np.cumsum(law)
+    cuts: list[float] = (sums[:-1] / sums[-1]).tolist()
+    return cuts
+
+
+class Chain:
+    """One transition matrix, shared by all the channels that follow it. States count from 0."""
+
+    def __init__(self, matrix: Sequence[Sequence[float]]) -> None:
+        self.size = len(matrix)
+        self.rows = [_thresholds(row) for row in matrix]
+        memoryless = all(row == matrix[0] for row in matrix)
+        self.stationary = self.rows[0] if memoryless else _thresholds(stationary_law(matrix))
+        self._powers = [np.array(matrix, dtype=float)]
+        self._settled = False
+
+    def level(self, wanted: int) -> int:
+        """The index of P^(2^wanted). Once the chain has mixed, all further powers are equal."""
+        while len(self._powers) <= wanted and not self._settled:
+            square = self._powers[-1] @ self._powers[-1]
+            square /= square.sum(axis=1, keepdims=True)
+            self._powers.append(square)
+            self._settled = bool(np.all(np.ptp(square, axis=0) <= 1e-14 * square[0]))
+        return min(wanted, len(self._powers) - 1)
+
+    def power(self, level: int) -> Matrix:
+        return self._powers[self.level(level)]
+
+    def skip(self, state: int, slots: int, draw: float) -> int:
+        """The state `slots` later, from one uniform draw."""
+        if slots == 1:
+            return bisect(self.rows[state], draw)
+        top = slots.bit_length() - 1
+        if self.level(top) < top:
+            return bisect(self.stationary, draw)
+        return bisect(_law_after(self, state, slots), draw)
+
+    def walk(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
+        """Visits to each state over the next `slots` slots, and the last state."""
+        if slots < LONG_STRETCH:
+            visits, rows = [0] * self.size, self.rows
+            for draw in rng.random(slots).tolist():
+                state = bisect(rows[state], draw)
+                visits[state] += 1
+            return visits, state
+        blocks = np.zeros((self.size, self.size), dtype=np.int64)
+        for level in range(slots.bit_length() - 1, -1, -1):
+            if slots >> level & 1:
+                end = self.skip(state, 1 << level, rng.random())
+                blocks[state, end] += 1
+                state = end
+            if level:
+                middles = rng.multinomial(blocks, _midpoint_law(self, self.level(level - 1)))
+                blocks = middles.sum(axis=1) + middles.sum(axis=0).T
+        return blocks.sum(axis=0).tolist(), state
+
+
+@lru_cache(maxsize=16_384)
+def _law_after(chain: Chain, state: int, slots: int) -> list[float]:
+    law = np.eye(chain.size)[state]
+    for level in range(slots.bit_length()):
+        if slots >> level & 1:
+            law = law @ chain.power(level)
+    return _thresholds(law)
+
+
+@lru_cache(maxsize=256)
+def _midpoint_law(chain: Chain, level: int) -> Matrix:
+    """Entry (i, j, m): the chance that an (i, j) block of 2^(level+1) slots passes m halfway."""
+    half = chain.power(level)
+    weights = half[:, None, :] * half.T[None, :, :]
+    sums = weights.sum(axis=2, keepdims=True)
+    law: Matrix = np.divide(weights, sums, out=np.zeros_like(weights), where=sums > 0)
+    return law

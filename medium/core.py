@@ -1,0 +1,231 @@
+"""The medium, without any I/O: steps in, prompts out.
+
+Call `advance` for the next prompts, `submit` one step for each, and repeat until `over`.
+"""
+
+import math
+
+from medium.air import Air, by_index
+from medium.clock import ACT, ARRIVE, CHANGE, END, Clock
+from medium.contention import Contention
+from medium.links import ControlLinks
+from medium.meter import Meter
+from medium.signals import Signals
+from medium.station import Station
+from medium.transcripts import Transcripts
+from wire.journal import Journal
+from wire.plan import Plan
+from wire.radio import (
+    Contend,
+    Effect,
+    Heard,
+    Neighbors,
+    Prompt,
+    Seen,
+    Send,
+    Signal,
+    Start,
+    Step,
+    Stop,
+    Transmit,
+)
+from wire.session import Ending, Report, Totals
+
+
+class Medium:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.journal = Journal(None, plan.logs)
+        self.clock = Clock(plan.constants.minislots, self.journal)
+        self.stations = [Station(index, name) for index, name in enumerate(plan.cells)]
+        for one, other in plan.edges:
+            self.stations[one].connect(self.stations[other])
+        self.meter = Meter(self.stations, plan.slots)
+        self.air = Air(plan, self.clock, self.meter)
+        self.contention = Contention(plan, self.clock, self.meter)
+        self.signals = Signals(plan, self.clock, self.stations)
+        self.links = ControlLinks(plan, self.clock)
+        self.over = False
+        self._transcripts = Transcripts(plan.cells, plan.logs)
+        self._logs: dict[str, list[str]] = {}
+        self._allocations: set[int] = set()
+        self._prompts: dict[int, Prompt] = {}
+        self._starting: list[Station] = []
+        self._mid_tick = False
+        absent = set(plan.absent)
+        present = [station for station in self.stations if station.index not in absent]
+        self.clock.at(0, END, (self._switch_on_all, present, None))
+
+    def advance(self, limit: int | None = None) -> dict[int, Prompt]:
+        """Run until some cells must act, and return their prompts, by cell index.
+
+        With a `limit`, stop short of any later slot, which may mean that there are no prompts.
+        """
+        clock, horizon = self.clock, self.plan.slots
+        while True:
+            if self._mid_tick:
+                self._apply_steps()
+                if self._starting:
+                    return self._prompt_starters()
+                self._settle()
+            tick = clock.next_tick()
+            slot = horizon if tick is None else min(horizon, tick // clock.minislots)
+            if limit is not None and limit < slot:
+                if limit > clock.slot:
+                    self.meter.pass_to(limit)
+                    clock.move_to(limit * clock.minislots)
+                return {}
+            self.meter.pass_to(slot)
+            if tick is None or slot == horizon:
+                clock.move_to(horizon * clock.minislots)
+                return self.stop()
+            clock.move_to(tick)
+            clock.run(END, CHANGE, ARRIVE)
+            self._mid_tick = True
+            if clock.woken:
+                self._prompt_woken()
+            if self._prompts:
+                return self._prompts
+
+    def submit(self, cell: int, step: Step) -> None:
+        """Take a cell's answer to its prompt. The order of calls makes no difference."""
+        self.stations[cell].step = step
+        self._transcripts.add(cell, self._prompts[cell], step)
+        if step.log:
+            self.add_log(cell, step.log)
+
+    def add_log(self, cell: int, lines: str) -> None:
+        self._logs.setdefault(self.plan.cells[cell], []).append(lines)
+
+    def stop(self) -> dict[int, Prompt]:
+        """End the run at the current slot, and return a last prompt for each running cell."""
+        self.over = True
+        for station in self.stations:
+            self.air.end(station)
+        self.meter.read(self.clock.slot)
+        stop = Stop(self.clock.slot, "end")
+        self._prompts = {station.index: stop for station in self.stations if station.alive}
+        return self._prompts
+
+    def report(self, ending: Ending | None = None) -> Report:
+        """Hand over all that has gathered since the last report."""
+        readings, self.meter.readings = tuple(self.meter.readings), []
+        logs, self._logs = {name: "".join(parts) for name, parts in self._logs.items()}, {}
+        transcripts = self._transcripts.take()
+        totals = None
+        if ending:
+            earned = math.fsum(station.lifetime_earned for station in self.stations)
+            estimates = tuple(station.estimate for station in self.stations)
+            counts = {**self.meter.counts, "allocations": len(self._allocations)}
+            totals = Totals(self._transcripts.digest(earned), earned, estimates, counts)
+        medium_log = self.journal.take()
+        return Report(self.clock.slot, readings, medium_log, logs, transcripts, (), totals, ending)
+
+    def switch_on(self, station: Station) -> None:
+        station.alive = True
+        station.committed = -1
+        self._starting.append(station)
+
+    def switch_off(self, station: Station, reason: str) -> None:
+        self.air.end(station)
+        self.contention.withdraw(station)
+        self.signals.drop_all(station)
+        self._forget_action(station)
+        station.alive = False
+        station.committed, station.estimate = 0, None
+        if station in self._starting:
+            self._starting.remove(station)
+        else:
+            self._prompts[station.index] = Stop(self.clock.slot, reason)
+
+    def _switch_on_all(self, stations: list[Station], _: None) -> None:
+        for station in stations:
+            self.switch_on(station)
+
+    def _prompt_starters(self) -> dict[int, Prompt]:
+        for station in self._starting:
+            names = tuple(other.name for other in station.neighbors if other.alive)
+            heard: tuple[Heard, ...] = (Neighbors(names), *self.signals.audible(station))
+            self._prompts[station.index] = Start(self.clock.slot, heard)
+        self._starting.clear()
+        return self._prompts
+
+    def _prompt_woken(self) -> None:
+        clock = self.clock
+        for station in clock.woken:
+            if station.ended is None:
+                continue
+            self.air.end(station)
+            self._prompts[station.index] = Seen(
+                clock.slot,
+                clock.minislot,
+                station.ended,
+                max(0, clock.slot - station.began),
+                station.samples,
+                station.total,
+                station.earned,
+                station.collided,
+                station.last_state,
+                station.last_rate,
+                tuple(station.heard),
+            )
+            self._forget_action(station)
+        clock.woken.clear()
+
+    def _forget_action(self, station: Station) -> None:
+        station.turn += 1
+        station.action = station.ended = station.last_state = None
+        station.samples = station.collided = 0
+        station.total = station.earned = station.last_rate = 0.0
+        station.heard.clear()
+
+    def _apply_steps(self) -> None:
+        stations = sorted(map(self.stations.__getitem__, self._prompts), key=by_index)
+        self._prompts = {}
+        for station in stations:
+            step, station.step = station.step, None
+            if step is None or not station.alive:
+                continue
+            for effect in step.effects:
+                self._apply_effect(station, effect)
+            action = station.action = step.action
+            station.began = self.clock.boundary
+            if isinstance(action, Transmit):
+                station.wake = action.wake
+                if station in self.contention.engaged:
+                    self.contention.withdraw(station, action.keep_carrier)
+                self.air.begin(station, station.turn)
+            elif isinstance(action, Contend):
+                station.wake = action.wake
+                self.contention.contend(station, action)
+            elif action is None:
+                self.contention.withdraw(station)
+                self.signals.drop_all(station)
+            else:
+                station.wake = ()
+                self.contention.announce(station, action)
+
+    def _apply_effect(self, station: Station, effect: Effect) -> None:
+        counts = self.meter.counts
+        if isinstance(effect, Send):
+            counts["messages"] += 1
+            counts["message_bytes"] += len(effect.body)
+            self.links.send(station, effect)
+        elif isinstance(effect, Signal):
+            counts["signals"] += effect.on
+            self.signals.set(station, effect.name, effect.on)
+        else:
+            station.committed, station.estimate = effect.channel or 0, effect.estimate
+            if effect.allocation is not None:
+                self._allocations.add(effect.allocation)
+
+    def _settle(self) -> None:
+        self.clock.run(ACT)
+        self.clock.close_tick()
+        self._mid_tick = False
+        if self.air.disturbed:
+            self.air.settle()
+        if self.contention.due:
+            self.contention.settle()
+        if self.signals.touched:
+            self.signals.settle()

@@ -1,0 +1,258 @@
+"""The medium as a process: the asyncio and ZeroMQ shell around `Medium`.
+
+It waits for the coordinator's plan and for every cell, pumps prompts and steps, and ends by
+telling everybody how the run went. Every wait has a deadline that names who is missing.
+"""
+
+import asyncio
+import json
+import shutil
+import signal
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from medium.core import Medium
+from medium.gate import COORDINATOR, Gate, Peer
+from medium.pace import Pace
+from wire import lifeline
+from wire.events import Note
+from wire.keys import Keys
+from wire.names import listing
+from wire.radio import Prompt, Step, check_request
+from wire.session import Bye, Ending, Exited, Failure, Hello, Launch, Welcome
+from wire.sockets import LinkError
+
+REPORT_EVERY = 0.1
+PING_EVERY = 0.5
+# How long cells get for their last words, once a run has been cut short.
+PARTING_SECONDS = 1.5
+
+
+class MediumProcess:
+    """Serves one run, from the moment that the coordinator's plan has come."""
+
+    def __init__(self, gate: Gate, launch: Launch) -> None:
+        self.medium = Medium(launch.plan)
+        self.ending: Ending | None = None
+        self._gate, self._launch = gate, launch
+        self._indexes = {name: index for index, name in enumerate(launch.plan.cells)}
+        self._awaited: dict[int, Prompt] = {}
+        self._started = False
+        self._heard_at = self._reported_at = self._pinged_at = time.monotonic()
+
+    async def run(self, early: list[str]) -> Ending:
+        for name in early:
+            self._welcome(name)
+        await self._gather()
+        pace = Pace(self._launch.pace)
+        while not self.ending and not self.medium.over:
+            prompts = self.medium.advance(pace.limit(self.medium.clock.slot))
+            self._prompt(prompts)
+            if not prompts:
+                await self._pump(0.01)
+            while self._awaited and not self.ending:
+                await self._pump(REPORT_EVERY)
+                self._check_deadline()
+        ending = self.ending = self.ending or Ending("complete")
+        await self._part(ending)
+        return ending
+
+    def end(self, ending: Ending) -> None:
+        """Cut the run short. The first cause given stands."""
+        self.ending = self.ending or ending
+        self._gate.stir()
+
+    def note(self, text: str) -> None:
+        self.medium.clock.log(Note(text))
+
+    async def _gather(self) -> None:
+        timeout, names = self._launch.join_timeout, self._launch.plan.cells
+        while not self.ending:
+            missing = [name for name in names if not self._gate.has(name)]
+            if not missing:
+                self._started = True
+                self.note(f"starts with {len(names)} cells")
+                return
+            if 0 < timeout < time.monotonic() - self._heard_at:
+                cells = "cell" if len(missing) == 1 else "cells"
+                reason = f"{cells} {listing(missing)} did not join within {timeout:g} s"
+                self.end(Ending("failed", reason))
+            await self._pump(REPORT_EVERY)
+
+    async def _part(self, ending: Ending) -> None:
+        if not self.medium.over:
+            # A cell that still owes an answer is heard out first, and then stopped.
+            await self._hear_out()
+            stops = self.medium.stop()
+            idle = stops.keys() - self._awaited.keys()
+            self._awaited.clear()
+            self._prompt({cell: stops[cell] for cell in idle})
+            await self._hear_out()
+        self.note(ending.sentence)
+        for name in self._indexes:
+            self._gate.send(name, Bye(ending.status, ending.reason))
+        self._gate.send(COORDINATOR, self.medium.report(ending))
+
+    async def _hear_out(self) -> None:
+        deadline = time.monotonic() + PARTING_SECONDS
+        while self._awaited and time.monotonic() < deadline:
+            await self._pump(0.05)
+
+    def _prompt(self, prompts: dict[int, Prompt]) -> None:
+        self._heard_at = time.monotonic()
+        for cell, prompt in prompts.items():
+            name = self._launch.plan.cells[cell]
+            if self._gate.has(name):
+                self._awaited[cell] = prompt
+                self._gate.send(name, prompt)
+
+    async def _pump(self, seconds: float) -> None:
+        await self._gate.wait(seconds)
+        now = time.monotonic()
+        pinging = now - self._pinged_at > PING_EVERY
+        # Look first and read after, so that a peer's last words are not missed.
+        departed = self._gate.departed() if pinging else []
+        for peer, message in self._gate.receive():
+            if peer is COORDINATOR:
+                self._from_coordinator(message)
+            else:
+                self._from_cell(peer, message)
+            if isinstance(message, Hello) and peer in departed:
+                departed.remove(peer)
+        for peer in departed:
+            self._lose(peer, "its connection closed, or went silent")
+        if pinging:
+            self._pinged_at = now
+        if now - self._reported_at > REPORT_EVERY:
+            self._reported_at = now
+            self._gate.send(COORDINATOR, self.medium.report())
+
+    def _from_coordinator(self, message: Any) -> None:
+        if isinstance(message, Ending):
+            self.end(message)
+        elif isinstance(message, Exited):
+            self._lose(self._launch.plan.cells[message.cell], message.reason, for_good=True)
+        elif isinstance(message, Hello):
+            self._gate.refuse(COORDINATOR, "this run already had a coordinator")
+            self._lose(COORDINATOR, "it was replaced")
+
+    def _from_cell(self, name: str, message: Hello | Step | Failure) -> None:
+        if isinstance(message, Hello):
+            self._welcome(name)
+            return
+        cell = self._indexes[name]
+        if isinstance(message, Failure):
+            self.medium.add_log(cell, message.log)
+            self._fail(name, message.reason)
+        elif cell not in self._awaited:
+            self._gate.refuse(name, "a step must answer a prompt")
+        else:
+            self._take_step(cell, name, message)
+
+    def _take_step(self, cell: int, name: str, step: Step) -> None:
+        try:
+            for request in (step.action, *step.effects):
+                if request:
+                    check_request(request, self._launch.plan.constants.channels)
+        except ValueError as error:
+            self._gate.refuse(name, str(error))
+            self._fail(name, f"it made an illegal request: {error}")
+            return
+        self._heard_at = time.monotonic()
+        del self._awaited[cell]
+        self.medium.submit(cell, step)
+
+    def _welcome(self, name: str) -> None:
+        if name not in self._indexes:
+            self._gate.refuse(name, f"the scenario has no cell named {name[:200]}")
+            self._gate.forget(name)
+            return
+        self._heard_at = time.monotonic()
+        self._gate.send(name, Welcome(self._launch.briefs[self._indexes[name]]))
+        if self._started:
+            self._fail(name, "its process was replaced")
+
+    def _lose(self, peer: Peer, reason: str, for_good: bool = False) -> None:
+        if peer is COORDINATOR:
+            self._gate.forget(peer)
+            self.end(Ending("failed", f"the coordinator was lost: {reason}"))
+        elif self._started or for_good:
+            self._fail(peer, reason)
+        else:
+            self._gate.forget(peer)
+
+    def _fail(self, name: str, reason: str) -> None:
+        cell = self._indexes[name]
+        self._gate.forget(name)
+        self._awaited.pop(cell, None)
+        self.end(Ending("failed", f"cell {name} failed: {reason}", cell))
+
+    def _check_deadline(self) -> None:
+        timeout = self._launch.policy_timeout
+        if self._awaited and 0 < timeout < time.monotonic() - self._heard_at:
+            names = [self._launch.plan.cells[cell] for cell in sorted(self._awaited)]
+            who = f"cell {names[0]}" if len(names) == 1 else f"cells {listing(names)}"
+            reason = f"{who} failed: no answer in {timeout:g} s (timeouts.policy), so it hangs"
+            self.end(Ending("failed", reason, min(self._awaited)))
+            # The coordinator now signals its cells, which makes a stuck one say where it is.
+            self._gate.send(COORDINATOR, self.ending or ())
+
+
+async def serve(
+    address: str, keys: Keys | None, join_timeout: float, say: Callable[[str], None]
+) -> Ending:
+    """Listen for one run, and return how it ended."""
+    process: MediumProcess | None = None
+    stopped = False
+
+    def note(text: str) -> None:
+        say(text)
+        if process:
+            process.note(text)
+
+    def on_signal() -> None:
+        nonlocal stopped
+        stopped = True
+        if process:
+            process.end(Ending("interrupted", "the medium was stopped by a signal"))
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, on_signal)
+    with Gate(address, keys, note) as gate:
+        say(f"listens on {address}")
+        early: list[str] = []
+        ending, began = (
+            Ending("interrupted", "the medium was stopped by a signal"),
+            time.monotonic(),
+        )
+        while not stopped:
+            if 0 < join_timeout < time.monotonic() - began:
+                ending = Ending("failed", f"the coordinator did not join within {join_timeout:g} s")
+                break
+            gate.departed()
+            await gate.wait(REPORT_EVERY)
+            for peer, message in gate.receive():
+                if isinstance(message, Launch):
+                    process = MediumProcess(gate, message)
+                    return await process.run(early)
+                if peer is not COORDINATOR and peer not in early:
+                    early.append(peer)
+        for name in early:
+            gate.send(name, Bye(ending.status, ending.reason))
+        return ending
+
+
+def main() -> None:
+    """The entry of a medium that the coordinator starts, on a socket in a private folder."""
+    descriptor, address = json.loads(sys.argv[1])
+    folder = Path(address.removeprefix("ipc://")).parent
+    lifeline.hold(descriptor, lambda: shutil.rmtree(folder, ignore_errors=True))
+    try:
+        asyncio.run(serve(address, None, 0, lambda _: None))
+    except LinkError as error:
+        sys.exit(str(error))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

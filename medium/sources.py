@@ -1,0 +1,159 @@
+"""One cell's rate on one channel, slot by slot. Nothing is drawn until somebody looks."""
+
+import math
+from bisect import bisect
+from collections import deque
+from collections.abc import Sequence
+from operator import mul
+from typing import Protocol
+
+import numpy as np
+
+from medium.chains import Chain
+from wire.names import stream_seed
+from wire.plan import Plan, Source
+
+# A trace with more distinct rates than this counts as continuous, and so has one state.
+MAX_TRACE_STATES = 16
+
+
+class Rates(Protocol):
+    """Calls never go back before the last slot observed. States count from 1."""
+
+    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
+        """The sum of the rates over a stretch, with its last state and last rate."""
+
+    def find(self, start: int, state: int, most: int) -> int:
+        """The length of the stretch that ends on first reaching `state`, but at most `most`."""
+
+
+class MarkovRates:
+    def __init__(self, chain: Chain, rates: Sequence[float], rng: np.random.Generator) -> None:
+        self._chain, self._rates, self._rng = chain, rates, rng
+        self._slot = -1
+        self._state = bisect(chain.stationary, rng.random())
+        # The path that `find` drew beyond `_slot`. Drawing it afresh would bias the chain.
+        self._ahead: deque[int] | None = None
+
+    def _move_to(self, slot: int) -> None:
+        while self._ahead and self._slot < slot:
+            self._state = self._ahead.popleft()
+            self._slot += 1
+        if self._slot < slot:
+            self._state = self._chain.skip(self._state, slot - self._slot, self._rng.random())
+            self._slot = slot
+
+    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
+        rates, last = self._rates, start + slots - 1
+        self._move_to(start)
+        total = rates[self._state]
+        while self._ahead and self._slot < last:
+            self._move_to(self._slot + 1)
+            total += rates[self._state]
+        if self._slot < last:
+            visits, self._state = self._chain.walk(self._state, last - self._slot, self._rng)
+            self._slot = last
+            total += math.fsum(map(mul, visits, rates))
+        if not self._ahead:
+            self._ahead = None
+        return total, self._state + 1, rates[self._state]
+
+    def find(self, start: int, state: int, most: int) -> int:
+        self._move_to(start)
+        if self._ahead is None:
+            self._ahead = deque()
+        current, rows, ahead = self._state, self._chain.rows, self._ahead
+        for slots in range(1, most):
+            if current == state - 1:
+                return slots
+            if slots > len(ahead):
+                ahead.append(bisect(rows[current], self._rng.random()))
+            current = ahead[slots - 1]
+        return most
+
+
+class BernoulliRates(MarkovRates):
+    """A two-state chain without memory, whose long sums are one binomial draw."""
+
+    def __init__(self, chain: Chain, values: Sequence[float], rng: np.random.Generator) -> None:
+        super().__init__(chain, values[:2], rng)
+        self._success = values[2]
+
+    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
+        if self._ahead or self._slot >= start:
+            return super().observe(start, slots)
+        self._slot = start + slots - 1
+        self._state = state = 1 if self._rng.random() < self._success else 0
+        total = rate = self._rates[state]
+        if slots > 1:
+            good = int(self._rng.binomial(slots - 1, self._success))
+            total += good * self._rates[1] + (slots - 1 - good) * self._rates[0]
+        return total, state + 1, rate
+
+
+class GaussianRates:
+    """Independent draws, which count as one state. A deviation of 0 gives a constant."""
+
+    def __init__(self, mean: float, deviation: float, rng: np.random.Generator) -> None:
+        self._mean, self._deviation, self._rng = mean, deviation, rng
+
+    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
+        total = last = self._rng.normal(self._mean, self._deviation)
+        if earlier := slots - 1:
+            total += self._rng.normal(self._mean * earlier, self._deviation * math.sqrt(earlier))
+        return total, 1, last
+
+    def find(self, start: int, state: int, most: int) -> int:
+        return 1 if state == 1 else most
+
+
+class TraceRates:
+    """Measured rates, one a slot, repeated from the top when they run out."""
+
+    def __init__(self, rates: Sequence[float]) -> None:
+        self._rates = rates
+        self._sums = np.concatenate([[0.0], np.cumsum(rates)])
+        levels = sorted(set(rates))
+        few = len(levels) <= MAX_TRACE_STATES
+        self._states = {rate: state for state, rate in enumerate(levels, 1)} if few else {}
+
+    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
+        length = len(self._rates)
+        first = start % length
+        laps, rest = divmod(first + slots, length)
+        last = self._rates[rest - 1]
+        total = laps * self._sums[-1] + self._sums[rest] - self._sums[first]
+        return last if slots == 1 else float(total), self._states.get(last, 1), last
+
+    def find(self, start: int, state: int, most: int) -> int:
+        for slots in range(1, most):
+            if self._states.get(self._rates[(start + slots - 1) % len(self._rates)], 1) == state:
+                return slots
+        return most
+
+
+class Sources:
+    """Makes the rates of a (cell, channel) pair, each with a random stream of its own."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._chains: dict[object, Chain] = {}
+        self._traces: dict[int, TraceRates] = {}
+
+    def make(self, source: Source, cell: str, channel: int, since: int = 0) -> Rates:
+        if source.model == "trace":
+            if source.table not in self._traces:
+                self._traces[source.table] = TraceRates(self._plan.traces[source.table])
+            return self._traces[source.table]
+        rng = np.random.default_rng(stream_seed(self._plan.seed, "rates", cell, channel, since))
+        if source.model == "gaussian":
+            return GaussianRates(source.values[0], source.values[1], rng)
+        if source.model == "bernoulli":
+            row = (1 - source.values[2], source.values[2])
+            return BernoulliRates(self._chain((row, row)), source.values, rng)
+        return MarkovRates(self._chain(self._plan.matrices[source.table]), source.values, rng)
+
+    def _chain(self, matrix: tuple[tuple[float, ...], ...]) -> Chain:
+        if matrix not in self._chains:
+            self._chains[matrix] = Chain(matrix)
+        return self._chains[matrix]

@@ -1,0 +1,56 @@
+"""What the medium keeps about one cell."""
+
+from dataclasses import dataclass, field
+
+from medium.sources import Rates
+from wire.radio import Action, Heard, Step
+
+
+@dataclass(slots=True, eq=False)
+class Station:
+    index: int
+    name: str
+    # The list fixes the order of whatever happens to neighbors. The set is for intersections.
+    neighbors: list["Station"] = field(default_factory=list)
+    neighbor_set: set["Station"] = field(default_factory=set)
+    alive: bool = False
+
+    step: Step | None = None
+    action: Action | None = None
+    wake: tuple[str, ...] = ()
+    # Counts actions, so that an event scheduled for an earlier one can tell that it is stale.
+    turn: int = 0
+    ended: str | None = None
+    heard: list[Heard] = field(default_factory=list)
+
+    # The stretch under way. It is sampled in segments, each all collided or all clear.
+    channel: int = 0
+    rates: dict[int, Rates] = field(default_factory=dict)
+    began: int = 0
+    deadline: int = 0
+    segment_began: int = 0
+    colliding: bool = False
+    samples: int = 0
+    total: float = 0.0
+    earned: float = 0.0
+    collided: int = 0
+    last_state: int | None = None
+    last_rate: float = 0.0
+
+    # For the meter.
+    usage: dict[int, int] = field(default_factory=dict)
+    lifetime_earned: float = 0.0
+    committed: int = -1
+    estimate: float | None = None
+
+    def connect(self, other: "Station") -> None:
+        for one, two in ((self, other), (other, self)):
+            if two not in one.neighbor_set:
+                one.neighbors.append(two)
+                one.neighbor_set.add(two)
+
+    def disconnect(self, other: "Station") -> None:
+        for one, two in ((self, other), (other, self)):
+            if two in one.neighbor_set:
+                one.neighbors.remove(two)
+                one.neighbor_set.remove(two)

@@ -1,0 +1,43 @@
+"""Every prompt that a cell got and its every answer: the run's digest, and replay's input."""
+
+from hashlib import blake2b
+
+import msgpack
+
+from wire.radio import Prompt, Step
+
+# A per-slot policy would otherwise fill the disk. The digest still covers everything.
+KEPT_BYTES_PER_CELL = 8 * 2**20
+
+
+class Transcripts:
+    def __init__(self, names: tuple[str, ...], keep: bool) -> None:
+        self._names = names
+        self._pack = msgpack.Packer().pack
+        self._fresh: dict[int, bytearray] = {}
+        self._hashes = [blake2b(self._pack(name), digest_size=16) for name in names]
+        self._room = [KEPT_BYTES_PER_CELL if keep else 0] * len(names)
+
+    def add(self, cell: int, prompt: Prompt, step: Step) -> None:
+        row = self._pack((prompt, step.action, step.effects))
+        if cell in self._fresh:
+            self._fresh[cell] += row
+        else:
+            self._fresh[cell] = bytearray(row)
+
+    def take(self) -> dict[str, bytes]:
+        kept = {}
+        for cell, rows in self._fresh.items():
+            self._hashes[cell].update(rows)
+            if room := self._room[cell]:
+                kept[self._names[cell]] = bytes(rows[:room])
+                self._room[cell] = max(0, room - len(rows))
+        self._fresh.clear()
+        return kept
+
+    def digest(self, earned: float) -> str:
+        """Covers what has been taken. `earned` stands for the stretches that the end cut off."""
+        whole = blake2b(self._pack(earned), digest_size=16)
+        for part in self._hashes:
+            whole.update(part.digest())
+        return whole.hexdigest()

@@ -1,0 +1,22 @@
+"""The `smilenet` command's entry."""
+
+import os
+import sys
+
+from smilenet.packages import prefer_ours
+
+
+def main() -> None:
+    try:
+        # The matrices here are tiny, and a pool of threads for them only slows the start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        prefer_ours()
+        from smilenet.commands.app import app
+
+        app(prog_name="smilenet")
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

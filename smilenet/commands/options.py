@@ -1,0 +1,61 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from smilenet.commands.terminal import say
+
+if TYPE_CHECKING:
+    from coordinator.scenario.load import Scenario
+
+
+def _positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < 1e15:
+        raise typer.BadParameter("must be above 0")
+    return value
+
+
+def text_option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a shipped scenario's name.")
+]
+Seed = Annotated[str | None, text_option("N", "In place of the scenario's seed.")]
+Slots = Annotated[str | None, text_option("N", "In place of its length; 1e6 works.")]
+PolicyName = Annotated[str | None, text_option("NAME", "In place of its policy.")]
+Settings = Annotated[
+    list[str] | None,
+    text_option("KEY=VALUE", "Set any key, as in policy.allocation=messages. Repeatable.", "--set"),
+]
+Out = Annotated[
+    Path | None, text_option("DIR", "The run folder, new or empty. Default: one under runs/.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+Pace = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SLOTS_PER_SECOND", callback=_positive, help="Slow the run down, to watch it."
+    ),
+]
+
+
+def overrides(
+    seed: str | None, slots: str | None, policy: str | None, settings: list[str] | None
+) -> dict[str, Any]:
+    from coordinator.scenario.document import parse_setting
+    from smilenet.running import gather_overrides
+
+    return gather_overrides(seed, slots, policy, dict(map(parse_setting, settings or ())))
+
+
+def load(source: str, changes: dict[str, Any]) -> "Scenario":
+    from coordinator.scenario.load import load_scenario
+
+    scenario = load_scenario(source, changes)
+    for warning in scenario.warnings:
+        say(f"warning: {warning}")
+    return scenario

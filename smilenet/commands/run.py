@@ -1,0 +1,101 @@
+"""`smilenet run`."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from smilenet.commands import options
+from smilenet.commands.terminal import EXIT_STATUS, figure, progress, say, show_table
+from wire.names import printable
+
+if TYPE_CHECKING:
+    from coordinator.scenario.load import Scenario
+    from smilenet.running import Driver, Result
+
+_MOST_ROWS = 20
+
+
+def run(
+    scenario: options.ScenarioName,
+    seed: options.Seed = None,
+    slots: options.Slots = None,
+    policy: options.PolicyName = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    in_process: Annotated[
+        bool, typer.Option("--in-process", help="Run all in one process: faster, same result.")
+    ] = False,
+    pace: options.Pace = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a scenario, with a process for each cell and one for the medium."""
+    from coordinator.run_folder import claim_folder
+    from smilenet.running import choose_driver
+
+    loaded = options.load(scenario, options.overrides(seed, slots, policy, settings))
+    drive = choose_driver(loaded, in_process, pace)
+    conduct(loaded, claim_folder(out, loaded.name), drive, as_json)
+
+
+def conduct(scenario: "Scenario", folder: Path, drive: "Driver", as_json: bool) -> None:
+    """Run with a progress display, show the result, and exit with its status."""
+    from smilenet.running import execute
+
+    cells, channels = scenario.laws.means.shape
+    say(
+        f"{scenario.name}: {cells:,} cells, {channels} channels, {scenario.spec.slots:,} slots, "
+        f"policy {scenario.policy.name}, seed {scenario.spec.seed}"
+    )
+    with redirect_stdout(sys.stderr), progress(scenario.spec.slots, "slots") as advance:
+        result = execute(scenario, folder, drive, advance)
+    if as_json:
+        print(json.dumps(result.summary, indent=2))
+    else:
+        _show(scenario, result)
+    sys.stdout.flush()
+    if result.cause:
+        say(f"{'error' if result.status == 'failed' else result.status}: {result.cause}")
+    raise typer.Exit(EXIT_STATUS[result.status])
+
+
+def _show(scenario: "Scenario", result: "Result") -> None:
+    names = scenario.laws.names
+
+    def label(channel: int | None) -> str:
+        if channel is None:
+            return "silent"
+        return f"{channel} ({names[channel - 1]})" if names else str(channel)
+
+    estimates, means = result.summary["estimates"], result.summary["means"]
+    rows = [
+        (name, label(held), estimates[name], means[name], label(result.stable_allocation[name]))
+        for name, held in result.allocation.items()
+    ]
+    if len(rows) > _MOST_ROWS:
+        rows.sort(key=lambda row: row[1] == row[4])
+    if result.slots:
+        show_table(
+            ("cell", "channel", "estimate", "true mean", "stable channel"), rows[:_MOST_ROWS]
+        )
+        if len(rows) > _MOST_ROWS:
+            print(f"and {len(rows) - _MOST_ROWS:,} more in summary.json")
+        print()
+    verdict = "stable" if result.is_stable else "not stable"
+    lines = {
+        "result": f"{result.status} after {result.slots:,} slots; the allocation is {verdict}",
+        "sum rate": f"{figure(result.final_sum_rate)} at the end, {figure(result.mean_sum_rate)} "
+        f"over the run; the stable allocation has {figure(result.stable_sum_rate)}",
+        "regret": f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",
+        "digest": result.digest,
+        "logs": result.folder and scenario.spec.logs and result.folder / "logs",
+        "folder": not scenario.spec.logs and result.folder,
+    }
+    for title, text in lines.items():
+        if text:
+            print(printable(f"{title:<9} {text}"))
+    if result.status == "complete" and result.allocations == 0 and scenario.policy.name == "smile":
+        say("warning: the run ended before the cells had explored enough to allocate; add --slots")

@@ -1,0 +1,73 @@
+"""Commands about scenarios: `scenarios` and `inspect`."""
+
+import json
+from typing import Any
+
+from smilenet.commands import options
+from smilenet.commands.terminal import figure, say, show_table
+from wire.names import printable
+
+_MOST_ROWS, _MOST_COLUMNS = 20, 12
+
+
+def scenarios() -> None:
+    """List the shipped scenarios, which run by name."""
+    from scenarios import headline, shipped
+
+    width = max(map(len, shipped()))
+    for name, path in shipped().items():
+        print(f"{name:<{width}}  {headline(path)}")
+
+
+def inspect(
+    scenario: options.ScenarioName,
+    seed: options.Seed = None,
+    slots: options.Slots = None,
+    policy: options.PolicyName = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check a scenario, and show what was understood and what the right answer is."""
+    from smilenet.inspection import describe
+
+    loaded = options.load(scenario, options.overrides(seed, slots, policy, settings))
+    facts = describe(loaded)
+    if as_json:
+        print(json.dumps(facts))
+    else:
+        _show(facts)
+    for warning in facts["warnings"][len(loaded.warnings) :]:
+        say(f"warning: {warning}")
+
+
+def _show(facts: dict[str, Any]) -> None:
+    def settings(values: dict[str, Any] | None) -> str:
+        pairs = (values or {}).items()
+        return ", ".join(
+            f"{key} {figure(v)}" for key, v in pairs if v is not None and key != "name"
+        )
+
+    lines = {
+        "scenario": "{name}: {slots:,} slots, seed {seed}".format(**facts),
+        "topology": "{cells:,} cells, {edges:,} edges, max degree {max_degree}, "
+        "{components:,} components".format(**facts),
+        "channels": f"{facts['channels']}, {facts['model']}, top rate {figure(facts['max_rate'])}",
+        "policy": f"{facts['policy']['name']}  {settings(facts['policy'])}",
+        "explores": settings(facts["exploration"]),
+        "theorem": settings(facts["theorem"]),
+        "sum rate": f"{figure(facts['stable_sum_rate'])} stable, "
+        f"{figure(facts['random_sum_rate'])} by random access",
+    }
+    for title, text in lines.items():
+        if text:
+            print(printable(f"{title:<9} {text}".rstrip()))
+    print("\nMean rates:")
+    names = facts["channel_names"] or [""] * facts["channels"]
+    channels = [f"{number} {name}".strip() for number, name in enumerate(names, 1)]
+    rows = [
+        (cell, facts["stable_allocation"][cell] or "silent", *means[:_MOST_COLUMNS])
+        for cell, means in zip(facts["cell_names"][:_MOST_ROWS], facts["means"], strict=False)
+    ]
+    show_table(("cell", "stable channel", *channels[:_MOST_COLUMNS]), rows)
+    if facts["cells"] > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
+        print("--json has the rest.")

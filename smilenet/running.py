@@ -1,0 +1,95 @@
+"""Running a scenario from Python."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from coordinator.children import check_capacity
+from coordinator.in_process import run_in_process
+from coordinator.recorder import Recorder
+from coordinator.run_folder import claim_folder
+from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
+from coordinator.scoring import Metrics
+from coordinator.stopping import StopRequest, stop_on_signals
+from coordinator.supervisor import Supervisor
+from wire.session import Ending, Status
+
+Driver = Callable[[Recorder, StopRequest], Ending]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run's summary, as in summary.json, and the rows of metrics.csv."""
+
+    status: Status
+    cause: str | None
+    slots: int
+    digest: str | None
+    allocation: dict[str, int | None]
+    stable_allocation: dict[str, int | None]
+    is_stable: bool
+    cells_on_stable: int
+    stable_sum_rate: float
+    final_sum_rate: float
+    mean_sum_rate: float | None
+    regret: float
+    cell_regret: float
+    collisions: int
+    messages: int
+    allocations: int | None
+    folder: Path | None
+    summary: dict[str, Any]
+    metrics: list[Metrics]
+
+    def __repr__(self) -> str:
+        shown = ("status", "slots", "is_stable", "final_sum_rate", "regret", "cell_regret")
+        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+
+def run(
+    scenario: ScenarioSource,
+    *,
+    seed: int | None = None,
+    slots: int | None = None,
+    policy: Any = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    in_process: bool = False,
+) -> Result:
+    """Run a scenario: a path, a shipped name, or a mapping with a scenario's keys.
+
+    `overrides` sets any keys, as in {"policy.allocation": "messages"}. A run folder is written
+    only if `out` names one, which must be new or empty. Bad input raises ScenarioError. A run that
+    fails or is interrupted returns, with its `status` and `cause`.
+    """
+    changes = gather_overrides(seed, slots, policy, overrides or {})
+    loaded = load_scenario(scenario, changes if out else {**changes, "logs": False})
+    drive = choose_driver(loaded, in_process, None)
+    return execute(loaded, claim_folder(Path(out), loaded.name) if out else None, drive)
+
+
+def gather_overrides(seed: Any, slots: Any, policy: Any, rest: Mapping[str, Any]) -> dict[str, Any]:
+    named = {"seed": seed, "slots": slots, "policy": policy}
+    return {**{key: value for key, value in named.items() if value is not None}, **rest}
+
+
+def choose_driver(scenario: Scenario, in_process: bool, pace: float | None) -> Driver:
+    if in_process:
+        return lambda recorder, stop: run_in_process(recorder, stop, pace)
+    check_capacity(len(scenario.graph.cells))
+    return lambda recorder, stop: Supervisor(recorder, stop, pace).run_locally()
+
+
+def execute(
+    scenario: Scenario,
+    folder: Path | None,
+    drive: Driver,
+    progress: Callable[[int], None] | None = None,
+) -> Result:
+    with stop_on_signals() as stop:
+        recorder = Recorder(scenario, folder, progress)
+        summary = recorder.finish(drive(recorder, stop))
+    values = {**summary, "folder": folder, "summary": summary, "metrics": recorder.scorer.metrics}
+    return Result(**{field.name: values[field.name] for field in fields(Result)})

@@ -1,0 +1,268 @@
+"""The events in the logs. Each is one JSON line, which also has `slot`, `minislot` and `cell`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple, TypeVar
+
+Channel = Annotated[int, "The channel."]
+Rate = Annotated[float, "The cell's estimate of its mean rate on the channel."]
+Reason = Annotated[str, "Why."]
+Allocation = Annotated[int | None, "The allocation, named by the slot at which it began."]
+PerChannel = Annotated[list[float], "One value a channel."]
+
+EventType = TypeVar("EventType", bound=type)
+NAMES: dict[type, str] = {}
+TEMPLATES: dict[str, str] = {}
+
+
+def _event(name: str, template: str) -> Callable[[EventType], EventType]:
+    def register(event: EventType) -> EventType:
+        NAMES[event], TEMPLATES[name] = name, template
+        return event
+
+    return register
+
+
+@_event("start", "starts {policy} with neighbors {neighbors}")
+class Started(NamedTuple):
+    """The cell is switched on, with empty memory."""
+
+    policy: Annotated[str, "Its policy."]
+    neighbors: Annotated[list[str], "Its neighbors."]
+
+
+@_event("stop", "stops: {reason}")
+class Stopped(NamedTuple):
+    """The cell is switched off."""
+
+    reason: Annotated[str, "`end`, `leave`, `crash` or `restart`."]
+
+
+@_event("error", "fails: {reason}")
+class Failed(NamedTuple):
+    """The policy raised an exception, or was stopped where it hung."""
+
+    reason: Reason
+    traceback: Annotated[str, "Where the policy was."]
+
+
+@_event("phase", "enters {phase}: {reason}")
+class Phase(NamedTuple):
+    """The cell changes phase."""
+
+    phase: Annotated[str, "`initialization`, `exploration`, `ready`, `allocation`, `exploitation`."]
+    reason: Reason
+    number: Annotated[int | None, "For exploitation: which phase this is, from 1."] = None
+    slots: Annotated[int | None, "For exploitation: its length, unless it is interrupted."] = None
+
+
+@_event("constants", "explores with kappa {kappa}, smallest gap {min_gap} and floor {floor}")
+class ExplorationConstants(NamedTuple):
+    """The constants of SMILE's exploration function, in the scenario's rate units."""
+
+    kappa: Annotated[float, "Scales the row and column coefficients."]
+    min_gap: Annotated[float, "The smallest gap worth resolving."]
+    epsilon: Annotated[float, "Taken off every squared gap."]
+    floor: Annotated[float, "The smallest coefficient, the paper's 2/I."]
+
+
+@_event("explore", "explores channel {channel}: holds {samples} samples, needs {needed} ({cause})")
+class Explore(NamedTuple):
+    """The exploration condition holds for a channel, so an epoch begins."""
+
+    channel: Channel
+    samples: Annotated[int, "Samples held."]
+    needed: Annotated[float, "The exploration function's value now."]
+    cause: Annotated[str, "The term that sets it: `row`, `column` or `floor`."]
+
+
+@_event("epoch", "ends {stage} epoch {number} on channel {channel} after {slots} slots")
+class Epoch(NamedTuple):
+    """An epoch has ended."""
+
+    stage: Annotated[str, "`initial`, `recovery` or `estimation`."]
+    channel: Channel
+    number: Annotated[int, "Which epoch on this channel; the initial sample is number 0."]
+    slots: Annotated[int, "Slots that it took."]
+    samples: Annotated[int, "Samples that it added."]
+    collided: Annotated[int, "Slots lost to collisions."]
+
+
+@_event("estimate", "estimates channel {channel} at {estimate} from {samples} samples")
+class Estimate(NamedTuple):
+    """An estimate has changed."""
+
+    channel: Channel
+    estimate: Rate
+    samples: Annotated[int, "Samples behind it."]
+
+
+@_event("signal", "turns {name} {level}: {reason}")
+class Signaled(NamedTuple):
+    """The cell raises or drops a signal."""
+
+    name: Annotated[str, "The signal: `interrupt` or `allocating` in SMILE."]
+    level: Annotated[str, "`on` or `off`."]
+    reason: Reason
+
+
+@_event("hear", "heard {name} go {level} at slot {at}")
+class HeardSignal(NamedTuple):
+    """A change of a signal reached the cell."""
+
+    name: Annotated[str, "The signal."]
+    level: Annotated[str, "`on` or `off`."]
+    at: Annotated[int, "When it arrived. A busy cell takes note of it later."]
+
+
+@_event("allocate", "joins allocation {allocation} by {mechanism}")
+class Allocate(NamedTuple):
+    """The cell enters an allocation."""
+
+    allocation: Allocation
+    mechanism: Annotated[str, "`csma` or `messages`."]
+    estimates: Annotated[list[float], "What it bids for each channel."]
+    tolerance: Annotated[float, "Bids this close may be taken in either order: one backoff step."]
+
+
+@_event("backoff", "backs off {steps} mini-slots for channel {channel} (estimate {estimate})")
+class Backoff(NamedTuple):
+    """A CSMA timer is set."""
+
+    channel: Channel
+    estimate: Rate
+    steps: Annotated[int, "From the window's start or, after a collision, from now."]
+    retry: Annotated[int, "Collisions so far on this channel."]
+
+
+@_event("attempt", "attempts channel {channel} (estimate {estimate}): {outcome}")
+class Attempt(NamedTuple):
+    """The cell tries for a channel: the paper's S1."""
+
+    channel: Channel
+    estimate: Rate
+    outcome: Annotated[str, "`won`, `blocked` or `collided`."]
+
+
+@_event("block", "is blocked on channel {channel} (estimate {estimate}) by {by}")
+class Block(NamedTuple):
+    """Neighbors already hold the channel."""
+
+    channel: Channel
+    estimate: Rate
+    by: Annotated[dict[str, float], "Those neighbors, with their estimates."]
+
+
+@_event("announce", "announces itself on channel {channel} (estimate {estimate})")
+class Announced(NamedTuple):
+    """A blocked cell tells the channel's holders of itself: the paper's S2."""
+
+    channel: Channel
+    estimate: Rate
+
+
+@_event("rivals", "has rivals on channel {channel}: {rivals}")
+class Rivals(NamedTuple):
+    """The paper's set V for a channel, as an allocation left it."""
+
+    channel: Channel
+    rivals: Annotated[dict[str, float], "Neighbors that met the cell there, with their estimates."]
+
+
+@_event("give_up", "stops waiting for {neighbor} after {asks} unanswered asks")
+class GiveUp(NamedTuple):
+    """A neighbor does not answer, so the allocation goes on without it."""
+
+    neighbor: Annotated[str, "The neighbor."]
+    asks: Annotated[int, "How often it was asked."]
+
+
+@_event("commit", "commits to channel {channel} (estimate {estimate})")
+class Committed(NamedTuple):
+    """The cell takes a channel as its own."""
+
+    channel: Annotated[int | None, "The channel, or null if it must stay silent."]
+    estimate: Annotated[float | None, "Its estimate there."]
+    allocation: Allocation
+
+
+@_event("send", "sends {id} to {to}: {body}")
+class Sent(NamedTuple):
+    """The cell sends a message."""
+
+    id: Annotated[str, "Shared with each receipt."]
+    to: Annotated[list[str], "The neighbors that it is meant for."]
+    body: Annotated[Any, "The message."]
+
+
+@_event("receive", "receives {id} from {sender}")
+class Received(NamedTuple):
+    """The cell takes a message from its radio."""
+
+    id: Annotated[str, "Shared with the `send`."]
+    sender: Annotated[str, "The neighbor."]
+
+
+@_event("neighbors", "now has neighbors {neighbors}")
+class NeighborsChanged(NamedTuple):
+    """The link layer gave notice of a change."""
+
+    neighbors: Annotated[list[str], "All of them."]
+
+
+@_event("knowledge", "ends with estimates {estimates}")
+class Knowledge(NamedTuple):
+    """What the cell knew when it stopped."""
+
+    estimates: PerChannel
+    samples: Annotated[list[int], "Samples held on each channel."]
+    needed: Annotated[list[float] | None, "Samples needed on each channel by now."] = None
+
+
+@_event("tone", "carries {name} {level} to {cells} cells")
+class Carried(NamedTuple):
+    """Medium: a signal's level changes."""
+
+    name: Annotated[str, "The signal."]
+    level: Annotated[str, "`on` or `off`."]
+    cells: Annotated[int, "Cells in its scope."]
+
+
+@_event("collision", "sees {cells} collide on channel {channel}")
+class Collision(NamedTuple):
+    """Medium: a cell starts on a channel that neighbors use. The first 10,000 are logged."""
+
+    channel: Channel
+    cells: Annotated[list[str], "The newcomer, then those neighbors."]
+
+
+@_event("drop", "drops {id} on its way to {to}: {reason}")
+class Dropped(NamedTuple):
+    """Medium: a message does not arrive."""
+
+    id: Annotated[str, "The message."]
+    to: Annotated[str, "Whom it was for."]
+    reason: Reason
+
+
+@_event("miss", "lets {sensing} miss the carrier of {holder} on channel {channel}")
+class Missed(NamedTuple):
+    """Medium: carrier sensing fails."""
+
+    channel: Channel
+    sensing: Annotated[str, "The cell that sensed."]
+    holder: Annotated[str, "The neighbor that it missed."]
+
+
+@_event("change", "applies {action} to {cells}")
+class Changed(NamedTuple):
+    """Medium: the network changes."""
+
+    action: Annotated[str, "The scenario's name for the change."]
+    cells: Annotated[list[str], "The cells that it touches."]
+
+
+@_event("note", "{text}")
+class Note(NamedTuple):
+    """Medium: the run begins or ends, a peer or a frame is refused, or a cell is lost."""
+
+    text: Annotated[str, "What happened."]

@@ -1,0 +1,77 @@
+"""Log lines: made from events in memory, and turned back into sentences."""
+
+import json
+from typing import Any
+
+from wire.events import NAMES, TEMPLATES
+from wire.names import printable
+
+ENVELOPE = ("slot", "minislot", "cell", "event")
+
+
+def _jsonable(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+
+_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_jsonable).encode
+
+
+class Journal:
+    """Collects the lines of one cell, or of the medium (whose `cell` is null)."""
+
+    def __init__(self, cell: str | None, enabled: bool) -> None:
+        self.cell = cell
+        self.enabled = enabled
+        self.lines: list[str] = []
+
+    def record(self, slot: int, minislot: int, event: Any) -> None:
+        if self.enabled:
+            self.write(slot, minislot, NAMES[type(event)], event._asdict())
+
+    def write(self, slot: int, minislot: int, name: str, fields: dict[str, Any]) -> None:
+        line = {"slot": slot, "minislot": minislot, "cell": self.cell, "event": name, **fields}
+        try:
+            self.lines.append(_encode(line))
+        except (ValueError, TypeError):
+            # Infinite bandit indexes are routine, and JSON has no word for them.
+            self.lines.append(_encode({key: _or_text(value) for key, value in line.items()}))
+
+    def take(self) -> str:
+        if not self.lines:
+            return ""
+        text = "\n".join(self.lines) + "\n"
+        self.lines.clear()
+        return text
+
+
+def _or_text(value: Any) -> Any:
+    try:
+        _encode(value)
+    except (ValueError, TypeError):
+        return [_or_text(item) for item in value] if isinstance(value, list) else repr(value)
+    return value
+
+
+def sentence(line: dict[str, Any]) -> str:
+    """What a log line says, without its time or cell."""
+    fields = {key: _show(value) for key, value in line.items() if key not in ENVELOPE}
+    try:
+        text = TEMPLATES[line["event"]].format(**fields)
+    except KeyError:
+        text = " ".join([line["event"], *(f"{key}={value}" for key, value in fields.items())])
+    return printable(text)
+
+
+def moment(line: dict[str, Any]) -> str:
+    return f"{line['slot']}+{line['minislot']}" if line.get("minislot") else str(line["slot"])
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    if isinstance(value, list):
+        more = ", ..." if len(value) > 12 else ""
+        return f"[{', '.join(map(_show, value[:12]))}{more}]"
+    if isinstance(value, dict):
+        return ", ".join(f"{key} ({_show(entry)})" for key, entry in value.items())
+    return "none" if value is None else str(value)

@@ -1,0 +1,37 @@
+"""Names that users choose: made safe to show and to store, and turned into seeds."""
+
+import re
+from collections.abc import Sequence
+from hashlib import blake2b
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal would act on."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def listing(names: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(map(printable, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def slug(name: str) -> str:
+    """A stem for file and service names, distinct for distinct names even if case is ignored."""
+    stem = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:32].strip("-")
+    if stem == name:
+        return stem
+    # An unchanged name never holds two hyphens in a row, so it cannot equal one of these.
+    return f"{stem or 'x'}--{blake2b(name.encode(), digest_size=6).hexdigest()}"
+
+
+def tie_order(name: str) -> tuple[int, str]:
+    """The fixed order of cells that settles ties: shorter names first, so 2 precedes 10."""
+    return len(name), name
+
+
+def stream_seed(seed: int, *key: str | int) -> int:
+    """The seed of the random stream that belongs to `key` alone."""
+    digest = blake2b(ascii((seed, *key)).encode(), digest_size=8).digest()
+    return int.from_bytes(digest, "big") >> 1

@@ -1,0 +1,87 @@
+"""What the coordinator hands out: the world to the medium, and a brief to each cell."""
+
+from typing import Annotated, Any, Literal, NamedTuple
+
+
+class Source(NamedTuple):
+    """The law of one cell's rate on one channel.
+
+    markov: `table` indexes the plan's matrices, and `values` are the state rates.
+    bernoulli: `values` are the bad rate, the good rate and the chance of the good one.
+    gaussian: `values` are the mean and the standard deviation.
+    trace: `table` indexes the plan's traces.
+    """
+
+    model: Literal["markov", "bernoulli", "gaussian", "trace"]
+    values: tuple[float, ...]
+    table: int = 0
+
+
+class Links(NamedTuple):
+    """How the control links treat a message. Times are in slots."""
+
+    delay: int = 1
+    jitter: int = 0
+    loss: float = 0.0
+    duplication: float = 0.0
+    reordering: float = 0.0
+
+    @property
+    def longest_delay(self) -> int:
+        """A reordered message is held back for up to three more trips."""
+        return (self.delay + self.jitter) * (4 if self.reordering else 1)
+
+
+class Constants(NamedTuple):
+    """The radio's public constants, which every cell knows."""
+
+    channels: Annotated[int, "How many channels there are."]
+    max_rate: Annotated[float, "The highest rate that the radio supports."]
+    minislots: Annotated[int, "Mini-slots in a slot."] = 32
+    signal_delay: Annotated[int, "Slots that a signal takes to reach the cells."] = 1
+    message_delay: Annotated[int, "The most slots that a message takes."] = 1
+    sense_collided: Annotated[bool, "Whether a collided slot still shows its state."] = True
+
+
+class Change(NamedTuple):
+    """One timed change to the network. Cells are indexes into the plan's."""
+
+    slot: int
+    action: Literal[
+        "join", "leave", "crash", "restart", "add_edge", "remove_edge", "cut", "heal", "channel"
+    ]
+    cells: tuple[int, ...]
+    channel: int = 0
+    source: Source | None = None
+
+
+class Plan(NamedTuple):
+    """All that the medium needs. No cell ever sees it."""
+
+    seed: int
+    slots: int
+    cells: tuple[str, ...]
+    edges: tuple[tuple[int, ...], ...]
+    sources: tuple[tuple[Source, ...], ...]
+    constants: Constants
+    matrices: tuple[tuple[tuple[float, ...], ...], ...] = ()
+    traces: tuple[tuple[float, ...], ...] = ()
+    signal_scope: Literal["network", "component"] = "network"
+    links: Links = Links()
+    sense_miss: float = 0.0
+    crash_notice: int = 100
+    absent: tuple[int, ...] = ()
+    changes: tuple[Change, ...] = ()
+    logs: bool = True
+
+
+class Brief(NamedTuple):
+    """All that a cell is told before it starts."""
+
+    name: Annotated[str, "The cell's name."]
+    seed: Annotated[int, "Its own seed. The channels' seed cannot be derived from it."]
+    constants: Annotated[Constants, "The radio's public constants."]
+    policy: Annotated[str, "The policy's name."]
+    settings: Annotated[dict[str, Any], "The policy's settings."]
+    source: Annotated[str | None, "The text of the policy's file, if it has one."] = None
+    logs: Annotated[bool, "Whether the run keeps logs."] = True

@@ -1,0 +1,184 @@
+"""What a cell and the medium say to each other during a run.
+
+The medium sends a `Start`, a `Seen` or a `Stop`, and the cell answers each with one `Step`.
+Channels and states are numbered from 1. Transcripts store these tuples by position, so a new
+field needs a default and goes just before `kind`.
+"""
+
+from typing import Annotated, Literal, NamedTuple
+
+MAX_BODY_BYTES = 65_536
+MAX_SLOTS = 10**15
+
+Wake = Annotated[
+    tuple[str, ...],
+    "What ends the wait early: `message`, `neighbors`, `collision` or `signal:NAME`.",
+]
+Body = Annotated[bytes, "One msgpack value, at most 65,536 bytes."]
+
+
+class Transmit(NamedTuple):
+    """Use a channel, or stay silent, for whole slots, from the next slot boundary."""
+
+    channel: Annotated[int | None, "The channel, or nil to stay silent."]
+    slots: Annotated[int | None, "The most slots to spend, or nil for no limit."] = 1
+    until_state: Annotated[int | None, "Stop after the first slot seen in this state."] = None
+    wake: Wake = ()
+    keep_carrier: Annotated[bool, "Keep up the carrier that `contend` won."] = False
+    kind: Literal["transmit"] = "transmit"
+
+
+class Contend(NamedTuple):
+    """Wait for a backoff timer, sense a channel, and raise a carrier on it if it is free."""
+
+    channel: Annotated[int, "The channel."]
+    timer: Annotated[int, "When the backoff ends, in mini-slots since the run began."]
+    body: Body
+    pause: Annotated[int, "Mini-slots to wait from now, even if the timer has run out."] = 0
+    senses: Annotated[int, "Mini-slots spent sensing. More of them miss a carrier less."] = 1
+    wake: Wake = ()
+    kind: Literal["contend"] = "contend"
+
+
+class Announce(NamedTuple):
+    """Send one frame, a mini-slot long, to the neighbors whose carrier is on a channel."""
+
+    channel: Annotated[int, "The channel."]
+    body: Body
+    kind: Literal["announce"] = "announce"
+
+
+class Send(NamedTuple):
+    """Send a message over the control links."""
+
+    id: Annotated[str, "Names the message in the logs."]
+    body: Body
+    to: Annotated[str | None, "One neighbor, or nil for all of them."] = None
+    kind: Literal["send"] = "send"
+
+
+class Signal(NamedTuple):
+    """Raise or drop a signal. Cells hear it as on while any cell in its scope holds it."""
+
+    name: Annotated[str, "The signal."]
+    on: Annotated[bool, "True to raise it."]
+    kind: Literal["signal"] = "signal"
+
+
+class Commit(NamedTuple):
+    """Declare the cell's own channel. It is used for scoring, and no other cell hears it."""
+
+    channel: Annotated[int | None, "The channel, or nil for none."]
+    estimate: Annotated[float | None, "The cell's estimate of its rate there."] = None
+    allocation: Annotated[int | None, "The slot at which the allocation began."] = None
+    kind: Literal["commit"] = "commit"
+
+
+class Message(NamedTuple):
+    """A neighbor's message has arrived."""
+
+    sender: Annotated[str, "The neighbor."]
+    id: Annotated[str, "The id that the sender gave it."]
+    body: Body
+    kind: Literal["message"] = "message"
+
+
+class Frame(NamedTuple):
+    """A neighbor was heard on a channel: its carrier, or its announcement."""
+
+    sender: Annotated[str, "The neighbor."]
+    channel: Annotated[int, "The channel."]
+    body: Body
+    kind: Literal["frame"] = "frame"
+
+
+class Tone(NamedTuple):
+    """A signal came on or went off."""
+
+    name: Annotated[str, "The signal."]
+    on: Annotated[bool, "True if it came on."]
+    slot: Annotated[int, "When the change reached this cell."]
+    kind: Literal["tone"] = "tone"
+
+
+class Neighbors(NamedTuple):
+    """The link layer's notice of who the cell's neighbors now are."""
+
+    names: Annotated[tuple[str, ...], "All of them."]
+    kind: Literal["neighbors"] = "neighbors"
+
+
+Action = Transmit | Contend | Announce
+Effect = Send | Signal | Commit
+Heard = Message | Frame | Tone | Neighbors
+
+
+class Step(NamedTuple):
+    """A cell's answer: what it does at once, and what it then waits on."""
+
+    action: Annotated[Action | None, "Nil after a `stop`, or to stay silent for good."]
+    effects: Annotated[tuple[Effect, ...], "Applied first, in order."] = ()
+    log: Annotated[str, "JSON Lines for the cell's log."] = ""
+    kind: Literal["step"] = "step"
+
+
+class Start(NamedTuple):
+    """The cell is switched on, with empty memory."""
+
+    slot: Annotated[int, "The current slot."]
+    heard: Annotated[tuple[Heard, ...], "Its neighbors, and the signals that are on."]
+    kind: Literal["start"] = "start"
+
+
+class Seen(NamedTuple):
+    """What came of an action."""
+
+    slot: Annotated[int, "The current slot."]
+    minislot: Annotated[int, "The mini-slot within it."]
+    ended: Annotated[
+        str, "Why: `done`, `state`, an entry of `wake`, or `won`, `blocked` or `collided`."
+    ]
+    slots: Annotated[int, "Whole slots that the action took."] = 0
+    samples: Annotated[int, "Slots in which the channel's state was sensed."] = 0
+    total: Annotated[float, "The sum of the rates sensed."] = 0.0
+    earned: Annotated[float, "The sum of the rates in slots without a collision."] = 0.0
+    collided: Annotated[int, "Slots lost to collisions."] = 0
+    last_state: Annotated[int | None, "The last state sensed."] = None
+    last_rate: Annotated[float, "The last rate sensed."] = 0.0
+    heard: Annotated[tuple[Heard, ...], "All that arrived meanwhile, in order."] = ()
+    kind: Literal["seen"] = "seen"
+
+
+class Stop(NamedTuple):
+    """The cell is switched off. A later `start` may switch it on again."""
+
+    slot: Annotated[int, "The current slot."]
+    reason: Annotated[str, "`end` when the run is over, else `leave`, `crash` or `restart`."]
+    kind: Literal["stop"] = "stop"
+
+
+Prompt = Start | Seen | Stop
+
+_WAKES = ("message", "neighbors", "collision")
+
+
+def check_request(request: Action | Effect, channels: int) -> None:
+    """Raise ValueError, saying why, if no radio with this many channels could do this."""
+    channel = getattr(request, "channel", None)
+    if channel is not None and not 1 <= channel <= channels:
+        raise ValueError(f"there is no channel {channel}: channels are numbered 1 to {channels}")
+    if isinstance(request, Transmit):
+        if request.slots is not None and not 1 <= request.slots <= MAX_SLOTS:
+            raise ValueError(f"slots must be from 1 to 10^15, or None, not {request.slots}")
+        if request.until_state is not None and (channel is None or request.until_state < 1):
+            raise ValueError("until_state needs a channel, and states are numbered from 1")
+    elif isinstance(request, Contend):
+        if min(request.timer, request.pause) < 0 or request.senses < 1:
+            raise ValueError("timer and pause cannot be negative, and senses is at least 1")
+    elif isinstance(request, Signal) and not 1 <= len(request.name) <= 64:
+        raise ValueError("a signal's name has 1 to 64 characters")
+    if len(getattr(request, "body", b"")) > MAX_BODY_BYTES:
+        raise ValueError(f"a message holds at most {MAX_BODY_BYTES:,} bytes")
+    for wake in getattr(request, "wake", ()):
+        if wake not in _WAKES and not wake.startswith("signal:"):
+            raise ValueError(f"cannot wake on {wake!r}: use {', '.join(_WAKES)} or signal:NAME")

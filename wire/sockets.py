@@ -1,0 +1,167 @@
+"""ZeroMQ sockets for asyncio, set up so that nothing waits for ever or vanishes unnoticed."""
+
+import asyncio
+import time
+from collections import deque
+from typing import Any, Self
+
+import zmq
+from zmq.utils.monitor import parse_monitor_message
+
+from wire.codec import decode, encode
+from wire.keys import Keys
+
+# A plan with long traces is the largest frame. Cells are held to a far lower limit.
+MAX_FRAME_BYTES = 2**29
+# Seconds of silence after which a peer on another host counts as cut off.
+CUT_OFF_AFTER = 6
+LINGER_MS = 2000
+
+_HANDSHAKE_FAILED = (
+    zmq.EVENT_HANDSHAKE_FAILED_AUTH
+    | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
+    | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
+)
+_EVENTS, _POLLIN, NOBLOCK = int(zmq.EVENTS), int(zmq.POLLIN), int(zmq.NOBLOCK)
+
+Socket = zmq.Socket[bytes]
+
+
+class LinkError(ConnectionError):
+    """A link could not be made, or was lost. The message is for the user."""
+
+
+def readable(socket: Socket) -> bool:
+    events: Any = socket.get(_EVENTS)
+    return bool(events & _POLLIN)
+
+
+class Endpoint:
+    """One socket and its monitor. Waiting never cancels a receive, so it loses no message."""
+
+    def __init__(self, socket_type: int, address: str) -> None:
+        self.address = address
+        self.context: zmq.Context[Socket] = zmq.Context()
+        self.socket = self.context.socket(socket_type)
+        self.socket.linger = LINGER_MS
+        self.socket.maxmsgsize = MAX_FRAME_BYTES
+        # Each prompt gets one answer, which bounds the queues without a high-water mark.
+        self.socket.sndhwm = 0
+        if address.startswith("tcp://"):
+            self.socket.ipv6 = "[" in address
+            self.socket.heartbeat_ivl = 1000
+            self.socket.heartbeat_timeout = CUT_OFF_AFTER * 1000
+        self._monitor = self.socket.get_monitor_socket(
+            _HANDSHAKE_FAILED | zmq.EVENT_DISCONNECTED | zmq.EVENT_HANDSHAKE_SUCCEEDED
+        )
+        self._loop = asyncio.get_running_loop()
+        self._stirred = asyncio.Event()
+        self._watched: list[Socket] = []
+        self.watch(self.socket)
+        self.watch(self._monitor)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for socket in self._watched:
+            self._loop.remove_reader(socket.fileno())
+        self.socket.disable_monitor()
+        self.context.destroy()
+
+    def watch(self, socket: Socket) -> None:
+        self._watched.append(socket)
+        self._loop.add_reader(socket.fileno(), self.stir)
+
+    def stir(self) -> None:
+        """End the current wait."""
+        self._stirred.set()
+
+    async def wait(self, seconds: float) -> None:
+        """Return when there may be something to read, or after `seconds`."""
+        self._stirred.clear()
+        # ZeroMQ's descriptors signal edges, so look before sleeping on them.
+        if any(map(readable, self._watched)):
+            await asyncio.sleep(0)
+            return
+        timer = self._loop.call_later(seconds, self.stir)
+        await self._stirred.wait()
+        timer.cancel()
+
+    def link_events(self) -> list[str]:
+        """What became of connections since the last call: `up`, `down` or `refused`."""
+        events = []
+        while readable(self._monitor):
+            event = parse_monitor_message(self._monitor.recv_multipart())["event"]
+            if event & _HANDSHAKE_FAILED:
+                events.append("refused")
+            else:
+                events.append("down" if event == zmq.EVENT_DISCONNECTED else "up")
+        return events
+
+
+class Client(Endpoint):
+    """A cell's or the coordinator's connection to the medium."""
+
+    def __init__(self, address: str, keys: Keys | None, join_timeout: float) -> None:
+        super().__init__(zmq.DEALER, address)
+        self.connected = False
+        self._join_timeout = join_timeout
+        self._opened = time.monotonic()
+        self._events: deque[str] = deque()
+        self._refusals = 0
+        if keys:
+            self.socket.curve_publickey = keys.public.encode()
+            self.socket.curve_secretkey = keys.secret.encode()
+            self.socket.curve_serverkey = keys.medium.encode()
+        try:
+            self.socket.connect(address)
+        except zmq.ZMQError as error:
+            self.__exit__()
+            raise LinkError(f"cannot connect to {address}: {error.strerror}") from None
+
+    def __exit__(self, *_: object) -> None:
+        if not self.connected:
+            self.socket.linger = 0
+        super().__exit__()
+
+    def send(self, message: tuple[Any, ...]) -> None:
+        try:
+            self.socket.send(encode(message), NOBLOCK)
+        except zmq.Again:
+            pass  # The link is gone, which the next receive reports.
+
+    async def receive(self, expected: Any, seconds: float) -> Any:
+        """The next message, or None if none came in time. Raises LinkError if none ever will."""
+        if not readable(self.socket):
+            await self.wait(seconds)
+        if not readable(self.socket):
+            # Frames sent just before a disconnection must be read before it is reported.
+            self._events.extend(self.link_events())
+            if not readable(self.socket):
+                self._check_link()
+                return None
+        self.connected = True
+        return decode(self.socket.recv(), expected)
+
+    def _check_link(self) -> None:
+        while self._events:
+            event = self._events.popleft()
+            if event == "up":
+                self.connected = True
+            elif event == "down" and self.connected:
+                self.connected = False
+                raise LinkError(f"lost the link to the medium at {self.address}")
+            elif event == "refused" and not self.connected:
+                self._refusals += 1
+        # One failed handshake may be a medium that was just starting or stopping.
+        waited = time.monotonic() - self._opened
+        if not self.connected and self._refusals and waited > 2:
+            raise LinkError(
+                f"the medium at {self.address} refused the handshake: "
+                "give every part its key from the same run, with --keys"
+            )
+        if not self.connected and 0 < self._join_timeout < waited:
+            raise LinkError(
+                f"the medium did not answer at {self.address} within {self._join_timeout:g} s"
+            )
