@@ -1,6 +1,15 @@
-"""Finds a policy's class from its name."""
+"""Finds a policy's class: built in, installed as an entry point, or in the user's own files."""
 
+import inspect
+import linecache
+import sys
+import traceback
+from collections.abc import Mapping
 from importlib import import_module
+from importlib.machinery import ModuleSpec
+from pathlib import PurePath
+from types import ModuleType
+from typing import Any
 
 from agents.policy import Policy
 
@@ -9,15 +18,92 @@ BUILT_IN = {
     "oracle": "references:Oracle",
     "random": "references:RandomAccess",
 }
+ENTRY_POINTS = "smilenet.policies"
+_MODULE = "smilenet_policy"
 
 
 class UnknownPolicyError(Exception):
     """No policy could be loaded under this name. The message is for the user."""
 
 
-def find_policy(name: str) -> type[Policy]:
-    if name not in BUILT_IN:
+def installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points  # Slow, and built-in policies do without it.
+
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINTS)}
+
+
+def find_policy(name: str, files: Mapping[str, str] | None = None) -> type[Policy]:
+    """`files` has the text of each file by its path: the policy's own, then those it imports."""
+    if name in BUILT_IN:
+        module, _, attribute = BUILT_IN[name].partition(":")
+        return as_policy(getattr(import_module(f"agents.policies.{module}"), attribute), name)
+    if not files and name not in installed():
         raise UnknownPolicyError(f"there is no policy named {name!r}")
-    module, _, attribute = BUILT_IN[name].partition(":")
-    policy: type[Policy] = getattr(import_module(f"agents.policies.{module}"), attribute)
-    return policy
+    try:
+        found = _FINDER.load(files) if files else installed()[name].load()
+    except (Exception, SystemExit) as error:
+        raise UnknownPolicyError(_describe(error, name, files or {})) from None
+    if not files:
+        return as_policy(found, name)
+    attribute = name.rpartition(":")[2]
+    if not hasattr(found, attribute):
+        defined = [key for key, value in vars(found).items() if _is_own(value)]
+        hint = f"; it defines {', '.join(defined)}" if defined else ""
+        raise UnknownPolicyError(f"{next(iter(files))} has no class {attribute!r}{hint}")
+    return as_policy(getattr(found, attribute), name)
+
+
+def as_policy(found: Any, name: str) -> type[Policy]:
+    if not (isinstance(found, type) and issubclass(found, Policy)):
+        raise UnknownPolicyError(f"{name} is not a subclass of smilenet.Policy")
+    if missing := sorted(found.__abstractmethods__):
+        raise UnknownPolicyError(f"{name} does not define {' or '.join(missing)}")
+    if not inspect.iscoroutinefunction(found.run):
+        raise UnknownPolicyError(f"{name} must define run with `async def`")
+    return found
+
+
+def _is_own(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, Policy) and value.__module__ == _MODULE
+
+
+def _describe(error: BaseException, name: str, files: Mapping[str, str]) -> str:
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}:{error.lineno}: {error.msg}"
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
+    place = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else name
+    return f"{place}: loading it raised {type(error).__name__}: {error}"
+
+
+class _TextFinder:
+    """Imports from text, since a cell in a container or on another host has no such files."""
+
+    def __init__(self) -> None:
+        self._modules: dict[str, tuple[str, str]] = {}
+
+    def load(self, files: Mapping[str, str]) -> ModuleType:
+        for name in self._modules:
+            if getattr(sys.modules.get(name), "__loader__", None) is self:
+                del sys.modules[name]
+        own, *others = files.items()
+        self._modules = {PurePath(path).stem: (path, text) for path, text in others}
+        self._modules[_MODULE] = own
+        if self not in sys.meta_path:
+            sys.meta_path.append(self)
+        return import_module(_MODULE)
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        loader: Any = self
+        return ModuleSpec(name, loader) if name in self._modules else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        path, text = self._modules[module.__name__]
+        module.__file__ = path
+        linecache.cache[path] = len(text), None, text.splitlines(keepends=True), path
+        exec(compile(text, path, "exec"), vars(module))
+
+
+_FINDER = _TextFinder()

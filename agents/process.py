@@ -62,7 +62,7 @@ class CellProcess:
         if isinstance(message, Refused):
             raise RefusedError(f"the medium refused: {message.reason}")
         if isinstance(message, Welcome):
-            self._cell = Cell(message.brief, find_policy(message.brief.policy))
+            self._cell = Cell(message.brief, find_policy(message.brief.policy, message.brief.files))
         elif self._cell:
             self._answering = True
             try:

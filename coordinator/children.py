@@ -19,7 +19,8 @@ from wire.errors import InputError
 
 # Our packages are imported from beside this one, so that no folder of the user's shadows them.
 _BOOT = (
-    "import sys; sys.path.insert(0, sys.argv.pop(1)); import wire, agents, medium, smilenet; "
+    "import sys; sys.path.insert(0, sys.argv.pop(1)); "
+    "import wire, agents, medium, scenarios, coordinator, smilenet; "
     "del sys.path[0]; from {module} import main; main()"
 )
 _ROOT = str(Path(wire.__file__).parent.parent)

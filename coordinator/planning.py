@@ -46,6 +46,7 @@ def make_briefs(scenario: Scenario, plan: Plan) -> tuple[Brief, ...]:
             constants=plan.constants,
             policy=policy.name,
             settings=settings[cell] if settings else policy.settings,
+            files=policy.files,
             logs=plan.logs,
         )
         for cell, name in enumerate(plan.cells)

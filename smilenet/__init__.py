@@ -8,13 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from agents.policy import Policy
+    from agents.radio import Radio
     from coordinator.scenario.problems import ScenarioError
     from smilenet.running import Result, run
+    from wire.radio import Seen
 
 __version__ = "0.1.0"
-__all__ = ["Result", "ScenarioError", "run"]
+__all__ = ["Policy", "Radio", "Result", "ScenarioError", "Seen", "run"]
 
 _HOMES = {
+    "Policy": "agents.policy",
+    "Radio": "agents.radio",
+    "Seen": "wire.radio",
     "Result": "smilenet.running",
     "ScenarioError": "coordinator.scenario.problems",
     "run": "smilenet.running",

@@ -11,6 +11,7 @@ from coordinator.in_process import run_in_process
 from coordinator.recorder import Recorder
 from coordinator.run_folder import claim_folder
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
+from coordinator.scenario.problems import ScenarioError
 from coordinator.scoring import Metrics
 from coordinator.stopping import StopRequest, stop_on_signals
 from coordinator.supervisor import Supervisor
@@ -56,9 +57,12 @@ def run(
     policy: Any = None,
     overrides: Mapping[str, Any] | None = None,
     out: str | os.PathLike[str] | None = None,
-    in_process: bool = False,
+    in_process: bool | None = None,
 ) -> Result:
     """Run a scenario: a path, a shipped name, or a mapping with a scenario's keys.
+
+    `policy` is a name, "file.py:Class", a Policy subclass, or a mapping of one of these as "name"
+    and its settings. Cells are processes unless `in_process` is true or the policy is a class.
 
     `overrides` sets any keys, as in {"policy.allocation": "messages"}. A run folder is written
     only if `out` names one, which must be new or empty. Bad input raises ScenarioError. A run that
@@ -66,7 +70,9 @@ def run(
     """
     changes = gather_overrides(seed, slots, policy, overrides or {})
     loaded = load_scenario(scenario, changes if out else {**changes, "logs": False})
-    drive = choose_driver(loaded, in_process, None)
+    if in_process is False and loaded.policy.is_class:
+        raise ScenarioError('a class runs only in-process; for processes, name "file.py:Class"')
+    drive = choose_driver(loaded, in_process or loaded.policy.is_class, None)
     return execute(loaded, claim_folder(Path(out), loaded.name) if out else None, drive)
 
 

@@ -83,5 +83,5 @@ class Brief(NamedTuple):
     constants: Annotated[Constants, "The radio's public constants."]
     policy: Annotated[str, "The policy's name."]
     settings: Annotated[dict[str, Any], "The policy's settings."]
-    source: Annotated[str | None, "The text of the policy's file, if it has one."] = None
+    files: Annotated[dict[str, str], "The text of the policy's Python files, by path."] = {}  # noqa: RUF012
     logs: Annotated[bool, "Whether the run keeps logs."] = True

@@ -109,6 +109,8 @@ def parse(text: str, problems: Problems) -> Any:
 
 def as_typed(value: Any) -> Any:
     """Python data as if it had been read from a file: an unshared copy, with text for scalars."""
+    if isinstance(value, type):
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,6 +1,7 @@
 """The one place where the user's files are opened and decoded."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -30,17 +31,16 @@ class Files:
         self.kept: dict[str, bytes] = {}
         self._copies: dict[str, str] = {}
 
-    def path(self, name: str) -> Path:
-        path = self.folder / name
-        try:
-            path = self.folder / Path(name).expanduser()
-            return path if path.exists() else self.folder / name.replace("\\", "/")
-        except (OSError, RuntimeError, ValueError):
-            return path
+    def path(self, name: str, key: Key) -> Path:
+        """A name from the command line is looked for in the current folder first."""
+        folders = [Path(), self.folder] if self.problems.is_overridden(key) else [self.folder]
+        spellings = (os.path.expanduser(name.replace("\0", "")), name.replace("\\", "/"))
+        paths = [folder / spelling for folder in folders for spelling in spellings]
+        return next(filter(os.path.exists, paths), paths[0])
 
     def text(self, name: str, key: Key, encoding: str | None = None) -> tuple[str, str]:
         """The file's text, and what to call the file in messages."""
-        path = self.path(name)
+        path = self.path(name, key)
         try:
             raw = read_bytes(path, limits.FILE_BYTES)
         except ValueError as error:

@@ -1,40 +1,88 @@
 """The `policy` section: which policy, and settings checked against the policy's own types."""
 
+import ast
 import dataclasses
+import os
+from importlib.util import decode_source
+from pathlib import Path
 from typing import Any, NamedTuple, get_args, get_type_hints
 
-from pydantic import TypeAdapter, ValidationError
+import msgpack
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from agents.catalog import BUILT_IN, UnknownPolicyError, find_policy
+from agents.catalog import BUILT_IN, UnknownPolicyError, as_policy, find_policy, installed
 from agents.policy import Policy
-from coordinator.scenario.files import Files
+from coordinator.scenario import limits
+from coordinator.scenario.files import Files, read_bytes
 from coordinator.scenario.numbers import to_number, to_whole
-from coordinator.scenario.problems import Problems, shown, suggest
+from coordinator.scenario.problems import Problems, ScenarioError, shown, suggest
 from coordinator.scenario.spec import explain
 
-_KEY = ("policy",)
+_KEY, _NAME = ("policy",), ("policy", "name")
 
 
 class PolicyChoice(NamedTuple):
+    """`name` finds the policy again from the run folder, unless it was given as a class."""
+
     name: str
     settings: dict[str, Any]
     policy: type[Policy]
+    files: dict[str, str]
+    is_class: bool
 
 
 def read_policy(value: Any, files: Files) -> PolicyChoice:
     problems = files.problems
     given = dict(value) if isinstance(value, dict) else {"name": value}
-    name = given.pop("name", "smile")
-    if not isinstance(name, str):
-        problems.fail(_KEY, f"expected a policy's name, got {shown(name)}")
+    named = given.pop("name", "smile")
+    if not isinstance(named, str | type):
+        problems.fail(_KEY, f"expected a policy's name, got {shown(named)}")
+    name, texts = named if isinstance(named, str) else f"<{named.__name__}>", {}
+    path, _, attribute = name.rpartition(":")
+    if name.endswith(".py"):
+        problems.fail(_NAME, f"name the class too, as in {name}:MyPolicy")
+    if path.endswith(".py"):
+        texts = _gather(files.path(path, _NAME), files)
+        name = f"policy/{Path(next(iter(texts))).name}:{attribute}"
     try:
-        policy = find_policy(name)
+        policy = as_policy(named, name) if isinstance(named, type) else find_policy(name, texts)
     except UnknownPolicyError as error:
-        problems.fail((*_KEY, "name"), f"{error}{suggest(name, BUILT_IN)}")
+        unknown = isinstance(named, str) and not texts and name not in installed()
+        hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""
+        problems.fail(_NAME, f"{error}{hint}")
     if name == "oracle" and given:
         problems.fail(_KEY, "the oracle takes no settings")
-    settings = {} if name == "oracle" else _read_settings(policy, name, given, problems)
-    return PolicyChoice(name, settings, policy)
+    try:
+        settings = {} if name == "oracle" else _read_settings(policy, name, given, problems)
+        # As a cell in another process will get them.
+        settings = msgpack.unpackb(msgpack.packb(settings))
+    except ScenarioError:
+        raise
+    except (TypeError, NameError, ValueError, OverflowError, PydanticUserError) as error:
+        cause = "must be a dataclass of numbers, text, lists and dicts"
+        problems.fail(_KEY, f"the Settings of {name} {cause} ({str(error).splitlines()[0]})")
+    return PolicyChoice(name, settings, policy, texts, isinstance(named, type))
+
+
+def _gather(first: Path, files: Files) -> dict[str, str]:
+    """The policy's file, and the modules beside it that it imports."""
+    texts, paths = {}, [first]
+    for path in paths:
+        try:
+            raw = files.kept[f"policy/{path.name}"] = read_bytes(path, limits.SCENARIO_BYTES)
+            text = texts[os.path.abspath(path)] = decode_source(raw)
+            tree = ast.parse(text)
+        except SyntaxError as error:
+            files.problems.fail_at(f"{path}:{error.lineno or 1}", error.msg)
+        except ValueError as error:
+            files.problems.fail(_NAME, f"cannot read {path}: {error}")
+        for node in ast.walk(tree):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
+                beside = first.parent / f"{name}.py"
+                if beside not in paths and os.path.isfile(beside):
+                    paths.append(beside)
+    return texts
 
 
 def _read_settings(

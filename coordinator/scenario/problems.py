@@ -77,10 +77,13 @@ class Problems:
         if self.errors:
             raise ScenarioError(*dict.fromkeys(self.errors))
 
+    def is_overridden(self, key: Key) -> bool:
+        return any(key[:length] in self.overridden for length in range(1, len(key) + 1))
+
     def place(self, key: Key) -> str:
         dotted = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in key).lstrip(".")
         prefixes = [key[:length] for length in range(len(key), 0, -1)]
-        if self.overridden.intersection(prefixes):
+        if self.is_overridden(key):
             return f"{self.label}: {dotted} (overridden)"
         line = next((self.lines[prefix] for prefix in prefixes if prefix in self.lines), None)
         file = self.label if line is None else f"{self.label}:{line}"

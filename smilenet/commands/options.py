@@ -26,7 +26,9 @@ ScenarioName = Annotated[
 ]
 Seed = Annotated[str | None, text_option("N", "In place of the scenario's seed.")]
 Slots = Annotated[str | None, text_option("N", "In place of its length; 1e6 works.")]
-PolicyName = Annotated[str | None, text_option("NAME", "In place of its policy.")]
+PolicyName = Annotated[
+    str | None, text_option("NAME", "In place of its policy: a name, or FILE.py:CLASS.")
+]
 Settings = Annotated[
     list[str] | None,
     text_option("KEY=VALUE", "Set any key, as in policy.allocation=messages. Repeatable.", "--set"),
