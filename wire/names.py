@@ -20,7 +20,7 @@ def listing(names: Sequence[str], most: int = 8) -> str:
 def slug(name: str) -> str:
     """A stem for file and service names, distinct for distinct names even if case is ignored."""
     stem = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:32].strip("-")
-    if stem == name:
+    if stem and stem == name:
         return stem
     # An unchanged name never holds two hyphens in a row, so it cannot equal one of these.
     return f"{stem or 'x'}--{blake2b(name.encode(), digest_size=6).hexdigest()}"

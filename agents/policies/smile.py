@@ -11,7 +11,7 @@ from agents.radio import Radio
 from wire.events import ExplorationConstants, Explore, Knowledge, Phase
 
 # Defaults, as shares of the radio's highest rate (squared, for kappa), so that units cancel.
-KAPPA = 0.05
+KAPPA = 0.1
 MIN_GAP = 0.055
 
 

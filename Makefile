@@ -1,0 +1,27 @@
+PYTHON ?= python3
+SCENARIO ?= paper-3x5
+BIN := .venv/bin
+
+.PHONY: run test test-compose lint docs
+
+run: .venv/base
+	$(BIN)/smilenet run $(SCENARIO)
+
+test: .venv/test
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+.venv/base: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit("smilenet needs Python 3.11+: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+.venv/test .venv/lint: .venv/base
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$(@F)]'
+	touch $@

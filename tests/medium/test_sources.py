@@ -1,0 +1,91 @@
+"""Sampled channels against exact values, and against a chain stepped slot by slot."""
+
+import random
+import statistics
+
+import numpy as np
+import pytest
+from references import step_chain
+from scipy import stats
+
+from coordinator.scenario.markov import RAYLEIGH
+from medium.chains import Chain, stationary_law
+from medium.sources import BernoulliRates, GaussianRates, MarkovRates, TraceRates
+
+LAW = np.array([6, 8, 9, 9, 8, 6]) / 46
+RATES = np.arange(1, 7) / 3.5
+# Not reversible, so that a transposed index would show.
+CYCLIC = ((0.5, 0.5, 0.0), (0.0, 0.1, 0.9), (0.7, 0.0, 0.3))
+
+
+def sources(matrix, rates, count):
+    chain = Chain(matrix)
+    return [MarkovRates(chain, rates, np.random.default_rng(seed)) for seed in range(count)]
+
+
+def assert_moments(values, mean, variance):
+    assert abs(statistics.fmean(values) - mean) < 4 * (variance / len(values)) ** 0.5
+    assert statistics.variance(values) == pytest.approx(variance, rel=4 * (2 / len(values)) ** 0.5)
+
+
+def test_the_rayleigh_chain_has_the_papers_law_and_eigenvalue():
+    assert stationary_law(RAYLEIGH) == pytest.approx(LAW)
+    assert sorted(np.linalg.eigvals(RAYLEIGH).real)[-2] == pytest.approx(0.78117, abs=1e-5)
+
+
+@pytest.mark.parametrize("slots", [500, 5_001, 10**9])
+def test_long_sums_have_the_exact_mean_and_variance(slots):
+    centered = RATES - 1
+    fundamental = np.linalg.inv(np.eye(6) - np.array(RAYLEIGH) + LAW)
+    variance = 2 * (LAW * centered) @ fundamental @ centered - LAW @ centered**2
+    assert variance == pytest.approx(1.655, abs=1e-3)
+    sums = [source.observe(0, slots)[0] for source in sources(RAYLEIGH, list(RATES), 800)]
+    assert_moments(sums, slots, variance * slots)
+
+
+def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
+    monkeypatch.setattr("medium.chains.LONG_STRETCH", 1)
+    chain, rng, plain = Chain(CYCLIC), np.random.default_rng(1), random.Random(1)
+    walks = [chain.walk(0, 7, rng) for _ in range(4000)]
+    paths = [step_chain(CYCLIC, 0, 7, plain) for _ in range(4000)]
+    ours = [(*visits, last) for visits, last in walks]
+    theirs = [(*map(path.count, range(3)), path[-1]) for path in paths]
+    common = {outcome for outcome in theirs if theirs.count(outcome) > 20}
+    table = [[found.count(outcome) for outcome in sorted(common)] for found in (ours, theirs)]
+    assert stats.chi2_contingency(table).pvalue > 0.001
+
+
+@pytest.mark.parametrize("gap", [1, 2, 5, 1000])
+def test_a_chain_moves_on_while_nobody_looks(gap):
+    counts = np.zeros((3, 3))
+    for source in sources(CYCLIC, [0, 1, 2], 3000):
+        counts[source.observe(0, 1)[1] - 1, source.observe(gap, 1)[1] - 1] += 1
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    assert shares == pytest.approx(np.linalg.matrix_power(CYCLIC, gap), abs=0.06)
+
+
+def test_hitting_times_are_exact_and_the_path_found_is_the_one_observed():
+    steps_to_last = np.linalg.solve(np.eye(5) - np.array(RAYLEIGH)[:5, :5], np.ones(5))
+    times = []
+    for source in sources(RAYLEIGH, list(RATES), 3000):
+        times.append(source.find(0, 6, 10_000))
+        if times[-1] > 1:
+            assert source.observe(0, times[-1] - 1)[1] != 6
+        assert source.observe(times[-1] - 1, 1)[1] == 6
+    assert abs(statistics.fmean(times) - (1 + LAW[:5] @ steps_to_last)) < 4 * stats.sem(times)
+
+
+@pytest.mark.parametrize("slots", [1, 3, 10**6])
+def test_independent_models_have_their_mean_and_variance(slots):
+    rng, chain = np.random.default_rng(2), Chain(((0.7, 0.3), (0.7, 0.3)))
+    coin, bell = BernoulliRates(chain, (1, 3, 0.3), rng), GaussianRates(5, 2, rng)
+    for source, mean, variance in ((coin, 1.6, 4 * 0.21), (bell, 5, 4)):
+        sums = [source.observe(at * slots, slots)[0] for at in range(3000)]
+        assert_moments(sums, mean * slots, variance * slots)
+
+
+@pytest.mark.parametrize(("start", "slots"), [(0, 1), (2, 1), (2, 2), (4, 11), (3, 3)])
+def test_a_trace_repeats_from_its_top(start, slots):
+    played = ([5.0, 1.0, 2.0] * 9)[start : start + slots]
+    total, _, last = TraceRates([5.0, 1.0, 2.0]).observe(start, slots)
+    assert (total, last) == (sum(played), played[-1])

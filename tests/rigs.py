@@ -1,0 +1,109 @@
+"""Ways to drive the product from a test: in this process, or by its command."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import smilenet
+from coordinator.run_folder import log_name
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "smilenet"]
+# Constant rates need one sample each, so SMILE goes straight to its allocation.
+NO_EXPLORATION = {"name": "smile", "kappa": 0, "floor": 0}
+
+
+def constant(means, edges, policy=NO_EXPLORATION, slots=2000, **keys):
+    return {
+        "slots": slots,
+        "topology": {"cells": len(means), "edges": edges},
+        "channels": {"model": "constant", "means": means},
+        "policy": policy,
+        **keys,
+    }
+
+
+def run(scenario, **options):
+    result = smilenet.run(scenario, **{"in_process": True, **options})
+    assert result.status == "complete", result.cause
+    return result
+
+
+def held(result):
+    return list(result.allocation.values())
+
+
+def play(scripts, means, edges=(), **keys):
+    """Run one `async def script(radio)` a cell, and give what each returned, by cell name."""
+    returned = {}
+
+    class Scripted(smilenet.Policy):
+        async def run(self):
+            script = scripts[int(self.radio.name) - 1]
+            returned[self.radio.name] = await script(self.radio)
+
+    run(constant(means, list(edges), Scripted, **keys))
+    return returned
+
+
+def events(folder, cell, *kinds):
+    name = "logs/medium.jsonl" if cell is None else log_name(str(cell))
+    lines = map(json.loads, (folder / name).read_text().splitlines())
+    return [line for line in lines if not kinds or line["event"] in kinds]
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def command(*arguments, status=0, **options):
+    words = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=150, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def invoke(*arguments, status=0):
+    """The command in this process, which saves its start-up."""
+    from typer.testing import CliRunner
+
+    from smilenet.commands.app import app
+
+    done = CliRunner().invoke(app, [*map(str, arguments)], catch_exceptions=False)
+    assert done.exit_code == status, done.output
+    return done
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+def under_way(folder):
+    metrics = folder / "metrics.csv"
+    return metrics.exists() and metrics.read_text().count("\n") > 3
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def public_data(name):
+    """A third party's file, from the folder that SMILENET_DATA names."""
+    folder = os.environ.get("SMILENET_DATA")
+    if not folder or not Path(folder, name).exists():
+        pytest.skip(f"{name} is not in the folder SMILENET_DATA; see docs/development.md")
+    return str(Path(folder, name).resolve())
