@@ -10,6 +10,9 @@ run: .venv/base
 test: .venv/test
 	$(BIN)/pytest -n auto --maxprocesses 4
 
+test-compose: .venv/test-compose
+	$(BIN)/pytest tests/compose
+
 lint: .venv/lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -22,6 +25,6 @@ lint: .venv/lint
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
 	touch $@
 
-.venv/test .venv/lint: .venv/base
+.venv/test .venv/test-compose .venv/lint: .venv/base
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$(@F)]'
 	touch $@

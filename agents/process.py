@@ -69,8 +69,8 @@ class CellProcess:
                 step = self._cell.answer(message)
             finally:
                 self._answering = False
-            medium.send(step)
             self._show(step.log)
+            medium.send(step)
 
     def _show(self, log: str) -> None:
         if self._echo and log:

@@ -1,6 +1,7 @@
 """The `smilenet` command's entry."""
 
 import os
+import signal
 import sys
 
 from smilenet.packages import prefer_ours
@@ -10,6 +11,8 @@ def main() -> None:
     try:
         # The matrices here are tiny, and a pool of threads for them only slows the start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # A container's first process ignores SIGTERM unless it has a handler.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         prefer_ours()
         from smilenet.commands.app import app
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -107,3 +108,17 @@ def public_data(name):
     if not folder or not Path(folder, name).exists():
         pytest.skip(f"{name} is not in the folder SMILENET_DATA; see docs/development.md")
     return str(Path(folder, name).resolve())
+
+
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def ended(process, status):
+    """All that a started command printed, once it has exited with this status."""
+    output = "".join(process.communicate(timeout=100))
+    assert process.returncode == status, output
+    assert "Traceback" not in output
+    return output

@@ -62,6 +62,11 @@ def sentence(line: dict[str, Any]) -> str:
     return printable(text)
 
 
+def readable(line: dict[str, Any]) -> str:
+    who = "medium" if line["cell"] is None else f"cell {printable(line['cell'])}"
+    return f"{moment(line):>10}  {who} {sentence(line)}"
+
+
 def moment(line: dict[str, Any]) -> str:
     return f"{line['slot']}+{line['minislot']}" if line.get("minislot") else str(line["slot"])
 

@@ -3,17 +3,21 @@
 import json
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import zmq
 
 from wire.errors import InputError
-from wire.names import slug
+from wire.names import listing, slug
 
 MEDIUM_FILE = "medium.key"
 COORDINATOR_FILE = "coordinator.key"
+# Left where a key would be, by a coordinator that has exited.
+CANCELED_FILE = "canceled"
+# Seconds that a restarted coordinator gets to clear that file away.
+_STALE = 5
 
 
 class KeyFileError(InputError):
@@ -45,6 +49,19 @@ def make_keys(coordinator: Path, medium: Path, cells: Mapping[str, Path], mode: 
         _write(files[name], Keys(public, secret, medium_public, {}), mode)
 
 
+def provide_keys(folder: Path, cells: Sequence[str]) -> bool:
+    """Make keys unless there are some, of which other hosts may hold copies. True if made."""
+    if not os.path.exists(folder / COORDINATOR_FILE):
+        make_keys(folder, folder, dict.fromkeys(cells, folder), 0o600)
+        return True
+    if os.path.exists(folder / MEDIUM_FILE):
+        known = set(read_keys(folder / MEDIUM_FILE, 0).peers.values())
+        if lacking := [name for name in cells if name not in known]:
+            cause = f"they were made for a scenario without {listing(lacking)}"
+            raise KeyFileError(f"cannot use the keys in {folder}: {cause}; name a new folder")
+    return False
+
+
 def _write(path: Path, keys: Keys, mode: int) -> None:
     draft = path.with_suffix(".part")
     try:
@@ -59,7 +76,15 @@ def _write(path: Path, keys: Keys, mode: int) -> None:
 def read_keys(path: Path, timeout: float) -> Keys:
     """Read a key file, waiting for the coordinator to make it. A timeout of 0 never expires."""
     began = time.monotonic()
-    while not os.path.exists(path):
+    while True:
+        # Looked at first, since it is written last.
+        all_made = os.path.exists(path.parent / COORDINATOR_FILE)
+        if os.path.exists(path):
+            break
+        if all_made:
+            raise KeyFileError(f"there is no key at {path}: the run has no part of that name")
+        if os.path.exists(path.parent / CANCELED_FILE) and time.monotonic() - began > _STALE:
+            raise KeyFileError("the coordinator exited before this part could join; see its output")
         if 0 < timeout < time.monotonic() - began:
             raise KeyFileError(
                 f"there is no key at {path} after {timeout:g} s: the coordinator makes one "

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import smilenet
-from smilenet.commands import run, scenarios
+from smilenet.commands import compose, parts, run, scenarios
 from smilenet.commands.terminal import plainly
 
 app = typer.Typer(
@@ -39,5 +39,9 @@ for _command in (
     run.run,
     scenarios.scenarios,
     scenarios.inspect,
+    compose.compose,
+    parts.coordinator,
+    parts.medium,
+    parts.cell,
 ):
     app.command()(plainly(_command))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import EXIT_STATUS, figure, progress, say, show_table
+from smilenet.commands.terminal import figure, finish, progress, say, show_table
 from wire.names import printable
 
 if TYPE_CHECKING:
@@ -56,10 +56,7 @@ def conduct(scenario: "Scenario", folder: Path, drive: "Driver", as_json: bool) 
         print(json.dumps(result.summary, indent=2))
     else:
         _show(scenario, result)
-    sys.stdout.flush()
-    if result.cause:
-        say(f"{'error' if result.status == 'failed' else result.status}: {result.cause}")
-    raise typer.Exit(EXIT_STATUS[result.status])
+    finish(result.status, result.cause)
 
 
 def _show(scenario: "Scenario", result: "Result") -> None:

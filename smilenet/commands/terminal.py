@@ -13,7 +13,7 @@ import typer
 from wire.names import printable
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
+_EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 
 
 def say(text: str) -> None:
@@ -26,6 +26,14 @@ def stop(status: int, *problems: str) -> NoReturn:
     for problem in problems:
         say(f"error: {problem}")
     raise typer.Exit(status)
+
+
+def finish(status: str, cause: str | None) -> NoReturn:
+    """Exit as a run with this status asks for."""
+    sys.stdout.flush()
+    if cause:
+        say(f"{'error' if status == 'failed' else status}: {cause}")
+    raise typer.Exit(_EXIT_STATUS[status])
 
 
 def plainly(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,0 +1,19 @@
+# One image for the coordinator, the medium and the cells. Any base with Python 3.11+ will do.
+ARG SMILENET_BASE=python:3.11-slim
+FROM ${SMILENET_BASE}
+
+ENV PATH=/opt/smilenet/bin:$PATH PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+
+# Dependencies come first, so that a change to the code does not fetch them again.
+# The base's own packages stay visible, for policies that need them.
+COPY pyproject.toml constraints.txt /src/
+RUN python3 -m venv --system-site-packages /opt/smilenet \
+ && python -c "import tomllib; print(*tomllib.load(open('/src/pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" >/src/needs.txt \
+ && pip install --quiet -c /src/constraints.txt -r /src/needs.txt
+
+COPY . /src/
+RUN pip install --quiet --no-deps /src && rm -rf /src
+
+USER 10001:10001
+WORKDIR /work
+ENTRYPOINT ["smilenet"]

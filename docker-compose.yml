@@ -1,0 +1,59 @@
+# Written by `smilenet compose`, which replaces it only while unedited. Mark: c82fbc5d
+# paper-3x5: 3 cells, 5 channels
+
+x-part: &part
+  image: smilenet:0.1.0
+  pull_policy: never
+  networks: [air]
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+# Keys are made for each run, live in memory, and are seen only by their owner.
+x-key: &key
+  driver_opts: {type: tmpfs, device: tmpfs, o: "size=16m,mode=0777"}
+
+services:
+  medium:
+    <<: *part
+    command: ["medium", "--listen", "tcp://0.0.0.0:7450", "--keys", "/keys", "--join-timeout", "72"]
+    volumes: ["key-medium:/keys:ro"]
+    pull_policy: build
+    build: {context: ".", args: [SMILENET_BASE]}
+  cell-1:
+    <<: *part
+    command: ["cell", "--medium", "tcp://medium:7450", "--keys", "/keys", "--join-timeout", "72", "--", "1"]
+    volumes: ["key-cell-1:/keys:ro"]
+  cell-2:
+    <<: *part
+    command: ["cell", "--medium", "tcp://medium:7450", "--keys", "/keys", "--join-timeout", "72", "--", "2"]
+    volumes: ["key-cell-2:/keys:ro"]
+  cell-3:
+    <<: *part
+    command: ["cell", "--medium", "tcp://medium:7450", "--keys", "/keys", "--join-timeout", "72", "--", "3"]
+    volumes: ["key-cell-3:/keys:ro"]
+  coordinator:
+    <<: *part
+    command: ["coordinator", "paper-3x5", "--medium", "tcp://medium:7450", "--keys", "/keys", "--in-container", "1"]
+    # It gives up root as its first act, to become whoever owns ./runs on the host.
+    user: "0:0"
+    cap_add: [SETUID, SETGID]
+    tmpfs: [/tmp, "/keys:mode=0777"]
+    # So it is stopped first, and can end the run in order.
+    depends_on: [medium, cell-1, cell-2, cell-3]
+    volumes:
+      - ./runs:/work/runs:z
+      - key-medium:/keys/medium
+      - key-cell-1:/keys/cell-1
+      - key-cell-2:/keys/cell-2
+      - key-cell-3:/keys/cell-3
+
+networks:
+  air: {internal: true}
+
+volumes:
+  key-medium: *key
+  key-cell-1: *key
+  key-cell-2: *key
+  key-cell-3: *key

@@ -1,0 +1,47 @@
+"""`smilenet compose`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from smilenet.commands import options
+from smilenet.commands.terminal import say
+
+_DEFAULT_FILE = Path("docker-compose.yml")
+_MANY_CONTAINERS = 50
+
+
+def compose(
+    scenario: options.ScenarioName,
+    seed: options.Seed = None,
+    slots: options.Slots = None,
+    policy: options.PolicyName = None,
+    settings: options.Settings = None,
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="FILE", help="The file to write.")
+    ] = _DEFAULT_FILE,
+    cells_per_container: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Pack this many cell processes into each.")
+    ] = 1,
+    pace: options.Pace = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a file that was written or edited by hand.")
+    ] = False,
+) -> None:
+    """Write a compose file that runs a scenario with a container for each cell."""
+    import scenarios
+    from coordinator.scenario.load import locate
+    from smilenet.compose.project import write_project
+
+    changes = options.overrides(seed, slots, policy, settings)
+    loaded = options.load(scenario, changes)
+    as_shipped = not changes and locate(scenario) == scenarios.shipped().get(scenario)
+    write_project(loaded, scenario if as_shipped else None, out, cells_per_container, pace, force)
+    if len(loaded.graph.cells) > _MANY_CONTAINERS * cells_per_container:
+        say("warning: so many containers start slowly; see --cells-per-container")
+    option = "" if out == _DEFAULT_FILE else f" -f {shlex.quote(str(out))}"
+    say(f"wrote {out}; start it with: docker compose{option} up")
+    if not as_shipped:
+        say("It runs a copy of the scenario: after an edit, run this command again.")

@@ -1,0 +1,62 @@
+"""Writes a compose file, and beside it whatever its containers cannot get from a checkout."""
+
+import os
+import shutil
+from pathlib import Path
+
+from coordinator.run_folder import RUNS, write_scenario, writing
+from coordinator.scenario.load import Scenario
+from smilenet.compose.services import Layout, compose_text, is_unedited
+from smilenet.packages import ROOT, SIBLINGS
+from wire.errors import InputError
+from wire.names import slug
+
+# In a wheel, this holds the Dockerfile and the project's other top-level files.
+_PACKED = Path(__file__).parent / "image"
+
+
+def write_project(
+    scenario: Scenario,
+    shipped: str | None,
+    target: Path,
+    cells_per_container: int,
+    pace: float | None,
+    force: bool,
+) -> None:
+    with writing(target):
+        if target.is_dir():
+            raise InputError(f"{target} is a folder; name a file, such as {target}/compose.yml")
+        if target.exists() and not force and not is_unedited(target.read_text("utf-8", "replace")):
+            raise InputError(
+                f"{target} exists, and is not as `smilenet compose` wrote it; "
+                "name another file with --out, or replace it with --force"
+            )
+        folder = target.parent.resolve()
+        # Made now, or else Docker would make it, as root.
+        (folder / RUNS).mkdir(parents=True, exist_ok=True)
+        own = Path(".smilenet", slug(target.name))
+        shutil.rmtree(folder / own, ignore_errors=True)
+        if not shipped:
+            (folder / own / "scenario").mkdir(parents=True)
+            write_scenario(folder / own / "scenario", scenario.resolved, scenario.files)
+        context = _copy_source(folder / own / "image") if _PACKED.is_dir() else ROOT.resolve()
+        cells, channels = scenario.laws.means.shape
+        layout = Layout(
+            title=f"{scenario.name}: {cells} cells, {channels} channels",
+            cells=scenario.graph.cells,
+            cells_per_container=cells_per_container,
+            context=os.path.join(".", os.path.relpath(context, folder)).removesuffix("/."),
+            shipped=shipped,
+            bundle=f"./{own}/scenario",
+            join_timeout=scenario.timeouts.join,
+            pace=pace,
+        )
+        target.write_text(compose_text(layout), encoding="utf-8")
+
+
+def _copy_source(context: Path) -> Path:
+    skip = shutil.ignore_patterns("__pycache__", _PACKED.name)
+    shutil.copytree(_PACKED, context, ignore=skip)
+    for package in ("smilenet", *SIBLINGS):
+        shutil.copytree(ROOT / package, context / package, ignore=skip)
+    return context

@@ -1,0 +1,110 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from rigs import ROOT, constant, invoke, run, summary
+
+PACED = ("compose", "paper-3x5", "--pace", "2000")
+
+
+def docker(*words):
+    return subprocess.check_output(["docker", *words], text=True, timeout=60)
+
+
+def only_run():
+    (folder,) = Path("runs").glob("*-*")
+    return folder
+
+
+def test_a_fresh_clone_comes_up_twice_and_its_owner_owns_the_runs(compose):
+    ignore = shutil.ignore_patterns(".venv", ".git", ".*_cache", "__pycache__", "runs")
+    shutil.copytree(ROOT, ".", ignore=ignore, dirs_exist_ok=True)
+    Path("runs").mkdir()
+    if not os.geteuid():
+        os.chown("runs", 1234, 1234)
+
+    for _ in range(2):
+        output = compose("up")
+
+        assert set(compose.exit_codes().values()) == {0}
+        assert any(
+            "cell-2" in line and "commits to channel 5" in line for line in output.split("\n")
+        )
+        assert "the allocation is stable" in output
+        folder = only_run()
+        assert summary(folder)["digest"] == run("paper-3x5").digest
+        assert {path.stat().st_uid for path in folder.rglob("*")} == {Path("runs").stat().st_uid}
+        shutil.rmtree(folder)
+
+
+def test_twenty_containers_give_the_digest_of_a_local_run(compose):
+    scenario = {
+        "slots": 200_000,
+        "topology": {"cells": 18, "generate": "ring"},
+        "channels": {"count": 3, "means": {"uniform": [5, 100]}},
+    }
+    Path("ring.yaml").write_text(json.dumps(scenario))
+    invoke("compose", "ring.yaml")
+
+    compose("up")
+
+    assert list(compose.exit_codes().values()) == [0] * 20
+    assert summary(only_run())["digest"] == run("ring.yaml").digest
+
+
+def test_packed_cells_keep_their_odd_names(compose):
+    scenario = constant([[1, 2], [4, 3], [5, 6], [8, 7], [9, 1]], [["$HOME", "no"]])
+    scenario["topology"]["cells"] = ["$HOME", "no", '-a "b" \\', "é 😀", "${X:?}"]
+    Path("odd.yaml").write_text(json.dumps(scenario, ensure_ascii=False))
+    invoke("compose", "odd.yaml", "--cells-per-container", 3)
+
+    compose("up")
+
+    assert list(compose.exit_codes().values()) == [0] * 4
+    assert summary(only_run())["digest"] == run("odd.yaml").digest
+
+
+@pytest.mark.parametrize("how", ["stop", "ctrl-c"])
+def test_stopping_ends_the_run_in_order_and_nothing_runs_as_root(compose, how):
+    invoke(*PACED)
+    up, folder = compose.start()
+    for service in compose.exit_codes():
+        users = docker("top", compose.container(service), "-o", "uid,pid").split()[2::2]
+        assert users and "0" not in users
+    assert docker("exec", compose.container("cell-2"), "ls", "/keys", "/work").split() == [
+        *("/keys:", "cell-2.key", "/work:")
+    ]
+
+    compose("stop") if how == "stop" else up.send_signal(signal.SIGINT)
+    up.wait(60)
+
+    # A container that outlives the grace period is killed, and would show 137.
+    assert set(compose.exit_codes().values()) == {130}
+    assert summary(folder)["status"] == "interrupted"
+
+
+@pytest.mark.parametrize("how", ["kill", "disconnect"])
+def test_a_lost_container_is_named(compose, how):
+    invoke(*PACED)
+    up, folder = compose.start()
+
+    words = ["kill"] if how == "kill" else ["network", "disconnect", f"{compose.name}_air"]
+    docker(*words, compose.container("cell-2"))
+    up.wait(60)
+
+    assert "cell 2 failed" in summary(folder)["cause"]
+    assert "error: cell 2 failed" in Path("up.log").read_text()
+
+
+def test_no_part_waits_long_for_a_coordinator_that_could_not_start(compose):
+    invoke("compose", "paper-3x5", "--seed", 2)
+    next(Path(".smilenet").rglob("scenario.yaml")).write_text("slot: 5")
+
+    compose("up")
+
+    assert "the coordinator exited before" in compose("logs", "cell-1")
+    assert set(compose.exit_codes().values()) == {2}
