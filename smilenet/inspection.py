@@ -1,14 +1,18 @@
 """What smilenet understood of a scenario, without running it."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import networkx
 
+from agents.exploration import coefficients
 from agents.policies.smile import Smile
 from coordinator.oracle import World
 from coordinator.scenario.load import Scenario
 from coordinator.theory import theorem_constants
+from wire.events import ExplorationConstants
+from wire.names import listing
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:
@@ -41,5 +45,47 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "policy": scenario.resolved["policy"],
         "exploration": exploration._asdict() if exploration else None,
         "theorem": theory._asdict() if theory else None,
-        "warnings": scenario.warnings,
+        "warnings": [*scenario.warnings, *_surprises(scenario, world, stable, exploration)],
     }
+
+
+def _surprises(
+    scenario: Scenario, world: World, stable: list[int], exploration: ExplorationConstants | None
+) -> Iterator[str]:
+    cells = scenario.graph.cells
+    if tied := [cells[cell] for cell, held in enumerate(stable) if _is_tied(world, cell, held)]:
+        yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
+    silent = [cells[c] for c, held in enumerate(stable) if not held and c not in world.absent]
+    if silent:
+        yield f"too few channels: cell {listing(silent)} must stay silent in the stable allocation"
+    slots = scenario.spec.slots
+    if exploration and (needed := _slots_to_explore(world, exploration, slots)) > slots:
+        yield (
+            f"the horizon is too short to finish exploring: a cell needs about {needed:,} slots, "
+            f"and the run has {slots:,}"
+        )
+
+
+def _is_tied(world: World, cell: int, held: int) -> bool:
+    """Only ties for the stable channel can matter."""
+    if not held:
+        return False
+    own = world.means[cell, held - 1]
+    rivals = (world.means[other, held - 1] for other in world.neighbors[cell])
+    return bool((world.means[cell] == own).sum() > 1) or own in rivals
+
+
+def _slots_to_explore(world: World, constants: ExplorationConstants, slots: int) -> int:
+    """From the row coefficients at the true means, for a sample of the cells."""
+    most = 0
+    for cell in range(0, len(world.cells), 1 + world.means.size // 100_000):
+        means = dict(enumerate(world.means[cell].tolist()))
+        total = 0
+        for coefficient, _ in coefficients(
+            means, {}, len(world.neighbors[cell]), constants
+        ).values():
+            # n epochs give about (4^(n+1) - 1) / 3 samples.
+            epochs = math.ceil(math.log(3 * min(coefficient, 1e30) * math.log(slots) + 1, 4))
+            total += max(1, (4**epochs - 1) // 3)
+        most = max(most, total)
+    return most

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -122,3 +123,15 @@ def ended(process, status):
     assert process.returncode == status, output
     assert "Traceback" not in output
     return output
+
+
+def write(name, text, encoding="utf-8"):
+    Path(name).write_bytes(textwrap.dedent(text).lstrip("\n").encode(encoding))
+    return name
+
+
+def mistakes(source):
+    """All that the reader says against a scenario."""
+    with pytest.raises(smilenet.ScenarioError) as caught:
+        smilenet.run(source, in_process=True)
+    return str(caught.value)

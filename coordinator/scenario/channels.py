@@ -1,5 +1,6 @@
 """The `channels` section: from a model and its settings to the law of every pair."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from coordinator.scenario.markov import RAYLEIGH, Matrix, read_matrix, read_nest
 from coordinator.scenario.pair_values import Array, PairValues, chance, rate
 from coordinator.scenario.spec import Channels, FileOptions
 from coordinator.scenario.topology import read_names
+from coordinator.scenario.traces import read_traces
 from medium.chains import stationary_law
 from wire.plan import Source
 
@@ -41,13 +43,11 @@ def read_channels(spec: Channels, graph: Graph, seed: int, files: Files) -> Laws
         if name in spec.model_fields_set - _FOR_ALL - set(keys):
             cause = f"the {spec.model} model does not use this; it takes {', '.join(keys)}"
             files.problems.add((*_KEY, name), cause)
-    names = None
     if spec.names is not None:
-        names = read_names(spec.names, (*_KEY, "names"), "channel", files.problems)
+        values.names = read_names(spec.names, (*_KEY, "names"), "channel", files.problems)
         values.agree(len(spec.names), files.problems.place((*_KEY, "names")), "channels.names")
     laws = read(values)
-    names = names or values.names
-    return replace(laws, names=tuple(names) if names else None)
+    return replace(laws, names=tuple(values.names) if values.names else None)
 
 
 def _needed(values: PairValues, found: Array | None, what: str) -> Array:
@@ -177,6 +177,22 @@ def _gaussian(values: PairValues) -> Laws:
     return Laws(means, source, float((means + _GAUSSIAN_REACH * spread).max()))
 
 
+def _trace(values: PairValues) -> Laws:
+    traces, rows = read_traces(values)
+    orders = {
+        row: values.name_channels([traces[at].name for at in row])
+        for row in dict.fromkeys(map(tuple, rows))
+    }
+    which = np.array([[row[at] for at in orders[tuple(row)]] for row in rows]).reshape(values.shape)
+    rates = tuple(trace.rates for trace in traces)
+    means = np.array([math.fsum(trace) / len(trace) for trace in rates])[which]
+
+    def source(*pair: int) -> Source:
+        return Source("trace", (), int(which[pair]))
+
+    return Laws(means, source, max(map(max, rates)), traces=rates)
+
+
 _MODELS: dict[str, tuple[Callable[[PairValues], Laws], tuple[str, ...]]] = {
     "rayleigh": (_markov, ("means", "rates")),
     "markov": (_markov, ("transitions", "rates", "means")),
@@ -184,4 +200,5 @@ _MODELS: dict[str, tuple[Callable[[PairValues], Laws], tuple[str, ...]]] = {
     "bernoulli": (_bernoulli, ("means", "success", "good", "bad")),
     "gaussian": (_gaussian, ("means", "variance", "sigma")),
     "constant": (_gaussian, ("means",)),
+    "trace": (_trace, ("file", "columns")),
 }

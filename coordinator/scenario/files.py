@@ -54,7 +54,8 @@ class Files:
             if self.kept.get(copy, raw) != raw:
                 copy = f"inputs/{stem}-{slug(name)}{suffix}"
             self._copies[name], self.kept[copy] = copy, raw
-        return decode(raw, str(path), encoding, f"{key[0]}.encoding", self.problems), str(path)
+        setting = f"{'topology' if 'topology' in key else 'channels'}.encoding"
+        return decode(raw, str(path), encoding, setting, self.problems), str(path)
 
     def copy_of(self, name: str) -> str:
         """Where a file that was read is kept in the run folder. Other text comes back as it is."""

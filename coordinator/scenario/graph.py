@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from coordinator.scenario import limits
-from coordinator.scenario.problems import Problems
+from coordinator.scenario.problems import Problems, suggest
 from wire.names import listing
 
 Position = tuple[float, float]
@@ -30,6 +31,43 @@ class Graph:
             neighbors[one].append(other)
             neighbors[other].append(one)
         return neighbors
+
+
+class Node(NamedTuple):
+    """A cell as a file declares it. `place` is for messages."""
+
+    place: str
+    name: str
+    position: Position | None = None
+
+
+class Link(NamedTuple):
+    place: str
+    one: str
+    other: str
+
+
+def link_nodes(
+    nodes: Sequence[Node], links: Sequence[Link], directed: bool, label: str, problems: Problems
+) -> Graph:
+    """For files that declare their cells, and then name them in edges."""
+    check_size(len(nodes), 0, label, problems)
+    indexes: dict[str, int] = {}
+    with problems.all_or_nothing():
+        for at, node in enumerate(nodes):
+            if indexes.setdefault(node.name, at) != at:
+                problems.add_at(node.place, f"duplicate cell {node.name!r}")
+        for link in links:
+            for name in link[1:]:
+                if name not in indexes:
+                    problems.add_at(link.place, f"unknown cell {name!r}{suggest(name, indexes)}")
+    cells, pairs = list(indexes), [(indexes[one], indexes[other]) for _, one, other in links]
+    if directed:
+        warn_of_one_way(cells, pairs, label, problems)
+    positions = [node.position for node in nodes if node.position]
+    return make_graph(
+        cells, pairs, positions if len(positions) == len(cells) else None, label, problems
+    )
 
 
 def make_graph(

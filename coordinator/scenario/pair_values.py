@@ -1,7 +1,7 @@
 """Settings that have a value for each (cell, channel) pair, in any of the forms that users give."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from coordinator.scenario.graph import Graph
 from coordinator.scenario.numbers import to_number
 from coordinator.scenario.problems import Key, shown
 from coordinator.scenario.spec import Channels
+from coordinator.scenario.tables import Table, looks_numeric
+from coordinator.scenario.value_tables import counts_up, read_value_table
 from wire.names import stream_seed
 
 Array = NDArray[np.float64]
@@ -39,7 +41,8 @@ class PairValues:
 
     def __init__(self, spec: Channels, graph: Graph, seed: int, files: Files) -> None:
         self.spec, self.graph, self.files, self.problems = spec, graph, files, files.problems
-        self.count, self.names = spec.count, None
+        self.count = spec.count
+        self.names: list[str] | None = None
         self._seed = seed
         self._count_from = "channels.count"
 
@@ -89,7 +92,9 @@ class PairValues:
         if isinstance(value, dict):
             return self._uniform(value, key, check)
         found: Any
-        if not isinstance(value, list):
+        if isinstance(value, str) and not all(map(looks_numeric, value.split("/"))):
+            found = self._table(value, key, check)
+        elif not isinstance(value, list):
             found = self._number(value, key, check)
         elif value and isinstance(value[0], list):
             self.per_cell(value, key)
@@ -97,6 +102,22 @@ class PairValues:
         else:
             found = self._row(value, key, check)
         return lambda: found
+
+    def name_channels(self, titles: Sequence[str | None]) -> list[int]:
+        """Take a table's headings as names. Returns its columns in the order of the channels."""
+        names = [title for title in dict.fromkeys(titles) if title]
+        if len(names) == len(titles) and self.names is None and not counts_up(names):
+            self.names = names
+        if self.names and len(names) == len(titles) and set(names) == set(self.names):
+            return [names.index(name) for name in self.names]
+        return list(range(len(titles)))
+
+    def _table(self, name: str, key: Key, check: Check) -> Array:
+        text, label = self.files.text(name, key, self.spec.encoding)
+        table = Table(text, label, "channels", self.spec.decimal, self.problems)
+        titles, rows = read_value_table(table, self.graph, self.spec, self.count, check)
+        self.agree(len(rows[0]), label, label)
+        return np.array(rows)[:, self.name_channels(titles or [None] * len(rows[0]))]
 
     def _row(self, row: Any, key: Key, check: Check) -> list[float]:
         numbers = self.numbers(row, key, check)

@@ -51,7 +51,10 @@ Nested = Annotated[Any, _shaped(_list_of(_NESTED))]
 
 
 def _key(default: Any, text: str, **bounds: Any) -> Any:
-    return Field(default, description=text, **bounds)
+    # Beside a custom schema, pydantic leaves the bounds out.
+    names = {"ge": "minimum", "le": "maximum", "lt": "exclusiveMaximum"}
+    shown = {names[name]: bound for name, bound in bounds.items()}
+    return Field(default, description=text, json_schema_extra=shown, **bounds)
 
 
 class Section(BaseModel):
@@ -88,7 +91,7 @@ class Topology(FileOptions):
     format: Annotated[Format | None, _Lower] = _key(None, "The file's format, if not detected.")
     range_m: Number | None = _key(None, "Sites at most this many meters apart interfere.", ge=0)
     columns: dict[Literal["name", "latitude", "longitude", "x", "y"], str] | None = _key(
-        None, "A site list's columns, where their headings do not say."
+        None, "A site list's columns, by heading or from 1. `name: none` numbers the sites."
     )
     threshold: Number | None = _key(
         None, "In a matrix or a COST 259 file, weights above this interfere. Default: 0."
@@ -195,6 +198,14 @@ class Spec(Section):
     links: SkipValidation[Links | None] = None
     timeouts: SkipValidation[Timeouts | None] = None
     logs: bool = _key(True, "Whether to keep logs and transcripts.")
+
+
+def json_schema() -> dict[str, Any]:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **Spec.model_json_schema(),
+        "required": ["topology", "channels"],
+    }
 
 
 SectionType = TypeVar("SectionType", bound=Section)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -114,6 +114,31 @@ class Table:
             cause = f"{doubtful} may be a decimal or a thousand; {setting}"
             self.problems.fail_at(self.label, cause)
         self.decimal = next(iter(marks), usual)
+
+    def numbers(
+        self, rows: list[Row], columns: Sequence[int], width: int, check: Callable[[float], float]
+    ) -> list[list[float]]:
+        """These columns of rows that should have `width` fields."""
+        self.settle_decimal(r.fields[at] for r in rows for at in columns if at < len(r.fields))
+        found = []
+        # Measurements repeat a lot, and parsing is the slow part.
+        known: dict[str, float] = {}
+        with self.problems.all_or_nothing():
+            for row in rows:
+                fields, values = row.fields, []
+                if not max(columns, default=0) < len(fields) <= width:
+                    cause = f"has {len(fields)} values where the table has {width} columns"
+                    self.problems.add_at(self.place(row), cause)
+                    continue
+                for at in columns:
+                    try:
+                        if fields[at] not in known:
+                            known[fields[at]] = check(self.number(fields[at]))
+                        values.append(known[fields[at]])
+                    except ValueError as error:
+                        self.problems.add_at(self.place(row), f"column {at + 1}: {error}")
+                found.append(values)
+        return found
 
     def number(self, field: str) -> float:
         """Raises ValueError with the cause."""

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import smilenet
-from smilenet.commands import compose, parts, run, scenarios
+from smilenet.commands import authoring, compose, parts, run, scenarios
 from smilenet.commands.terminal import plainly
 
 app = typer.Typer(
@@ -39,6 +39,9 @@ for _command in (
     run.run,
     scenarios.scenarios,
     scenarios.inspect,
+    authoring.new,
+    authoring.fit,
+    authoring.schema,
     compose.compose,
     parts.coordinator,
     parts.medium,

@@ -8,7 +8,7 @@ import typer
 from smilenet.commands.terminal import say
 
 if TYPE_CHECKING:
-    from coordinator.scenario.load import Scenario
+    from coordinator.scenario.load import Scenario, ScenarioSource
 
 
 def _positive(value: float | None) -> float | None:
@@ -54,7 +54,7 @@ def overrides(
     return gather_overrides(seed, slots, policy, dict(map(parse_setting, settings or ())))
 
 
-def load(source: str, changes: dict[str, Any]) -> "Scenario":
+def load(source: "ScenarioSource", changes: dict[str, Any]) -> "Scenario":
     from coordinator.scenario.load import load_scenario
 
     scenario = load_scenario(source, changes)

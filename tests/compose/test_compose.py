@@ -30,7 +30,7 @@ def test_a_fresh_clone_comes_up_twice_and_its_owner_owns_the_runs(compose):
     for _ in range(2):
         output = compose("up")
 
-        assert set(compose.exit_codes().values()) == {0}
+        assert set(compose.exit_codes().values()) == {0}, output
         assert any(
             "cell-2" in line and "commits to channel 5" in line for line in output.split("\n")
         )
@@ -79,7 +79,7 @@ def test_stopping_ends_the_run_in_order_and_nothing_runs_as_root(compose, how):
         *("/keys:", "cell-2.key", "/work:")
     ]
 
-    compose("stop") if how == "stop" else up.send_signal(signal.SIGINT)
+    compose("stop") if how == "stop" else os.killpg(up.pid, signal.SIGINT)
     up.wait(60)
 
     # A container that outlives the grace period is killed, and would show 137.

@@ -1,0 +1,99 @@
+"""Graphs and sites in JSON: node-link, NetJSON and GeoJSON."""
+
+import json
+from typing import Any
+
+from coordinator.scenario.graph import Graph, Link, Node, link_nodes
+from coordinator.scenario.numbers import to_number
+from coordinator.scenario.problems import Problems
+from coordinator.scenario.sites import Site, connect_sites, position_in
+from coordinator.scenario.spec import Topology
+
+
+def read_json(text: str, label: str, spec: Topology, problems: Problems) -> Graph:
+    try:
+        # Numbers stay as typed, since they may be names.
+        data = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        problems.fail_at(f"{label}:{error.lineno}", f"not valid JSON: {error.msg}")
+    except RecursionError:
+        problems.fail_at(label, "not valid JSON: it is nested too deeply")
+    data = _mapping(data)
+    if data.get("type") == "Feature":
+        data = {"features": [data]}
+    if isinstance(data.get("features"), list):
+        return _read_features(data, label, spec, problems)
+    graphs = data.get("collection", [data])
+    graphs = [g for g in map(_mapping, _list(graphs)) if isinstance(g.get("nodes"), list)]
+    if len(graphs) != 1:
+        problems.fail_at(
+            label, "expected one graph with `nodes` and `links`, or GeoJSON `features`"
+        )
+    if spec.range_m is not None:
+        problems.add(("topology", "range_m"), "applies only to a site list; this file has edges")
+    return _read_node_link(graphs[0], label, problems)
+
+
+def _read_node_link(data: dict[str, Any], label: str, problems: Problems) -> Graph:
+    nodes = []
+    for at, node in enumerate(data["nodes"]):
+        fields = _mapping(node)
+        name = fields.get("id", fields.get("name", str(at))) if fields else node
+        nodes.append(Node(f"{label}: nodes[{at + 1}]", _name(name), position_in(fields)))
+    key = "links" if "links" in data else "edges"
+    if not isinstance(data.get(key), list):
+        problems.fail_at(label, "expected a list named `links` or `edges` beside `nodes`")
+    links = []
+    for at, link in enumerate(data[key]):
+        fields = _mapping(link)
+        ends = fields.get("source", fields.get("from")), fields.get("target", fields.get("to"))
+        one, other, *_ = [*link, None, None] if isinstance(link, list) else ends
+        links.append(Link(f"{label}: {key}[{at + 1}]", _name(one), _name(other)))
+    # D3 and networkx 1 refer to a node by its place in the list.
+    by_place = {str(at): node.name for at, node in enumerate(nodes)}
+    used = {name for link in links for name in link[1:]}
+    if used <= by_place.keys() and used.isdisjoint(by_place.values()):
+        links = [Link(place, by_place[one], by_place[other]) for place, one, other in links]
+    return link_nodes(nodes, links, data.get("directed") is True, label, problems)
+
+
+def _read_features(data: dict[str, Any], label: str, spec: Topology, problems: Problems) -> Graph:
+    system = str(_mapping(_mapping(data.get("crs")).get("properties")).get("name", "CRS84"))
+    on_globe = system.endswith(("CRS84", "4326", "4269", "4258", "4283", "4617"))
+    if not on_globe:
+        problems.warn_at(label, f"its coordinates are in {system}, and were taken as meters")
+    sites = []
+    for at, feature in enumerate(map(_mapping, data["features"])):
+        place, geometry = f"{label}: features[{at + 1}]", _mapping(feature.get("geometry"))
+        point = _list(geometry.get("coordinates"))
+        if geometry.get("type") == "MultiPoint" and len(point) == 1:
+            point = _list(point[0])
+        elif geometry.get("type", "Point") != "Point":
+            problems.add_at(place, f"a site is a Point, and this is a {geometry['type']}")
+            continue
+        fields = {**_mapping(feature.get("properties"))}
+        if "id" in feature:
+            fields.setdefault("id", feature["id"])
+        try:
+            x, y, *_ = [*point, None] if point else [None, None]
+            position = (to_number(x), to_number(y)) if point else None
+            sites.append(Site(place, position, {k: _name(v) for k, v in fields.items()}))
+        except ValueError as error:
+            problems.add_at(place, f"coordinates: {error}")
+    return connect_sites(sites, on_globe, label, spec, problems)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, dict):
+        value = value.get("id")
+    if isinstance(value, list):
+        return f"({', '.join(map(str, value))})"
+    return "" if value is None else str(value)
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []

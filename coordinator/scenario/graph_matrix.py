@@ -1,0 +1,106 @@
+"""Adjacency matrices, with or without names along their sides."""
+
+from typing import NamedTuple
+
+from coordinator.scenario.graph import Graph, Link, Node, link_nodes
+from coordinator.scenario.graph_tables import edge_columns
+from coordinator.scenario.spec import Topology
+from coordinator.scenario.tables import Row, Table, looks_numeric
+
+_WORDS = {"": "0", "-": "0", "false": "0", "true": "1"}
+
+
+class _Layout(NamedTuple):
+    names: list[str] | None
+    rows: list[Row]
+    named_twice: bool = False
+
+
+def is_matrix(table: Table, spec: Topology) -> bool:
+    """Stops the reading where the table could as well be an edge list."""
+    names, rows, named_twice = _layout(table, spec)
+    if named_twice:
+        return True
+    values = [row.fields for row in rows[:200]]
+    if not all(map(_is_values, values)) or any(edge_columns(row) for row in table.rows[:3]):
+        return False
+    size, binary = len(rows), all(_plain(f) in ("0", "1") for row in values for f in row)
+    if any(len(row) != size for row in values):
+        # No edge list is this wide with such values: it is a matrix of the wrong shape.
+        return size > 1 and len(values[0]) > 2 and binary
+    places = range(len(values))
+    hollow = all(_plain(values[at][at]) == "0" for at in places)
+    symmetric = all(values[a][b] == values[b][a] for a in places for b in places)
+    if size > 1 and (binary or (symmetric and (hollow or size > 2))):
+        return True
+    if size > 3 or (size > 1 and hollow and not names):
+        if hollow and size > 3:
+            return True
+        cause = "this may be an adjacency matrix or an edge list"
+        table.problems.fail_at(table.label, f"{cause}; set topology.format to matrix or edges")
+    return False
+
+
+def read_matrix(table: Table, spec: Topology) -> Graph:
+    names, rows, named_twice = _layout(table, spec)
+    names = names or [str(number + 1) for number in range(len(rows))]
+    problems, threshold = table.problems, spec.threshold or 0.0
+    table.settle_decimal(field for row in rows for field in row.fields)
+    links = []
+    with problems.all_or_nothing():
+        for name, row in zip(names, rows, strict=True):
+            place = table.place(row)
+            # Where both sides have names, blanks at the end of a row are plainly zeros.
+            if len(row.fields) > len(rows) or (len(row.fields) < len(rows) and not named_twice):
+                cause = f"has {len(row.fields)} entries, but the matrix has {len(rows)} rows"
+                problems.add_at(place, f"{cause} and must be square")
+                continue
+            for other, field in zip(names, row.fields, strict=False):
+                try:
+                    if (0.0 if _plain(field) == "0" else table.number(_plain(field))) > threshold:
+                        links.append(Link(place, name, other))
+                except ValueError as error:
+                    problems.add_at(place, f"column {other}: {error}")
+    nodes = [Node(table.place(row), name) for name, row in zip(names, rows, strict=True)]
+    return link_nodes(nodes, links, True, table.label, problems)
+
+
+def _layout(table: Table, spec: Topology) -> _Layout:
+    rows = table.rows
+    for at, top in enumerate(rows[:10] if spec.header is not False else ()):
+        body = rows[at + 1 :]
+        names = top.fields[-len(body) :]
+        by_name = {row.fields[0]: row for row in body}
+        fits = len(top.fields) - len(body) in (0, 1) and len(by_name) == len(body) > 1
+        has_corner = len(top.fields) > len(body) and not looks_numeric(top.fields[0])
+        wider = len(top.fields) == len(body) and any(len(row.fields) > len(body) for row in body)
+        if fits and set(names) == by_name.keys() and (has_corner or wider):
+            ordered = [Row(by_name[name].line, by_name[name].fields[1:]) for name in names]
+            if all(_is_values(row.fields) for row in ordered[:3]):
+                return _Layout(names, ordered, True)
+    titles = 0
+    while titles < min(10, len(rows) - 1) and not _is_values(rows[titles].fields[-2:]):
+        titles += 1
+    titles = max(titles, bool(spec.header))
+    if not titles and spec.header is None and len(rows) == len(rows[0].fields) + 1 > 3:
+        titles = len(set(rows[0].fields)) == len(rows[0].fields)
+    body = rows[titles:]
+    if body and all(len(r.fields) > len(body) and not _is_values(r.fields[:1]) for r in body):
+        return _Layout([r.fields[0] for r in body], [Row(r.line, r.fields[1:]) for r in body])
+    has_header = titles and len(rows[titles - 1].fields) == len(body)
+    return _Layout(rows[titles - 1].fields if has_header else None, body or rows)
+
+
+def _is_values(fields: list[str]) -> bool:
+    return all(field.lower() in _WORDS or looks_numeric(field) for field in fields)
+
+
+def _plain(field: str) -> str:
+    if field == "0":
+        return field
+    whole, _, fraction = field.lower().replace(",", ".").removesuffix("e+00").partition(".")
+    return (
+        whole
+        if whole in ("0", "1") and not fraction.strip("0")
+        else _WORDS.get(field.lower(), field)
+    )

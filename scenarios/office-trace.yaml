@@ -1,0 +1,17 @@
+# Three access points along a corridor replay traces of rates, in place of a channel model.
+#
+# Each has a table of its own, with a column a channel. A trace starts again when it runs out.
+#
+# The traces are synthetic: correlated noise, rounded to 802.11a's rates in Mbit/s.
+seed: 1
+slots: 500_000
+topology:
+  cells: [lobby, lab, kitchen]
+  generate: line
+channels:
+  model: trace
+  file:
+    lobby: traces/lobby.csv
+    lab: traces/lab.csv
+    kitchen: traces/kitchen.csv
+policy: smile

@@ -1,0 +1,132 @@
+"""Commands that help to write a scenario: `new`, `schema` and `fit`."""
+
+import json
+import os
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from smilenet.commands import options
+from smilenet.commands.terminal import figure, say
+from wire.errors import InputError
+from wire.names import printable
+
+if TYPE_CHECKING:
+    from coordinator.scenario.traces import Trace
+
+_DEFAULT_FILE = Path("scenario.yaml")
+_DEFAULT_RANGE_M = 100.0
+
+
+def new(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="What to write.")] = _DEFAULT_FILE,
+    topology: Annotated[
+        Path | None, options.text_option("FILE", "A graph file or a site list to build on.")
+    ] = None,
+    range_m: Annotated[
+        float | None, options.text_option("METERS", "For a site list. Default: 100.")
+    ] = None,
+    channels: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 4,
+) -> None:
+    """Write a commented scenario to start from."""
+    from coordinator.scenario.problems import ScenarioError
+    from smilenet.starter import starter
+
+    if os.path.lexists(file):
+        raise InputError(f"{file} already exists; name a new file")
+    if topology is None and range_m is not None:
+        raise InputError("--range-m applies only beside --topology")
+    if topology:
+        keys: dict[str, Any] = {"file": topology, "range_m": range_m}
+        trial = {"topology": keys, "channels": {"count": channels, "means": 1}}
+        try:
+            options.load(trial, {})
+        except ScenarioError as error:
+            if range_m is not None or "needs `range_m`" not in str(error):
+                raise
+            keys["range_m"] = range_m = _DEFAULT_RANGE_M
+            options.load(trial, {})
+            say(f"warning: took {range_m:g} m as the range of interference; see --range-m")
+    path = os.path.relpath(topology.resolve(), file.parent.resolve()) if topology else None
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with open(file, "x", encoding="utf-8") as stream:
+        stream.write(starter(path, range_m, channels))
+    say(f"wrote {file}; run it with: smilenet run {shlex.quote(str(file))}")
+
+
+def schema() -> None:
+    """Print the scenario's JSON Schema, for editors."""
+    from coordinator.scenario.spec import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
+
+
+def fit(
+    traces: Annotated[
+        list[str],
+        typer.Argument(metavar="TRACE...", help="Tables of rates, with a column a channel."),
+    ],
+    states: Annotated[int, typer.Option(metavar="N", min=1, max=64, help="The most states.")] = 6,
+    settings: Annotated[
+        list[str] | None,
+        options.text_option(
+            "KEY=VALUE",
+            "columns, header, row_names, decimal or encoding, as in `channels`.",
+            "--set",
+        ),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Fit Markov chains to measured rates, and print them as a scenario's `channels`."""
+    from coordinator.scenario.document import dump
+    from smilenet.fitting import fit_chain
+
+    found = _read_traces(traces, settings or [])
+    fits = [fit_chain(trace.rates, states) for trace in found]
+    names = [trace.name or str(number) for number, trace in enumerate(found, 1)]
+    block = {
+        "model": "markov",
+        **({"names": names} if found[0].name and len(set(names)) == len(names) else {}),
+        "rates": [one.rates for one in fits],
+        "transitions": [one.transitions for one in fits],
+    }
+    quality = [
+        {
+            "channel": name,
+            "samples": len(t.rates),
+            "trace": f.trace._asdict(),
+            "chain": f.chain._asdict(),
+        }
+        for name, t, f in zip(names, found, fits, strict=True)
+    ]
+    if as_json:
+        print(json.dumps({"channels": block, "fit": quality}))
+        return
+    print("# How well each chain fits, as trace / chain:")
+    for name, trace, one in zip(names, found, fits, strict=True):
+        titles = "mean", "variance", "lag-1 correlation"
+        pairs = zip(titles, one.trace, one.chain, strict=True)
+        text = ", ".join(f"{title} {figure(a)} / {figure(b)}" for title, a, b in pairs)
+        print(printable(f"#   channel {name}, {len(trace.rates):,} samples: {text}"))
+    print(dump({"channels": block}), end="")
+
+
+def _read_traces(names: list[str], settings: list[str]) -> "list[Trace]":
+    from coordinator.scenario import spec
+    from coordinator.scenario.document import parse_setting
+    from coordinator.scenario.files import Files
+    from coordinator.scenario.problems import Problems
+    from coordinator.scenario.traces import read_trace_file
+
+    problems, found = Problems("smilenet fit"), []
+    given = {key.removeprefix("channels."): value for key, value in map(parse_setting, settings)}
+    with problems.section():
+        channels = spec.validate(spec.Channels, given, ("channels",), problems)
+        for name in names:
+            found += read_trace_file(name, (), channels, Files(Path(), problems))
+    problems.check()
+    for warning in problems.warnings:
+        say(f"warning: {warning}")
+    return found
