@@ -155,6 +155,16 @@ class Radio:
         """The slot at which a signal was last heard to change, or -1."""
         return self._tones[name].slot if name in self._tones else -1
 
+    def enter(self, allocation: int, estimates: Sequence[float], tolerance: float = 0.0) -> None:
+        """Log the estimates, one a channel, with which the cell enters a numbered allocation.
+
+        `smilenet check` then tests that the commits which follow are stable for them.
+        """
+        bids = [float(estimate) for estimate in estimates]
+        if len(bids) != len(self.channels):
+            raise ValueError(f"give {len(self.channels)} estimates, one a channel, not {len(bids)}")
+        self.record(events.Allocate(index(allocation), bids, float(tolerance)))
+
     def commit(
         self, channel: int | None, estimate: float | None = None, allocation: int | None = None
     ) -> None:

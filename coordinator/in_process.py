@@ -22,9 +22,12 @@ def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = N
     cells = [Cell(brief, scenario.policy.policy) for brief in make_briefs(scenario, plan)]
     watchdog = Watchdog(scenario.timeouts.policy, stop)
 
+    lost: set[int] = set()
+
     def answer(prompts: dict[int, Prompt]) -> Ending | None:
-        failure = None
         for index, prompt in prompts.items():
+            if index in lost:
+                continue
             try:
                 watchdog.busy = prompt
                 step = cells[index].answer(prompt)
@@ -32,12 +35,15 @@ def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = N
                 medium.submit(index, step)
             except PolicyError as error:
                 watchdog.busy = None
+                lost.add(index)
                 medium.add_log(index, error.log)
-                failure = Ending(
-                    "failed", f"cell {plan.cells[index]} failed: {error.reason}", index
-                )
-                break
-        return failure
+                medium.note_unanswered(index, prompt)
+                if scenario.spec.on_cell_failure == "fail" or len(lost) == len(cells):
+                    return Ending(
+                        "failed", f"cell {plan.cells[index]} failed: {error.reason}", index
+                    )
+                medium.set_lost(index, error.reason)
+        return None
 
     ending, reported_at = None, time.monotonic()
     medium.clock.log(Note(f"starts with {len(cells)} cells"))
@@ -52,8 +58,7 @@ def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = N
                 recorder.add(medium.report())
                 reported_at = time.monotonic()
         if not medium.over:
-            blamed = failure.cell if failure else None
-            answer({cell: prompt for cell, prompt in medium.stop().items() if cell != blamed})
+            answer(medium.stop())
     ending = ending or Ending("complete")
     medium.clock.log(Note(ending.sentence))
     recorder.add(medium.report(ending))

@@ -7,6 +7,7 @@ import numpy as np
 from coordinator.scenario.graph import Graph
 from coordinator.scenario.pair_values import Array
 from wire.names import tie_order
+from wire.plan import Change
 
 # A channel for each cell, from 1, with 0 for a cell that stays silent.
 Allocation = Sequence[int]
@@ -15,11 +16,26 @@ Allocation = Sequence[int]
 class World:
     """The network as it truly is."""
 
-    def __init__(self, graph: Graph, means: Array) -> None:
+    def __init__(self, graph: Graph, means: Array, absent: Collection[int] = ()) -> None:
         self.cells = graph.cells
         self.neighbors = [set(others) for others in graph.neighbors]
-        self.means = np.array(means)
-        self.absent: set[int] = set()
+        self.means = np.array(means, dtype=float)
+        self.absent = set(absent)
+
+    def apply(self, change: Change) -> None:
+        one, other = change.cells[0], change.cells[-1]
+        if change.action in ("leave", "crash"):
+            self.absent.add(one)
+        elif change.action in ("join", "restart"):
+            self.absent.discard(one)
+        elif change.action == "add_edge":
+            self.neighbors[one].add(other)
+            self.neighbors[other].add(one)
+        elif change.action == "remove_edge":
+            self.neighbors[one].discard(other)
+            self.neighbors[other].discard(one)
+        elif change.action == "channel":
+            self.means[one, change.channel - 1] = change.mean
 
     def stable_allocation(self) -> list[int]:
         """Take (cell, channel) entries from the largest mean down, ties in a fixed order."""

@@ -1,5 +1,6 @@
 """Takes the medium's reports, however they travel, and makes the run's record of them."""
 
+import logging
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +9,12 @@ from typing import Any
 from coordinator.run_folder import VERSION, FolderError, RunFolder, log_name
 from coordinator.scenario.load import Scenario
 from coordinator.scoring import Scorer
-from wire.session import Ending, Report, Totals
+from wire.names import printable
+from wire.session import Ending, Loss, Report, Totals
+
+
+def warn(text: str) -> None:
+    logging.getLogger("smilenet").warning(printable(text))
 
 
 class Recorder:
@@ -22,6 +28,7 @@ class Recorder:
         self.trouble: Ending | None = None
         self._progress = progress
         self._totals: Totals | None = None
+        self._lost: list[dict[str, Any]] = []
         self._began = time.monotonic()
 
     def add(self, report: Report) -> None:
@@ -30,6 +37,12 @@ class Recorder:
         for reading in report.readings:
             if (row := self.scorer.add(reading)) and folder:
                 folder.add_metrics(row, self.scorer.allocation)
+            if reading.changes:
+                self.scorer.apply(reading.changes)
+                if folder:
+                    folder.add_changes(reading.changes)
+        for loss in report.losses:
+            self._note(loss)
         if folder:
             self._write(lambda: folder.add_report(report))
         if self._progress:
@@ -42,8 +55,21 @@ class Recorder:
             self._write(folder.flush)
         summary = self._summary(self.trouble or ending)
         if folder and not self._write(lambda: folder.write_summary(summary)):
-            return self._summary(self.trouble or ending)
+            summary = self._summary(self.trouble or ending)
+        if folder:
+            folder.close()
         return summary
+
+    def _note(self, loss: Loss) -> None:
+        name = self.scenario.graph.cells[loss.cell]
+        if loss.rejoined:
+            [entry for entry in self._lost if entry["cell"] == name][-1]["rejoined"] = loss.slot
+            warn(f"cell {name} rejoined at slot {loss.slot:,}")
+        else:
+            self._lost.append(
+                {"cell": name, "slot": loss.slot, "cause": loss.reason, "rejoined": None}
+            )
+            warn(f"warning: cell {name} was lost at slot {loss.slot:,}: {loss.reason}")
 
     def _write(self, write: Callable[[], None]) -> bool:
         try:
@@ -65,6 +91,7 @@ class Recorder:
             "policy": scenario.policy.name,
             "seed": scenario.spec.seed,
             **self.scorer.outcome(self._totals),
+            "lost": self._lost,
             "wall_seconds": round(time.monotonic() - self._began, 3),
             "folder": str(self.folder.path) if self.folder else None,
         }

@@ -1,20 +1,23 @@
 """Writes a run's folder. docs/run-folder.md describes the format."""
 
 import errno
+import fcntl
 import json
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from coordinator.planning import make_constants
 from coordinator.scenario import document
 from coordinator.scenario.load import Scenario
 from coordinator.scoring import Metrics
 from wire.errors import InputError
 from wire.names import slug
+from wire.plan import Change
 from wire.session import Report
 
 VERSION = 1
@@ -75,7 +78,7 @@ def write_scenario(folder: Path, resolved: dict[str, Any], files: dict[str, byte
 
 
 class RunFolder:
-    """No file stays open, so the number of cells is not bound by the limit on open files."""
+    """No log stays open, so the number of cells is not bound by the limit on open files."""
 
     def __init__(self, path: Path, scenario: Scenario) -> None:
         self.path = path
@@ -93,11 +96,31 @@ class RunFolder:
         self._append("network.json", json.dumps(_network(scenario)))
         self._append("metrics.csv", ",".join(Metrics._fields) + "\n")
         self._append("channels.jsonl", "")
+        self._append("changes.jsonl", "")
         if scenario.spec.logs:
             for name in (MEDIUM_LOG, *map(log_name, scenario.graph.cells)):
                 self._append(name, "")
         write_scenario(path, scenario.resolved, scenario.files)
         self.flush()
+        # Readers tell a live run from a killed one by this lock.
+        self._lock = open(path / "network.json", "rb")  # noqa: SIM115
+        with suppress(OSError):
+            fcntl.flock(self._lock, fcntl.LOCK_EX)
+
+    def close(self) -> None:
+        self._lock.close()
+
+    def add_changes(self, changes: tuple[Change, ...]) -> None:
+        cells = list(self._held)
+        for change in changes:
+            line: dict[str, Any] = {
+                "slot": change.slot,
+                "action": change.action,
+                "cells": [cells[cell] for cell in change.cells],
+            }
+            if change.channel:
+                line |= {"channel": change.channel, "mean": change.mean}
+            self._append("changes.jsonl", json.dumps(line) + "\n")
 
     def add_report(self, report: Report) -> None:
         if report.medium_log:
@@ -154,7 +177,10 @@ def _network(scenario: Scenario) -> dict[str, Any]:
         "seed": scenario.spec.seed,
         "slots": scenario.spec.slots,
         "policy": {"name": scenario.policy.name, **scenario.policy.settings},
+        "policy_file": next(iter(scenario.policy.files), None),
+        "constants": make_constants(scenario)._asdict(),
         "logs": scenario.spec.logs,
+        "absent": [graph.cells[cell] for cell in scenario.timeline.absent],
         "cells": graph.cells,
         "edges": graph.edges,
         "positions": graph.positions,

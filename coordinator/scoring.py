@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from coordinator.oracle import Allocation, World
 from coordinator.scenario.load import Scenario
+from wire.plan import Change
 from wire.session import COUNTS, Reading, Totals
 
 
@@ -24,11 +25,19 @@ class Metrics(NamedTuple):
 
 class Scorer:
     def __init__(self, scenario: Scenario) -> None:
-        self.world = World(scenario.graph, scenario.laws.means)
+        self.world = World(scenario.graph, scenario.laws.means, scenario.timeline.absent)
         self.metrics: list[Metrics] = []
         self.allocation = [0] * len(self.world.cells)
         self._slot = 0
         self._regret = self._cell_regret = 0.0
+        self._refer()
+
+    def apply(self, changes: tuple[Change, ...]) -> None:
+        """From now on, score against the network as these changes leave it."""
+        for change in changes:
+            self.world.apply(change)
+        for cell in self.world.absent:
+            self.allocation[cell] = 0
         self._refer()
 
     def _refer(self) -> None:

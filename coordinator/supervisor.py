@@ -1,12 +1,13 @@
 """Follows a run whose parts are processes, whether this one started them or not."""
 
 import asyncio
+import shlex
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from coordinator.children import Children
 from coordinator.planning import make_briefs, make_plan
-from coordinator.recorder import Recorder
+from coordinator.recorder import Recorder, warn
 from coordinator.stopping import StopRequest
 from wire.codec import MalformedError
 from wire.keys import Keys
@@ -24,7 +25,10 @@ class Supervisor:
         self._timeouts = recorder.scenario.timeouts
         plan = make_plan(recorder.scenario)
         briefs = make_briefs(recorder.scenario, plan)
-        self._launch = Launch(plan, briefs, self._timeouts.join, self._timeouts.policy, pace=pace)
+        survive = recorder.scenario.spec.on_cell_failure == "continue"
+        self._launch = Launch(
+            plan, briefs, self._timeouts.join, self._timeouts.policy, survive, pace
+        )
         self._children: Children | None = None
         self._ending: Ending | None = None
         self._give_up_at: float | None = None
@@ -73,6 +77,11 @@ class Supervisor:
             raise LinkError(f"the medium refused: {message.reason}")
         if isinstance(message, Report):
             self._recorder.add(message)
+            for loss in message.losses:
+                if self._children and not loss.rejoined:
+                    name = self._launch.plan.cells[loss.cell]
+                    words = ["smilenet", "cell", "--medium", self._children.address, "--", name]
+                    warn(f"to start it again: {shlex.join(words)}")
             return message.ending
         if isinstance(message, Ending) and self._children and message.cell is not None:
             self._children.nudge(message.cell)

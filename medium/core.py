@@ -6,6 +6,7 @@ Call `advance` for the next prompts, `submit` one step for each, and repeat unti
 import math
 
 from medium.air import Air, by_index
+from medium.changes import Changes
 from medium.clock import ACT, ARRIVE, CHANGE, END, Clock
 from medium.contention import Contention
 from medium.links import ControlLinks
@@ -13,6 +14,7 @@ from medium.meter import Meter
 from medium.signals import Signals
 from medium.station import Station
 from medium.transcripts import Transcripts
+from wire.events import Note
 from wire.journal import Journal
 from wire.plan import Plan
 from wire.radio import (
@@ -29,7 +31,7 @@ from wire.radio import (
     Stop,
     Transmit,
 )
-from wire.session import Ending, Report, Totals
+from wire.session import Ending, Loss, Report, Totals
 
 
 class Medium:
@@ -55,6 +57,8 @@ class Medium:
         absent = set(plan.absent)
         present = [station for station in self.stations if station.index not in absent]
         self.clock.at(0, END, (self._switch_on_all, present, None))
+        self.changes = Changes(self)
+        self._losses: list[Loss] = []
 
     def advance(self, limit: int | None = None) -> dict[int, Prompt]:
         """Run until some cells must act, and return their prompts, by cell index.
@@ -94,6 +98,19 @@ class Medium:
         if step.log:
             self.add_log(cell, step.log)
 
+    def note_unanswered(self, cell: int, prompt: Prompt) -> None:
+        self._transcripts.add(cell, prompt, None)
+
+    def set_lost(self, cell: int, reason: str, lost: bool = True) -> None:
+        """Carry on without a cell that has really failed, or take it back.
+
+        Prompts for a lost cell may go unanswered.
+        """
+        slot = self.changes.set_lost(cell, lost)
+        self._losses.append(Loss(cell, min(slot, self.plan.slots), reason, not lost))
+        verb = "loses" if lost else "takes back"
+        self.clock.log(Note(f"{verb} cell {self.plan.cells[cell]}: {reason}"))
+
     def add_log(self, cell: int, lines: str) -> None:
         self._logs.setdefault(self.plan.cells[cell], []).append(lines)
 
@@ -119,10 +136,13 @@ class Medium:
             counts = {**self.meter.counts, "allocations": len(self._allocations)}
             totals = Totals(self._transcripts.digest(earned), earned, estimates, counts)
         medium_log = self.journal.take()
-        return Report(self.clock.slot, readings, medium_log, logs, transcripts, (), totals, ending)
+        losses, self._losses = tuple(self._losses), []
+        return Report(
+            self.clock.slot, readings, medium_log, logs, transcripts, losses, totals, ending
+        )
 
     def switch_on(self, station: Station) -> None:
-        station.alive = True
+        station.alive = station.listed = True
         station.committed = -1
         self._starting.append(station)
 
@@ -144,7 +164,7 @@ class Medium:
 
     def _prompt_starters(self) -> dict[int, Prompt]:
         for station in self._starting:
-            names = tuple(other.name for other in station.neighbors if other.alive)
+            names = station.listed_neighbors()
             heard: tuple[Heard, ...] = (Neighbors(names), *self.signals.audible(station))
             self._prompts[station.index] = Start(self.clock.slot, heard)
         self._starting.clear()

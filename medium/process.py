@@ -21,7 +21,7 @@ from wire import lifeline
 from wire.events import Note
 from wire.keys import Keys
 from wire.names import listing
-from wire.radio import Prompt, Step, check_request
+from wire.radio import Prompt, Start, Step, check_request
 from wire.session import Bye, Ending, Exited, Failure, Hello, Launch, Welcome
 from wire.sockets import LinkError
 
@@ -41,6 +41,10 @@ class MediumProcess:
         self._indexes = {name: index for index, name in enumerate(launch.plan.cells)}
         self._awaited: dict[int, Prompt] = {}
         self._started = False
+        # Cells with no process now; those yet to get a `Start` since; and all that ever died.
+        self._dead: set[int] = set()
+        self._unstarted: set[int] = set()
+        self._once_lost: set[int] = set()
         self._heard_at = self._reported_at = self._pinged_at = time.monotonic()
 
     async def run(self, early: list[str]) -> Ending:
@@ -51,8 +55,8 @@ class MediumProcess:
         while not self.ending and not self.medium.over:
             prompts = self.medium.advance(pace.limit(self.medium.clock.slot))
             self._prompt(prompts)
-            if not prompts:
-                await self._pump(0.01)
+            if not self._awaited:
+                await self._pump(0 if prompts else 0.01)
             while self._awaited and not self.ending:
                 await self._pump(REPORT_EVERY)
                 self._check_deadline()
@@ -105,7 +109,8 @@ class MediumProcess:
         self._heard_at = time.monotonic()
         for cell, prompt in prompts.items():
             name = self._launch.plan.cells[cell]
-            if self._gate.has(name):
+            if self._gate.has(name) and (cell not in self._unstarted or isinstance(prompt, Start)):
+                self._unstarted.discard(cell)
                 self._awaited[cell] = prompt
                 self._gate.send(name, prompt)
 
@@ -133,7 +138,7 @@ class MediumProcess:
     def _from_coordinator(self, message: Any) -> None:
         if isinstance(message, Ending):
             self.end(message)
-        elif isinstance(message, Exited):
+        elif isinstance(message, Exited) and message.cell not in self._once_lost:
             self._lose(self._launch.plan.cells[message.cell], message.reason, for_good=True)
         elif isinstance(message, Hello):
             self._gate.refuse(COORDINATOR, "this run already had a coordinator")
@@ -171,9 +176,13 @@ class MediumProcess:
             self._gate.forget(name)
             return
         self._heard_at = time.monotonic()
-        self._gate.send(name, Welcome(self._launch.briefs[self._indexes[name]]))
+        cell = self._indexes[name]
+        self._gate.send(name, Welcome(self._launch.briefs[cell]))
         if self._started:
-            self._fail(name, "its process was replaced")
+            self._give_up(cell, "its process was replaced")
+            if not self.ending:
+                self._dead.discard(cell)
+                self.medium.set_lost(cell, "it was started again", lost=False)
 
     def _lose(self, peer: Peer, reason: str, for_good: bool = False) -> None:
         if peer is COORDINATOR:
@@ -185,20 +194,43 @@ class MediumProcess:
             self._gate.forget(peer)
 
     def _fail(self, name: str, reason: str) -> None:
-        cell = self._indexes[name]
         self._gate.forget(name)
-        self._awaited.pop(cell, None)
-        self.end(Ending("failed", f"cell {name} failed: {reason}", cell))
+        self._give_up(self._indexes[name], reason)
+
+    def _give_up(self, cell: int, reason: str) -> None:
+        if cell in self._awaited:
+            self.medium.note_unanswered(cell, self._awaited.pop(cell))
+        names = self._launch.plan.cells
+        failure = f"cell {names[cell]} failed: {reason}"
+        if not (self._launch.survive and self._started):
+            self.end(Ending("failed", failure, cell))
+        elif not any(map(self._gate.has, names)):
+            self.end(Ending("failed", f"{failure}, and no cell is left", cell))
+        elif cell not in self._dead and not self.ending:
+            self._dead.add(cell)
+            self._unstarted.add(cell)
+            self._once_lost.add(cell)
+            self.medium.set_lost(cell, reason)
 
     def _check_deadline(self) -> None:
         timeout = self._launch.policy_timeout
-        if self._awaited and 0 < timeout < time.monotonic() - self._heard_at:
-            names = [self._launch.plan.cells[cell] for cell in sorted(self._awaited)]
+        if not (self._awaited and 0 < timeout < time.monotonic() - self._heard_at):
+            return
+        hung, why = (
+            sorted(self._awaited),
+            f"no answer in {timeout:g} s (timeouts.policy), so it hangs",
+        )
+        names = [self._launch.plan.cells[cell] for cell in hung]
+        if self._launch.survive:
+            for name in names:
+                self._gate.send(name, Bye("failed", why))
+                self._fail(name, why)
+        else:
             who = f"cell {names[0]}" if len(names) == 1 else f"cells {listing(names)}"
-            reason = f"{who} failed: no answer in {timeout:g} s (timeouts.policy), so it hangs"
-            self.end(Ending("failed", reason, min(self._awaited)))
-            # The coordinator now signals its cells, which makes a stuck one say where it is.
-            self._gate.send(COORDINATOR, self.ending or ())
+            self.end(Ending("failed", f"{who} failed: {why}", hung[0]))
+        # The coordinator now signals these cells, which makes a stuck one say where it is.
+        for cell in hung:
+            self._gate.send(COORDINATOR, Ending("failed", why, cell))
 
 
 async def serve(

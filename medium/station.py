@@ -14,6 +14,8 @@ class Station:
     neighbors: list["Station"] = field(default_factory=list)
     neighbor_set: set["Station"] = field(default_factory=set)
     alive: bool = False
+    # Whether its neighbors' link layers list it, as they do for a while after a crash.
+    listed: bool = False
 
     step: Step | None = None
     action: Action | None = None
@@ -42,6 +44,9 @@ class Station:
     lifetime_earned: float = 0.0
     committed: int = -1
     estimate: float | None = None
+
+    def listed_neighbors(self) -> tuple[str, ...]:
+        return tuple(other.name for other in self.neighbors if other.listed)
 
     def connect(self, other: "Station") -> None:
         for one, two in ((self, other), (other, self)):

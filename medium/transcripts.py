@@ -18,8 +18,9 @@ class Transcripts:
         self._hashes = [blake2b(self._pack(name), digest_size=16) for name in names]
         self._room = [KEPT_BYTES_PER_CELL if keep else 0] * len(names)
 
-    def add(self, cell: int, prompt: Prompt, step: Step) -> None:
-        row = self._pack((prompt, step.action, step.effects))
+    def add(self, cell: int, prompt: Prompt, step: Step | None) -> None:
+        """A prompt that got no answer is kept too, so that replay meets the failure."""
+        row = self._pack((prompt, step.action, step.effects) if step else (prompt,))
         if cell in self._fresh:
             self._fresh[cell] += row
         else:

@@ -17,7 +17,7 @@ from wire.names import listing
 
 def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws, policy = scenario.graph, scenario.laws, scenario.policy
-    world = World(graph, laws.means)
+    world = World(graph, laws.means, scenario.timeline.absent)
     stable = world.stable_allocation()
     network = networkx.Graph(graph.edges)
     lone = len(graph.cells) - len(network)
@@ -43,6 +43,9 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "stable_sum_rate": math.fsum(world.rates(stable)),
         "random_sum_rate": world.random_access_rate(),
         "policy": scenario.resolved["policy"],
+        "events": [
+            {"slot": c.slot, "what": c.sentence(graph.cells)} for c in scenario.timeline.changes
+        ],
         "exploration": exploration._asdict() if exploration else None,
         "theorem": theory._asdict() if theory else None,
         "warnings": [*scenario.warnings, *_surprises(scenario, world, stable, exploration)],

@@ -114,12 +114,11 @@ class HeardSignal(NamedTuple):
     at: Annotated[int, "When it arrived. A busy cell takes note of it later."]
 
 
-@_event("allocate", "joins allocation {allocation} by {mechanism}")
+@_event("allocate", "joins allocation {allocation} with estimates {estimates}")
 class Allocate(NamedTuple):
     """The cell enters an allocation."""
 
     allocation: Allocation
-    mechanism: Annotated[str, "`csma` or `messages`."]
     estimates: Annotated[list[float], "What it bids for each channel."]
     tolerance: Annotated[float, "Bids this close may be taken in either order: one backoff step."]
 

@@ -1,5 +1,6 @@
 """What the coordinator hands out: the world to the medium, and a brief to each cell."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 
@@ -53,6 +54,23 @@ class Change(NamedTuple):
     cells: tuple[int, ...]
     channel: int = 0
     source: Source | None = None
+    mean: float = 0.0
+
+    def sentence(self, names: Sequence[str]) -> str:
+        return _SENTENCES[self.action].format(*(names[cell] for cell in self.cells), change=self)
+
+
+_SENTENCES = {
+    "join": "cell {} joined",
+    "leave": "cell {} left",
+    "crash": "cell {} crashed",
+    "restart": "cell {} restarted with empty memory",
+    "add_edge": "cells {} and {} became neighbors",
+    "remove_edge": "cells {} and {} ceased to be neighbors",
+    "cut": "the control link between cells {} and {} was cut",
+    "heal": "the control link between cells {} and {} was healed",
+    "channel": "cell {}'s mean on channel {change.channel} became {change.mean:.4g}",
+}
 
 
 class Plan(NamedTuple):

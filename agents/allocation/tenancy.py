@@ -7,7 +7,7 @@ from agents.allocation.messages import Negotiation
 from agents.allocation.round import AbortedError, Round
 from agents.barrier import Barrier
 from agents.radio import Radio
-from wire.events import Allocate, Phase, Rivals
+from wire.events import Phase, Rivals
 
 Mechanism = Literal["csma", "messages"]
 
@@ -34,7 +34,7 @@ class Tenancy:
         self._notices, self._verdict_at = radio.notices, None
         step = radio.max_rate / self._window if self._mechanism == "csma" else 0.0
         radio.record(Phase("allocation", "every cell is ready"))
-        radio.record(Allocate(round_.id, self._mechanism, list(bids.values()), step))
+        radio.enter(round_.id, list(bids.values()), step)
         round_.undecided.hold("it has no channel yet")
         try:
             await self.negotiate(round_)

@@ -1,7 +1,7 @@
 """The `channels` section: from a model and its settings to the law of every pair."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,8 +36,11 @@ class Laws:
     names: tuple[str, ...] | None = None
 
 
-def read_channels(spec: Channels, graph: Graph, seed: int, files: Files) -> Laws:
-    values = PairValues(spec, graph, seed, files)
+def read_channels(
+    spec: Channels, graph: Graph, seed: int, files: Files, redraw: Collection[str] = ()
+) -> Laws:
+    """Distributions among the `redraw` keys give new values, as an event needs."""
+    values = PairValues(spec, graph, seed, files, redraw)
     read, keys = _MODELS[spec.model]
     for name in Channels.model_fields:
         if name in spec.model_fields_set - _FOR_ALL - set(keys):

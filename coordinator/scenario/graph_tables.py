@@ -20,6 +20,8 @@ def read_edge_list(table: Table, spec: Topology) -> Graph:
             fields = [*row.fields, *[""] * second]
             if not fields[first]:
                 table.problems.add_at(table.place(row), "the edge's first cell is missing")
+            elif not fields[second] and any(fields[second:]) and first == 0:
+                table.problems.add_at(table.place(row), "the edge's second cell is missing")
             named.append((fields[first], fields[second] or fields[first]))
     _check_extra_columns(table, rows, second)
     cells = list(dict.fromkeys(name for pair in named for name in pair))

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from coordinator.scenario.files import Files, decode, read_bytes
 from coordinator.scenario.graph import Graph
 from coordinator.scenario.policy_choice import PolicyChoice, read_policy
 from coordinator.scenario.problems import Problems, ScenarioError, suggest
+from coordinator.scenario.timeline import Timeline, TimelineReader, check_events
 from coordinator.scenario.topology import read_topology
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -35,6 +37,7 @@ class Scenario:
     spec: spec.Spec
     graph: Graph
     laws: Laws
+    timeline: Timeline
     policy: PolicyChoice
     max_rate: float
     # With `files`, by their relative paths, this is enough to repeat the run anywhere.
@@ -113,14 +116,17 @@ def _build(top: spec.Spec, name: str, files: Files) -> Scenario:
             laws = read_channels(sections["channels"], cells, top.seed, files) if cells else None
     with problems.section():
         policy = read_policy(top.policy, files)
+    events = check_events(top.events, files)
+    timeline = TimelineReader(top, graph, laws, files).read(events) if graph and laws else None
     max_rate = sections["radio"].max_rate if "radio" in sections else None
-    if laws and max_rate and max_rate < laws.means.max():
-        problems.add(("radio", "max_rate"), f"is below the best mean rate, {laws.means.max():g}")
+    if timeline and max_rate and max_rate < timeline.top_mean:
+        problems.add(("radio", "max_rate"), f"is below the best mean rate, {timeline.top_mean:g}")
     problems.check()
-    assert graph and laws and policy
+    assert graph and laws and timeline and policy
     resolved = {
         **{key: getattr(top, key) for key in spec.Spec.model_fields},
         **{key: _resolve(section, files) for key, section in sections.items()},
+        "events": [_resolve(event, files) for _, event in sorted(events, key=itemgetter(0))],
         "name": name,
         "policy": {"name": policy.name, **policy.settings},
     }
@@ -132,8 +138,9 @@ def _build(top: spec.Spec, name: str, files: Files) -> Scenario:
         top,
         graph,
         laws,
+        timeline,
         policy,
-        max_rate or max(laws.top_rate, 1 / limits.RATE),
+        max_rate or max(timeline.top_rate, 1 / limits.RATE),
         resolved,
         files.kept,
         problems.warnings,
@@ -156,9 +163,14 @@ def _resolve(section: spec.Section, files: Files) -> dict[str, Any]:
             return {key: relocate(entry) for key, entry in value.items()}
         return [*map(relocate, value)] if isinstance(value, list) else files.copy_of(value)
 
-    values = {key: value for key, value in section if value is not None}
-    for key, value in values.items():
-        per_pair = isinstance(value, str) and type(section).model_fields[key].annotation is Any
-        if key == "file" or (per_pair and isinstance(section, spec.Channels)):
-            values[key] = relocate(value)
-    return values
+    def with_copies(values: dict[str, Any]) -> dict[str, Any]:
+        for key, value in values.items():
+            field = spec.Channels.model_fields.get(key)
+            per_pair = isinstance(value, str) and field and field.annotation is Any
+            if key == "file" or (per_pair and key != "columns"):
+                values[key] = relocate(value)
+            elif key == "channels":
+                values[key] = with_copies(dict(value))
+        return values
+
+    return with_copies({key: value for key, value in section if value is not None})

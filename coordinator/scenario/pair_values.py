@@ -1,7 +1,7 @@
 """Settings that have a value for each (cell, channel) pair, in any of the forms that users give."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,11 +39,13 @@ def chance(value: float) -> float:
 class PairValues:
     """Reads such settings, and holds them to one channel count."""
 
-    def __init__(self, spec: Channels, graph: Graph, seed: int, files: Files) -> None:
+    def __init__(
+        self, spec: Channels, graph: Graph, seed: int, files: Files, redraw: Collection[str] = ()
+    ) -> None:
         self.spec, self.graph, self.files, self.problems = spec, graph, files, files.problems
         self.count = spec.count
         self.names: list[str] | None = None
-        self._seed = seed
+        self._seed, self._redraw = seed, redraw
         self._count_from = "channels.count"
 
     @property
@@ -141,8 +143,9 @@ class PairValues:
 
         def draw() -> Any:
             channels, rows = range(self.shape[1]), []
+            salt = self.problems.within if key[1] in self._redraw else ()
             for cell in self.graph.cells:
-                rng = random.Random(stream_seed(self._seed, key[1], cell))
+                rng = random.Random(stream_seed(self._seed, key[1], cell, *salt))
                 rows.append([rng.random() for _ in channels])
             return bounds[0] + (bounds[1] - bounds[0]) * np.array(rows)
 

@@ -27,6 +27,8 @@ class Problems:
         self.label = label
         self.lines: dict[Key, int] = {}
         self.overridden: set[Key] = set()
+        # Put before every key, while a section is read in another's place.
+        self.within: Key = ()
         self.errors: list[str] = []
         self.warnings: list[str] = []
 
@@ -81,6 +83,7 @@ class Problems:
         return any(key[:length] in self.overridden for length in range(1, len(key) + 1))
 
     def place(self, key: Key) -> str:
+        key = (*self.within, *key)
         dotted = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in key).lstrip(".")
         prefixes = [key[:length] for length in range(len(key), 0, -1)]
         if self.is_overridden(key):

@@ -173,6 +173,29 @@ class Links(Section):
     reordering: Chance = _key(0.0, "The chance that it is held back for up to three more trips.")
 
 
+Cells = Annotated[Any, _shaped(_NAME, _list_of(_NAME))]
+Edges = Annotated[Any, _shaped(_list_of(_NAME), _list_of(_list_of(_NAME)))]
+
+
+class Event(Section):
+    """Changes at the start of one slot. Each key takes one cell or pair, or a list of them."""
+
+    at: Whole = _key(..., "The slot.", ge=1, le=MAX_SLOTS)
+    leave: Cells = _key(None, "It switches off, and its neighbors are told at once.")
+    crash: Cells = _key(None, "It falls silent. Neighbors are told after `radio.crash_notice`.")
+    join: Cells = _key(None, "It switches on. If this is its first event, it is off until then.")
+    restart: Cells = _key(None, "It starts again with empty memory, whether it was on or off.")
+    remove_edge: Edges = _key(None, "The two no longer interfere, and are told.")
+    add_edge: Edges = _key(None, "The two now interfere, and are told.")
+    cut: Edges = _key(None, "Messages between the two are lost. Nobody is told.")
+    heal: Edges = _key(None, "Their messages arrive again.")
+    channels: Annotated[Any, _shaped({"type": "object"})] = _key(
+        None, "New statistics: keys that replace those of the top-level `channels`. Nobody is told."
+    )
+    only_cells: Cells = _key(None, "Confines `channels` to these cells.")
+    only_channels: Cells = _key(None, "Confines `channels` to these channels, by number or name.")
+
+
 class Timeouts(Section):
     """Wall-clock seconds. 0 or `off` waits for ever, as a debugger needs."""
 
@@ -196,6 +219,10 @@ class Spec(Section):
     )
     radio: SkipValidation[Radio | None] = None
     links: SkipValidation[Links | None] = None
+    events: SkipValidation[list[Event] | None] = _key(None, "Timed changes to the network.")
+    on_cell_failure: Annotated[Literal["fail", "continue"], _Lower] = _key(
+        "fail", "Whether a cell whose process dies, hangs or raises ends the run, or falls silent."
+    )
     timeouts: SkipValidation[Timeouts | None] = None
     logs: bool = _key(True, "Whether to keep logs and transcripts.")
 

@@ -75,8 +75,15 @@ class Table:
         if body == len(self.rows):
             self.problems.fail_at(self.label, "found no row of numbers")
         width = len(self.rows[body].fields)
-        above = self.rows[max(0, body - 1) : body]
-        keeps = bool(above) and len(above[0].fields) in (width, max(2, width - 1))
+        if (
+            body > 1
+            and len(self.rows[body - 2].fields) == width > 1
+            and _are_units(self.rows[body - 1])
+        ):
+            body -= 1
+            del self.rows[body]
+        above = len(self.rows[body - 1].fields) if body else 0
+        keeps = above in (width, max(2, width - 1)) or (above > width > 1 and self.separator != " ")
         for row in self.rows[: body - keeps]:
             # A row of the table's own shape with numbers in it is data with a mistake, not a title.
             if len(row.fields) == width and sum(map(looks_numeric, row.fields)) * 2 >= width:
@@ -87,7 +94,7 @@ class Table:
         values = row.fields[1:] or row.fields
         shaped = len(row.fields) >= self.width - 1 and (len(row.fields) > 1 or self.width == 1)
         numbers = sum(map(looks_numeric, values))
-        return shaped and looks_numeric(values[-1]) and numbers * 2 >= len(values)
+        return shaped and numbers * 2 + looks_numeric(values[-1]) > len(values)
 
     def settle_decimal(self, fields: Iterable[str], thousands: bool = True) -> None:
         """Find the decimal mark from the fields that hold numbers, or stop if it is ambiguous."""
@@ -176,6 +183,10 @@ def _split(text: str, separator: str) -> Iterator[Row]:
                 raise csv.Error(f"a field on line {line} runs on")
             yield Row(line, fields)
         line = reader.line_num + 1
+
+
+def _are_units(row: Row) -> bool:
+    return any(re.fullmatch(r"-|m?s|[\[(].*[\])]|\w+/s|\w?bps", field) for field in row.fields)
 
 
 def _usual_width(rows: list[Row]) -> int:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import smilenet
-from smilenet.commands import authoring, compose, parts, run, scenarios
+from smilenet.commands import authoring, compose, debugging, parts, run, scenarios
 from smilenet.commands.terminal import plainly
 
 app = typer.Typer(
@@ -42,6 +42,12 @@ for _command in (
     authoring.new,
     authoring.fit,
     authoring.schema,
+    debugging.logs,
+    debugging.explain,
+    debugging.check,
+    debugging.replay,
+    debugging.report,
+    debugging.export,
     compose.compose,
     parts.coordinator,
     parts.medium,

@@ -1,7 +1,5 @@
 """Commands that start one part of a network: `coordinator`, `medium` and `cell`."""
 
-import json
-import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -12,7 +10,7 @@ import typer
 
 from smilenet.commands import options
 from smilenet.commands.run import conduct
-from smilenet.commands.terminal import finish, plainly, say
+from smilenet.commands.terminal import echo_log, finish, plainly, say
 from wire.addresses import DEFAULT, check_address
 from wire.errors import InputError
 
@@ -110,7 +108,9 @@ def cell(
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not show the log.")] = False,
 ) -> None:
     """Start only a cell, and show its log as it goes. It gets its policy from the medium."""
-    address, timeout = check_address(medium, keys is not None), _seconds(join_timeout)
+    # A local run's private socket, which a lost cell rejoins by.
+    address = medium if medium.startswith("ipc://") else check_address(medium, keys is not None)
+    timeout = _seconds(join_timeout)
     serve = partial(_serve_cell, address=address, keys=keys, timeout=timeout, quiet=quiet)
     if len(names) == 1:
         serve(names[0])
@@ -125,7 +125,7 @@ def _serve_cell(name: str, address: str, keys: Path | None, timeout: float, quie
     from agents.process import CellProcess
     from wire.keys import cell_file
 
-    process = CellProcess(name, None if quiet else _echo)
+    process = CellProcess(name, None if quiet else echo_log)
     bye = asyncio.run(process.serve(address, _key(keys, cell_file(name), timeout), timeout))
     finish(bye.status, bye.reason)
 
@@ -136,16 +136,6 @@ def _exit_status(serve: Callable[..., None], name: str) -> int:
     except typer.Exit as ending:
         return ending.exit_code
     return 0
-
-
-def _echo(log: str) -> None:
-    from wire.journal import readable
-
-    # A closed terminal must not end the run.
-    with suppress(OSError):
-        for line in log.splitlines():
-            sys.stdout.write(readable(json.loads(line)) + "\n")
-            sys.stdout.flush()
 
 
 def _key(folder: Path | None, name: str, timeout: float) -> "Keys | None":

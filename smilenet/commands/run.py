@@ -10,7 +10,8 @@ import typer
 
 from smilenet.commands import options
 from smilenet.commands.terminal import figure, finish, progress, say, show_table
-from wire.names import printable
+from wire.errors import InputError
+from wire.names import listing, printable
 
 if TYPE_CHECKING:
     from coordinator.scenario.load import Scenario
@@ -30,6 +31,9 @@ def run(
         bool, typer.Option("--in-process", help="Run all in one process: faster, same result.")
     ] = False,
     pace: options.Pace = None,
+    report: Annotated[
+        bool, typer.Option(help="Write report.html, unless the run is very large.")
+    ] = True,
     as_json: options.Json = False,
 ) -> None:
     """Run a scenario, with a process for each cell and one for the medium."""
@@ -38,10 +42,12 @@ def run(
 
     loaded = options.load(scenario, options.overrides(seed, slots, policy, settings))
     drive = choose_driver(loaded, in_process, pace)
-    conduct(loaded, claim_folder(out, loaded.name), drive, as_json)
+    conduct(loaded, claim_folder(out, loaded.name), drive, as_json, report)
 
 
-def conduct(scenario: "Scenario", folder: Path, drive: "Driver", as_json: bool) -> None:
+def conduct(
+    scenario: "Scenario", folder: Path, drive: "Driver", as_json: bool, report: bool = True
+) -> None:
     """Run with a progress display, show the result, and exit with its status."""
     from smilenet.running import execute
 
@@ -56,7 +62,25 @@ def conduct(scenario: "Scenario", folder: Path, drive: "Driver", as_json: bool) 
         print(json.dumps(result.summary, indent=2))
     else:
         _show(scenario, result)
+    if report and result.status == "complete" and (page := _report(folder)) and not as_json:
+        print(printable(f"report    {page}"))
     finish(result.status, result.cause)
+
+
+def _report(folder: Path) -> Path | None:
+    from smilenet.reading.folder import Run
+    from smilenet.reading.report.page import is_ordinary, write_report
+
+    sys.stdout.flush()
+    if not is_ordinary(run := Run(folder)):
+        say("The run is large, so it has no report yet; `smilenet report` writes one.")
+        return None
+    try:
+        write_report(run, folder / "report.html")
+    except (OSError, InputError) as error:
+        say(f"warning: the run is complete, but has no report: {error}")
+        return None
+    return folder / "report.html"
 
 
 def _show(scenario: "Scenario", result: "Result") -> None:
@@ -87,6 +111,9 @@ def _show(scenario: "Scenario", result: "Result") -> None:
         "sum rate": f"{figure(result.final_sum_rate)} at the end, {figure(result.mean_sum_rate)} "
         f"over the run; the stable allocation has {figure(result.stable_sum_rate)}",
         "regret": f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",
+        "lost": listing(
+            [f"cell {e['cell']} at slot {e['slot']:,}" for e in result.summary["lost"]]
+        ),
         "digest": result.digest,
         "logs": result.folder and scenario.spec.logs and result.folder / "logs",
         "folder": not scenario.spec.logs and result.folder,

@@ -61,7 +61,9 @@ def _show(facts: dict[str, Any]) -> None:
     for title, text in lines.items():
         if text:
             print(printable(f"{title:<9} {text}".rstrip()))
-    print("\nMean rates:")
+    for event in facts["events"][:_MOST_ROWS]:
+        print(printable(f"event     slot {event['slot']:,}: {event['what']}"))
+    print("\nMean rates at the start:" if facts["events"] else "\nMean rates:")
     names = facts["channel_names"] or [""] * facts["channels"]
     channels = [f"{number} {name}".strip() for number, name in enumerate(names, 1)]
     rows = [
@@ -69,5 +71,5 @@ def _show(facts: dict[str, Any]) -> None:
         for cell, means in zip(facts["cell_names"][:_MOST_ROWS], facts["means"], strict=False)
     ]
     show_table(("cell", "stable channel", *channels[:_MOST_COLUMNS]), rows)
-    if facts["cells"] > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
+    if max(facts["cells"], len(facts["events"])) > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
         print("--json has the rest.")

@@ -1,17 +1,22 @@
 """How commands talk: results on standard output, and all else on standard error."""
 
+import json
 import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import wraps
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
 from wire.names import printable
 
+if TYPE_CHECKING:
+    from smilenet.reading.checks.rule import Rule
+
+_MOST_VIOLATIONS = 10
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 
@@ -75,6 +80,38 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: in
     for row in rows:
         table.add_row(*(Text(printable(figure(value))) for value in row))
     Console(width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def show_rules(rules: "Sequence[Rule]", as_json: bool) -> NoReturn:
+    """Show what checks found, and exit with 1 if they found anything."""
+    if as_json:
+        found = {
+            rule.name: {
+                "checked": rule.checked,
+                "broken": rule.broken,
+                "violations": [violation._asdict() for violation in rule.violations],
+                "notes": rule.notes,
+            }
+            for rule in rules
+        }
+        print(json.dumps(found, indent=2))
+    for rule in () if as_json else rules:
+        verdict = f"FAILED {rule.broken:,} times" if rule.broken else "ok" if rule.checked else "-"
+        print(f"{rule.name:<14} {verdict} ({rule.checked or 'no'} {rule.unit} to check)")
+        shown = sorted(rule.violations)[:_MOST_VIOLATIONS]
+        for text in (*(f"slot {v.slot:,}: {v.text}" for v in shown), *rule.notes):
+            print(printable(f"  {text}"))
+    raise typer.Exit(FAILED if any(rule.broken for rule in rules) else 0)
+
+
+def echo_log(log: str) -> None:
+    from wire.journal import readable
+
+    # A closed terminal must not end the run.
+    with suppress(OSError):
+        for line in log.splitlines():
+            sys.stdout.write(readable(json.loads(line)) + "\n")
+            sys.stdout.flush()
 
 
 def figure(value: object) -> str:

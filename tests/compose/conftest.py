@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import uuid
+from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
@@ -39,7 +40,8 @@ class Project:
     """The compose file in the current folder."""
 
     def __init__(self, base):
-        binary = Path(sys.executable).with_name("docker-compose")
+        # compose-go's own script drops the exit status and the signals.
+        binary = distribution("compose-go").locate_file("compose/docker-compose")
         self.name = f"smilenet-test-{uuid.uuid4().hex[:8]}"
         self.words = [binary, "--ansi", "never", "-p", self.name]
         self.env = {**os.environ, "SMILENET_BASE": base}

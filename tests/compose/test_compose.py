@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from rigs import ROOT, constant, invoke, run, summary
+from rigs import ROOT, constant, invoke, run, summary, wait_for
 
 PACED = ("compose", "paper-3x5", "--pace", "2000")
 
@@ -37,6 +37,7 @@ def test_a_fresh_clone_comes_up_twice_and_its_owner_owns_the_runs(compose):
         assert "the allocation is stable" in output
         folder = only_run()
         assert summary(folder)["digest"] == run("paper-3x5").digest
+        assert (folder / "report.html").exists()
         assert {path.stat().st_uid for path in folder.rglob("*")} == {Path("runs").stat().st_uid}
         shutil.rmtree(folder)
 
@@ -79,7 +80,7 @@ def test_stopping_ends_the_run_in_order_and_nothing_runs_as_root(compose, how):
         *("/keys:", "cell-2.key", "/work:")
     ]
 
-    compose("stop") if how == "stop" else os.killpg(up.pid, signal.SIGINT)
+    compose("stop") if how == "stop" else up.send_signal(signal.SIGINT)
     up.wait(60)
 
     # A container that outlives the grace period is killed, and would show 137.
@@ -98,6 +99,21 @@ def test_a_lost_container_is_named(compose, how):
 
     assert "cell 2 failed" in summary(folder)["cause"]
     assert "error: cell 2 failed" in Path("up.log").read_text()
+
+
+def test_the_others_outlive_a_killed_container_and_it_rejoins(compose):
+    invoke(*PACED[:2], "--pace", 20_000, "--slots", 600_000, "--set", "on_cell_failure=continue")
+    up, folder = compose.start()
+
+    docker("kill", compose.container("cell-2"))
+    wait_for(lambda: "crash" in (folder / "changes.jsonl").read_text())
+    docker("start", compose.container("cell-2"))
+    up.wait(120)
+
+    (lost,) = summary(folder)["lost"]
+    assert lost["cell"] == "2" and lost["slot"] <= lost["rejoined"]
+    assert summary(folder)["allocation"] == {"1": 1, "2": 5, "3": 3}
+    invoke("check", folder)
 
 
 def test_no_part_waits_long_for_a_coordinator_that_could_not_start(compose):

@@ -56,6 +56,7 @@ def test_mistakes_in_a_table_are_all_named(text, said):
     "text",
     [
         "index,one,two\r\n0,1,0.5\r\n1,2,0.5\r\n2,6,2\r\n",
+        "time,one,two\ns,Mbit/s,Mbit/s\n0,1,0.5\n1,2,0.5\n2,6,2\n",
         "1 0.5\n2 0.5\n6 2\n",
         "Survey\nZeit;eins;zwei\n10:00;1;0,5\n10:01;2;0,5\n10:02;6;2\n",
     ],

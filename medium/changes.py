@@ -1,0 +1,98 @@
+"""Applies changes to the network, and gives cells the only news of them that they could have.
+
+That is the link layer's list of a cell's own neighbors. A crash shows in it only after a delay.
+Cut links and new channel statistics are not announced at all.
+"""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from medium.air import by_index
+from medium.clock import CHANGE
+from medium.station import Station
+from wire.events import Changed
+from wire.plan import Change
+from wire.radio import Neighbors
+
+if TYPE_CHECKING:
+    from medium.core import Medium
+
+_SWITCHES = ("join", "leave", "crash", "restart")
+
+
+class Changes:
+    def __init__(self, medium: "Medium") -> None:
+        self._medium, self._clock, self._stations = medium, medium.clock, medium.stations
+        # Cells that the scenario has off, and cells whose process is dead. Either is silent.
+        self._off, self._lost = set(medium.plan.absent), set[int]()
+        by_slot = defaultdict(list)
+        for change in medium.plan.changes:
+            by_slot[change.slot].append(change)
+        for slot, changes in by_slot.items():
+            self._clock.at(slot * self._clock.minislots, CHANGE, (self._follow_plan, changes, None))
+
+    def set_lost(self, cell: int, lost: bool) -> int:
+        """A cell's process really died or came back. Returns the slot at which that counts."""
+        slot = self._clock.slot + 1
+        self._clock.at(slot * self._clock.minislots, CHANGE, (self._follow_process, cell, lost))
+        return slot
+
+    def _follow_plan(self, changes: list[Change], _: None) -> None:
+        for change in changes:
+            if change.action in ("leave", "crash"):
+                self._off.add(change.cells[0])
+            elif change.action in _SWITCHES:
+                self._off.discard(change.cells[0])
+        self._apply(
+            [c for c in changes if c.action not in _SWITCHES or c.cells[0] not in self._lost]
+        )
+
+    def _follow_process(self, cell: int, lost: bool) -> None:
+        self._lost = self._lost | {cell} if lost else self._lost - {cell}
+        if cell not in self._off:
+            self._apply([Change(self._clock.slot, "crash" if lost else "join", (cell,))])
+
+    def _apply(self, changes: list[Change]) -> None:
+        medium, told = self._medium, set[Station]()
+        medium.meter.read(self._clock.slot, tuple(changes))
+        for change in changes:
+            stations = [self._stations[cell] for cell in change.cells]
+            self._clock.log(Changed(change.action, [station.name for station in stations]))
+            if change.action in _SWITCHES:
+                told.update(self._switch(stations[0], change.action))
+            elif change.source:
+                medium.air.replace_source(stations[0], change.channel, change.source)
+            elif change.action == "cut":
+                medium.links.cut.add(frozenset(stations))
+            elif change.action == "heal":
+                medium.links.cut.discard(frozenset(stations))
+            else:
+                (Station.connect if change.action == "add_edge" else Station.disconnect)(*stations)
+                medium.air.disturbed.update(stations)
+                told.update(stations)
+        if any(change.action.endswith("_edge") for change in changes):
+            medium.signals.regroup()
+        self._tell(told)
+
+    def _switch(self, station: Station, action: str) -> list[Station]:
+        """Returns the cells to tell at once."""
+        clock = self._clock
+        if station.alive:
+            self._medium.switch_off(station, action)
+        if action == "crash":
+            noticed = (clock.slot + self._medium.plan.crash_notice) * clock.minislots
+            clock.at(noticed, CHANGE, (self._notice_crash, station, station.turn))
+            return []
+        station.listed = False
+        if action != "leave":
+            self._medium.switch_on(station)
+        return station.neighbors
+
+    def _notice_crash(self, station: Station, turn: int) -> None:
+        if turn == station.turn and not station.alive:
+            station.listed = False
+            self._tell(station.neighbor_set)
+
+    def _tell(self, stations: set[Station]) -> None:
+        for station in sorted(stations, key=by_index):
+            self._clock.deliver(station, Neighbors(station.listed_neighbors()), "neighbors")

@@ -1,0 +1,1 @@
+"""Readers of a run folder: logs, explanations, checks, replay, the report and traces."""

@@ -1,0 +1,70 @@
+"""No two neighbors are committed to one channel."""
+
+from dataclasses import dataclass, field
+
+from smilenet.reading.checks.rule import Rule
+from smilenet.reading.lines import Line
+
+
+@dataclass
+class Conflicts(Rule):
+    name, unit = "conflict-free", "commits"
+
+    _held: dict[str, Line] = field(default_factory=dict)
+    _entered: dict[str, int] = field(default_factory=dict)
+    # Cells that are in a new allocation, and so no longer use their old channel.
+    _choosing: set[str] = field(default_factory=set)
+    _fresh: list[str] = field(default_factory=list)
+    _excused: int = 0
+
+    def on_allocate(self, line: Line) -> None:
+        self._entered[line["cell"]] = line["slot"]
+        self._choosing.add(line["cell"])
+
+    def on_commit(self, line: Line) -> None:
+        self.checked += 1
+        self._held[line["cell"]] = line
+        self._choosing.discard(line["cell"])
+        self._fresh.append(line["cell"])
+
+    def on_stop(self, line: Line) -> None:
+        if line["reason"] != "end":
+            self._held.pop(line["cell"], None)
+
+    def on_change(self, line: Line) -> None:
+        # A cell that really died logs no stop.
+        if line["action"] == "crash":
+            self._held.pop(line["cells"][0], None)
+
+    def after_instant(self, slot: int) -> None:
+        fresh, self._fresh = self._fresh, []
+        for one, other in self._clashes(fresh):
+            began: list[int] = [self._entered.get(c) or self._held[c]["slot"] for c in (one, other)]
+            if self.network.were_apart(one, other, min(began)):
+                self._excused += 1
+            else:
+                channel = self._held[one]["channel"]
+                text = f"neighbors {one} and {other} are both committed to channel {channel}"
+                self.violate(slot, [one, other], text)
+
+    def finish(self) -> None:
+        if self._excused:
+            left = len(self._clashes(list(self._held)))
+            self.notes.append(
+                f"{self._excused:,} conflicts were between cells that could not hear each other; "
+                f"{left or 'none'} stood at the end"
+            )
+
+    def _clashes(self, cells: list[str]) -> list[tuple[str, str]]:
+        def channel(cell: str) -> int | None:
+            using = cell in self._held and cell not in self._choosing
+            return self._held[cell]["channel"] if using else None
+
+        return sorted(
+            {
+                (min(cell, other), max(cell, other))
+                for cell in cells
+                for other in self.network.neighbors[cell]
+                if channel(cell) and channel(cell) == channel(other)
+            }
+        )

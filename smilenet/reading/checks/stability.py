@@ -1,0 +1,90 @@
+"""Every allocation is stable for the estimates that its cells entered it with."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from smilenet.reading.checks.rule import Rule
+from smilenet.reading.lines import Line
+
+
+@dataclass
+class _Entry:
+    slot: int
+    bids: list[float]
+    tolerance: float
+    neighbors: set[str]
+    commit: Line | None = None
+
+
+@dataclass
+class Stability(Rule):
+    name, unit = "stable", "choices"
+
+    max_rate: float = math.inf
+    _entries: defaultdict[int, dict[str, _Entry]] = field(default_factory=lambda: defaultdict(dict))
+    _latest: dict[str, int] = field(default_factory=dict)
+    _members: Counter[int] = field(default_factory=Counter)
+
+    def on_allocate(self, line: Line) -> None:
+        cell, number, bids = line["cell"], line["allocation"], [*map(float, line["estimates"])]
+        neighbors = set(self.network.neighbors[cell])
+        self._entries[number][cell] = _Entry(line["slot"], bids, line["tolerance"], neighbors)
+        self._members[number] += 1
+        before, self._latest[cell] = self._latest.get(cell), number
+        if before is not None:
+            self._members[before] -= 1
+            if not self._members[before]:
+                self._judge(self._entries.pop(before))
+
+    def on_commit(self, line: Line) -> None:
+        cell = line["cell"]
+        if cell in self._latest and line["allocation"] in (None, self._latest[cell]):
+            entry = self._entries[self._latest[cell]][cell]
+            entry.commit = line
+            entry.neighbors |= self.network.neighbors[cell]
+
+    def finish(self) -> None:
+        for entries in self._entries.values():
+            self._judge(entries)
+
+    def _judge(self, entries: dict[str, _Entry]) -> None:
+        for cell, entry in entries.items():
+            if entry.commit is None:
+                continue
+            self.checked += 1
+            own = entry.commit["channel"]
+            rivals = {name: entries[name] for name in entry.neighbors if name in entries}
+            floor = entry.bids[own - 1] if own else 0
+            for channel, bid in enumerate(entry.bids, 1):
+                if bid > floor and not any(
+                    self._blocks(cell, entry, name, rival, channel)
+                    for name, rival in rivals.items()
+                ):
+                    self._blame(cell, entry, rivals, channel)
+                    break
+
+    def _blocks(self, cell: str, entry: _Entry, name: str, rival: _Entry, channel: int) -> bool:
+        # A rival that never finished may have held the channel.
+        if rival.commit and rival.commit["channel"] != channel:
+            return False
+        ours, theirs = entry.bids[channel - 1], rival.bids[channel - 1]
+        if entry.tolerance:
+            # No backoff is shorter than none.
+            ours = min(ours, self.max_rate)
+            theirs = max(theirs, 0.0) + entry.tolerance * (1 + 1e-9)
+        return theirs >= ours or self.network.were_apart(cell, name, entry.slot)
+
+    def _blame(self, cell: str, entry: _Entry, rivals: dict[str, _Entry], channel: int) -> None:
+        assert entry.commit
+        holders = sorted(
+            n for n, r in rivals.items() if r.commit and r.commit["channel"] == channel
+        )
+        held = ", ".join(
+            f"cell {n} holds at only {rivals[n].bids[channel - 1]:.5g}" for n in holders
+        )
+        own = entry.commit["channel"]
+        took = f"channel {own} at {entry.bids[own - 1]:.5g}" if own else "no channel"
+        better = f"channel {channel} at {entry.bids[channel - 1]:.5g}"
+        text = f"cell {cell} took {took}, but puts {better}, which {held or 'no neighbor holds'}"
+        self.violate(entry.commit["slot"], [cell, *holders], text)

@@ -1,0 +1,216 @@
+"""Why a cell holds its channel, in plain sentences."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from smilenet.reading.folder import Run
+from smilenet.reading.lines import Line
+from smilenet.reading.logs import lines_of
+from wire.names import listing
+
+_MOST_LISTED = 12
+
+
+class Story:
+    """What one cell's log says of its latest life."""
+
+    def __init__(self, run: Run, cell: str) -> None:
+        self.last: dict[str, Line] = {}
+        # As they stood at the last commit.
+        self.bids: dict[int, float] = {}
+        self.blocks: dict[int, Line] = {}
+        self.estimates: dict[int, float] = {}
+        self.samples: dict[int, int] = {}
+        self.since = 0
+        blocks: dict[int, Line] = {}
+        for line in lines_of(run, cell):
+            kind = line["event"]
+            if kind == "start":
+                self.last, self.estimates, self.samples, blocks = {}, {}, {}, {}
+            elif kind == "allocate":
+                blocks = {}
+            elif kind == "block":
+                blocks[line["channel"]] = line
+            elif kind == "estimate":
+                self.estimates[line["channel"]] = line["estimate"]
+                self.samples[line["channel"]] = line["samples"]
+            elif kind == "knowledge":
+                self.estimates = dict(enumerate(line["estimates"], 1))
+                self.samples = dict(enumerate(line["samples"], 1))
+            elif kind == "commit":
+                if "commit" not in self.last or line["channel"] != self.channel:
+                    self.since = line["slot"]
+                self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", ()), 1))
+                self.blocks = dict(blocks)
+            self.last[kind] = line
+
+    @property
+    def channel(self) -> int | None:
+        return self.last["commit"]["channel"] if "commit" in self.last else None
+
+
+class Explanation:
+    def __init__(self, run: Run, name: str) -> None:
+        run.need_logs()
+        self._run, self._cell, self._name = run, run.need_cell(name), name
+        self._story_of = cache(lambda cell: Story(run, run.cells[cell]))
+        self._story = self._story_of(self._cell)
+        self._world = run.world(at_end=True)
+        self._stable = self._world.stable_allocation()
+
+    def paragraphs(self) -> list[list[str]]:
+        if self._cell in self._world.absent:
+            return [
+                [f"Cell {self._name} is off the air, so it holds no channel."],
+                [*self._changes()],
+            ]
+        parts = self._holding(), self._verdict(), self._exploration(), self._changes()
+        return [sentences for sentences in map(list, parts) if sentences]
+
+    def _holding(self) -> Iterator[str]:
+        story, name = self._story, self._name
+        if error := story.last.get("error"):
+            yield f"Cell {name} failed at slot {error['slot']:,}: {error['reason']}."
+        commit = story.last.get("commit")
+        if commit is None:
+            summary, policy = self._run.summary, self._run.network["policy"]["name"]
+            if "phase" in story.last:
+                yield f"Cell {name} holds no channel yet: no allocation has been completed."
+            else:
+                yield f"Cell {name} has committed to no channel, and {policy} logs no reasons."
+            if summary and summary["allocation"][name]:
+                yield f"At the end it mostly used {self._label(summary['allocation'][name])}."
+            return
+        own = story.channel
+        if own is None:
+            yield f"Cell {name} has held no channel since slot {story.since:,}."
+        else:
+            yield f"Cell {name} has held {self._label(own)} since slot {story.since:,}."
+        if commit["estimate"] is not None:
+            yield "It last chose at slot {slot:,}, with estimate {estimate:.4g}.".format(**commit)
+        for channel, block in sorted(story.blocks.items(), key=lambda pair: -pair[1]["estimate"]):
+            if channel != own and block["estimate"] >= (commit["estimate"] or 0):
+                holders = ", ".join(
+                    f"cell {n} (estimate {bid:.4g})" for n, bid in block["by"].items()
+                )
+                yield (
+                    f"It preferred {self._label(channel)} (estimate {block['estimate']:.4g}), but "
+                    f"was blocked there at slot {block['slot']:,} by {holders}."
+                )
+        if own and story.bids and story.bids[own] == max(story.bids.values()):
+            yield "No channel had a higher estimate."
+
+    def _verdict(self) -> Iterator[str]:
+        cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
+        if "commit" not in self._story.last:
+            yield f"The stable allocation gives it {self._label(right)}."
+        elif own == right:
+            mean = f": its true mean there is {self._mean(cell, own):.4g}" if own else ""
+            yield f"That agrees with the stable allocation{mean}."
+        else:
+            yield f"The stable allocation gives it {self._label(right)} instead."
+            yield from self._trace(cell, set())
+
+    def _trace(self, cell: int, visited: set[int]) -> Iterator[str]:
+        """Follow the displaced cells back to the estimates that were in the wrong order."""
+        visited.add(cell)
+        story, right = self._story_of(cell), self._stable[cell]
+        own, name = story.channel or 0, self._run.cells[cell]
+        present = sorted(self._world.neighbors[cell] - self._world.absent)
+        if self._mean(cell, own) > self._mean(cell, right):
+            owners = [other for other in present if self._stable[other] == own]
+            owners.sort(key=lambda other: -self._mean(other, own))
+            if self._bid(owners[0], own) <= self._bid(cell, own):
+                yield from self._compare((cell, own), (owners[0], own))
+            elif owners[0] not in visited:
+                other = self._run.cells[owners[0]]
+                yield f"Cell {name} got {self._label(own)} because cell {other} did not take it."
+                yield from self._trace(owners[0], visited)
+            return
+        holders = [other for other in present if self._story_of(other).channel == right]
+        if own and self._bid(cell, own) >= self._bid(cell, right):
+            yield from self._compare((cell, own), (cell, right))
+        elif holders and self._mean(holders[0], right) <= self._mean(cell, right):
+            yield from self._compare((holders[0], right), (cell, right))
+        elif holders and holders[0] not in visited:
+            other = self._run.cells[holders[0]]
+            yield f"Cell {other}, itself displaced, keeps cell {name} off {self._label(right)}."
+            yield from self._trace(holders[0], visited)
+        else:
+            yield f"Cell {name} has not tried for {self._label(right)} since it came free."
+
+    def _compare(self, won: tuple[int, int], lost: tuple[int, int]) -> Iterator[str]:
+        if any(
+            c not in self._story_of(cell).estimates | self._story_of(cell).bids
+            for cell, c in (won, lost)
+        ):
+            yield "The logs lack the estimates that would say why."
+            return
+        for cell, channel in (won, lost):
+            samples = self._story_of(cell).samples.get(channel)
+            yield (
+                f"Cell {self._run.cells[cell]} put {self._label(channel)} at "
+                f"{self._bid(cell, channel):.4g}; the true mean is {self._mean(cell, channel):.4g}"
+                + (f" (it now has {samples:,} samples)." if samples else ".")
+            )
+        if self._mean(*won) == self._mean(*lost):
+            yield "These means are tied, so either outcome may be stable."
+        elif self._bid(*won) < self._bid(*lost):
+            yield "The estimates were in the right order, but too close for the backoff to tell."
+        else:
+            cell, channel = max(won, lost, key=lambda p: abs(self._bid(*p) - self._mean(*p)))
+            error = self._bid(cell, channel) - self._mean(cell, channel)
+            yield (
+                f"Most off was cell {self._run.cells[cell]}'s estimate of {self._label(channel)}: "
+                f"too {'high' if error > 0 else 'low'} by {abs(error):.4g}."
+            )
+
+    def _exploration(self) -> Iterator[str]:
+        story = self._story
+        if phase := story.last.get("phase"):
+            yield "Its last phase is {phase}, from slot {slot:,}: {reason}.".format(**phase)
+            if phase["phase"] == "ready" and (busy := self._explorers()):
+                yield f"It is waiting for cell {listing(busy)} to finish exploring."
+            if phase["phase"] == "exploration" and (epoch := story.last.get("explore")):
+                yield (
+                    "It is sampling channel {channel}, which has {samples:,} of the "
+                    "{needed:,.0f} samples that its {cause} term asks for."
+                ).format(**epoch)
+        if needed := story.last.get("knowledge", {}).get("needed"):
+            short = [(c, n) for c, n in enumerate(needed, 1) if story.samples[c] < n]
+            for channel, need in short[:_MOST_LISTED]:
+                has = f"it has {story.samples[channel]:,} samples and needs {need:,.0f}"
+                yield f"It must still explore {self._label(channel)}: {has}."
+            if len(short) > _MOST_LISTED:
+                yield f"{len(short) - _MOST_LISTED} more channels are short of samples too."
+            if not short:
+                yield "It has nothing left to explore for now: every channel has enough samples."
+
+    def _explorers(self) -> list[str]:
+        phases = (self._story_of(c).last.get("phase", {}) for c in range(len(self._run.cells)))
+        busy = ("initialization", "exploration")
+        return [phase["cell"] for phase in phases if phase.get("phase") in busy]
+
+    def _changes(self) -> Iterator[str]:
+        near = {
+            self._cell,
+            *self._run.graph.neighbors[self._cell],
+            *self._world.neighbors[self._cell],
+        }
+        changes = [change for change in self._run.changes if near.intersection(change.cells)]
+        changes.sort(key=lambda change: (change.action != "channel", self._cell in change.cells))
+        for change in sorted(changes[-_MOST_LISTED:], key=lambda change: change.slot):
+            yield f"At slot {change.slot:,}, {change.sentence(self._run.cells)}."
+
+    def _bid(self, cell: int, channel: int) -> float:
+        story = self._story_of(cell)
+        return float(story.bids.get(channel, story.estimates.get(channel, 0.0)))
+
+    def _mean(self, cell: int, channel: int) -> float:
+        return float(self._world.means[cell, channel - 1]) if channel else -1.0
+
+    def _label(self, channel: int | None) -> str:
+        names = self._run.network.get("channel_names")
+        if channel is None or not names:
+            return f"channel {channel}" if channel else "no channel"
+        return f"channel {channel} ({names[channel - 1]})"

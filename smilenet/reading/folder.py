@@ -1,0 +1,105 @@
+"""Opens a run's folder, finished or not."""
+
+import csv
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from coordinator.oracle import World
+from coordinator.run_folder import RUNS, VERSION
+from coordinator.scenario.graph import Graph
+from coordinator.scenario.problems import suggest
+from smilenet.reading.lines import LogFile
+from wire.errors import InputError
+from wire.plan import Change
+
+_NETWORK = "network.json"
+_NETWORK_KEYS = {"version", "name", "cells", "edges", "means", "policy", "slots", "logs"}
+
+
+class Run:
+    def __init__(self, path: Path | None) -> None:
+        self.path = _latest() if path is None else path
+        if not os.path.isfile(self.path / _NETWORK):
+            raise InputError(f"{self.path} is not a run folder: it has no {_NETWORK}")
+        self.network = self._json(_NETWORK)
+        if isinstance(version := self.network.get("version"), int) and version > VERSION:
+            raise InputError(f"{self.path} is of format version {version}; upgrade smilenet")
+        if missing := _NETWORK_KEYS - self.network.keys():
+            raise InputError(f"{self.path / _NETWORK}: damaged; it lacks {min(missing)}")
+        self.cells: list[str] = self.network["cells"]
+        self.graph = Graph(tuple(self.cells), tuple(map(tuple, self.network["edges"])))
+
+    @property
+    def summary(self) -> dict[str, Any] | None:
+        """None while the run goes on, or if its coordinator was killed."""
+        return self._json("summary.json") if (self.path / "summary.json").exists() else None
+
+    @property
+    def is_live(self) -> bool:
+        """The coordinator holds a lock on this file for as long as it runs."""
+        with open(self.path / _NETWORK) as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except OSError:
+                return True
+        return False
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """What happened to the network, by the scenario or by real deaths."""
+        indexes = self.graph.indexes
+        return [
+            Change(
+                line["slot"],
+                line["action"],
+                tuple(indexes[name] for name in line["cells"]),
+                line.get("channel", 0),
+                mean=line.get("mean", 0.0),
+            )
+            for line in self.records("changes.jsonl")
+        ]
+
+    def world(self, at_end: bool = False) -> World:
+        absent = [self.graph.indexes[name] for name in self.network.get("absent", ())]
+        world = World(self.graph, self.network["means"], absent)
+        for change in self.changes if at_end else ():
+            world.apply(change)
+        return world
+
+    def records(self, name: str) -> Iterator[dict[str, Any]]:
+        return LogFile(self.path / name, {"slot": int}).read()
+
+    def metrics(self) -> list[dict[str, float]]:
+        path = self.path / "metrics.csv"
+        whole_lines = path.read_text(errors="replace").split("\n")[:-1]
+        try:
+            return [{k: float(v) for k, v in row.items()} for row in csv.DictReader(whole_lines)]
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{path}: damaged: {error}") from None
+
+    def need_logs(self) -> None:
+        if not self.network["logs"]:
+            raise InputError(f"{self.path} was run with logs: false, so it has none")
+
+    def need_cell(self, name: str) -> int:
+        if name not in self.graph.indexes:
+            raise InputError(f"{self.path} has no cell {name!r}{suggest(name, self.cells)}")
+        return self.graph.indexes[name]
+
+    def _json(self, name: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads((self.path / name).read_bytes()))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{self.path / name}: damaged: {error}") from None
+
+
+def _latest() -> Path:
+    found = [*RUNS.glob(f"*/{_NETWORK}"), *Path().glob(f"*/{_NETWORK}"), *Path().glob(_NETWORK)]
+    if not found:
+        raise InputError("no run found here or under runs/; name its folder")
+    return max(found, key=lambda path: path.stat().st_mtime_ns).parent

@@ -1,0 +1,98 @@
+"""Runs one cell again, alone, on the prompts that it had."""
+
+import os
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import msgpack
+
+from agents.cell import Cell
+from coordinator.planning import make_briefs, make_plan
+from coordinator.run_folder import transcript_name
+from coordinator.scenario.load import Scenario, load_scenario
+from medium.transcripts import KEPT_BYTES_PER_CELL
+from smilenet.reading.folder import Run
+from wire.codec import read
+from wire.errors import InputError
+from wire.radio import Action, Effect, Prompt
+
+
+class Difference(NamedTuple):
+    prompt: Prompt
+    was: str
+    now: str
+
+
+class Outcome(NamedTuple):
+    steps: int
+    slot: int
+    difference: Difference | None = None
+    cut_short: bool = False
+
+
+def scenario_for_replay(run: Run, overrides: dict[str, Any]) -> Scenario:
+    """A policy's file is taken from where it was, so that edits count, or else from its copy."""
+    name, origin = run.network["policy"]["name"], run.network.get("policy_file")
+    if overrides.keys().isdisjoint(("policy", "policy.name")):
+        if name.startswith("<"):
+            raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
+        if origin and os.path.isfile(origin):
+            overrides = {"policy.name": f"{origin}:{name.rpartition(':')[2]}", **overrides}
+    return load_scenario(run.path, overrides)
+
+
+def replay(
+    run: Run, scenario: Scenario, name: str, show: Callable[[str], object], break_at: int | None
+) -> Outcome:
+    """Raises PolicyError if the policy does."""
+    brief = make_briefs(scenario, make_plan(scenario))[run.need_cell(name)]
+    cell, path = Cell(brief, scenario.policy.policy), run.path / transcript_name(name)
+    steps = slot = 0
+    for prompt, answer in _rows(run, name):
+        if break_at is not None and prompt.slot >= break_at:
+            break_at = None
+            breakpoint()  # `step` leads into the cell, and on into its policy.
+        step = cell.answer(prompt)
+        show(step.log)
+        steps, slot = steps + 1, prompt.slot
+        if answer != (step.action, step.effects):
+            was = _describe(*answer) if answer else "no answer: it failed here"
+            return Outcome(
+                steps, slot, Difference(prompt, was, _describe(step.action, step.effects))
+            )
+    return Outcome(steps, slot, None, path.stat().st_size >= KEPT_BYTES_PER_CELL)
+
+
+def _rows(run: Run, name: str) -> Iterator[tuple[Prompt, Any]]:
+    path = run.path / transcript_name(name)
+    if not path.exists():
+        raise InputError(f"{path} is missing: cell {name} never ran, or the run kept no logs")
+    with open(path, "rb") as file:
+        try:
+            for prompt, *answer in msgpack.Unpacker(file):
+                if answer:
+                    yield (
+                        read(prompt, Prompt),
+                        (read(answer[0], Action | None), read(answer[1], tuple[Effect, ...])),
+                    )
+                else:
+                    yield read(prompt, Prompt), None
+        except (ValueError, TypeError, IndexError) as error:
+            raise InputError(f"{path}: damaged: {error}") from None
+
+
+def _describe(action: Action | None, effects: tuple[Effect, ...]) -> str:
+    return "; then ".join([*map(describe, effects), describe(action) if action else "nothing"])
+
+
+def describe(message: Any) -> str:
+    """A wire message, without the fields that have their defaults."""
+    fields = []
+    for name, value in message._asdict().items():
+        if name == "heard":
+            value = f"[{', '.join(map(describe, value))}]" if value else ()
+        elif name == "body":
+            value = msgpack.unpackb(value, strict_map_key=False)
+        if name == "slots" or value != message._field_defaults.get(name, ...):
+            fields.append(f"{name}={value}")
+    return f"{message.kind}({', '.join(fields)})"
