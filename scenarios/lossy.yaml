@@ -1,6 +1,7 @@
 # Bad control links: 30% of messages are lost, others come late, twice or out of order.
 #
-# One link is also cut for a while. Allocations take longer, and end where they would without loss.
+# Allocations take longer, and end where they would without loss. One link is also cut for a
+# while: its two cells then collide, until it is healed.
 #
 # All figures are made up.
 seed: 1
@@ -19,6 +20,6 @@ channels:
     - [50, 30, 10, 90]
 links: {delay: 2, jitter: 3, loss: 0.3, duplication: 0.3, reordering: 0.3}
 events:
-  - {at: 20_000, cut: [1, 2]}
-  - {at: 300_000, heal: [1, 2]}
+  - {at: 40_000, cut: [1, 2]}
+  - {at: 80_000, heal: [1, 2]}
 policy: {name: smile, allocation: messages}

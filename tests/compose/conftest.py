@@ -51,7 +51,8 @@ class Project:
         done = subprocess.run(
             [*self.words, *words], env=self.env, capture_output=True, text=True, timeout=600
         )
-        assert done.returncode == 0, done.stdout + done.stderr
+        print(done.stderr)
+        assert done.returncode == 0, done.stdout
         return done.stdout
 
     def start(self):

@@ -1,0 +1,87 @@
+"""What a cell can and cannot tell of faults and changes."""
+
+import math
+
+import pytest
+from rigs import constant, mistakes, play, run
+
+PAIR = [[5, 1], [4, 2]], [[1, 2]]
+
+
+async def idle(radio):
+    await radio.listen()
+
+
+@pytest.mark.parametrize(
+    ("event", "told"),
+    [
+        ({"leave": 2}, (50, ())),
+        ({"crash": 2}, (150, ())),
+        ({"restart": 2}, (50, ("2",))),
+        ({"join": 2}, (50, ("2",))),
+        ({"remove_edge": [1, 2]}, (50, ())),
+        ({"cut": [1, 2]}, (500, ("2",))),
+        ({"channels": {"means": 3}}, (500, ("2",))),
+    ],
+)
+def test_the_link_layer_tells_only_of_neighbors(event, told):
+    async def watch(radio):
+        await radio.listen(500, wake="neighbors")
+        return radio.slot, radio.neighbors
+
+    assert play([watch, idle], *PAIR, events=[{"at": 50, **event}])["1"] == told
+
+
+def test_a_change_in_mid_stretch_takes_effect_at_its_slot():
+    async def use(radio):
+        seen = await radio.transmit(1, 100)
+        return seen.total, seen.earned, seen.collided
+
+    events = [
+        {"at": 10, "remove_edge": [1, 2]},
+        {"at": 30, "channels": {"means": 7}, "only_cells": 1, "only_channels": 1},
+        {"at": 80, "add_edge": [1, 2]},
+    ]
+    assert play([use, use], *PAIR, events=events) == {"1": (640, 450, 30), "2": (400, 280, 30)}
+
+
+def test_links_lose_repeat_and_reorder_at_their_rates():
+    async def talk(radio):
+        for number in range(1500):
+            radio.send(number)
+            await radio.listen(1)
+
+    async def hear(radio):
+        await radio.listen(1900)
+        return [mail.body for mail in radio.receive()]
+
+    heard = play([talk, hear], *PAIR, links={"loss": 0.3, "duplication": 0.2, "jitter": 5})["2"]
+    assert len(set(heard)) == pytest.approx(1050, abs=4 * math.sqrt(1500 * 0.21))
+    assert len(heard) / len(set(heard)) == pytest.approx(1.2, abs=0.05)
+    assert heard == sorted(heard)
+    heard = play([talk, hear], *PAIR, links={"reordering": 0.3})["2"]
+    assert heard != sorted(heard) == list(range(1500))
+
+
+def test_the_reference_follows_the_network_so_the_oracle_has_no_regret():
+    for name in ("churn", "paper-topology-change"):
+        result = run(name, policy="oracle")
+        assert (result.regret, result.cell_regret, result.is_stable) == (0, 0, True)
+    rates = {row.slot: (row.stable_sum_rate, row.random_sum_rate) for row in result.metrics}
+    assert rates[200_000] == pytest.approx((163.5, 43.148), abs=1e-3)
+    assert rates[1_000_000] == pytest.approx((186.5, 80.185), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("event", "said"),
+    [
+        ({"at": 5, "leeve": 1}, "events[2].leeve: unknown key; did you mean 'leave'?"),
+        ({"leave": 1}, "events[2].at: this key is required"),
+        ({"at": 5, "crash": 2}, "events[2].crash: cell '2' is already off"),
+        ({"at": 5, "cut": [1, 9]}, "events[2].cut: unknown cell '9'"),
+        ({"at": 5, "heal": [1, 2]}, "have no cut link"),
+        ({"at": 5, "channels": {"means": [1, -2]}}, "events[2].channels.means[2]: cannot be neg"),
+    ],
+)
+def test_impossible_events_are_refused(event, said):
+    assert said in mistakes(constant(*PAIR, events=[{"at": 2, "leave": 2}, event]))

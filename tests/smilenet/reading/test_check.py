@@ -1,0 +1,117 @@
+"""The checker passes right runs, and catches each kind of wrong one."""
+
+import json
+from pathlib import Path
+
+import pytest
+from rigs import constant, invoke, run
+
+from agents.policies.smile import Smile
+from smilenet import Policy
+
+PATH = [[1, 2], [2, 3]]
+
+
+def violations(rule):
+    found = json.loads(invoke("check", "run", "--json", status=1).stdout)
+    return found[rule]["violations"]
+
+
+class Rounds(Policy):
+    """Each cell contends on its best remaining channel, and winners are final."""
+
+    final = True
+
+    async def run(self):
+        radio = self.radio
+        bids = {channel: (await radio.transmit(channel)).total for channel in radio.channels}
+        radio.enter(1, list(bids.values()))
+        left, won = sorted(bids, key=bids.get, reverse=True), False
+        for _ in range(6):
+            radio.send([left[0], bids[left[0]] + 1000 * (won and self.final)] if left else [0, 0])
+            await radio.listen(2)
+            offers = [mail.body for mail in radio.receive()]
+            if left and not (won and self.final):
+                won = all(channel != left[0] or bid < bids[left[0]] for channel, bid in offers)
+                left = left if won else left[1:]
+        radio.commit(left[0] if left else None)
+
+
+class DeferredAcceptance(Rounds):
+    final = False
+
+
+@pytest.mark.parametrize(
+    ("policy", "means", "cell"),
+    [
+        (Rounds, [[60, 10], [50, 40], [20, 30]], "2"),
+        (DeferredAcceptance, [[40, 20], [50, 30], [60, 10]], "1"),
+    ],
+)
+def test_the_two_obvious_protocols_are_caught(policy, means, cell):
+    run(constant(means, PATH, policy), out="run")
+    (violation,) = violations("stable")
+    assert (violation["cells"][0], violation["slot"]) == (cell, 14)
+
+
+def test_neighbors_that_commit_to_one_channel_are_named():
+    class Selfish(Policy):
+        async def run(self):
+            await self.radio.listen(int(self.radio.name))
+            self.radio.commit(1)
+
+    run(constant([[1]] * 3, [[1, 3]], Selfish), out="run")
+    assert [(v["slot"], v["cells"]) for v in violations("conflict-free")] == [(3, ["1", "3"])]
+
+
+def test_a_message_that_crosses_no_edge_is_caught():
+    run("paper-walkthrough", overrides={"policy.allocation": "messages"}, out="run")
+    invoke("check", "run")
+    network = json.loads(Path("run/network.json").read_text())
+    network["edges"].remove([0, 1])
+    Path("run/network.json").write_text(json.dumps(network))
+    assert {tuple(v["cells"]) for v in violations("local")} == {("1", "2"), ("2", "1")}
+
+
+class Lazy(Smile):
+    def coefficients(self):
+        return {channel: (need / 8, why) for channel, (need, why) in super().coefficients().items()}
+
+
+class Eager(Smile):
+    def coefficients(self):
+        return {channel: (need * 8, why) for channel, (need, why) in super().coefficients().items()}
+
+
+class ShortEpochs(Smile):
+    async def run(self):
+        sample = self.explorer._sample
+        self.explorer._sample = lambda stage, channel, n: sample(stage, channel, min(n, 500))
+        await super().run()
+
+
+class LongPhases(Smile):
+    async def run(self):
+        self.exploitations = 1
+        await super().run()
+
+
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        (Lazy, "does not explore"),
+        (Eager, "explores channel"),
+        (ShortEpochs, "not 4^5"),
+        (LongPhases, "exploited for 8 slots in phase 1, not 2"),
+    ],
+)
+def test_departures_from_the_paper_are_caught(policy, words):
+    run("paper-3x5", policy=policy, out="run")
+    assert any(words in violation["text"] for violation in violations("follows SMILE"))
+
+
+@pytest.mark.parametrize("name", ["paper-5x3", "paper-gaussian", "paper-ties", "lossy", "churn"])
+def test_smile_passes_with_something_to_check(name):
+    run(name, out="run")
+    found = json.loads(invoke("check", "--json").stdout)
+    assert all(found[rule]["checked"] for rule in ("conflict-free", "stable", "follows SMILE"))
