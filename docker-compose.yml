@@ -1,4 +1,4 @@
-# Written by `smilenet compose`, which replaces it only while unedited. Mark: c82fbc5d
+# Written by `smilenet compose`, which replaces it only while unedited. Mark: e66cce64
 # paper-3x5: 3 cells, 5 channels
 
 x-part: &part
@@ -39,7 +39,6 @@ services:
     # It gives up root as its first act, to become whoever owns ./runs on the host.
     user: "0:0"
     cap_add: [SETUID, SETGID]
-    tmpfs: [/tmp, "/keys:mode=0777"]
     # So it is stopped first, and can end the run in order.
     depends_on: [medium, cell-1, cell-2, cell-3]
     volumes:

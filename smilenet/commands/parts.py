@@ -71,7 +71,7 @@ def coordinator(
             say(f"made keys in {keys}; give each part its own file, and no other")
         folder = claim_folder(out, loaded.name)
         if keys and in_container:
-            inside.hand_out_keys(keys, loaded.graph.cells, in_container)
+            keys = inside.hand_out_keys(keys, loaded.graph.cells, in_container)
         own = _key(keys, COORDINATOR_FILE, 1)
         conduct(
             loaded,

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -30,11 +31,14 @@ def give_up_root(runs: Path) -> None:
     os.setuid(user)
 
 
-def hand_out_keys(keys: Path, cells: Sequence[str], per_container: int) -> None:
+def hand_out_keys(keys: Path, cells: Sequence[str], per_container: int) -> Path:
+    """Returns the folder with the coordinator's own key."""
     services = cell_services(cells, per_container)
     homes = {name: keys / service for service, names in services.items() for name in names}
     # Each container has another user id, and it is the mounts that keep keys apart.
-    make_keys(keys, keys / "medium", homes, 0o644)
+    own = Path(tempfile.mkdtemp())
+    make_keys(own, keys / "medium", homes, 0o644)
+    return own
 
 
 @contextmanager

@@ -79,7 +79,6 @@ def compose_text(layout: Layout) -> str:
         "    # It gives up root as its first act, to become whoever owns ./runs on the host.",
         '    user: "0:0"',
         "    cap_add: [SETUID, SETGID]",
-        f'    tmpfs: [/tmp, "{KEYS}:mode=0777"]',
         "    # So it is stopped first, and can end the run in order.",
         f"    depends_on: [{', '.join(keyed)}]",
         "    volumes:",
