@@ -17,6 +17,13 @@ BUILT_IN = {
     "smile": "smile:Smile",
     "oracle": "references:Oracle",
     "random": "references:RandomAccess",
+    "rca": "rca:Rca",
+    "dsee": "dsee:Dsee",
+    "dssl": "dssl:Dssl",
+    "de3": "de3:De3",
+    "got": "got:GameOfThrones",
+    "mctopm": "topm:MCTopM",
+    "selfish": "topm:Selfish",
 }
 ENTRY_POINTS = "smilenet.policies"
 _MODULE = "smilenet_policy"

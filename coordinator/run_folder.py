@@ -67,12 +67,17 @@ def claim_folder(out: Path | None, name: str, parent: Path = RUNS) -> Path:
         return path
 
 
-def write_scenario(folder: Path, resolved: dict[str, Any], files: dict[str, bytes]) -> Path:
-    """Write a scenario that stands on its own, with the files that it names."""
+def write_inputs(folder: Path, files: dict[str, bytes]) -> None:
     with writing(folder):
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
+
+
+def write_scenario(folder: Path, resolved: dict[str, Any], files: dict[str, bytes]) -> Path:
+    """Write a scenario that stands on its own, with the files that it names."""
+    write_inputs(folder, files)
+    with writing(folder):
         (folder / "scenario.yaml").write_text(document.dump(resolved), encoding="utf-8")
     return folder / "scenario.yaml"
 

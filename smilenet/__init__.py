@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from agents.policy import Policy
     from agents.radio import Radio
+    from agents.slot_policy import SlotPolicy
     from coordinator.scenario.problems import ScenarioError
     from smilenet.running import Result, run
     from wire.radio import Seen
 
 __version__ = "0.1.0"
-__all__ = ["Policy", "Radio", "Result", "ScenarioError", "Seen", "run"]
+__all__ = ["Policy", "Radio", "Result", "ScenarioError", "Seen", "SlotPolicy", "run"]
 
 _HOMES = {
     "Policy": "agents.policy",
+    "SlotPolicy": "agents.slot_policy",
     "Radio": "agents.radio",
     "Seen": "wire.radio",
     "Result": "smilenet.running",

@@ -135,3 +135,14 @@ def mistakes(source):
     with pytest.raises(smilenet.ScenarioError) as caught:
         smilenet.run(source, in_process=True)
     return str(caught.value)
+
+
+def install_plugin():
+    """A folder for PYTHONPATH, in which a package offers the policy `greedy`."""
+    Path("site/lab-1.dist-info").mkdir(parents=True)
+    write("site/lab.py", (ROOT / "examples/epsilon_greedy.py").read_text())
+    write("site/lab-1.dist-info/METADATA", "Name: lab\nVersion: 1\n")
+    write(
+        "site/lab-1.dist-info/entry_points.txt", "[smilenet.policies]\ngreedy = lab:EpsilonGreedy"
+    )
+    return str(Path("site").resolve())

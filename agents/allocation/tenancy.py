@@ -47,6 +47,16 @@ class Tenancy:
         radio.commit(self.channel, bids[self.channel] if self.channel else None, round_.id)
         return True
 
+    async def agree(self, bids: dict[int, float]) -> None:
+        """For cells that keep in step by themselves: call for an allocation, and see it through."""
+        self.interrupt.hold("it wants an allocation")
+        while True:
+            await self.interrupt.release("it is ready")
+            while not self.interrupt.clear:
+                await self._radio.listen(wake=(self.interrupt.wake,))
+            if await self.allocate(bids):
+                return
+
     async def negotiate(self, round_: Round) -> None:
         if self._mechanism == "csma":
             # A cell that has been in a conflict may have missed a carrier, so it senses for longer.

@@ -15,42 +15,57 @@ KAPPA = 0.1
 MIN_GAP = 0.055
 
 
+@dataclass(frozen=True)
+class Exploring:
+    """The settings of the exploration function, which DSSL shares."""
+
+    kappa: float | None = None
+    min_gap: float | None = None
+    epsilon: float = 0.0
+    floor: float = 1.5
+    recovery_limit: int = 1000
+
+    def __post_init__(self) -> None:
+        for name in ("kappa", "epsilon", "floor"):
+            require((getattr(self, name) or 0) >= 0, f"{name} cannot be negative")
+        require(self.min_gap is None or self.min_gap >= 1e-100, "min_gap must be above 0")
+        require(1 <= self.recovery_limit <= 10**9, "recovery_limit must be from 1 to 10^9")
+
+    def constants(self, max_rate: float) -> ExplorationConstants:
+        kappa = KAPPA * max_rate**2 if self.kappa is None else self.kappa
+        min_gap = MIN_GAP * max_rate if self.min_gap is None else self.min_gap
+        return ExplorationConstants(kappa, min_gap, self.epsilon, self.floor)
+
+
 class Smile(Policy):
     @dataclass(frozen=True)
-    class Settings:
+    class Settings(Exploring):
         allocation: Mechanism = "csma"
-        kappa: float | None = None
-        min_gap: float | None = None
-        epsilon: float = 0.0
-        floor: float = 1.5
         window: int = 1024
-        recovery_limit: int = 1000
 
         def __post_init__(self) -> None:
-            for name in ("kappa", "epsilon", "floor"):
-                require((getattr(self, name) or 0) >= 0, f"{name} cannot be negative")
-            require(self.min_gap is None or self.min_gap >= 1e-100, "min_gap must be above 0")
-            for name in ("window", "recovery_limit"):
-                require(1 <= getattr(self, name) <= 10**9, f"{name} must be from 1 to 10^9")
+            super().__post_init__()
+            require(1 <= self.window <= 10**9, "window must be from 1 to 10^9")
 
-        def constants(self, max_rate: float) -> ExplorationConstants:
-            kappa = KAPPA * max_rate**2 if self.kappa is None else self.kappa
-            min_gap = MIN_GAP * max_rate if self.min_gap is None else self.min_gap
-            return ExplorationConstants(kappa, min_gap, self.epsilon, self.floor)
-
-    def __init__(self, radio: Radio, settings: Settings) -> None:
+    def __init__(self, radio: Radio, settings: Exploring) -> None:
         super().__init__(radio, settings)
         self.constants = settings.constants(radio.max_rate)
         self.explorer = Explorer(radio, settings.recovery_limit)
         self.estimates = self.explorer.estimates
-        self.tenancy = Tenancy(radio, settings.allocation, settings.window)
+        self.tenancy = self.make_tenancy(radio)
         self.interrupt = self.tenancy.interrupt
         self.exploitations = 0
         # Neighbors that went through the channels in the same order would collide all the way.
         self.order = sorted(radio.channels, key=lambda _: radio.random.random())
 
-    async def run(self) -> None:
+    def make_tenancy(self, radio: Radio) -> Tenancy:
+        return Tenancy(radio, self.settings.allocation, self.settings.window)
+
+    def introduce(self) -> None:
         self.radio.record(self.constants)
+
+    async def run(self) -> None:
+        self.introduce()
         self.radio.record(Phase("initialization", "every channel needs a first sample"))
         self.interrupt.hold("it has just started")
         await self.explorer.initialize()

@@ -46,9 +46,14 @@ class Scenario:
     warnings: list[str]
 
 
-def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Raises ScenarioError with every mistake found. `overrides` has dotted keys."""
-    data, files, name = _open(source)
+def load_scenario(
+    source: ScenarioSource, overrides: Mapping[str, Any] | None = None, folder: Path | None = None
+) -> Scenario:
+    """Raises ScenarioError with every mistake found.
+
+    `overrides` has dotted keys. A mapping's files are looked for in `folder`.
+    """
+    data, files, name = _open(source, folder or Path())
     problems = files.problems
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
@@ -77,9 +82,9 @@ def locate(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def _open(source: ScenarioSource) -> tuple[dict[str, Any], Files, str]:
+def _open(source: ScenarioSource, folder: Path) -> tuple[dict[str, Any], Files, str]:
     if isinstance(source, Mapping):
-        return document.as_typed(source), Files(Path(), Problems("scenario")), "scenario"
+        return document.as_typed(source), Files(folder, Problems("scenario")), "scenario"
     path = locate(source)
     problems = Problems(str(source) if path.parent == scenarios.FOLDER else str(path))
     try:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import smilenet
-from smilenet.commands import authoring, compose, debugging, parts, run, scenarios
+from smilenet.commands import authoring, comparing, compose, debugging, parts, run, scenarios
 from smilenet.commands.terminal import plainly
 
 app = typer.Typer(
@@ -48,6 +48,9 @@ for _command in (
     debugging.replay,
     debugging.report,
     debugging.export,
+    comparing.conform,
+    comparing.sweep,
+    comparing.reproduce,
     compose.compose,
     parts.coordinator,
     parts.medium,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from coordinator.run_folder import RUNS, write_scenario, writing
 from coordinator.scenario.load import Scenario
+from smilenet.compose.plugins import copy_plugin
 from smilenet.compose.services import Layout, compose_text, is_unedited
 from smilenet.packages import ROOT, SIBLINGS
 from wire.errors import InputError
@@ -48,6 +49,9 @@ def write_project(
             context=os.path.join(".", os.path.relpath(context, folder)).removesuffix("/."),
             shipped=shipped,
             bundle=f"./{own}/scenario",
+            plugin=f"./{own}/plugin"
+            if copy_plugin(scenario.policy.name, folder / own / "plugin")
+            else None,
             join_timeout=scenario.timeouts.join,
             pace=pace,
         )

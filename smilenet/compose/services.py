@@ -10,6 +10,7 @@ from wire.names import printable, slug
 PORT = 7450
 KEYS = "/keys"
 SCENARIO = "/scenario"
+PLUGIN = "/plugin"
 USER = 10001
 
 _HEADER = "# Written by `smilenet compose`, which replaces it only while unedited. Mark: "
@@ -27,6 +28,8 @@ class Layout(NamedTuple):
     # A shipped scenario's name, or None for the one in `bundle`.
     shipped: str | None
     bundle: str
+    # The folder with an installed policy, if the scenario names one.
+    plugin: str | None
     join_timeout: float
     pace: float | None
 
@@ -49,6 +52,7 @@ def compose_text(layout: Layout) -> str:
         *("--in-container", str(layout.cells_per_container)),
         *(("--pace", repr(layout.pace)) if layout.pace else ()),
     ]
+    plugin = [f"{layout.plugin}:{PLUGIN}:ro,z"] if layout.plugin else []
     lines = [
         f"# {printable(layout.title)}",
         "",
@@ -58,6 +62,7 @@ def compose_text(layout: Layout) -> str:
         "  networks: [air]",
         "  read_only: true",
         "  tmpfs: [/tmp]",
+        *([f"  environment: {{PYTHONPATH: {PLUGIN}}}"] if plugin else []),
         "  cap_drop: [ALL]",
         '  security_opt: ["no-new-privileges:true"]',
         "",
@@ -71,7 +76,7 @@ def compose_text(layout: Layout) -> str:
         f"    build: {{context: {_quote(layout.context)}, args: [SMILENET_BASE]}}",
     ]
     for service, names in cells.items():
-        lines += _service(service, ["cell", *medium, *joining, "--", *names])
+        lines += _service(service, ["cell", *medium, *joining, "--", *names], *plugin)
     lines += [
         "  coordinator:",
         "    <<: *part",
@@ -84,6 +89,7 @@ def compose_text(layout: Layout) -> str:
         "    volumes:",
         "      - ./runs:/work/runs:z",
         *([] if layout.shipped else [f"      - {layout.bundle}:{SCENARIO}:ro,z"]),
+        *(f"      - {mount}" for mount in plugin),
         *(f"      - key-{service}:{KEYS}/{service}" for service in keyed),
         "",
         "networks:",
@@ -105,12 +111,12 @@ def _mark(body: str) -> str:
     return blake2b(body.encode(), digest_size=4).hexdigest()
 
 
-def _service(name: str, command: list[str]) -> list[str]:
+def _service(name: str, command: list[str], *mounts: str) -> list[str]:
     return [
         f"  {name}:",
         "    <<: *part",
         f"    command: {_list(command)}",
-        f'    volumes: ["key-{name}:{KEYS}:ro"]',
+        f"    volumes: {_list([f'key-{name}:{KEYS}:ro', *mounts])}",
     ]
 
 

@@ -20,7 +20,7 @@ class LogFile:
     ) -> None:
         self.path = path
         self._needs, self._block = needs.items(), block
-        self._offset = self._number = 0
+        self.offset = self._number = 0
 
     def read(self) -> Iterator[Line]:
         """The whole lines that have not yet been read. One without its end is left for later."""
@@ -29,14 +29,14 @@ class LogFile:
                 if not row.endswith(b"\n"):
                     return
                 line = self._parse(row)
-                self._offset += len(row)
+                self.offset += len(row)
                 self._number += 1
                 if line is not None:
                     yield line
 
     def _next_block(self) -> list[bytes]:
         with open(self.path, "rb") as file:
-            file.seek(self._offset)
+            file.seek(self.offset)
             return file.readlines(self._block)
 
     def _parse(self, row: bytes) -> Line | None:

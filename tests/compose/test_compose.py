@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from rigs import ROOT, constant, invoke, run, summary, wait_for
+from rigs import ROOT, command, constant, install_plugin, invoke, run, summary, wait_for
 
 PACED = ("compose", "paper-3x5", "--pace", "2000")
 
@@ -67,6 +67,25 @@ def test_packed_cells_keep_their_odd_names(compose):
 
     assert list(compose.exit_codes().values()) == [0] * 4
     assert summary(only_run())["digest"] == run("odd.yaml").digest
+
+
+@pytest.mark.parametrize("installed", [False, True])
+def test_a_policy_of_ones_own_reaches_the_containers(compose, installed):
+    file = f"{ROOT}/examples/epsilon_greedy.py:EpsilonGreedy"
+    env = {**os.environ, "PYTHONPATH": install_plugin()}
+    command(
+        "compose",
+        "paper-3x5",
+        "--slots",
+        20_000,
+        "--policy",
+        "greedy" if installed else file,
+        env=env,
+    )
+
+    compose("up")
+
+    assert summary(only_run())["digest"] == run("paper-3x5", slots=20_000, policy=file).digest
 
 
 @pytest.mark.parametrize("how", ["stop", "ctrl-c"])

@@ -1,0 +1,15 @@
+"""Colors the graph over the air, for baselines that assume agreed offsets."""
+
+from agents.radio import Radio
+
+
+async def take_seat(radio: Radio) -> int:
+    """An offset from 0 that no neighbor has, given channels enough. All cells end together."""
+    count = len(radio.channels)
+    end = radio.slot + 4 * count + 8
+    while True:
+        seat = int(radio.random.random() * count)
+        if not (await radio.transmit(seat + 1)).collided and radio.slot < end:
+            await radio.transmit(seat + 1, end - radio.slot)
+        if radio.slot >= end:
+            return seat

@@ -1,0 +1,64 @@
+"""DSEE, the deterministic sequencing of exploration and exploitation of Liu, Liu and Zhao."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from agents.allocation.seating import take_seat
+from agents.allocation.tenancy import Tenancy
+from agents.estimates import Estimates, ranked
+from agents.policy import Policy, require
+from wire.events import Phase
+
+
+class Dsee(Policy):
+    @dataclass(frozen=True)
+    class Settings:
+        # The paper's D: samples of each channel, per unit of ln t.
+        exploration: float = 10.0
+        # `stable` puts SMILE's allocation in place of random ranks.
+        allocation: Literal["ranks", "stable"] = "ranks"
+
+        def __post_init__(self) -> None:
+            require(self.exploration >= 0, "exploration cannot be negative")
+
+    async def run(self) -> None:
+        radio = self.radio
+        count, estimates = len(radio.channels), Estimates(radio.channels)
+        tenancy = Tenancy(radio, "messages", 1)
+        offset = self.rank = await take_seat(radio)
+        explorations = exploitations = 0
+        while True:
+            radio.record(Phase("exploration", "the channels are short of samples"))
+            while not explorations or self.is_short(explorations):
+                for part in range(count):
+                    channel = (part + offset) % count + 1
+                    seen = await radio.transmit(channel, 4**explorations)
+                    estimates.add(channel, seen.samples, seen.total)
+                explorations += 1
+            if self.settings.allocation == "stable":
+                await tenancy.agree(estimates.means)
+            radio.record(Phase("exploitation", "the channels have samples enough"))
+            while True:
+                slots = 2 * 4**exploitations
+                exploitations += 1
+                if self.settings.allocation == "stable":
+                    await radio.transmit(tenancy.channel, slots)
+                else:
+                    await self.use_a_rank(ranked(estimates.means), radio.slot + slots)
+                if self.is_short(explorations):
+                    break
+
+    def is_short(self, explorations: int) -> bool:
+        needed: float = self.settings.exploration * math.log(self.radio.slot)
+        return int(4**explorations - 1) // 3 <= needed
+
+    async def use_a_rank(self, order: list[int], until: int) -> None:
+        radio = self.radio
+        ranks = min(len(radio.neighbors) + 1, len(order))
+        while radio.slot < until:
+            seen = await radio.transmit(
+                order[self.rank % ranks], until - radio.slot, wake=("collision",)
+            )
+            if seen.collided:
+                self.rank = int(radio.random.random() * ranks)

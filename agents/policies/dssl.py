@@ -1,0 +1,98 @@
+"""DSSL of Gafni and Cohen: SMILE's forerunner, in which all players interfere."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from agents.allocation.csma import backoff_steps
+from agents.allocation.gossip import Players, pool_bids
+from agents.allocation.round import Round
+from agents.allocation.tenancy import Tenancy
+from agents.exploration import coefficients
+from agents.policies.smile import Exploring, Smile
+from agents.radio import Radio
+
+# Backoff steps, each a slot long, where tones stand in for carriers that all can sense.
+_WINDOW = 64
+
+
+class _ComponentMatching(Tenancy):
+    players = 1
+
+    async def negotiate(self, round_: Round) -> None:
+        await pool_bids(round_, lambda players: self._match(round_, players))
+
+    def _match(self, round_: Round, players: Players) -> int | None:
+        """What Gale and Shapley's proposals come to, when both sides rank by the same bids."""
+        self.players, me = len(players), round_.radio.name
+        entries = [(bid, n, c) for n, p in players.items() for c, bid in enumerate(p.bids, 1)]
+        holders: dict[int, str] = {}
+        served: dict[str, int] = {}
+        for bid, name, channel in sorted(entries, key=lambda entry: -entry[0]):
+            if name in served:
+                continue
+            holder = holders.setdefault(channel, name)
+            if holder == name:
+                served[name] = channel
+            elif holder == me:
+                round_.rivals[channel][name] = bid
+            elif name == me:
+                round_.lose(channel, {holder: players[holder].bids[channel - 1]})
+        return served.get(me)
+
+
+class _NetworkMatching(Tenancy):
+    """A winner holds its channel's tone, and a loser another. A tone's time tells its estimate."""
+
+    @property
+    def players(self) -> int:
+        return len(self._radio.channels)
+
+    async def negotiate(self, round_: Round) -> None:
+        radio, raised = round_.radio, []
+        try:
+            for channel in sorted(round_.bids, key=lambda c: -round_.bids[c]):
+                steps = backoff_steps(round_.bids[channel], radio.max_rate, _WINDOW)
+                timer = round_.id + radio.constants.signal_delay + steps + radio.random.randrange(2)
+                while radio.slot < timer:
+                    await radio.listen(timer - radio.slot, wake=round_.wake)
+                    round_.check()
+                taken = radio.hears(f"holds {channel}")
+                raised.append(f"{'wants' if taken else 'holds'} {channel}")
+                radio.signal(raised[-1], True)
+                if not taken:
+                    round_.win(channel)
+                    break
+                round_.lose(channel, self._heard(round_, f"holds {channel}"))
+            await round_.decide()
+            while not round_.undecided.clear:
+                await radio.listen(wake=(*round_.wake, round_.undecided.wake))
+                round_.check()
+            if round_.channel:
+                round_.rivals[round_.channel] |= self._heard(round_, f"wants {round_.channel}")
+        finally:
+            for name in raised:
+                radio.signal(name, False)
+
+    def _heard(self, round_: Round, tone: str) -> dict[str, float]:
+        radio = round_.radio
+        steps = radio.heard_at(tone) - round_.id - 2 * radio.constants.signal_delay
+        return {"unknown": radio.max_rate * (1 - steps / _WINDOW)} if radio.hears(tone) else {}
+
+
+class Dssl(Smile):
+    @dataclass(frozen=True)
+    class Settings(Exploring):
+        # Who must keep off whose channel. `network` is the original, which reuses no channel.
+        scope: Literal["component", "network"] = "component"
+
+    def make_tenancy(self, radio: Radio) -> Tenancy:
+        kind = _NetworkMatching if self.settings.scope == "network" else _ComponentMatching
+        self._matching = kind(radio, "messages", 1)
+        return self._matching
+
+    def introduce(self) -> None:
+        """It does not log SMILE's constants, since it does not claim to follow SMILE."""
+
+    def coefficients(self) -> dict[int, tuple[float, str]]:
+        others = max(self._matching.players - 1, len(self.radio.neighbors))
+        return coefficients(self.estimates.means, self.tenancy.rivals, others, self.constants)

@@ -1,0 +1,129 @@
+"""MCTopM and Selfish, of Besson and Kaufmann. Both scale rates to lie from 0 to 1."""
+
+from dataclasses import dataclass
+from heapq import heapify, heappop, heappush
+from math import expm1, inf, log, sqrt
+from typing import Literal
+
+from agents.policy import require
+from agents.slot_policy import SlotPolicy
+
+
+def kl_ucb(mean: float, budget: float) -> float:
+    """The largest q with kl(mean, q) <= budget, by Newton's method from above."""
+    if mean <= 0 or mean >= 1 or not budget:
+        return -expm1(-budget) if mean <= 0 else mean
+    entropy = -mean * log(mean) - (1 - mean) * log(1 - mean)
+    # Two upper bounds: Pinsker's, and one that stays below 1.
+    q = min(mean + sqrt(budget / 2), -expm1(-(budget + entropy) / (1 - mean)))
+    while mean < q < 1 - 1e-12:
+        excess = -mean * log(q) - (1 - mean) * log(1 - q) - entropy - budget
+        step = excess * q * (1 - q) / (q - mean)
+        q -= step
+        if step < 1e-5 * (1 - q):
+            break
+    return q
+
+
+def ucb(mean: float, budget: float) -> float:
+    return mean + sqrt(2 * budget)
+
+
+class _Indexed(SlotPolicy):
+    @dataclass(frozen=True)
+    class Settings:
+        index: Literal["kl-ucb", "ucb"] = "kl-ucb"
+        # Multiplies ln t in the index.
+        exploration: float = 1.0
+
+        def __post_init__(self) -> None:
+            require(self.exploration >= 0, "exploration cannot be negative")
+
+    def start(self) -> None:
+        self.bound = kl_ucb if self.settings.index == "kl-ucb" else ucb
+        self.totals = dict.fromkeys(self.radio.channels, 0.0)
+        self.pulls = dict.fromkeys(self.radio.channels, 0)
+        self.time = 0
+
+    def learn(self, channel: int, rate: float) -> None:
+        share = rate / self.radio.max_rate
+        self.totals[channel] += 0.0 if share < 0 else 1.0 if share > 1 else share
+        self.pulls[channel] += 1
+
+    def index(self, channel: int, level: float) -> float:
+        pulls = self.pulls[channel]
+        return self.bound(self.totals[channel] / pulls, level / pulls) if pulls else inf
+
+
+class Selfish(_Indexed):
+    """Plays the largest index, and takes a collision for a rate of 0.
+
+    An idle channel's index only grows with time. So a heap holds each index as it will be a little
+    later, and only channels whose ceiling tops the best index so far need an exact one.
+    """
+
+    def start(self) -> None:
+        super().start()
+        self.ceilings: list[tuple[float, int]] = []
+        self.valid_until, self.later = -1, 0.0
+
+    def choose(self) -> int:
+        heap, weight = self.ceilings, self.settings.exploration
+        if self.time > self.valid_until:
+            self.valid_until = self.time + self.time // 64
+            self.later = weight * log(self.valid_until or 1)
+            heap[:] = [(-self.index(channel, self.later), channel) for channel in self.pulls]
+            heapify(heap)
+        level = weight * log(self.time or 1)
+        chosen = heappop(heap)
+        best, ties, passed = self.index(chosen[1], level), 1, []
+        while heap and -heap[0][0] >= best:
+            entry = heappop(heap)
+            index = self.index(entry[1], level)
+            ties = 1 if index > best else ties + (index == best)
+            if index > best or (index == best and self.radio.random.random() * ties < 1):
+                best, chosen, entry = index, entry, chosen
+            passed.append(entry)
+        for entry in passed:
+            heappush(heap, entry)
+        return chosen[1]
+
+    def observe(self, channel: int, rate: float, collided: bool) -> None:
+        self.time += 1
+        self.learn(channel, 0.0 if collided else rate)
+        heappush(self.ceilings, (-self.index(channel, self.later), channel))
+
+
+class MCTopM(_Indexed):
+    """Keeps to a channel among its M best, with M one more than its neighbors."""
+
+    def start(self) -> None:
+        super().start()
+        self.indexes = dict.fromkeys(self.pulls, inf)
+        self.channel, self.seated = self.draw(list(self.pulls)), False
+
+    def choose(self) -> int:
+        return self.channel
+
+    def observe(self, channel: int, rate: float, collided: bool) -> None:
+        radio, before = self.radio, self.indexes
+        self.time += 1
+        if not collided or radio.constants.sense_collided:
+            self.learn(channel, rate)
+        level = self.settings.exploration * log(self.time)
+        indexes = self.indexes = {c: self.index(c, level) for c in self.pulls}
+        if self.time < len(indexes):
+            self.channel = channel % len(indexes) + 1
+            return
+        last = sorted(indexes.values())[-min(len(radio.neighbors) + 1, len(indexes))]
+        top = [c for c, index in indexes.items() if index >= last]
+        if collided and not self.seated:
+            self.channel = self.draw(top)
+        elif indexes[channel] < last:
+            self.channel = self.draw([c for c in top if before[c] <= before[channel]] or top)
+            self.seated = False
+        else:
+            self.seated = True
+
+    def draw(self, channels: list[int]) -> int:
+        return channels[int(self.radio.random.random() * len(channels))]

@@ -1,0 +1,58 @@
+"""Tries a policy on small networks: it must make legal requests, end, and repeat by seed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from smilenet.running import Result, run
+
+_SLOTS = 1500
+_RING = {"cells": 4, "generate": "ring"}
+_MEANS = {"count": 3, "means": {"uniform": [0.1, 0.9]}}
+TRIALS: dict[str, dict[str, Any]] = {
+    "Markov channels": {"topology": _RING, "channels": _MEANS},
+    "a lone cell on Gaussian channels": {
+        "topology": {"cells": 1},
+        "channels": {"model": "gaussian", "variance": 0.1, **_MEANS},
+    },
+    "one channel for three cells": {
+        "topology": {"cells": 3, "generate": "complete"},
+        "channels": {"model": "bernoulli", "means": [0.5]},
+    },
+    "lost messages and changing neighbors": {
+        "topology": _RING,
+        "channels": _MEANS,
+        "links": {"loss": 0.3},
+        "events": [{"at": 500, "crash": 2}, {"at": 900, "restart": 2}],
+    },
+}
+_REPEATS = (
+    "draw only from self.radio.random, keep no state on the class or the module, "
+    "and do not iterate over sets of text"
+)
+
+
+class Finding(NamedTuple):
+    trial: str
+    fault: str | None
+
+
+def try_policy(overrides: Mapping[str, Any]) -> Iterator[Finding]:
+    """Raises ScenarioError if the policy or its settings cannot be loaded."""
+
+    def attempt(trial: dict[str, Any], in_process: bool) -> Result:
+        base = {"slots": _SLOTS, "timeouts": {"policy": 5}}
+        return run(trial | base, overrides=overrides, in_process=in_process)
+
+    for at, (title, trial) in enumerate(TRIALS.items()):
+        first = attempt(trial, True)
+        if first.status == "interrupted":
+            raise KeyboardInterrupt
+        yield Finding(f"makes legal requests and ends, with {title}", first.cause)
+        if first.cause:
+            continue
+        for in_process in (True, False) if at == 0 else (True,):
+            again = attempt(trial, in_process)
+            fault = None if again.digest == first.digest else f"the digests differ: {_REPEATS}"
+            yield Finding(
+                f"  and repeats {'by seed' if in_process else 'as processes'}", again.cause or fault
+            )

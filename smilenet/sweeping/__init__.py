@@ -1,0 +1,1 @@
+"""Many runs: planning them, running them here or on Dask, and summing them up."""

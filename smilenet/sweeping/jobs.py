@@ -1,0 +1,107 @@
+"""One run of a sweep, with all that it needs to run on another machine."""
+
+import json
+import tempfile
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import smilenet
+from coordinator.in_process import run_in_process
+from coordinator.recorder import Recorder
+from coordinator.run_folder import write_inputs
+from coordinator.scenario.load import ScenarioSource, load_scenario
+from coordinator.scenario.problems import ScenarioError
+from coordinator.stopping import StopRequest
+
+Outcome = dict[str, Any]
+
+# A policy's files are loaded under one module name, so a worker's threads take turns.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Arm:
+    """Runs that differ only in their seed. `varied` has the text of each varied key."""
+
+    scenario: str
+    policy: str
+    varied: dict[str, str]
+    resolved: dict[str, Any]
+    files: dict[str, bytes]
+    version: str = smilenet.__version__
+
+    @cached_property
+    def key(self) -> str:
+        """Changes whenever the runs might, so that a sweep never resumes from stale results."""
+        whole = blake2b(json.dumps([self.version, self.resolved]).encode(), digest_size=8)
+        for name in sorted(self.files):
+            whole.update(blake2b(self.files[name]).digest())
+        return whole.hexdigest()
+
+    @property
+    def label(self) -> str:
+        return ", ".join([self.policy, *(f"{key}={text}" for key, text in self.varied.items())])
+
+
+class Job(NamedTuple):
+    arm: Arm
+    seed: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.arm.key}-{self.seed}"
+
+
+def plan_arms(
+    sources: Sequence[ScenarioSource],
+    policies: Mapping[str, Any],
+    varied: Mapping[str, Mapping[str, Any]],
+    settings: Mapping[str, Any],
+) -> tuple[list[Arm], list[str]]:
+    """Every combination, checked, and the warnings. Policies and values come by their labels."""
+    arms: list[tuple[Arm, ScenarioSource]] = []
+    warnings = []
+    for source, label, *texts in product(sources, policies or [""], *varied.values()):
+        chosen = dict(zip(varied, texts, strict=True))
+        overrides = {"policy": policies[label]} if label else {}
+        overrides |= {**settings, **{key: varied[key][text] for key, text in chosen.items()}}
+        loaded = load_scenario(source, {**overrides, "logs": False})
+        shared = any(arm.scenario == loaded.name and other != source for arm, other in arms)
+        name = str(source) if shared else loaded.name
+        resolved = {**loaded.resolved, "seed": 0}
+        arms.append(
+            (Arm(name, label or loaded.policy.name, chosen, resolved, loaded.files), source)
+        )
+        warnings += loaded.warnings
+    return [arm for arm, _ in arms], list(dict.fromkeys(warnings))
+
+
+def perform(job: Job) -> Outcome:
+    """Runs on a worker. Whatever goes wrong comes back as a failed outcome."""
+    if job.arm.version != smilenet.__version__:
+        return failure(f"the worker has smilenet {smilenet.__version__}, not {job.arm.version}")
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as folder, redirect_stdout(None):
+        try:
+            write_inputs(Path(folder), job.arm.files)
+            scenario = load_scenario(job.arm.resolved, {"seed": job.seed}, Path(folder))
+            recorder = Recorder(scenario, None)
+            summary = recorder.finish(run_in_process(recorder, StopRequest()))
+        except (ScenarioError, OSError, MemoryError) as error:
+            return failure(str(error) or type(error).__name__)
+    figures = {key: value for key, value in summary.items() if not isinstance(value, dict | list)}
+    return {
+        **figures,
+        "cells": len(scenario.graph.cells),
+        "metrics": [*map(list, recorder.scorer.metrics)],
+    }
+
+
+def failure(cause: str) -> Outcome:
+    return {"status": "failed", "cause": cause, "metrics": []}

@@ -1,0 +1,55 @@
+"""The runs that a sweep has finished, kept as they come so that it can resume."""
+
+import fcntl
+import json
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from coordinator.run_folder import writing
+from smilenet.reading.lines import LogFile
+from smilenet.sweeping.cluster import run_on_cluster
+from smilenet.sweeping.jobs import Job, Outcome
+from smilenet.sweeping.local import run_locally
+from wire.errors import InputError
+
+LEDGER = "ledger.jsonl"
+
+
+def complete(
+    jobs: Sequence[Job],
+    folder: Path,
+    scheduler: str | None,
+    workers: int | None,
+    progress: Callable[[int], None],
+) -> dict[str, Outcome]:
+    """Run the jobs that the folder lacks, failed ones among them. Outcomes come by job key."""
+    path = folder / LEDGER
+    with writing(folder):
+        if folder.exists() and not path.exists() and any(folder.iterdir()):
+            raise InputError(f"{folder} is not empty, and holds no sweep; name a new folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        file = open(path, "a+b", buffering=0)  # noqa: SIM115
+    with file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another sweep is running in {folder}") from None
+        wanted, kept = {job.key: job for job in jobs}, LogFile(path, {"key": str, "status": str})
+        done = {
+            o["key"]: o for o in kept.read() if o["key"] in wanted and o["status"] == "complete"
+        }
+        # A line that a kill cut short.
+        file.truncate(kept.offset)
+        left = [job for key, job in wanted.items() if key not in done]
+        results = (
+            run_on_cluster(left, scheduler) if scheduler and left else run_locally(left, workers)
+        )
+        progress(len(jobs) - len(left))
+        with closing(results):
+            for count, (job, outcome) in enumerate(results, len(jobs) - len(left) + 1):
+                done[job.key] = outcome
+                with writing(path):
+                    file.write(json.dumps({"key": job.key, **outcome}).encode() + b"\n")
+                progress(count)
+    return done

@@ -1,0 +1,73 @@
+"""Means over seeds, with 95% intervals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri, stdtrit
+
+from coordinator.scoring import Metrics
+from smilenet.sweeping.jobs import Arm, Outcome
+
+Array = NDArray[np.float64]
+
+SIGNALING = ("messages", "csma_frames", "signals")
+
+
+class Interval(NamedTuple):
+    """With one seed there is no interval, and its ends are NaN."""
+
+    mean: Array
+    low: Array
+    high: Array
+
+
+def student(samples: ArrayLike) -> Interval:
+    """Over the first axis."""
+    values = np.asarray(samples, dtype=float)
+    count, mean = len(values), values.mean(axis=0)
+    spread = values.std(axis=0, ddof=1) if count > 1 else math.nan
+    half = stdtrit(max(1, count - 1), 0.975) * spread / math.sqrt(count)
+    return Interval(mean, mean - half, mean + half)
+
+
+def wilson(hits: int, count: int) -> Interval:
+    """For a share, where Student's interval would have no width at 0 and 1."""
+    z = float(ndtri(0.975))
+    center = (hits + z * z / 2) / (count + z * z)
+    half = z * math.sqrt(hits * (count - hits) / count + z * z / 4) / (count + z * z)
+    share = hits / count
+    ends = max(0.0, min(share, center - half)), min(1.0, max(share, center + half))
+    return Interval(*map(np.array, (share, *ends)))
+
+
+class Series(NamedTuple):
+    """An arm's runs, by seed."""
+
+    arm: Arm
+    runs: dict[int, Outcome]
+
+    @property
+    def finished(self) -> list[Outcome]:
+        return [run for run in self.runs.values() if run["status"] == "complete"]
+
+    def curve(self, column: str) -> Array:
+        """A row a run, at the slots that all runs share."""
+        at, runs = Metrics._fields.index(column), self.finished
+        shared = set.intersection(*({row[0] for row in run["metrics"]} for run in runs))
+        return np.array([[r[at] for r in run["metrics"] if r[0] in shared] for run in runs], float)
+
+    def totals(self) -> dict[str, Interval]:
+        runs = self.finished
+        if not runs:
+            return {}
+        return {
+            "sum_rate": student([run["mean_sum_rate"] for run in runs]),
+            "regret": student([run["regret"] for run in runs]),
+            "regret_per_ln_t": student([r["regret"] / math.log(max(2, r["slots"])) for r in runs]),
+            "cell_regret": student([run["cell_regret"] for run in runs]),
+            "stable_share": wilson(sum(run["is_stable"] for run in runs), len(runs)),
+            "cells_on_stable": student([run["cells_on_stable"] for run in runs]),
+            "signaling": student([sum(run[key] for key in SIGNALING) for run in runs]),
+        }

@@ -1,0 +1,62 @@
+"""A sweep's CSV files."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from coordinator.run_folder import writing
+from coordinator.scenario.numbers import is_number
+from coordinator.scoring import Metrics
+from smilenet.sweeping.statistics import Series
+from wire.session import COUNTS
+
+_PER_RUN = (
+    *("status", "cause", "slots", "digest", "is_stable", "cells", "cells_on_stable"),
+    *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
+)
+
+
+def write_tables(folder: Path, series: Sequence[Series]) -> None:
+    varied = list(dict.fromkeys(key for one in series for key in one.arm.varied))
+    names = ["scenario", "policy", *(f"set.{key}" if key in _PER_RUN else key for key in varied)]
+    arms = [([s.arm.scenario, s.arm.policy, *map(s.arm.varied.get, varied)], s) for s in series]
+    runs = [([*arm, seed], run) for arm, one in arms for seed, run in one.runs.items()]
+    _write(
+        folder / "runs.csv",
+        [*names, "seed", *_PER_RUN],
+        ([*k, *map(r.get, _PER_RUN)] for k, r in runs),
+    )
+    _write(
+        folder / "curves.csv",
+        [*names, "seed", *Metrics._fields],
+        ([*key, *row] for key, run in runs for row in run["metrics"]),
+    )
+    _write(
+        folder / "summary.csv",
+        [*names, "runs", "measure", "mean", "low", "high"],
+        (
+            [
+                *arm,
+                len(one.finished),
+                measure,
+                *(None if math.isnan(v) else float(v) for v in interval),
+            ]
+            for arm, one in arms
+            for measure, interval in one.totals().items()
+        ),
+    )
+
+
+def _write(path: Path, header: list[str], rows: Iterable[list[Any]]) -> None:
+    with writing(path), open(path, "w", newline="", encoding="utf-8", errors="replace") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        writer.writerows(map(_as_text, row) for row in rows)
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula."""
+    risky = isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) and not is_number(value)
+    return f"'{value}" if risky else value

@@ -1,0 +1,111 @@
+import itertools
+import math
+import random
+import statistics
+
+import pytest
+import references
+from rigs import constant, events, held, invoke, run
+from scipy.optimize import brentq, linear_sum_assignment
+from scipy.special import rel_entr
+
+from agents.allocation.gossip import Player
+from agents.policies.de3 import auction, best_with_reuse
+from agents.policies.topm import Selfish, kl_ucb
+
+BASELINES = ["rca", "dsee", "dssl", "de3", "got", "mctopm", "selfish"]
+
+
+@pytest.mark.parametrize("policy", BASELINES)
+def test_each_learns_to_share_two_good_channels(policy):
+    scenario = {
+        "slots": 4000 if policy in ("rca", "mctopm", "selfish") else 300_000,
+        "topology": {"cells": 2, "edges": [[1, 2]]},
+        "channels": {"model": "gilbert-elliott", "stay": 0.6, "bad": 0.5, "good": [1, 9, 1, 10]},
+    }
+    for seed in (1, 2):
+        assert sorted(held(run(scenario, policy=policy, seed=seed))) == [2, 4]
+
+
+@pytest.mark.parametrize("policy", BASELINES)
+def test_each_survives_change_lost_messages_and_blind_collisions(policy):
+    changes = [{"at": 300, "restart": 2}, {"at": 900, "crash": 1}]
+    keys = {"events": changes, "links": {"loss": 0.3}, "radio": {"sense_collided": False}}
+    assert (
+        run(constant([[3, 1], [2, 0], [0, 0]], [[1, 2], [2, 3], [1, 3]], policy, **keys)).slots
+        == 2000
+    )
+
+
+def test_kl_ucb_agrees_with_a_root_finder():
+    for mean, budget in itertools.product([0, 0.01, 0.3, 0.9], [1e-6, 0.01, 1]):
+        root = brentq(
+            lambda q: rel_entr(mean, q) + rel_entr(1 - mean, 1 - q) - budget, mean, 1 - 1e-15
+        )
+        assert kl_ucb(mean, budget) == pytest.approx(root, abs=1e-7)
+
+
+def test_selfish_always_plays_a_largest_index():
+    class Watched(Selfish):
+        def choose(self):
+            level, channel = math.log(max(1, self.time)), super().choose()
+            assert self.index(channel, level) == max(self.index(c, level) for c in self.pulls)
+            return channel
+
+    assert run("paper-ties", policy=Watched, slots=1500).collisions
+
+
+@pytest.mark.parametrize(
+    ("policy", "mean", "deviation"), [("mctopm", 248, 40), ("selfish", 243, 31)]
+)
+def test_three_players_land_near_bessons_table(policy, mean, deviation):
+    scenario = {
+        "slots": 10_000,
+        "topology": {"cells": 3, "generate": "complete"},
+        "channels": {"model": "bernoulli", "means": [n / 10 for n in range(1, 10)]},
+    }
+    regret = statistics.fmean(run(scenario, policy=policy, seed=seed).regret for seed in range(4))
+    assert regret == pytest.approx(mean, abs=3 * deviation / math.sqrt(4))
+
+
+def test_the_auction_finds_the_best_matching():
+    rng = random.Random(1)
+    for players, channels in itertools.product((1, 3, 5), (1, 4)):
+        bids = [[rng.random() for _ in range(channels)] for _ in range(players)]
+        won = auction(bids, 0.001)
+        best = sum(bids[p][c] for p, c in zip(*linear_sum_assignment(bids, True), strict=True))
+        assert len({c for c in won if c}) == sum(map(bool, won))
+        assert sum(bids[p][c - 1] for p, c in enumerate(won) if c) == pytest.approx(best, abs=0.001)
+
+
+def test_reuse_finds_the_largest_sum():
+    for seed in range(20):
+        means, edges = references.random_network(seed, most_cells=5, most_channels=3)
+        neighbors = references.neighbor_sets(len(means), edges)
+        players = {at: Player(list(others), means[at]) for at, others in enumerate(neighbors)}
+        sums = {
+            tuple(c or 0 for c in found): sum(
+                row[c - 1] for row, c in zip(means, found, strict=True) if c
+            )
+            for found in references.all_allocations(len(means), len(means[0]))
+            if not references.conflicts(found, edges)
+        }
+        assert sums[tuple(best_with_reuse(players))] == max(sums.values())
+
+
+def test_de3_alone_loses_150_an_epoch_as_its_authors_code_does():
+    policy = {"name": "de3", "gamma": 100}
+    result = run(constant([[0.1, 0.5, 0.6, 0.9]], [], policy, 2_105_150), out="run")
+    assert len(events(result.folder, 1, "commit")) == 20
+    # Taking a seat and 20 allocations cost up to 120 slots more.
+    assert 3000 <= result.regret <= 3000 + 0.9 * 120
+
+
+@pytest.mark.parametrize(
+    ("scope", "expected"), [("component", [1, 2, 3, 1]), ("network", [1, 2, 3, 4])]
+)
+def test_dssl_reuses_no_channel_within_its_scope(scope, expected):
+    means = [[90, 5, 4, 3], [80, 70, 6, 2], [60, 50, 40, 1], [30, 8, 7, 20]]
+    policy = {"name": "dssl", "kappa": 0, "floor": 0, "scope": scope}
+    assert held(run(constant(means, [[1, 2], [2, 3]], policy), out="run")) == expected
+    assert "no neighbor holds" in invoke("check", status=1).stdout

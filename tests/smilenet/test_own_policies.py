@@ -1,0 +1,97 @@
+import asyncio
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from rigs import ROOT, command, ended, free_address, install_plugin, invoke, run, summary, write
+
+import smilenet
+
+EXAMPLES = ROOT / "examples"
+GREEDY = f"{EXAMPLES}/epsilon_greedy.py:EpsilonGreedy"
+
+
+def test_a_policy_file_and_an_entry_point_give_one_run_in_every_way():
+    words = "run", "paper-3x5", "--slots", 20_000, "--json", "--no-report"
+    from_file = json.loads(command(*words, "--policy", GREEDY).stdout)
+    env = {**os.environ, "PYTHONPATH": install_plugin()}
+    installed = json.loads(command(*words, "--policy", "greedy", env=env).stdout)
+    alone = run("paper-3x5", slots=20_000, policy=GREEDY)
+    assert (
+        from_file["digest"]
+        == installed["digest"]
+        == alone.digest
+        == run(from_file["folder"]).digest
+    )
+
+
+def test_settings_are_checked_like_any_key():
+    said = invoke(
+        "run",
+        "paper-3x5",
+        "--policy",
+        GREEDY,
+        "--set",
+        "policy.epsilom=1",
+        "--set",
+        "policy.stretch=x",
+        status=2,
+    ).stderr
+    assert "did you mean 'epsilon'?" in said and "policy.stretch (overridden): expected a" in said
+
+
+async def test_run_works_inside_an_event_loop_and_with_a_class_defined_there():
+    class Third(smilenet.SlotPolicy):
+        def choose(self):
+            return 3
+
+        def observe(self, channel, rate, collided):
+            assert (channel, collided) == (3, self.radio.name != "5")
+
+    assert asyncio.get_running_loop().is_running()
+    result = smilenet.run("paper-walkthrough", policy=Third)
+    assert (result.status, result.mean_sum_rate) == ("complete", 50)
+    assert smilenet.run("paper-walkthrough").is_stable
+
+
+def test_the_examples_conform():
+    for policy in (GREEDY, f"{EXAMPLES}/thompson.py:Thompson"):
+        assert "repeats as processes" in invoke("conform", policy).stdout
+
+
+@pytest.mark.parametrize(
+    ("channel", "said"),
+    [
+        ("random.choice(self.radio.channels)", "digests differ"),
+        ("len(self.radio.neighbors)", "there is no channel 0"),
+        ("time.sleep(99)", "its policy hangs"),
+    ],
+)
+def test_conform_catches_unseeded_illegal_and_endless_policies(channel, said):
+    text = f"""
+    import random, time, smilenet
+    class Bad(smilenet.Policy):
+        async def run(self):
+            while True:
+                await self.radio.transmit({channel}, 50)
+    """
+    words = "conform", write("bad.py", text) + ":Bad", "--set", "timeouts.policy=0.5"
+    assert said in invoke(*words, status=1).stdout
+
+
+def test_a_cell_that_imports_nothing_of_ours_takes_part(start):
+    address = free_address()
+    parts = [
+        start("medium", "--listen", address),
+        start("coordinator", "paper-3x5", "--medium", address, "--out", "run"),
+        start("cell", "1", "2", "--medium", address, "--quiet"),
+    ]
+    subprocess.run(
+        [sys.executable, EXAMPLES / "foreign_cell.py", "3", address], check=True, timeout=100
+    )
+    for part in parts:
+        ended(part, 0)
+    assert summary(Path("run"))["allocation"] == {"1": 1, "2": 5, "3": 3}
