@@ -52,7 +52,8 @@ class Cell:
         except (Exception, SystemExit, Stuck) as error:
             raise self._blame(error) from error
         effects = self._radio._take_effects() if self._radio._effects else ()
-        return Step(action, effects, self._journal.take() if self._journal.lines else "")
+        log = self._journal.take() if self._journal.lines else ""
+        return tuple.__new__(Step, (action, effects, log, "step"))
 
     def _start(self, start: Start) -> Action | None:
         brief = self._brief

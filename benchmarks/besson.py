@@ -32,6 +32,6 @@ if __name__ == "__main__":
         ours, spread = statistics.fmean(regrets), statistics.stdev(regrets)
         z = (ours - mean) / math.sqrt(spread**2 / RUNS + deviation**2 / 1000)
         print(
-            f"{policy}, {players}: {ours:.0f} ± {spread:.0f}; published {mean} ± {deviation}; z {z:.1f}",
+            f"{policy} {players}: {ours:.0f} ± {spread:.0f} for {mean} ± {deviation}; z {z:.1f}",
             flush=True,
         )

@@ -5,7 +5,7 @@ Call `advance` for the next prompts, `submit` one step for each, and repeat unti
 
 import math
 
-from medium.air import Air, by_index
+from medium.air import Air
 from medium.changes import Changes
 from medium.clock import ACT, ARRIVE, CHANGE, END, Clock
 from medium.contention import Contention
@@ -171,16 +171,17 @@ class Medium:
         return self._prompts
 
     def _prompt_woken(self) -> None:
-        clock = self.clock
+        clock, prompts, end = self.clock, self._prompts, self.air.end
+        slot, minislot = clock.slot, clock.minislot
         for station in clock.woken:
             if station.ended is None:
                 continue
-            self.air.end(station)
-            self._prompts[station.index] = Seen(
-                clock.slot,
-                clock.minislot,
+            end(station)
+            fields = (
+                slot,
+                minislot,
                 station.ended,
-                max(0, clock.slot - station.began),
+                slot - station.began if slot > station.began else 0,
                 station.samples,
                 station.total,
                 station.earned,
@@ -188,7 +189,10 @@ class Medium:
                 station.last_state,
                 station.last_rate,
                 tuple(station.heard),
+                "seen",
             )
+            # This runs for every step, and a NamedTuple's own constructor takes twice as long.
+            prompts[station.index] = tuple.__new__(Seen, fields)
             self._forget_action(station)
         clock.woken.clear()
 
@@ -200,16 +204,17 @@ class Medium:
         station.heard.clear()
 
     def _apply_steps(self) -> None:
-        stations = sorted(map(self.stations.__getitem__, self._prompts), key=by_index)
-        self._prompts = {}
-        for station in stations:
+        cells, self._prompts = sorted(self._prompts), {}
+        boundary = self.clock.boundary
+        for cell in cells:
+            station = self.stations[cell]
             step, station.step = station.step, None
             if step is None or not station.alive:
                 continue
             for effect in step.effects:
                 self._apply_effect(station, effect)
             action = station.action = step.action
-            station.began = self.clock.boundary
+            station.began = boundary
             if isinstance(action, Transmit):
                 station.wake = action.wake
                 if station in self.contention.engaged:

@@ -8,6 +8,9 @@ from typing import Literal
 from agents.policy import require
 from agents.slot_policy import SlotPolicy
 
+# A channel's sum of scaled rates, and its pulls.
+_Record = tuple[float, int]
+
 
 def kl_ucb(mean: float, budget: float) -> float:
     """The largest q with kl(mean, q) <= budget, by Newton's method from above."""
@@ -20,7 +23,7 @@ def kl_ucb(mean: float, budget: float) -> float:
         excess = -mean * log(q) - (1 - mean) * log(1 - q) - entropy - budget
         step = excess * q * (1 - q) / (q - mean)
         q -= step
-        if step < 1e-5 * (1 - q):
+        if step < 1e-3 * min(1 - q, q - mean):
             break
     return q
 
@@ -45,10 +48,11 @@ class _Indexed(SlotPolicy):
         self.pulls = dict.fromkeys(self.radio.channels, 0)
         self.time = 0
 
-    def learn(self, channel: int, rate: float) -> None:
+    def learn(self, channel: int, rate: float) -> _Record:
         share = rate / self.radio.max_rate
         self.totals[channel] += 0.0 if share < 0 else 1.0 if share > 1 else share
         self.pulls[channel] += 1
+        return self.totals[channel], self.pulls[channel]
 
     def index(self, channel: int, level: float) -> float:
         pulls = self.pulls[channel]
@@ -58,40 +62,61 @@ class _Indexed(SlotPolicy):
 class Selfish(_Indexed):
     """Plays the largest index, and takes a collision for a rate of 0.
 
-    An idle channel's index only grows with time. So a heap holds each index as it will be a little
-    later, and only channels whose ceiling tops the best index so far need an exact one.
+    Channels with equal records share an index, which only grows while they are idle. So a heap
+    holds each record's index as it will be a little later, and only those whose ceiling reaches
+    the top one's index need an exact one.
     """
 
     def start(self) -> None:
         super().start()
-        self.ceilings: list[tuple[float, int]] = []
+        self.groups: dict[_Record, list[int]] = {(0.0, 0): list(self.pulls)}
+        self.ceilings: list[tuple[float, _Record]] = []
         self.valid_until, self.later = -1, 0.0
 
     def choose(self) -> int:
-        heap, weight = self.ceilings, self.settings.exploration
+        heap, groups, bound = self.ceilings, self.groups, self.bound
         if self.time > self.valid_until:
-            self.valid_until = self.time + self.time // 64
-            self.later = weight * log(self.valid_until or 1)
-            heap[:] = [(-self.index(channel, self.later), channel) for channel in self.pulls]
+            self.valid_until = self.time + self.time // 128
+            later = self.later = self.settings.exploration * log(self.valid_until or 1)
+            heap[:] = [(-bound(s / n, later / n) if n else -inf, (s, n)) for s, n in groups]
             heapify(heap)
-        level = weight * log(self.time or 1)
-        chosen = heappop(heap)
-        best, ties, passed = self.index(chosen[1], level), 1, []
+        level = self.settings.exploration * log(self.time or 1)
+        top = heappop(heap)
+        total, pulls = record = top[1]
+        best = bound(total / pulls, level / pulls) if pulls else inf
+        if heap and -heap[0][0] >= best:
+            top = self.settle(top, best, level)
+            record = top[1]
+        group = groups[record]
+        if len(group) == 1:
+            return groups.pop(record)[0]
+        heappush(heap, top)
+        return group.pop(int(self.radio.random.random() * len(group)))
+
+    def settle(
+        self, top: tuple[float, _Record], best: float, level: float
+    ) -> tuple[float, _Record]:
+        """Take the entry with the largest exact index off the heap. Ties go by channels' count."""
+        heap, passed, tied = self.ceilings, [], len(self.groups[top[1]])
         while heap and -heap[0][0] >= best:
             entry = heappop(heap)
-            index = self.index(entry[1], level)
-            ties = 1 if index > best else ties + (index == best)
-            if index > best or (index == best and self.radio.random.random() * ties < 1):
-                best, chosen, entry = index, entry, chosen
+            index, size = self.index(self.groups[entry[1]][0], level), len(self.groups[entry[1]])
+            tied = size if index > best else tied + size * (index == best)
+            if index > best or (index == best and self.radio.random.random() * tied < size):
+                best, top, entry = index, entry, top
             passed.append(entry)
         for entry in passed:
             heappush(heap, entry)
-        return chosen[1]
+        return top
 
     def observe(self, channel: int, rate: float, collided: bool) -> None:
         self.time += 1
-        self.learn(channel, 0.0 if collided else rate)
-        heappush(self.ceilings, (-self.index(channel, self.later), channel))
+        total, pulls = record = self.learn(channel, 0.0 if collided else rate)
+        if record in self.groups:
+            self.groups[record].append(channel)
+        else:
+            self.groups[record] = [channel]
+            heappush(self.ceilings, (-self.bound(total / pulls, self.later / pulls), record))
 
 
 class MCTopM(_Indexed):

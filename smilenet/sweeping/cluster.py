@@ -35,7 +35,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Ou
                 )
             # Jobs carry their files, so only enough are sent to keep the workers busy.
             while queue and len(running) < 8 * workers:
-                running[client.submit(perform, queue[0], pure=False)] = queue.popleft()
+                job = queue.popleft()
+                running[client.submit(perform, job, pure=False)] = job
             with suppress(TimeoutError, dask.client.FuturesCancelledError):
                 dask.wait(list(running), 1, "FIRST_COMPLETED") if running else time.sleep(0.5)
             for future in [future for future in running if future.done()]:

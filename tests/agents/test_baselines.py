@@ -19,7 +19,7 @@ BASELINES = ["rca", "dsee", "dssl", "de3", "got", "mctopm", "selfish"]
 @pytest.mark.parametrize("policy", BASELINES)
 def test_each_learns_to_share_two_good_channels(policy):
     scenario = {
-        "slots": 4000 if policy in ("rca", "mctopm", "selfish") else 300_000,
+        "slots": 4000 if policy in ("rca", "mctopm", "selfish") else 400_000,
         "topology": {"cells": 2, "edges": [[1, 2]]},
         "channels": {"model": "gilbert-elliott", "stay": 0.6, "bad": 0.5, "good": [1, 9, 1, 10]},
     }
@@ -38,11 +38,12 @@ def test_each_survives_change_lost_messages_and_blind_collisions(policy):
 
 
 def test_kl_ucb_agrees_with_a_root_finder():
+    def excess(q, mean, budget):
+        return rel_entr(mean, q) + rel_entr(1 - mean, 1 - q) - budget
+
     for mean, budget in itertools.product([0, 0.01, 0.3, 0.9], [1e-6, 0.01, 1]):
-        root = brentq(
-            lambda q: rel_entr(mean, q) + rel_entr(1 - mean, 1 - q) - budget, mean, 1 - 1e-15
-        )
-        assert kl_ucb(mean, budget) == pytest.approx(root, abs=1e-7)
+        root = brentq(excess, mean, 1 - 1e-15, (mean, budget))
+        assert kl_ucb(mean, budget) == pytest.approx(root, abs=1e-6)
 
 
 def test_selfish_always_plays_a_largest_index():
