@@ -15,6 +15,7 @@ from agents.policy import Policy
 
 BUILT_IN = {
     "smile": "smile:Smile",
+    "smile-plus": "smile_plus:SmilePlus",
     "oracle": "references:Oracle",
     "random": "references:RandomAccess",
     "rca": "rca:Rca",

@@ -104,9 +104,7 @@ def peers() -> None:
         }
         ours = cells * 10 * slots / run(scenario, "--in-process").seconds
         theirs = smpybandits(cells, channels, slots)
-        print(
-            f"selfish UCB {cells}x{channels}: {ours:,.0f} for {theirs:,.0f}, {ours / theirs:.1f} times"
-        )
+        print(f"selfish UCB {cells}x{channels}: {ours:,.0f} / {theirs:,.0f} = {ours / theirs:.1f}")
 
 
 def paper() -> None:

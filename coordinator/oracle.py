@@ -42,12 +42,17 @@ class World:
         order = sorted(range(len(self.cells)), key=lambda cell: tie_order(self.cells[cell]))
         channels = self.means.shape[1]
         allocation = [0] * len(self.cells)
-        for entry in np.argsort(-self.means[order], axis=None, kind="stable").tolist():
-            cell, channel = order[entry // channels], entry % channels + 1
-            if allocation[cell] or cell in self.absent:
-                continue
-            if all(allocation[other] != channel for other in self.neighbors[cell]):
+        taken: list[set[int]] = [set() for _ in self.cells]
+        places, choices = np.divmod(
+            np.argsort(-self.means[order], axis=None, kind="stable"), channels
+        )
+        for cell, channel in zip(
+            np.array(order)[places].tolist(), (choices + 1).tolist(), strict=True
+        ):
+            if not (allocation[cell] or channel in taken[cell] or cell in self.absent):
                 allocation[cell] = channel
+                for other in self.neighbors[cell]:
+                    taken[other].add(channel)
         return allocation
 
     def rates(self, allocation: Allocation) -> list[float]:

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import networkx
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from agents.exploration import coefficients
 from agents.policies.smile import Smile
@@ -19,8 +22,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws, policy = scenario.graph, scenario.laws, scenario.policy
     world = World(graph, laws.means, scenario.timeline.absent)
     stable = world.stable_allocation()
-    network = networkx.Graph(graph.edges)
-    lone = len(graph.cells) - len(network)
+    links = coo_array((np.ones(len(graph.edges)), _edge_array(scenario).T), (len(graph.cells),) * 2)
     theory = theorem_constants(laws)
     exploration = None
     if issubclass(policy.policy, Smile):
@@ -32,7 +34,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "cells": len(graph.cells),
         "edges": len(graph.edges),
         "max_degree": max(map(len, graph.neighbors)),
-        "components": networkx.number_connected_components(network) + lone,
+        "components": int(connected_components(links, directed=False)[0]),
         "channels": laws.means.shape[1],
         "cell_names": graph.cells,
         "channel_names": laws.names,
@@ -52,11 +54,15 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     }
 
 
+def _edge_array(scenario: Scenario) -> NDArray[np.intp]:
+    return np.array(scenario.graph.edges, np.intp).reshape(-1, 2)
+
+
 def _surprises(
     scenario: Scenario, world: World, stable: list[int], exploration: ExplorationConstants | None
 ) -> Iterator[str]:
     cells = scenario.graph.cells
-    if tied := [cells[cell] for cell, held in enumerate(stable) if _is_tied(world, cell, held)]:
+    if tied := [cells[cell] for cell in _tied(world, _edge_array(scenario), stable)]:
         yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
     silent = [cells[c] for c, held in enumerate(stable) if not held and c not in world.absent]
     if silent:
@@ -69,13 +75,14 @@ def _surprises(
         )
 
 
-def _is_tied(world: World, cell: int, held: int) -> bool:
-    """Only ties for the stable channel can matter."""
-    if not held:
-        return False
-    own = world.means[cell, held - 1]
-    rivals = (world.means[other, held - 1] for other in world.neighbors[cell])
-    return bool((world.means[cell] == own).sum() > 1) or own in rivals
+def _tied(world: World, edges: NDArray[np.intp], stable: list[int]) -> list[int]:
+    """Only ties for a cell's stable channel can matter."""
+    means, held = world.means, np.array(stable) - 1
+    own = means[np.arange(len(held)), held]
+    tied = (means == own[:, None]).sum(axis=1) > 1
+    for cell, other in (edges.T, edges.T[::-1]):
+        tied[cell[means[other, held[cell]] == own[cell]]] = True
+    return [int(cell) for cell in np.flatnonzero(tied & (held >= 0))]
 
 
 def _slots_to_explore(world: World, constants: ExplorationConstants, slots: int) -> int:

@@ -167,6 +167,14 @@ class Rivals(NamedTuple):
     rivals: Annotated[dict[str, float], "Neighbors that met the cell there, with their estimates."]
 
 
+@_event("settle", "settles on channel {channel}, with bids {bids}")
+class Settle(NamedTuple):
+    """smile-plus has found a channel free. A `block` follows for each that it bids more for."""
+
+    channel: Annotated[int | None, "The channel, or null if none is open to it."]
+    bids: Annotated[list[float], "Its optimistic estimate of each channel."]
+
+
 @_event("give_up", "stops waiting for {neighbor} after {asks} unanswered asks")
 class GiveUp(NamedTuple):
     """A neighbor does not answer, so the allocation goes on without it."""

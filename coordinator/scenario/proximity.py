@@ -20,4 +20,6 @@ def close_pairs(points: NDArray[np.float64], reach: float) -> list[tuple[int, in
     degree = tree.query_ball_point(sample, reach, return_length=True).mean() - 1
     if degree * len(points) / 2 > limits.EDGES:
         raise TooDenseError
-    return [(one, other) for one, other in tree.query_pairs(reach, output_type="ndarray").tolist()]
+    pairs = tree.query_pairs(reach, output_type="ndarray")
+    # In order, so that sorting them again later costs little.
+    return list(zip(*pairs[np.lexsort(pairs.T[::-1])].T.tolist(), strict=True))

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -104,7 +105,11 @@ class Table:
         doubtful = None
         for field in fields:
             mark = "," if field.rfind(",") > field.rfind(".") else "." if "." in field else None
-            if mark is None or (mark in marks and len(field) < 8) or not looks_numeric(field):
+            if (
+                mark is None
+                or (mark in marks and field.count(mark) == 1)
+                or not looks_numeric(field)
+            ):
                 continue
             if thousands and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", field):
                 doubtful = doubtful or field
@@ -150,7 +155,7 @@ class Table:
     def number(self, field: str) -> float:
         """Raises ValueError with the cause."""
         if self.decimal != "," and is_number(field):
-            return to_number(field)
+            return number if math.isfinite(number := float(field)) else to_number(field)
         group = "." if self.decimal == "," else ","
         text = _GROUPING.sub("", field)
         if re.fullmatch(rf"-?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{self.decimal}\d*)?", text):

@@ -27,7 +27,7 @@ class Story:
             kind = line["event"]
             if kind == "start":
                 self.last, self.estimates, self.samples, blocks = {}, {}, {}, {}
-            elif kind == "allocate":
+            elif kind in ("allocate", "settle"):
                 blocks = {}
             elif kind == "block":
                 blocks[line["channel"]] = line

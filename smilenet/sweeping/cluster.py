@@ -20,7 +20,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Ou
     dask: Any = distributed
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = dask.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError, TypeError) as error:
         raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     queue, staffed_at = deque(jobs), time.monotonic()

@@ -21,7 +21,12 @@ def test_each_learns_to_share_two_good_channels(policy):
     scenario = {
         "slots": 4000 if policy in ("rca", "mctopm", "selfish") else 400_000,
         "topology": {"cells": 2, "edges": [[1, 2]]},
-        "channels": {"model": "gilbert-elliott", "stay": 0.6, "bad": 0.5, "good": [1, 9, 1, 10]},
+        "channels": {
+            "model": "gilbert-elliott",
+            "stay": 0.6,
+            "bad": 0.5,
+            "good": [[1, 7, 1, 10], [1, 10, 1, 7]],
+        },
     }
     for seed in (1, 2):
         assert sorted(held(run(scenario, policy=policy, seed=seed))) == [2, 4]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 
+from smilenet.reading.checks.claims import BestResponse
 from smilenet.reading.checks.conflicts import Conflicts
 from smilenet.reading.checks.locality import Locality
 from smilenet.reading.checks.rule import Network, Rule
@@ -17,7 +18,13 @@ from wire.errors import InputError
 def verify(run: Run) -> list[Rule]:
     network = Network(run)
     stability = Stability(network, max_rate=run.network["constants"]["max_rate"])
-    rules = [Conflicts(network), stability, Locality(network), Algorithm(network)]
+    rules = [
+        Conflicts(network),
+        stability,
+        Locality(network),
+        Algorithm(network),
+        BestResponse(network),
+    ]
 
     @cache
     def handlers(event: str) -> list[Callable[[Line], None]]:

@@ -1,0 +1,118 @@
+"""smile-plus: learns while it earns, and renegotiates only with neighbors. See docs/smile-plus.md.
+
+Invariant: a cell is committed to a channel only while it transmits there, and only after a stretch
+without a collision. So two neighbors are never committed to one, whatever becomes of messages.
+"""
+
+from dataclasses import dataclass
+
+from agents.allocation.claims import Choice, Claims
+from agents.optimism import SHORTEST, Optimism
+from agents.policy import Policy, require
+from agents.radio import Radio
+from wire.events import Block, Estimate, Knowledge, Phase, Settle
+
+# A shorter wait is not worth waking from, for news that a better channel has come free.
+_WORTH_WAKING = 64
+# Trips of a message, spent colliding, after which the rival is taken to be out of earshot.
+_PATIENCE = 6
+
+
+class SmilePlus(Policy):
+    @dataclass(frozen=True)
+    class Settings:
+        confidence: float = 1.0
+        memory: int | None = None
+
+        def __post_init__(self) -> None:
+            require(0 <= self.confidence <= 1e6, "confidence must be from 0 to 10^6")
+            require(self.memory is None or self.memory >= 100, "memory must be at least 100 slots")
+
+    def __init__(self, radio: Radio, settings: Settings) -> None:
+        super().__init__(radio, settings)
+        self.optimism = Optimism(
+            radio.channels, radio.max_rate, settings.confidence, settings.memory
+        )
+        self.claims = Claims(radio)
+        self.trip = radio.constants.message_delay + 1
+        self.channel: int | None = None
+        self.phase = ""
+        self.committed: Choice | None = None
+        # Neighbors that tried unknown channels in the same order would fight all the way.
+        self.order = sorted(radio.channels, key=lambda _: radio.random.random())
+
+    async def run(self) -> None:
+        self.radio.commit(None)
+        while True:
+            await self.epoch(self.optimism.bids(self.radio.slot))
+
+    async def epoch(self, bids: dict[int, float]) -> None:
+        """Use one channel, until it has samples enough to think again or another is better."""
+        radio, claims = self.radio, self.claims
+        order = sorted(self.order, key=bids.__getitem__, reverse=True)
+        choice = claims.choose(order, bids, self.channel)
+        self.move(choice)
+        channel, length = choice.channel, self.optimism.stretch(choice.channel)
+        claim = channel, bids[channel] if channel else 0.0, radio.slot + length
+        claims.announce(*claim)
+        contested, strikes = choice.displaces, 0
+        while radio.slot < claim[2] and choice.channel == channel:
+            slots = min(claim[2], choice.reopens or claim[2]) - radio.slot
+            if contested or (not self.committed and length > 2 * SHORTEST):
+                slots = min(slots, self.trip)
+            wake = ["neighbors"] if contested else ["neighbors", "collision"]
+            if choice.blocked and slots > _WORTH_WAKING:
+                wake.append("message")
+            seen = await radio.transmit(channel, slots, wake=wake)
+            claims.read()
+            if channel:
+                self.optimism.add(channel, seen.samples, seen.total)
+                strikes = strikes + seen.slots if seen.collided == seen.slots else 0
+                if strikes >= _PATIENCE * self.trip and radio.random.random() < 0.5:
+                    claims.shun(
+                        channel, radio.slot + max(4 * strikes, self.optimism.stretch(None) // 4)
+                    )
+            choice = claims.choose(order, bids, channel)
+            contested = seen.ended == "collision" or strikes > 0
+            if choice.channel == channel and contested:
+                claims.announce(*claim)
+            elif choice.channel == channel and not seen.collided:
+                self.settle(choice, bids)
+        if channel:
+            radio.record(
+                Estimate(channel, self.optimism.mean(channel), self.optimism.samples(channel))
+            )
+
+    def move(self, choice: Choice) -> None:
+        radio, channel = self.radio, choice.channel
+        if channel != self.channel and self.committed:
+            self.committed = None
+            radio.commit(None)
+        self.channel = channel
+        best = max(
+            (c for c in self.order if c not in choice.blocked), key=self.optimism.mean, default=None
+        )
+        phase = "exploitation" if channel == best else "exploration"
+        if phase != self.phase:
+            self.phase = phase
+            hope = f"channel {channel} may yet prove better than channel {best}"
+            radio.record(Phase(phase, "no open channel looks better" if channel == best else hope))
+
+    def settle(self, choice: Choice, bids: dict[int, float]) -> None:
+        """Commit, with the reasons, unless they are the same as last time."""
+        radio, channel = self.radio, choice.channel
+        if self.committed and self.committed.blocked.keys() == choice.blocked.keys():
+            return
+        if channel and self.optimism.stretch(channel) <= SHORTEST and self.phase == "exploration":
+            return
+        self.committed = choice
+        radio.record(Settle(channel, list(bids.values())))
+        for better, holders in choice.blocked.items():
+            radio.record(Block(better, bids[better], holders))
+        radio.commit(channel, self.optimism.mean(channel) if channel else None)
+
+    def stopping(self) -> None:
+        channels, optimism = self.radio.channels, self.optimism
+        self.radio.record(
+            Knowledge([*map(optimism.mean, channels)], [*map(optimism.samples, channels)])
+        )
