@@ -14,6 +14,7 @@ from smilenet.sweeping.local import run_locally
 
 SEEDS = range(1001, 1021)
 MARKOV, GAUSSIAN = "paper-gilbert-elliott", "paper-gaussian"
+SMALL = ("paper-3x5", "paper-5x3", MARKOV, GAUSSIAN, "paper-topology-change")
 
 
 def grid(**axes: list) -> list[dict]:
@@ -24,10 +25,15 @@ def doubling(first: float) -> list[float]:
     return [first * 2**step for step in range(12)]
 
 
+def in_units(shares: dict, scenario: str | dict) -> dict:
+    """SMILE's kappa and min_gap, from shares of the highest rate."""
+    top, powers = load_scenario(scenario).max_rate, {"kappa": 2, "min_gap": 1}
+    return {key: round(share * top ** powers.get(key, 0), 5) for key, share in shares.items()}
+
+
 def exploration_function(scenario: str) -> list[dict]:
-    top = load_scenario(scenario).max_rate
-    kappas = [round(share * top**2, 5) for share in (0.001, 0.003, 0.01, 0.03)]
-    return grid(kappa=kappas, min_gap=[round(share * top, 4) for share in (0.01, 0.025, 0.055)])
+    shares = grid(kappa=[0.001, 0.003, 0.01, 0.03], min_gap=[0.01, 0.025, 0.055])
+    return [in_units(one, scenario) for one in shares]
 
 
 TRIALS = [
@@ -50,17 +56,42 @@ TRIALS = [
 ]
 
 
+def scores(scenario: str, policies: list[dict], measure: str) -> list[float]:
+    arms, _ = plan_arms([scenario], {str(policy): policy for policy in policies}, {}, {})
+    found = defaultdict(list)
+    for job, outcome in run_locally([Job(arm, seed) for arm in arms for seed in SEEDS], None):
+        found[job.arm.key].append(outcome[measure])
+    return [statistics.fmean(found[arm.key]) for arm in arms]
+
+
+def show(title: object, means: list[float], settings: list[dict]) -> None:
+    print(title)
+    for mean, label in sorted(zip(means, map(str, settings), strict=True)):
+        print(f"  {mean:12,.0f}  {label}", flush=True)
+
+
+def one_set_of_defaults() -> None:
+    """For smile and smile-plus: the least geometric mean of the small scenarios' cell regrets."""
+    shares = grid(kappa=[0.01, 0.02, 0.03, 0.05], min_gap=[0.03, 0.055, 0.1])
+    confidences = grid(confidence=[0.25, 0.35, 0.5, 0.6, 0.7, 0.85, 1, 1.2, 1.4, 2, 3, 4])
+    for name, settings in (("smile", shares), ("smile-plus", confidences)):
+        columns = [
+            scores(s, [{"name": name, **in_units(one, s)} for one in settings], "cell_regret")
+            for s in SMALL
+        ]
+        show(name, [*map(statistics.geometric_mean, zip(*columns, strict=True))], settings)
+
+
 def main(names: list[str]) -> None:
     for scenario, policy, settings in TRIALS:
-        if names and policy["name"] not in names:
-            continue
-        arms, _ = plan_arms([scenario], {str(one): policy | one for one in settings}, {}, {})
-        regrets = defaultdict(list)
-        for job, outcome in run_locally([Job(arm, seed) for arm in arms for seed in SEEDS], None):
-            regrets[job.arm.policy].append(outcome["regret"])
-        print(scenario, policy)
-        for mean, label in sorted((statistics.fmean(r), label) for label, r in regrets.items()):
-            print(f"  {mean:12,.0f}  {label}", flush=True)
+        if policy["name"] in names or not names:
+            show(
+                (scenario, policy),
+                scores(scenario, [policy | one for one in settings], "regret"),
+                settings,
+            )
+    if "smile-plus" in names or not names:
+        one_set_of_defaults()
 
 
 if __name__ == "__main__":

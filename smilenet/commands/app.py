@@ -56,4 +56,7 @@ for _command in (
     parts.medium,
     parts.cell,
 ):
-    app.command()(plainly(_command))
+    # The whole first line, where the list of commands would cut it off.
+    app.command(
+        short_help=(_command.__doc__ or "").split("\n")[0].split(". ")[0].rstrip(".") + "."
+    )(plainly(_command))
