@@ -1,0 +1,70 @@
+"""The docs' examples run, their links lead somewhere, and their references are current."""
+
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from rigs import ROOT, command, free_address, invoke, run
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"(?ms)^```(\w+) ?(.*?)\n(.*?)^```")
+
+
+def shell(text, status):
+    """CI itself runs the lines that begin with make, pip or docker."""
+    if "&\n" in text:
+        address = free_address()
+        text = re.sub(r"smilenet (cell|coordinator)", rf"\g<0> --medium {address}", text)
+        text = text.replace("smilenet medium", f"smilenet medium --listen {address}")
+        path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+        return subprocess.check_output(
+            ["bash", "-ec", text], text=True, timeout=100, env={**os.environ, "PATH": path}
+        )
+    output = ""
+    for first, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
+        assert first in ("smilenet", "make", "pip", "docker")
+        if first == "smilenet":
+            # A sweep forks, which a test process with threads must not.
+            output += (command if words[0] in ("sweep", "reproduce") else invoke)(
+                *words, status=status
+            ).stdout
+    return output
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda p: p.name)
+def test_every_example_runs(page):
+    output = ""
+    for language, note, text in BLOCK.findall(page.read_text()):
+        options = dict(word.split("=") for word in note.split())
+        name = options.get("file", f"example.{language}")
+        Path(name).write_text(text)
+        if language == "yaml":
+            assert run(name).slots
+        elif language == "python" and "file" not in options:
+            assert subprocess.check_output([sys.executable, name], text=True).startswith("complete")
+        elif language == "sh":
+            output = shell(text, int(options.get("status", 0)))
+        elif language == "text":
+            assert set(text.splitlines()) <= set(output.splitlines()), output
+
+
+def test_links_lead_to_files_and_headings():
+    for page in PAGES:
+        for file, heading in re.findall(r"\]\((?!https)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            if heading:
+                titles = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                assert heading in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles], (
+                    heading
+                )
+
+
+def test_the_references_are_what_their_types_give():
+    for name, page in runpy.run_path(ROOT / "docs/generate.py")["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text() == page(), "run `make docs`"
