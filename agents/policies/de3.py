@@ -82,7 +82,7 @@ class _Auction(Tenancy):
 class De3(Policy):
     @dataclass(frozen=True)
     class Settings:
-        gamma: int = 100
+        gamma: int = 16
         # As a share of the highest rate.
         epsilon: float = 0.001
         # In place of the auction, take the best assignment that lets non-neighbors share.

@@ -15,7 +15,7 @@ class Dsee(Policy):
     @dataclass(frozen=True)
     class Settings:
         # The paper's D: samples of each channel, per unit of ln t.
-        exploration: float = 10.0
+        exploration: float = 16.0
         # `stable` puts SMILE's allocation in place of random ranks.
         allocation: Literal["ranks", "stable"] = "ranks"
 

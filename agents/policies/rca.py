@@ -13,7 +13,7 @@ class Rca(Policy):
     @dataclass(frozen=True)
     class Settings:
         # The paper's L, as a share of the highest rate squared.
-        exploration: float = 0.3
+        exploration: float = 0.128
 
         def __post_init__(self) -> None:
             require(self.exploration >= 0, "exploration cannot be negative")

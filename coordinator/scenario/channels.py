@@ -182,11 +182,7 @@ def _gaussian(values: PairValues) -> Laws:
 
 def _trace(values: PairValues) -> Laws:
     traces, rows = read_traces(values)
-    orders = {
-        row: values.name_channels([traces[at].name for at in row])
-        for row in dict.fromkeys(map(tuple, rows))
-    }
-    which = np.array([[row[at] for at in orders[tuple(row)]] for row in rows]).reshape(values.shape)
+    which = np.array(rows).reshape(values.shape)
     rates = tuple(trace.rates for trace in traces)
     means = np.array([math.fsum(trace) / len(trace) for trace in rates])[which]
 

@@ -75,7 +75,8 @@ def read_gml(text: str, label: str, spec: Topology, problems: Problems) -> Graph
     """Cells take their labels as names if those are distinct, and else their ids."""
     import networkx  # Slow to import, and most scenarios have no use for it.
 
-    # Real files have parallel edges without saying so, which networkx refuses.
+    # Real files have unquoted creators and undeclared parallel edges, which networkx refuses.
+    text = re.sub(r"(?m)^[ \t]*Creator[ \t]+[^\"\[\]\n]*$", "", text)
     text = re.sub(r"\bmultigraph[ \t]+[01]\b", "", text)
     text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
     try:

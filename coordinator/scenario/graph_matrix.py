@@ -7,7 +7,9 @@ from coordinator.scenario.graph_tables import edge_columns
 from coordinator.scenario.spec import Topology
 from coordinator.scenario.tables import Row, Table, looks_numeric
 
-_WORDS = {"": "0", "-": "0", "false": "0", "true": "1"}
+_WORDS = dict.fromkeys(("", "-", "false", "falsch", "faux"), "0") | dict.fromkeys(
+    ("x", "true", "wahr", "vrai"), "1"
+)
 
 
 class _Layout(NamedTuple):
@@ -16,18 +18,30 @@ class _Layout(NamedTuple):
     named_twice: bool = False
 
 
+def is_named_twice(table: Table, spec: Topology) -> bool:
+    """Whether the same names run along the top and down the side."""
+    return _layout(table, spec).named_twice
+
+
 def is_matrix(table: Table, spec: Topology) -> bool:
     """Stops the reading where the table could as well be an edge list."""
     names, rows, named_twice = _layout(table, spec)
     if named_twice:
         return True
     values = [row.fields for row in rows[:200]]
-    if not all(map(_is_values, values)) or any(edge_columns(row) for row in table.rows[:3]):
+    if any(edge_columns(row) for row in table.rows[:3]):
         return False
+    if odd := sum(not _is_values([field]) for row in values for field in row):
+        # A matrix with a slip in it, which its reader will point to.
+        return (
+            odd < len(rows) / 2 and len(rows) > 2 and all(len(row) == len(rows) for row in values)
+        )
     size, binary = len(rows), all(_plain(f) in ("0", "1") for row in values for f in row)
     if any(len(row) != size for row in values):
         # No edge list is this wide with such values: it is a matrix of the wrong shape.
-        return size > 1 and len(values[0]) > 2 and binary
+        diagonal = [_plain(row[at]) for at, row in enumerate(values) if at < len(row)]
+        hollow = diagonal == ["0"] * len(diagonal) and 2 < len(diagonal) >= size - 1
+        return size > 1 and len(values[0]) > 2 and (binary or hollow)
     places = range(len(values))
     hollow = all(_plain(values[at][at]) == "0" for at in places)
     symmetric = all(values[a][b] == values[b][a] for a in places for b in places)
@@ -68,6 +82,8 @@ def read_matrix(table: Table, spec: Topology) -> Graph:
 def _layout(table: Table, spec: Topology) -> _Layout:
     rows = table.rows
     for at, top in enumerate(rows[:10] if spec.header is not False else ()):
+        if len(top.fields) + at + 1 < len(rows):
+            continue
         body = rows[at + 1 :]
         names = top.fields[-len(body) :]
         by_name = {row.fields[0]: row for row in body}
@@ -79,7 +95,7 @@ def _layout(table: Table, spec: Topology) -> _Layout:
             if all(_is_values(row.fields) for row in ordered[:3]):
                 return _Layout(names, ordered, True)
     titles = 0
-    while titles < min(10, len(rows) - 1) and not _is_values(rows[titles].fields[-2:]):
+    while titles < min(10, len(rows) - 1) and _is_title(rows[titles]):
         titles += 1
     titles = max(titles, bool(spec.header))
     if not titles and spec.header is None and len(rows) == len(rows[0].fields) + 1 > 3:
@@ -89,6 +105,11 @@ def _layout(table: Table, spec: Topology) -> _Layout:
         return _Layout([r.fields[0] for r in body], [Row(r.line, r.fields[1:]) for r in body])
     has_header = titles and len(rows[titles - 1].fields) == len(body)
     return _Layout(rows[titles - 1].fields if has_header else None, body or rows)
+
+
+def _is_title(row: Row) -> bool:
+    values = sum(_is_values([field]) for field in row.fields if field)
+    return not _is_values(row.fields[-2:]) and 2 * values <= len(row.fields)
 
 
 def _is_values(fields: list[str]) -> bool:

@@ -8,22 +8,22 @@ from coordinator.scenario.tables import Row, Table, heading, looks_numeric
 
 _STARTS = ("source", "src", "from", "start", "origin", "u", "i", "tail", "tx")
 _ENDS = ("target", "dst", "dest", "destination", "to", "end", "v", "j", "head", "rx", "neighbor")
+# Whole numbers as pandas and numpy write them.
+_WHOLE = r"\d+|\d{1,15}\.0|\d\.\d{18}e\+0\d"
 _THING = r"(cell|node|site|ap|vertex|id|name|station)*"
 
 
 def read_edge_list(table: Table, spec: Topology) -> Graph:
-    """Two cells a row, with any further columns ignored. A row with one names a lone cell."""
-    rows, (first, second) = _edge_rows(table, spec.header)
-    named = []
-    with table.problems.all_or_nothing():
-        for row in rows:
-            fields = [*row.fields, *[""] * second]
-            if not fields[first]:
-                table.problems.add_at(table.place(row), "the edge's first cell is missing")
-            elif not fields[second] and any(fields[second:]) and first == 0:
-                table.problems.add_at(table.place(row), "the edge's second cell is missing")
-            named.append((fields[first], fields[second] or fields[first]))
-    _check_extra_columns(table, rows, second)
+    """Two cells a row, with any further columns ignored. A row with one names a lone cell.
+
+    Neighbor lists, with a row for every cell, are read too.
+    """
+    if _is_neighbor_lists(table.rows) and not spec.header:
+        named = [(row.fields[0], name) for row in table.rows for name in row.fields]
+    else:
+        named = _read_pairs(table, spec.header)
+    if all(re.fullmatch(_WHOLE, name) for name in {name for pair in named for name in pair}):
+        named = [(_as_whole(one), _as_whole(other)) for one, other in named]
     cells = list(dict.fromkeys(name for pair in named for name in pair))
     if all(name.isascii() and name.isdigit() and len(name) < 100 for name in cells):
         cells.sort(key=int)
@@ -100,6 +100,36 @@ def _is_title(row: Row, rest: list[Row], table: Table) -> bool:
         or row.fields[0].startswith("#")
         or (misshapen and not _fits_in(row, rest, (0, 0)))
     )
+
+
+def _read_pairs(table: Table, header: bool | None) -> list[tuple[str, str]]:
+    rows, (first, second) = _edge_rows(table, header)
+    named = []
+    with table.problems.all_or_nothing():
+        for row in rows:
+            fields = [*row.fields, *[""] * second]
+            if fields[1] in ("--", "->", "<->"):
+                del fields[1]
+            if not fields[first]:
+                table.problems.add_at(table.place(row), "the edge's first cell is missing")
+            elif not fields[second] and any(fields[second:]) and first == 0:
+                table.problems.add_at(table.place(row), "the edge's second cell is missing")
+            named.append((fields[first], fields[second] or fields[first]))
+    _check_extra_columns(table, rows, second)
+    return named
+
+
+def _is_neighbor_lists(rows: list[Row]) -> bool:
+    """Each cell begins one row. Rows of equal length that hold only numbers are weighted edges."""
+    firsts, widths = {row.fields[0] for row in rows}, {len(row.fields) for row in rows}
+    if len(firsts) < len(rows) or max(widths) < 3:
+        return False
+    known = all(field in firsts for row in rows for field in row.fields)
+    return known and (len(widths) > 1 or not all(map(looks_numeric, firsts)))
+
+
+def _as_whole(name: str) -> str:
+    return str(int(float(name))) if "." in name else name
 
 
 def _check_extra_columns(table: Table, rows: list[Row], second: int) -> None:

@@ -128,13 +128,16 @@ def _build(top: spec.Spec, name: str, files: Files) -> Scenario:
         problems.add(("radio", "max_rate"), f"is below the best mean rate, {timeline.top_mean:g}")
     problems.check()
     assert graph and laws and timeline and policy
-    resolved = {
+    resolved: dict[str, Any] = {
         **{key: getattr(top, key) for key in spec.Spec.model_fields},
         **{key: _resolve(section, files) for key, section in sections.items()},
         "events": [_resolve(event, files) for _, event in sorted(events, key=itemgetter(0))],
         "name": name,
         "policy": {"name": policy.name, **policy.settings},
     }
+    if laws.names and laws.traces:
+        # They may come from the files' names, which their copies do not keep.
+        resolved["channels"]["names"] = list(laws.names)
     return Scenario(
         name,
         sections["radio"],

@@ -13,7 +13,7 @@ from coordinator.scenario.graph import Graph
 from coordinator.scenario.numbers import to_number
 from coordinator.scenario.problems import Key, shown
 from coordinator.scenario.spec import Channels
-from coordinator.scenario.tables import Table, looks_numeric
+from coordinator.scenario.tables import Table, heading, looks_numeric
 from coordinator.scenario.value_tables import counts_up, read_value_table
 from wire.names import stream_seed
 
@@ -110,8 +110,9 @@ class PairValues:
         names = [title for title in dict.fromkeys(titles) if title]
         if len(names) == len(titles) and self.names is None and not counts_up(names):
             self.names = names
-        if self.names and len(names) == len(titles) and set(names) == set(self.names):
-            return [names.index(name) for name in self.names]
+        theirs, ours = [*map(heading, names)], [*map(heading, self.names or ())]
+        if len(set(theirs)) == len(titles) and sorted(theirs) == sorted(ours):
+            return [theirs.index(name) for name in ours]
         return list(range(len(titles)))
 
     def _table(self, name: str, key: Key, check: Check) -> Array:

@@ -117,13 +117,10 @@ def connect_sites(
             problems.add(("topology",), "a site list needs `range_m`: the reach of interference")
     reach = spec.range_m or 0.0
     if not on_globe:
-        if (
-            len(sites) > 2
-            and np.abs(points).max() <= 180
-            and np.ptp(points, axis=0).max() < 1 < reach
-        ):
+        like_degrees = (np.abs(points) <= (180, 90)).all() and (points % 1).any()
+        if like_degrees and 0 < np.hypot(*np.ptp(points, axis=0)) < reach:
             remedy = "if they are degrees, set topology.columns: {longitude: x, latitude: y}"
-            problems.warn_at(label, f"x and y were taken as meters, and span under 1; {remedy}")
+            problems.warn_at(label, f"x and y were taken as meters, so all are in range; {remedy}")
         # Sites exactly at the range are in it, whatever rounding does.
         pairs = close_pairs(points, reach * (1 + 1e-12))
     else:

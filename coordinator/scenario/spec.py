@@ -193,7 +193,9 @@ class Event(Section):
         None, "New statistics: keys that replace those of the top-level `channels`. Nobody is told."
     )
     only_cells: Cells = _key(None, "Confines `channels` to these cells.")
-    only_channels: Cells = _key(None, "Confines `channels` to these channels, by number or name.")
+    only_channels: Cells = _key(
+        None, "Confines `channels` to these channels, by name or else by number."
+    )
 
 
 class Timeouts(Section):
@@ -263,7 +265,8 @@ def validate(model: type[SectionType], data: Any, key: Key, problems: Problems) 
         value = data.pop(name, None)
         if meant and meant not in data:
             data[meant] = value
-    if any(d["loc"][0] in _DECISIVE or d["type"] == "missing" for d in details):
+    required = [name for name, field in model.model_fields.items() if field.is_required()]
+    if any(d["loc"][0] in _DECISIVE or d["loc"][0] in required for d in details):
         problems.abandon()
     return validate(model, data, key, problems)
 

@@ -41,8 +41,11 @@ class Table:
     ) -> None:
         self.label, self.section, self.problems = label, section, problems
         self.decimal = decimal
+        self._quotes_numbers = '\n"1"' in text[:10_000]
         if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text):
             self.separator, text = declared[1], text[declared.end() - 1 :]
+        elif re.search(r'(?m)^"\(.*\)" "\(', text[:1000]):
+            self.separator = " "
         else:
             self.separator = _separator(text, decimal)
         try:
@@ -63,10 +66,35 @@ class Table:
         if not first.startswith(("#", "%", "//")):
             return False
         # A name such as #12 is data, if its row has the table's shape.
-        return self.separator == " " or first[1:2] == " " or len(row.fields) != self.width
+        return self.separator == " " or first[1:2] == " " or not 1 < len(row.fields) <= self.width
 
     def place(self, row: Row) -> str:
         return f"{self.label}:{row.line}"
+
+    def drop_row_numbers(self, surely: bool = False) -> bool:
+        """Remove the column that pandas and R put first. If True, the first row is a header.
+
+        R writes no heading above it, which looks like a header that lacks its last. So it is
+        dropped only if it is quoted, or `surely`.
+        """
+        header, *body = self.rows
+        blank = not header.fields[0]
+        short = all(len(row.fields) == len(header.fields) + 1 for row in body)
+        worded = not any(map(looks_numeric, header.fields))
+        if not (blank or (short and worded and (surely or self._quotes_numbers))):
+            return False
+        if (
+            not body
+            or self.width < 3
+            or not all(row.fields[0].isdigit() and row.fields[1:] for row in body)
+        ):
+            return False
+        self.rows = [
+            Row(header.line, header.fields[blank:]),
+            *(Row(r.line, r.fields[1:]) for r in body),
+        ]
+        self.width -= 1
+        return True
 
     def skip_title(self) -> None:
         """Drop lines of text above a table of numbers, but keep its header."""
@@ -76,6 +104,9 @@ class Table:
         if body == len(self.rows):
             self.problems.fail_at(self.label, "found no row of numbers")
         width = len(self.rows[body].fields)
+        # A row with a time and no values is data with a mistake, not a title.
+        while body and self.separator != " " and _is_stub(self.rows[body - 1], width):
+            body -= 1
         if (
             body > 1
             and len(self.rows[body - 2].fields) == width > 1
@@ -190,6 +221,12 @@ def _split(text: str, separator: str) -> Iterator[Row]:
         line = reader.line_num + 1
 
 
+def _is_stub(row: Row, width: int) -> bool:
+    return len(row.fields) < width - (width > 2 and len(row.fields) > 1) and all(
+        map(looks_numeric, row.fields)
+    )
+
+
 def _are_units(row: Row) -> bool:
     return any(re.fullmatch(r"-|m?s|[\[(].*[\])]|\w+/s|\w?bps", field) for field in row.fields)
 
@@ -211,6 +248,12 @@ def _separator(text: str, decimal: str | None) -> str:
         split = sum(len(row) > 1 for row in rows)
         if not split or (split * 2 < len(rows) and len(rows[-1]) == 1):
             continue
+        if (
+            separator == "\t"
+            and split < len(rows)
+            and len({len(" ".join(r).split()) for r in rows}) == 1
+        ):
+            return " "
         # In "0,5 1,5" the commas are decimal marks, and the spaces separate.
         spaced = all(re.fullmatch(r"[-\d,]+( +[-\d,]+)+ *", ",".join(row)) for row in rows[-3:])
         bare = decimal == "," and '"' not in sample

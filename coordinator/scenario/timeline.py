@@ -14,7 +14,6 @@ from wire.plan import Change
 
 _SWITCHES: Any = ("leave", "crash", "join", "restart")
 _ON_PAIRS: Any = ("remove_edge", "add_edge", "cut", "heal")
-_KEPT_BY_A_NEW_MODEL = ("names", *spec.FileOptions.model_fields)
 
 
 @dataclass
@@ -133,7 +132,9 @@ class TimelineReader:
         if not isinstance(given, dict):
             problems.fail((*key, "channels"), f"expected keys such as `means`, got {shown(given)}")
         if "model" in given:
-            first = {name: first[name] for name in _KEPT_BY_A_NEW_MODEL if name in first}
+            first = {name: first[name] for name in spec.FileOptions.model_fields if name in first}
+        if self._laws.names:
+            first = first | {"names": list(self._laws.names)}
         problems.within = key
         try:
             with problems.all_or_nothing():
@@ -153,8 +154,8 @@ class TimelineReader:
     def _channels(self, value: Any, key: Key, count: int) -> list[int]:
         if value is None:
             return list(range(1, count + 1))
-        known = {name: number for number, name in enumerate(self._laws.names or (), 1)}
-        known |= {str(number): number for number in range(1, count + 1)}
+        known = {str(number): number for number in range(1, count + 1)}
+        known |= {name: number for number, name in enumerate(self._laws.names or (), 1)}
         names = [*map(str, value)] if isinstance(value, list) else [str(value)]
         for name in names:
             if name not in known:

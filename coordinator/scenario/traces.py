@@ -20,6 +20,9 @@ _CLOCK = (
     r"|unnamed0|(index|idx|id|row|slot|timeslot|step|sample|seq|t|ts|time|timestamp|date|datetime"
     r"|epoch|elapsed|seconds?|secs?|zeit|temps)(s|ms|us|ns|sec|seconds|utc|no|number|index)?"
 )
+_DATE = r"\d\d?\.\d\d?\.\d{4}"
+_CLOCK_WORDS = {"time", "timestamp", "date", "datetime", "datum", "zeit", "uhrzeit", "unix"}
+_RATE_WORDS = {"rate", "throughput", "per", "bps", "kbps", "mbps", "mbit"}
 # Rates that rise through this many rows by chance are too rare to ask about.
 _SURELY_A_CLOCK = 8
 
@@ -41,7 +44,7 @@ def read_traces(values: PairValues) -> tuple[list[Trace], list[list[int]]]:
         if name not in known:
             found = read_trace_file(name, key, values.spec, values.files)
             known[name] = range(len(traces), len(traces) + len(found))
-            traces.extend(found if alone else [t._replace(name=PurePath(name).stem) for t in found])
+            traces.extend(found)
         if not alone and len(known[name]) > 1:
             cause = f"has {len(known[name])} columns of rates; choose one in channels.columns"
             problems.fail(key, f"{name} stands for one channel but {cause}")
@@ -50,8 +53,11 @@ def read_traces(values: PairValues) -> tuple[list[Trace], list[list[int]]]:
     def of_cell(files: Any, key: Key) -> list[int]:
         if isinstance(files, list):
             found = [from_file(name, (*key, at), False)[0] for at, name in enumerate(files)]
+            if files is given and values.names is None:
+                values.name_channels([PurePath(name).stem for name in files])
         else:
-            found = list(from_file(files, key, True))
+            columns = from_file(files, key, True)
+            found = [columns[at] for at in values.name_channels([traces[c].name for c in columns])]
         values.agree(len(found), problems.place(key), "channels.file")
         return found
 
@@ -91,7 +97,9 @@ def read_trace_file(name: str, key: Key, spec: Channels, files: Files) -> list[T
         columns = [at for at in range(width) if not (titles and _is_clock_title(titles[at]))]
         if spec.row_names is False or not columns:
             columns = list(range(width))
-        elif columns[0] == 0 and width > 1 and (spec.row_names or _is_clock(table, rows, titles)):
+        elif spec.row_names:
+            columns = [at for at in columns if at] or columns
+        elif len(columns) > 1 and _is_clock(table, rows, titles, columns[0]):
             del columns[0]
     found = zip(*table.numbers(rows, columns, width, rate), strict=True)
     return [Trace(titles[at] if titles else None, c) for at, c in zip(columns, found, strict=True)]
@@ -117,10 +125,13 @@ def _find_header(table: Table, spec: Channels, wanted: Sequence[str] | None) -> 
     whole = all(map(str.isdigit, fields))
     if table.separator == "," and len(first) == 2 and whole and not spec.decimal:
         _check_not_decimal_commas(table, spec, [first, *below])
-    numbered = len(first) > 1 and all(int(a) < int(b) for a, b in pairwise(first))
-    if numbered and below and set(first[-1:]).isdisjoint(fields):
-        fractions = sum(not field.isdigit() for field in fields) * 2 > len(fields)
-        if (counts_up(first) and len(first) > 2 and len(below) > 20) or fractions:
+    steps = {int(b) - int(a) for a, b in pairwise(first)}
+    is_sample = first[0] == "0" and not counts_up(first)
+    if steps and min(steps) > 0 and fields and not is_sample:
+        even = len(steps) == 1 and len(first) > 2
+        fractions = 2 * sum(not field.isdigit() for field in fields) >= len(fields)
+        apart = all(len(re.split(r"[.,]", field)[0]) < len(first[0]) for field in fields)
+        if even or fractions or apart:
             cause = "this row may be channel numbers or rates; set channels.header to true or false"
             table.problems.fail_at(table.place(table.rows[0]), cause)
     return False
@@ -147,27 +158,40 @@ def _find_column(column: str, titles: list[str], width: int, table: Table) -> in
 
 
 def _is_clock_title(title: str) -> bool:
-    return re.fullmatch(_CLOCK, heading(title)) is not None
+    words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()))
+    timed = bool(words & _CLOCK_WORDS) and not words & _RATE_WORDS
+    return timed or re.fullmatch(_CLOCK, heading(title)) is not None
 
 
-def _is_clock(table: Table, rows: list[Row], titles: list[str]) -> bool:
-    firsts = [row.fields[0] for row in rows[:1000]]
-    if titles and re.sub(r"\d+", "", titles[0]) == re.sub(r"\d+", "", titles[1]):
+def _is_clock(table: Table, rows: list[Row], titles: list[str], at: int) -> bool:
+    """Whether the first column that its heading does not give away holds times."""
+    firsts = [row.fields[at] for row in rows[:1000] if at < len(row.fields)]
+    if titles and re.sub(r"\d+", "", titles[at]) == re.sub(r"\d+", "", titles[at + 1]):
         return False
-    if 2 * sum(map(looks_numeric, firsts)) < len(firsts):
+    if 2 * sum(looks_numeric(f) and not re.fullmatch(_DATE, f) for f in firsts) < len(firsts):
         return True
     try:
         times = [float(field.replace(",", ".")) for field in firsts]
     except ValueError:
         return False
-    if len(times) < 3 or times != sorted(times) or 2 * len(set(times)) <= len(times):
+    # Seconds since 1970 may repeat, and may run backward.
+    dated = (
+        min(times) > 1e9
+        and sorted(times) in (times, times[::-1])
+        and 0 < max(times) / min(times) - 1 < 0.01
+    )
+    if not dated and (
+        len(times) < 3 or times != sorted(times) or 2 * len(set(times)) <= len(times)
+    ):
         return False
-    if len(times) < _SURELY_A_CLOCK and not counts_up(firsts):
+    if len(times) < _SURELY_A_CLOCK and not (dated or counts_up(firsts)):
+        if at:
+            return False
         cause = "its first column rises, so it may be times or rates"
         table.problems.fail_at(table.label, f"{cause}; set channels.row_names to true for times")
     table.problems.warn_at(
         table.label,
-        "its first column rises, so it was taken as times and left out; each row is one slot "
-        "(channels.row_names settles this)",
+        f"column {at + 1} was taken as times and left out, and each row is one slot; "
+        "channels.columns chooses by hand",
     )
     return True

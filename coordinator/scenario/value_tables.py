@@ -24,6 +24,14 @@ def read_value_table(
     table: Table, graph: Graph, spec: Channels, count: int | None, check: Callable[[float], float]
 ) -> ValueTable:
     table.skip_title()
+    first = table.rows[0].fields
+    if (
+        len(first) > 2
+        and not first[0]
+        and re.fullmatch(_CORNER, heading(first[1]))
+        and not looks_numeric(first[1])
+    ):
+        table.drop_row_numbers()
     has_header = _has_header(table, graph) if spec.header is None else spec.header
     titles, rows = table.rows[0].fields if has_header else None, table.rows[has_header:]
     if not rows:

@@ -8,6 +8,7 @@ from smilenet.reading.folder import Run
 from smilenet.reading.lines import Line
 from smilenet.reading.logs import lines_of
 from wire.journal import ENVELOPE, sentence
+from wire.names import stream_seed
 
 Event = dict[str, Any]
 
@@ -34,14 +35,14 @@ class _Track:
     def events(self) -> Iterator[Event]:
         yield _about("thread_name", self._track, name=f"cell {self._cell}")
         yield _about("thread_sort_index", self._track, sort_index=self._track)
-        phase, line = None, None
+        phase: Line | None = None
+        line = None
         for line in lines_of(self._run, self._cell):
             kind = line["event"]
             if kind in ("phase", "stop"):
                 if phase:
-                    yield self._event("E", "", line)
-                if phase := kind == "phase":
-                    yield self._event("B", line["phase"], line)
+                    yield self._phase(phase, line)
+                phase = line if kind == "phase" else None
             elif kind == "epoch":
                 name = f"{line['stage']} on channel {line['channel']}"
                 span = {"ts": 1000 * (line["slot"] - line["slots"]), "dur": 1000 * line["slots"]}
@@ -49,17 +50,24 @@ class _Track:
             elif kind in ("send", "receive"):
                 yield self._event("X", kind, line) | {"dur": 0}
                 for receiver in line["to"] if kind == "send" else [self._cell]:
-                    flow = {
-                        "cat": "message",
-                        "id": f"{line['id']}>{receiver}",
-                        "args": {},
-                        "bp": "e",
-                    }
+                    # Perfetto reads a flow's id as a number.
+                    number = stream_seed(0, line["id"], receiver) >> 16
+                    flow = {"cat": "message", "id": number, "args": {}, "bp": "e"}
                     yield self._event("s" if kind == "send" else "f", "message", line) | flow
             else:
                 yield self._event("i", sentence(line)[:120], line) | {"s": "t"}
         if phase and line:
-            yield self._event("E", "", line)
+            yield self._phase(phase, line)
+
+    def _phase(self, first: Line, last: Line) -> Event:
+        """As one event: Perfetto misplaces a separate beginning that shares an epoch's time."""
+        return self._event("X", first["phase"], first) | {
+            "dur": self._time(last) - self._time(first)
+        }
+
+    def _time(self, line: Line) -> int:
+        microseconds: int = 1000 * line["slot"] + 1000 * line["minislot"] // self._minislots
+        return microseconds
 
     def _event(self, phase: str, name: str, line: Line) -> Event:
         return {
@@ -68,6 +76,6 @@ class _Track:
             "cat": line["event"],
             "pid": 1,
             "tid": self._track,
-            "ts": 1000 * (line["slot"] + line["minislot"] / self._minislots),
-            "args": {} if phase == "E" else {k: v for k, v in line.items() if k not in ENVELOPE},
+            "ts": self._time(line),
+            "args": {k: v for k, v in line.items() if k not in ENVELOPE},
         }

@@ -14,14 +14,9 @@ class Experiment(NamedTuple):
 
 
 _SMILE, _ORACLE = {"smile": "smile"}, {"oracle": "oracle"}
-_AUTHORS_GOT = {
-    "name": "got",
-    "explore": 500,
-    "negotiate": 6000,
-    "exploit": 6000,
-    "epsilon": 0.01,
-    "exponent": 1.4,
-}
+# The best that benchmarks/tuning.py finds for each scenario. The rest have theirs as defaults.
+_MARKOV = {"kappa": 0.64, "min_gap": 0.44}
+_GAUSSIAN = {"kappa": 0.00322, "min_gap": 0.0449}
 
 EXPERIMENTS = (
     Experiment("paper-3x5", "sum-rate", {**_SMILE, **_ORACLE, "random": "random"}, 30, 10**5),
@@ -33,11 +28,11 @@ EXPERIMENTS = (
         "regret-per-ln-t",
         {
             **_SMILE,
+            "smile, tuned": {"name": "smile", **_MARKOV},
             "rca": "rca",
             "dsee": "dsee",
-            "dsee, stable allocation": {"name": "dsee", "allocation": "stable"},
-            "dssl": "dssl",
-            "dssl, no reuse": {"name": "dssl", "scope": "network"},
+            "dssl": {"name": "dssl", **_MARKOV},
+            "dssl, no reuse": {"name": "dssl", "scope": "network", "kappa": 0.064, "min_gap": 0.2},
         },
         30,
         10**4,
@@ -47,11 +42,11 @@ EXPERIMENTS = (
         "regret",
         {
             **_SMILE,
+            "smile, tuned": {"name": "smile", **_GAUSSIAN},
             "de3": "de3",
             "de3, authors' settings": {"name": "de3", "gamma": 100},
-            "de3, with reuse": {"name": "de3", "reuse": True},
+            "de3, with reuse": {"name": "de3", "reuse": True, "gamma": 1},
             "got": "got",
-            "got, authors' settings": _AUTHORS_GOT,
         },
         30,
         3 * 10**4,

@@ -21,6 +21,7 @@ def laws(*cells, **channels):
         ("1.5 20\n30 4.25\n5 6\n", None),
         ("low,high\n1.5,20\n30,4.25\n5,6\n", ("low", "high")),
         ("c,5,6\na,1.5,20\nb,30,4.25\n", None),
+        ('"","cell","x","y"\n"1","c",5,6\n"2","a",1.5,20\n"3","b",30,4.25\n', ("x", "y")),
         (",0,1\n0,1.5,20\n1,30,4.25\n2,5,6\n", None),
         ("Rates\r\n\r\n Cell ;36;40\r\nb;30;4,25\r\n;;\r\na;1,5;20\r\nc;5;6\r\n", ("36", "40")),
     ],
@@ -57,6 +58,9 @@ def test_mistakes_in_a_table_are_all_named(text, said):
     [
         "index,one,two\r\n0,1,0.5\r\n1,2,0.5\r\n2,6,2\r\n",
         "time,one,two\ns,Mbit/s,Mbit/s\n0,1,0.5\n1,2,0.5\n2,6,2\n",
+        ",Time (min),one,two\n0,5,1,0.5\n1,5,2,0.5\n2,4,6,2\n",
+        "when,one,two\n1700000001,1,0.5\n1700000001,2,0.5\n1700000000,6,2\n",
+        "Tag;K1;K2\n01.01.2024;1;0,5\n02.01.2024;2;0,5\n03.01.2024;6;2\n",
         "1 0.5\n2 0.5\n6 2\n",
         "Survey\nZeit;eins;zwei\n10:00;1;0,5\n10:01;2;0,5\n10:02;6;2\n",
     ],
@@ -76,6 +80,22 @@ def test_traces_come_a_file_a_channel_and_cell_by_cell_and_the_folder_repeats_th
     assert run("run").digest == first.digest
 
 
+def test_listed_files_keep_their_order_and_their_names_survive_in_the_run_folder():
+    files = [write("Kanal 1.csv", "1\n"), write("Kanal 6.csv", "9\n")]
+    swapped = {"a": files, "b": files[::-1]}
+    assert laws(["a", "b"], model="trace", file=swapped).means.tolist() == [[1, 9], [9, 1]]
+    event = {"at": 50, "channels": {"file": files[::-1]}, "only_channels": "Kanal 1"}
+    first = run({**scenario(model="trace", file=files), "events": [event]}, out="run")
+    assert run("run").digest == first.digest
+
+
+def test_tables_are_matched_by_their_headings_in_events_too():
+    event = {"at": 50, "channels": {"means": write("later.csv", "B,A\n100,200\n")}}
+    first = scenario(1, means=write("first.csv", "a,b\n10,20\n"))
+    changes = load_scenario({**first, "events": [event]}).timeline.changes
+    assert [(change.channel, change.mean) for change in changes] == [(1, 200), (2, 100)]
+
+
 def test_a_trace_is_replayed_in_step_with_the_clock_and_starts_again():
     async def script(radio):
         await radio.listen(1)
@@ -90,6 +110,9 @@ def test_a_trace_is_replayed_in_step_with_the_clock_and_starts_again():
     [
         ("3,5\n2,25\n4,5\n", "channels.decimal"),
         ("1,6,11\n0.5,0.2,0.1\n0.5,0.3,0.2\n", "channels.header"),
+        ("36,40,44\n6,54,12\n9,48,6\n", "channels.header"),
+        ("2412,2437\n5.5,6\n7,8\n", "channels.header"),
+        ("time,a,b\n0,,\n1,3.5,4\n2,4.5,5\n", "t.csv:2: has 1 values"),
         ("0.5 7\n1.5 3\n2.5 4\n", "channels.row_names"),
     ],
 )

@@ -51,6 +51,13 @@ def test_public_files_are_read_right(file, keys, cells, edges, degree):
         "Links, 2026\n\n Source ; TARGET ;weight\r\na;b;0,5\r\n;;\r\nc;b;1\r\nb;a;1\r\n",
         ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
         "Interference\ncell;a;b;c\nc;;0,5;\na;;1;\nb;1;;0,5\n",
+        ",a,b,c\na,X,WAHR,FALSCH\nb,WAHR,X,WAHR\nc,FALSCH,WAHR,X\n",
+        '"","a","b","c"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n',
+        '"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n',
+        ",one,other\n0,a,b\n1,b,c\n",
+        "a b {'weight': 1.5, 'kind': 'x'}\nb c {'weight': 2, 'kind': 'x'}\n",
+        "a -- b\nb -- c\n",
+        "a b\nb a c\nc\n",
         "a b c\n0 1 0\n1 0 1\n0 1 0\n",
         '{"type": "NetworkGraph", "nodes": [{"id": "a"}, {"id": "b"}, {"id": "c"}],'
         '"links": [{"source": "a", "target": "b"}, {"source": "c", "target": "b"}]}',
@@ -70,7 +77,9 @@ def test_one_path_in_many_forms(text, encoding):
     [
         "0 1 0\n1 0 1\n0 1 0\n",
         "1 2 0.5\n2 3 0.5\n3 2 0.25\n",
-        "1 2\n2 3\n",
+        "1 2\n2\t3\n",
+        "source,target\n1,2.0\n2,3.0\n3,\n",
+        "1.000000000000000000e+00 2.000000000000000000e+00\n2 3\n",
         "c loops, repeats\np band 3 5\ne 1 1 10\ne 1 2 3\ne 2 1 3\ne 2 3 1\ne 3 3 9\nn 1 4",
     ],
 )
@@ -138,6 +147,28 @@ def test_sites_keep_their_names_and_rows_without_a_position_are_skipped_aloud():
     assert "net: skipped 1 row without a position, at 5" in scenario.warnings
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"lat"\t"lon"\n"1"\t51.1\t7.1\n"2"\t51.1003\t7.1\n"3"\t51.1006\t7.1\n',
+        "# lat,lon\n51.1,7.1\n51.1003,7.1\n51.1006,7.1\n",
+        "name,lat,lon,note\n#1,51.1,7.1,\n#2,51.1003,7.1,x\n#3,51.1006,7.1,y\n",
+    ],
+)
+def test_site_lists_from_r_numpy_and_spreadsheets(text):
+    assert read(text, range_m=50)[2].graph.edges == ((0, 1), (1, 2))
+
+
+def test_degrees_under_x_and_y_are_warned_of():
+    assert "degrees" in read("X,Y\n7.61,51.96\n8.9,52.0\n", range_m=500)[2].warnings[0]
+
+
+def test_networkx_edge_and_adjacency_lists_come_back():
+    grid, star = networkx.grid_2d_graph(2, 3), networkx.star_graph(4)
+    for graph, lines in ((grid, networkx.generate_edgelist), (star, networkx.generate_adjlist)):
+        assert read("\n".join(lines(graph)))[1] == {frozenset(map(str, e)) for e in graph.edges}
+
+
 def test_a_one_way_matrix_is_made_mutual_aloud():
     _, edges, scenario = read("0 1 0\n1 0 1\n0 0 0\n")
     assert edges == NUMBERED_PATH
@@ -153,6 +184,9 @@ def test_a_one_way_matrix_is_made_mutual_aloud():
         ("lat,lon\n1,0\n", {}, "needs `range_m`"),
         ("1,2\n3,4\n", {"range_m": 5}, "topology.columns"),
         ("0,1,0\n1,0\n0,1,0\n", {}, "net:2: has 2 entries, but the matrix has 3 rows"),
+        ("0,1,0,0\n1,0,1,O\n0,1,0,1\n0,0,1,0\n", {}, "net:2: column 4: expected a"),
+        ("0,0.5,0,0.2\n0.5,0,0.3,0\n0,0.3,0,0.1\n", {}, "must be square"),
+        ("*Vertices 2\n", {}, "Pajek"),
         ("0,2,5\n1,0,3\n4,6,0\n", {}, "set topology.format"),
         ("p edge 2 1\ne 1 3\n", {}, "net:2: unknown cell '3'"),
         (

@@ -113,14 +113,15 @@ def test_replay_meets_the_exception_that_ended_the_run():
     assert "failed at slot 20: its policy raised ZeroDivisionError" in said
 
 
-def test_the_trace_has_a_track_a_cell_with_balanced_phases_and_whole_flows():
+def test_the_trace_has_a_track_a_cell_with_unbroken_phases_and_whole_flows():
     run("paper-walkthrough", overrides=MESSAGES, out="run")
     invoke("export", "--trace")
     trace = json.loads(Path("run/trace.json").read_text())["traceEvents"]
     tracks = {e["tid"]: e["args"]["name"] for e in trace if e["name"] == "thread_name"}
     assert list(tracks.values()) == [f"cell {name}" for name in "12345"]
     for track in tracks:
-        marks = [e["ph"] for e in trace if e["tid"] == track and e["ph"] in "BE"]
-        assert marks == ["B", "E"] * len(lines("--cell", track, "--event", "phase"))
+        phases = [e for e in trace if e["tid"] == track and e.get("cat") == "phase"]
+        edges = [0, *(phase["ts"] + phase["dur"] for phase in phases)]
+        assert edges == [*(phase["ts"] for phase in phases), 100_000]
     starts, ends = ({e["id"] for e in trace if e["ph"] == phase} for phase in "sf")
     assert ends and ends <= starts
