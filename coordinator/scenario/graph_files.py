@@ -14,7 +14,7 @@ from coordinator.scenario.tables import Table
 _SIGNS = {
     "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
     "json": r'\A\s*(\{\s*["\'}]|\[\s*[\[{\]])',
-    "gml": r"(?m)^[ \t]*graph\s*\[",
+    "gml": r"(^|\s)graph\s*\[",
     "cost259": r"(?m)^[ \t]*(FORMAT|GENERAL_INFORMATION|CELLS)\s*\{",
     "dimacs": r"(?mi)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$",
 }

@@ -78,7 +78,7 @@ def read_gml(text: str, label: str, spec: Topology, problems: Problems) -> Graph
     # Real files have unquoted creators and undeclared parallel edges, which networkx refuses.
     text = re.sub(r"(?m)^[ \t]*Creator[ \t]+[^\"\[\]\n]*$", "", text)
     text = re.sub(r"\bmultigraph[ \t]+[01]\b", "", text)
-    text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    text = re.sub(r"((?:^|\s)graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
     try:
         graph: Any = networkx.parse_gml(text.split("\n"), label=None)  # type: ignore[call-overload]
     except (networkx.NetworkXError, TypeError, AttributeError, IndexError, ValueError) as error:

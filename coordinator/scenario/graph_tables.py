@@ -10,6 +10,7 @@ _STARTS = ("source", "src", "from", "start", "origin", "u", "i", "tail", "tx")
 _ENDS = ("target", "dst", "dest", "destination", "to", "end", "v", "j", "head", "rx", "neighbor")
 # Whole numbers as pandas and numpy write them.
 _WHOLE = r"\d+|\d{1,15}\.0|\d\.\d{18}e\+0\d"
+_NO_FIRST = "the edge's first cell is missing; if this is a matrix, set topology.format: matrix"
 _THING = r"(cell|node|site|ap|vertex|id|name|station)*"
 
 
@@ -24,6 +25,11 @@ def read_edge_list(table: Table, spec: Topology) -> Graph:
         named = _read_pairs(table, spec.header)
     if all(re.fullmatch(_WHOLE, name) for name in {name for pair in named for name in pair}):
         named = [(_as_whole(one), _as_whole(other)) for one, other in named]
+    if not spec.format and any(
+        re.fullmatch(r"-?0[.,]\d+", name) for pair in named for name in pair
+    ):
+        cause = "fractions stand where an edge list has its cells; if it is a matrix or a site list"
+        table.problems.fail_at(table.label, f"{cause}, or these are names, set topology.format")
     cells = list(dict.fromkeys(name for pair in named for name in pair))
     if all(name.isascii() and name.isdigit() and len(name) < 100 for name in cells):
         cells.sort(key=int)
@@ -53,7 +59,7 @@ def _edge_rows(table: Table, header: bool | None) -> tuple[list[Row], tuple[int,
     for at, row in enumerate(rows[:10]):
         columns = edge_columns(row)
         # An edge between cells named ap1 and ap2 is no header: its names recur, or have siblings.
-        if columns and (header or not _fits_in(row, rows[at + 1 :], columns)):
+        if columns and (header or (rows[1:] and not _fits_in(row, rows[at + 1 :], columns))):
             return rows[at + 1 :], columns
     skipped = 0
     while skipped < min(10, len(rows) - 1) and _is_title(rows[skipped], rows[skipped + 1 :], table):
@@ -111,7 +117,7 @@ def _read_pairs(table: Table, header: bool | None) -> list[tuple[str, str]]:
             if fields[1] in ("--", "->", "<->"):
                 del fields[1]
             if not fields[first]:
-                table.problems.add_at(table.place(row), "the edge's first cell is missing")
+                table.problems.add_at(table.place(row), _NO_FIRST)
             elif not fields[second] and any(fields[second:]) and first == 0:
                 table.problems.add_at(table.place(row), "the edge's second cell is missing")
             named.append((fields[first], fields[second] or fields[first]))

@@ -246,7 +246,7 @@ def _separator(text: str, decimal: str | None) -> str:
         except csv.Error:
             continue
         split = sum(len(row) > 1 for row in rows)
-        if not split or (split * 2 < len(rows) and len(rows[-1]) == 1):
+        if not split or (split * 2 < len(rows) and len(rows[-1]) == 1 and " " in sample):
             continue
         if (
             separator == "\t"

@@ -128,7 +128,10 @@ def _find_header(table: Table, spec: Channels, wanted: Sequence[str] | None) -> 
     steps = {int(b) - int(a) for a, b in pairwise(first)}
     is_sample = first[0] == "0" and not counts_up(first)
     if steps and min(steps) > 0 and fields and not is_sample:
-        even = len(steps) == 1 and len(first) > 2
+        even = len(steps) == 1 and (
+            len(first) > 2
+            or (counts_up(first) and len(below) > 8 and set(first).isdisjoint(fields))
+        )
         fractions = 2 * sum(not field.isdigit() for field in fields) >= len(fields)
         apart = all(len(re.split(r"[.,]", field)[0]) < len(first[0]) for field in fields)
         if even or fractions or apart:

@@ -40,6 +40,11 @@ def read_value_table(
     if named is None:
         named = _has_row_names(table, titles, rows, graph, count)
     width = max(table.width, len(titles or ())) - named
+    if odd := [
+        t for t in (titles or ())[-width:] if heading(t) in ("cell", "channel", "id", "name")
+    ]:
+        cause = f"{odd[0]!r} is no channel; give a cell's name first, then a column a channel"
+        table.problems.fail_at(table.place(table.rows[0]), cause)
     if named:
         rows = [Row(row.line, row.fields[1:]) for row in _in_cell_order(table, rows, graph)]
     elif len(rows) != len(graph.cells):
@@ -74,8 +79,9 @@ def _has_row_names(
     if titles:
         if len(titles) < table.width or re.fullmatch(_CORNER, heading(titles[0])):
             return True
-        if len({re.sub(r"\d+", "", heading(title)) for title in titles}) == 1:
-            return False
+        first, *rest = (re.sub(r"\d+", "", heading(title)) for title in titles)
+        if len(set(rest)) == 1 and (first in rest or len(rest) > 1):
+            return first not in rest
     if set(firsts) != graph.indexes.keys() and not counts_up(firsts):
         return False
     if titles and set(firsts) == graph.indexes.keys() and len(firsts) > 2 and count is None:

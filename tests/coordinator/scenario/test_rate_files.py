@@ -44,6 +44,7 @@ def test_numbered_rows_are_ambiguous_until_a_setting_settles_them():
     [
         ("1,2\n3,NaN\n5,-6\n", ["means.csv:2: column 2", "means.csv:3: column 2: cannot be neg"]),
         ("1,2,3\n4,5,6\n7,8\n", ["means.csv:3: has 2 values"]),
+        ("cell,channel,mean\na,1,5\nb,1,4\nc,1,3\n", ["means.csv:1: 'channel' is no channel"]),
         ("5,2\n3,4\n", ["has 2 rows, but there are 3 cells"]),
         ("a,1\nb,2\nd,3\n", ["means.csv:3: unknown cell 'd'", "no row for cell c"]),
     ],

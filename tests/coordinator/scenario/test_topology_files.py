@@ -186,6 +186,7 @@ def test_a_one_way_matrix_is_made_mutual_aloud():
         ("0,1,0\n1,0\n0,1,0\n", {}, "net:2: has 2 entries, but the matrix has 3 rows"),
         ("0,1,0,0\n1,0,1,O\n0,1,0,1\n0,0,1,0\n", {}, "net:2: column 4: expected a"),
         ("0,0.5,0,0.2\n0.5,0,0.3,0\n0,0.3,0,0.1\n", {}, "must be square"),
+        ("1,0.5,0\n0.4,1,0.2\n0,0.2,1\n", {}, "set topology.format"),
         ("*Vertices 2\n", {}, "Pajek"),
         ("0,2,5\n1,0,3\n4,6,0\n", {}, "set topology.format"),
         ("p edge 2 1\ne 1 3\n", {}, "net:2: unknown cell '3'"),
