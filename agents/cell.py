@@ -1,9 +1,11 @@
 """One cell, without any I/O: prompts in, steps out."""
 
+import sys
 import traceback
 from collections.abc import Coroutine
 from copy import deepcopy
-from typing import Any
+from types import FrameType
+from typing import Any, NoReturn
 
 from agents.policy import Policy
 from agents.radio import Radio
@@ -28,6 +30,21 @@ class Stuck(BaseException):
     """Raised inside a policy that does not come back, to find out where it is."""
 
 
+def raise_stuck(frame: FrameType | None, insist: bool) -> NoReturn:
+    """From a signal handler. To `insist` raises it again in any handler that catches it."""
+
+    def trace(_: FrameType, event: str, __: object) -> Any:
+        if event == "line":
+            raise Stuck
+        return trace
+
+    while insist and frame and frame.f_globals is not globals():
+        frame.f_trace, frame = trace, frame.f_back
+    if insist:
+        sys.settrace(lambda *_: None)
+    raise Stuck
+
+
 class Cell:
     def __init__(self, brief: Brief, policy: type[Policy]) -> None:
         self._brief, self._policy_type = brief, policy
@@ -49,7 +66,9 @@ class Cell:
             else:
                 self._stop(prompt.slot, prompt.reason)
                 action = None
-        except (Exception, SystemExit, Stuck) as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             raise self._blame(error) from error
         effects = self._radio._take_effects() if self._radio._effects else ()
         log = self._journal.take() if self._journal.lines else ""

@@ -7,8 +7,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 
-from agents.cell import Stuck
+from agents.cell import Stuck, raise_stuck
 from wire.session import Ending
 
 
@@ -45,6 +46,7 @@ class Watchdog:
 
     def __init__(self, timeout: float, stop: StopRequest) -> None:
         self.busy: object = None
+        self._raised_in: object = None
         self._timeout, self._stop = timeout, stop
         self._thread, self._by_signal = threading.get_ident(), _on_main_thread()
         self._done = threading.Event()
@@ -81,9 +83,10 @@ class Watchdog:
             frame = frame.f_back
         return frame is not None
 
-    def _raise(self, *_: object) -> None:
+    def _raise(self, _: int, frame: FrameType | None) -> None:
         if self.busy is not None:
-            raise Stuck
+            again, self._raised_in = self._raised_in is self.busy, self.busy
+            raise_stuck(frame, insist=again)
 
 
 def _on_main_thread() -> bool:

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from smilenet.running import Result, run
 
-_SLOTS = 1500
+_HORIZONS = (1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
+_QUICK_SECONDS = 0.1
 _RING = {"cells": 4, "generate": "ring"}
 _MEANS = {"count": 3, "means": {"uniform": [0.1, 0.9]}}
 TRIALS: dict[str, dict[str, Any]] = {
@@ -39,19 +40,24 @@ class Finding(NamedTuple):
 def try_policy(overrides: Mapping[str, Any]) -> Iterator[Finding]:
     """Raises ScenarioError if the policy or its settings cannot be loaded."""
 
-    def attempt(trial: dict[str, Any], in_process: bool) -> Result:
-        base = {"slots": _SLOTS, "timeouts": {"policy": 5}}
-        return run(trial | base, overrides=overrides, in_process=in_process)
+    def attempt(trial: dict[str, Any], slots: int, in_process: bool = True) -> Result:
+        base = {"slots": slots, "timeouts": {"policy": 5}}
+        result = run(trial | base, overrides=overrides, in_process=in_process)
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        return result
 
     for at, (title, trial) in enumerate(TRIALS.items()):
-        first = attempt(trial, True)
-        if first.status == "interrupted":
-            raise KeyboardInterrupt
-        yield Finding(f"makes legal requests and ends, with {title}", first.cause)
+        # As far as is quick, since a policy in long stretches does little in a short run.
+        for slots in _HORIZONS:
+            first = attempt(trial, slots)
+            if first.cause or first.summary["wall_seconds"] > _QUICK_SECONDS:
+                break
+        yield Finding(f"{slots:,} slots of legal requests, with {title}", first.cause)
         if first.cause:
             continue
         for in_process in (True, False) if at == 0 else (True,):
-            again = attempt(trial, in_process)
+            again = attempt(trial, slots, in_process)
             fault = None if again.digest == first.digest else f"the digests differ: {_REPEATS}"
             yield Finding(
                 f"  and repeats {'by seed' if in_process else 'as processes'}", again.cause or fault

@@ -142,13 +142,13 @@ class Attempt(NamedTuple):
     outcome: Annotated[str, "`won`, `blocked` or `collided`."]
 
 
-@_event("block", "is blocked on channel {channel} (estimate {estimate}) by {by}")
+@_event("block", "is blocked on channel {channel} (bid {estimate}) by {by}")
 class Block(NamedTuple):
     """Neighbors already hold the channel."""
 
     channel: Channel
-    estimate: Rate
-    by: Annotated[dict[str, float], "Those neighbors, with their estimates."]
+    estimate: Annotated[float, "The cell's bid: its estimate, which in smile-plus is optimistic."]
+    by: Annotated[dict[str, float], "Those neighbors, with their bids."]
 
 
 @_event("announce", "announces itself on channel {channel} (estimate {estimate})")

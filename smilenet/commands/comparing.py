@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from smilenet.sweeping.statistics import Interval, Series
 
 _MOST_RUNS = 1_000_000
-_FORMATS = ("pdf", "svg", "png")
 
 Scheduler = Annotated[
     str | None, options.text_option("ADDRESS", "A Dask scheduler, in place of the local cores.")
@@ -84,6 +83,10 @@ def sweep(
     }
     varied = dict(map(_variation, vary or ()))
     fixed = options.overrides(None, slots, None, settings)
+    if len(varied) < len(vary or ()) or varied.keys() & fixed.keys():
+        raise InputError("a key is given twice; put all its values in one --vary")
+    if policies and {"policy", "policy.name"} & {*varied, *fixed}:
+        raise InputError("name the policies with --policy, or with --set or --vary, not both")
     if "seed" in varied or "seed" in fixed:
         raise InputError("a sweep takes its seeds from --seeds")
     count = len(numbers) * len(scenarios) * math.prod(map(len, [policies or "1", *varied.values()]))
@@ -157,6 +160,9 @@ def _conclude(folder: Path, series: "list[Series]") -> None:
         "\n" + printable(f"Means with 95% intervals. The tables and figures are in {folder}"),
         flush=True,
     )
+    for one in series:
+        if lost := sum(run["lost"] for run in one.finished):
+            say(f"warning: {one.arm.label} lost {lost:,} cells; its figures cover only the rest")
     failures = [
         f"{one.arm.scenario}, {one.arm.label}, seed {seed}: {run['cause']}"
         for one in series
@@ -203,9 +209,11 @@ def _seeds(text: str) -> list[int]:
 
 
 def _formats(given: list[str] | None) -> list[str]:
+    from smilenet.sweeping.figures import FORMATS
+
     forms = [form.lower() for text in given or ["pdf,png"] for form in text.split(",")]
-    if unknown := set(forms) - set(_FORMATS):
-        raise InputError(f"--format {min(unknown)}: choose from {', '.join(_FORMATS)}")
+    if unknown := set(forms) - set(FORMATS):
+        raise InputError(f"--format {min(unknown)}: choose from {', '.join(FORMATS)}")
     return forms
 
 

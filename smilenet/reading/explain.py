@@ -1,5 +1,6 @@
 """Why a cell holds its channel, in plain sentences."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -21,7 +22,7 @@ class Story:
         self.blocks: dict[int, Line] = {}
         self.estimates: dict[int, float] = {}
         self.samples: dict[int, int] = {}
-        self.since = 0
+        self.since, self.tolerance = 0, 0.0
         blocks: dict[int, Line] = {}
         for line in lines_of(run, cell):
             kind = line["event"]
@@ -42,6 +43,7 @@ class Story:
                     self.since = line["slot"]
                 self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", ()), 1))
                 self.blocks = dict(blocks)
+                self.tolerance = self.last.get("allocate", {}).get("tolerance", 0.0)
             self.last[kind] = line
 
     @property
@@ -88,15 +90,18 @@ class Explanation:
             yield f"Cell {name} has held {self._label(own)} since slot {story.since:,}."
         if commit["estimate"] is not None:
             yield "It last chose at slot {slot:,}, with estimate {estimate:.4g}.".format(**commit)
+        word = "optimistic bid" if "settle" in story.last else "estimate"
         for channel, block in sorted(story.blocks.items(), key=lambda pair: -pair[1]["estimate"]):
             if channel != own and block["estimate"] >= (commit["estimate"] or 0):
                 holders = ", ".join(
-                    f"cell {n} (estimate {bid:.4g})" for n, bid in block["by"].items()
+                    f"cell {n} ({word} {bid:.4g})" for n, bid in block["by"].items()
                 )
                 yield (
-                    f"It preferred {self._label(channel)} (estimate {block['estimate']:.4g}), but "
-                    f"was blocked there at slot {block['slot']:,} by {holders}."
+                    f"It preferred {self._label(channel)} ({word} {block['estimate']:.4g}), but "
+                    f"was blocked there at slot {block['slot']:,} by {holders or 'collisions'}."
                 )
+        if rivals := [self._run.cells[other] for other in self._holders(self._cell, own)]:
+            yield f"Its neighbor {listing(rivals)} holds it too, so they collide and earn nothing."
         if own and story.bids and story.bids[own] == max(story.bids.values()):
             yield "No channel had a higher estimate."
 
@@ -116,28 +121,35 @@ class Explanation:
         visited.add(cell)
         story, right = self._story_of(cell), self._stable[cell]
         own, name = story.channel or 0, self._run.cells[cell]
-        present = sorted(self._world.neighbors[cell] - self._world.absent)
-        if self._mean(cell, own) > self._mean(cell, right):
-            owners = [other for other in present if self._stable[other] == own]
-            owners.sort(key=lambda other: -self._mean(other, own))
-            if self._bid(owners[0], own) <= self._bid(cell, own):
-                yield from self._compare((cell, own), (owners[0], own))
-            elif owners[0] not in visited:
-                other = self._run.cells[owners[0]]
+        if self._holders(cell, own):
+            yield f"Cell {name} collides with a neighbor that it could not hear, or has yet to."
+        elif "settle" in story.last and story.last["phase"]["phase"] == "exploration":
+            yield f"Cell {name} is still exploring."
+        elif self._mean(cell, own) > self._mean(cell, right):
+            owners = [other for other in self._world.neighbors[cell] if self._stable[other] == own]
+            owner = max(sorted(owners), key=lambda other: self._mean(other, own))
+            if self._bid(owner, own) <= self._bid(cell, own) + story.tolerance:
+                yield from self._compare((cell, own), (owner, own))
+            elif owner not in visited:
+                other = self._run.cells[owner]
                 yield f"Cell {name} got {self._label(own)} because cell {other} did not take it."
-                yield from self._trace(owners[0], visited)
-            return
-        holders = [other for other in present if self._story_of(other).channel == right]
-        if own and self._bid(cell, own) >= self._bid(cell, right):
+                yield from self._trace(owner, visited)
+        elif own and self._bid(cell, own) >= self._bid(cell, right):
             yield from self._compare((cell, own), (cell, right))
-        elif holders and self._mean(holders[0], right) <= self._mean(cell, right):
-            yield from self._compare((holders[0], right), (cell, right))
-        elif holders and holders[0] not in visited:
-            other = self._run.cells[holders[0]]
-            yield f"Cell {other}, itself displaced, keeps cell {name} off {self._label(right)}."
-            yield from self._trace(holders[0], visited)
+        elif holders := self._holders(cell, right):
+            holder = max(holders, key=lambda other: self._bid(other, right))
+            if self._mean(holder, right) <= self._mean(cell, right):
+                yield from self._compare((holder, right), (cell, right))
+            elif holder not in visited:
+                other = self._run.cells[holder]
+                yield f"Cell {other}, itself displaced, keeps cell {name} off {self._label(right)}."
+                yield from self._trace(holder, visited)
         else:
-            yield f"Cell {name} has not tried for {self._label(right)} since it came free."
+            yield f"No neighbor of cell {name} holds {self._label(right)} now."
+
+    def _holders(self, cell: int, channel: int | None) -> list[int]:
+        present = sorted(self._world.neighbors[cell] - self._world.absent)
+        return [other for other in present if channel and self._story_of(other).channel == channel]
 
     def _compare(self, won: tuple[int, int], lost: tuple[int, int]) -> Iterator[str]:
         if any(
@@ -156,7 +168,9 @@ class Explanation:
         if self._mean(*won) == self._mean(*lost):
             yield "These means are tied, so either outcome may be stable."
         elif self._bid(*won) < self._bid(*lost):
-            yield "The estimates were in the right order, but too close for the backoff to tell."
+            close = self._bid(*lost) - self._bid(*won) <= self._story_of(won[0]).tolerance
+            why = "too close for the backoff to tell" if close else "they did not decide it"
+            yield f"The estimates are in the right order, but {why}."
         else:
             cell, channel = max(won, lost, key=lambda p: abs(self._bid(*p) - self._mean(*p)))
             error = self._bid(cell, channel) - self._mean(cell, channel)
@@ -173,17 +187,17 @@ class Explanation:
                 yield f"It is waiting for cell {listing(busy)} to finish exploring."
             if phase["phase"] == "exploration" and (epoch := story.last.get("explore")):
                 yield (
-                    "It is sampling channel {channel}, which has {samples:,} of the "
-                    "{needed:,.0f} samples that its {cause} term asks for."
+                    "It is sampling channel {channel}, which had {samples:,} samples "
+                    "where its {cause} term asked for {needed:,.1f}."
                 ).format(**epoch)
         if needed := story.last.get("knowledge", {}).get("needed"):
             short = [(c, n) for c, n in enumerate(needed, 1) if story.samples[c] < n]
             for channel, need in short[:_MOST_LISTED]:
-                has = f"it has {story.samples[channel]:,} samples and needs {need:,.0f}"
+                has = f"it has {story.samples[channel]:,} samples and needs {math.ceil(need):,}"
                 yield f"It must still explore {self._label(channel)}: {has}."
             if len(short) > _MOST_LISTED:
                 yield f"{len(short) - _MOST_LISTED} more channels are short of samples too."
-            if not short:
+            if not short and phase and phase["phase"] != "exploration":
                 yield "It has nothing left to explore for now: every channel has enough samples."
 
     def _explorers(self) -> list[str]:

@@ -16,6 +16,7 @@ from coordinator.run_folder import writing
 from smilenet.sweeping.statistics import Series, student
 from wire.names import printable, slug
 
+FORMATS = ("pdf", "svg", "png")
 # Okabe and Ito's palette. Line styles tell the curves apart in gray as well.
 _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _STYLES = ("-", "--", "-.", ":")
@@ -54,7 +55,8 @@ def _figure(stem: Path, formats: Sequence[str]) -> Iterator[Axes]:
         axes.grid(alpha=0.3)
         axes.set_axisbelow(True)
         yield axes
-        for form in formats:
+        # An earlier figure in another format would be left out of date.
+        for form in {*formats, *(f for f in FORMATS if Path(f"{stem}.{f}").exists())}:
             with writing(stem):
                 stem.parent.mkdir(exist_ok=True)
                 figure.savefig(f"{stem}.{form}")

@@ -99,6 +99,7 @@ def perform(job: Job) -> Outcome:
     return {
         **figures,
         "cells": len(scenario.graph.cells),
+        "lost": len(summary["lost"]),
         "metrics": [*map(list, recorder.scorer.metrics)],
     }
 

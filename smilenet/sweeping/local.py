@@ -1,5 +1,6 @@
 """Runs jobs on this machine's cores."""
 
+import logging
 import os
 import signal
 from collections import deque
@@ -58,4 +59,6 @@ def _settle_in(held: int, keeper: int) -> None:
     # Ctrl-C is for the sweep, whose end is then the workers' too.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # The sweep reports lost cells itself.
+    logging.getLogger("smilenet").disabled = True
     lifeline.hold(held)

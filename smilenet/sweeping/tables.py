@@ -13,7 +13,7 @@ from smilenet.sweeping.statistics import Series
 from wire.session import COUNTS
 
 _PER_RUN = (
-    *("status", "cause", "slots", "digest", "is_stable", "cells", "cells_on_stable"),
+    *("status", "cause", "slots", "digest", "is_stable", "cells", "lost", "cells_on_stable"),
     *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
 )
 

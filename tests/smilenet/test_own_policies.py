@@ -67,6 +67,7 @@ def test_the_examples_conform():
     [
         ("random.choice(self.radio.channels)", "digests differ"),
         ("len(self.radio.neighbors)", "there is no channel 0"),
+        ("99 if self.radio.slot > 2000 else 1", "there is no channel 99"),
         ("time.sleep(99)", "its policy hangs"),
     ],
 )
@@ -80,6 +81,27 @@ def test_conform_catches_unseeded_illegal_and_endless_policies(channel, said):
     """
     words = "conform", write("bad.py", text) + ":Bad", "--set", "timeouts.policy=0.5"
     assert said in invoke(*words, status=1).stdout
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [("raise asyncio.CancelledError", "raised CancelledError"), ("swallow()", "hangs")],
+)
+def test_a_policy_cannot_escape_blame_in_process(body, cause):
+    text = f"""
+    import asyncio, time, smilenet
+    def swallow():
+        while True:
+            try:
+                time.sleep(1)
+            except:
+                pass
+    class Bad(smilenet.Policy):
+        async def run(self):
+            {body}
+    """
+    words = "--policy", write("bad.py", text) + ":Bad", "--set", "timeouts.policy=0.2"
+    assert cause in command("run", "paper-3x5", "--in-process", *words, status=1).stderr
 
 
 def test_a_cell_that_imports_nothing_of_ours_takes_part(start):

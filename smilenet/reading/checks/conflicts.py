@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from smilenet.reading.checks.rule import Rule
 from smilenet.reading.lines import Line
 
+# An excused conflict may outlast its cause by this many slots, or half the run if that is more.
+_GRACE = 4000
+
 
 @dataclass
 class Conflicts(Rule):
@@ -16,6 +19,7 @@ class Conflicts(Rule):
     _choosing: set[str] = field(default_factory=set)
     _fresh: list[str] = field(default_factory=list)
     _excused: int = 0
+    _slot: int = 0
 
     def on_allocate(self, line: Line) -> None:
         self._entered[line["cell"]] = line["slot"]
@@ -35,9 +39,11 @@ class Conflicts(Rule):
         # A cell that really died logs no stop.
         if line["action"] == "crash":
             self._held.pop(line["cells"][0], None)
+        elif line["action"] == "add_edge":
+            self._fresh += line["cells"]
 
     def after_instant(self, slot: int) -> None:
-        fresh, self._fresh = self._fresh, []
+        self._slot, fresh, self._fresh = slot, self._fresh, []
         for one, other in self._clashes(fresh):
             began: list[int] = [self._entered.get(c) or self._held[c]["slot"] for c in (one, other)]
             if self.network.were_apart(one, other, min(began)):
@@ -48,8 +54,14 @@ class Conflicts(Rule):
                 self.violate(slot, [one, other], text)
 
     def finish(self) -> None:
+        standing = self._clashes(list(self._held))
+        since = self._slot - max(_GRACE, self._slot // 2)
+        for one, other in standing if self._excused and since > 0 and not self.broken else ():
+            if not self.network.were_apart(one, other, since):
+                text = f"neighbors {one} and {other} can hear each other, and still share a channel"
+                self.violate(self._slot, [one, other], text)
         if self._excused:
-            left = len(self._clashes(list(self._held)))
+            left = len(standing)
             self.notes.append(
                 f"{self._excused:,} conflicts were between cells that could not hear each other; "
                 f"{left or 'none'} stood at the end"

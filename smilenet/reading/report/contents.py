@@ -72,6 +72,7 @@ class _Detail:
     def __init__(self, run: Run, cell: int, shared_by: int) -> None:
         self._run, self._name, self._shared_by = run, run.cells[cell], shared_by
         self._minislots = run.network["constants"]["minislots"]
+        self._without_rounds = run.network["policy"]["name"] == "smile-plus"
         self._phases: list[tuple[int, str]] = []
         self._estimates: dict[int, tuple[float, int]] = {}
         self._allocations: dict[int, list[Line]] = {}
@@ -107,10 +108,16 @@ class _Detail:
         elif kind == "allocate":
             self._make_room()
             self._open = self._allocations[line["allocation"]] = []
+        # Where there are no rounds, each doubling of time stands in for one.
+        began = 1 << line["slot"].bit_length() >> 1
+        if self._without_rounds and kind in _IN_SEQUENCE and began not in self._allocations:
+            self._make_room()
+            self._open = self._allocations[began] = []
         if self._open is not None and kind in _IN_SEQUENCE:
-            if len(self._open) < _STEPS_PER_ALLOCATION or kind == "commit":
+            closes = kind == "commit" and not self._without_rounds
+            if len(self._open) < _STEPS_PER_ALLOCATION or closes:
                 self._open.append(line)
-            if kind == "commit":
+            if closes:
                 self._open = None
 
     def _make_room(self) -> None:

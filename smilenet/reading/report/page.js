@@ -218,7 +218,7 @@ function drawSequence() {
     },
     yaxis: {
       title: { text: "slots since it began" }, range: [moments.length - 0.3, -0.7], showgrid: false, zeroline: false, tickfont: { size: 11 },
-      tickvals: moments.map((_, row) => row), ticktext: moments.map(([, step]) => step.order ? "" : (step.time - id).toFixed(2)),
+      tickvals: moments.map((_, row) => row), ticktext: moments.map(([, step]) => step.order ? "" : (step.time - id).toLocaleString("en-US", { maximumFractionDigits: 2 })),
     },
   });
 }

@@ -64,6 +64,15 @@ def test_neighbors_that_commit_to_one_channel_are_named():
     assert [(v["slot"], v["cells"]) for v in violations("conflict-free")] == [(3, ["1", "3"])]
 
 
+def test_a_conflict_on_a_new_edge_must_not_last():
+    class Settled(Policy):
+        async def run(self):
+            self.radio.commit(1)
+
+    run(constant([[1]] * 2, [], Settled, 9000, events=[{"at": 100, "add_edge": [1, 2]}]), out="run")
+    assert [violation["cells"] for violation in violations("conflict-free")] == [["1", "2"]]
+
+
 def test_a_message_that_crosses_no_edge_is_caught():
     run("paper-walkthrough", overrides={"policy.allocation": "messages"}, out="run")
     invoke("check", "run")

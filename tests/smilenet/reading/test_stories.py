@@ -39,7 +39,7 @@ def test_filters_combine_and_the_latest_run_is_the_default():
     assert [line["channel"] for line in lines("--cell", 3, "--event", "block")] == [3, 1]
     assert [line["cell"] for line in lines("--channel", 3, "--event", "commit")] == ["2", "4"]
     assert {line["slot"] for line in lines("--slots", "1:2")} == {1, 2}
-    assert "cell 3 is blocked on channel 3 (estimate 90) by 4 (95)" in invoke("logs").stdout
+    assert "cell 3 is blocked on channel 3 (bid 90) by 4 (95)" in invoke("logs").stdout
     assert "has no cell '9'" in invoke("logs", "--cell", 9, status=2).stderr
 
 
@@ -81,6 +81,13 @@ def test_explain_finds_the_estimate_that_was_off_even_two_cells_away():
     for cell in "123":
         said = invoke("explain", "--cell", cell).stdout
         assert "Most off was cell 1's estimate of channel 1 (x): too high by 60" in said
+
+
+def test_explain_names_a_standing_conflict():
+    policy, cut = {**NO_EXPLORATION, "allocation": "messages"}, [{"at": 1, "cut": [1, 2]}]
+    run(constant([[80, 10], [60, 30]], [[1, 2]], policy, 400, events=cut), out="run")
+    said = invoke("explain", "--cell", 2).stdout
+    assert "Its neighbor 1 holds it too, so they collide" in said and "did not take" not in said
 
 
 def test_explain_says_what_is_still_to_be_explored():

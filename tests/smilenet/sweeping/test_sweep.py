@@ -145,6 +145,8 @@ def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_l
     [
         (["--seeds", "0"], "--seeds 0"),
         (["--vary", "slot=1,2"], "did you mean 'slots'?"),
+        (["--vary", "slots=5", "--vary", "slots=6"], "given twice"),
+        (["--set", "policy.name=rca"], "not both"),
         (["--out", "."], "holds no sweep"),
     ],
 )
