@@ -13,7 +13,8 @@ from pathlib import Path
 
 from tuning import in_units
 
-TUNED = {"kappa": 0.03, "min_gap": 0.055}
+# The best single setting that tuning.py finds, as shares of the highest rate.
+TUNED = {"kappa": 0.05, "min_gap": 0.1}
 PAPER = {
     **dict.fromkeys(
         ("3x5", "5x3", "gilbert-elliott", "gaussian", "topology-change", "walkthrough"), 100
