@@ -1,10 +1,11 @@
 """MCTopM and Selfish beside the table in chapter 5 of Besson's thesis (1,000 runs there).
 
-Nine Bernoulli channels, full interference, 10,000 slots.
+Nine Bernoulli channels, full interference, 10,000 slots. Usage: python besson.py [POLICY]
 """
 
 import math
 import statistics
+import sys
 
 from smilenet.sweeping.jobs import Job, plan_arms
 from smilenet.sweeping.local import run_locally
@@ -21,6 +22,8 @@ PUBLISHED = {
 
 if __name__ == "__main__":
     for (policy, players), (mean, deviation) in PUBLISHED.items():
+        if sys.argv[1:] and policy not in sys.argv:
+            continue
         scenario = {
             "slots": 10_000,
             "topology": {"cells": players, "generate": "complete"},

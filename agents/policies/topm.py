@@ -140,11 +140,10 @@ class MCTopM(_Indexed):
         if self.time < len(indexes):
             self.channel = channel % len(indexes) + 1
             return
-        last = sorted(indexes.values())[-min(len(radio.neighbors) + 1, len(indexes))]
-        top = [c for c, index in indexes.items() if index >= last]
+        top = sorted(indexes, key=indexes.__getitem__)[-len(radio.neighbors) - 1 :]
         if collided and not self.seated:
             self.channel = self.draw(top)
-        elif indexes[channel] < last:
+        elif channel not in top:
             self.channel = self.draw([c for c in top if before[c] <= before[channel]] or top)
             self.seated = False
         else:
