@@ -1,9 +1,10 @@
-"""Measures smilenet beside its peers, in one run. It takes about ten minutes, on Linux.
+"""Measures smilenet beside its peers, in one run. It takes about 20 minutes, on Linux.
 
 Usage: python benchmarks/speed.py [PART...], where the parts are the functions in PARTS.
 SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA.
 """
 
+import compileall
 import json
 import os
 import random
@@ -184,6 +185,9 @@ def reading() -> None:
 PARTS = (peers, paper, horizon, new_york, size, processes, reading)
 
 if __name__ == "__main__":
+    # As pip does on installing. Else, where bytecode is not cached, every cell compiles its own.
+    for package in ("smilenet", "coordinator", "agents", "medium", "wire"):
+        compileall.compile_dir(HERE.parent / package, quiet=1)
     sys.stdout.reconfigure(line_buffering=True)
     for part in PARTS:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:

@@ -1,5 +1,6 @@
 """The `smilenet` command's entry."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,8 @@ def main() -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # A container's first process ignores SIGTERM unless it has a handler.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # Large networks are millions of long-lived objects, and hardly any cycles.
+        gc.set_threshold(200_000)
         prefer_ours()
         from smilenet.commands.app import app
 
