@@ -1,9 +1,13 @@
+import os
 import subprocess
 
 import pytest
 from hypothesis import settings
 from rigs import COMMAND
 
+# Tests start hundreds of processes, and each would compile the source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

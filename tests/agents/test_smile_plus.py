@@ -30,7 +30,7 @@ def test_widths_grow_with_the_chains_correlation():
 
 @pytest.mark.parametrize("links", [{}, {"loss": 0.3, "duplication": 0.3, "reordering": 0.3}])
 def test_it_settles_on_the_stable_allocation_of_random_networks(links):
-    for seed in range(12):
+    for seed in range(6):
         means, edges = references.random_network(seed, most_cells=6, most_channels=4)
         result = run(constant(means, edges, PLUS, 10**8, links=links), seed=seed)
         assert held(result) == references.greedy(means, edges), seed

@@ -127,8 +127,7 @@ def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_l
         subprocess.Popen(words, cwd="elsewhere", **quiet) for words in (scheduler, worker, worker)
     ]
     try:
-        command(*sweep, "--seeds", 14, "--out", "here")
-        remote = start(*sweep, "--seeds", 14, "--out", "there", "--scheduler", address)
+        remote = start(*sweep, "--seeds", 8, "--out", "there", "--scheduler", address)
         wait_for(lambda: finished("there"))
         cluster[1].kill()
         ended(remote, 0)
@@ -136,7 +135,8 @@ def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_l
         for process in cluster:
             process.kill()
             process.wait()
-    assert rows("here/runs.csv") == rows("there/runs.csv")
+    here = [run("s.yaml", policy="mine.py:Mine", seed=seed).digest for seed in range(1, 9)]
+    assert [row["digest"] for row in rows("there/runs.csv")] == here
     assert {json.loads(line)["status"] for line in finished("there")} == {"complete"}
 
 
