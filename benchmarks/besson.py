@@ -10,7 +10,8 @@ import sys
 from smilenet.sweeping.jobs import Job, plan_arms
 from smilenet.sweeping.local import run_locally
 
-RUNS = 60
+# By the number of players, since runs with more take longer.
+RUNS = {3: 200, 6: 60, 9: 60}
 PUBLISHED = {
     ("selfish", 3): (243, 31),
     ("selfish", 6): (743, 113),
@@ -30,10 +31,10 @@ if __name__ == "__main__":
             "channels": {"model": "bernoulli", "means": [n / 10 for n in range(1, 10)]},
         }
         (arm,), _ = plan_arms([scenario], {policy: policy}, {}, {})
-        jobs = [Job(arm, seed) for seed in range(1, RUNS + 1)]
+        jobs = [Job(arm, seed) for seed in range(1, RUNS[players] + 1)]
         regrets = [outcome["regret"] for _, outcome in run_locally(jobs, None)]
         ours, spread = statistics.fmean(regrets), statistics.stdev(regrets)
-        z = (ours - mean) / math.sqrt(spread**2 / RUNS + deviation**2 / 1000)
+        z = (ours - mean) / math.sqrt(spread**2 / len(jobs) + deviation**2 / 1000)
         print(
             f"{policy} {players}: {ours:.0f} ± {spread:.0f} for {mean} ± {deviation}; z {z:.1f}",
             flush=True,

@@ -1,6 +1,6 @@
-# Wi-Fi in a block of 12 flats, on the three 2.4 GHz channels that do not overlap.
+# Wi-Fi in a block of 12 apartments, on the three 2.4 GHz channels that do not overlap.
 #
-# An access point disturbs the flats beside, above and below it. One with three or four neighbors
+# An access point disturbs those beside, above and below it. One with three or four neighbors
 # can find every channel taken, and must then stay silent. Rates are in Mbit/s.
 #
 # All figures are made up.
