@@ -8,7 +8,7 @@ run: .venv/base
 	$(BIN)/smilenet run $(SCENARIO)
 
 test: .venv/test
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-compose: .venv/test-compose
 	$(BIN)/pytest tests/compose

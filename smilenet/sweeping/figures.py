@@ -82,6 +82,8 @@ def _curves(axes: Axes, name: str, group: Sequence[Series]) -> None:
     if min(ends) > 0 and max(ends) > 10 * min(ends):
         axes.set_yscale("log")
     axes.set(xscale="log", xlabel="slot", ylabel=title, xlim=(lines[0].get_xdata()[0], None))  # type: ignore[index]
+    # They take longer to draw than all the rest.
+    axes.minorticks_off()
     for text in axes.legend(lines, labels, fontsize=7.5, framealpha=0.7).get_texts():
         text.set_parse_math(False)
 

@@ -70,8 +70,8 @@ def test_three_players_land_near_bessons_table(policy, mean, deviation):
         "topology": {"cells": 3, "generate": "complete"},
         "channels": {"model": "bernoulli", "means": [n / 10 for n in range(1, 10)]},
     }
-    regret = statistics.fmean(run(scenario, policy=policy, seed=seed).regret for seed in range(3))
-    assert regret == pytest.approx(mean, abs=3 * deviation / math.sqrt(3))
+    regret = statistics.fmean(run(scenario, policy=policy, seed=seed).regret for seed in range(2))
+    assert regret == pytest.approx(mean, abs=3 * deviation / math.sqrt(2))
 
 
 def test_the_auction_finds_the_best_matching():

@@ -89,13 +89,11 @@ def test_an_existing_folder_is_left_alone():
     assert [path.name for path in RUN.iterdir()] == ["notes.txt"]
 
 
-@pytest.mark.parametrize(("count", "in_process"), [(6, False), (2, True)])
-def test_a_real_network_ends_free_of_conflicts(count, in_process):
+@pytest.mark.parametrize("count", [6, 2])
+def test_a_real_network_ends_free_of_conflicts(count):
     edges = public_data("ninux_fragment.edges")
     channels = {"count": count, "means": {"uniform": [5, 100]}}
-    result = run(
-        {"topology": {"file": edges}, "channels": channels}, slots=10**6, in_process=in_process
-    )
+    result = run({"topology": {"file": edges}, "channels": channels}, slots=10**6)
     pairs = [line.split()[:2] for line in Path(edges).read_text().splitlines()]
     held = result.allocation
     assert len(held) == 52

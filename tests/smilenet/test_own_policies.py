@@ -57,9 +57,10 @@ async def test_run_works_inside_an_event_loop_and_with_a_class_defined_there():
     assert smilenet.run("paper-walkthrough").is_stable
 
 
-def test_the_examples_conform():
-    for policy in (GREEDY, f"{EXAMPLES}/thompson.py:Thompson"):
-        assert "repeats as processes" in invoke("conform", policy).stdout
+def test_the_per_slot_example_learns_to_avoid_collisions():
+    result = run("paper-ties", policy=f"{EXAMPLES}/thompson.py:Thompson", slots=600)
+    # Random access earns 3.229 here, and the stable allocation 5.46.
+    assert result.metrics[-1].sum_rate > 4
 
 
 @pytest.mark.parametrize(

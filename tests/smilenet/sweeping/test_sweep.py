@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -98,7 +99,7 @@ def test_failing_runs_are_reported_while_the_rest_go_on(sweep):
 
 
 def test_an_interrupted_sweep_leaves_no_worker_and_resumes(sweep, start):
-    words = *sweep, "--seeds", 12, "--out", "out", "--jobs", 2
+    words = *sweep, "--seeds", 10, "--out", "out", "--jobs", 2
     first = start(*words)
     wait_for(lambda: finished("out"))
     workers = psutil.Process(first.pid).children()
@@ -111,7 +112,7 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(sweep, start):
 
     command(*words)
 
-    assert len(kept) < 12 == len(finished("out")) and finished("out")[: len(kept)] == kept
+    assert len(kept) < 10 == len(finished("out")) and finished("out")[: len(kept)] == kept
 
 
 def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_lost_worker(
@@ -119,6 +120,8 @@ def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_l
 ):
     address, quiet = free_address(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     Path("elsewhere").mkdir()
+    # Else the scheduler tries the dead worker for 30 s.
+    quiet["env"] = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s"}
     dask = [sys.executable, "-m", "dask"]
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = [*dask, "worker", address, *local, "--no-nanny", "--nthreads", "1"]
