@@ -83,8 +83,9 @@ class Changes:
             noticed = (clock.slot + self._medium.plan.crash_notice) * clock.minislots
             clock.at(noticed, CHANGE, (self._notice_crash, station, station.turn))
             return []
-        station.listed = False
-        if action != "leave":
+        if action == "leave":
+            station.listed = False
+        else:
             self._medium.switch_on(station)
         return station.neighbors
 

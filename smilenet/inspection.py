@@ -22,7 +22,8 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws, policy = scenario.graph, scenario.laws, scenario.policy
     world = World(graph, laws.means, scenario.timeline.absent)
     stable = world.stable_allocation()
-    links = coo_array((np.ones(len(graph.edges)), _edge_array(scenario).T), (len(graph.cells),) * 2)
+    edges = np.array(graph.edges, np.intp).reshape(-1, 2)
+    links = coo_array((np.ones(len(edges)), edges.T), (len(graph.cells),) * 2)
     theory = theorem_constants(laws)
     exploration = None
     if issubclass(policy.policy, Smile):
@@ -50,19 +51,19 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         ],
         "exploration": exploration._asdict() if exploration else None,
         "theorem": theory._asdict() if theory else None,
-        "warnings": [*scenario.warnings, *_surprises(scenario, world, stable, exploration)],
+        "warnings": [*scenario.warnings, *_surprises(scenario, world, edges, stable, exploration)],
     }
 
 
-def _edge_array(scenario: Scenario) -> NDArray[np.intp]:
-    return np.array(scenario.graph.edges, np.intp).reshape(-1, 2)
-
-
 def _surprises(
-    scenario: Scenario, world: World, stable: list[int], exploration: ExplorationConstants | None
+    scenario: Scenario,
+    world: World,
+    edges: NDArray[np.intp],
+    stable: list[int],
+    exploration: ExplorationConstants | None,
 ) -> Iterator[str]:
     cells = scenario.graph.cells
-    if tied := [cells[cell] for cell in _tied(world, _edge_array(scenario), stable)]:
+    if tied := [cells[cell] for cell in _tied(world, edges, stable)]:
         yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
     silent = [cells[c] for c, held in enumerate(stable) if not held and c not in world.absent]
     if silent:

@@ -36,9 +36,7 @@ async def contend(round_: Round, window: int, senses: int) -> None:
         await radio.announce(channel, bid)
         round_.check()
     await round_.decide()
-    while not round_.undecided.clear:
-        await radio.listen(wake=(*round_.wake, round_.undecided.wake), keep_carrier=True)
-        round_.check()
+    await round_.wait_for_the_others(keep_carrier=True)
     for frame in radio.frames():
         if frame.channel is not None:
             round_.rivals[frame.channel][frame.sender] = frame.body

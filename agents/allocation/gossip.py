@@ -20,7 +20,7 @@ async def pool_bids(round_: Round, choose: Callable[[Players], int | None]) -> N
     """With all bids in, each cell works out the same assignment. `choose` gives its part."""
     radio = round_.radio
     players = {radio.name: Player(list(radio.neighbors), list(round_.bids.values()))}
-    patience, wake = 4 * radio.constants.message_delay + 4, (*round_.wake, "message")
+    patience, wake = round_.patience, (*round_.wake, "message")
 
     def tell(names: list[str]) -> None:
         for name in names if radio.neighbors else ():

@@ -49,7 +49,7 @@ class Negotiation:
 
     async def run(self) -> None:
         round_, radio = self._round, self._radio
-        patience = 4 * radio.constants.message_delay + 4
+        patience = round_.patience
         wake = (*round_.wake, "message")
         told, ask_at = None, radio.slot + patience
         while True:

@@ -27,6 +27,8 @@ class Round:
         self.rivals: defaultdict[int, dict[str, float]] = defaultdict(dict)
         self.undecided = Barrier(radio, "allocating")
         self.wake = (interrupt.wake, "neighbors")
+        # Slots to wait for a message before asking for it again.
+        self.patience = 4 * radio.constants.message_delay + 4
         self._interrupt = interrupt
         self._notices = radio.notices
 
@@ -49,3 +51,9 @@ class Round:
     async def decide(self) -> None:
         await self.undecided.release("it has a channel" if self.channel else "no channel is left")
         self.check()
+
+    async def wait_for_the_others(self, keep_carrier: bool = False) -> None:
+        while not self.undecided.clear:
+            wake = (*self.wake, self.undecided.wake)
+            await self.radio.listen(wake=wake, keep_carrier=keep_carrier)
+            self.check()

@@ -1,5 +1,6 @@
 """Colors the graph over the air, for baselines that assume agreed offsets."""
 
+from agents.estimates import Estimates
 from agents.radio import Radio
 
 
@@ -13,3 +14,11 @@ async def take_seat(radio: Radio) -> int:
             await radio.transmit(seat + 1, end - radio.slot)
         if radio.slot >= end:
             return seat
+
+
+async def sample_in_turn(radio: Radio, estimates: Estimates, first: int, slots: int) -> None:
+    """Every channel for `slots`, from the one at offset `first`, so that seats do not collide."""
+    for part in range(len(radio.channels)):
+        channel = (first + part) % len(radio.channels) + 1
+        seen = await radio.transmit(channel, slots)
+        estimates.add(channel, seen.samples, seen.total)

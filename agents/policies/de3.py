@@ -6,7 +6,7 @@ from itertools import count
 
 from agents.allocation.gossip import Players, pool_bids
 from agents.allocation.round import Round
-from agents.allocation.seating import take_seat
+from agents.allocation.seating import sample_in_turn, take_seat
 from agents.allocation.tenancy import Tenancy
 from agents.estimates import Estimates
 from agents.policy import Policy, require
@@ -98,10 +98,7 @@ class De3(Policy):
         offset = await take_seat(radio)
         for epoch in count(1):
             radio.record(Phase("exploration", f"epoch {epoch} begins"))
-            for part in radio.channels:
-                channel = (part + offset) % len(radio.channels) + 1
-                seen = await radio.transmit(channel, self.settings.gamma)
-                estimates.add(channel, seen.samples, seen.total)
+            await sample_in_turn(radio, estimates, offset + 1, self.settings.gamma)
             await market.agree(estimates.means)
             radio.record(Phase("exploitation", "the auction is over"))
             await radio.transmit(market.channel, 2**epoch)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from agents.allocation.seating import take_seat
+from agents.allocation.seating import sample_in_turn, take_seat
 from agents.allocation.tenancy import Tenancy
 from agents.estimates import Estimates, ranked
 from agents.policy import Policy, require
@@ -24,17 +24,14 @@ class Dsee(Policy):
 
     async def run(self) -> None:
         radio = self.radio
-        count, estimates = len(radio.channels), Estimates(radio.channels)
+        estimates = Estimates(radio.channels)
         tenancy = Tenancy(radio, "messages", 1)
         offset = self.rank = await take_seat(radio)
         explorations = exploitations = 0
         while True:
             radio.record(Phase("exploration", "the channels are short of samples"))
             while not explorations or self.is_short(explorations):
-                for part in range(count):
-                    channel = (part + offset) % count + 1
-                    seen = await radio.transmit(channel, 4**explorations)
-                    estimates.add(channel, seen.samples, seen.total)
+                await sample_in_turn(radio, estimates, offset, 4**explorations)
                 explorations += 1
             if self.settings.allocation == "stable":
                 await tenancy.agree(estimates.means)

@@ -7,6 +7,7 @@ from agents.allocation.csma import backoff_steps
 from agents.allocation.gossip import Players, pool_bids
 from agents.allocation.round import Round
 from agents.allocation.tenancy import Tenancy
+from agents.estimates import ranked
 from agents.exploration import coefficients
 from agents.policies.smile import Exploring, Smile
 from agents.radio import Radio
@@ -50,7 +51,7 @@ class _NetworkMatching(Tenancy):
     async def negotiate(self, round_: Round) -> None:
         radio, raised = round_.radio, []
         try:
-            for channel in sorted(round_.bids, key=lambda c: -round_.bids[c]):
+            for channel in ranked(round_.bids):
                 steps = backoff_steps(round_.bids[channel], radio.max_rate, _WINDOW)
                 timer = round_.id + radio.constants.signal_delay + steps + radio.random.randrange(2)
                 while radio.slot < timer:
@@ -64,9 +65,7 @@ class _NetworkMatching(Tenancy):
                     break
                 round_.lose(channel, self._heard(round_, f"holds {channel}"))
             await round_.decide()
-            while not round_.undecided.clear:
-                await radio.listen(wake=(*round_.wake, round_.undecided.wake))
-                round_.check()
+            await round_.wait_for_the_others()
             if round_.channel:
                 round_.rivals[round_.channel] |= self._heard(round_, f"wants {round_.channel}")
         finally:

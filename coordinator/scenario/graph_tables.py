@@ -25,12 +25,10 @@ def read_edge_list(table: Table, spec: Topology) -> Graph:
         named = _read_pairs(table, spec.header)
     if all(re.fullmatch(_WHOLE, name) for name in {name for pair in named for name in pair}):
         named = [(_as_whole(one), _as_whole(other)) for one, other in named]
-    if not spec.format and any(
-        re.fullmatch(r"-?0[.,]\d+", name) for pair in named for name in pair
-    ):
+    cells = list(dict.fromkeys(name for pair in named for name in pair))
+    if not spec.format and any(re.fullmatch(r"-?0[.,]\d+", name) for name in cells):
         cause = "fractions stand where an edge list has its cells; if it is a matrix or a site list"
         table.problems.fail_at(table.label, f"{cause}, or these are names, set topology.format")
-    cells = list(dict.fromkeys(name for pair in named for name in pair))
     if all(name.isascii() and name.isdigit() and len(name) < 100 for name in cells):
         cells.sort(key=int)
     indexes = {name: index for index, name in enumerate(cells)}

@@ -201,7 +201,7 @@ def _seeds(text: str) -> list[int]:
             spans = [[1, *spans[0]]]
         if not all(len(s) <= 2 and 0 <= s[-1] - s[0] < _MOST_RUNS and s[-1] < 2**63 for s in spans):
             raise ValueError
-        return sorted({seed for span in spans for seed in range(span[0], span[-1] + 1)}) or spans[0]
+        return sorted({seed for span in spans for seed in range(span[0], span[-1] + 1)})
     except (ValueError, IndexError):
         raise InputError(
             f"--seeds {text}: write a count, FROM:TO, or a list such as 3,5,8"

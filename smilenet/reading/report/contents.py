@@ -132,15 +132,7 @@ class _Detail:
             return [time, kind, line["id"]]
         if kind == "send":
             return [time, kind, line["id"], str(line["body"])[:100]]
-        wait = line["steps"] / self._minislots if kind == "backoff" else 0
-        return [
-            time,
-            line.get("outcome", kind),
-            line.get("channel"),
-            sentence(line),
-            wait,
-            line.get("retry"),
-        ]
+        return [time, line.get("outcome", kind), line.get("channel"), sentence(line)]
 
 
 def _thin(items: Sequence[Item], most: int) -> list[Item]:

@@ -179,7 +179,7 @@ function drawSequence() {
   const cells = run.details.map((_, cell) => cell)
     .filter((cell) => run.details[cell].allocations[id] && (run.details.length <= 10 || cell === center || around.includes(cell)));
   const steps = cells.flatMap((cell, x) => run.details[cell].allocations[id].map(
-    ([time, kind, what, text, wait, retry]) => ({ x, time, kind, what, text, wait, retry })));
+    ([time, kind, what, text]) => ({ x, time, kind, what, text })));
   // An attempt and the backoff that follows it share a moment, so each gets a row of its own.
   const taken = new Map();
   for (const step of steps) {
