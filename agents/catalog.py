@@ -13,6 +13,7 @@ BUILT_IN = {
     "smile": "smile.algorithm:Smile",
     "smile-plus": "smile_plus.algorithm:SmilePlus",
     "oracle": "baselines.references:Oracle",
+    "best": "baselines.references:Best",
     "fixed": "baselines.references:Fixed",
     "random": "baselines.references:RandomAccess",
     "rca": "baselines.rca:Rca",
@@ -30,7 +31,7 @@ BUILT_IN = {
     "exp3": "deployed.bandits:Exp3",
 }
 # These names were free in the first release, so a policy that a user installed under one keeps it.
-_LATER = ("fixed", "acs", "lccs", "gibbs", "cfl", "thompson", "exp3")
+_LATER = ("best", "fixed", "acs", "lccs", "gibbs", "cfl", "thompson", "exp3")
 ENTRY_POINTS = "smilenet.policies"
 
 

@@ -14,6 +14,20 @@ Position = tuple[float, float]
 Item = TypeVar("Item")
 
 
+def components(neighbors: Sequence[Iterable[int]]) -> list[list[int]]:
+    """The connected parts, each in ascending order."""
+    parts, seen = [], set[int]()
+    for first in range(len(neighbors)):
+        if first not in seen:
+            seen.add(first)
+            parts.append(part := [first])
+            for member in part:
+                part += (fresh := [other for other in neighbors[member] if other not in seen])
+                seen.update(fresh)
+            part.sort()
+    return parts
+
+
 class Levels(NamedTuple):
     """Measured decibels by (sender, receiver). `kind` is what a heading calls them."""
 

@@ -78,10 +78,10 @@ class Field:
     def __init__(self, coverage: Coverage) -> None:
         self.coverage, physical = coverage, coverage.physical
         count, self._shares = len(coverage.signal), physical.access == "share"
-        self._overlaps = np.pad(
+        self.overlaps = np.pad(
             [[overlap(a, b) for b in physical.mhz] for a in physical.mhz], (1, 0)
         )
-        self._sensed = sensed(self._overlaps)
+        self._sensed = sensed(self.overlaps)
         self._weights: list[list[float]] = self._sensed.tolist()
         self._bands = [_Band(band, coverage.sense) for band in coverage.bands]
         self._band_of = np.array([-1, *coverage.band_of])
@@ -102,6 +102,8 @@ class Field:
         self._relying: list[set[int]] = [set() for _ in range(count)]
         self._groups: list[list[int]] = [[] for _ in range(count)]
         self._waiting = np.zeros(count)
+        # Grows about as the time spent does, by 1 for a lone cell, but is the same on any machine.
+        self.work = 0.0
 
     def tune(self, channels: Mapping[int, int]) -> list[int]:
         """Put these cells on these channels. Returns them, and those whose lot has changed."""
@@ -173,6 +175,7 @@ class Field:
         for member in share.group:
             self._relying[member].add(cell)
         self._groups[cell] = share.group
+        self.work += 1 + len(share.group) ** 3 / 100
 
     def _victims(self, senders: Indexes) -> Indexes:
         found, plan = [], self.plan
@@ -180,7 +183,7 @@ class Field:
             entries = band.by_sender.entries(senders[self._band_of[plan[senders]] == at])
             victims = band.hits.receivers[entries]
             found.append(
-                victims[self._overlaps[plan[victims], plan[band.hits.senders[entries]]] > 0]
+                victims[self.overlaps[plan[victims], plan[band.hits.senders[entries]]] > 0]
             )
         return np.concatenate(found)
 
@@ -191,7 +194,7 @@ class Field:
             entries = band.by_victim.entries(cells[self._band_of[plan[cells]] == at])
             victims, senders = band.hits.receivers[entries], band.hits.senders[entries]
             both = plan[victims], plan[senders]
-            powers = band.hits.powers[entries] * self._overlaps[both] * self.airtime[senders]
+            powers = band.hits.powers[entries] * self.overlaps[both] * self.airtime[senders]
             if self._shares:
                 # Cells that hear each other never send at once.
                 powers *= band.mutual[entries] * self._sensed[both] < 1

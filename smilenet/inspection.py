@@ -4,16 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.physical.facts import facts_of
+from coordinator.scoring.best.plan import best_plan, figures
 from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import world_of
 from coordinator.scoring.theory import theorem_constants
+from formats.graph import components
 from wire.names import listing
 
 
@@ -21,8 +19,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws = scenario.graph, scenario.laws
     world = world_of(scenario)
     stable = world.stable_allocation()
-    edges = np.array(graph.edges, np.intp).reshape(-1, 2)
-    links = coo_array((np.ones(len(edges)), edges.T), (len(graph.cells),) * 2)
+    is_physical = scenario.physical is not None
     theory = theorem_constants(laws)
     forecast = Forecast(scenario)
     exploration = forecast.constants()
@@ -34,7 +31,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "cells": len(graph.cells),
         "edges": len(graph.edges),
         "max_degree": max(map(len, graph.neighbors)),
-        "components": int(connected_components(links, directed=False)[0]),
+        "components": len(components(graph.neighbors)),
         "channels": laws.means.shape[1],
         "cell_names": graph.cells,
         "channel_names": laws.names,
@@ -44,6 +41,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "max_rate": scenario.max_rate,
         "stable_allocation": {n: c or None for n, c in zip(graph.cells, stable, strict=True)},
         "stable_sum_rate": math.fsum(world.rates(stable)),
+        **figures(best_plan(world, is_physical, stable), world, is_physical),
         "random_sum_rate": world.random_access_rate(),
         "policy": scenario.resolved["policy"],
         "events": [

@@ -1,4 +1,4 @@
-"""What learners are compared with: the oracle, a user's own plan, and random access."""
+"""What learners are compared with: the oracle, the best plan, a user's own, and random access."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ from agents.policy import Policy, require
 
 
 class Oracle(Policy):
-    """Uses its stable channel from the first slot. It is the one policy that is told the answer."""
+    """Uses its stable channel from the first slot. It is told the answer, as no learner is."""
 
     @dataclass(frozen=True)
     class Settings:
@@ -20,6 +20,10 @@ class Oracle(Policy):
             if end is None or end > radio.slot:
                 radio.commit(channel or None)
                 await radio.transmit(channel or None, None if end is None else end - radio.slot)
+
+
+class Best(Oracle):
+    """Uses its channel of the best plan, as a central planner who knows everything tells it."""
 
 
 class Fixed(Policy):

@@ -3,15 +3,17 @@
 from itertools import groupby
 from typing import Any
 
+from agents.baselines.references import Best, Oracle
 from coordinator.scenario.load import Scenario
-from coordinator.scoring.oracle import World
+from coordinator.scoring.best.plan import best_plan
+from coordinator.scoring.shared_world import world_of
 from wire.names import stream_seed
 from wire.plan import Brief, Plan
 
 
 def make_briefs(scenario: Scenario, plan: Plan) -> tuple[Brief, ...]:
     policy = scenario.policy
-    settings = _oracle_settings(scenario) if policy.name == "oracle" else None
+    settings = _schedules(scenario) if policy.policy in (Oracle, Best) else None
     if policy.plan:
         settings = [{"channel": channel or None} for channel in policy.plan]
     return tuple(
@@ -29,13 +31,20 @@ def make_briefs(scenario: Scenario, plan: Plan) -> tuple[Brief, ...]:
     )
 
 
-def _oracle_settings(scenario: Scenario) -> list[dict[str, Any]]:
-    world = World(scenario.graph, scenario.laws.means, scenario.timeline.absent)
-    schedules = [[[0, channel]] for channel in world.stable_allocation()]
+def _schedules(scenario: Scenario) -> list[dict[str, Any]]:
+    world = world_of(scenario)
+
+    def answer() -> list[int]:
+        stable = world.stable_allocation()
+        if scenario.policy.policy is Oracle:
+            return stable
+        return best_plan(world, scenario.physical is not None, stable).allocation
+
+    schedules = [[[0, channel]] for channel in answer()]
     for slot, changes in groupby(scenario.timeline.changes, lambda change: change.slot):
         for change in changes:
             world.apply(change)
-        for schedule, channel in zip(schedules, world.stable_allocation(), strict=True):
+        for schedule, channel in zip(schedules, answer(), strict=True):
             if channel != schedule[-1][1]:
                 schedule.append([slot, channel])
     return [{"schedule": schedule} for schedule in schedules]

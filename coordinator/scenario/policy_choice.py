@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 import msgpack
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from agents.baselines.references import Fixed, Oracle
+from agents.baselines.references import Best, Fixed, Oracle
 from agents.catalog import BUILT_IN, UnknownPolicyError, as_policy, find_policy, installed
 from agents.policy import Policy
 from coordinator.scenario.files import Files
@@ -20,7 +20,7 @@ from formats.numbers import to_number, to_whole
 
 _KEY, _NAME = ("policy",), ("policy", "name")
 # The settings that users give to policies whose cells are each told their own channel.
-_TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Fixed: ("channels",)}
+_TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: (), Fixed: ("channels",)}
 
 
 class PolicyChoice(NamedTuple):
@@ -57,15 +57,16 @@ def read_policy(value: Any, files: Files, optional: Collection[str] = ()) -> Pol
         problems.fail(_NAME, f"{error}{hint}")
     known = _TOLD.get(policy, getattr(policy.Settings, "__dataclass_fields__", ()))
     given = {key: value for key, value in given.items() if key in known or key not in optional}
-    if name == "oracle" and given:
-        problems.fail(_KEY, "the oracle takes no settings")
+    is_told = policy in (Oracle, Best)
+    if is_told and given:
+        problems.fail(_KEY, f"{'the oracle' if policy is Oracle else name} takes no settings")
     if policy is Fixed:
         if list(given) != ["channels"]:
             example = "a list in the cells' order, a mapping by name, or a CSV file"
             problems.fail(_KEY, f"fixed takes the one setting `channels`: {example}")
         return PolicyChoice(name, given, policy, {}, False, {})
     try:
-        settings = {} if name == "oracle" else _read_settings(policy, name, given, problems)
+        settings = {} if is_told else _read_settings(policy, name, given, problems)
         # As a cell in another process will get them.
         settings = msgpack.unpackb(msgpack.packb(settings))
     except ScenarioError:

@@ -64,7 +64,7 @@ class Forecast:
         slots, policy = scenario.spec.slots, scenario.policy
         pairs = [pair for row in self._rows.values() for pair in row]
         memory = max(pair.memory for pair in pairs)
-        if memory < _SLOW or policy.name in ("oracle", "fixed", "random"):
+        if memory < _SLOW or policy.name in ("oracle", "best", "fixed", "random"):
             return
         stay, patience = max(pair.stay for pair in pairs), policy.settings.get("patience")
         slow = f"the slowest stays correlated for about {memory:,.0f} slots"

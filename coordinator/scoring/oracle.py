@@ -86,6 +86,9 @@ class World:
             for cell, channel in enumerate(allocation)
         ]
 
+    def present(self, rates: Sequence[float]) -> list[float]:
+        return [rate for cell, rate in enumerate(rates) if cell not in self.absent]
+
     def is_stable(self, allocation: Allocation) -> bool:
         """The paper's Definition 1, allowing ties and cells for which no channel is left."""
         for cell, own in enumerate(allocation):

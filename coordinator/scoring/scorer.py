@@ -5,6 +5,7 @@ from itertools import repeat
 from typing import Any, NamedTuple
 
 from coordinator.scenario.load import Scenario
+from coordinator.scoring.best.plan import best_plan, figures, standing
 from coordinator.scoring.closing import Closing, Recent, pairs
 from coordinator.scoring.oracle import Allocation
 from coordinator.scoring.shared_world import SharedWorld, world_of
@@ -33,7 +34,7 @@ class Scorer:
         self.world = world_of(scenario)
         self.metrics: list[Metrics] = []
         self.allocation = [0] * len(self.world.cells)
-        self._horizon = scenario.spec.slots
+        self._horizon, self._is_physical = scenario.spec.slots, scenario.physical is not None
         self._slot = self._scored = 0
         self._regret = self._cell_regret = 0.0
         self._recent = Recent()
@@ -52,7 +53,7 @@ class Scorer:
         self._refer()
 
     def _refer(self) -> None:
-        self.stable = self.world.stable_allocation()
+        self.stable = self._first_stable = self.world.stable_allocation()
         self._targets = self.world.rates(self.stable)
         self._tied = bool(self.world.tied(self.stable))
         self._followed: Allocation = ()
@@ -195,8 +196,10 @@ class Scorer:
             "messages": last.messages if last else 0,
         }
         estimates = dict(zip(cells, totals.estimates if totals else repeat(None), strict=False))
-        present = [rate for cell, rate in enumerate(closing.rates) if cell not in world.absent]
+        present = world.present(closing.rates)
         rivals = {cells[c]: [cells[o] for o in others] for c, others in closing.rivals.items()}
+        sharing = self._sharing(world) if isinstance(world, SharedWorld) else {}
+        best = best_plan(world, self._is_physical, self._first_stable)
         return {
             "slots": self._slot,
             "digest": totals.digest if totals else None,
@@ -213,7 +216,7 @@ class Scorer:
             "hopping": [cells[cell] for cell in sorted(closing.hopping)],
             "colliding": list(rivals),
             "collides_with": rivals,
-            **(self._sharing(world) if isinstance(world, SharedWorld) else {}),
+            **sharing,
             "collision_shares": {
                 name: slots / max(1, self._slot)
                 for name, slots in zip(cells, self._collided, strict=True)
@@ -223,6 +226,8 @@ class Scorer:
             "stable_sum_rate": math.fsum(self._targets),
             "final_sum_rate": math.fsum(closing.rates),
             "mean_sum_rate": totals.earned / self._slot if totals and self._slot else None,
+            **figures(best, world, self._is_physical),
+            **standing(closing.rates, best, world, self._is_physical),
             "regret": self._regret,
             "cell_regret": self._cell_regret,
             **(totals.counts if totals else counts),

@@ -30,7 +30,7 @@ class SharedWorld(World):
         self._eras = 1 + len({change.slot for change in scenario.timeline.changes}) // 4
 
     @cached_property
-    def _field(self) -> Field:
+    def field(self) -> Field:
         if self._physical is self._first.physical:
             return Field(self._first)
         return Field(Coverage(self._physical, self._seed, self.cells))
@@ -39,12 +39,12 @@ class SharedWorld(World):
         super().apply(change)
         if (physical := change.applied_to(self._physical)) is not self._physical:
             self._physical = physical
-            vars(self).pop("_field", None)
+            vars(self).pop("field", None)
 
     def under(self, allocation: Allocation) -> Field:
         """Valid until the next call."""
-        self._field.tune({c: held * (c not in self.absent) for c, held in enumerate(allocation)})
-        return self._field
+        self.field.tune({c: held * (c not in self.absent) for c, held in enumerate(allocation)})
+        return self.field
 
     def rates(self, allocation: Allocation) -> list[float]:
         rates: list[float] = self.under(allocation).means.tolist()
@@ -58,7 +58,7 @@ class SharedWorld(World):
             draw = random.Random(0).random
             plans = [
                 tuple(1 + int(draw() * channels) for _ in range(cells))
-                for _ in range(1 + _SAMPLED_CELLS // cells // self._eras)
+                for _ in range(max(1, _SAMPLED_CELLS // cells // self._eras))
             ]
         return fmean(math.fsum(self.rates(plan)) for plan in plans)
 

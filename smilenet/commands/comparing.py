@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from smilenet.sweeping.statistics import Interval, Series
 
 _MOST_RUNS = 1_000_000
+# The measures in the tables of means and of differences. The CSV files have all.
+_SHOWN = (
+    *("sum_rate", "regret", "cell_regret", "stable_share", "cells_on_stable", "signaling"),
+    *("share_of_best", "fairness", "worst_rate", "mean_delay", "p95_delay", "dropped"),
+)
+_COMPARED = ("sum_rate", "regret", "cell_regret", "share_of_best", "mean_delay")
 
 Scheduler = Annotated[
     str | None, options.text_option("ADDRESS", "A Dask scheduler, in place of the local cores.")
@@ -146,16 +152,8 @@ def _run(
 
 
 def _conclude(folder: Path, series: "list[Series]") -> None:
-    measures = (
-        "sum_rate",
-        "regret",
-        "cell_regret",
-        "stable_share",
-        "cells_on_stable",
-        "signaling",
-        "fairness",
-        "worst_rate",
-    )
+    found = [one.totals() for one in series]
+    measures = [measure for measure in _SHOWN if any(measure in totals for totals in found)]
     rows = [
         (
             one.arm.scenario,
@@ -163,7 +161,7 @@ def _conclude(folder: Path, series: "list[Series]") -> None:
             len(one.finished),
             *(_show(m, totals.get(m)) for m in measures),
         )
-        for one, totals in zip(series, (one.totals() for one in series), strict=True)
+        for one, totals in zip(series, found, strict=True)
     ]
     show_table(("scenario", "policy", "runs", *(m.replace("_", " ") for m in measures)), rows, 2)
     _compare(series)
@@ -192,18 +190,20 @@ def _conclude(folder: Path, series: "list[Series]") -> None:
 def _compare(series: "list[Series]") -> None:
     from smilenet.sweeping.pairing import differences
 
-    measures = ("sum_rate", "regret", "cell_regret")
+    compared = list(differences(series))
+    measures = [name for name in _COMPARED if any(name in one.measures for one in compared)]
     rows = [
         (
             arm.scenario,
             f"{arm.label} - {base.label}",
             pairs,
             *(
-                _show(m, found[m]) + (" (includes 0)" if found[m].includes_zero else "")
+                _show(m, found.get(m))
+                + " (includes 0)" * bool(m in found and found[m].includes_zero)
                 for m in measures
             ),
         )
-        for arm, base, pairs, found in differences(series)
+        for arm, base, pairs, found in compared
     ]
     if rows:
         print()

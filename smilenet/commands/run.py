@@ -10,7 +10,7 @@ import typer
 
 import smilenet
 from smilenet.commands import options
-from smilenet.commands.terminal import finish, progress, say, show, show_table
+from smilenet.commands.terminal import best_plan, finish, progress, say, show, show_table
 from wire.errors import InputError
 from wire.names import figure, listing, printable
 
@@ -131,10 +131,12 @@ def _show(scenario: "Scenario", result: "Result") -> None:
         print()
     verdict = "stable" if result.is_stable else "not stable"
     cell_slots, worst = result.slots * len(rows), figure(summary["worst_rate"])
+    share = summary["share_of_best"]
     lines = {
         "result": f"{result.status} after {result.slots:,} slots; the allocation is {verdict}",
         "sum rate": f"{figure(result.final_sum_rate)} at the end, {figure(result.mean_sum_rate)} "
         f"over the run; the stable allocation has {figure(result.stable_sum_rate)}",
+        "best plan": share is not None and f"{share:.1%} reached, of {best_plan(summary)}",
         "fairness": summary["fairness"]
         and f"{summary['fairness']:.3f} by Jain's index; the worst cell gets {worst}",
         "regret": f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from smilenet.commands import options
-from smilenet.commands.terminal import say, show, show_table
+from smilenet.commands.terminal import best_plan, say, show, show_table
 from wire.names import figure
 
 _MOST_ROWS, _MOST_COLUMNS = 20, 12
@@ -58,6 +58,7 @@ def _show(facts: dict[str, Any]) -> None:
         "theorem": settings(facts["theorem"]),
         "sum rate": f"{figure(facts['stable_sum_rate'])} stable, "
         f"{figure(facts['random_sum_rate'])} by random access",
+        "best plan": best_plan(facts),
     }
     for title, text in lines.items():
         if text:
@@ -82,11 +83,12 @@ def _show(facts: dict[str, Any]) -> None:
     names = facts["channel_names"] or [""] * facts["channels"]
     channels = [f"{number} {name}".strip() for number, name in enumerate(names, 1)]
     none = "none" if facts["physical"] and facts["physical"]["access"] != "collide" else "silent"
+    plans = facts["stable_allocation"], facts["best_allocation"]
     rows = [
-        (cell, facts["stable_allocation"][cell] or none, *means[:_MOST_COLUMNS])
+        (cell, *(plan[cell] or none for plan in plans), *means[:_MOST_COLUMNS])
         for cell, means in zip(facts["cell_names"][:_MOST_ROWS], facts["means"], strict=False)
     ]
-    show_table(("cell", "stable channel", *channels[:_MOST_COLUMNS]), rows)
+    show_table(("cell", "stable channel", "best plan", *channels[:_MOST_COLUMNS]), rows)
     if max(facts["cells"], len(facts["events"])) > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
         print("--json has the rest.")
 

@@ -6,7 +6,7 @@ import os
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from functools import wraps
 from typing import TYPE_CHECKING, Any, NoReturn, TextIO
@@ -215,3 +215,10 @@ def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
     with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
         task = bar.add_task("", total=total)
         yield lambda done: bar.update(task, completed=done, refresh=True)
+
+
+def best_plan(facts: Mapping[str, Any]) -> str:
+    """From a summary, or from what `inspect` found."""
+    total, mean = f"sum {figure(facts['best_sum_rate'])}", facts["best_geometric_mean"]
+    proof = "exact" if facts["best_is_exact"] else "the best found, and a better one may exist"
+    return f"{total if mean is None else f'geometric mean {figure(mean)}, {total}'}; {proof}"

@@ -80,6 +80,8 @@ function drawSummary() {
     Allocation: summary.is_stable ? "stable" : "not stable",
     "Cells on their stable channel": number(summary.cells_on_stable),
     "Final / stable sum rate": `${number(summary.final_sum_rate)} / ${number(summary.stable_sum_rate)}`,
+    [summary.best_is_exact === false ? "Share of the best plan found" : "Share of the best plan"]:
+      summary.share_of_best == null ? "-" : `${(100 * summary.share_of_best).toFixed(1)}%`,
     Fairness: number(summary.fairness), "Worst cell's rate": number(summary.worst_rate),
     Regret: number(summary.regret), "Cell regret": number(summary.cell_regret),
     Allocations: number(summary.allocations), Messages: number(summary.messages),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from smilenet.sweeping.jobs import Arm
-from smilenet.sweeping.statistics import MEASURES, Interval, Series, student
+from smilenet.sweeping.statistics import Interval, Series, measures_of, student
 
 
 class Difference(NamedTuple):
@@ -41,5 +41,6 @@ def _subtract(one: Series, base: Series) -> Difference | None:
     ]
     if not pairs:
         return None
-    measures = {name: student([of(a) - of(b) for a, b in pairs]) for name, of in MEASURES.items()}
+    shared = measures_of([run for pair in pairs for run in pair])
+    measures = {name: student([of(a) - of(b) for a, b in pairs]) for name, of in shared.items()}
     return Difference(one.arm, base.arm, len(pairs), measures)

@@ -1,7 +1,7 @@
 """Means over seeds, with 95% intervals."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
@@ -17,7 +17,7 @@ from smilenet.sweeping.ledger import metrics_of
 
 Array = NDArray[np.float64]
 
-MEASURES: dict[str, Callable[[Outcome], float]] = {
+_MEASURES: dict[str, Callable[[Outcome], float]] = {
     "sum_rate": itemgetter("mean_sum_rate"),
     "regret": itemgetter("regret"),
     "regret_per_ln_t": lambda run: run["regret"] / math.log(max(2, run["slots"])),
@@ -29,6 +29,14 @@ MEASURES: dict[str, Callable[[Outcome], float]] = {
     "fairness": lambda run: run.get("fairness") or 0.0,
     "worst_rate": lambda run: run.get("worst_rate") or 0.0,
 }
+# Only some scenarios have these.
+_OPTIONAL = ("share_of_best", "geometric_mean")
+
+
+def measures_of(runs: Sequence[Outcome]) -> dict[str, Callable[[Outcome], float]]:
+    """Those that all of these runs have, since a mean over the rest would be a biased one."""
+    had = (name for name in _OPTIONAL if all(run.get(name) is not None for run in runs))
+    return _MEASURES | {name: itemgetter(name) for name in had}
 
 
 class Interval(NamedTuple):
@@ -99,5 +107,5 @@ class Series:
         runs = self.finished
         if not runs:
             return {}
-        means = {name: student([*map(of, runs)]) for name, of in MEASURES.items()}
+        means = {name: student([*map(of, runs)]) for name, of in measures_of(runs).items()}
         return means | {"stable_share": wilson(sum(run["is_stable"] for run in runs), len(runs))}

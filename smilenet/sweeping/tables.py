@@ -19,6 +19,7 @@ _PER_RUN = (
     *("status", "cause", "slots", "digest", "is_stable", "cells", "lost", "cells_on_stable"),
     *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
     *("colliding", "hopping", "warnings", "fairness", "worst_rate"),
+    *("share_of_best", "best_sum_rate", "best_is_exact", "geometric_mean"),
 )
 
 

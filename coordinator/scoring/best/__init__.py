@@ -1,0 +1,1 @@
+"""The plan that a central planner would choose. Searches count their work, and never their time."""

@@ -1,0 +1,124 @@
+"""The plan with the largest geometric mean, where cells take turns or interfere.
+
+Every cell that is switched on has a channel in it.
+"""
+
+from collections.abc import Collection
+from itertools import product
+
+import numpy as np
+
+from coordinator.scoring.best.merit import merits
+from coordinator.scoring.best.pairwise import Pairwise
+from formats.graph import components
+from physics.field import Field
+from physics.units import Array
+
+# An exhaustive search works out the rates of this many plans at most, and adds up that many.
+_MOST_TRIED, _MOST_PLANS = 800, 300_000
+# A local search's work, as Field counts it: about a second's worth, and less beyond _SMALL cells.
+_WORK, _LEAST_WORK, _SMALL, _WORK_A_TRY = 60_000, 2000, 30, 5
+_STARTS = 24
+
+
+def best_sharing(
+    field: Field, absent: Collection[int], stable: list[int]
+) -> tuple[list[int], bool]:
+    """The plan, and whether none is better."""
+    cells = [cell for cell in range(len(stable)) if cell not in absent]
+    if (plan := _exhaust(field, cells)) is not None:
+        return plan, True
+    search = _Search(field, cells)
+    plan = search.run([stable] if all(stable[cell] for cell in cells) else [])
+    field.tune(dict(enumerate(plan)))
+    return plan, bool((field.means[cells] >= field.coverage.means[cells].max(axis=1)).all())
+
+
+def _exhaust(field: Field, cells: list[int]) -> list[int] | None:
+    """Channels that do not overlap are independent, so each group of them has its own table."""
+    coverage, count = field.coverage, len(cells)
+    channels = len(field.overlaps) - 1
+    if count > 64 or channels**count > _MOST_PLANS:
+        return None
+    touching = [set(np.flatnonzero(row).tolist()) for row in field.overlaps[1:, 1:]]
+    groups = components(touching)
+    laws = coverage.signal, coverage.background, coverage.free, coverage.duty
+    # Groups that are alike share a table.
+    kinds = [
+        (
+            coverage.band_of[group].tobytes(),
+            field.overlaps[1:, 1:][np.ix_(group, group)].tobytes(),
+            *(law[:, group].tobytes() for law in laws),
+        )
+        for group in groups
+    ]
+    distinct = dict(zip(kinds, groups, strict=True))
+    # With one group, no cell is ever on another's channels.
+    elsewhere = [0] * (len(groups) > 1)
+    if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > _MOST_TRIED:
+        return None
+    field.tune(dict.fromkeys(range(len(field.plan)), 0))
+    tables = {
+        kind: _table(field, cells, [*elsewhere, *(channel + 1 for channel in group)])
+        for kind, group in distinct.items()
+    }
+    places = np.arange(count)[::-1]
+    plans = np.arange(channels**count)[:, None] // channels**places % channels
+    totals = np.zeros(len(plans))
+    for kind, group in zip(kinds, groups, strict=True):
+        digits = np.zeros(channels, np.intp)
+        digits[group] = np.arange(len(group)) + len(elsewhere)
+        totals += tables[kind][digits[plans] @ (len(group) + len(elsewhere)) ** places]
+    plan = np.zeros(len(field.plan), np.intp)
+    plan[cells] = plans[totals.round(7).argmax()] + 1
+    found: list[int] = plan.tolist()
+    return found
+
+
+def _table(field: Field, cells: list[int], choices: list[int]) -> Array:
+    totals = []
+    for held in product(choices, repeat=len(cells)):
+        field.tune(dict(zip(cells, held, strict=True)))
+        totals.append(merits(field.means).sum())
+    return np.array(totals)
+
+
+class _Search:
+    """Starts from plans that look good pair by pair, and moves single cells while that helps."""
+
+    def __init__(self, field: Field, cells: list[int]) -> None:
+        self._field, self._pairwise = field, Pairwise(field, cells)
+        self._work = max(_LEAST_WORK, _WORK * min(1, _SMALL / len(cells)) ** 3)
+        self._known: dict[tuple[int, ...], float] = {}
+
+    def run(self, starts: list[list[int]]) -> list[int]:
+        field, before = self._field, self._work
+        # The work of a change depends on what came before it, and the plan must not.
+        field.tune(dict.fromkeys(range(len(field.plan)), 0))
+        first, *rest = self._pairwise.good_plans(_STARTS)
+        self._merit(first)
+        affordable = int(before / 4 / (before - self._work))
+        plans = [first, *[*starts, *rest][:affordable]]
+        for plan in sorted(plans, key=self._merit, reverse=True):
+            self._climb(plan)
+        return list(max(self._known, key=self._known.__getitem__))
+
+    def _climb(self, plan: list[int]) -> None:
+        last = None
+        while plan != last and self._work > 0:
+            last, merit = plan, self._merit(plan)
+            for cell, channel in self._pairwise.promising_moves(plan):
+                if self._work <= 0:
+                    return
+                moved = [*plan[:cell], channel, *plan[cell + 1 :]]
+                if (found := self._merit(moved)) > merit:
+                    plan, merit = moved, found
+
+    def _merit(self, plan: list[int]) -> float:
+        field = self._field
+        if (key := tuple(plan)) not in self._known:
+            before = field.work
+            field.tune(dict(enumerate(plan)))
+            self._work -= _WORK_A_TRY + len(plan) / 200 + round(field.work - before, 2)
+            self._known[key] = round(float(merits(field.means).sum()), 7)
+        return self._known[key]
