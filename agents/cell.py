@@ -76,7 +76,7 @@ class Cell:
         try:
             if isinstance(prompt, Seen):
                 radio = self._radio
-                radio.slot, radio.minislot = prompt.slot, prompt.minislot
+                radio.slot, radio.minislot, radio.queue = prompt.slot, prompt.minislot, prompt.queue
                 if prompt.heard:
                     self._hear(prompt.heard)
                 action = self._resume(prompt)

@@ -55,6 +55,7 @@ class Radio:
         random: The cell's own seeded random stream.
         slot: The current slot, from 0.
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
+        queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:
@@ -65,7 +66,7 @@ class Radio:
         self.max_rate = brief.constants.max_rate
         self.meeting = "shared" if brief.constants.shares else "collision"
         self.random = random.Random(seed)
-        self.slot = self.minislot = 0
+        self.slot = self.minislot = self.queue = 0
         # Counts link-layer notices. A restarted neighbor changes this but not `neighbors`.
         self.notices = 0
         self._port = port

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Union, get_args, get_origin, get_type_hin
 from coordinator.scenario import physical_spec as physical
 from coordinator.scenario import spec
 from coordinator.scenario.keys import FileOptions
+from coordinator.scenario.traffic import Traffic
 from wire import events, plan, radio, session
 
 _NOTE = "<!-- Written by `make docs` from {}. -->"
@@ -32,6 +33,7 @@ def scenario_keys() -> str:
         "physical.path_loss": physical.PathLoss,
         "physical.fading": physical.Fading,
         "physical.outside": physical.Outside,
+        "traffic": Traffic,
         "radio": spec.Radio,
         "links": spec.Links,
         "events": spec.Event,

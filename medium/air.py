@@ -1,9 +1,10 @@
 """Data transmissions and their collisions.
 
 A stretch is sampled only when a segment of it closes, because a collision or an interrupt may
-cut it. Segments are cut where a cell starts or stops colliding, and nowhere else.
+cut it. Segments are cut where a cell starts or stops colliding, and with traffic after each stride.
 """
 
+import math
 from operator import attrgetter
 
 from medium.clock import ACT, END, Clock
@@ -94,6 +95,11 @@ class Air:
                     clock.at(after, END, (self._report_meeting, station, station.turn))
         self.disturbed.clear()
 
+    def cut(self, stations: list[Station]) -> None:
+        for station in stations:
+            if station.channel:
+                self._close_segment(station)
+
     def rearrange(self, change: Change) -> None:
         """A move, or a new power or outside. Changes of edges and sources come beside it."""
         self._ears.rearrange(change)
@@ -129,7 +135,12 @@ class Air:
             if not self._sense_collided:
                 return
         rates = station.rates.get(station.channel) or self._rates(station)
-        total, station.last_state, station.last_rate = rates.observe(began, slots)
+        if station.queue and not station.colliding:
+            path, station.last_state = rates.path(began, slots)
+            total, station.last_rate = math.fsum(path), path[-1]
+            station.queue.send(began, path)
+        else:
+            total, station.last_state, station.last_rate = rates.observe(began, slots)
         station.samples += slots
         station.total += total
         if not station.colliding:

@@ -14,6 +14,7 @@ from medium.meter import Meter
 from medium.shared_air import SharedAir
 from medium.signals import Signals
 from medium.station import Station
+from medium.traffic import Queues
 from medium.transcripts import Transcripts
 from wire.events import Note
 from wire.journal import Journal
@@ -50,6 +51,7 @@ class Medium:
         self.contention = Contention(plan, self.clock, self.meter)
         self.signals = Signals(plan, self.clock, self.stations)
         self.links = ControlLinks(plan, self.clock)
+        self._queues = Queues(plan, self.clock, self.air, self.stations)
         self.over = False
         self._transcripts = Transcripts(plan.cells, plan.logs)
         self._logs: dict[str, list[str]] = {}
@@ -77,6 +79,7 @@ class Medium:
         """Run until some cells must act, and return their prompts, by cell index.
 
         With a `limit`, stop short of any later slot, which may mean that there are no prompts.
+        With traffic, it also returns after each stride.
         """
         clock, horizon = self.clock, self.plan.slots
         while True:
@@ -101,7 +104,7 @@ class Medium:
             self._mid_tick = True
             if clock.woken:
                 self._prompt_woken()
-            if self._prompts:
+            if self._prompts or tick == self._queues.caught_up_at:
                 return self._prompts
 
     def submit(self, cell: int, step: Step) -> None:
@@ -147,7 +150,9 @@ class Medium:
             earned = math.fsum(station.lifetime_earned for station in self.stations)
             estimates = tuple(station.estimate for station in self.stations)
             counts = {**self.meter.counts, "allocations": len(self._allocations)}
-            totals = Totals(self._transcripts.digest(earned), earned, estimates, counts)
+            carried, p95 = self._queues.totals()
+            digest = self._transcripts.digest(earned, carried)
+            totals = Totals(digest, earned, estimates, counts, carried, p95)
         medium_log = self.journal.take()
         losses, self._losses = tuple(self._losses), []
         return Report(
@@ -157,6 +162,8 @@ class Medium:
     def _switch_on(self, station: Station) -> None:
         station.alive = station.listed = True
         station.committed = -1
+        if station.queue:
+            station.queue.switch(self.clock.slot, True)
         self._starting.append(station)
 
     def _switch_off(self, station: Station, reason: str) -> None:
@@ -166,6 +173,8 @@ class Medium:
         self.signals.drop_all(station)
         self._forget_action(station)
         station.alive = False
+        if station.queue:
+            station.queue.switch(self.clock.slot, False)
         station.committed, station.estimate = 0, None
         if station in self._starting:
             self._starting.remove(station)
@@ -191,6 +200,8 @@ class Medium:
             if station.ended is None:
                 continue
             end(station)
+            if queue := station.queue:
+                queue.wait(slot)
             fields = (
                 slot,
                 minislot,
@@ -205,6 +216,7 @@ class Medium:
                 tuple(station.heard),
                 station.shared,
                 station.busy,
+                queue.length if queue else 0,
                 "seen",
             )
             # This runs for every step, and a NamedTuple's own constructor takes twice as long.

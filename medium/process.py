@@ -60,7 +60,7 @@ class MediumProcess:
             prompts = self.medium.advance(pace.limit(self.medium.clock.slot))
             self._prompt(prompts)
             if not self._awaited:
-                await self._pump(0 if prompts else 0.01)
+                await self._pump(0.01 if self._launch.pace and not prompts else 0)
             while self._awaited and not self.ending:
                 await self._pump(REPORT_EVERY)
                 self._check_deadline()

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
 from medium.air import Air
 from medium.clock import Clock
 from medium.meter import Meter
@@ -81,10 +83,15 @@ class SharedAir(Air):
         self._meter.count(station, now)
         station.segment_began = now
         chain = station.rates.get(channel) or self._rates(station)
-        visits, state = (
-            chain.visit(began, slots) if isinstance(chain, MarkovRates) else ([slots], 0)
-        )
         rates, busy = self._lots[station]
+        if station.queue:
+            states = chain.states(began, slots) if isinstance(chain, MarkovRates) else [0] * slots
+            station.queue.send(began, [*map(rates.__getitem__, states)])
+            visits, state = np.bincount(states).tolist(), states[-1]
+        elif isinstance(chain, MarkovRates):
+            visits, state = chain.visit(began, slots)
+        else:
+            visits, state = [slots], 0
         earned = math.fsum(map(mul, visits, rates))
         station.earned += earned
         station.lifetime_earned += earned

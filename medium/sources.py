@@ -23,6 +23,9 @@ class Rates(Protocol):
     def observe(self, start: int, slots: int) -> tuple[float, int, float]:
         """The sum of the rates over a stretch, with its last state and last rate."""
 
+    def path(self, start: int, slots: int) -> tuple[list[float], int]:
+        """The rate in each slot of a stretch, and its last state."""
+
     def find(self, start: int, state: int, most: int) -> int:
         """The length of the stretch that ends on first reaching `state`, but at most `most`."""
 
@@ -71,6 +74,22 @@ class MarkovRates:
             self._slot, visits = last, [*map(add, visits, more)]
         return visits, self._state
 
+    def states(self, start: int, slots: int) -> list[int]:
+        """The state in each slot of a stretch, from 0."""
+        self._move_to(start)
+        states, rows, last = [self._state], self._chain.rows, start + slots - 1
+        while self._ahead and self._slot < last:
+            self._move_to(self._slot + 1)
+            states.append(self._state)
+        if self._slot < last:
+            state, draws = self._state, self._rng.random(last - self._slot).tolist()
+            states += [state := bisect(rows[state], draw) for draw in draws]
+            self._slot, self._state = last, state
+        return states
+
+    def path(self, start: int, slots: int) -> tuple[list[float], int]:
+        return [*map(self._rates.__getitem__, self.states(start, slots))], self._state + 1
+
     def find(self, start: int, state: int, most: int) -> int:
         self._move_to(start)
         if self._ahead is None:
@@ -116,6 +135,9 @@ class GaussianRates:
             total += self._rng.normal(self._mean * earlier, self._deviation * math.sqrt(earlier))
         return total, 1, last
 
+    def path(self, start: int, slots: int) -> tuple[list[float], int]:
+        return self._rng.normal(self._mean, self._deviation, slots).tolist(), 1
+
     def find(self, start: int, state: int, most: int) -> int:
         return 1 if state == 1 else most
 
@@ -137,6 +159,10 @@ class TraceRates:
         last = self._rates[rest - 1]
         total = laps * self._sums[-1] + self._sums[rest] - self._sums[first]
         return last if slots == 1 else float(total), self._states.get(last, 1), last
+
+    def path(self, start: int, slots: int) -> tuple[list[float], int]:
+        rates = [self._rates[slot % len(self._rates)] for slot in range(start, start + slots)]
+        return rates, self._states.get(rates[-1], 1)
 
     def find(self, start: int, state: int, most: int) -> int:
         for slots in range(1, most):

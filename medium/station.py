@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from medium.queues import Queue
 from medium.sources import Rates
 from wire.radio import Action, Heard, Step
 
@@ -16,6 +17,7 @@ class Station:
     alive: bool = False
     # Whether its neighbors' link layers list it, as they do for a while after a crash.
     listed: bool = False
+    queue: Queue | None = None
 
     step: Step | None = None
     action: Action | None = None

@@ -5,6 +5,7 @@ from hashlib import blake2b
 import msgpack
 
 from wire.radio import Prompt, Seen, Step
+from wire.traffic import Carried
 
 # A per-slot policy would otherwise fill the disk. The digest still covers everything.
 KEPT_BYTES_PER_CELL = 8 * 2**20
@@ -22,7 +23,7 @@ class Transcripts:
     def add(self, cell: int, prompt: Prompt, step: Step | None) -> None:
         """A prompt that got no answer is kept too, so that replay meets the failure."""
         fields: tuple[object, ...] = prompt
-        if type(prompt) is Seen and not (prompt.shared or prompt.busy):
+        if type(prompt) is Seen and not (prompt.shared or prompt.busy or prompt.queue):
             # The first release had no such fields, and its digests must stand.
             fields = prompt[:_SHARING] + prompt[-1:]
         row = self._pack((fields, step.action, step.effects) if step else (fields,))
@@ -41,9 +42,9 @@ class Transcripts:
         self._fresh.clear()
         return kept
 
-    def digest(self, earned: float) -> str:
-        """Covers what has been taken. `earned` stands for the stretches that the end cut off."""
-        whole = blake2b(self._pack(earned), digest_size=16)
+    def digest(self, earned: float, carried: tuple[Carried, ...]) -> str:
+        """Covers what has been taken. The totals stand for the stretches that the end cut off."""
+        whole = blake2b(self._pack((earned, carried) if carried else earned), digest_size=16)
         for part in self._hashes:
             whole.update(part.digest())
         return whole.hexdigest()

@@ -37,6 +37,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "channel_names": laws.names,
         "model": scenario.resolved["channels"].get("model", "physical"),
         "physical": facts_of(scenario.physical.coverage) if scenario.physical else None,
+        "traffic": scenario.traffic._asdict() if scenario.traffic else None,
         "means": laws.means.tolist(),
         "max_rate": scenario.max_rate,
         "stable_allocation": {n: c or None for n, c in zip(graph.cells, stable, strict=True)},

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from wire.names import figure
 from wire.physical import Outside, Physical
+from wire.traffic import Traffic
 
 
 class Source(NamedTuple):
@@ -128,6 +129,7 @@ class Plan(NamedTuple):
     changes: tuple[Change, ...] = ()
     logs: bool = True
     physical: Physical | None = None
+    traffic: Traffic | None = None
 
 
 class Brief(NamedTuple):

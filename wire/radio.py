@@ -167,7 +167,9 @@ class Seen(NamedTuple):
     slots: Annotated[int, "Whole slots that the action took."] = 0
     samples: Annotated[int, "Slots in which the channel's state was sensed."] = 0
     total: Annotated[float, "The sum of the rates sensed."] = 0.0
-    earned: Annotated[float, "The sum of the rates that the cell really got."] = 0.0
+    earned: Annotated[
+        float, "The sum of the rates that it got, with or without packets to send."
+    ] = 0.0
     collided: Annotated[int, "Slots lost to collisions."] = 0
     last_state: Annotated[int | None, "The last state sensed."] = None
     last_rate: Annotated[float, "The last rate sensed."] = 0.0
@@ -176,6 +178,7 @@ class Seen(NamedTuple):
     busy: Annotated[float, "Where cells share: slots' worth of time that others held the air."] = (
         0.0
     )
+    queue: Annotated[int, "With traffic: the packets that now wait in the cell's queue."] = 0
     kind: Literal["seen"] = "seen"
 
     @property

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal, NamedTuple
 
 from wire.plan import Brief, Change, Plan
+from wire.traffic import Carried
 
 VERSION = 1
 MAX_CELL_FRAME_BYTES = 4 * 2**20
@@ -106,6 +107,9 @@ class Totals(NamedTuple):
     earned: float
     estimates: tuple[float | None, ...]
     counts: dict[str, int]
+    # With traffic: each cell's, and the percentile of all packets.
+    carried: tuple[Carried, ...] = ()
+    p95_delay: int | None = None
 
 
 class Loss(NamedTuple):

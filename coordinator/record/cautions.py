@@ -8,6 +8,8 @@ from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.scorer import Scorer
 from wire.names import figure, listing
 
+_KEEPS_UP = 0.95
+
 
 def cautions(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
     yield from scenario.warnings
@@ -16,6 +18,8 @@ def cautions(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Ite
         return
     if scenario.repeats and scenario.repeats.get("digest") != summary["digest"]:
         yield _another_digest(scenario.repeats, summary["versions"])
+    if summary.get("cell_traffic"):
+        yield from _of_traffic(summary)
     policy, hopping = scenario.policy.name, summary["hopping"]
     if policy == "smile" and summary["allocations"] == 0:
         yield "the run ended before the cells had explored enough to allocate; add --slots"
@@ -45,6 +49,20 @@ def cautions(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Ite
             "means are tied, and stable allocations differ in their sums: this run is scored "
             f"against one of {figure(summary['stable_sum_rate'])}, and another has "
             f"{figure(scorer.other_sum)}; compare such runs by their rates"
+        )
+
+
+def _of_traffic(summary: dict[str, Any]) -> Iterator[str]:
+    cells = summary["cell_traffic"].items()
+    if behind := [name for name, c in cells if c["delivered"] < _KEEPS_UP * c["arrived"] - 10]:
+        yield (
+            f"cell {listing(behind)} delivered under {_KEEPS_UP:.0%} of its packets, and delays "
+            "count only those that were delivered"
+        )
+    if summary.get("shares_with") or summary["colliding"]:
+        yield (
+            "a cell holds its channel even while its queue is empty, so its neighbors there get "
+            "less, and wait longer, than they would on a real network"
         )
 
 

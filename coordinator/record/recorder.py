@@ -12,6 +12,7 @@ import numpy
 from coordinator.record.cautions import cautions
 from coordinator.record.run_folder import VERSION, FolderError, RunFolder, log_name
 from coordinator.scenario.load import Scenario
+from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
 from wire.names import printable
 from wire.session import Ending, Loss, Report, Totals
@@ -96,6 +97,10 @@ class Recorder:
         scenario, cause = self.scenario, ending.reason
         if ending.cell is not None and self.folder:
             cause += f"; see {self.folder.path / log_name(scenario.graph.cells[ending.cell])}"
+        outcome = self.scorer.outcome(self._totals)
+        if traffic := scenario.traffic:
+            cells = scenario.graph.cells
+            outcome |= traffic_figures(traffic, self._totals, cells, outcome["slots"])
         summary = {
             "version": VERSION,
             "status": ending.status,
@@ -103,7 +108,7 @@ class Recorder:
             "name": scenario.name,
             "policy": scenario.policy.name,
             "seed": scenario.spec.seed,
-            **self.scorer.outcome(self._totals),
+            **outcome,
             "lost": self._lost,
             "versions": self._versions,
             "wall_seconds": round(time.monotonic() - self._began, 3),

@@ -51,7 +51,7 @@ def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = N
     with watchdog.watching():
         while not medium.over and not ending:
             prompts = medium.advance(pacer.limit(medium.clock.slot) if pace else None)
-            if not prompts:
+            if pace and not prompts:
                 time.sleep(0.01)
             failure = answer(prompts)
             ending = stop.ending or failure or recorder.trouble

@@ -21,10 +21,12 @@ from coordinator.scenario.problems import Problems, ScenarioError
 from coordinator.scenario.released import EDITION, is_stored, migrate, stored_summary
 from coordinator.scenario.timeline import Timeline, TimelineReader, check_events
 from coordinator.scenario.topology import read_topology
+from coordinator.scenario.traffic import Traffic, read_traffic
 from formats.findings import suggest
 from formats.graph import Graph
 from formats.graphs.heights import FLOOR_M
 from formats.text import decode, read_bytes
+from wire import traffic as queues
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -32,10 +34,13 @@ _SECTIONS: dict[str, type[Section]] = {
     "topology": spec.Topology,
     "channels": spec.Channels,
     "physical": Physical,
+    "traffic": Traffic,
     "radio": spec.Radio,
     "links": spec.Links,
     "timeouts": spec.Timeouts,
 }
+# Leaving one of these out is not the same as taking its defaults.
+_OPTIONAL = ("physical", "traffic")
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,7 @@ class Scenario:
     # The files that were read, where they lie.
     sources: dict[Path, bytes]
     physical: PhysicalRadio | None = None
+    traffic: queues.Traffic | None = None
     # The summary of the run that this one repeats.
     repeats: dict[str, Any] | None = None
 
@@ -88,8 +94,7 @@ def load_scenario(
         data["topology"] = stored
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
-    if "physical" in data and data["physical"] is None:
-        data["physical"] = {}
+    data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
         top = validate(spec.Spec, data, (), problems)
         if top.version > spec.VERSION or (top.edition or 0) > EDITION:
@@ -150,9 +155,9 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             given = getattr(top, key)
             if given is None and (key == "topology" or (key == "channels" and not is_physical)):
                 problems.fail((), f"the section `{key}` is missing")
-            if key != "physical" or is_physical:
+            if key not in _OPTIONAL or given is not None:
                 sections[key] = validate(model, {} if given is None else given, (key,), problems)
-    graph = laws = policy = physical = None
+    graph = laws = policy = physical = traffic = None
     if "topology" in sections:
         with problems.section():
             graph = read_topology(sections["topology"], top.seed, files, is_physical)
@@ -172,6 +177,10 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             plan = read_plan(policy.settings["channels"], graph, laws, sections["channels"], files)
             settings = {"channels": written(plan, graph, laws)}
             policy = policy._replace(settings=settings, plan=tuple(plan))
+    if graph and "traffic" in sections and (physical or not is_physical):
+        with problems.section():
+            slot_ms = physical.physical.slot_ms if physical else None
+            traffic = read_traffic(sections["traffic"], graph, slot_ms, top.seed, problems)
     events, timeline = check_events(top.events, files), None
     if graph and laws:
         timeline = TimelineReader(top, graph, laws, physical, files).read(events)
@@ -190,8 +199,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     }
     if physical:
         del resolved["channels"]["model"]
-    else:
-        del resolved["physical"]
+    for key in set(_OPTIONAL) - sections.keys():
+        del resolved[key]
     if laws.names and laws.traces:
         # They may come from the files' names, which their copies do not keep.
         resolved["channels"]["names"] = list(laws.names)
@@ -212,6 +221,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         [{**r._asdict(), "packing": files.packings.get(r.file, ())} for r in problems.readings],
         files.sources,
         physical,
+        traffic,
     )
 
 

@@ -38,4 +38,5 @@ def make_plan(scenario: Scenario) -> Plan:
         changes=timeline.changes,
         logs=scenario.spec.logs,
         physical=scenario.physical.physical if scenario.physical else None,
+        traffic=scenario.traffic,
     )

@@ -29,6 +29,7 @@ from coordinator.scenario.keys import (
     shaped,
 )
 from coordinator.scenario.physical_spec import Physical
+from coordinator.scenario.traffic import Traffic
 from wire.radio import MAX_SLOTS
 
 VERSION = 1
@@ -234,6 +235,7 @@ class Spec(Section):
     topology: SkipValidation[Topology | None] = None
     channels: SkipValidation[Channels | None] = None
     physical: SkipValidation[Physical | None] = None
+    traffic: SkipValidation[Traffic | None] = None
     policy: Annotated[Any, shaped({"type": ["string", "object"]})] = field(
         "smile", "A policy's name, or a mapping of `name` and its settings."
     )

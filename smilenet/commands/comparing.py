@@ -21,7 +21,8 @@ _MOST_RUNS = 1_000_000
 # The measures in the tables of means and of differences. The CSV files have all.
 _SHOWN = (
     *("sum_rate", "regret", "cell_regret", "stable_share", "cells_on_stable", "signaling"),
-    *("share_of_best", "fairness", "worst_rate", "mean_delay", "p95_delay", "dropped"),
+    *("share_of_best", "fairness", "worst_rate"),
+    *("throughput", "mean_delay", "p95_delay", "dropped"),
 )
 _COMPARED = ("sum_rate", "regret", "cell_regret", "share_of_best", "mean_delay")
 

@@ -4,7 +4,7 @@ import json
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -121,6 +121,9 @@ def _show(scenario: "Scenario", result: "Result") -> None:
         columns["rate"] = [*result.cell_rates.values()]
         columns["slots lost"] = [f"{share:.0%}" for share in summary["collision_shares"].values()]
         columns["collides with"] = [listing(rivals.get(n, ()), 4) or "-" for n in result.allocation]
+    if queues := summary.get("cell_traffic"):
+        for title in ("throughput", "mean delay", "dropped"):
+            columns[title] = [one[title.replace(" ", "_")] for one in queues.values()]
     rows = list(zip(*columns.values(), strict=True))
     if len(rows) > _MOST_ROWS:
         rows.sort(key=lambda row: (row[0] not in rivals, row[1] == row[4]))
@@ -139,6 +142,7 @@ def _show(scenario: "Scenario", result: "Result") -> None:
         "best plan": share is not None and f"{share:.1%} reached, of {best_plan(summary)}",
         "fairness": summary["fairness"]
         and f"{summary['fairness']:.3f} by Jain's index; the worst cell gets {worst}",
+        "traffic": summary.get("cell_traffic") and _traffic(summary),
         "regret": f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",
         "collided": result.collisions
         and f"{result.collisions:,} of {cell_slots:,} cell-slots "
@@ -152,3 +156,12 @@ def _show(scenario: "Scenario", result: "Result") -> None:
     if result.folder:
         place = result.folder / "logs" if scenario.spec.logs else result.folder
         print(printable(f"{'logs' if scenario.spec.logs else 'folder':<9} {place}"), flush=True)
+
+
+def _traffic(summary: dict[str, Any]) -> str:
+    from coordinator.scoring.delays import FIGURES
+
+    text = "throughput {throughput}; {dropped} of {arrived} packets dropped"
+    if summary["delivered"]:
+        text += "; delay {mean_delay} slots in the mean, and at most {p95_delay} for 95%"
+    return text.format_map({key: figure(summary[key]) for key in FIGURES})

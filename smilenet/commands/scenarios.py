@@ -53,6 +53,7 @@ def _show(facts: dict[str, Any]) -> None:
         "{components:,} components".format(**facts),
         "channels": f"{facts['channels']}, {facts['model']}, top rate {figure(facts['max_rate'])}",
         "radio": _radio(facts["physical"]) if facts["physical"] else "",
+        "traffic": _traffic(facts["traffic"]) if facts["traffic"] else "",
         "policy": f"{facts['policy']['name']}  {settings(facts['policy'])}",
         "explores": settings(facts["exploration"]),
         "theorem": settings(facts["theorem"]),
@@ -106,3 +107,11 @@ def _radio(radio: dict[str, Any]) -> str:
         f"{len(radio['outside']):,} outside networks",
     ]
     return ", ".join(parts)
+
+
+def _traffic(traffic: dict[str, Any]) -> str:
+    loads = " to ".join(map(figure, sorted({min(traffic["loads"]), max(traffic["loads"])})))
+    return (
+        f"{traffic['arrivals']}, {loads} packets a slot a cell, buffer {traffic['buffer']:,}; "
+        f"a rate of {figure(traffic['packet_rate'])} sends one packet a slot"
+    )

@@ -83,6 +83,10 @@ function drawSummary() {
     [summary.best_is_exact === false ? "Share of the best plan found" : "Share of the best plan"]:
       summary.share_of_best == null ? "-" : `${(100 * summary.share_of_best).toFixed(1)}%`,
     Fairness: number(summary.fairness), "Worst cell's rate": number(summary.worst_rate),
+    ...("throughput" in summary && {
+      Throughput: number(summary.throughput), "Packets dropped": number(summary.dropped),
+      "Delay in slots, mean / 95th percentile": `${number(summary.mean_delay)} / ${number(summary.p95_delay)}`,
+    }),
     Regret: number(summary.regret), "Cell regret": number(summary.cell_regret),
     Allocations: number(summary.allocations), Messages: number(summary.messages),
   };

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from coordinator.record.run_folder import writing
-from smilenet.sweeping.statistics import Series
+from smilenet.sweeping.statistics import Series, measures_of
 from wire.names import printable, slug
 
 FORMATS = ("pdf", "svg", "png")
@@ -29,13 +29,17 @@ _CURVES = {
 _BARS = {
     "stable-share": ("stable_share", "share of runs that ended stable"),
     "signaling": ("signaling", "messages, frames and signals in a run"),
+    "share-of-best": ("share_of_best", "share of the best plan at the end"),
+    "mean-delay": ("mean_delay", "mean delay, in slots"),
 }
 
 
 def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]) -> None:
     for scenario in dict.fromkeys(one.arm.scenario for one in series):
         group = [one for one in series if one.arm.scenario == scenario and one.finished]
-        for name in (*_CURVES, *_BARS) if group else ():
+        shared = measures_of([run for one in group for run in one.finished])
+        bars = [name for name, (measure, _) in _BARS.items() if measure in shared]
+        for name in (*_CURVES, *bars) if group else ():
             draw(name, group, folder / "figures" / f"{slug(scenario)}-{name}", formats)
 
 

@@ -59,6 +59,15 @@ EXPERIMENTS = (
         30,
         3 * 10**4,
     ),
+    Experiment(
+        "paper-fig07",
+        "regret",
+        {f"epsilon {value}": {"name": "smile", "epsilon": value} for value in (0, 0.05, 0.5)},
+        30,
+        10**4,
+    ),
+    Experiment("paper-fig13", "sum-rate", {**_SMILE, **_ORACLE, "random": "random"}, 10, 3000),
+    Experiment("paper-fig14", "mean-delay", {**_SMILE, **_ORACLE, "random": "random"}, 5, 3000),
 )
 
 

@@ -30,7 +30,7 @@ _MEASURES: dict[str, Callable[[Outcome], float]] = {
     "worst_rate": lambda run: run.get("worst_rate") or 0.0,
 }
 # Only some scenarios have these.
-_OPTIONAL = ("share_of_best", "geometric_mean")
+_OPTIONAL = ("share_of_best", "geometric_mean", "throughput", "mean_delay", "p95_delay", "dropped")
 
 
 def measures_of(runs: Sequence[Outcome]) -> dict[str, Callable[[Outcome], float]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from coordinator.record.run_folder import writing
+from coordinator.scoring.delays import FIGURES
 from coordinator.scoring.scorer import Metrics
 from formats.numbers import is_number
 from smilenet.sweeping.jobs import Arm
@@ -19,7 +20,7 @@ _PER_RUN = (
     *("status", "cause", "slots", "digest", "is_stable", "cells", "lost", "cells_on_stable"),
     *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
     *("colliding", "hopping", "warnings", "fairness", "worst_rate"),
-    *("share_of_best", "best_sum_rate", "best_is_exact", "geometric_mean"),
+    *("share_of_best", "best_sum_rate", "best_is_exact", "geometric_mean", *FIGURES),
 )
 
 

@@ -13,6 +13,7 @@ import smilenet
 from agents.catalog import BUILT_IN
 from coordinator.scenario import spec
 from coordinator.scenario.physical_spec import Physical
+from coordinator.scenario.traffic import Traffic
 
 AWKWARD = [
     *("? a", "- b", "x" * 95 + "  y", " lead", "trail ", "a: b", "#c", "no", "null", "~", "010"),
@@ -86,6 +87,13 @@ def some_scenario(rng):
         "links": {"delay": 2, "jitter": 1, "loss": 0.1, "duplication": 1e-9, "reordering": 0.2},
         "events": events[: 1 if "file" in topology else 3],
         "on_cell_failure": "continue",
+        "traffic": rng.choice(
+            [
+                {"load": some, "packet": 1 / 3},
+                {"load": 5, "arrivals": "on-off", "duty": 0.2, "burst": 7}
+                | {"buffer": 9, "slot_ms": 2},
+            ]
+        ),
         "timeouts": {"join": "off", "policy": 30},
         "logs": rng.random() < 0.5,
     }
@@ -134,12 +142,14 @@ def test_any_run_folder_repeats_its_run():
     scenarios = [some_scenario(random.Random(seed)) for seed in range(80)]
     scenarios += [some_physical_scenario(random.Random(seed)) for seed in range(30)]
     for at, scenario in enumerate(scenarios):
+        if at % 3:
+            scenario.pop("traffic", None)
         first, again = run(scenario, out=f"first-{at}"), run(f"first-{at}", out=f"again-{at}")
         assert (again.digest, again.allocation) == (first.digest, first.allocation), scenario
         stored = [Path(f"{name}-{at}/scenario.yaml").read_text() for name in ("first", "again")]
         assert stored[0] == stored[1]
     sections = {"topology": spec.Topology, "channels": spec.Channels, "radio": spec.Radio}
-    sections |= {"physical": Physical}
+    sections |= {"physical": Physical, "traffic": Traffic}
     for name, model in (sections | {"links": spec.Links, "timeouts": spec.Timeouts}).items():
         assert {key for one in scenarios for key in one.get(name, ())} == set(model.model_fields)
     assert {key for one in scenarios for e in one["events"] for key in e} == {
