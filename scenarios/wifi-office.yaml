@@ -25,4 +25,4 @@ events:
     outside:
       - *printer
       - {position: [90, 25], channel: 44, duty: 0.6}
-policy: {name: smile-plus, memory: 100_000}
+policy: smile-plus

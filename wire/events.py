@@ -185,6 +185,25 @@ class Settle(NamedTuple):
     bids: Annotated[list[float], "Its optimistic estimate of each channel."]
 
 
+@_event("smile_noticed", "notices that channel {channel} went from {before} to {after}")
+class Noticed(NamedTuple):
+    """smile-plus finds that a channel's mean has changed, and forgets its earlier samples."""
+
+    channel: Channel
+    before: Annotated[float, "Its estimate until now."]
+    after: Annotated[float, "The mean of its latest samples."]
+
+
+@_event("smile_trial", "takes channel {channel}, having tried {tried} with rates {rates}")
+class Tried(NamedTuple):
+    """Where cells share, smile-plus has tried some channels, and heard what others lost."""
+
+    channel: Annotated[int, "The channel that it takes."]
+    tried: Annotated[list[int], "The channels that it tried."]
+    rates: Annotated[list[float], "Its own rate on each."]
+    others: Annotated[list[float], "On each, the change in the sum of others' log rates."]
+
+
 @_event("smile_guest", "is a guest on channel {channel}; others leave it the shares {kept}")
 class Shares(NamedTuple):
     """Neighbors hold every channel, so the cell shares one of theirs."""

@@ -4,12 +4,11 @@ docs/guide/smile-plus.md explains it.
 
 Invariant: a cell is committed to a channel only while it transmits there, and only after a stretch
 without a collision. So two neighbors are never committed to one, whatever becomes of messages.
-Where cells share, nothing collides, and this holds only while their claims arrive.
+Where cells share, nothing collides and the goal is another, so `Sharing` takes over.
 """
 
 from dataclasses import dataclass
 
-from agents.allocation.guest import Guest
 from agents.policy import Policy, require
 from agents.radio import Radio
 from agents.smile.scale import Rule
@@ -18,7 +17,8 @@ from agents.smile_plus.bids import SHORTEST, Optimism
 from agents.smile_plus.claims import Choice, Claims
 from agents.smile_plus.max_rate import MaxRateOptimism
 from agents.smile_plus.measured import MeasuredOptimism
-from wire.events import Block, Estimate, Knowledge, Phase, Settle
+from agents.smile_plus.sharing import Sharing
+from wire.events import Block, Estimate, Knowledge, Noticed, Phase, Settle
 
 # A shorter wait is not worth waking from, for news that a better channel has come free.
 _WORTH_WAKING = 64
@@ -33,6 +33,7 @@ class SmilePlus(Policy):
         memory: int | None = None
         scale: Rule = "measured"
         patience: int = PATIENCE
+        notice: bool = True
 
         def __post_init__(self) -> None:
             require(0 <= self.confidence <= 1e6, "confidence must be from 0 to 10^6")
@@ -43,12 +44,11 @@ class SmilePlus(Policy):
         super().__init__(radio, settings)
         basics = radio.channels, radio.max_rate, settings.confidence, settings.memory
         self.optimism: Optimism = (
-            MeasuredOptimism(*basics, settings.patience)
+            MeasuredOptimism(*basics, settings.patience, settings.notice)
             if settings.scale == "measured"
             else MaxRateOptimism(*basics)
         )
         self.claims = Claims(radio)
-        self.guest = Guest(radio) if radio.constants.shares else None
         self.trip = radio.constants.message_delay + 1
         self.channel: int | None = None
         self.phase = ""
@@ -57,6 +57,8 @@ class SmilePlus(Policy):
         self.order = sorted(radio.channels, key=lambda _: radio.random.random())
 
     async def run(self) -> None:
+        if self.radio.constants.shares:
+            await Sharing(self.radio, self.optimism, self.settings.memory).run()
         self.radio.commit(None)
         while True:
             await self.epoch(self.optimism.bids(self.radio.slot))
@@ -70,20 +72,23 @@ class SmilePlus(Policy):
         channel, length = choice.channel, self.optimism.stretch(choice.channel)
         claim = channel, bids[channel] if channel else 0.0, radio.slot + length
         claims.announce(*claim)
-        contested, strikes, claimed_at = choice.displaces, 0, radio.slot
-        used = channel or (await self.visit(bids, length) if self.guest else None)
+        contested, strikes = choice.displaces, 0
         while radio.slot < claim[2] and choice.channel == channel:
             slots = min(claim[2], choice.reopens or claim[2]) - radio.slot
             if contested or (not self.committed and length > 2 * SHORTEST):
                 slots = min(slots, self.trip)
             wake = ["neighbors"] if contested else ["neighbors", "collision"]
-            # Where cells share, no collision tells of a rival, and only its claim does.
-            if (choice.blocked and slots > _WORTH_WAKING) or (self.guest and channel):
+            if choice.blocked and slots > _WORTH_WAKING:
                 wake.append("message")
-            seen = await radio.transmit(used, max(1, slots), wake=wake)
+            if channel:
+                slots = min(slots, self.optimism.unwatched(channel))
+            seen = await radio.transmit(channel, max(1, slots), wake=wake)
             claims.read()
             if channel:
-                self.optimism.add(channel, seen.samples, seen.total, seen.last_rate)
+                before = self.optimism.mean(channel)
+                if self.optimism.add(channel, seen.samples, seen.total, seen.last_rate):
+                    radio.record(Noticed(channel, before, self.optimism.mean(channel)))
+                    break
                 strikes = strikes + seen.slots if seen.collided == seen.slots else 0
                 if strikes >= _STRIKES * self.trip and radio.random.random() < 0.5:
                     claims.shun(
@@ -91,22 +96,14 @@ class SmilePlus(Policy):
                     )
             choice = claims.choose(order, bids, channel)
             contested = seen.ended == "collision" or strikes > 0
-            unanswered = seen.shared and radio.slot < claimed_at + self.trip
             if choice.channel == channel and contested:
                 claims.announce(*claim)
-            elif choice.channel == channel and not (seen.collided or unanswered):
+            elif choice.channel == channel and not seen.collided:
                 self.settle(choice, bids)
         if channel:
             radio.record(
                 Estimate(channel, self.optimism.mean(channel), self.optimism.samples(channel))
             )
-
-    async def visit(self, bids: dict[int, float], length: int) -> int | None:
-        """The channel to be a guest on. Only a long epoch has the time to look for the best."""
-        assert self.guest
-        if length >= 2 * self.guest.longest:
-            await self.guest.choose(bids, ("neighbors",))
-        return self.guest.channel or self.order[0]
 
     def move(self, choice: Choice) -> None:
         radio, channel = self.radio, choice.channel

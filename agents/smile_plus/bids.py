@@ -4,6 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from wire.radio import MAX_SLOTS
+
 # The slots in a first stretch, and the share of the samples held that a later one adds.
 SHORTEST = 8
 GROWTH = 0.25
@@ -40,17 +42,26 @@ class Optimism(ABC):
         basis = self._records[channel].samples if channel else self._age
         return max(SHORTEST, int(GROWTH * min(basis, (self._memory or math.inf) / 2)))
 
-    def add(self, channel: int, samples: int, total: float, last_rate: float) -> None:
+    def add(self, channel: int, samples: int, total: float, last_rate: float) -> bool:
+        """Whether the channel has changed, so that its earlier samples were dropped."""
         record = self._records[channel]
         record.samples += samples
         record.total += total / self._max_rate
+        return False
+
+    def unwatched(self, channel: int) -> int:
+        """The most slots to use a channel for before `add`, if a change is to be noticed."""
+        return MAX_SLOTS
 
     def bids(self, slot: int) -> dict[int, float]:
+        self.pass_to(slot)
+        return self._bids()
+
+    def pass_to(self, slot: int) -> None:
         passed, self._slot = 0 if self._slot is None else slot - self._slot, slot
         self._age += passed
         if self._memory:
             self._forget(math.exp(-passed / self._memory))
-        return self._bids()
 
     @abstractmethod
     def _bids(self) -> dict[int, float]: ...

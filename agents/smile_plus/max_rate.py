@@ -33,7 +33,7 @@ class MaxRateOptimism(Optimism):
         super().__init__(channels, max_rate, confidence, memory)
         self._batches = {channel: _Batches() for channel in channels}
 
-    def add(self, channel: int, samples: int, total: float, last_rate: float) -> None:
+    def add(self, channel: int, samples: int, total: float, last_rate: float) -> bool:
         super().add(channel, samples, total, last_rate)
         record, closed = self._records[channel], self._batches[channel]
         slots, batch = record.samples - closed.slots, record.total - closed.total
@@ -45,6 +45,7 @@ class MaxRateOptimism(Optimism):
             spread = max(0.0, closed.squares - record.total**2 / record.samples)
             weight = PRIOR_BATCHES + closed.count - 1
             closed.variance = (PRIOR_BATCHES * PRIOR**2 + spread) / weight
+        return False
 
     def _bids(self) -> dict[int, float]:
         bids = {}

@@ -3,7 +3,8 @@
 import math
 
 from agents.smile.spread import Spread, watch
-from agents.smile_plus.bids import Optimism
+from agents.smile_plus.bids import Optimism, Record
+from agents.smile_plus.changes import Changes
 
 # Until a channel has moved often, one slot's deviation is taken to be PRIOR times the highest rate
 # that the cell has seen. That guess weighs as much as PRIOR_MOVES stretches with movement.
@@ -17,19 +18,34 @@ RANGE_PER_SLOT = 0.05
 
 class MeasuredOptimism(Optimism):
     def __init__(
-        self, channels: range, max_rate: float, confidence: float, memory: int | None, patience: int
+        self,
+        channels: range,
+        max_rate: float,
+        confidence: float,
+        memory: int | None,
+        patience: int,
+        notice: bool,
     ) -> None:
         super().__init__(channels, max_rate, confidence, memory)
         self._spreads = {channel: Spread() for channel in channels}
+        self._changes = {channel: Changes() for channel in channels if notice}
         self._patience = patience
         self._top = 0.0
 
-    def add(self, channel: int, samples: int, total: float, last_rate: float) -> None:
+    def add(self, channel: int, samples: int, total: float, last_rate: float) -> bool:
+        since = self._changes[channel].add(samples, total) if self._changes else None
+        if since:
+            self._records[channel], self._spreads[channel] = Record(), Spread()
+            samples, total = since
         super().add(channel, samples, total, last_rate)
         spread = self._spreads[channel]
         spread.add(samples, total, last_rate)
         spread.measure()
         self._top = max(self._top, spread.top)
+        return bool(since)
+
+    def unwatched(self, channel: int) -> int:
+        return self._changes[channel].wanted if self._changes else super().unwatched(channel)
 
     def _bids(self) -> dict[int, float]:
         top, spreads = self._top, self._spreads

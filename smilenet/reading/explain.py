@@ -113,6 +113,19 @@ class Explanation:
                 f"At slot {guest['slot']:,} it became a guest on {self._label(guest['channel'])}, "
                 f"where sharing did the least harm: it kept {kept:.0%} of its rate."
             )
+        if trial := story.last.get("smile_trial"):
+            for channel, rate, others in sorted(
+                zip(trial["tried"], trial["rates"], trial["others"], strict=True)
+            ):
+                yield (
+                    f"In that trial it got {figure(rate)} on {self._label(channel)}, and the "
+                    f"product of nearby cells' rates changed by {math.expm1(min(others, 99)):+.0%}."
+                )
+        if noticed := story.last.get("smile_noticed"):
+            yield (
+                f"At slot {noticed['slot']:,} it noticed that {self._label(noticed['channel'])} "
+                f"had gone from {figure(noticed['before'])} to {figure(noticed['after'])}."
+            )
         if own and story.bids and story.bids[own] == max(story.bids.values()):
             yield "No channel had a higher estimate."
         summary = self._run.summary or {}
@@ -136,7 +149,13 @@ class Explanation:
 
     def _verdict(self) -> Iterator[str]:
         cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
-        if "commit" not in self._story.last:
+        policy, summary = self._run.network["policy"]["name"], self._run.summary or {}
+        aims_at_best = policy == "best" or (policy == "smile-plus" and self._run.shares)
+        if aims_at_best and "best_allocation" in summary:
+            yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
+            if share := summary["share_of_best"]:
+                yield f"Other plans may be as good, and the run ends at {share:.1%} of that one."
+        elif aims_at_best or "commit" not in self._story.last:
             yield f"The stable allocation gives it {self._label(right)}."
         elif own == right:
             mean = f": its true mean there is {figure(self._mean(cell, own))}" if own else ""

@@ -69,7 +69,9 @@ class Conflicts(Rule):
 
     def _clashes(self, cells: list[str]) -> list[tuple[str, str]]:
         def channel(cell: str) -> int | None:
-            using = cell in self._held and cell not in self._choosing
+            # Where cells share, a channel is a cell's alone only if it won it in an allocation.
+            claims = cell in self._entered or not self.network.shares
+            using = claims and cell in self._held and cell not in self._choosing
             return self._held[cell]["channel"] if using else None
 
         return sorted(

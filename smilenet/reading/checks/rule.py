@@ -24,7 +24,7 @@ class Network:
         self.neighbors = {name: {cells[other] for other in others} for name, others in pairs}
         self._changes = run.changes[::-1]
         # Where cells share, no collision shows up a claim that was lost.
-        self._shares, self._unreliable = run.shares, set[frozenset[str]]()
+        self.shares, self._unreliable = run.shares, set[frozenset[str]]()
         self._cut: set[frozenset[str]] = set()
         self._deaf_at: dict[frozenset[str], int] = {}
 
@@ -50,7 +50,7 @@ class Network:
     def see(self, line: Line) -> None:
         if line["event"] == "miss" and line["cell"] is None:
             self._deaf_at[frozenset((line["sensing"], line["holder"]))] = line["slot"]
-        elif line["event"] == "drop" and self._shares:
+        elif line["event"] == "drop" and self.shares:
             self._unreliable.add(frozenset((line["id"].rpartition("@")[0], line["to"])))
         elif line["event"] == "give_up":
             self._deaf_at[frozenset((line["cell"], line["neighbor"]))] = line["slot"]

@@ -1,0 +1,194 @@
+"""smile-plus where cells take turns or interfere: it seeks the largest geometric mean.
+
+Now and then a cell runs a trial, and takes the channel that is best for it and those near it
+together. At first it often takes a worse one, as simulated annealing does, since single moves
+soon get stuck. Trials grow rarer and longer with time, and start afresh after a change.
+"""
+
+import math
+from typing import Any
+
+from agents.radio import Radio
+from agents.smile_plus.bids import Optimism
+from agents.smile_plus.nearby import Nearby, tag
+from agents.smile_plus.trials import Trial, Watch, rate_in, worth
+from wire.events import Noticed, Tried
+
+_MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 64
+# Between its trials a cell leaves time for this many of each cell near it, and of a few that it
+# cannot know of. It also waits for this share of the time since the last change.
+_ROOM, _UNKNOWN, _GROWTH = 2.5, 6, 0.1
+# The first temperature, in natural logarithms of a rate, and the trials in which it falls to 0.
+_HEAT, _COOLING = 0.4, 18
+# Once it is cold, the weight of earlier trials, and the gain that is worth a move.
+_KEPT, _MARGIN = 0.5, 0.01
+
+
+class Sharing:
+    def __init__(self, radio: Radio, means: Optimism, memory: int | None) -> None:
+        self._radio, self._means, self._memory = radio, means, memory or math.inf
+        self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
+        self._channel = radio.random.choice(_spaced(radio))
+        self._watches: dict[tuple[str, int], Watch] = {}
+        self._own: Watch | None = None
+        # For each channel: the gain over the cell's own that recent trials showed.
+        self._gains: dict[int, float] = {}
+        self._since, self._trials, self._due, self._upset = radio.slot, 0, 0, False
+
+    async def run(self) -> None:
+        radio, notices = self._radio, self._radio.notices
+        radio.commit(self._channel)
+        if len(radio.channels) == 1:
+            await radio.transmit(1, None)
+        self._greet()
+        await radio.transmit(self._channel, self._trip)
+        self._read()
+        self._start_afresh()
+        while True:
+            await self._stretch()
+            if notices != radio.notices:
+                notices = radio.notices
+                self._greet()
+                self._start_afresh()
+            self._read()
+            for key, watch in list(self._watches.items()):
+                if watch.due <= radio.slot:
+                    self._finish(self._watches.pop(key))
+            if self._due <= radio.slot and not self._own:
+                self._propose()
+
+    async def _stretch(self) -> None:
+        """Send until something is due."""
+        radio, own, channel = self._radio, self._own, self._channel
+        if own and (at := own.at(radio.slot)) is not None:
+            channel = own.trial.channels[at]
+        turns = [watch.next_turn(radio.slot) for watch in self._watches.values()]
+        slots = min(turns if own else [self._due, *turns]) - radio.slot
+        slots = max(1, min(slots, self._means.unwatched(channel)))
+        seen = await radio.transmit(channel, slots, wake=("message", "neighbors"))
+        for watch in self._watches.values():
+            watch.add(seen)
+            if watch is not own and channel != self._channel and watch.trial.start < radio.slot:
+                watch.counts = False
+        before = self._means.mean(channel)
+        if self._means.add(channel, seen.samples, seen.total, seen.last_rate):
+            radio.record(Noticed(channel, before, self._means.mean(channel)))
+            self._upset = True
+            self._start_afresh()
+
+    def _greet(self) -> None:
+        if self._radio.neighbors:
+            self._radio.send({"near": self._nearby.own()})
+
+    def _start_afresh(self) -> None:
+        self._since, self._trials, self._gains = self._radio.slot, 0, {}
+        self._due = self._since + int(self._pace()[0] * self._radio.random.random() / 2)
+
+    def _pace(self) -> tuple[float, int]:
+        """The mean slots between the cell's trials, and those in a window."""
+        radio = self._radio
+        windows = min(_MOST_CHANNELS, len(radio.channels))
+        places = _ROOM * (self._nearby.count() + _UNKNOWN)
+        grown = _GROWTH * min(radio.slot - self._since, self._memory)
+        window = int((grown / places - 4 * self._trip) / windows)
+        window = min(_LONGEST_WINDOW, max(_SHORTEST_WINDOW, window))
+        return max(grown, places * (windows * window + 4 * self._trip)), window
+
+    def _propose(self) -> None:
+        radio, (_, window) = self._radio, self._pace()
+        if self._watches:
+            latest = max(watch.due for watch in self._watches.values())
+            self._due = latest + 1 + int(radio.random.random() * 4 * (window + self._trip))
+            return
+        # Overlapping channels seldom pay, and would slow the search while it is young.
+        pool = _spaced(radio) if self._trials < _COOLING else radio.channels
+        others = [channel for channel in pool if channel != self._channel]
+        radio.random.shuffle(others)
+        if rival := max(others, key=lambda c: self._gains.get(c, math.inf), default=None):
+            others.sort(key=lambda channel: channel != rival)
+        channels = [self._channel, *others[: _MOST_CHANNELS - 1]]
+        radio.random.shuffle(channels)
+        trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
+        self._own = Watch(trial, None, trial.end + 2 * self._trip)
+        self._watches[trial[:2]], self._upset = self._own, False
+        if radio.neighbors:
+            routes = [*self._nearby.routes().items()]
+            radio.send({"trial": trial, "near": self._nearby.own(), "routes": routes})
+
+    def _read(self) -> None:
+        for sender, body, _ in self._radio.receive():
+            if "near" in body:
+                self._nearby.note(sender, body["near"])
+            if "trial" in body:
+                self._join(Trial(*body["trial"]), sender, dict(body.get("routes", ())))
+            elif "gains" in body and (watch := self._watches.get(tuple(body["of"]))):
+                watch.answers[sender] = body["gains"]
+
+    def _join(self, trial: Trial, sender: str, routes: dict[int, Any]) -> None:
+        radio, own = self._radio, self._own
+        if trial[:2] in self._watches or trial.start < radio.slot:
+            return
+        if own and trial.start < own.trial.end and trial[1::-1] < own.trial[1::-1]:
+            # Two trials at once would spoil each other, so the later gives way.
+            del self._watches[own.trial[:2]]
+            self._own = None
+        asked = self._nearby.named(routes.get(tag(radio.name), []))
+        for name in asked:
+            radio.send({"trial": trial}, name)
+        self._watches[trial[:2]] = Watch(trial, sender, trial.end + self._trip * bool(asked))
+        if trial.upset:
+            self._start_afresh()
+
+    def _finish(self, watch: Watch) -> None:
+        radio = self._radio
+        if watch is self._own:
+            self._decide(watch)
+        elif watch.parent in radio.neighbors:
+            alone = self._means.mean(self._channel)
+            if any(gains := watch.answer(self._channel, alone, radio.constants.mhz)):
+                radio.send({"of": watch.trial[:2], "gains": gains}, watch.parent)
+
+    def _decide(self, watch: Watch) -> None:
+        radio, held, means = self._radio, self._channel, self._means
+        means.pass_to(radio.slot)
+        rates = {}
+        for channel, window in zip(watch.trial.channels, watch.windows, strict=True):
+            rate = rate_in([window], means.mean(channel))
+            rates[channel] = means.mean(channel) if rate is None else rate
+        theirs = dict(zip(rates, watch.gains(), strict=True))
+        merits = {channel: worth(rate) + theirs[channel] for channel, rate in rates.items()}
+        heat = _HEAT * max(0, 1 - self._trials / _COOLING) * bool(radio.neighbors)
+        for channel, merit in merits.items():
+            gain = merit - merits[held]
+            earlier = gain if heat else self._gains.get(channel, gain)
+            self._gains[channel] = gain + _KEPT * (earlier - gain)
+
+        def appeal(channel: int) -> float:
+            luck = -math.log(radio.random.expovariate(1) or 1)
+            return self._gains[channel] + heat * luck + _MARGIN * (channel == held)
+
+        chosen = self._channel = max(merits, key=appeal)
+        self._gains = {c: gain - self._gains[chosen] for c, gain in self._gains.items()}
+        radio.record(Tried(chosen, [*rates], [*rates.values()], [*theirs.values()]))
+        radio.commit(chosen, means.mean(chosen) if means.samples(chosen) else None)
+        for other in self._watches.values():
+            other.counts &= chosen == held
+        self._own, self._trials = None, self._trials + 1
+        self._due = radio.slot + int(self._pace()[0] * (0.5 + radio.random.random()))
+
+
+def _spaced(radio: Radio) -> list[int]:
+    """The most channels that do not overlap, spread evenly, as 1, 6 and 11 are."""
+    mhz = radio.constants.mhz
+    if not mhz:
+        return list(radio.channels)
+
+    def apart_by(gap: int) -> list[int]:
+        chosen: list[int] = []
+        for channel in sorted(radio.channels, key=lambda c: mhz[c - 1]):
+            if not chosen or mhz[channel - 1] - mhz[chosen[-1] - 1] >= gap:
+                chosen.append(channel)
+        return chosen
+
+    found = max(apart_by(25), apart_by(20), key=len)
+    return found if len(found) > 1 else list(radio.channels)

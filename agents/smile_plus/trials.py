@@ -1,0 +1,109 @@
+"""A trial: one cell spends a window on each of some channels, and those near it say what they lose.
+
+The cell asks its neighbors, and through them their neighbors, since the worst harm is done to
+cells that it cannot hear. Answers are added up on their way back. One that is lost counts as 0.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wire.radio import Seen
+
+# In Mbit/s: a cell that gets less is as badly off as one that gets this.
+_FLOOR = 0.1
+# Channels this close overlap enough to matter. A smaller effect is not worth a message.
+_OVERLAP_MHZ, _NEGLIGIBLE = 25, 0.01
+
+
+def worth(rate: float) -> float:
+    """The sum of this over all cells orders plans as their geometric mean does."""
+    return math.log(max(_FLOOR, rate))
+
+
+class Trial(NamedTuple):
+    """`upset` says that the cell has just noticed a change, which others should look into too."""
+
+    by: str
+    start: int
+    window: int
+    channels: list[int]
+    upset: bool
+
+    @property
+    def end(self) -> int:
+        return self.start + self.window * len(self.channels)
+
+
+@dataclass(slots=True)
+class Window:
+    slots: int = 0
+    samples: int = 0
+    total: float = 0.0
+    earned: float = 0.0
+
+
+def rate_in(windows: Sequence[Window], alone: float) -> float | None:
+    """The mean rate that these windows suggest, given the channel's mean without other cells."""
+    slots, earned = sum(w.slots for w in windows), sum(w.earned for w in windows)
+    if slots > sum(w.samples for w in windows):
+        return earned / slots
+    # What it would have got alone in the same slots takes most of the fading out.
+    total = sum(w.total for w in windows)
+    return alone * earned / total if total else None
+
+
+@dataclass
+class Watch:
+    """One cell's part in a trial. Its answer is `due` to go to `parent`, who asked for it."""
+
+    trial: Trial
+    parent: str | None
+    due: int
+    # By the cell that was asked: what it, and those that it asked, gain in each window.
+    answers: dict[str, list[float]] = field(default_factory=dict)
+    windows: list[Window] = field(init=False)
+    # False if the cell left its channel meanwhile, so that its windows show nothing.
+    counts: bool = True
+
+    def __post_init__(self) -> None:
+        self.windows = [Window() for _ in self.trial.channels]
+
+    def at(self, slot: int) -> int | None:
+        """The window that this slot lies in."""
+        trial = self.trial
+        return (slot - trial.start) // trial.window if trial.start <= slot < trial.end else None
+
+    def next_turn(self, slot: int) -> int:
+        trial, at = self.trial, self.at(slot)
+        if at is None:
+            return trial.start if slot < trial.start else self.due
+        return trial.start + (at + 1) * trial.window
+
+    def add(self, seen: Seen) -> None:
+        if (at := self.at(seen.slot - seen.slots)) is not None:
+            window = self.windows[at]
+            window.slots += seen.slots
+            window.samples += seen.samples
+            window.total += seen.total
+            window.earned += seen.earned
+
+    def gains(self) -> list[float]:
+        answers = self.answers.values()
+        return [math.fsum(answer[at] for answer in answers) for at in range(len(self.windows))]
+
+    def answer(self, own: int, alone: float, mhz: Sequence[float]) -> list[float]:
+        """Only a window on a channel near its own can have touched the cell. The rest is noise."""
+        gains, windows = self.gains(), self.windows
+        overlaps = mhz and mhz[own - 1] < 3000
+        near = [
+            abs(mhz[c - 1] - mhz[own - 1]) < _OVERLAP_MHZ if overlaps else c == own
+            for c in self.trial.channels
+        ]
+        apart = [window for window, close in zip(windows, near, strict=True) if not close]
+        usual = rate_in(apart or windows, alone) if self.counts else None
+        for at, window in enumerate(windows):
+            if near[at] and usual is not None and (rate := rate_in([window], alone)) is not None:
+                gains[at] += worth(rate) - worth(usual)
+        return [round(gain, 3) if abs(gain) > _NEGLIGIBLE else 0.0 for gain in gains]
