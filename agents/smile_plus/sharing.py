@@ -14,21 +14,21 @@ from agents.smile_plus.nearby import Nearby, tag
 from agents.smile_plus.trials import Trial, Watch, rate_in, worth
 from wire.events import Noticed, Tried
 
-_MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 64
-# Between its trials a cell leaves time for this many of each cell near it, and of a few that it
-# cannot know of. It also waits for this share of the time since the last change.
-_ROOM, _UNKNOWN, _GROWTH = 2.5, 6, 0.1
+_MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 100
+# Between its trials a cell leaves time for one by each cell near it, and by a few that it cannot
+# know of. It also waits for this share of the time since the last change.
+_UNKNOWN, _FEWEST_PLACES, _GROWTH = 4, 20, 0.06
 # The first temperature, in natural logarithms of a rate, and the trials in which it falls to 0.
-_HEAT, _COOLING = 0.4, 18
+_HEAT, _COOLING = 0.25, 20
 # Once it is cold, the weight of earlier trials, and the gain that is worth a move.
-_KEPT, _MARGIN = 0.5, 0.01
+_KEPT, _MARGIN = 0.35, 0.01
 
 
 class Sharing:
     def __init__(self, radio: Radio, means: Optimism, memory: int | None) -> None:
         self._radio, self._means, self._memory = radio, means, memory or math.inf
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
-        self._channel = radio.random.choice(_spaced(radio))
+        self._channel = radio.random.choice(radio.channels)
         self._watches: dict[tuple[str, int], Watch] = {}
         self._own: Watch | None = None
         # For each channel: the gain over the cell's own that recent trials showed.
@@ -88,7 +88,7 @@ class Sharing:
         """The mean slots between the cell's trials, and those in a window."""
         radio = self._radio
         windows = min(_MOST_CHANNELS, len(radio.channels))
-        places = _ROOM * (self._nearby.count() + _UNKNOWN)
+        places = max(_FEWEST_PLACES, self._nearby.count() + _UNKNOWN)
         grown = _GROWTH * min(radio.slot - self._since, self._memory)
         window = int((grown / places - 4 * self._trip) / windows)
         window = min(_LONGEST_WINDOW, max(_SHORTEST_WINDOW, window))
@@ -100,9 +100,7 @@ class Sharing:
             latest = max(watch.due for watch in self._watches.values())
             self._due = latest + 1 + int(radio.random.random() * 4 * (window + self._trip))
             return
-        # Overlapping channels seldom pay, and would slow the search while it is young.
-        pool = _spaced(radio) if self._trials < _COOLING else radio.channels
-        others = [channel for channel in pool if channel != self._channel]
+        others = [channel for channel in radio.channels if channel != self._channel]
         radio.random.shuffle(others)
         if rival := max(others, key=lambda c: self._gains.get(c, math.inf), default=None):
             others.sort(key=lambda channel: channel != rival)
@@ -175,20 +173,3 @@ class Sharing:
             other.counts &= chosen == held
         self._own, self._trials = None, self._trials + 1
         self._due = radio.slot + int(self._pace()[0] * (0.5 + radio.random.random()))
-
-
-def _spaced(radio: Radio) -> list[int]:
-    """The most channels that do not overlap, spread evenly, as 1, 6 and 11 are."""
-    mhz = radio.constants.mhz
-    if not mhz:
-        return list(radio.channels)
-
-    def apart_by(gap: int) -> list[int]:
-        chosen: list[int] = []
-        for channel in sorted(radio.channels, key=lambda c: mhz[c - 1]):
-            if not chosen or mhz[channel - 1] - mhz[chosen[-1] - 1] >= gap:
-                chosen.append(channel)
-        return chosen
-
-    found = max(apart_by(25), apart_by(20), key=len)
-    return found if len(found) > 1 else list(radio.channels)

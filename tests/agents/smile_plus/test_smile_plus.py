@@ -8,6 +8,7 @@ from rigs import constant, events, held, invoke, public_data, run
 
 from agents.smile_plus.algorithm import SmilePlus
 from agents.smile_plus.max_rate import MaxRateOptimism
+from coordinator.scenario.load import load_scenario
 from scenarios import shipped
 
 PLUS = "smile-plus"
@@ -75,7 +76,8 @@ def test_it_has_under_half_of_smiles_cell_regret_on_real_topologies(file, keys):
 )
 def test_it_passes_the_checker_on_every_small_shipped_scenario(name):
     run(name, policy=PLUS, out="run")
-    assert json.loads(invoke("check", "--json").stdout)["best response"]["checked"]
+    rule = "local" if load_scenario(name).shares else "best response"
+    assert json.loads(invoke("check", "--json").stdout)[rule]["checked"]
 
 
 def test_cell_regret_grows_no_faster_than_log_t():

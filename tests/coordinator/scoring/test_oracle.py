@@ -44,3 +44,26 @@ def test_random_access_earns_what_the_formula_says(name):
     result = run(name, policy="random", slots=4000)
     assert result.metrics[0].random_sum_rate == pytest.approx(PAPER[name][2], abs=5e-4)
     assert result.mean_sum_rate == pytest.approx(PAPER[name][2], rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("name", "channels", "total", "most"),
+    [
+        ("paper-fig07", [4, 2, 3, 1, 4, 1, 3], 40.7944, 41.7334),
+        ("paper-fig13", [2, 3, 4, 4, 1, 5, 3, 1, 4, 3], 531, 531),
+        ("paper-fig14", [2, 3, 2, 4, 1, 5, 3, 1, 4, 4], 568, 568),
+    ],
+)
+def test_the_authors_further_experiments(name, channels, total, most):
+    result = run(name, policy="oracle", slots=10)
+    assert held(result) == channels and result.stable_sum_rate == pytest.approx(total, abs=5e-5)
+    assert result.summary["best_sum_rate"] == pytest.approx(most, abs=5e-5)
+
+
+def test_fig14_offers_each_cell_nine_tenths_of_its_stable_mean():
+    traffic, result = (
+        load_scenario("paper-fig14").traffic,
+        run("paper-fig14", slots=9, policy="oracle"),
+    )
+    offered = [load * traffic.packet_rate for load in traffic.loads]
+    assert offered == pytest.approx([0.9 * rate for rate in result.cell_rates.values()])

@@ -1,0 +1,93 @@
+import random
+import statistics
+
+import pytest
+import references
+from rigs import events, held, invoke, physical, run
+
+import smilenet
+from agents.smile_plus.changes import Changes
+
+PLUS = {"policy": "smile-plus", "slots": 10**5}
+FADING = {"doppler_hz": 3, "states": 8}
+
+
+def scattered(cells, spacing_m, channels=3, **keys):
+    topology = {"cells": cells, "generate": "geometric", "spacing_m": spacing_m}
+    return {"topology": topology, "channels": {"count": channels}, "physical": keys, **PLUS}
+
+
+def share(scenario, seeds=range(3), **options):
+    return statistics.fmean(
+        run(scenario, seed=s, **options).summary["share_of_best"] for s in seeds
+    )
+
+
+@pytest.mark.parametrize("keys", [{}, {"fading": FADING, "shadowing_db": 5}])
+def test_it_nears_the_exact_best_plan_of_small_networks(keys):
+    assert share(scattered(7, 28, **keys)) > 0.95
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rival", ["acs", "lccs", "gibbs"])
+def test_it_beats_the_scanning_rules_where_cells_must_share(rival):
+    scenario = scattered(14, 25, fading=FADING, station_m={"uniform": [3, 12]})
+    assert share(scenario) > max(0.95, share(scenario, policy=rival))
+
+
+def test_it_spares_a_cell_that_it_cannot_hear():
+    # Cell 1 drowns the station of cell 3 at no cost to itself, and only cell 2 hears both.
+    scenario = physical(
+        [[0, 0], [30, 0], [60, 0]],
+        channels={"count": 2},
+        stations=[[-1, 0], [30, 1], [40, 0]],
+        outside=[{"position": [x, 0], "channel": 2, "duty": 0.3} for x in (-30, 90)],
+        rate="802.11ax",
+    )
+    for seed in range(3):
+        result = run(scenario | PLUS, seed=seed)
+        assert held(result)[0] != held(result)[2] and result.summary["share_of_best"] > 0.97
+
+
+def test_faulty_links_slow_it_but_it_still_spreads_a_crowd():
+    links = {"delay": 3, "jitter": 2, "loss": 0.1, "duplication": 0.3, "reordering": 0.3}
+    assert share(scattered(6, 3) | {"links": links}) > 0.97
+
+
+def test_its_trials_repeat_as_processes_and_can_be_explained():
+    scenario = scattered(4, 20, 2) | {"slots": 3000}
+    assert run(scenario, out="run").digest == smilenet.run(scenario).digest
+    told = invoke("explain", "run", "--cell", 1).stdout
+    assert "In that trial it got" in told and "The best plan gives it" in told
+
+
+@pytest.mark.parametrize("access", ["share", "collide", "interfere"])
+@pytest.mark.parametrize("fading", ["none", FADING])
+def test_it_leaves_a_channel_that_an_outside_network_moves_in_on(access, fading):
+    old = {"position": [0, 6], "channel": 2, "duty": 0.2}
+    scenario = physical([[0, 0]], None, {"count": 2}, access=access, fading=fading, outside=[old])
+    assert held(run(scenario | PLUS, slots=90_000)) == [1]
+    moved = [{"at": 90_000, "outside": [old, old | {"channel": 1, "duty": 0.6}]}]
+    result = run(scenario | PLUS | {"events": moved}, out="run")
+    assert held(result) == [2]
+    (noticed,) = events(result.folder, 1, "smile_noticed")
+    assert noticed["slot"] > 90_000 and noticed["after"] < 0.6 * noticed["before"]
+
+
+def test_watching_costs_little_where_nothing_changes():
+    def regret(notice):
+        policy = {"name": "smile-plus", "notice": notice}
+        return sum(run("paper-5x3", policy=policy, seed=seed).cell_regret for seed in range(6))
+
+    assert regret(True) < 1.5 * regret(False)
+
+
+@pytest.mark.parametrize(("stay", "most"), [(0.5, 0), (0.95, 0), (0.9998, 6)])
+def test_a_steady_chain_raises_no_alarm_and_a_very_slow_one_few(stay, most):
+    rng, changes, state, alarms, slots = random.Random(1), Changes(), 0, 0, 0
+    while slots < 500_000:
+        matrix = [[stay, 1 - stay], [1 - stay, stay]]
+        path = references.step_chain(matrix, state, changes.wanted, rng)
+        alarms += changes.add(len(path), sum(path)) is not None
+        state, slots = path[-1], slots + len(path)
+    assert alarms <= most
