@@ -1,8 +1,9 @@
-"""A quick estimate of a plan's merit: each cell's own, less the harm between each pair of cells.
+"""A quick estimate of a plan's merit: each cell's own, less the harms in pairs and in chains.
 
 It only proposes plans. Values are whole thousandths, so that sums are the same on any machine.
 """
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -17,16 +18,23 @@ from physics.units import Array, Indexes, decibels, linear
 _UNIT = 1000
 # Annealing takes this many rounds, or fewer if that would look at more pairs than _WORK.
 _ROUNDS, _FEWEST_ROUNDS, _WORK = 300, 20, 5_000_000
-_HOT, _COLD = 0.3 * _UNIT, 0.003 * _UNIT
+_HOT, _COLD = 1.0 * _UNIT, 0.003 * _UNIT
+# A cell between two that do not hear each other waits for both, and is starved. This is the harm
+# beyond that of the two pairs. Chains are left out where there would be too many to look at.
+_CHAIN, _MOST_CHAINS = 1.0, 300_000
 _SINR_DB = np.arange(-30, 70, 0.5)
 
 
 class _Harms(NamedTuple):
-    """Between each cell and another, if their channels are a pair that `applies` marks."""
+    """Between a cell and another, if their channels are a pair that `applies` marks.
+
+    The harm needs the cell in `thirds` on the other's channel too. In a pair, that is the other.
+    """
 
     applies: Array
     cells: Indexes
     others: Indexes
+    thirds: Indexes
     sizes: Array
 
 
@@ -44,8 +52,11 @@ class Pairwise:
                 victims, senders, sizes = self._between(band, overlap, apart)
                 kept = (sizes > 0) & self._present[victims] & self._present[senders]
                 ends = victims[kept], senders[kept]
-                both_ways = np.append(*ends), np.append(*ends[::-1]), np.tile(sizes[kept], 2)
+                others = np.append(*ends[::-1])
+                both_ways = np.append(*ends), others, others, np.tile(sizes[kept], 2)
                 self._harms.append(_Harms((inside == overlap) * 1.0, *both_ways))
+        if coverage.physical.access == "share":
+            self._harms += self._chains((sensed(overlaps) >= 0.5) * 1.0)
 
     def good_plans(self, tries: int) -> list[list[int]]:
         """Anneals copies of the network side by side, at most `tries` of them."""
@@ -55,8 +66,8 @@ class Pairwise:
         rounds = max(_FEWEST_ROUNDS, min(_ROUNDS, _WORK // size))
         offsets = count * np.arange(tries)[:, None]
         copies = [
-            _Harms(applies, (a + offsets).ravel(), (b + offsets).ravel(), np.tile(sizes, tries))
-            for applies, a, b, sizes in self._harms
+            _Harms._make([applies, *((e + offsets).ravel() for e in ends), np.tile(sizes, tries)])
+            for applies, *ends, sizes in self._harms
         ]
         own, rows = np.tile(self._own, (tries, 1)), np.arange(count * tries)
         plans = rng.integers(channels, size=len(rows))
@@ -88,14 +99,35 @@ class Pairwise:
             if plan[cell] not in (0, channel) and not content[cell]
         ]
 
+    def _chains(self, applies: Array) -> list[_Harms]:
+        near: list[set[int]] = [set() for _ in self._present]
+        for one, other in self._coverage.edges:
+            if self._present[one] and self._present[other]:
+                near[one].add(other)
+                near[other].add(one)
+        degrees = np.array([*map(len, near)])
+        if (degrees**2).sum() > _MOST_CHAINS:
+            return []
+        chains = [
+            (middle, one, other)
+            for middle, around in enumerate(near)
+            for one, other in combinations(around, 2)
+            if other not in near[one]
+        ]
+        members = np.array(chains, np.intp).reshape(-1, 3).T
+        crowd = np.maximum(1, (1 + degrees[members[0]]) * applies.mean() / 2)
+        roles = (np.roll(members, turn, axis=0).ravel() for turn in range(3))
+        return [_Harms._make([applies, *roles, np.tile((_UNIT * _CHAIN / crowd).round(), 3)])]
+
     def _between(
         self, band: Propagation, overlap: float, apart: float
     ) -> tuple[Indexes, Indexes, Array]:
         """Victims, senders and harms. `apart` is how many channels do not overlap."""
         coverage, heard, hits = self._coverage, band.at_cells, band.at_stations
         physical, signal = coverage.physical, band.signal
-        waits = heard.powers * sensed(np.array(overlap)) >= coverage.sense
-        waits &= physical.access == "share"
+        loudness = heard.powers * sensed(np.array(overlap)) / coverage.sense
+        loudness *= physical.access == "share"
+        waits = loudness >= 1
         listeners, talkers = heard.receivers[waits], heard.senders[waits]
         # In a crowd, one more rival matters less, and each sends for less of the time.
         crowd = np.maximum(1, (1 + np.bincount(listeners, minlength=len(signal))) / apart)
@@ -108,14 +140,19 @@ class Pairwise:
         ladder = merits(rate_at(physical.rate, np.outer(linear(_SINR_DB), gains)).mean(axis=1))
         alone = np.interp(decibels(signal / coverage.noise), _SINR_DB, ladder)
         drowns = alone[victims] - np.interp(decibels(signal[victims] / noise), _SINR_DB, ladder)
-        sizes = np.append(np.log(2) / crowd[listeners], drowns)
-        return np.append(listeners, victims), np.append(talkers, senders), (_UNIT * sizes).round()
+        # Senders that are each too weak to make a cell wait can do so together.
+        turns = np.where(waits, np.log(2), loudness / 2) / crowd[heard.receivers]
+        sizes = (_UNIT * np.append(turns, drowns)).round()
+        return np.append(heard.receivers, victims), np.append(heard.senders, senders), sizes
 
 
 def _worth(own: Array, harms: list[_Harms], plan: Indexes) -> Array:
     """What each cell would add on each channel, with the others where they are."""
     worth = own.copy()
-    for applies, cells, others, sizes in harms:
-        by_channel = np.bincount(cells * own.shape[1] + plan[others], sizes, own.size)
+    for applies, cells, others, thirds, sizes in harms:
+        held = plan[others]
+        by_channel = np.bincount(
+            cells * own.shape[1] + held, sizes * (held == plan[thirds]), own.size
+        )
         worth -= by_channel.reshape(own.shape) @ applies
     return worth
