@@ -56,7 +56,7 @@ class Pairwise:
                 both_ways = np.append(*ends), others, others, np.tile(sizes[kept], 2)
                 self._harms.append(_Harms((inside == overlap) * 1.0, *both_ways))
         if coverage.physical.access == "share":
-            self._harms += self._chains((sensed(overlaps) >= 0.5) * 1.0)
+            self._harms += self._chains((sensed(overlaps) >= 0.5).astype(float))
 
     def good_plans(self, tries: int) -> list[list[int]]:
         """Anneals copies of the network side by side, at most `tries` of them."""

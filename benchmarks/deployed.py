@@ -1,0 +1,119 @@
+"""Every policy on physical scenarios, by `smilenet sweep`, for docs/results/deployed.md.
+
+Usage: python benchmarks/deployed.py FOLDER tune|layouts|compare|slotwise. It resumes from FOLDER.
+Melbourne's sites need SMILENET_DATA.
+"""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+FADING = {"fading": {"doppler_hz": 4}, "shadowing_db": 5, "station_m": {"uniform": [3, 12]}}
+OUTSIDE = [
+    {"position": [0, 30], "channel": 1, "duty": 0.5},
+    {"position": [80, 40], "channel": 3, "duty": 0.35, "burst_ms": 150},
+]
+
+
+def layout(cells, spacing_m, channels, generate="geometric", **physical):
+    return {
+        "topology": {"cells": cells, "generate": generate, "spacing_m": spacing_m},
+        "channels": channels if isinstance(channels, dict) else {"count": channels},
+        "physical": physical,
+    }
+
+
+# No constant of any policy was chosen on these. Unless said, all channels are alike.
+LAYOUTS = {
+    "eight": layout(8, 24, 3),
+    "eight-fading": layout(8, 22, 3, **FADING),
+    "room": layout(14, 10, 3),
+    "dense": layout(20, 18, 3),
+    "hexagons": layout(18, 28, 4, "hex", rate={"mcs": 7}, station_m=3),
+    "fading": layout(15, 28, 3, **FADING),
+    "outside": layout(13, 24, 3, outside=OUTSIDE, **FADING),
+    "overlapping": layout(10, 22, {"wifi": list(range(1, 14))}),
+}
+TUNING = {"mid": layout(12, 25, 3), "mid-fading": layout(12, 25, 3, **FADING)}
+TRIED = [
+    *(f"{{name: gibbs, temperature: {t}}}" for t in (0, 0.2, 1)),
+    *(f"{{name: cfl, dwell: 100, b: {b}}}" for b in (0.02, 0.1)),
+    *(f"{{name: thompson, dwell: 100, form: {form}}}" for form in ("textbook", "wilhelmi")),
+    *(f"{{name: exp3, dwell: 100, eta: {eta}}}" for eta in (0.1, 3, 10, 30)),
+]
+# The best of each that `tune` finds.
+DEPLOYED = ["acs", "lccs", *(TRIED[at] for at in (0, 3, 6, 9))]
+OTHERS = ["best", "oracle", "smile", "dssl", "dsee", "{name: random, dwell: 300}"]
+# These step every cell in nearly every slot, which takes minutes for 10^5 of them.
+SLOTWISE = ["rca", "de3", "got", "mctopm", "selfish"]
+
+
+def written(folder, scenarios):
+    for name, scenario in scenarios.items():
+        (folder / f"{name}.yaml").write_text(json.dumps(scenario))
+    return [str(folder / f"{name}.yaml") for name in scenarios]
+
+
+def networks(folder):
+    sites = Path(os.environ["SMILENET_DATA"], "site-optus-melbCBD.csv").resolve()
+    city = {"topology": {"file": str(sites)}, "channels": {"wifi": [1, 6, 11]}, "physical": {}}
+    shipped = ["wifi-apartments", "wifi-office", "hex-microcells"]
+    return shipped + written(folder, {"melbourne": city})
+
+
+def sweep(scenarios, policies, seeds, slots, out):
+    """Each (mean, half width), by scenario, policy and measure. "paired" is less the first's."""
+    words = [*scenarios, "--policy", ", ".join(policies), "--seeds", seeds, "--slots", slots]
+    command = [sys.executable, "-m", "smilenet", "sweep", *words, "--format", "svg", "--out", out]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    found = {}
+    for file, prefix in (("summary.csv", ""), ("differences.csv", "paired ")):
+        with open(out / file, newline="") as table:
+            for row in csv.DictReader(table):
+                own = found.setdefault(row["scenario"], {}).setdefault(row["policy"], {})
+                mean = float(row["mean"])
+                own[prefix + row["measure"]] = mean, float(row["high"]) - mean
+    return found
+
+
+def paired(own):
+    mean, half = own.get("paired share_of_best", (None, None))
+    return "" if mean is None else f"{100 * mean:+.1f} ± {100 * half:.1f}"
+
+
+def show_in_full(found):
+    forms = {"sum_rate": ",.0f", "worst_rate": ".1f", "fairness": ".2f", "signaling": ",.0f"}
+    for scenario, policies in found.items():
+        print(scenario)
+        for policy, own in policies.items():
+            rest = (format(own[measure][0], form) for measure, form in forms.items())
+            row = f"`{policy.split()[0]}`", f"{own['share_of_best'][0]:.1%}", paired(own), *rest
+            print("|", " | ".join(row), "|")
+
+
+def show_shares(found):
+    for scenario, policies in found.items():
+        shares = (paired(own) or f"{own['share_of_best'][0]:.1%}" for own in policies.values())
+        print("|", " | ".join([scenario, *shares]), "|")
+
+
+def main(folder, part):
+    folder.mkdir(parents=True, exist_ok=True)
+    out, ours = folder / part, ["smile-plus", *DEPLOYED]
+    if part == "tune":
+        found = sweep(written(folder, TUNING), TRIED, "1001:1003", "1e5", out)
+        for policy in found["mid"]:
+            print(policy, *(f"{one[policy]['share_of_best'][0]:.1%}" for one in found.values()))
+    elif part == "layouts":
+        show_shares(sweep(written(folder, LAYOUTS), ours, "5", "1e5", out))
+    elif part == "compare":
+        show_in_full(sweep(networks(folder), ours + OTHERS, "5", "1e5", out))
+    else:
+        show_shares(sweep(networks(folder), ["smile-plus", *SLOTWISE], "3", "2000", out))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve(), sys.argv[2])
