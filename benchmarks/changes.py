@@ -17,7 +17,10 @@ import smilenet
 STEADY = {
     **{f"paper-{name}": (f"paper-{name}", {}) for name in ("3x5", "5x3", "gilbert-elliott")},
     **{name: (name, {}) for name in ("paper-gaussian", "paper-fig13", "office-trace")},
-    "wifi-apartments under `collide`": ("wifi-apartments", {"physical.access": "collide"}),
+    "wifi-apartments under `collide`": (
+        "wifi-apartments",
+        {"physical.access": "collide", "slots": 10**5},
+    ),
     **dict([*CASES.items()][:5]),
 }
 MOVES_AT = 100_000
@@ -52,7 +55,7 @@ def slots_to_leave(access, duty, seed):
 def main():
     with ProcessPoolExecutor() as pool:
         for title, case in STEADY.items():
-            seeds = range(1, 5 if title.startswith("wifi") else 21)
+            seeds = range(1, 41 if "10^9" in title else 21)
             on, off = (sum(pool.map(partial(cell_regret, *case, n), seeds)) for n in (True, False))
             print(f"| {title} | {len(seeds)} | {on / off:.2f} |", flush=True)
         for access in ("share", "collide"):

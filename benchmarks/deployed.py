@@ -45,7 +45,7 @@ TRIED = [
     *(f"{{name: exp3, dwell: 100, eta: {eta}}}" for eta in (0.1, 3, 10, 30)),
 ]
 # The best of each that `tune` finds.
-DEPLOYED = ["acs", "lccs", *(TRIED[at] for at in (0, 3, 6, 9))]
+DEPLOYED = ["acs", "lccs", *(TRIED[at] for at in (2, 4, 6, 7))]
 OTHERS = ["best", "oracle", "smile", "dssl", "dsee", "{name: random, dwell: 300}"]
 # These step every cell in nearly every slot, which takes minutes for 10^5 of them.
 SLOTWISE = ["rca", "de3", "got", "mctopm", "selfish"]

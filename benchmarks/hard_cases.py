@@ -35,7 +35,9 @@ CASES = {
     "paper-3x5, with cell 3 a hundred times stronger": ("paper-3x5", {"channels.means": STRONG}),
 }
 POLICIES = [
-    {"name": n, "scale": s} for n in ("smile", "smile-plus") for s in ("measured", "max-rate")
+    {**policy, "scale": scale}
+    for policy in ({"name": "smile"}, {"name": "smile-plus", "notice": False})
+    for scale in ("measured", "max-rate")
 ]
 
 

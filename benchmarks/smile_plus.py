@@ -15,6 +15,8 @@ from tuning import in_units
 
 # The best single setting that tuning.py finds, as shares of the highest rate.
 TUNED = {"kappa": 0.05, "min_gap": 0.1}
+# changes.py measures what `notice` adds.
+PLUS = "{name: smile-plus, notice: false}"
 PAPER = {
     **dict.fromkeys(
         ("3x5", "5x3", "gilbert-elliott", "gaussian", "topology-change", "walkthrough"), 100
@@ -81,7 +83,7 @@ def main(folder: Path) -> None:
             json.dumps({"name": "smile", **in_units(TUNED, scenario)}),
         )
         rows = sweep(
-            scenario, seeds, folder / name, "--policy", f"{{name: smile}}, {tuned}, smile-plus"
+            scenario, seeds, folder / name, "--policy", f"{{name: smile}}, {tuned}, {PLUS}"
         )
         *others, ours = map(float, cells(rows, "cell_regret", "{}"))
         columns = [
@@ -96,7 +98,7 @@ def main(folder: Path) -> None:
         100,
         folder / "growth",
         "--policy",
-        "smile-plus",
+        PLUS,
         "--vary",
         "slots=1e5,1e6,1e7,1e8",
     )

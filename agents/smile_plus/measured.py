@@ -29,6 +29,8 @@ class MeasuredOptimism(Optimism):
         super().__init__(channels, max_rate, confidence, memory)
         self._spreads = {channel: Spread() for channel in channels}
         self._changes = {channel: Changes() for channel in channels if notice}
+        # What looked like a change may have been a slow fade, so these are watched as if still.
+        self._changed: set[int] = set()
         self._patience = patience
         self._top = 0.0
 
@@ -36,6 +38,7 @@ class MeasuredOptimism(Optimism):
         since = self._changes[channel].add(samples, total) if self._changes else None
         if since:
             self._records[channel], self._spreads[channel] = Record(), Spread()
+            self._changed.add(channel)
             samples, total = since
         super().add(channel, samples, total, last_rate)
         spread = self._spreads[channel]
@@ -54,7 +57,7 @@ class MeasuredOptimism(Optimism):
         bids = {}
         for channel, spread in spreads.items():
             samples = self._records[channel].samples
-            if samples < 1 or (samples < watched and spread.still):
+            if samples < 1 or (samples < watched and (spread.still or channel in self._changed)):
                 bids[channel] = self._max_rate
                 continue
             budget, memory = self._budget(samples), max(usual_memory, spread.memory)

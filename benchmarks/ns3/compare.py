@@ -56,7 +56,7 @@ SETS = {
 }
 
 
-def measure(name):
+def measure(name, plans):
     with tempfile.TemporaryDirectory() as folder:
         program = f"{folder}/downlink"
         flags = [f"-lns3-{library}" for library in LIBRARIES]
@@ -64,7 +64,7 @@ def measure(name):
             ["g++", "-O2", "-std=c++17", HERE / "downlink.cc", "-o", program, *flags], check=True
         )
         lines = []
-        for cells, stations, plan in SETS[name]():
+        for cells, stations, plan in plans:
             rows = zip(cells, stations, plan, strict=True)
             text = "".join(f"{x} {y} {u} {v} {channel}\n" for (x, y), (u, v), channel in rows)
             output = subprocess.check_output([program], input=text, text=True)
@@ -79,13 +79,15 @@ def cases(name):
     return [json.loads(line) for line in (HERE / f"{name}.jsonl").read_text().splitlines()]
 
 
+def run_on(cells, stations, policy, **keys):
+    physical = {"stations": stations, "rate": {"mcs": 7}}
+    scenario = {"topology": {"positions": cells}, "physical": physical, "policy": policy, **keys}
+    return smilenet.run(scenario, in_process=True)
+
+
 def predict(case):
-    scenario = {
-        "topology": {"positions": case["cells"]},
-        "physical": {"stations": case["stations"], "rate": {"mcs": 7}},
-        "policy": {"name": "fixed", "channels": case["plan"]},
-    }
-    return list(smilenet.run(scenario, in_process=True).cell_rates.values())
+    result = run_on(case["cells"], case["stations"], {"name": "fixed", "channels": case["plan"]})
+    return list(result.cell_rates.values())
 
 
 def errors(name):
@@ -100,7 +102,7 @@ def errors(name):
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        measure(name)
+        measure(name, SETS[name]())
     print("| Set | Plans | Total | A cell, Mbit/s | Rank | Bias | CPU ms a plan |")
     for name in SETS:
         began, count = time.process_time(), len(cases(name))
