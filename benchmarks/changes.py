@@ -55,7 +55,7 @@ def slots_to_leave(access, duty, seed):
 def main():
     with ProcessPoolExecutor() as pool:
         for title, case in STEADY.items():
-            seeds = range(1, 41 if "10^9" in title else 21)
+            seeds = range(1, 101 if "10^9" in title else 21)
             on, off = (sum(pool.map(partial(cell_regret, *case, n), seeds)) for n in (True, False))
             print(f"| {title} | {len(seeds)} | {on / off:.2f} |", flush=True)
         for access in ("share", "collide"):

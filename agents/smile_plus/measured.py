@@ -29,7 +29,6 @@ class MeasuredOptimism(Optimism):
         super().__init__(channels, max_rate, confidence, memory)
         self._spreads = {channel: Spread() for channel in channels}
         self._changes = {channel: Changes() for channel in channels if notice}
-        # What looked like a change may have been a slow fade, so these are watched as if still.
         self._changed: set[int] = set()
         self._patience = patience
         self._top = 0.0
@@ -57,12 +56,15 @@ class MeasuredOptimism(Optimism):
         bids = {}
         for channel, spread in spreads.items():
             samples = self._records[channel].samples
-            if samples < 1 or (samples < watched and (spread.still or channel in self._changed)):
+            if samples < 1 or (samples < watched and spread.still):
                 bids[channel] = self._max_rate
                 continue
             budget, memory = self._budget(samples), max(usual_memory, spread.memory)
             doubt = PRIOR_MOVES / (PRIOR_MOVES + spread.moves)
             variance = (1 - doubt) * spread.variance + doubt * memory * (PRIOR * top) ** 2
+            if channel in self._changed:
+                # It may have been a long fade, which the samples since then would understate.
+                variance *= max(other.memory for other in spreads.values()) / spread.memory
             width = (
                 math.sqrt(2 * variance * budget) + (RANGE + RANGE_PER_SLOT * memory) * top * budget
             )
