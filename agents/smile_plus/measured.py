@@ -64,7 +64,7 @@ class MeasuredOptimism(Optimism):
             variance = (1 - doubt) * spread.variance + doubt * memory * (PRIOR * top) ** 2
             if channel in self._changed:
                 # It may have been a long fade, which the samples since then would understate.
-                variance *= max(other.memory for other in spreads.values()) / spread.memory
+                variance *= memory / spread.memory
             width = (
                 math.sqrt(2 * variance * budget) + (RANGE + RANGE_PER_SLOT * memory) * top * budget
             )
