@@ -14,6 +14,8 @@ PRIOR_MOVES = 2.0
 # It grows with the slots of memory.
 RANGE = 0.4
 RANGE_PER_SLOT = 0.05
+# A change may have been a long fade, so its channel gets this share of the time, up to `patience`.
+SUSPICION = 0.01
 
 
 class MeasuredOptimism(Optimism):
@@ -53,17 +55,19 @@ class MeasuredOptimism(Optimism):
         top, spreads = self._top, self._spreads
         usual_memory = sum(spread.memory for spread in spreads.values()) / len(spreads)
         watched = watch(self._age, self._patience)
+        suspected = min(self._patience, SUSPICION * self._age)
         bids = {}
         for channel, spread in spreads.items():
             samples = self._records[channel].samples
-            if samples < 1 or (samples < watched and spread.still):
+            least = max(watched * spread.still, suspected * (channel in self._changed))
+            if samples < max(1, least):
                 bids[channel] = self._max_rate
                 continue
             budget, memory = self._budget(samples), max(usual_memory, spread.memory)
             doubt = PRIOR_MOVES / (PRIOR_MOVES + spread.moves)
             variance = (1 - doubt) * spread.variance + doubt * memory * (PRIOR * top) ** 2
             if channel in self._changed:
-                # It may have been a long fade, which the samples since then would understate.
+                # The samples since the change would understate such a fade.
                 variance *= memory / spread.memory
             width = (
                 math.sqrt(2 * variance * budget) + (RANGE + RANGE_PER_SLOT * memory) * top * budget

@@ -3,6 +3,7 @@
 Every cell that is switched on has a channel in it.
 """
 
+import random
 from collections.abc import Collection
 from itertools import product
 
@@ -18,7 +19,7 @@ from physics.units import Array
 _MOST_TRIED, _MOST_PLANS = 800, 300_000
 # A local search's work, as Field counts it: about a second's worth, and less beyond _SMALL cells.
 _WORK, _LEAST_WORK, _SMALL, _WORK_A_TRY = 60_000, 2000, 30, 5
-_STARTS = 24
+_STARTS, _KICKS = 24, 40
 
 
 def best_sharing(
@@ -101,6 +102,16 @@ class _Search:
         plans = [first, *[*starts, *rest][:affordable]]
         for plan in sorted(plans, key=self._merit, reverse=True):
             self._climb(plan)
+        # What work is left goes to climbing again from the best, with three cells moved at random.
+        draw = random.Random(0).random
+        for _ in range(_KICKS if self._work > 0 else 0):
+            plan = self._best()
+            for cell in (int(draw() * len(plan)) for _ in range(3)):
+                plan[cell] = plan[cell] and 1 + int(draw() * (len(field.overlaps) - 1))
+            self._climb(plan)
+        return self._best()
+
+    def _best(self) -> list[int]:
         return list(max(self._known, key=self._known.__getitem__))
 
     def _climb(self, plan: list[int]) -> None:
