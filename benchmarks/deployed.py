@@ -110,9 +110,9 @@ def main(folder, part):
     elif part == "layouts":
         show_shares(sweep(written(folder, LAYOUTS), ours, "5", "1e5", out))
     elif part == "compare":
-        show_in_full(sweep(networks(folder), ours + OTHERS, "5", "1e5", out))
+        show_in_full(sweep(networks(folder), ours + OTHERS, "4", "1e5", out))
     else:
-        show_shares(sweep(networks(folder), ["smile-plus", *SLOTWISE], "3", "2000", out))
+        show_shares(sweep(networks(folder), ["smile-plus", *SLOTWISE], "3", "1000", out))
 
 
 if __name__ == "__main__":

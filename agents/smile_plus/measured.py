@@ -32,26 +32,39 @@ class MeasuredOptimism(Optimism):
         self._spreads = {channel: Spread() for channel in channels}
         self._changes = {channel: Changes() for channel in channels if notice}
         self._changed: set[int] = set()
+        # A stretch that was cut only to look for a change is still one stretch to its spread.
+        self._pieces: dict[int, tuple[int, float, float]] = {}
         self._patience = patience
         self._top = 0.0
 
     def add(self, channel: int, samples: int, total: float, last_rate: float) -> bool:
+        is_cut = samples >= self.unwatched(channel)
         since = self._changes[channel].add(samples, total) if self._changes else None
         if since:
             self._records[channel], self._spreads[channel] = Record(), Spread()
             self._changed.add(channel)
+            self._pieces.pop(channel, None)
             samples, total = since
         super().add(channel, samples, total, last_rate)
-        spread = self._spreads[channel]
-        spread.add(samples, total, last_rate)
-        spread.measure()
-        self._top = max(self._top, spread.top)
+        earlier, gained, last = self._pieces.get(channel, (0, 0.0, 0.0))
+        self._pieces[channel] = earlier + samples, gained + total, last_rate if samples else last
+        if not is_cut:
+            self._measure()
         return bool(since)
+
+    def _measure(self) -> None:
+        while self._pieces:
+            channel, stretch = self._pieces.popitem()
+            spread = self._spreads[channel]
+            spread.add(*stretch)
+            spread.measure()
+            self._top = max(self._top, spread.top)
 
     def unwatched(self, channel: int) -> int:
         return self._changes[channel].wanted if self._changes else super().unwatched(channel)
 
     def _bids(self) -> dict[int, float]:
+        self._measure()
         top, spreads = self._top, self._spreads
         usual_memory = sum(spread.memory for spread in spreads.values()) / len(spreads)
         watched = watch(self._age, self._patience)
