@@ -46,9 +46,9 @@ TRIED = [
 ]
 # The best of each that `tune` finds.
 DEPLOYED = ["acs", "lccs", *(TRIED[at] for at in (2, 4, 6, 7))]
-OTHERS = ["best", "oracle", "smile", "dssl", "dsee", "{name: random, dwell: 300}"]
-# These step every cell in nearly every slot, which takes minutes for 10^5 of them.
-SLOTWISE = ["rca", "de3", "got", "mctopm", "selfish"]
+OTHERS = ["best", "oracle", "smile", "dssl", "{name: random, dwell: 300}"]
+# These can step every cell in every slot, which takes minutes for 10^5 of them.
+SLOTWISE = ["rca", "dsee", "de3", "got", "mctopm", "selfish"]
 
 
 def written(folder, scenarios):
