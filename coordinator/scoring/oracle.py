@@ -1,6 +1,7 @@
 """The stable allocation, from true means. It serves scoring alone, and the `oracle` reference."""
 
 from collections.abc import Collection, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -73,8 +74,10 @@ class World:
         means, held = self.means, np.array(stable) - 1
         own = means[np.arange(len(held)), held]
         tied = ((means == own[:, None]).sum(axis=1) > 1) | (own == 0)
-        for cell, others in enumerate(self.neighbors):
-            tied[cell] |= own[cell] in means[list(others - self.absent), held[cell]]
+        cells = np.arange(len(held)).repeat([*map(len, self.neighbors)])
+        others = np.fromiter(chain.from_iterable(self.neighbors), np.intp)
+        equal = (means[others, held[cells]] == own[cells]) & ~np.isin(others, list(self.absent))
+        tied[cells[equal]] = True
         return [int(cell) for cell in np.flatnonzero(tied & (held >= 0))]
 
     def rates(self, allocation: Allocation) -> list[float]:
