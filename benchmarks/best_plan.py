@@ -31,7 +31,7 @@ def search(source, seed=1):
     world = world_of(scenario)
     world.rates(stable := world.stable_allocation())
     began = time.process_time()
-    best = best_plan(world, scenario.physical is not None, stable)
+    best = best_plan(world, stable)
     worth = (geometric_mean if scenario.physical else math.fsum)(best.rates)
     return worth, best.is_exact, time.process_time() - began
 

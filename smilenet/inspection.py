@@ -19,7 +19,6 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws = scenario.graph, scenario.laws
     world = world_of(scenario)
     stable = world.stable_allocation()
-    is_physical = scenario.physical is not None
     theory = theorem_constants(laws)
     forecast = Forecast(scenario)
     exploration = forecast.constants()
@@ -42,7 +41,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "max_rate": scenario.max_rate,
         "stable_allocation": {n: c or None for n, c in zip(graph.cells, stable, strict=True)},
         "stable_sum_rate": math.fsum(world.rates(stable)),
-        **figures(best_plan(world, is_physical, stable), world, is_physical),
+        **figures(best_plan(world, stable), world),
         "random_sum_rate": world.random_access_rate(),
         "policy": scenario.resolved["policy"],
         "events": [

@@ -5,6 +5,9 @@ from typing import Literal, NamedTuple
 # x, y and z, in meters.
 Point = tuple[float, ...]
 Access = Literal["share", "collide", "interfere"]
+# The least that a rate counts as in a geometric mean. Without it, every plan that starves one cell
+# would be as bad as any other.
+FLOOR_MBPS = 0.1
 
 
 class PathLoss(NamedTuple):

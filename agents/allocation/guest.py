@@ -20,11 +20,6 @@ class Guest:
         self._radio = radio
         self.channel: int | None = None
 
-    @property
-    def longest(self) -> int:
-        """The most slots that `choose` takes."""
-        return _PROBE_SLOTS * len(self._radio.channels) * (_TURNS * len(self._radio.neighbors) + 1)
-
     async def choose(self, estimates: dict[int, float], wake: Sequence[str]) -> None:
         """Anything in `wake` ends it early, on the channel that it had."""
         radio = self._radio

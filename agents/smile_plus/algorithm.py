@@ -18,7 +18,7 @@ from agents.smile_plus.claims import Choice, Claims
 from agents.smile_plus.max_rate import MaxRateOptimism
 from agents.smile_plus.measured import MeasuredOptimism
 from agents.smile_plus.sharing import Sharing
-from wire.events import Block, Estimate, Knowledge, Noticed, Phase, Settle
+from wire.events import Block, Estimate, Knowledge, Phase, Settle
 
 # A shorter wait is not worth waking from, for news that a better channel has come free.
 _WORTH_WAKING = 64
@@ -85,9 +85,7 @@ class SmilePlus(Policy):
             seen = await radio.transmit(channel, max(1, slots), wake=wake)
             claims.read()
             if channel:
-                before = self.optimism.mean(channel)
-                if self.optimism.add(channel, seen.samples, seen.total, seen.last_rate):
-                    radio.record(Noticed(channel, before, self.optimism.mean(channel)))
+                if self.optimism.learn(radio, channel, seen):
                     break
                 strikes = strikes + seen.slots if seen.collided == seen.slots else 0
                 if strikes >= _STRIKES * self.trip and radio.random.random() < 0.5:

@@ -4,7 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from wire.radio import MAX_SLOTS
+from agents.radio import Radio
+from wire.events import Noticed
+from wire.radio import MAX_SLOTS, Seen
 
 # The slots in a first stretch, and the share of the samples held that a later one adds.
 SHORTEST = 8
@@ -48,6 +50,13 @@ class Optimism(ABC):
         record.samples += samples
         record.total += total / self._max_rate
         return False
+
+    def learn(self, radio: Radio, channel: int, seen: Seen) -> bool:
+        """Add a stretch. Logs a change of the channel, and says whether there was one."""
+        before = self.mean(channel)
+        if changed := self.add(channel, seen.samples, seen.total, seen.last_rate):
+            radio.record(Noticed(channel, before, self.mean(channel)))
+        return changed
 
     def unwatched(self, channel: int) -> int:
         """The most slots to use a channel for before `add`, if a change is to be noticed."""

@@ -12,7 +12,7 @@ from agents.radio import Radio
 from agents.smile_plus.bids import Optimism
 from agents.smile_plus.nearby import Nearby, tag
 from agents.smile_plus.trials import Trial, Watch, rate_in, worth
-from wire.events import Noticed, Tried
+from wire.events import Tried
 
 _MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 100
 # Between its trials a cell leaves time for one by each cell near it, and by a few that it cannot
@@ -29,7 +29,7 @@ class Sharing:
         self._radio, self._means, self._memory = radio, means, memory or math.inf
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
         self._channel = radio.random.choice(radio.channels)
-        self._watches: dict[tuple[str, int], Watch] = {}
+        self._watches: dict[tuple[int, str], Watch] = {}
         self._own: Watch | None = None
         # For each channel: the gain over the cell's own that recent trials showed.
         self._gains: dict[int, float] = {}
@@ -70,9 +70,7 @@ class Sharing:
             watch.add(seen)
             if watch is not own and channel != self._channel and watch.trial.start < radio.slot:
                 watch.counts = False
-        before = self._means.mean(channel)
-        if self._means.add(channel, seen.samples, seen.total, seen.last_rate):
-            radio.record(Noticed(channel, before, self._means.mean(channel)))
+        if self._means.learn(radio, channel, seen):
             self._upset = True
             self._start_afresh()
 
@@ -102,13 +100,13 @@ class Sharing:
             return
         others = [channel for channel in radio.channels if channel != self._channel]
         radio.random.shuffle(others)
-        if rival := max(others, key=lambda c: self._gains.get(c, math.inf), default=None):
-            others.sort(key=lambda channel: channel != rival)
+        rival = max(others, key=lambda channel: self._gains.get(channel, math.inf))
+        others.sort(key=lambda channel: channel != rival)
         channels = [self._channel, *others[: _MOST_CHANNELS - 1]]
         radio.random.shuffle(channels)
         trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
         self._own = Watch(trial, None, trial.end + 2 * self._trip)
-        self._watches[trial[:2]], self._upset = self._own, False
+        self._watches[trial.key], self._upset = self._own, False
         if radio.neighbors:
             routes = [*self._nearby.routes().items()]
             radio.send({"trial": trial, "near": self._nearby.own(), "routes": routes})
@@ -119,21 +117,23 @@ class Sharing:
                 self._nearby.note(sender, body["near"])
             if "trial" in body:
                 self._join(Trial(*body["trial"]), sender, dict(body.get("routes", ())))
-            elif "gains" in body and (watch := self._watches.get(tuple(body["of"]))):
-                watch.answers[sender] = body["gains"]
+            elif "gains" in body:
+                by, start = body["of"]
+                if watch := self._watches.get((start, by)):
+                    watch.answers[sender] = body["gains"]
 
     def _join(self, trial: Trial, sender: str, routes: dict[int, Any]) -> None:
         radio, own = self._radio, self._own
-        if trial[:2] in self._watches or trial.start < radio.slot:
+        if trial.key in self._watches or trial.start < radio.slot:
             return
-        if own and trial.start < own.trial.end and trial[1::-1] < own.trial[1::-1]:
+        if own and trial.key < own.trial.key:
             # Two trials at once would spoil each other, so the later gives way.
-            del self._watches[own.trial[:2]]
+            del self._watches[own.trial.key]
             self._own = None
         asked = self._nearby.named(routes.get(tag(radio.name), []))
         for name in asked:
             radio.send({"trial": trial}, name)
-        self._watches[trial[:2]] = Watch(trial, sender, trial.end + self._trip * bool(asked))
+        self._watches[trial.key] = Watch(trial, sender, trial.end + self._trip * bool(asked))
         if trial.upset:
             self._start_afresh()
 
@@ -144,7 +144,9 @@ class Sharing:
         elif watch.parent in radio.neighbors:
             alone = self._means.mean(self._channel)
             if any(gains := watch.answer(self._channel, alone, radio.constants.mhz)):
-                radio.send({"of": watch.trial[:2], "gains": gains}, watch.parent)
+                radio.send(
+                    {"of": [watch.trial.by, watch.trial.start], "gains": gains}, watch.parent
+                )
 
     def _decide(self, watch: Watch) -> None:
         radio, held, means = self._radio, self._channel, self._means

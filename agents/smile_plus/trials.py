@@ -9,17 +9,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from wire.physical import FLOOR_MBPS
 from wire.radio import Seen
 
-# In Mbit/s: a cell that gets less is as badly off as one that gets this.
-_FLOOR = 0.1
 # Channels this close overlap enough to matter. A smaller effect is not worth a message.
 _OVERLAP_MHZ, _NEGLIGIBLE = 25, 0.01
 
 
 def worth(rate: float) -> float:
     """The sum of this over all cells orders plans as their geometric mean does."""
-    return math.log(max(_FLOOR, rate))
+    return math.log(max(FLOOR_MBPS, rate))
 
 
 class Trial(NamedTuple):
@@ -30,6 +29,11 @@ class Trial(NamedTuple):
     window: int
     channels: list[int]
     upset: bool
+
+    @property
+    def key(self) -> tuple[int, str]:
+        """Names the trial, and orders trials by their starts."""
+        return self.start, self.by
 
     @property
     def end(self) -> int:

@@ -20,8 +20,10 @@ class World:
     # Whether neighbors on one channel share it, and do not collide.
     shares = False
 
-    def __init__(self, graph: Graph, means: Array, absent: Collection[int] = ()) -> None:
-        self.cells = graph.cells
+    def __init__(
+        self, graph: Graph, means: Array, absent: Collection[int] = (), is_physical: bool = False
+    ) -> None:
+        self.cells, self.is_physical = graph.cells, is_physical
         self.neighbors = [set(others) for others in graph.neighbors]
         self.means = np.array(means, dtype=float)
         self.absent = set(absent)

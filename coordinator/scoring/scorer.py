@@ -34,7 +34,7 @@ class Scorer:
         self.world = world_of(scenario)
         self.metrics: list[Metrics] = []
         self.allocation = [0] * len(self.world.cells)
-        self._horizon, self._is_physical = scenario.spec.slots, scenario.physical is not None
+        self._horizon = scenario.spec.slots
         self._slot = self._scored = 0
         self._regret = self._cell_regret = 0.0
         self._recent = Recent()
@@ -199,7 +199,7 @@ class Scorer:
         present = world.present(closing.rates)
         rivals = {cells[c]: [cells[o] for o in others] for c, others in closing.rivals.items()}
         sharing = self._sharing(world) if isinstance(world, SharedWorld) else {}
-        best = best_plan(world, self._is_physical, self._first_stable)
+        best = best_plan(world, self._first_stable)
         return {
             "slots": self._slot,
             "digest": totals.digest if totals else None,
@@ -226,8 +226,8 @@ class Scorer:
             "stable_sum_rate": math.fsum(self._targets),
             "final_sum_rate": math.fsum(closing.rates),
             "mean_sum_rate": totals.earned / self._slot if totals and self._slot else None,
-            **figures(best, world, self._is_physical),
-            **standing(closing.rates, best, world, self._is_physical),
+            **figures(best, world),
+            **standing(closing.rates, best, world),
             "regret": self._regret,
             "cell_regret": self._cell_regret,
             **(totals.counts if totals else counts),

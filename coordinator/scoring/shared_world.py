@@ -23,7 +23,9 @@ class SharedWorld(World):
     shares = True
 
     def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario.graph, scenario.laws.means, scenario.timeline.absent)
+        super().__init__(
+            scenario.graph, scenario.laws.means, scenario.timeline.absent, is_physical=True
+        )
         assert scenario.physical
         self._seed, self._first = scenario.spec.seed, scenario.physical.coverage
         self._physical = self._first.physical
@@ -66,4 +68,5 @@ class SharedWorld(World):
 def world_of(scenario: Scenario) -> World:
     if scenario.shares:
         return SharedWorld(scenario)
-    return World(scenario.graph, scenario.laws.means, scenario.timeline.absent)
+    is_physical = scenario.physical is not None
+    return World(scenario.graph, scenario.laws.means, scenario.timeline.absent, is_physical)

@@ -12,9 +12,8 @@ from coordinator.scoring.best.program import Options, solve
 from formats.graph import components
 from physics.units import Array
 
-# In neighbors looked at. Each is about a twentieth of a second.
-_SEARCH_WORK, _LOCAL_WORK, _LOCAL_WORK_A_CELL = 400_000, 150_000, 20
-_MOST_CELLS = 10_000
+# In neighbors looked at. The local search gets more for each cell, up to _MOST_CELLS of them.
+_SEARCH_WORK, _LOCAL_WORK, _LOCAL_WORK_A_CELL, _MOST_CELLS = 400_000, 150_000, 20, 10_000
 # Loading the solver alone would add over a tenth to the inspection of a larger network.
 _SOLVER_CELLS = 250
 
@@ -114,10 +113,8 @@ class _Problem(Options):
     def improve(self, plan: list[int], cells: list[int]) -> None:
         """A cell takes a better channel, if those that it evicts lose less by moving on."""
         neighbors, weight = self._neighbors, self._weights.item
-        work, waiting = (
-            _LOCAL_WORK + _LOCAL_WORK_A_CELL * min(len(cells), _MOST_CELLS),
-            dict.fromkeys(cells[::-1]),
-        )
+        work = _LOCAL_WORK + _LOCAL_WORK_A_CELL * min(len(cells), _MOST_CELLS)
+        waiting = dict.fromkeys(cells[::-1])
         while waiting and work > 0:
             cell = waiting.popitem()[0]
             for _, channel in self[cell]:
