@@ -8,15 +8,18 @@ P^h[i, m] * P^h[m, j]. At length 1 the matrix holds the stretch's exact transiti
 
 from bisect import bisect
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+
+from medium.strides import Strides
 
 Matrix = NDArray[np.float64]
 
 # Below this length, stepping is the faster way.
 LONG_STRETCH = 2048
+_WORTH_STRIDES = 128
 
 
 def stationary_law(matrix: Sequence[Sequence[float]]) -> list[float]:
@@ -39,10 +42,13 @@ def _thresholds(law: Sequence[float] | Matrix) -> list[float]:
 
 
 class Chain:
-    """One transition matrix, shared by all the channels that follow it. States count from 0."""
+    """One transition matrix, shared by all the channels that follow it. States count from 0.
 
-    def __init__(self, matrix: Sequence[Sequence[float]]) -> None:
-        self.size = len(matrix)
+    One that `tabulates` gives the same paths sooner, for a third of a megabyte.
+    """
+
+    def __init__(self, matrix: Sequence[Sequence[float]], tabulates: bool = True) -> None:
+        self.size, self._tabulates = len(matrix), tabulates
         self.rows = [_thresholds(row) for row in matrix]
         memoryless = all(row == matrix[0] for row in matrix)
         self.stationary = self.rows[0] if memoryless else _thresholds(stationary_law(matrix))
@@ -66,28 +72,48 @@ class Chain:
         if slots == 1:
             return bisect(self.rows[state], draw)
         top = slots.bit_length() - 1
-        if self.level(top) < top:
+        if top >= len(self._powers) and (self._settled or self.level(top) < top):
             return bisect(self.stationary, draw)
         return bisect(_law_after(self, state, slots), draw)
 
     def walk(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
         """Visits to each state over the next `slots` slots, and the last state."""
-        if slots < LONG_STRETCH:
-            visits, rows = [0] * self.size, self.rows
-            for draw in rng.random(slots).tolist():
-                state = bisect(rows[state], draw)
-                visits[state] += 1
-            return visits, state
-        blocks = np.zeros((self.size, self.size), dtype=np.int64)
-        for level in range(slots.bit_length() - 1, -1, -1):
+        if slots >= LONG_STRETCH:
+            return self._halve(state, slots, rng)
+        draws, visits, rows = rng.random(slots), [0] * self.size, self.rows
+        if slots >= _WORTH_STRIDES and self._strides:
+            whole = slots - slots % self._strides.length
+            (visits, state), draws = self._strides.walk(state, draws[:whole]), draws[whole:]
+        for draw in draws.tolist():
+            state = bisect(rows[state], draw)
+            visits[state] += 1
+        return visits, state
+
+    @cached_property
+    def _strides(self) -> Strides | None:
+        strides = Strides(self.rows) if self._tabulates else None
+        return strides if strides and strides.length > 1 else None
+
+    def _halve(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
+        blocks, top = np.zeros((self.size, self.size), dtype=np.int64), slots.bit_length() - 1
+        (halves, ones), settled = _halves(self.size), self.level(top)
+        for level in range(top, -1, -1):
             if slots >> level & 1:
                 end = self.skip(state, 1 << level, rng.random())
                 blocks[state, end] += 1
                 state = end
             if level:
-                middles = rng.multinomial(blocks, _midpoint_law(self, self.level(level - 1)))
-                blocks = middles.sum(axis=1) + middles.sum(axis=0).T
+                middles = rng.multinomial(blocks, _midpoint_law(self, min(level - 1, settled)))
+                blocks = middles.take(halves) @ ones
         return blocks.sum(axis=0).tolist(), state
+
+
+@lru_cache(maxsize=16)
+def _halves(size: int) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """For each (a, b), where to find the blocks whose first or second half runs from a to b."""
+    places = np.arange(size**3).reshape(size, size, size)
+    both = np.concatenate([places.transpose(0, 2, 1), places.transpose(2, 1, 0)], axis=2)
+    return np.ascontiguousarray(both), np.ones(2 * size, np.int64)
 
 
 @lru_cache(maxsize=16_384)

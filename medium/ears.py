@@ -132,7 +132,8 @@ class RadioEars(Ears):
             return network.duty
         if (station, network) not in self._bursts:
             chain = Chain(
-                burst_chain(network.duty, network.burst_ms / self._physical.slot_ms).tolist()
+                burst_chain(network.duty, network.burst_ms / self._physical.slot_ms).tolist(),
+                tabulates=False,
             )
             seed = stream_seed(self._plan.seed, "survey", station.name, repr(network))
             self._bursts[station, network] = MarkovRates(chain, (0, 1), np.random.default_rng(seed))

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect
-from collections import deque
 from collections.abc import Sequence
 from operator import add, mul
 from typing import Protocol
@@ -15,6 +14,8 @@ from wire.plan import Plan, Source
 
 # A trace with more distinct rates than this counts as continuous, and so has one state.
 MAX_TRACE_STATES = 16
+_TABULATED_CHAINS = 128
+_SINGLES_BEFORE_BATCHES, _BATCH = 4, 64
 
 
 class Rates(Protocol):
@@ -31,17 +32,26 @@ class Rates(Protocol):
 
 
 class MarkovRates:
+    __slots__ = ("_ahead", "_chain", "_rates", "_rng", "_slot", "_state")
+
     def __init__(self, chain: Chain, rates: Sequence[float], rng: np.random.Generator) -> None:
         self._chain, self._rates, self._rng = chain, rates, rng
         self._slot = -1
         self._state = bisect(chain.stationary, rng.random())
         # The path that `find` drew beyond `_slot`. Drawing it afresh would bias the chain.
-        self._ahead: deque[int] | None = None
+        self._ahead: list[int] = []
+
+    def _follow(self, slot: int) -> list[int]:
+        """Go along the path that was drawn ahead, up to `slot` at most. Returns its states."""
+        steps = max(0, slot - self._slot)
+        path, self._ahead = self._ahead[:steps], self._ahead[steps:]
+        if path:
+            self._slot, self._state = self._slot + len(path), path[-1]
+        return path
 
     def _move_to(self, slot: int) -> None:
-        while self._ahead and self._slot < slot:
-            self._state = self._ahead.popleft()
-            self._slot += 1
+        if self._ahead and self._slot < slot:
+            self._follow(slot)
         if self._slot < slot:
             self._state = self._chain.skip(self._state, slot - self._slot, self._rng.random())
             self._slot = slot
@@ -50,15 +60,12 @@ class MarkovRates:
         rates, last = self._rates, start + slots - 1
         self._move_to(start)
         total = rates[self._state]
-        while self._ahead and self._slot < last:
-            self._move_to(self._slot + 1)
-            total += rates[self._state]
+        for state in self._follow(last) if self._ahead else ():
+            total += rates[state]
         if self._slot < last:
             visits, self._state = self._chain.walk(self._state, last - self._slot, self._rng)
             self._slot = last
             total += math.fsum(map(mul, visits, rates))
-        if not self._ahead:
-            self._ahead = None
         return total, self._state + 1, rates[self._state]
 
     def visit(self, start: int, slots: int) -> tuple[list[int], int]:
@@ -66,9 +73,8 @@ class MarkovRates:
         visits, last = [0] * self._chain.size, start + slots - 1
         self._move_to(start)
         visits[self._state] += 1
-        while self._ahead and self._slot < last:
-            self._move_to(self._slot + 1)
-            visits[self._state] += 1
+        for state in self._follow(last) if self._ahead else ():
+            visits[state] += 1
         if self._slot < last:
             more, self._state = self._chain.walk(self._state, last - self._slot, self._rng)
             self._slot, visits = last, [*map(add, visits, more)]
@@ -78,9 +84,7 @@ class MarkovRates:
         """The state in each slot of a stretch, from 0."""
         self._move_to(start)
         states, rows, last = [self._state], self._chain.rows, start + slots - 1
-        while self._ahead and self._slot < last:
-            self._move_to(self._slot + 1)
-            states.append(self._state)
+        states += self._follow(last)
         if self._slot < last:
             state, draws = self._state, self._rng.random(last - self._slot).tolist()
             states += [state := bisect(rows[state], draw) for draw in draws]
@@ -92,35 +96,61 @@ class MarkovRates:
 
     def find(self, start: int, state: int, most: int) -> int:
         self._move_to(start)
-        if self._ahead is None:
-            self._ahead = deque()
         current, rows, ahead = self._state, self._chain.rows, self._ahead
+        drawn, draw, wanted = len(ahead), self._rng.random, state - 1
         for slots in range(1, most):
-            if current == state - 1:
+            if current == wanted:
                 return slots
-            if slots > len(ahead):
-                ahead.append(bisect(rows[current], self._rng.random()))
-            current = ahead[slots - 1]
+            if slots > drawn:
+                ahead.append(current := bisect(rows[current], draw()))
+            else:
+                current = ahead[slots - 1]
         return most
 
 
 class BernoulliRates(MarkovRates):
-    """A two-state chain without memory, whose long sums are one binomial draw."""
+    """A two-state chain without memory, whose long sums are one binomial draw.
+
+    Single slots are drawn in batches. Any other use first gives the rest of the batch back to the
+    stream, so the path is that of single draws.
+    """
+
+    __slots__ = ("_batch", "_singles", "_success")
 
     def __init__(self, chain: Chain, values: Sequence[float], rng: np.random.Generator) -> None:
         super().__init__(chain, values[:2], rng)
         self._success = values[2]
+        self._batch, self._singles = bytearray(), 0
 
     def observe(self, start: int, slots: int) -> tuple[float, int, float]:
         if self._ahead or self._slot >= start:
             return super().observe(start, slots)
-        self._slot = start + slots - 1
-        self._state = state = 1 if self._rng.random() < self._success else 0
+        if slots > 1:
+            self._give_back()
+        elif not self._batch:
+            self._singles += 1
+            if self._singles > _SINGLES_BEFORE_BATCHES:
+                self._batch += (self._rng.random(_BATCH)[::-1] < self._success).tobytes()
+        state = self._batch.pop() if self._batch else int(self._rng.random() < self._success)
+        self._slot, self._state = start + slots - 1, state
         total = rate = self._rates[state]
         if slots > 1:
             good = int(self._rng.binomial(slots - 1, self._success))
             total += good * self._rates[1] + (slots - 1 - good) * self._rates[0]
         return total, state + 1, rate
+
+    def _move_to(self, slot: int) -> None:
+        self._give_back()
+        super()._move_to(slot)
+
+    def _give_back(self) -> None:
+        self._singles = 0
+        if self._batch:
+            # The stream is a cycle of this length, and each uniform number takes one step.
+            stream = self._rng.bit_generator
+            assert isinstance(stream, np.random.PCG64)
+            stream.advance(2**128 - len(self._batch))
+            self._batch.clear()
 
 
 class GaussianRates:
@@ -194,5 +224,5 @@ class Sources:
 
     def _chain(self, matrix: tuple[tuple[float, ...], ...]) -> Chain:
         if matrix not in self._chains:
-            self._chains[matrix] = Chain(matrix)
+            self._chains[matrix] = Chain(matrix, len(self._chains) < _TABULATED_CHAINS)
         return self._chains[matrix]

@@ -55,6 +55,32 @@ def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
     assert stats.chi2_contingency(table).pvalue > 0.001
 
 
+@pytest.mark.parametrize(
+    "matrix",
+    [RAYLEIGH, CYCLIC, ((0.6, 0.4), (0.4, 0.6)), ((0.0, 1.0), (1.0, 0.0)), [[1 / 40] * 40] * 40],
+)
+def test_strides_take_the_very_path_of_single_steps(matrix):
+    chain, ends = Chain(matrix), np.cumsum(matrix, axis=1)
+    for seed, slots in enumerate([128, 129, 255, 1000, 2047]):
+        state = first = seed % len(matrix)
+        visits = [0] * len(matrix)
+        for draw in np.random.default_rng(seed).random(slots):
+            state = int(np.argmax(draw < ends[state]))
+            visits[state] += 1
+        assert chain.walk(first, slots, np.random.default_rng(seed)) == (visits, state)
+
+
+def test_batches_of_coin_tosses_leave_the_stream_as_single_tosses_would():
+    chain, plain, slot = Chain(((0.7, 0.3), (0.7, 0.3))), np.random.default_rng(3), 0
+    coin = BernoulliRates(chain, (0, 1, 0.3), np.random.default_rng(3))
+    plain.random()
+    for slots in [1] * 9 + [50] + [1] * 200 + [7, 1, 2] + [1] * 30:
+        wanted = (plain.random() < 0.3) + (plain.binomial(slots - 1, 0.3) if slots > 1 else 0)
+        assert coin.observe(slot, slots)[0] == wanted
+        slot += slots
+    assert coin.path(slot, 40)[0] == (plain.random(40) >= 0.7).tolist()
+
+
 @pytest.mark.parametrize("gap", [1, 2, 5, 1000])
 def test_a_chain_moves_on_while_nobody_looks(gap):
     counts = np.zeros((3, 3))
