@@ -24,19 +24,25 @@ _CELLS, _MOST_CELLS, _MOST_STATES = 12, 32, 192
 _CROWDING = 0.8
 # The weight from which leaving a rival out makes an airtime rough.
 _MATTERS = 0.2
+_ZEROS = (0.0,) * _MOST_CELLS
 
 
 class Heard:
     """What a cell receives from others, in thresholds. `direct` are those that silence it alone.
 
-    `free` is the share of time that outside networks leave to the cell.
+    `free` is the share of time that outside networks leave to the cell. `decisive` silences it
+    just when `powers` does, with less detail, so that many groups share one solution.
     """
 
-    __slots__ = ("can_wait", "direct", "free", "powers")
+    __slots__ = ("can_wait", "decisive", "direct", "free", "powers")
 
     def __init__(self, powers: dict[int, float], free: float) -> None:
         self.powers, self.free, self.can_wait = powers, free, sum(powers.values()) >= 1
         self.direct = {other for other, power in powers.items() if power >= 1}
+        weak = {other: power for other, power in powers.items() if power < 1}
+        self.decisive = dict.fromkeys(self.direct, 1.0) | (
+            weak if sum(weak.values()) > 0.999 else {}
+        )
 
 
 class Share(NamedTuple):
@@ -51,10 +57,13 @@ class Share(NamedTuple):
     is_rough: bool = False
 
 
+_ALONE = Share(1.0, [])
+
+
 def airtime(cell: int, heard: Mapping[int, Heard], rho: float) -> Share:
-    if not heard[cell].can_wait:
-        return Share(1.0, [])
-    direct = {cell, *heard[cell].direct}
+    if not (own := heard[cell]).can_wait:
+        return _ALONE
+    direct = {cell, *own.direct}
     size = min(max(_CELLS, len(direct)), _MOST_CELLS)
     weights = dict(islice(_by_weight(cell, heard), size + 1))
     order, size = list(weights), min(size, len(weights))
@@ -62,8 +71,8 @@ def airtime(cell: int, heard: Mapping[int, Heard], rho: float) -> Share:
         # Sorted, so that the cells of one small group share one solution.
         members, counted = sorted(order[:size]), direct.union(order[:size])
         rows = [heard[member] for member in members]
-        powers = tuple(tuple([row.powers.get(other, 0.0) for other in members]) for row in rows)
-        rhos = tuple(_intensity(row, heard[cell], counted, rho) for row in rows)
+        powers = tuple([tuple(map(row.decisive.get, members, _ZEROS)) for row in rows])
+        rhos = tuple([_intensity(row, own, counted, rho) for row in rows])
         if shares := _solve(powers, rhos, rho):
             # Neighbors that did not fit in the group still take their turns.
             share = shares[members.index(cell)] * min(1, size / len(direct))

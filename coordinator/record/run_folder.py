@@ -39,7 +39,7 @@ def transcript_name(cell: str) -> str:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def writing(path: Path | str) -> Iterator[None]:
     try:
         yield
     except FolderError:
@@ -90,6 +90,8 @@ class RunFolder:
         self.path = path
         self._held = dict.fromkeys(scenario.graph.cells, 0)
         self._pending: dict[str, list[bytes]] = {}
+        self._logs = {cell: log_name(cell) for cell in self._held}
+        self._transcripts = {cell: transcript_name(cell) for cell in self._held}
         self._flushed_at = time.monotonic()
         self._flush_every = 0.1
         with writing(path):
@@ -104,7 +106,7 @@ class RunFolder:
         self._append("channels.jsonl", "")
         self._append("changes.jsonl", "")
         if scenario.spec.logs:
-            for name in (MEDIUM_LOG, *map(log_name, scenario.graph.cells)):
+            for name in (MEDIUM_LOG, *self._logs.values()):
                 self._append(name, "")
         write_scenario(path, scenario.resolved, scenario.files)
         self.flush()
@@ -134,9 +136,9 @@ class RunFolder:
         if report.medium_log:
             self._append(MEDIUM_LOG, report.medium_log)
         for cell, lines in report.logs.items():
-            self._append(log_name(cell), lines)
+            self._append(self._logs[cell], lines)
         for cell, rows in report.transcripts.items():
-            self._append(transcript_name(cell), rows)
+            self._append(self._transcripts[cell], rows)
         if time.monotonic() - self._flushed_at > self._flush_every:
             self.flush()
 
@@ -151,11 +153,12 @@ class RunFolder:
         began = time.monotonic()
         pending, self._pending = self._pending, {}
         for name, parts in pending.items():
-            with writing(self.path / name), open(self.path / name, "ab") as file:
+            path = os.path.join(self.path, name)
+            with writing(path), open(path, "ab") as file:
                 file.write(b"".join(parts))
         self._flushed_at = time.monotonic()
         # With thousands of logs, opening them all takes a while: do it less often.
-        self._flush_every = min(5.0, 10 * (self._flushed_at - began))
+        self._flush_every = min(5.0, 50 * (self._flushed_at - began))
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         """All at once or not at all, so that a summary is never cut short."""

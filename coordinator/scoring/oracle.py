@@ -1,12 +1,15 @@
 """The stable allocation, from true means. It serves scoring alone, and the `oracle` reference."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from coordinator.scenario.pair_values import Array
 from formats.graph import Graph
+from physics.units import Indexes
 from wire.names import tie_order
 from wire.plan import Change
 
@@ -44,6 +47,16 @@ class World:
             self.neighbors[other].discard(one)
         elif change.action == "channel":
             self.means[one, change.channel - 1] = change.mean
+            vars(self).pop("_entries", None)
+
+    @cached_property
+    def _entries(self) -> tuple[Indexes, Indexes, Indexes]:
+        """Each entry's cell, channel and rank, from the largest mean down. Equals share a rank."""
+        order = np.array(sorted(range(len(self.cells)), key=lambda c: tie_order(self.cells[c])))
+        negated = -self.means[order].ravel()
+        entries = negated.argsort(kind="stable")
+        places, choices = np.divmod(entries, self.means.shape[1])
+        return order[places], choices + 1, (np.diff(negated[entries], prepend=0) != 0).cumsum()
 
     def stable_allocation(self, *preferred: Allocation) -> list[int]:
         """Take (cell, channel) entries from the largest mean down.
@@ -51,20 +64,20 @@ class World:
         Of equal entries, those of the `preferred` allocations go first, and the rest in a fixed
         order. So if the first of them is stable, it is the result.
         """
-        order = sorted(range(len(self.cells)), key=lambda cell: tie_order(self.cells[cell]))
-        channels = self.means.shape[1]
+        cells, channels, ranks = self._entries
+        for other in preferred:
+            ranks = 2 * ranks + (np.array(other)[cells] != channels)
         allocation = [0] * len(self.cells)
-        taken: list[set[int]] = [set() for _ in self.cells]
-        keys = [np.array(held)[order, None] != np.arange(1, channels + 1) for held in preferred]
-        ranks = np.lexsort([key.ravel() for key in (*keys[::-1], -self.means[order])])
-        places, choices = np.divmod(ranks, channels)
-        for cell, channel in zip(
-            np.array(order)[places].tolist(), (choices + 1).tolist(), strict=True
-        ):
-            if not (allocation[cell] or channel in taken[cell] or cell in self.absent):
-                allocation[cell] = channel
-                for other in self.neighbors[cell]:
-                    taken[other].add(channel)
+        barred: list[set[int]] = [set() for _ in range(self.means.shape[1] + 1)]
+        waiting = np.ones(len(allocation), bool)
+        waiting[list(self.absent)] = False
+        # In batches, since most entries belong to cells that have a channel by then.
+        for batch in np.array_split(ranks.argsort(kind="stable"), 1 + len(ranks) // 1000):
+            batch = batch[waiting[cells[batch]]]
+            for cell, channel in zip(cells[batch].tolist(), channels[batch].tolist(), strict=True):
+                if not (cell in barred[channel] or allocation[cell]):
+                    allocation[cell], waiting[cell] = channel, False
+                    barred[channel] |= self.neighbors[cell]
         for cell, held in enumerate(preferred[0] if preferred else ()):
             # Silence is tied with a channel that pays nothing.
             if not held and not self.means[cell, allocation[cell] - 1]:
@@ -84,9 +97,12 @@ class World:
 
     def rates(self, allocation: Allocation) -> list[float]:
         """What each cell earns in the mean. Colliding cells earn nothing."""
+        holders = defaultdict[int, set[int]](set)
+        for cell, channel in enumerate(allocation):
+            holders[channel].add(cell)
         return [
-            float(self.means[cell, channel - 1])
-            if channel and all(allocation[other] != channel for other in self.neighbors[cell])
+            self.means.item(cell, channel - 1)
+            if channel and holders[channel].isdisjoint(self.neighbors[cell])
             else 0.0
             for cell, channel in enumerate(allocation)
         ]

@@ -120,7 +120,7 @@ class Scorer:
         for cell, usage in enumerate(reading.usage):
             target, means, unused = self._targets[cell], self._means[cell], span
             least = floors[cell]
-            for channel, slots in pairs(usage):
+            for channel, slots in (usage,) if len(usage) == 2 else pairs(usage):
                 mean = means[channel - 1]
                 earned += slots * mean
                 regret += slots * (target - mean)
@@ -154,19 +154,20 @@ class Scorer:
         """A cell that declares no channel holds the one that it uses most. Returns those of them
         that mostly collide there.
         """
-        favorites, colliding = [], set()
+        favorites, colliding, least = [], set(), int(self.world.shares)
         for cell, declared in enumerate(reading.committed):
-            used, collided = dict(pairs(reading.usage[cell])), dict(pairs(reading.collided[cell]))
-            for channel, slots in collided.items():
-                used[channel] = used.get(channel, 0) + slots
-                self._collided[cell] += slots
-            favorite = max(used, key=used.__getitem__, default=0)
+            usage, lost = reading.usage[cell], reading.collided[cell]
+            favorite = usage[0] if usage else 0
+            if lost or len(usage) > 2:
+                used, collided = dict(pairs(usage)), dict(pairs(lost))
+                for channel, slots in collided.items():
+                    used[channel] = used.get(channel, 0) + slots
+                    self._collided[cell] += slots
+                favorite = max(used, key=used.__getitem__)
+                if declared < 0 and 2 * collided.get(favorite, 0) > used[favorite]:
+                    colliding.add(cell)
             favorites.append(favorite)
-            self.allocation[cell] = (
-                declared if declared > (0 if self.world.shares else -1) else favorite
-            )
-            if declared < 0 and 2 * collided.get(favorite, 0) > used.get(favorite, 0):
-                colliding.add(cell)
+            self.allocation[cell] = declared if declared >= least else favorite
         self._follow(favorites)
         return colliding
 

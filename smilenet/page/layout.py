@@ -1,11 +1,13 @@
 """Where to draw cells."""
 
 import math
-
-import networkx
+from typing import TYPE_CHECKING
 
 from formats.graph import Graph
 from smilenet.reading.folder import Run
+
+if TYPE_CHECKING:
+    import networkx
 
 # Larger components take too long to lay out by forces, and go on a grid.
 _MOST_BY_FORCES = 300
@@ -33,6 +35,8 @@ def places(run: Run) -> tuple[list[tuple[float, float]], list[tuple[int, int, fl
 
 def lay_out(graph: Graph) -> list[tuple[float, float]]:
     """Each component on its own, in rows, from the largest down."""
+    import networkx  # Slow to import, and cells with positions do without it.
+
     network: networkx.Graph[int] = networkx.Graph(graph.edges)
     network.add_nodes_from(range(len(graph.cells)))
     positions = [(0.0, 0.0)] * len(graph.cells)
@@ -50,7 +54,10 @@ def lay_out(graph: Graph) -> list[tuple[float, float]]:
 def _in_unit_square(
     network: "networkx.Graph[int]", members: list[int]
 ) -> dict[int, tuple[float, float]]:
-    part = network.subgraph(members)
+    import networkx
+
+    # A copy, since a view is slow to walk.
+    part = network.subgraph(members).copy()
     is_chain = part.number_of_edges() < len(members) and max(d for _, d in part.degree) <= 2
     if not is_chain and len(members) <= _MOST_BY_FORCES:
         start = networkx.spring_layout(part, seed=1)
