@@ -19,12 +19,12 @@ from wire.radio import (
     Action,
     Announce,
     Contend,
-    Effect,
     Frame,
     Heard,
     Message,
     Neighbors,
     Prompt,
+    Sample,
     Seen,
     Start,
     Step,
@@ -33,7 +33,8 @@ from wire.radio import (
     Transmit,
 )
 
-_ACTIONS = (Transmit, Contend, Announce, Survey)
+_ACTIONS = (Transmit, Sample, Contend, Announce, Survey)
+_new = tuple.__new__
 
 
 class PolicyError(Exception):
@@ -79,23 +80,34 @@ class Cell:
                 radio.slot, radio.minislot, radio.queue = prompt.slot, prompt.minislot, prompt.queue
                 if prompt.heard:
                     self._hear(prompt.heard)
-                action = self._resume(prompt)
+                seen: Seen | None = prompt
             elif isinstance(prompt, Start):
-                action = self._start(prompt)
+                self._start(prompt)
+                seen = None
             else:
                 self._stop(prompt.slot, prompt.reason)
-                action = None
+                return self._step(None)
+            assert self._running is not None
+            try:
+                action = self._running.send(seen)
+            except StopIteration:
+                return self._step(None)
+            if type(action) not in _ACTIONS:
+                self._running.throw(TypeError("a policy may await only its radio, not asyncio"))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
             raise self._blame(error) from error
-        effects: tuple[Effect, ...] = ()
-        if self._port.effects:
-            effects, self._port.effects = tuple(self._port.effects), []
-        log = self._journal.take() if self._journal.lines else ""
-        return tuple.__new__(Step, (action, effects, log, "step"))
+        if self._port.effects or self._journal.lines:
+            return self._step(action)
+        # This runs for every slot, and a NamedTuple's own constructor takes twice as long.
+        return _new(Step, (action, (), "", "step"))
 
-    def _start(self, start: Start) -> Action | None:
+    def _step(self, action: Action | None) -> Step:
+        effects, self._port.effects = tuple(self._port.effects), []
+        return _new(Step, (action, effects, self._journal.take(), "step"))
+
+    def _start(self, start: Start) -> None:
         brief = self._brief
         # What is heard at the start goes unlogged: the first line says it all.
         self._port = Port(Journal("", False))
@@ -108,7 +120,6 @@ class Cell:
         settings = self._policy_type.Settings(**deepcopy(brief.settings))
         self._policy = self._policy_type(radio, settings)
         self._running = self._policy.run()
-        return self._resume(None)
 
     def _hear(self, heard: tuple[Heard, ...]) -> None:
         radio, port = self._radio, self._port
@@ -125,16 +136,6 @@ class Cell:
                 radio.neighbors = item.names
                 radio.notices += 1
                 radio.record(events.NeighborsChanged(list(item.names)))
-
-    def _resume(self, seen: Seen | None) -> Action | None:
-        assert self._running is not None
-        try:
-            action: Action = self._running.send(seen)
-        except StopIteration:
-            return None
-        if type(action) not in _ACTIONS:
-            self._running.throw(TypeError("a policy may await only its radio, not asyncio"))
-        return action
 
     def _stop(self, slot: int, reason: str) -> None:
         self._radio.slot, self._radio.minislot = slot, 0

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Awaitable, Generator, Sequence
+from functools import lru_cache
 from operator import index
 from types import coroutine
 from typing import Any, NamedTuple
@@ -42,6 +43,23 @@ def _perform(action: Action) -> Generator[Action, Seen, Seen]:
     return (yield action)
 
 
+class _OneSlot(dict[int | None, Transmit]):
+    """The request for one slot on each channel, made and checked only once."""
+
+    def __init__(self, channels: int) -> None:
+        self._channels = channels
+
+    def __missing__(self, channel: int | None) -> Transmit:
+        action = Transmit(_whole(channel))
+        check_request(action, self._channels)
+        self[action.channel] = action
+        return action
+
+
+# Cells in one process share these, which keeps them in the processor's cache.
+_one_slot = lru_cache(maxsize=4)(_OneSlot)
+
+
 class Radio:
     """Virtual time passes only while a policy awaits one of these methods.
 
@@ -71,7 +89,7 @@ class Radio:
         self.notices = 0
         self._port = port
         self._sent = 0
-        self._one_slot: dict[int | None, Transmit] = {}
+        self.one_slot = _one_slot(len(self.channels))
 
     def transmit(
         self,
@@ -86,24 +104,21 @@ class Radio:
         It ends sooner on seeing `until_state`, or on anything in `wake`: "message",
         "neighbors", "collision", "shared" or "signal:NAME".
         """
-        plain = slots == 1 and until_state is None and not wake
-        if plain and channel in self._one_slot:
-            return _perform(self._one_slot[channel])
-        action = Transmit(_whole(channel), _length(slots), _whole(until_state), _names(wake))
-        check_request(action, len(self.channels))
-        if plain:
-            self._one_slot[action.channel] = action
-        return _perform(action)
+        if slots == 1 and until_state is None and not wake:
+            return _perform(self.one_slot[channel])
+        return self.act(
+            Transmit(_whole(channel), _length(slots), _whole(until_state), _names(wake))
+        )
 
     async def listen(
         self, slots: int | None = None, *, wake: Sequence[str] = (), keep_carrier: bool = False
     ) -> Seen:
         """Stay silent. With `keep_carrier`, neighbors go on sensing a channel won by `contend`."""
-        return await self._act(Transmit(None, _length(slots), None, _names(wake), keep_carrier))
+        return await self.act(Transmit(None, _length(slots), None, _names(wake), keep_carrier))
 
     async def survey(self, channel: int, slots: int) -> Surveyed:
         """Stay silent for `slots`, and find out how busy `channel` is, and with whom."""
-        seen = await self._act(Survey(index(channel), _length(slots) or 0))
+        seen = await self.act(Survey(index(channel), _length(slots) or 0))
         return next(item for item in seen.heard if isinstance(item, Surveyed))
 
     async def contend(
@@ -121,11 +136,11 @@ class Radio:
         It ends "won", "collided" or "blocked"; then `frames` has the holders' bodies.
         """
         timing = index(timer), _pack(body), index(pause), index(senses)
-        return await self._act(Contend(index(channel), *timing, _names(wake)))
+        return await self.act(Contend(index(channel), *timing, _names(wake)))
 
     async def announce(self, channel: int, body: Any) -> Seen:
         """Send one frame to the neighbors whose carrier is on `channel`."""
-        return await self._act(Announce(index(channel), _pack(body)))
+        return await self.act(Announce(index(channel), _pack(body)))
 
     def frames(self) -> list[Mail]:
         """Take the carriers and announcements heard so far."""
@@ -193,9 +208,13 @@ class Radio:
     def record(self, event: Any) -> None:
         self._port.journal.record(self.slot, self.minislot, event)
 
-    async def _act(self, action: Action) -> Seen:
+    def record_earlier(self, slot: int, event: Any) -> None:
+        """For something that happened during the action that has just ended."""
+        self._port.journal.record_first(slot, event)
+
+    def act(self, action: Action) -> Awaitable[Seen]:
         check_request(action, len(self.channels))
-        return await _perform(action)
+        return _perform(action)
 
     def _do(self, effect: Effect) -> None:
         check_request(effect, len(self.channels))

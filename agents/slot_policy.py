@@ -1,8 +1,11 @@
 """The choose-and-observe style of bandit libraries, on top of the radio."""
 
 from abc import abstractmethod
+from collections.abc import Generator
+from types import coroutine
 
 from agents.policy import Policy
+from wire.radio import Seen, Transmit
 
 
 class SlotPolicy(Policy):
@@ -23,9 +26,19 @@ class SlotPolicy(Policy):
 
     async def run(self) -> None:
         self.start()
-        transmit, choose, observe = self.radio.transmit, self.choose, self.observe
-        while True:
-            channel = choose()
-            seen = await transmit(channel)
-            if channel is not None:
-                observe(channel, seen.total if seen.collided else seen.earned, seen.collided > 0)
+        await _play(self)
+
+
+@coroutine
+def _play(policy: SlotPolicy) -> Generator[Transmit, Seen, None]:
+    """It hands over requests as `await radio.transmit` would, without a coroutine for each."""
+    requests, choose, observe = policy.radio.one_slot, policy.choose, policy.observe
+    while True:
+        channel = choose()
+        seen = yield requests[channel]
+        if channel is None:
+            continue
+        if seen.collided:
+            observe(channel, seen.total, True)
+        else:
+            observe(channel, seen.earned, False)

@@ -41,21 +41,20 @@ class Air:
             LOGGED_COLLISIONS if plan.logs and not plan.constants.shares else 0
         )
 
-    def begin(self, station: Station, turn: int) -> None:
-        clock, action = self._clock, station.action
-        if turn != station.turn or not isinstance(action, Transmit):
-            return
+    def begin(self, station: Station, action: Transmit) -> None:
+        clock = self._clock
         if clock.minislot:
-            clock.at(clock.boundary * clock.minislots, ACT, (self.begin, station, turn))
+            event = (self._begin_late, station, (station.turn, action))
+            clock.at(clock.boundary * clock.minislots, ACT, event)
             return
-        channel, slots = action.channel, action.slots
-        station.began = station.segment_began = clock.slot
-        station.deadline = self._plan.slots if slots is None else clock.slot + slots
+        channel, slots, now = action.channel, action.slots, clock.slot
+        station.began = station.segment_began = now
         if channel:
             station.channel = channel
             users = self._users[channel]
-            if users and (rivals := users & station.neighbor_set):
-                self.disturbed |= rivals
+            if users and not users.isdisjoint(station.neighbor_set):
+                rivals = users & station.neighbor_set
+                self.disturbed.update(rivals)
                 self.disturbed.add(station)
                 if self._collisions_to_log:
                     self._log_collision(station, rivals)
@@ -63,9 +62,10 @@ class Air:
             if self.surveys.open:
                 self.surveys.note(station)
         if action.until_state is not None:
+            station.deadline = self._plan.slots if slots is None else now + slots
             self._search(station, action.until_state)
         elif slots is not None:
-            clock.at(station.deadline * clock.minislots, END, (self._expire, station, turn))
+            clock.wake_at(now + slots, station)
 
     def end(self, station: Station) -> None:
         if station.channel:
@@ -73,7 +73,8 @@ class Air:
             users = self._users[station.channel]
             users.remove(station)
             if station.accompanied:
-                self.disturbed |= users & station.neighbor_set
+                if users:
+                    self.disturbed.update(users & station.neighbor_set)
                 station.accompanied = station.colliding = False
             station.channel = 0
             if self.surveys.open:
@@ -81,19 +82,22 @@ class Air:
 
     def settle(self) -> None:
         """After all of a tick's starts and stops, see who now collides."""
-        clock = self._clock
-        for station in sorted(self.disturbed, key=by_index):
+        clock, meeting, users, met = self._clock, self.meeting, self._users, []
+        for station in self.disturbed:
             if not station.channel:
                 continue
-            accompanied = not self._users[station.channel].isdisjoint(station.neighbor_set)
-            if accompanied != station.accompanied:
-                self._close_segment(station)
+            accompanied = not users[station.channel].isdisjoint(station.neighbor_set)
+            if accompanied is not station.accompanied:
+                if station.segment_began != clock.slot:
+                    self._close_segment(station)
                 station.accompanied = accompanied
-                station.colliding = accompanied and self.meeting == "collision"
-                if accompanied and self.meeting in station.wake:
-                    after = (clock.slot + 1) * clock.minislots
-                    clock.at(after, END, (self._report_meeting, station, station.turn))
+                station.colliding = accompanied and meeting == "collision"
+                if accompanied and meeting in station.wake:
+                    met.append(station)
         self.disturbed.clear()
+        for station in sorted(met, key=by_index) if met else ():
+            after = (clock.slot + 1) * clock.minislots
+            clock.at(after, END, (self._report_meeting, station, station.turn))
 
     def cut(self, stations: list[Station]) -> None:
         for station in stations:
@@ -117,6 +121,10 @@ class Air:
         if searching and isinstance(action, Transmit) and action.until_state is not None:
             self._search(station, action.until_state)
 
+    def _begin_late(self, station: Station, request: tuple[int, Transmit]) -> None:
+        if request[0] == station.turn:
+            self.begin(station, request[1])
+
     def _rates(self, station: Station) -> Rates:
         source = self._plan.sources[station.index][station.channel - 1]
         rates = self._sources.make(source, station.name, station.channel)
@@ -125,11 +133,19 @@ class Air:
 
     def _close_segment(self, station: Station) -> None:
         began, now = station.segment_began, self._clock.slot
-        slots = now - began
-        if not slots:
+        if began == now:
             return
         self._meter.count(station, now)
         station.segment_began = now
+        if tally := station.tally:
+            while (ends := tally.ends) <= now:
+                self._sample(station, began, ends - began)
+                tally.close_block(station)
+                began = ends
+        if began < now:
+            self._sample(station, began, now - began)
+
+    def _sample(self, station: Station, began: int, slots: int) -> None:
         if station.colliding:
             station.collided += slots
             if not self._sense_collided:
@@ -165,10 +181,6 @@ class Air:
             self._clock.wake(station, "done")
         else:
             self._search(station, state)
-
-    def _expire(self, station: Station, turn: int) -> None:
-        if turn == station.turn:
-            self._clock.wake(station, "done")
 
     def _report_meeting(self, station: Station, turn: int) -> None:
         if turn == station.turn:

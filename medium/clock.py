@@ -27,39 +27,57 @@ class Clock:
     def __init__(self, minislots: int, journal: Journal) -> None:
         self.minislots = minislots
         self.tick = self.slot = self.minislot = 0
+        # The first slot that has not begun before now.
+        self.boundary = 0
         self.woken: list[Station] = []
         self._journal = journal
         self._agendas: dict[int, Agenda] = {}
-        self._ticks: list[int] = []
-
-    @property
-    def boundary(self) -> int:
-        """The first slot that has not begun before now."""
-        return self.slot + 1 if self.minislot else self.slot
+        # Nearly every action ends by its time running out, so those do without an event.
+        self._due: dict[int, list[Station]] = {}
+        # A heap of the ticks at which something may happen.
+        self.ticks: list[int] = []
 
     def at(self, tick: int, stage: int, event: Event) -> None:
         agenda = self._agendas.get(tick)
         if agenda is None:
             agenda = self._agendas[tick] = ([], [], [], [])
-            heappush(self._ticks, tick)
+            heappush(self.ticks, tick)
         agenda[stage].append(event)
 
-    def next_tick(self) -> int | None:
-        return self._ticks[0] if self._ticks else None
+    def wake_at(self, slot: int, station: Station) -> None:
+        """End its action then as `done`, before any event of that tick, unless it ends sooner."""
+        station.due = tick = slot * self.minislots
+        if tick in self._due:
+            self._due[tick].append(station)
+        else:
+            self._due[tick] = [station]
+            heappush(self.ticks, tick)
 
     def move_to(self, tick: int) -> None:
         self.tick = tick
         self.slot, self.minislot = divmod(tick, self.minislots)
+        self.boundary = self.slot + 1 if self.minislot else self.slot
 
-    def run(self, *stages: int) -> None:
-        if agenda := self._agendas.get(self.tick):
-            for stage in stages:
-                for handler, first, second in agenda[stage]:
+    def open(self, tick: int) -> None:
+        """Go to a tick, and run all that comes before the cells' turn."""
+        self.move_to(tick)
+        for station in self._due.pop(tick, ()):
+            if station.due == tick and station.ended is None:
+                station.ended = "done"
+                self.woken.append(station)
+        if tick in self._agendas:
+            for events in self._agendas[tick][:ACT]:
+                for handler, first, second in events:
                     handler(first, second)
 
-    def close_tick(self) -> None:
-        if self._agendas.pop(self.tick, None):
-            heappop(self._ticks)
+    def close(self) -> None:
+        tick, ticks = self.tick, self.ticks
+        if tick in self._agendas:
+            for handler, first, second in self._agendas[tick][ACT]:
+                handler(first, second)
+            del self._agendas[tick]
+        while ticks and ticks[0] == tick:
+            heappop(ticks)
 
     def wake(self, station: Station, reason: str) -> None:
         """End the station's action at this tick. The first reason given stands."""

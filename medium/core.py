@@ -7,24 +7,26 @@ import math
 
 from medium.air import Air
 from medium.changes import Changes
-from medium.clock import ACT, ARRIVE, CHANGE, END, Clock
+from medium.clock import END, Clock
 from medium.contention import Contention
 from medium.links import ControlLinks
 from medium.meter import Meter
 from medium.shared_air import SharedAir
 from medium.signals import Signals
-from medium.station import Station
+from medium.station import Station, Tally
 from medium.traffic import Queues
 from medium.transcripts import Transcripts
 from wire.events import Note
 from wire.journal import Journal
 from wire.plan import Plan
 from wire.radio import (
+    Announce,
     Contend,
     Effect,
     Heard,
     Neighbors,
     Prompt,
+    Sample,
     Seen,
     Send,
     Signal,
@@ -35,6 +37,8 @@ from wire.radio import (
     Transmit,
 )
 from wire.session import Ending, Loss, Report, Totals
+
+_new = tuple.__new__
 
 
 class Medium:
@@ -59,6 +63,7 @@ class Medium:
         self._prompts: dict[int, Prompt] = {}
         self._starting: list[Station] = []
         self._mid_tick = False
+        self._horizon, self._last_tick = plan.slots, plan.slots * plan.constants.minislots
         absent = set(plan.absent)
         present = [station for station in self.stations if station.index not in absent]
         self.clock.at(0, END, (self._switch_on_all, present, None))
@@ -81,26 +86,26 @@ class Medium:
         With a `limit`, stop short of any later slot, which may mean that there are no prompts.
         With traffic, it also returns after each stride.
         """
-        clock, horizon = self.clock, self.plan.slots
+        clock, horizon = self.clock, self._horizon
         while True:
             if self._mid_tick:
                 self._apply_steps()
                 if self._starting:
                     return self._prompt_starters()
                 self._settle()
-            tick = clock.next_tick()
-            slot = horizon if tick is None else min(horizon, tick // clock.minislots)
+            tick = clock.ticks[0] if clock.ticks else self._last_tick
+            slot = tick // clock.minislots if tick < self._last_tick else horizon
             if limit is not None and limit < slot:
                 if limit > clock.slot:
                     self.meter.pass_to(limit)
                     clock.move_to(limit * clock.minislots)
                 return {}
-            self.meter.pass_to(slot)
-            if tick is None or slot == horizon:
-                clock.move_to(horizon * clock.minislots)
+            if slot >= self.meter.due[-1]:
+                self.meter.pass_to(slot)
+            if slot == horizon:
+                clock.move_to(self._last_tick)
                 return self.stop()
-            clock.move_to(tick)
-            clock.run(END, CHANGE, ARRIVE)
+            clock.open(tick)
             self._mid_tick = True
             if clock.woken:
                 self._prompt_woken()
@@ -172,6 +177,7 @@ class Medium:
         self.contention.withdraw(station)
         self.signals.drop_all(station)
         self._forget_action(station)
+        station.heard.clear()
         station.alive = False
         if station.queue:
             station.queue.switch(self.clock.slot, False)
@@ -195,13 +201,22 @@ class Medium:
 
     def _prompt_woken(self) -> None:
         clock, prompts, end = self.clock, self._prompts, self.air.end
-        slot, minislot = clock.slot, clock.minislot
+        slot, minislot, going_on = clock.slot, clock.minislot, []
         for station in clock.woken:
             if station.ended is None:
                 continue
             end(station)
             if queue := station.queue:
                 queue.wait(slot)
+            if tally := station.tally:
+                if tally.is_waiting:
+                    tally.close_wait(station, slot)
+                    going_on.append((station, tally))
+                    continue
+                tally.finish(station, slot)
+            heard: tuple[Heard, ...] = ()
+            if station.heard:
+                heard, station.heard = tuple(station.heard), []
             fields = (
                 slot,
                 minislot,
@@ -213,23 +228,29 @@ class Medium:
                 station.collided,
                 station.last_state,
                 station.last_rate,
-                tuple(station.heard),
+                heard,
                 station.shared,
                 station.busy,
                 queue.length if queue else 0,
                 "seen",
             )
             # This runs for every step, and a NamedTuple's own constructor takes twice as long.
-            prompts[station.index] = tuple.__new__(Seen, fields)
+            prompts[station.index] = _new(Seen, fields)
             self._forget_action(station)
         clock.woken.clear()
+        for station, tally in going_on:
+            self._forget_action(station)
+            station.tally = tally
+            action = station.action = tally.next_action(slot)
+            station.wake = action.wake
+            self.air.begin(station, action)
 
     def _forget_action(self, station: Station) -> None:
         station.turn += 1
-        station.action = station.ended = station.last_state = None
+        station.due = -1
+        station.action = station.ended = station.last_state = station.tally = None
         station.samples = station.collided = station.shared = 0
         station.total = station.earned = station.last_rate = station.busy = 0.0
-        station.heard.clear()
 
     def _apply_steps(self) -> None:
         cells, self._prompts = sorted(self._prompts), {}
@@ -239,15 +260,19 @@ class Medium:
             step, station.step = station.step, None
             if step is None or not station.alive:
                 continue
-            for effect in step.effects:
-                self._apply_effect(station, effect)
+            if step.effects:
+                for effect in step.effects:
+                    self._apply_effect(station, effect)
             action = station.action = step.action
             station.began = boundary
-            if isinstance(action, Transmit):
+            if type(action) is Sample:
+                station.tally = Tally(action)
+                action = station.action = station.tally.next_action(boundary)
+            if type(action) is Transmit:
                 station.wake = action.wake
                 if station in self.contention.engaged:
                     self.contention.withdraw(station, action.keep_carrier)
-                self.air.begin(station, station.turn)
+                self.air.begin(station, action)
             elif isinstance(action, Contend):
                 station.wake = action.wake
                 self.contention.contend(station, action)
@@ -258,7 +283,7 @@ class Medium:
             elif action is None:
                 self.contention.withdraw(station)
                 self.signals.drop_all(station)
-            else:
+            elif isinstance(action, Announce):
                 station.wake = ()
                 self.contention.announce(station, action)
 
@@ -277,8 +302,7 @@ class Medium:
                 self._allocations.add(effect.allocation)
 
     def _settle(self) -> None:
-        self.clock.run(ACT)
-        self.clock.close_tick()
+        self.clock.close()
         self._mid_tick = False
         if self.air.disturbed:
             self.air.settle()

@@ -1,5 +1,6 @@
 """The medium's listening socket: who may connect, who is who, and what is refused."""
 
+import asyncio
 import errno
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import zmq
 from zmq.utils import z85
 
-from wire.codec import MalformedError, decode, encode
+from wire.codec import MalformedError, decode
 from wire.keys import Keys
 from wire.radio import Step
 from wire.session import (
@@ -31,6 +32,7 @@ _FROM_CELL = Step | Failure
 _FROM_COORDINATOR = Launch | Ending | Exited
 _MORE = int(zmq.SNDMORE) | NOBLOCK
 _MOST_NOTES = 1000
+_WARY_LOOKS, _PINGS_A_LOOK = 4, 10
 
 
 class Gate(Endpoint):
@@ -39,6 +41,8 @@ class Gate(Endpoint):
         self._keys, self._write_note, self._notes = keys, note, 0
         self._routes: dict[Peer, bytes] = {}
         self._peers: dict[bytes, Peer] = {}
+        # The looks for departed peers since a connection last closed.
+        self._calm = _WARY_LOOKS
         self.socket.router_mandatory = True
         self.socket.backlog = 4096
         self._zap = None
@@ -46,7 +50,7 @@ class Gate(Endpoint):
             # ZeroMQ asks this socket about each public key that connects (RFC 27).
             self._zap = self.context.socket(zmq.REP)
             self._zap.bind("inproc://zeromq.zap.01")
-            self.watch(self._zap)
+            self.watch(self._zap, self._answer_zap)
             self.socket.curve_secretkey = keys.secret.encode()
             self.socket.curve_server = True
         try:
@@ -72,19 +76,26 @@ class Gate(Endpoint):
 
     def departed(self) -> list[Peer]:
         """Peers whose connection has closed. They are not yet forgotten."""
-        events = self.link_events()
-        if "refused" in events:
+        if "refused" in self.link_events:
             self._note("refused a peer without a key of this run")
+        self._calm = 0 if "down" in self.link_events else self._calm + 1
+        self.link_events.clear()
+        # Only a failed ping says who has gone, and pings wake every cell. So a large run sends
+        # them for a while after some connection has closed, and otherwise seldom.
+        if self._calm > _WARY_LOOKS and self._calm % (1 + len(self._routes) // _PINGS_A_LOOK):
+            return []
         return [peer for peer in self._routes if not self.send(peer, Ping())]
+
+    async def pause(self, seconds: float) -> None:
+        """Until there may be something to receive. Signals and handshakes get their turn too."""
+        await (asyncio.sleep(0) if readable(self.socket) else self.wait(seconds))
 
     def receive(self) -> Iterator[tuple[Peer, Any]]:
         """The well-formed messages that are waiting. A Hello means that the peer has joined."""
-        self._answer_zap()
         for _ in range(1000):
-            try:
-                route = self.socket.recv(NOBLOCK)
-            except zmq.Again:
+            if not readable(self.socket):
                 return
+            route = self.socket.recv()
             frame = self.socket.recv(copy=False)
             try:
                 if frame.more:
@@ -143,7 +154,7 @@ class Gate(Endpoint):
             self._write_note(text if self._notes < _MOST_NOTES else "logs no more refusals")
 
     def _send(self, route: bytes, message: tuple[Any, ...]) -> bool:
-        frame = encode(message)
+        frame = self.encode(message)
         try:
             self.socket.send(route, _MORE)
             self.socket.send(frame, NOBLOCK)

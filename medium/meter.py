@@ -1,6 +1,6 @@
 """Counts who used which channel, for the coordinator to score. It draws and cuts nothing."""
 
-from collections import Counter
+from itertools import chain
 
 from medium.station import Station
 from wire.plan import Change
@@ -20,10 +20,11 @@ def reading_slots(horizon: int) -> list[int]:
 class Meter:
     def __init__(self, stations: list[Station], horizon: int, shares: bool) -> None:
         self._shares = shares
-        self.counts: Counter[str] = Counter(dict.fromkeys(COUNTS, 0))
+        self.counts = dict.fromkeys(COUNTS, 0)
         self.readings: list[Reading] = []
         self._stations = stations
-        self._due = [horizon + 1, *reversed(reading_slots(horizon))]
+        # The slots of the readings to come, the next one last.
+        self.due = [horizon + 1, *reversed(reading_slots(horizon))]
         self._read_at = 0
 
     def count(self, station: Station, now: int) -> None:
@@ -36,12 +37,13 @@ class Meter:
                 tally = station.wasted
                 self.counts["collisions"] += slots
             tally[station.channel] = tally.get(station.channel, 0) + slots
-            station.expected += slots * station.mean
+            if self._shares:
+                station.expected += slots * station.mean
 
     def pass_to(self, slot: int) -> None:
         """Take every reading that is due before anything happens at `slot`."""
-        while self._due[-1] <= slot:
-            self.read(self._due.pop())
+        while self.due[-1] <= slot:
+            self.read(self.due.pop())
 
     def read(self, slot: int, changes: tuple[Change, ...] = ()) -> None:
         stations = self._stations
@@ -49,9 +51,9 @@ class Meter:
             if station.channel:
                 self.count(station, slot)
         self._read_at = slot
-        usage = tuple(_take(station.usage) for station in stations)
-        collided = tuple(_take(station.wasted) for station in stations)
-        committed = tuple(station.committed for station in stations)
+        usage = tuple([_take(s.usage) if s.usage else () for s in stations])
+        collided = tuple([_take(s.wasted) if s.wasted else () for s in stations])
+        committed = tuple([station.committed for station in stations])
         counts = self.counts["collisions"], self.counts["messages"]
         interrupted = any(INTERRUPT in s.signals or ALLOCATING in s.signals for s in stations)
         expected = tuple(station.expected for station in stations) if self._shares else ()
@@ -63,6 +65,6 @@ class Meter:
 
 
 def _take(tally: dict[int, int]) -> tuple[int, ...]:
-    flat = tuple(value for pair in tally.items() for value in pair) if tally else ()
+    flat = tally.popitem() if len(tally) == 1 else tuple(chain.from_iterable(tally.items()))
     tally.clear()
     return flat

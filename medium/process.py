@@ -128,7 +128,7 @@ class MediumProcess:
                 self._gate.send(name, prompt)
 
     async def _pump(self, seconds: float) -> None:
-        await self._gate.wait(seconds)
+        await self._gate.pause(seconds)
         now = self._now()
         pinging = now - self._pinged_at > PING_EVERY
         # Look first and read after, so that a peer's last words are not missed.
@@ -277,7 +277,7 @@ async def serve(
                 ending = Ending("failed", f"the coordinator did not join within {join_timeout:g} s")
                 break
             gate.departed()
-            await gate.wait(REPORT_EVERY)
+            await gate.pause(REPORT_EVERY)
             for peer, message in gate.receive():
                 if isinstance(message, Launch):
                     process = MediumProcess(gate, message)

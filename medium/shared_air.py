@@ -7,7 +7,6 @@ cell's change of channel changes this one's rates, and a quiet stretch still cos
 import math
 from collections.abc import Sequence
 from operator import mul
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,13 +18,10 @@ from medium.station import Station
 from physics.coverage import Coverage
 from physics.field import Field
 from wire.plan import Change, Plan, Source
+from wire.radio import Transmit
 
-
-class _Lot(NamedTuple):
-    """For each state of the chain: the rate that a cell gets, and the channel's busy share."""
-
-    rates: Sequence[float]
-    busy: list[float]
+# For each state of the chain: the rate that a cell gets, and the channel's busy share.
+_Lot = tuple[Sequence[float], list[float]]
 
 
 class SharedAir(Air):
@@ -39,8 +35,8 @@ class SharedAir(Air):
         self._lots: dict[Station, _Lot] = {}
         self._replaced: dict[tuple[Station, int], Source] = {}
 
-    def begin(self, station: Station, turn: int) -> None:
-        super().begin(station, turn)
+    def begin(self, station: Station, action: Transmit) -> None:
+        super().begin(station, action)
         self.disturbed.add(station)
 
     def end(self, station: Station) -> None:
@@ -60,13 +56,17 @@ class SharedAir(Air):
         if self._field is None:
             self._field = Field(Coverage(self._physical, self._plan.seed, self._plan.cells))
         field = self._field
+        states = field.rates.shape[2]
         for cell in field.tune({station.index: station.channel for station in self.disturbed}):
             station = self._stations[cell]
             if station.channel:
                 self._close_segment(station)
-                busy = field.busy[cell].repeat(field.rates.shape[2])
-                self._lots[station] = _Lot(field.rates[cell].ravel().tolist(), busy.tolist())
-                station.mean = float(field.means[cell])
+                off, on = field.busy[cell].tolist()
+                self._lots[station] = (
+                    field.rates[cell].ravel().tolist(),
+                    [off] * states + [on] * states,
+                )
+                station.mean = field.means.item(cell)
                 self.surveys.note(station)
         super().settle()
 
@@ -75,13 +75,8 @@ class SharedAir(Air):
         rho, takes_turns = self._physical.rho, self._physical.access == "share"
         return float(self._field.airtime[cell]) * (rho / (1 + rho) if takes_turns else 1)
 
-    def _close_segment(self, station: Station) -> None:
-        began, now, channel = station.segment_began, self._clock.slot, station.channel
-        slots = now - began
-        if not slots:
-            return
-        self._meter.count(station, now)
-        station.segment_began = now
+    def _sample(self, station: Station, began: int, slots: int) -> None:
+        channel = station.channel
         chain = station.rates.get(channel) or self._rates(station)
         rates, busy = self._lots[station]
         if station.queue:

@@ -1,6 +1,8 @@
 """Every prompt that a cell got and its every answer: the run's digest, and replay's input."""
 
 from hashlib import blake2b
+from itertools import compress
+from operator import itemgetter
 
 import msgpack
 
@@ -9,14 +11,14 @@ from wire.traffic import Carried
 
 # A per-slot policy would otherwise fill the disk. The digest still covers everything.
 KEPT_BYTES_PER_CELL = 8 * 2**20
-_SHARING = Seen._fields.index("shared")
+_first_fields = itemgetter(*range(Seen._fields.index("shared")), len(Seen._fields) - 1)
 
 
 class Transcripts:
     def __init__(self, names: tuple[str, ...], keep: bool) -> None:
         self._names = names
         self._pack = msgpack.Packer().pack
-        self._fresh: dict[int, bytearray] = {}
+        self._fresh: list[list[bytes]] = [[] for _ in names]
         self._hashes = [blake2b(self._pack(name), digest_size=16) for name in names]
         self._room = [KEPT_BYTES_PER_CELL if keep else 0] * len(names)
 
@@ -25,21 +27,19 @@ class Transcripts:
         fields: tuple[object, ...] = prompt
         if type(prompt) is Seen and not (prompt.shared or prompt.busy or prompt.queue):
             # The first release had no such fields, and its digests must stand.
-            fields = prompt[:_SHARING] + prompt[-1:]
+            fields = _first_fields(prompt)
         row = self._pack((fields, step.action, step.effects) if step else (fields,))
-        if cell in self._fresh:
-            self._fresh[cell] += row
-        else:
-            self._fresh[cell] = bytearray(row)
+        self._fresh[cell].append(row)
 
     def take(self) -> dict[str, bytes]:
         kept = {}
-        for cell, rows in self._fresh.items():
+        for cell, fresh in compress(enumerate(self._fresh), self._fresh):
+            rows = b"".join(fresh)
+            fresh.clear()
             self._hashes[cell].update(rows)
             if room := self._room[cell]:
-                kept[self._names[cell]] = bytes(rows[:room])
+                kept[self._names[cell]] = rows[:room]
                 self._room[cell] = max(0, room - len(rows))
-        self._fresh.clear()
         return kept
 
     def digest(self, earned: float, carried: tuple[Carried, ...]) -> str:

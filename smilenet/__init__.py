@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from smilenet.for_policies import Policy, Radio, Seen, SlotPolicy
     from smilenet.running import Result, run
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Policy", "Radio", "Result", "ScenarioError", "Seen", "SlotPolicy", "run"]
 
 _HOMES = {

@@ -88,7 +88,7 @@ def gather_overrides(seed: Any, slots: Any, policy: Any, rest: Mapping[str, Any]
 def choose_driver(scenario: Scenario, in_process: bool, pace: float | None) -> Driver:
     if in_process:
         return lambda recorder, stop: run_in_process(recorder, stop, pace)
-    check_capacity(len(scenario.graph.cells))
+    check_capacity(len(scenario.graph.cells), scenario.policy.name)
     return lambda recorder, stop: Supervisor(recorder, stop, pace).run_locally()
 
 

@@ -116,6 +116,18 @@ def under_way(folder):
     return metrics.exists() and metrics.read_text().count("\n") > 3
 
 
+def parts(pid):
+    """A local run's processes, as `ps` names them: `medium`, `launcher`, `cell 1` and so on."""
+    found = {}
+    for process in psutil.Process(pid).children(recursive=True):
+        line = " ".join(process.cmdline()).strip()
+        if line.startswith("smilenet cell "):
+            found[line.removeprefix("smilenet ")] = process
+        elif process.ppid() == pid:
+            found["medium" if "medium.process" in line else "launcher"] = process
+    return found
+
+
 def is_gone(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE

@@ -15,14 +15,16 @@ class MalformedError(ValueError):
     """The sender is at fault: these bytes are not a message that may be sent here."""
 
 
-def encode(message: tuple[Any, ...]) -> bytes:
-    frame: bytes = msgpack.packb(message, strict_types=True, default=_plain)
-    return frame
+def encoder() -> Callable[[tuple[Any, ...]], bytes]:
+    """It keeps a buffer, so each thread needs its own."""
+    return msgpack.Packer(strict_types=True, default=_plain).pack  # type: ignore[no-any-return]
 
 
 def _plain(value: Any) -> Any:
-    if hasattr(value, "_asdict"):
-        return value._asdict()
+    if type(value) is tuple:
+        return list(value)
+    if hasattr(value, "_fields"):
+        return dict(zip(value._fields, value, strict=False))
     for base in (float, int, str):
         if isinstance(value, base):
             return base(value)
@@ -31,20 +33,23 @@ def _plain(value: Any) -> Any:
 
 def decode(frame: bytes, expected: Any) -> Any:
     """Read one message of the `expected` type, or union of types. Unknown fields are ignored."""
+    return read(unpack(frame), expected)
+
+
+def unpack(frame: bytes) -> Any:
     try:
-        value = msgpack.unpackb(frame)
+        return msgpack.unpackb(frame)
     except (ValueError, msgpack.UnpackException) as error:
         raise MalformedError(f"not one msgpack value ({error or type(error).__name__})") from None
-    return read(value, expected)
 
 
 def read(value: Any, expected: Any) -> Any:
     """Build a message from an unpacked map, or from an array of its fields in order."""
-    return _reader(expected)(value)
+    return reader(expected)(value)
 
 
 @cache
-def _reader(hint: Any) -> Reader:
+def reader(hint: Any) -> Reader:
     origin, arguments = get_origin(hint), get_args(hint)
     if hint is Any:
         return lambda value: value
@@ -55,14 +60,30 @@ def _reader(hint: Any) -> Reader:
     if origin is Literal:
         return lambda value: value if value in arguments else _refuse(value, repr(arguments))
     if origin is tuple:
-        item, as_list = _reader(arguments[0]), _reader(list)
-        return lambda value: tuple(map(item, as_list(value)))
+        return _tuple_reader(arguments[0])
     if origin is dict:
-        item, as_dict = _reader(arguments[1]), _reader(dict)
+        item, as_dict = reader(arguments[1]), reader(dict)
         return lambda value: {key: item(entry) for key, entry in as_dict(value).items()}
     if hasattr(hint, "_fields"):
         return _record_reader(hint)
     return lambda value: value if type(value) is hint else _refuse(value, hint.__name__)
+
+
+def _as_they_are(hint: Any) -> frozenset[type]:
+    """The types of values that need no reader. Most fields are of these, and calls are slow."""
+    members = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    return frozenset(member for member in members if member in (int, str, bool, bytes, NoneType))
+
+
+def _tuple_reader(hint: Any) -> Reader:
+    item, plain = reader(hint), _as_they_are(hint)
+
+    def read_tuple(value: Any) -> Any:
+        if type(value) is not list:
+            _refuse(value, "list")
+        return tuple(value if plain.issuperset(map(type, value)) else map(item, value))
+
+    return read_tuple
 
 
 def _read_float(value: Any) -> float:
@@ -75,9 +96,9 @@ def _union_reader(members: tuple[Any, ...]) -> Reader:
     optional = NoneType in members
     types = [member for member in members if member is not NoneType]
     if len(types) == 1:
-        present = _reader(types[0])
+        present = reader(types[0])
     else:
-        kinds = {member._field_defaults["kind"]: _reader(member) for member in types}
+        kinds = {member._field_defaults["kind"]: reader(member) for member in types}
 
         def present(value: Any) -> Any:
             kind = value.get("kind") if isinstance(value, dict) else None
@@ -91,25 +112,28 @@ def _union_reader(members: tuple[Any, ...]) -> Reader:
 
 
 def _record_reader(record: Any) -> Reader:
-    fields = {name: _reader(hint) for name, hint in get_type_hints(record).items()}
-    required = fields.keys() - record._field_defaults.keys()
-    label = record.__name__.lower()
+    hints, defaults = get_type_hints(record), record._field_defaults
+    fields = [(name, _as_they_are(hint), reader(hint)) for name, hint in hints.items()]
+    required, label = hints.keys() - defaults.keys(), record.__name__.lower()
 
     def read_record(value: Any) -> Any:
-        if isinstance(value, list):
-            value = dict(zip(fields, value[:-1] if "kind" in fields else value, strict=False))
-        if not isinstance(value, dict):
+        if type(value) is list:
+            value = dict(zip(hints, value[:-1] if "kind" in hints else value, strict=False))
+        if type(value) is not dict:
             _refuse(value, f"a map for {label}")
-        if missing := required - value.keys():
-            raise MalformedError(f"{label} lacks {', '.join(sorted(missing))}")
-        found = {}
-        for name, entry in value.items():
-            if name in fields:
-                try:
-                    found[name] = fields[name](entry)
-                except MalformedError as error:
-                    raise MalformedError(f"{label}.{name}: {error}") from None
-        return record(**found)
+        if not value.keys() >= required:
+            raise MalformedError(f"{label} lacks {', '.join(sorted(required - value.keys()))}")
+        try:
+            found = []
+            for name, plain, read_field in fields:
+                if name not in value:
+                    found.append(defaults[name])
+                else:
+                    entry = value[name]
+                    found.append(entry if type(entry) in plain else read_field(entry))
+        except MalformedError as error:
+            raise MalformedError(f"{label}.{name}: {error}") from None
+        return tuple.__new__(record, found)
 
     return read_record
 

@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+import orjson
+
 from wire.events import NAMES, TEMPLATES
 from wire.names import printable
 
@@ -20,13 +22,31 @@ class Journal:
     """Collects the lines of one cell, or of the medium (whose `cell` is null)."""
 
     def __init__(self, cell: str | None, enabled: bool) -> None:
-        self.cell = cell
+        self.cell, self._name = cell, _encode(cell)
         self.enabled = enabled
         self.lines: list[str] = []
 
     def record(self, slot: int, minislot: int, event: Any) -> None:
-        if self.enabled:
-            self.write(slot, minislot, NAMES[type(event)], event._asdict())
+        if not self.enabled:
+            return
+        name, fields = NAMES[type(event)], dict(zip(event._fields, event, strict=False))
+        try:
+            text = orjson.dumps(fields).decode()
+        except TypeError:
+            text = "null"
+        # orjson is several times as fast, but writes infinities as null, and escapes less.
+        if "null" in text or not text.isascii():
+            self.write(slot, minislot, name, fields)
+        else:
+            self.lines.append(
+                f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":"{name}",{text[1:]}'
+            )
+
+    def record_first(self, slot: int, event: Any) -> None:
+        """Put it before the other lines that have yet to be taken."""
+        later, self.lines = self.lines, []
+        self.record(slot, 0, event)
+        self.lines += later
 
     def write(self, slot: int, minislot: int, name: str, fields: dict[str, Any]) -> None:
         line = {"slot": slot, "minislot": minislot, "cell": self.cell, "event": name, **fields}

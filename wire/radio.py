@@ -9,6 +9,7 @@ from typing import Annotated, Literal, NamedTuple
 
 MAX_BODY_BYTES = 65_536
 MAX_SLOTS = 10**15
+MAX_BLOCKS = 1024
 # The signals by which a cell says that it has left its channel, to explore or to allocate anew.
 INTERRUPT, ALLOCATING = "interrupt", "allocating"
 
@@ -28,6 +29,23 @@ class Transmit(NamedTuple):
     wake: Wake = ()
     keep_carrier: Annotated[bool, "Keep up the carrier that `contend` won."] = False
     kind: Literal["transmit"] = "transmit"
+
+
+class Sample(NamedTuple):
+    """Do the work of several `transmit`s: wait for a state, and then sum blocks of slots.
+
+    The `seen` covers the blocks alone, and its `heard` ends with a `blocks`.
+    """
+
+    channel: Annotated[int, "The channel."]
+    slots: Annotated[int, "The most slots to spend on blocks."]
+    block: Annotated[int, "The slots in a block. There may be at most 1,024 blocks."]
+    after_state: Annotated[int | None, "First use the channel until it is seen in this state."] = (
+        None
+    )
+    most_waited: Annotated[int, "The most slots to wait for that state."] = 1
+    wake: Annotated[tuple[str, ...], "What ends the blocks early, as in `transmit`."] = ()
+    kind: Literal["sample"] = "sample"
 
 
 class Contend(NamedTuple):
@@ -134,9 +152,21 @@ class Surveyed(NamedTuple):
     kind: Literal["surveyed"] = "surveyed"
 
 
-Action = Transmit | Contend | Announce | Survey
+class Blocks(NamedTuple):
+    """What a `sample` sensed in each block that began. Only a cell that asks ever gets this."""
+
+    samples: Annotated[tuple[int, ...], "Slots in which the channel's state was sensed."]
+    totals: Annotated[tuple[float, ...], "The sums of the rates sensed."]
+    last_rates: Annotated[tuple[float, ...], "The last rate sensed by the block's end."]
+    waited: Annotated[int, "The slots spent waiting for the state."] = 0
+    collided: Annotated[int, "Those of them that were lost to collisions."] = 0
+    found: Annotated[float | None, "The rate in that state, or nil if it did not come."] = None
+    kind: Literal["blocks"] = "blocks"
+
+
+Action = Transmit | Sample | Contend | Announce | Survey
 Effect = Send | Signal | Commit
-Heard = Message | Frame | Tone | Neighbors | Surveyed
+Heard = Message | Frame | Tone | Neighbors | Surveyed | Blocks
 
 
 class Step(NamedTuple):
@@ -210,8 +240,13 @@ def check_request(request: Action | Effect, channels: int) -> None:
             raise ValueError(f"slots must be from 1 to 10^15, or None, not {request.slots}")
         if request.until_state is not None and (channel is None or request.until_state < 1):
             raise ValueError("until_state needs a channel, and states are numbered from 1")
-    elif isinstance(request, Survey) and not 1 <= request.slots <= MAX_SLOTS:
+    elif isinstance(request, (Sample, Survey)) and not 1 <= request.slots <= MAX_SLOTS:
         raise ValueError(f"slots must be from 1 to 10^15, not {request.slots}")
+    elif isinstance(request, Sample):
+        if request.slots > MAX_BLOCKS * request.block:
+            raise ValueError(f"the slots must fit in {MAX_BLOCKS:,} blocks of {request.block}")
+        if request.after_state is not None and min(request.after_state, request.most_waited) < 1:
+            raise ValueError("states are numbered from 1, and most_waited is at least 1")
     elif isinstance(request, Contend):
         if min(request.timer, request.pause) < 0 or request.senses < 1:
             raise ValueError("timer and pause cannot be negative, and senses is at least 1")

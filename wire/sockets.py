@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Awaitable, Callable
 from typing import Any, Self
 
 import zmq
@@ -9,7 +10,7 @@ from zmq.utils.monitor import parse_monitor_message
 
 from wire.addresses import is_remote
 from wire.awake import AwakeClock
-from wire.codec import decode, encode
+from wire.codec import decode, encoder, reader, unpack
 from wire.keys import Keys
 
 # A plan with long traces is the largest frame. Cells are held to a far lower limit.
@@ -23,7 +24,7 @@ _HANDSHAKE_FAILED = (
     | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
     | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
 )
-_EVENTS, _POLLIN, NOBLOCK = int(zmq.EVENTS), int(zmq.POLLIN), int(zmq.NOBLOCK)
+_EVENTS, _POLLIN, NOBLOCK = zmq.EVENTS, int(zmq.POLLIN), int(zmq.NOBLOCK)
 
 Socket = zmq.Socket[bytes]
 
@@ -41,7 +42,7 @@ class Endpoint:
     """One socket and its monitor. Waiting never cancels a receive, so it loses no message."""
 
     def __init__(self, socket_type: int, address: str) -> None:
-        self.address = address
+        self.address, self.encode = address, encoder()
         self.context: zmq.Context[Socket] = zmq.Context()
         self.socket = self.context.socket(socket_type)
         self.socket.linger = LINGER_MS
@@ -54,14 +55,19 @@ class Endpoint:
             self.socket.tcp_keepalive = self.socket.tcp_keepalive_idle = 1
             self.socket.tcp_keepalive_intvl, self.socket.tcp_keepalive_cnt = 1, CUT_OFF_AFTER - 1
             self.socket.tcp_maxrt = CUT_OFF_AFTER * 1000
+        # A full monitor would block ZeroMQ's one thread, as when 1,000 cells leave at once.
+        self.context.setsockopt(zmq.RCVHWM, 0)
         self._monitor = self.socket.get_monitor_socket(
             _HANDSHAKE_FAILED | zmq.EVENT_DISCONNECTED | zmq.EVENT_HANDSHAKE_SUCCEEDED
         )
         self._loop = asyncio.get_running_loop()
-        self._stirred = asyncio.Event()
+        self._waiter: asyncio.Future[None] | None = None
+        self._timer: asyncio.TimerHandle | None = None
         self._watched: list[Socket] = []
-        self.watch(self.socket)
-        self.watch(self._monitor)
+        # What has become of connections: `up`, `down` or `refused`.
+        self.link_events: deque[str] = deque()
+        self.watch(self.socket, self.stir)
+        self.watch(self._monitor, self._read_monitor)
 
     def __enter__(self) -> Self:
         return self
@@ -69,38 +75,48 @@ class Endpoint:
     def __exit__(self, *_: object) -> None:
         for socket in self._watched:
             self._loop.remove_reader(socket.fileno())
+        if self._timer:
+            self._timer.cancel()
         self.socket.disable_monitor()
         self.context.destroy()
 
-    def watch(self, socket: Socket) -> None:
+    def watch(self, socket: Socket, on_news: Callable[[], None]) -> None:
         self._watched.append(socket)
-        self._loop.add_reader(socket.fileno(), self.stir)
+        self._loop.add_reader(socket.fileno(), on_news)
+        # Its descriptor signals nothing until the socket has once been found empty.
+        on_news()
 
     def stir(self) -> None:
         """End the current wait."""
-        self._stirred.set()
+        if self._waiter and not self._waiter.done():
+            self._waiter.set_result(None)
 
-    async def wait(self, seconds: float) -> None:
-        """Return when there may be something to read, or after `seconds`."""
-        self._stirred.clear()
-        # ZeroMQ's descriptors signal edges, so look before sleeping on them.
-        if any(map(readable, self._watched)):
-            await asyncio.sleep(0)
-            return
-        timer = self._loop.call_later(seconds, self.stir)
-        await self._stirred.wait()
-        timer.cancel()
+    def wait(self, seconds: float) -> Awaitable[None]:
+        """Until there may be something to read, and for `seconds` at most.
 
-    def link_events(self) -> list[str]:
-        """What became of connections since the last call: `up`, `down` or `refused`."""
-        events = []
+        ZeroMQ's descriptors signal edges, so the socket must have been found empty since its
+        last use. One timer serves many waits, since setting one costs more than a message.
+        """
+        until = self._loop.time() + seconds
+        if not self._timer or until < self._timer.when():
+            if self._timer:
+                self._timer.cancel()
+            self._timer = self._loop.call_at(until, self._ring)
+        self._waiter = self._loop.create_future()
+        return self._waiter
+
+    def _ring(self) -> None:
+        self._timer = None
+        self.stir()
+
+    def _read_monitor(self) -> None:
         while readable(self._monitor):
             event = parse_monitor_message(self._monitor.recv_multipart())["event"]
             if event & _HANDSHAKE_FAILED:
-                events.append("refused")
+                self.link_events.append("refused")
             else:
-                events.append("down" if event == zmq.EVENT_DISCONNECTED else "up")
-        return events
+                self.link_events.append("down" if event == zmq.EVENT_DISCONNECTED else "up")
+            self.stir()
 
 
 class Client(Endpoint):
@@ -113,7 +129,6 @@ class Client(Endpoint):
         self._clock = AwakeClock()
         # Pings must not fill the queue of a cell that waits in a debugger.
         self.socket.rcvhwm = 0
-        self._events: deque[str] = deque()
         self._refusals = 0
         if keys:
             self.socket.curve_publickey = keys.public.encode()
@@ -132,26 +147,29 @@ class Client(Endpoint):
 
     def send(self, message: tuple[Any, ...]) -> None:
         try:
-            self.socket.send(encode(message), NOBLOCK)
+            self.socket.send(self.encode(message), NOBLOCK)
         except zmq.Again:
             pass  # The link is gone, which the next receive reports.
 
     async def receive(self, expected: Any, seconds: float) -> Any:
-        """The next message, or None if none came in time. Raises LinkError if none ever will."""
+        """The next message, or None within `seconds`. Raises LinkError if none ever will."""
         if not readable(self.socket):
-            await self.wait(seconds if self.connected else min(seconds, 0.2))
-        if not readable(self.socket):
+            await self._pause(seconds)
             # Frames sent just before a disconnection must be read before it is reported.
-            self._events.extend(self.link_events())
             if not readable(self.socket):
-                self._check_link()
+                self.check_link()
                 return None
         self.connected = True
         return decode(self.socket.recv(), expected)
 
-    def _check_link(self) -> None:
-        while self._events:
-            event = self._events.popleft()
+    async def _pause(self, seconds: float) -> None:
+        if not self.link_events:
+            await self.wait(seconds if self.connected else min(seconds, 0.2))
+
+    def check_link(self) -> None:
+        """Raises LinkError if no message will ever come. Call it only when none is waiting."""
+        while self.link_events:
+            event = self.link_events.popleft()
             if event == "up":
                 self.connected = True
             elif event == "down" and self.connected:
@@ -170,3 +188,42 @@ class Client(Endpoint):
             raise LinkError(
                 f"the medium did not answer at {self.address} within {self._join_timeout:g} s"
             )
+
+
+class Responder(Client):
+    """A cell's connection, which hands each message to `handle` straight from the event loop.
+
+    Waking a task for each would take a second turn of the loop.
+    """
+
+    def __init__(
+        self,
+        address: str,
+        keys: Keys | None,
+        join_timeout: float,
+        expected: Any,
+        handle: Callable[[Any], None],
+    ) -> None:
+        super().__init__(address, keys, join_timeout)
+        self._read, self._handle = reader(expected), handle
+        self._error: Exception | None = None
+        self._loop.add_reader(self.socket.fileno(), self._take)
+
+    async def respond(self, seconds: float) -> None:
+        """For `seconds` at most. Raises whatever `handle` does, which then gets no more."""
+        self._take()
+        if not self._error:
+            await self._pause(seconds)
+            self._take()
+        if self._error:
+            raise self._error
+        self.check_link()
+
+    def _take(self) -> None:
+        try:
+            while not self._error and readable(self.socket):
+                self.connected = True
+                self._handle(self._read(unpack(self.socket.recv())))
+        except Exception as error:
+            self._error = error
+            self.stir()

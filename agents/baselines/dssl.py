@@ -10,7 +10,6 @@ from agents.allocation.tenancy import Tenancy
 from agents.baselines.gossip import Players, pool_bids
 from agents.radio import Radio
 from agents.smile.algorithm import Smile
-from agents.smile.exploration import coefficients
 from agents.smile.scale import Exploring, Rule
 from wire.events import ExplorationConstants, Measured
 
@@ -95,7 +94,5 @@ class Dssl(Smile):
     def declare(self, constants: ExplorationConstants | Measured) -> None:
         """It does not log SMILE's constants, since it does not claim to follow SMILE."""
 
-    def coefficients(self) -> dict[int, tuple[float, str]]:
-        others = max(self._matching.players - 1, len(self.radio.neighbors))
-        means, scale = self.estimates.means, self.scale
-        return coefficients(means, self.tenancy.rivals, others, scale.constants, scale.own)
+    def competition(self) -> tuple[dict[int, dict[str, float]], int]:
+        return self.tenancy.rivals, max(self._matching.players - 1, len(self.radio.neighbors))

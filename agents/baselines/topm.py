@@ -45,15 +45,15 @@ class _Indexed(SlotPolicy):
 
     def start(self) -> None:
         self.bound = kl_ucb if self.settings.index == "kl-ucb" else ucb
-        self.totals = dict.fromkeys(self.radio.channels, 0.0)
-        self.pulls = dict.fromkeys(self.radio.channels, 0)
+        self.channels = list(self.radio.channels)
+        # By channel number. With many cells, lists are much quicker to reach than dicts.
+        self.totals, self.pulls = [0.0] * (len(self.channels) + 1), [0] * (len(self.channels) + 1)
         self.time = 0
 
-    def learn(self, channel: int, rate: float) -> _Record:
+    def learn(self, channel: int, rate: float) -> None:
         share = rate / self.radio.max_rate
         self.totals[channel] += 0.0 if share < 0 else 1.0 if share > 1 else share
         self.pulls[channel] += 1
-        return self.totals[channel], self.pulls[channel]
 
     def index(self, channel: int, level: float) -> float:
         pulls = self.pulls[channel]
@@ -65,34 +65,56 @@ class Selfish(_Indexed):
 
     Channels with equal records share an index, which only grows while they are idle. So a heap
     holds each record's index as it will be a little later, and only those whose ceiling reaches
-    the top one's index need an exact one.
+    the top one's index need an exact one. The channel last played stays off the heap for as long
+    as it beats every ceiling.
     """
 
     def start(self) -> None:
         super().start()
-        self.groups: dict[_Record, list[int]] = {(0.0, 0): list(self.pulls)}
+        self.groups: dict[_Record, list[int]] = {(0.0, 0): list(self.channels)}
         self.ceilings: list[tuple[float, _Record]] = []
-        self.valid_until, self.later = -1, 0.0
+        self.valid_until, self.later, self.played = -1, 0.0, 0
+        self.exploration: float = self.settings.exploration
 
     def choose(self) -> int:
-        heap, groups, bound = self.ceilings, self.groups, self.bound
-        if self.time > self.valid_until:
-            self.valid_until = self.time + self.time // 128
-            later = self.later = self.settings.exploration * log(self.valid_until or 1)
-            heap[:] = [(-bound(s / n, later / n) if n else -inf, (s, n)) for s, n in groups]
-            heapify(heap)
-        level = self.settings.exploration * log(self.time or 1)
+        heap, groups, bound, time = self.ceilings, self.groups, self.bound, self.time
+        level = self.exploration * log(time or 1)
+        if time > self.valid_until:
+            self.look_ahead()
+        if (channel := self.played) and heap:
+            total, pulls = self.totals[channel], self.pulls[channel]
+            if bound(total / pulls, level / pulls) > -heap[0][0]:
+                return channel
+        if channel:
+            self.put_back(channel)
         top = heappop(heap)
         total, pulls = record = top[1]
         best = bound(total / pulls, level / pulls) if pulls else inf
         if heap and -heap[0][0] >= best:
             top = self.settle(top, best, level)
             record = top[1]
-        group = groups[record]
+        group = groups.pop(record)
         if len(group) == 1:
-            return groups.pop(record)[0]
+            return group[0]
+        groups[record] = group
         heappush(heap, top)
         return group.pop(int(self.radio.random.random() * len(group)))
+
+    def look_ahead(self) -> None:
+        self.valid_until = self.time + self.time // 128
+        bound, later = self.bound, self.exploration * log(self.valid_until or 1)
+        self.later = later
+        self.ceilings[:] = [
+            (-bound(s / n, later / n) if n else -inf, (s, n)) for s, n in self.groups
+        ]
+        heapify(self.ceilings)
+
+    def put_back(self, channel: int) -> None:
+        total, pulls = record = self.totals[channel], self.pulls[channel]
+        group = self.groups.setdefault(record, [])
+        if not group:
+            heappush(self.ceilings, (-self.bound(total / pulls, self.later / pulls), record))
+        group.append(channel)
 
     def settle(
         self, top: tuple[float, _Record], best: float, level: float
@@ -112,12 +134,8 @@ class Selfish(_Indexed):
 
     def observe(self, channel: int, rate: float, collided: bool) -> None:
         self.time += 1
-        total, pulls = record = self.learn(channel, 0.0 if collided else rate)
-        if record in self.groups:
-            self.groups[record].append(channel)
-        else:
-            self.groups[record] = [channel]
-            heappush(self.ceilings, (-self.bound(total / pulls, self.later / pulls), record))
+        self.learn(channel, 0.0 if collided else rate)
+        self.played = channel
 
 
 class MCTopM(_Indexed):
@@ -131,8 +149,8 @@ class MCTopM(_Indexed):
 
     def start(self) -> None:
         super().start()
-        self.indexes = dict.fromkeys(self.pulls, inf)
-        self.channel, self.seated = self.draw(list(self.pulls)), False
+        self.indexes = dict.fromkeys(self.channels, inf)
+        self.channel, self.seated = self.draw(self.channels), False
 
     async def run(self) -> None:
         """To MCTopM, sharing a channel with a neighbor is a collision too."""
@@ -150,7 +168,7 @@ class MCTopM(_Indexed):
         if not collided or radio.constants.sense_collided:
             self.learn(channel, rate)
         level = self.settings.exploration * log(self.time)
-        indexes = self.indexes = {c: self.index(c, level) for c in self.pulls}
+        indexes = self.indexes = {c: self.index(c, level) for c in self.channels}
         if self.time < len(indexes):
             self.channel = channel % len(indexes) + 1
             return

@@ -7,9 +7,9 @@ from agents.allocation.tenancy import Mechanism, Tenancy
 from agents.policy import Policy, require
 from agents.radio import Radio
 from agents.smile.epochs import Explorer
-from agents.smile.exploration import coefficients
+from agents.smile.exploration import Outlook, needs
 from agents.smile.scale import Exploring, Scale
-from agents.smile.spread import watch, watched_until
+from agents.smile.spread import watched_until
 from wire.events import ExplorationConstants, Explore, Knowledge, Measured, Phase
 
 
@@ -31,8 +31,6 @@ class Smile(Policy):
         self.tenancy = self.make_tenancy(radio)
         self.interrupt = self.tenancy.interrupt
         self.exploitations = 0
-        # Neighbors that went through the channels in the same order would collide all the way.
-        self.order = sorted(radio.channels, key=lambda _: radio.random.random())
 
     def make_tenancy(self, radio: Radio) -> Tenancy:
         settings = self.settings
@@ -71,11 +69,15 @@ class Smile(Policy):
 
     def measure(self, *channels: int) -> None:
         if self.settings.measures:
-            best = max(self.estimates.means.values())
+            scale, best = self.scale, self.estimates.rising[-1]
+            constants = scale.constants
             for channel in channels:
-                self.scale.measure(channel, self.explorer.spreads[channel], best)
-                self.declare(self.scale.own[channel])
-            self.declare(self.scale.constants)
+                before = scale.own.get(channel)
+                scale.measure(channel, self.explorer.spreads[channel], best)
+                if scale.own[channel] != before:
+                    self.declare(scale.own[channel])
+            if scale.constants != constants:
+                self.declare(scale.constants)
 
     async def wait_for_the_others(self) -> None:
         """Until the interrupt falls, or the passing of time makes a channel fall short."""
@@ -105,39 +107,32 @@ class Smile(Policy):
                 return
             reason = "no channel is short of samples"
 
-    def coefficients(self) -> dict[int, tuple[float, str]]:
+    def outlook(self) -> Outlook:
+        estimates, scale = self.estimates, self.scale
+        return Outlook(
+            estimates.means, estimates.rising, *self.competition(), scale.constants, scale.own
+        )
+
+    def competition(self) -> tuple[dict[int, dict[str, float]], int]:
+        """The bids of those that it met on each channel, and how many may take one from it."""
         neighbors = self.radio.neighbors
         rivals = {
             channel: {name: rate for name, rate in met.items() if name in neighbors}
             for channel, met in self.tenancy.rivals.items()
         }
-        scale = self.scale
-        return coefficients(
-            self.estimates.means, rivals, len(neighbors), scale.constants, scale.own
-        )
-
-    def needs(self) -> dict[int, tuple[float, str]]:
-        """The exploration function: the samples that each channel needs by now, and why."""
-        log_t = math.log(max(1, self.radio.slot))
-        needs = {c: (need * log_t, cause) for c, (need, cause) in self.coefficients().items()}
-        for channel, _, _, patience in self.scale.own.values():
-            if patience and (watched := watch(self.radio.slot, patience)) > needs[channel][0]:
-                needs[channel] = watched, "patience"
-        return needs
+        return rivals, len(neighbors)
 
     def shortage(self) -> Explore | None:
         """The least sampled of the channels for which the exploration condition holds."""
-        samples, needs = self.estimates.samples, self.needs()
-        short = [channel for channel in self.order if samples[channel] < needs[channel][0]]
-        if not short:
-            return None
-        channel = min(short, key=samples.__getitem__)
-        return Explore(channel, samples[channel], *needs[channel])
+        samples, neglected = self.estimates.samples, self.estimates.neglected
+        for channel, need, cause in needs(self.outlook(), neglected, self.radio.slot, samples):
+            return Explore(channel, samples[channel], need, cause)
+        return None
 
     def next_shortage(self) -> int:
         """The first slot at which the exploration condition will hold, or a very late one."""
         samples = self.estimates.samples
-        ratios = [samples[c] / need for c, (need, _) in self.coefficients().items() if need]
+        ratios = [samples[c] / need for c, need, _ in needs(self.outlook(), samples) if need]
         last = math.floor(math.exp(min([34.0, *ratios])))
         for channel, _, _, patience in self.scale.own.values():
             if samples[channel] < patience:
@@ -145,8 +140,8 @@ class Smile(Policy):
         return max(self.radio.slot, last) + 1
 
     def stopping(self) -> None:
-        means, samples, needs = self.estimates.means, self.estimates.samples, self.needs()
-        needed = [needs[channel][0] for channel in self.radio.channels]
+        means, samples = self.estimates.means, self.estimates.samples
+        needed = [need for _, need, _ in needs(self.outlook(), means, self.radio.slot)]
         self.radio.record(Knowledge(list(means.values()), list(samples.values()), needed))
 
 

@@ -1,21 +1,30 @@
 """Sampling one channel in growing epochs, so that the samples join into one path of its chain."""
 
 from agents.radio import Radio
-from agents.smile.estimates import Estimates
+from agents.smile.estimates import OrderedEstimates
 from agents.smile.spread import Spread
 from wire.events import Epoch, Estimate
+from wire.radio import MAX_SLOTS, Blocks, Sample, Seen
 
 # To measure a spread, an epoch is taken in this many blocks, each of at least as many slots.
 _BLOCKS = 4
 
 
 class Explorer:
+    """One that `measures` asks for a whole epoch at once, as a `Sample`. Any other keeps to the
+    requests of the first release, whose runs must still replay.
+    """
+
     def __init__(self, radio: Radio, recovery_limit: int, measures: bool) -> None:
-        self.estimates = Estimates(radio.channels)
+        # Neighbors that went through the channels in the same order would collide all the way.
+        self.estimates = OrderedEstimates(
+            sorted(radio.channels, key=lambda _: radio.random.random())
+        )
         self.spreads = {channel: Spread() for channel in radio.channels} if measures else {}
         self._radio, self._recovery_limit = radio, recovery_limit
         self._epochs = dict.fromkeys(radio.channels, 0)
         self._last_state: dict[int, int | None] = {}
+        self._wake = () if radio.constants.sense_collided else (radio.meeting,)
 
     async def initialize(self) -> None:
         for channel in self._radio.channels:
@@ -24,36 +33,61 @@ class Explorer:
     async def explore(self, channel: int) -> None:
         """The nth recovery epoch on a channel, then an estimation epoch of 4^n slots."""
         self._epochs[channel] += 1
-        number = self._epochs[channel]
-        seen = await self._radio.transmit(
-            channel, self._recovery_limit, until_state=self._last_state[channel]
-        )
-        # The slot that recovers the state is a sample, as in Algorithm 1.
-        recovered = int(seen.ended == "state")
-        self.estimates.add(channel, recovered, seen.last_rate)
-        self._radio.record(Epoch("recovery", channel, number, seen.slots, recovered, seen.collided))
-        await self._sample("estimation", channel, 4**number)
+        state = self._last_state[channel]
+        if not self.spreads:
+            seen = await self._radio.transmit(channel, self._recovery_limit, until_state=state)
+            found = seen.last_rate if seen.ended == "state" else None
+            self._recover(channel, seen.slot, seen.slots, seen.collided, found)
+            state = None
+        await self._sample("estimation", channel, 4 ** self._epochs[channel], state)
 
-    async def _sample(self, stage: str, channel: int, samples: int) -> None:
+    def _recover(
+        self, channel: int, ended: int, slots: int, lost: int, found: float | None
+    ) -> None:
+        # The slot that recovers the state is a sample, as in Algorithm 1.
+        if found is not None:
+            self.estimates.add(channel, 1, found)
+        epoch = Epoch(
+            "recovery", channel, self._epochs[channel], slots, int(found is not None), lost
+        )
+        self._radio.record_earlier(ended, epoch)
+
+    async def _sample(
+        self, stage: str, channel: int, samples: int, after: int | None = None
+    ) -> None:
         radio, estimates = self._radio, self.estimates
         began, missing, collided = radio.slot, samples, 0
-        wake = () if radio.constants.sense_collided else (radio.meeting,)
-        spread = self.spreads.get(channel)
-        block = max(_BLOCKS, samples // _BLOCKS) if spread else samples
+        block = max(_BLOCKS, samples // _BLOCKS)
         while missing:
-            asked = min(missing, block)
-            seen = await radio.transmit(channel, asked, wake=wake)
-            if spread:
-                spread.add(seen.samples, seen.total, seen.last_rate)
-            estimates.add(channel, seen.samples, seen.total)
+            if self.spreads:
+                slots, limit = min(missing, MAX_SLOTS), self._recovery_limit
+                seen = await radio.act(Sample(channel, slots, block, after, limit, self._wake))
+                totals = self._take_blocks(channel, seen)
+                if after is not None:
+                    began, after = seen.slot - seen.slots, None
+            else:
+                seen = await radio.transmit(channel, missing, wake=self._wake)
+                totals = (seen.total,)
+            estimates.add(channel, seen.samples, *totals)
             missing -= seen.samples
             collided += seen.collided
             if seen.samples:
                 self._last_state[channel] = seen.last_state
             # Collided slots teach nothing here. Neighbors in lockstep part by tossing a coin.
-            if seen.samples < asked and radio.random.random() < 0.5:
+            if missing and radio.random.random() < 0.5:
                 longest = max(missing, len(radio.neighbors))
                 await radio.listen(1 + int(radio.random.random() * longest))
         number = self._epochs[channel]
         radio.record(Epoch(stage, channel, number, radio.slot - began, samples, collided))
         radio.record(Estimate(channel, estimates.means[channel], estimates.samples[channel]))
+
+    def _take_blocks(self, channel: int, seen: Seen) -> tuple[float, ...]:
+        blocks = seen.heard[-1]
+        assert isinstance(blocks, Blocks)
+        samples, totals, last_rates, waited, collided, found, _ = blocks
+        if waited:
+            self._recover(channel, seen.slot - seen.slots, waited, collided, found)
+        add = self.spreads[channel].add
+        for at, total in enumerate(totals):
+            add(samples[at], total, last_rates[at])
+        return totals

@@ -1,5 +1,6 @@
 """The source of the exploration function's constants: the settings, or the cell's samples."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -49,18 +50,19 @@ class Exploring:
         patience = self.patience if still else 0
         return Measured(channel, VARIANCE * variance, self.floor * memory, patience)
 
-    def for_cell(self, own: dict[int, Measured], top: float, best: float) -> ExplorationConstants:
+    def for_cell(
+        self, kappas: Collection[float], floors: Collection[float], top: float, best: float
+    ) -> ExplorationConstants:
         """From the highest rate and the best mean. Few samples can understate a channel's own
         constants, so none falls below the average of the cell's channels.
         """
         # Rare peaks must not make every gap between the means look too small to resolve.
         rate = max(min(top, 2 * best), top / 20, 1e-98)
-        _, kappas, floors, _ = zip(*own.values(), strict=True)
         return ExplorationConstants(
-            max(MEASURED_KAPPA * rate**2, sum(kappas) / len(own)),
+            max(MEASURED_KAPPA * rate**2, sum(kappas) / len(kappas)),
             MEASURED_MIN_GAP * rate if self.min_gap is None else self.min_gap,
             self.epsilon,
-            sum(floors) / len(own),
+            sum(floors) / len(floors),
         )
 
 
@@ -72,11 +74,16 @@ class Scale:
         self.own: dict[int, Measured] = {}
         self._settings = settings
         self._top = 0.0
+        self._kappas: list[float] = []
+        self._floors: list[float] = []
 
     def measure(self, channel: int, spread: Spread, best: float) -> None:
         spread.measure()
         settings, self._top = self._settings, max(self._top, spread.top)
-        self.own[channel] = settings.for_channel(
+        own = self.own[channel] = settings.for_channel(
             channel, spread.variance, spread.memory, spread.still
         )
-        self.constants = settings.for_cell(self.own, self._top, best)
+        # Channels are first measured in their order, and these slices then append.
+        self._kappas[channel - 1 : channel] = [own.kappa]
+        self._floors[channel - 1 : channel] = [own.floor]
+        self.constants = settings.for_cell(self._kappas, self._floors, self._top, best)

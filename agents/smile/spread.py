@@ -47,7 +47,9 @@ class Spread:
         if self._last is not None:
             self.moves += last_rate != self._last or not math.isclose(mean, last_rate, rel_tol=1e-6)
         self._last = last_rate
-        self.top, self._bottom = max(self.top, mean, last_rate), min(self._bottom, mean, last_rate)
+        if not (self._bottom <= mean <= self.top and self._bottom <= last_rate <= self.top):
+            self.top = max(self.top, mean, last_rate)
+            self._bottom = min(self._bottom, mean, last_rate)
         self._samples += samples
         self._blocks.append((samples, total))
 
@@ -67,8 +69,9 @@ class Spread:
                 slots = total = 0.0
         self._blocks = [*whole, (slots, total)] if slots else whole
         if len(whole) > 1 and self.top > self._bottom and self.moves:
-            mean = sum(total for _, total in whole) / sum(slots for slots, _ in whole)
-            self.variance = sum(n * (t / n - mean) ** 2 for n, t in whole) / (len(whole) - 1)
+            lengths, totals = zip(*whole, strict=True)
+            mean = sum(totals) / sum(lengths)
+            self.variance = sum([n * (t / n - mean) ** 2 for n, t in whole]) / (len(whole) - 1)
             self.memory = memory_of(self.variance, self.top - self._bottom)
 
 

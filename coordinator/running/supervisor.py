@@ -38,7 +38,7 @@ class Supervisor:
         self._give_up_at: float | None = None
 
     def run_locally(self) -> Ending:
-        with Children(self._launch.plan.cells) as self._children:
+        with Children(self._launch.plan.cells, self._launch.briefs[0].policy) as self._children:
             return self.attend(self._children.address, None)
 
     def attend(self, address: str, keys: Keys | None) -> Ending:
@@ -64,7 +64,7 @@ class Supervisor:
             while True:
                 starting = self._children and not self._ending and not self._children.start_some()
                 message = await medium.receive(
-                    Report | Ending | Ping | Refused, 0 if starting else 0.1
+                    Report | Ending | Ping | Refused, 0.01 if starting else 0.1
                 )
                 if ending := self._take(message):
                     return ending
@@ -92,7 +92,7 @@ class Supervisor:
         return None
 
     def _look_around(self, medium: Client, silence: float, idle: bool) -> Ending | None:
-        if not self._ending and (ending := self._stop.ending or self._recorder.trouble):
+        if not self._ending and (ending := self._stop.ending or self._trouble()):
             self._ending, self._give_up_at = ending, self._now() + _WIND_UP_SECONDS
             medium.send(ending)
         if self._give_up_at and (self._now() > self._give_up_at or not medium.connected):
@@ -105,6 +105,11 @@ class Supervisor:
         if self._timeouts.policy and silence > patience:
             return Ending("failed", f"the medium has not answered for {patience:g} s")
         return None
+
+    def _trouble(self) -> Ending | None:
+        if self._children and (reason := self._children.launcher_exit()):
+            return Ending("failed", f"the cells' launcher failed: {reason}")
+        return self._recorder.trouble
 
     def _medium_died(self) -> Ending | None:
         reason = self._children.medium_exit() if self._children else None

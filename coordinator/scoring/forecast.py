@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from agents.smile.algorithm import Smile
-from agents.smile.exploration import coefficients
+from agents.smile.exploration import Outlook, needs
 from agents.smile.scale import Exploring
 from agents.smile.spread import memory_of, watch
 from coordinator.scenario.load import Scenario
@@ -52,7 +52,8 @@ class Forecast:
         for cell in self._rows:
             means = dict(enumerate(scenario.laws.means[cell].tolist()))
             degree, total = len(scenario.graph.neighbors[cell]), 0
-            for need, _ in coefficients(means, {}, degree, *self._scale(settings, cell)).values():
+            rising, scale = sorted(means.values()), self._scale(settings, cell)
+            for _, need, _ in needs(Outlook(means, rising, {}, degree, *scale), means):
                 # n epochs give about (4^(n+1) - 1) / 3 samples.
                 epochs = math.ceil(math.log(3 * min(need, 1e30) * log_t + 1, 4))
                 total += max(1, (4**epochs - 1) // 3)
@@ -102,4 +103,5 @@ class Forecast:
             for at, m in enumerate(row)
         }
         best = float(self._scenario.laws.means[cell].max())
-        return settings.for_cell(own, max(m.top for m in row), best), own
+        _, kappas, floors, _ = zip(*own.values(), strict=True)
+        return settings.for_cell(kappas, floors, max(m.top for m in row), best), own

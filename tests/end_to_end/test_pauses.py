@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from rigs import COMMAND, run, summary, under_way, wait_for, write
+from rigs import COMMAND, parts, run, summary, under_way, wait_for, write
 
 from wire.awake import AwakeClock
 
@@ -32,6 +32,7 @@ def test_the_clock_leaves_out_time_in_which_nobody_looked(monkeypatch):
             for when in ("starting", "late")
         ),
         pytest.param("medium", "under way", marks=SLOW),
+        pytest.param("launcher", "under way", marks=SLOW),
         pytest.param("cell", "under way", marks=SLOW),
     ],
 )
@@ -40,16 +41,13 @@ def test_a_pause_changes_nothing(who, when):
     is_awaited = who == "cell" or (who, when) == ("medium", "starting")
     timeouts = "timeouts.policy=30" if is_awaited else "timeouts={join: 4, policy: 4}"
     process = psutil.Popen([*COMMAND, *PACED, "--set", timeouts], stderr=subprocess.PIPE, text=True)
-    wait_for(lambda: len(process.children()) == 4)
+    wait_for(lambda: len(parts(process.pid)) == 5)
     if when != "starting":
         wait_for(lambda: under_way(Path("run")))
     if when == "late":
         wait_for(lambda: "\n60000," in Path("run/metrics.csv").read_text())
-    medium, *cells = sorted(
-        process.children(), key=lambda p: "medium." not in " ".join(p.cmdline())
-    )
-    parts = {"coordinator": [process], "medium": [medium], "cell": cells[:1]}
-    stopped = parts.get(who, [medium, process, *cells])
+    named = {**parts(process.pid), "coordinator": process}
+    stopped = named.values() if who == "all" else [named["cell 1" if who == "cell" else who]]
     for part in stopped:
         part.suspend()
     time.sleep(6)

@@ -4,9 +4,19 @@ import json
 import signal
 from pathlib import Path
 
-import psutil
 import pytest
-from rigs import command, events, invoke, is_gone, public_data, run, summary, under_way, wait_for
+from rigs import (
+    command,
+    events,
+    invoke,
+    is_gone,
+    parts,
+    public_data,
+    run,
+    summary,
+    under_way,
+    wait_for,
+)
 
 RUN = Path("run")
 FAULTY = """
@@ -49,19 +59,19 @@ def test_the_result_is_shown_beside_folders_that_shadow_our_packages():
         ("coordinator", signal.SIGINT, "interrupted", "Ctrl-C"),
         ("coordinator", signal.SIGTERM, "interrupted", "SIGTERM"),
         ("coordinator", signal.SIGKILL, None, None),
-        ("medium.process", signal.SIGKILL, "failed", "medium"),
-        ('"2"]', signal.SIGKILL, "failed", "cell 2"),
+        ("launcher", signal.SIGKILL, "failed", "launcher"),
+        ("medium", signal.SIGKILL, "failed", "medium"),
+        ("cell 2", signal.SIGKILL, "failed", "cell 2"),
     ],
 )
 def test_no_process_outlives_a_signal_to_any_one(start, victim, number, status, cause):
     coordinator = start("run", "paper-3x5", "--pace", 500, "--out", RUN)
     wait_for(lambda: under_way(RUN))
-    children = psutil.Process(coordinator.pid).children()
-    assert len(children) == 4
-    named = [child for child in children if victim in " ".join(child.cmdline())]
-    (coordinator if victim == "coordinator" else named[0]).send_signal(number)
+    children = parts(coordinator.pid)
+    assert sorted(children) == ["cell 1", "cell 2", "cell 3", "launcher", "medium"]
+    children.get(victim, coordinator).send_signal(number)
     said = coordinator.communicate(timeout=30)[1]
-    wait_for(lambda: all(map(is_gone, children)), 10)
+    wait_for(lambda: all(map(is_gone, children.values())), 10)
     assert "Traceback" not in said
     if status:
         assert coordinator.returncode == (1 if status == "failed" else 130)

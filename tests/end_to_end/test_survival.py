@@ -4,8 +4,7 @@ import resource
 import shlex
 from pathlib import Path
 
-import psutil
-from rigs import command, ended, events, invoke, run, summary, under_way, wait_for, write
+from rigs import command, ended, events, invoke, parts, run, summary, under_way, wait_for, write
 
 RUN = Path("run")
 SURVIVE = ("--set", "on_cell_failure=continue", "--out", RUN)
@@ -23,10 +22,7 @@ def test_the_others_outlive_a_killed_cell_and_it_rejoins(start):
     paced = start("run", "paper-3x5", "--slots", 200_000, "--pace", 25_000, *SURVIVE)
     wait_for(lambda: under_way(RUN) and events(RUN, 2, "commit"))
     before = events(RUN, 2)
-    (victim,) = (
-        p for p in psutil.Process(paced.pid).children() if p.cmdline()[-1].endswith('"2"]')
-    )
-    victim.kill()
+    parts(paced.pid)["cell 2"].kill()
 
     advice = next(line for line in paced.stderr if "to start it again" in line)
     wait_for(lambda: events(RUN, 1, "commit")[-1]["channel"] == 5)

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wire.codec import MalformedError, decode, encode
+from wire.codec import MalformedError, decode, encoder
 from wire.radio import Commit, Send, Step, Transmit
 from wire.session import Failure
 
+encode = encoder()
 VALUES = st.recursive(
     st.none() | st.integers(-5, 5) | st.sampled_from(["step", "transmit", "send", b"", 0.5]),
     lambda inner: (

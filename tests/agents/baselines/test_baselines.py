@@ -55,7 +55,7 @@ def test_selfish_always_plays_a_largest_index():
     class Watched(Selfish):
         def choose(self):
             level, channel = math.log(max(1, self.time)), super().choose()
-            assert self.index(channel, level) == max(self.index(c, level) for c in self.pulls)
+            assert self.index(channel, level) == max(self.index(c, level) for c in self.channels)
             return channel
 
     assert run("paper-ties", policy=Watched, slots=1500).collisions

@@ -6,11 +6,16 @@ import pytest
 import references
 from rigs import events, held, run
 
-from agents.smile.exploration import coefficients
+from agents.smile.exploration import Outlook, needs
 from coordinator.scenario.load import load_scenario
 from wire.events import ExplorationConstants
 
 STABLE = {"paper-3x5": [1, 5, 3], "paper-5x3": [3, 1, 1, 2, 2], "paper-gaussian": [3, 2, 2, 2]}
+
+
+def coefficients(means, rivals, degree, constants, own):
+    outlook = Outlook(means, sorted(means.values()), rivals, degree, constants, own)
+    return {channel: (need, cause) for channel, need, cause in needs(outlook, means)}
 
 
 def test_row_and_column_coefficients_follow_the_paper():

@@ -82,20 +82,30 @@ def test_a_message_that_crosses_no_edge_is_caught():
     assert {tuple(v["cells"]) for v in violations("local")} == {("1", "2"), ("2", "1")}
 
 
+def scaled(outlook, factor):
+    def times(one):
+        return one._replace(kappa=one.kappa * factor, floor=one.floor * factor)
+
+    own = {channel: times(measured) for channel, measured in outlook.own.items()}
+    return outlook._replace(constants=times(outlook.constants), own=own)
+
+
 class Lazy(Smile):
-    def coefficients(self):
-        return {channel: (need / 8, why) for channel, (need, why) in super().coefficients().items()}
+    def outlook(self):
+        return scaled(super().outlook(), 1 / 8)
 
 
 class Eager(Smile):
-    def coefficients(self):
-        return {channel: (need * 8, why) for channel, (need, why) in super().coefficients().items()}
+    def outlook(self):
+        return scaled(super().outlook(), 8)
 
 
 class ShortEpochs(Smile):
     async def run(self):
         sample = self.explorer._sample
-        self.explorer._sample = lambda stage, channel, n: sample(stage, channel, min(n, 500))
+        self.explorer._sample = lambda stage, channel, n, *rest: sample(
+            stage, channel, min(n, 500), *rest
+        )
         await super().run()
 
 
