@@ -9,12 +9,13 @@ ENV PATH=/opt/smilenet/bin:$PATH PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 PIP_DISAB
 COPY pyproject.toml constraints.txt /src/
 RUN python3 -m venv --system-site-packages /opt/smilenet \
  && python -c "import tomllib; print(*tomllib.load(open('/src/pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" >/src/needs.txt \
- && pip install --quiet -c /src/constraints.txt -r /src/needs.txt
+ && pip install --quiet --no-compile -c /src/constraints.txt -r /src/needs.txt
 
 COPY . /src/
 # The coordinator compares this fingerprint with what is on disk, so that no stale image runs.
 RUN python /src/smilenet/compose/fingerprint.py /src >/opt/smilenet/built-from \
- && pip install --quiet --no-deps /src && rm -rf /src
+ && pip install --quiet --no-deps /src && rm -rf /src \
+ && python -m smilenet.warm_up
 
 USER 10001:10001
 WORKDIR /work

@@ -1,6 +1,8 @@
 PYTHON ?= python3
 SCENARIO ?= paper-3x5
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
+UV := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python -c constraints.txt
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-slow test-compose lint docs
@@ -29,9 +31,12 @@ docs: .venv/base
 .venv/base: pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.exit("smilenet needs Python 3.11+: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@# uv installs in seconds, but would ignore an index that pip has been told to use.
+	@echo installing smilenet into .venv
+	@{ ! $(BIN)/pip config list | grep -q index && $(PIP) uv && $(UV) -e .; } || $(PIP) --no-compile -e .
+	$(BIN)/python -m smilenet.warm_up
 	touch $@
 
 .venv/test .venv/test-compose .venv/lint: .venv/base
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$(@F)]'
+	$(PIP) -e '.[$(@F)]'
 	touch $@

@@ -1,0 +1,32 @@
+"""Compiles the modules that a run imports, after an install that compiled none.
+
+Compiling every module of every dependency would take most of the install's time. Python compiles
+any other one when it is first needed.
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+
+# Two lots of about equal work.
+_IMPORTED = (
+    (
+        "smilenet.commands.app",
+        "smilenet.running",
+        "smilenet.page.report",
+        "rich.progress",
+        "networkx",
+    ),
+    ("scipy.optimize", "scipy.spatial"),
+)
+
+
+def _load(modules: tuple[str, ...]) -> None:
+    sys.dont_write_bytecode = False
+    for module in modules:
+        import_module(module)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(len(_IMPORTED)) as pool:
+        list(pool.map(_load, _IMPORTED))
