@@ -13,6 +13,7 @@ import numpy as np
 
 from medium.chains import Chain
 from medium.sources import MarkovRates
+from physics.distinct import distinct
 from wire.names import stream_seed
 from wire.traffic import Carried, Traffic
 
@@ -95,13 +96,16 @@ class Queue:
         """Match departures with arrivals: the nth packet to come is the nth to go."""
         if not self._left:
             return
-        admitted, lengths = np.array(self._admitted), -(-np.array(self._left) >> _BITS)
+        admitted, left = (
+            np.fromiter(one, np.int64, len(one)) for one in (self._admitted, self._left)
+        )
+        lengths = -(-left >> _BITS)
         slots = np.arange(self._slot - len(admitted), self._slot)
         self._admitted, self._left = [], []
         came, counts = np.hstack([self._waiting, [slots[admitted > 0], admitted[admitted > 0]]])
         come_by, gone_by = counts.cumsum(), self._waiting[1].sum() + admitted.cumsum() - lengths
         gone = int(gone_by[-1])
-        ends = np.union1d(come_by[come_by <= gone], gone_by[gone_by > 0])
+        ends = distinct(come_by[come_by <= gone], gone_by[gone_by > 0])
         delays = slots[gone_by.searchsorted(ends)] - came[come_by.searchsorted(ends)]
         packets = np.diff(ends, prepend=0)
         self._delivered += gone

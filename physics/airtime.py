@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from physics.distinct import distinct
 from physics.units import Array
 
 # Senders weaker than this share of the threshold are not listened to.
@@ -134,7 +135,7 @@ def solve_chain(powers: Sequence[Sequence[float]], rhos: Array, most_states: int
         state, cell = np.nonzero((sending @ received < 1) & ~sending)
         levels.append(level)
         starts.append((level[state], cell))
-        level = np.unique(level[state] | bits[cell])
+        level = distinct(level[state] | bits[cell])
     masks = np.sort(np.concatenate(levels))
     sending, flows = (masks[:, None] & bits) > 0, np.zeros((count, count))
     before, cell = map(np.concatenate, zip(*starts, strict=True))

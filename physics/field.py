@@ -12,6 +12,7 @@ import numpy as np
 
 from physics.airtime import FAINTEST, Heard, Share, airtime
 from physics.coverage import Coverage, sensed
+from physics.distinct import distinct
 from physics.propagation import Pairs, Propagation
 from physics.units import Array, Indexes, decibels
 from physics.wifi_channels import overlap
@@ -120,8 +121,8 @@ class Field:
         before = self.airtime[listeners]
         for cell in listeners.tolist():
             self._take_turns(cell)
-        louder = np.union1d(moved, listeners[self.airtime[listeners] != before])
-        cells = np.unique(np.concatenate([*touched, listeners, self._victims(louder)]))
+        louder = distinct(moved, listeners[self.airtime[listeners] != before])
+        cells = distinct(*touched, listeners, self._victims(louder))
         rates, busy = self.rates[cells], self.busy[cells]
         self._rate(cells)
         differ = (rates != self.rates[cells]).any(axis=(1, 2)) | (busy != self.busy[cells]).any(1)
