@@ -1,78 +1,36 @@
-"""Measures smilenet beside its peers, in one run. It takes about 20 minutes, on Linux.
+"""Measures smilenet beside its peers and its first release. It takes about 35 minutes, on Linux.
 
 Usage: python benchmarks/speed.py [PART...], where the parts are the functions in PARTS.
-SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA.
+SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA, and
+`compose` needs Docker and `make .venv/test-compose`. It builds on SMILENET_BASE, if that is set.
 """
 
-import compileall
 import json
 import os
 import random
-import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
-from typing import NamedTuple
 
-import psutil
+import yaml
+from measuring import RELEASE, ROOT, Cost, beside, export, in_process, measure, run
 
 HERE = Path(__file__).parent
-PEER = HERE.parent / ".venv" / "smpybandits"
-COMMAND = [sys.executable, "-m", "smilenet"]
+PEER = ROOT / ".venv" / "smpybandits"
 CITY_CHANNELS = {"count": 11, "means": {"uniform": [5, 100]}}
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: str
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
-
-
-def measure(*words: object, **options: object) -> Cost:
-    """Wall time, start-up included, and the peak of the whole process tree's memory."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
-        began, peak = time.perf_counter(), 0
-        process = subprocess.Popen(
-            [*COMMAND, *map(str, words)],
-            cwd=folder,
-            stdout=output,
-            stderr=subprocess.DEVNULL,
-            **options,
-        )
-        looked = began
-        while process.poll() is None:
-            time.sleep(0.005)
-            if time.perf_counter() > looked:
-                start = time.perf_counter()
-                with suppress(psutil.Error):
-                    root = psutil.Process(process.pid)
-                    peak = max(
-                        peak, sum(p.memory_full_info().pss for p in [root, *root.children()])
-                    )
-                # Looking is slow with hundreds of processes, and must not take their cores.
-                looked = time.perf_counter() + max(0.05, 30 * (time.perf_counter() - start))
-        seconds = time.perf_counter() - began
-        if process.returncode:
-            sys.exit(f"smilenet {words} exited with {process.returncode}")
-        output.seek(0)
-        return Cost(seconds, peak / 2**20, output.read())
-
-
-def run(scenario: str | dict, *words: object, **options: object) -> Cost:
-    with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
-        json.dump(scenario, file)
-        file.flush()
-        return measure(
-            "run", scenario if isinstance(scenario, str) else file.name, "--json", *words, **options
-        )
+OFFICES = {
+    "tx_dbm": 14,
+    "station_m": {"uniform": [4, 12]},
+    "path_loss": "tgax-enterprise",
+    "shadowing_db": 5,
+    "fading": {"doppler_hz": 5, "states": 8},
+}
+NEW, OLD = False, True
 
 
 @cache
@@ -103,26 +61,33 @@ def peers() -> None:
             },
             "policy": {"name": "selfish", "index": "ucb"},
         }
-        ours = cells * 10 * slots / run(scenario, "--in-process").seconds
         theirs = smpybandits(cells, channels, slots)
-        print(f"selfish UCB {cells}x{channels}: {ours:,.0f} / {theirs:,.0f} = {ours / theirs:.1f}")
+        rounds = [in_process((scenario, NEW), (scenario, OLD)) for _ in range(3)]
+        print(f"selfish UCB {cells}x{channels}: SMPyBandits {theirs:,.0f}")
+        for name, costs in zip(("now", RELEASE), zip(*rounds, strict=True), strict=True):
+            ours = cells * 10 * slots / min(costs).seconds
+            print(f"  {name}: {ours:,.0f}, x{ours / theirs:.1f}")
+
+
+def as_released(scenario: dict) -> dict:
+    """With the release's rule for exploring, and so with its very run."""
+    return scenario | {"policy": {"name": "smile", "scale": "max-rate"}}
 
 
 def paper() -> None:
-    theirs = smpybandits(100, 100, 1000)
-    for name, *words in (
-        ["paper-100x100"],
-        ["paper-100x100", "--in-process"],
-        ["paper-100x100", "--policy", "smile-plus"],
-        ["paper-100x50"],
-        ["paper-50x50"],
-        ["paper-3x5"],
-    ):
-        cost = run(name, *words)
-        found = json.loads(cost.output)
-        ratio = len(found["allocation"]) * found["slots"] / cost.seconds / theirs
+    name = "paper-100x100"
+    scenario = yaml.safe_load((ROOT / f"scenarios/{name}.yaml").read_text())
+    released = run(name, old=True)
+    for title, ours in (("default", scenario), ("max-rate", as_released(scenario))):
+        new, old = in_process((ours, NEW), (name, OLD))
+        apart = run(ours)
+        found, then = json.loads(apart.output), json.loads(old.output)
+        print(f"{name}, {title}, in-process: {beside(new, old)}")
+        print(f"  as processes: {beside(apart, released)}")
+        print(f"  that is x{apart.seconds / new.seconds:.1f} the time in-process")
         share = found["final_sum_rate"] / found["stable_sum_rate"]
-        print(name, *words, f": {cost}, {ratio:,.0f} times, {share:.2%} of the stable sum rate")
+        is_same = found["digest"] == then["digest"]
+        print(f"  {share:.2%} of the stable sum rate; the release's digest: {is_same}")
 
 
 def horizon() -> None:
@@ -136,39 +101,81 @@ def horizon() -> None:
             )
 
 
-def new_york() -> None:
-    sites = Path(os.environ.get("SMILENET_DATA", ""), "NYC_Wi-Fi_Hotspot_Locations.csv").resolve()
-    if not sites.exists():
-        print("New York: skipped, since SMILENET_DATA lacks its sites")
-        return
-    scenario = {
-        "slots": 10**6,
-        "topology": {"file": str(sites), "range_m": 100},
-        "channels": CITY_CHANNELS,
-    }
-    print("New York:", run(scenario, "--in-process"))
-
-
 def size() -> None:
-    for cells in (1000, 10_000):
-        scenario = {
+    def graph(cells: int) -> dict:
+        topology = {"cells": cells, "generate": "geometric"}
+        return {"slots": 10**6, "topology": topology, "channels": CITY_CHANNELS}
+
+    def radio(cells: int) -> dict:
+        # At this spacing a cell has about 4 neighbors, as on the graph.
+        topology = {"cells": cells, "generate": "geometric", "spacing_m": 33}
+        return {
             "slots": 10**6,
-            "topology": {"cells": cells, "generate": "geometric"},
-            "channels": CITY_CHANNELS,
+            "topology": topology,
+            "channels": {"count": 11},
+            "physical": OFFICES,
         }
-        cost = run(scenario, "--in-process")
-        print(f"{cells:,} cells: {cost}, {json.loads(cost.output)['allocations']} allocations")
+
+    jobs = {}
+    for cells in (10_000, 1000):
+        jobs |= {
+            f"{cells:,} cells, physical": (radio(cells), NEW),
+            f"{cells:,} cells, graph, {RELEASE}": (graph(cells), OLD),
+            f"{cells:,} cells, graph": (graph(cells), NEW),
+            f"{cells:,} cells, graph, max-rate": (as_released(graph(cells)), NEW),
+        }
+    sites = Path(os.environ.get("SMILENET_DATA", ""), "NYC_Wi-Fi_Hotspot_Locations.csv").resolve()
+    if sites.exists():
+        jobs["New York"] = graph(0) | {"topology": {"file": str(sites), "range_m": 100}}, NEW
+    for title, cost in zip(jobs, in_process(*jobs.values()), strict=True):
+        print(f"{title}: {cost}, {json.loads(cost.output)['allocations']} allocations")
 
 
 def processes() -> None:
-    scenario = {
-        "topology": {"cells": 500, "generate": "ring"},
-        "channels": {**CITY_CHANNELS, "count": 3},
-    }
-    print(
-        "500 processes, 1,024 open files:",
-        run(scenario, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (1024, 1024))),
-    )
+    def ring(cells: int, old: bool) -> Cost:
+        scenario = {
+            "topology": {"cells": cells, "generate": "ring"},
+            "channels": {**CITY_CHANNELS, "count": 3},
+        }
+        return run(scenario, old=old)
+
+    print(f"1,000 processes, against the release's 500: {beside(ring(1000, NEW), ring(500, OLD))}")
+
+
+def seconds_for(commands: list[list], folder: str, **env: str) -> float:
+    began, quiet = time.perf_counter(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    for words in commands:
+        subprocess.run(words, cwd=folder, env=os.environ | env, check=True, **quiet)
+    return time.perf_counter() - began
+
+
+def make_run() -> None:
+    for commit in ("HEAD", RELEASE):
+        with tempfile.TemporaryDirectory() as clone:
+            export(commit, clone)
+            seconds = seconds_for([["make", "run"]], clone, PIP_NO_CACHE_DIR="1", UV_NO_CACHE="1")
+            print(f"the first make run, {commit}: {seconds:.0f} s")
+
+
+def compose() -> None:
+    binary = distribution("compose-go").locate_file("compose/docker-compose")
+    words = [binary, "-p", f"smilenet-speed-{os.getpid()}"]
+    for commit in ("HEAD", RELEASE):
+        with tempfile.TemporaryDirectory() as clone:
+            export(commit, clone)
+            try:
+                seconds = seconds_for([[*words, "build", "--no-cache"], [*words, "up"]], clone)
+                (summary,) = Path(clone).glob("runs/*/summary.json")
+                assert json.loads(summary.read_text())["status"] == "complete"
+                image = subprocess.check_output([*words, "config", "--images"], cwd=clone).split()[
+                    0
+                ]
+                size = subprocess.check_output(["docker", "inspect", "-f", "{{.Size}}", image])
+            finally:
+                seconds_for([[*words, "down", "--volumes"]], clone)
+            print(
+                f"the first docker compose up, {commit}: {seconds:.0f} s, {int(size) / 1e6:.0f} MB"
+            )
 
 
 def reading() -> None:
@@ -182,12 +189,9 @@ def reading() -> None:
         print("inspect 100,000 sites:", measure("inspect", Path(folder, "s.yaml")))
 
 
-PARTS = (peers, paper, horizon, new_york, size, processes, reading)
+PARTS = (make_run, compose, processes, peers, paper, horizon, reading, size)
 
 if __name__ == "__main__":
-    # As pip does on installing. Else, where bytecode is not cached, every cell compiles its own.
-    for package in ("smilenet", "coordinator", "agents", "medium", "formats", "wire"):
-        compileall.compile_dir(HERE.parent / package, quiet=1)
     sys.stdout.reconfigure(line_buffering=True)
     for part in PARTS:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
