@@ -35,8 +35,8 @@ def kill(pids: Iterable[int]) -> None:
 def _serve(coordinator: Connection) -> str | None:
     """Returns a cell's name in that cell's new process, and None here once the run is over.
 
-    It obeys `["start", name]` and `["stop", pid]`, and tells of `["started", pid]`,
-    `["exited", pid, status]` and `["failed", errno]`.
+    It is sent one name at a time, and tells of `["started", pid]`, `["exited", pid, status]` and
+    `["failed", errno]`.
     """
     cells: set[int] = set()
 
@@ -50,18 +50,15 @@ def _serve(coordinator: Connection) -> str | None:
                 tell("exited", ended[0], os.waitstatus_to_exitcode(ended[1]))
             if not coordinator.poll(_LOOK_EVERY):
                 continue
-            verb, which = json.loads(coordinator.recv_bytes())
-            if verb == "start":
-                try:
-                    if not (pid := os.fork()):
-                        return str(which)
-                except OSError as error:
-                    tell("failed", error.errno)
-                else:
-                    cells.add(pid)
-                    tell("started", pid)
-            elif which in cells:
-                os.kill(which, signal.SIGTERM)
+            name: str = json.loads(coordinator.recv_bytes())
+            try:
+                if not (pid := os.fork()):
+                    return name
+            except OSError as error:
+                tell("failed", error.errno)
+            else:
+                cells.add(pid)
+                tell("started", pid)
     kill(cells)
     for pid in cells:
         os.waitpid(pid, 0)
@@ -86,6 +83,8 @@ def main() -> None:
     prepare()
     if sys.platform == "linux":
         from setproctitle import setproctitle
+
+        setproctitle("smilenet launcher")
     # A collection would write to every page that the forks share.
     gc.freeze()
     with Connection(descriptor) as coordinator:

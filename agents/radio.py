@@ -44,15 +44,16 @@ def _perform(action: Action) -> Generator[Action, Seen, Seen]:
 
 
 class _OneSlot(dict[int | None, Transmit]):
-    """The request for one slot on each channel, made and checked only once."""
+    """The request for one slot on each channel. It never changes, and so tells of no cell."""
 
     def __init__(self, channels: int) -> None:
-        self._channels = channels
+        super().__init__(
+            {channel: Transmit(channel) for channel in (None, *range(1, channels + 1))}
+        )
 
     def __missing__(self, channel: int | None) -> Transmit:
         action = Transmit(_whole(channel))
-        check_request(action, self._channels)
-        self[action.channel] = action
+        check_request(action, len(self) - 1)
         return action
 
 
@@ -74,6 +75,8 @@ class Radio:
         slot: The current slot, from 0.
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
+
+    `one_slot`, `act` and `record_earlier` serve the built-in policies, and are not public.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:

@@ -1,9 +1,12 @@
-"""Which points lie near each other, by a k-d tree."""
+"""Which points lie near each other."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from formats import limits
+
+# So few points are compared pair by pair in less time than scipy takes to import.
+_FEW = 300
 
 
 class TooDenseError(Exception):
@@ -12,7 +15,10 @@ class TooDenseError(Exception):
 
 def close_pairs(points: NDArray[np.float64], reach: float) -> list[tuple[int, int]]:
     """Index pairs at most `reach` apart."""
-    from scipy.spatial import KDTree  # Slow to import, and most scenarios have no use for it.
+    if len(points) <= _FEW and len(points) ** 2 <= limits.EDGES:
+        squares = np.square(points[:, None] - points).sum(axis=2)
+        return list(zip(*np.argwhere(np.triu(squares <= reach * reach, 1)).T.tolist(), strict=True))
+    from scipy.spatial import KDTree
 
     tree = KDTree(points)
     # Counting from a sample is quick even where listing the pairs would exhaust the memory.

@@ -39,7 +39,8 @@ class Journal:
             self.write(slot, minislot, name, fields)
         else:
             self.lines.append(
-                f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":"{name}",{text[1:]}'
+                f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":"{name}",'
+                f"{text[1:]}"
             )
 
     def record_first(self, slot: int, event: Any) -> None:

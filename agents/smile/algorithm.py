@@ -26,7 +26,7 @@ class Smile(Policy):
     def __init__(self, radio: Radio, settings: Exploring) -> None:
         super().__init__(radio, settings)
         self.scale = Scale(settings, radio.max_rate)
-        self.explorer = Explorer(radio, settings.recovery_limit, settings.measures)
+        self.explorer = Explorer(radio, settings)
         self.estimates = self.explorer.estimates
         self.tenancy = self.make_tenancy(radio)
         self.interrupt = self.tenancy.interrupt

@@ -2,6 +2,7 @@
 
 from agents.radio import Radio
 from agents.smile.estimates import OrderedEstimates
+from agents.smile.scale import Exploring
 from agents.smile.spread import Spread
 from wire.events import Epoch, Estimate
 from wire.radio import MAX_SLOTS, Blocks, Sample, Seen
@@ -11,11 +12,13 @@ _BLOCKS = 4
 
 
 class Explorer:
-    """One that `measures` asks for a whole epoch at once, as a `Sample`. Any other keeps to the
-    requests of the first release, whose runs must still replay.
+    """With `whole_epochs`, one that measures asks for a recovery and all the blocks after it at
+    once. It sees the same either way, but stored runs replay only by the requests that they made.
     """
 
-    def __init__(self, radio: Radio, recovery_limit: int, measures: bool) -> None:
+    def __init__(self, radio: Radio, settings: Exploring) -> None:
+        measures, recovery_limit = settings.measures, settings.recovery_limit
+        self._asks_once = measures and settings.whole_epochs
         # Neighbors that went through the channels in the same order would collide all the way.
         self.estimates = OrderedEstimates(
             sorted(radio.channels, key=lambda _: radio.random.random())
@@ -34,7 +37,7 @@ class Explorer:
         """The nth recovery epoch on a channel, then an estimation epoch of 4^n slots."""
         self._epochs[channel] += 1
         state = self._last_state[channel]
-        if not self.spreads:
+        if not self._asks_once:
             seen = await self._radio.transmit(channel, self._recovery_limit, until_state=state)
             found = seen.last_rate if seen.ended == "state" else None
             self._recover(channel, seen.slot, seen.slots, seen.collided, found)
@@ -57,24 +60,27 @@ class Explorer:
     ) -> None:
         radio, estimates = self._radio, self.estimates
         began, missing, collided = radio.slot, samples, 0
-        block = max(_BLOCKS, samples // _BLOCKS)
+        block = max(_BLOCKS, samples // _BLOCKS) if self.spreads else samples
         while missing:
-            if self.spreads:
-                slots, limit = min(missing, MAX_SLOTS), self._recovery_limit
-                seen = await radio.act(Sample(channel, slots, block, after, limit, self._wake))
+            if self._asks_once:
+                asked, limit = min(missing, MAX_SLOTS), self._recovery_limit
+                seen = await radio.act(Sample(channel, asked, block, after, limit, self._wake))
                 totals = self._take_blocks(channel, seen)
                 if after is not None:
                     began, after = seen.slot - seen.slots, None
             else:
-                seen = await radio.transmit(channel, missing, wake=self._wake)
+                asked = min(missing, block)
+                seen = await radio.transmit(channel, asked, wake=self._wake)
                 totals = (seen.total,)
+                if self.spreads:
+                    self.spreads[channel].add(seen.samples, seen.total, seen.last_rate)
             estimates.add(channel, seen.samples, *totals)
             missing -= seen.samples
             collided += seen.collided
             if seen.samples:
                 self._last_state[channel] = seen.last_state
             # Collided slots teach nothing here. Neighbors in lockstep part by tossing a coin.
-            if missing and radio.random.random() < 0.5:
+            if seen.samples < asked and radio.random.random() < 0.5:
                 longest = max(missing, len(radio.neighbors))
                 await radio.listen(1 + int(radio.random.random() * longest))
         number = self._epochs[channel]

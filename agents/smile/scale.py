@@ -30,6 +30,7 @@ class Exploring:
     recovery_limit: int = 1000
     scale: Rule = "measured"
     patience: int = PATIENCE
+    whole_epochs: bool = True
 
     def __post_init__(self) -> None:
         for name in ("kappa", "epsilon", "floor", "patience"):

@@ -23,7 +23,7 @@ from wire.errors import InputError
 _BOOT = "import sys; sys.path[:0] = [sys.argv.pop(1)]; import {} as m; del sys.path[0]; m.main()"
 _ROOT = str(Path(__file__).parents[__name__.count(".")])
 # A user's policy may import more, which each cell then holds for itself.
-_MEGABYTES_PER_CELL, _MEGABYTES_WITH_OWN_POLICY = 4, 20
+_MEGABYTES_PER_CELL, _MEGABYTES_WITH_OWN_POLICY = 5, 20
 _ASKED_AHEAD = 32
 _PARTING_SECONDS = 10
 _SPARE_FILES = 64
@@ -101,7 +101,8 @@ class Children:
                 self._launcher = self._spawn(launcher.__name__, ends, self.address, self._policy)
         self._listen()
         while self._asked < min(len(self._names), self._started + _ASKED_AHEAD):
-            self._tell("start", self._names[self._asked])
+            with suppress(ConnectionError):
+                self._link.send_bytes(json.dumps(self._names[self._asked]).encode())
             self._asked += 1
         return False
 
@@ -118,8 +119,10 @@ class Children:
 
     def nudge(self, cell: int) -> None:
         """Ask a cell to stop, which makes a stuck policy log where it is."""
+        self._listen()
         for pid in (pid for pid, one in self._cells.items() if one == cell):
-            self._tell("stop", pid)
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGTERM)
 
     def __exit__(self, *_: object) -> None:
         # The run is on record by now, so nothing is lost.
@@ -142,10 +145,6 @@ class Children:
         for process in filter(None, (self._medium, self._launcher)):
             process.wait()
         shutil.rmtree(self._folder, ignore_errors=True)
-
-    def _tell(self, *words: object) -> None:
-        with suppress(ConnectionError):
-            self._link.send_bytes(json.dumps(words).encode())
 
     def _listen(self) -> None:
         with suppress(EOFError, ConnectionError):

@@ -38,7 +38,12 @@ def stored_summary(path: Path) -> dict[str, Any] | None:
 def migrate(data: dict[str, Any], folder: Path) -> None:
     """Files of rates are read as they were then, and the graph is the one that the run stored."""
     policy, topology = data.get("policy"), data.get("topology")
-    if data.keys() != _FIRST_KEYS or not isinstance(policy, dict):
+    if not isinstance(policy, dict):
+        return
+    # A stored copy names every setting, so one without this is of 0.2, which asked block by block.
+    if "edition" in data and policy.get("name") in ("smile", "dssl") and "patience" in policy:
+        data["policy"] = {**policy, "whole_epochs": policy.get("whole_epochs", False)}
+    if data.keys() != _FIRST_KEYS:
         return
     data["edition"] = "1"
     if policy.keys() - {"name"} == _FIRST_SETTINGS.get(str(policy.get("name"))):

@@ -1,0 +1,37 @@
+import asyncio
+
+import zmq
+
+from medium.gate import Gate
+from wire.codec import encoder
+from wire.session import VERSION, Hello
+
+
+async def test_many_quiet_cells_are_seldom_pinged_and_one_that_leaves_is_still_found():
+    address = "ipc://medium"
+    with Gate(address, None, print) as gate, zmq.Context() as context:
+        context.linger = 0
+        cells = [context.socket(zmq.DEALER) for _ in range(200)]
+        try:
+            for name, cell in enumerate(cells):
+                cell.connect(address)
+                cell.send(encoder()(Hello(VERSION, str(name))))
+            async with asyncio.timeout(30):
+                joined = []
+                while len(joined) < len(cells):
+                    await gate.pause(0.1)
+                    joined += gate.receive()
+                assert not any(gate.departed() for _ in range(10))
+                assert not cells[0].poll(100)
+                cells[7].close()
+                while "down" not in gate.link_events:
+                    await gate.pause(0.1)
+            found = []
+            for _ in range(5):
+                await asyncio.sleep(0.1)
+                assert not list(gate.receive())
+                found += gate.departed()
+            assert set(found) == {"7"}
+        finally:
+            for cell in cells:
+                cell.close()
