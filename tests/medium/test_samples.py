@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import msgpack
 import pytest
 from rigs import events, physical, play, run
 
@@ -111,8 +112,9 @@ def test_smile_makes_the_same_run_of_fewer_requests(name, sense_collided):
     def outcome(whole):
         keys = {"policy.whole_epochs": whole, "radio.sense_collided": sense_collided}
         result = run(name, overrides=keys, out=str(whole))
-        size = sum(path.stat().st_size for path in result.folder.glob("transcripts/*"))
-        return result.metrics, result.mean_sum_rate, result.summary["estimates"], size
+        rows = msgpack.Unpacker()
+        rows.feed((result.folder / "transcripts/cell-1.msgpack").read_bytes())
+        return result.metrics, result.mean_sum_rate, result.summary["estimates"], len(list(rows))
 
     *ours, fewer = outcome(True)
     *theirs, more = outcome(False)
