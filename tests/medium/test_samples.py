@@ -113,7 +113,7 @@ def test_smile_makes_the_same_run_of_fewer_requests(name, sense_collided):
         keys = {"policy.whole_epochs": whole, "radio.sense_collided": sense_collided}
         result = run(name, overrides=keys, out=str(whole))
         rows = msgpack.Unpacker()
-        rows.feed((result.folder / "transcripts/cell-1.msgpack").read_bytes())
+        rows.feed(min(result.folder.glob("transcripts/*")).read_bytes())
         return result.metrics, result.mean_sum_rate, result.summary["estimates"], len(list(rows))
 
     *ours, fewer = outcome(True)
