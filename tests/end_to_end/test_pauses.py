@@ -51,7 +51,8 @@ def test_a_pause_changes_nothing(who, when):
     for part in stopped:
         part.suspend()
     time.sleep(6)
-    for part in stopped:
+    # The run does not wait for the launcher, and wakes it when it is over.
+    for part in stopped if who != "launcher" else ():
         part.resume()
     said = process.communicate(timeout=100)[1]
     assert process.returncode == 0, said
