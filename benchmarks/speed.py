@@ -128,7 +128,8 @@ def size() -> None:
     if sites.exists():
         jobs["New York"] = graph(0) | {"topology": {"file": str(sites), "range_m": 100}}, NEW
     for title, cost in zip(jobs, in_process(*jobs.values()), strict=True):
-        print(f"{title}: {cost}, {json.loads(cost.output)['allocations']} allocations")
+        found = json.loads(cost.output)
+        print(f"{title}: {cost}, {found['allocations']} allocations, digest {found['digest']}")
 
 
 def processes() -> None:

@@ -44,7 +44,7 @@ def _thresholds(law: Sequence[float] | Matrix) -> list[float]:
 class Chain:
     """One transition matrix, shared by all the channels that follow it. States count from 0.
 
-    One that `tabulates` gives the same paths sooner, for a third of a megabyte.
+    One that `tabulates` gives the same paths sooner, at the cost of a table in memory.
     """
 
     def __init__(self, matrix: Sequence[Sequence[float]], tabulates: bool = True) -> None:

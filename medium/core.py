@@ -13,7 +13,8 @@ from medium.links import ControlLinks
 from medium.meter import Meter
 from medium.shared_air import SharedAir
 from medium.signals import Signals
-from medium.station import Station, Tally
+from medium.station import Station
+from medium.tally import Tally
 from medium.traffic import Queues
 from medium.transcripts import Transcripts
 from wire.events import Note
@@ -63,7 +64,7 @@ class Medium:
         self._prompts: dict[int, Prompt] = {}
         self._starting: list[Station] = []
         self._mid_tick = False
-        self._horizon, self._last_tick = plan.slots, plan.slots * plan.constants.minislots
+        self._last_tick = plan.slots * plan.constants.minislots
         absent = set(plan.absent)
         present = [station for station in self.stations if station.index not in absent]
         self.clock.at(0, END, (self._switch_on_all, present, None))
@@ -86,7 +87,7 @@ class Medium:
         With a `limit`, stop short of any later slot, which may mean that there are no prompts.
         With traffic, it also returns after each stride.
         """
-        clock, horizon = self.clock, self._horizon
+        clock, horizon = self.clock, self.plan.slots
         while True:
             if self._mid_tick:
                 self._apply_steps()

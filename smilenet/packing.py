@@ -1,5 +1,6 @@
 """Several cells under one command, each in a process of its own."""
 
+import gc
 import os
 import signal
 from collections.abc import Callable, Sequence
@@ -18,6 +19,8 @@ def run_each(serve: Callable[[str], int], names: Sequence[str]) -> int:
         raise SystemExit(serve(name))
 
     children = [get_context("fork").Process(target=child, args=[name]) for name in names]
+    # A collection would write to every page that the forks share.
+    gc.freeze()
     for process in children:
         process.start()
 

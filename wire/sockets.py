@@ -157,7 +157,7 @@ class Client(Endpoint):
             await self._pause(seconds)
             # Frames sent just before a disconnection must be read before it is reported.
             if not readable(self.socket):
-                self.check_link()
+                self._check_link()
                 return None
         self.connected = True
         return decode(self.socket.recv(), expected)
@@ -166,7 +166,7 @@ class Client(Endpoint):
         if not self.link_events:
             await self.wait(seconds if self.connected else min(seconds, 0.2))
 
-    def check_link(self) -> None:
+    def _check_link(self) -> None:
         """Raises LinkError if no message will ever come. Call it only when none is waiting."""
         while self.link_events:
             event = self.link_events.popleft()
@@ -217,7 +217,7 @@ class Responder(Client):
             self._take()
         if self._error:
             raise self._error
-        self.check_link()
+        self._check_link()
 
     def _take(self) -> None:
         try:

@@ -38,7 +38,7 @@ def needs(
     smallest, top = min_gap * min_gap, len(rising) - 1
     # With one more channel than it has neighbors, a cell always finds one free.
     last_contender = rising[max(0, top - degree)]
-    # This runs for many channels in each epoch, and calls to `max` would double its time.
+    # This runs for many channels in each epoch, and a comparison is quicker than `max`.
     for channel in channels:
         rate, cause = means[channel], "row"
         if rate < last_contender:
