@@ -4,6 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 UV := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python -c constraints.txt
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno --quiet
 
 .PHONY: run test test-slow test-compose lint docs
 
@@ -24,6 +25,9 @@ lint: .venv/lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(DENO) lint smilenet/page/web
+	$(DENO) fmt --check smilenet/page/web/*.js
+	$(DENO) check smilenet/page/web/main.js
 
 docs: .venv/base
 	$(BIN)/python docs/generate.py

@@ -30,7 +30,7 @@ class Air:
 
     def __init__(self, plan: Plan, clock: Clock, meter: Meter, stations: list[Station]) -> None:
         self._plan, self._clock, self._meter = plan, clock, meter
-        self._sources = Sources(plan)
+        self.sources = Sources(plan)
         self._ears = RadioEars(plan, stations, self._airtime) if plan.physical else Ears()
         self.surveys = Surveys(clock, self._ears)
         self._sense_collided = plan.constants.sense_collided
@@ -115,7 +115,7 @@ class Air:
         if station.channel == channel:
             self._close_segment(station)
         slot = self._clock.slot
-        station.rates[channel] = self._sources.make(source, station.name, channel, slot)
+        station.rates[channel] = self.sources.make(source, station.name, channel, slot)
         action = station.action
         searching = station.channel == channel and station.ended is None
         if searching and isinstance(action, Transmit) and action.until_state is not None:
@@ -127,7 +127,7 @@ class Air:
 
     def _rates(self, station: Station) -> Rates:
         source = self._plan.sources[station.index][station.channel - 1]
-        rates = self._sources.make(source, station.name, station.channel)
+        rates = self.sources.make(source, station.name, station.channel)
         station.rates[station.channel] = rates
         return rates
 

@@ -4,7 +4,6 @@ That is the link layer's list of a cell's own neighbors. A crash shows in it onl
 Cut links, moves and new channel statistics are not announced at all.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
 
 from medium.air import Air, by_index
@@ -39,11 +38,23 @@ class Changes:
         self._switch_on, self._switch_off = switch_on, switch_off
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(plan.absent), set[int]()
-        by_slot = defaultdict(list)
-        for change in plan.changes:
-            by_slot[change.slot].append(change)
-        for slot, changes in by_slot.items():
-            self._clock.at(slot * self._clock.minislots, CHANGE, (self._follow_plan, changes, None))
+        self._planned: dict[int, list[Change]] = {}
+        self.plan(plan.changes)
+
+    def plan(self, changes: tuple[Change, ...]) -> None:
+        """Make these the changes that are yet to come."""
+        for batch in self._planned.values():
+            batch.clear()
+        for change in changes:
+            if (slot := change.slot) not in self._planned:
+                self._planned[slot] = []
+                # First in its tick, so that it makes no difference when it was planned.
+                event = (self._follow_plan, slot, None)
+                self._clock.at(slot * self._clock.minislots, CHANGE, event, first=True)
+            self._planned[slot].append(change)
+
+    def next_slot(self) -> int | None:
+        return min((slot for slot, batch in self._planned.items() if batch), default=None)
 
     def set_lost(self, cell: int, lost: bool) -> int:
         """A cell's process really died or came back. Returns the slot at which that counts."""
@@ -51,7 +62,9 @@ class Changes:
         self._clock.at(slot * self._clock.minislots, CHANGE, (self._follow_process, cell, lost))
         return slot
 
-    def _follow_plan(self, changes: list[Change], _: None) -> None:
+    def _follow_plan(self, slot: int, _: None) -> None:
+        if not (changes := self._planned.pop(slot)):
+            return
         for change in changes:
             if change.action in ("leave", "crash"):
                 self._off.add(change.cells[0])

@@ -37,12 +37,15 @@ class Clock:
         # A heap of the ticks at which something may happen.
         self.ticks: list[int] = []
 
-    def at(self, tick: int, stage: int, event: Event) -> None:
+    def at(self, tick: int, stage: int, event: Event, first: bool = False) -> None:
         agenda = self._agendas.get(tick)
         if agenda is None:
             agenda = self._agendas[tick] = ([], [], [], [])
             heappush(self.ticks, tick)
-        agenda[stage].append(event)
+        if first:
+            agenda[stage].insert(0, event)
+        else:
+            agenda[stage].append(event)
 
     def wake_at(self, slot: int, station: Station) -> None:
         """End its action then as `done`, before any event of that tick, unless it ends sooner."""

@@ -38,6 +38,7 @@ from wire.radio import (
     Transmit,
 )
 from wire.session import Ending, Loss, Report, Totals
+from wire.steering import Amendment
 
 _new = tuple.__new__
 
@@ -63,7 +64,9 @@ class Medium:
         self._allocations: set[int] = set()
         self._prompts: dict[int, Prompt] = {}
         self._starting: list[Station] = []
-        self._mid_tick = False
+        self.mid_tick = False
+        # Counts the times that a cell declared a channel.
+        self.commits = 0
         self._last_tick = plan.slots * plan.constants.minislots
         absent = set(plan.absent)
         present = [station for station in self.stations if station.index not in absent]
@@ -89,7 +92,7 @@ class Medium:
         """
         clock, horizon = self.clock, self.plan.slots
         while True:
-            if self._mid_tick:
+            if self.mid_tick:
                 self._apply_steps()
                 if self._starting:
                     return self._prompt_starters()
@@ -107,7 +110,7 @@ class Medium:
                 clock.move_to(self._last_tick)
                 return self.stop()
             clock.open(tick)
-            self._mid_tick = True
+            self.mid_tick = True
             if clock.woken:
                 self._prompt_woken()
             if self._prompts or tick == self._queues.caught_up_at:
@@ -133,15 +136,21 @@ class Medium:
         verb = "loses" if lost else "takes back"
         self.clock.log(Note(f"{verb} cell {self.plan.cells[cell]}: {reason}"))
 
+    def amend(self, amendment: Amendment) -> None:
+        """From here on, the run is the one that a plan with these changes would have given."""
+        assert amendment.slot > self.clock.slot
+        self.air.sources.matrices, self.air.sources.traces = amendment.matrices, amendment.traces
+        self.changes.plan(amendment.changes)
+
     def add_log(self, cell: int, lines: str) -> None:
         self._logs.setdefault(self.plan.cells[cell], []).append(lines)
 
     def stop(self) -> dict[int, Prompt]:
         """End the run at the current slot, and return a last prompt for each running cell."""
         self.over = True
+        self.meter.read(self.clock.slot)
         for station in self.stations:
             self.air.end(station)
-        self.meter.read(self.clock.slot)
         stop = Stop(self.clock.slot, "end")
         self._prompts = {station.index: stop for station in self.stations if station.alive}
         return self._prompts
@@ -299,12 +308,13 @@ class Medium:
             self.signals.set(station, effect.name, effect.on)
         else:
             station.committed, station.estimate = effect.channel or 0, effect.estimate
+            self.commits += bool(effect.channel)
             if effect.allocation is not None:
                 self._allocations.add(effect.allocation)
 
     def _settle(self) -> None:
         self.clock.close()
-        self._mid_tick = False
+        self.mid_tick = False
         if self.air.disturbed:
             self.air.settle()
         if self.air.surveys.open:

@@ -23,13 +23,14 @@ from wire.session import (
     Refused,
 )
 from wire.sockets import NOBLOCK, Endpoint, LinkError, readable
+from wire.steering import Steer
 
 COORDINATOR = None
 # A cell's name, or COORDINATOR.
 Peer = str | None
 
 _FROM_CELL = Step | Failure
-_FROM_COORDINATOR = Launch | Ending | Exited
+_FROM_COORDINATOR = Launch | Ending | Exited | Steer
 _MORE = int(zmq.SNDMORE) | NOBLOCK
 _MOST_NOTES = 1000
 _WARY_LOOKS, _PINGS_A_LOOK = 4, 10

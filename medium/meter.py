@@ -59,8 +59,11 @@ class Meter:
         expected = tuple(station.expected for station in stations) if self._shares else ()
         for station in stations if self._shares else ():
             station.expected = 0.0
+        sending = tuple([station.channel for station in stations])
         self.readings.append(
-            Reading(slot, usage, committed, *counts, changes, collided, interrupted, expected)
+            Reading(
+                slot, usage, committed, *counts, changes, collided, interrupted, expected, sending
+            )
         )
 
 

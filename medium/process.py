@@ -16,7 +16,7 @@ from typing import Any
 
 from medium.core import Medium
 from medium.gate import COORDINATOR, Gate, Peer
-from medium.pace import Pace
+from medium.steering import Steering
 from wire import lifeline
 from wire.awake import AwakeClock
 from wire.events import Note
@@ -25,6 +25,7 @@ from wire.names import listing
 from wire.radio import Prompt, Start, Step, check_request
 from wire.session import Bye, Ending, Exited, Failure, Hello, Launch, Ping, Welcome
 from wire.sockets import LinkError
+from wire.steering import Steer
 
 REPORT_EVERY = 0.1
 PING_EVERY = 0.5
@@ -38,6 +39,7 @@ class MediumProcess:
 
     def __init__(self, gate: Gate, launch: Launch) -> None:
         self.medium = Medium(launch.plan)
+        self._steering = Steering(self.medium, launch.pace, launch.is_live)
         self.ending: Ending | None = None
         self._leave_at = math.inf
         self._gate, self._launch = gate, launch
@@ -55,12 +57,10 @@ class MediumProcess:
         for name in early:
             self._welcome(name)
         await self._gather()
-        pace = Pace(self._launch.pace)
         while not self.ending and not self.medium.over:
-            prompts = self.medium.advance(pace.limit(self.medium.clock.slot))
-            self._prompt(prompts)
+            self._prompt(self._steering.advance())
             if not self._awaited:
-                await self._pump(0.01 if self._launch.pace and not prompts else 0)
+                await self._pump(0.01 if self._steering.is_waiting else 0)
             while self._awaited and not self.ending:
                 await self._pump(REPORT_EVERY)
                 self._check_deadline()
@@ -106,7 +106,7 @@ class MediumProcess:
         self.note(ending.sentence)
         for name in self._indexes:
             self._gate.send(name, Bye(ending.status, ending.reason))
-        self._gate.send(COORDINATOR, self.medium.report(ending))
+        self._gate.send(COORDINATOR, self._steering.report(ending))
         # A coordinator that is stopped reads its reports only later, and they would go with us.
         while self._gate.send(COORDINATOR, Ping()) and self._now() < self._leave_at:
             await asyncio.sleep(0.05)
@@ -146,11 +146,13 @@ class MediumProcess:
             self._pinged_at = now
         if now - self._reported_at > REPORT_EVERY:
             self._reported_at = now
-            self._gate.send(COORDINATOR, self.medium.report())
+            self._gate.send(COORDINATOR, self._steering.report())
 
     def _from_coordinator(self, message: Any) -> None:
         if isinstance(message, Ending):
             self.end(message)
+        elif isinstance(message, Steer):
+            self._steering.take(message)
         elif isinstance(message, Exited) and message.cell not in self._once_lost:
             self._lose(self._launch.plan.cells[message.cell], message.reason, for_good=True)
         elif isinstance(message, Hello):

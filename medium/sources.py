@@ -205,22 +205,22 @@ class Sources:
     """Makes the rates of a (cell, channel) pair, each with a random stream of its own."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+        self._seed, self.matrices, self.traces = plan.seed, plan.matrices, plan.traces
         self._chains: dict[object, Chain] = {}
         self._traces: dict[int, TraceRates] = {}
 
     def make(self, source: Source, cell: str, channel: int, since: int = 0) -> Rates:
         if source.model == "trace":
             if source.table not in self._traces:
-                self._traces[source.table] = TraceRates(self._plan.traces[source.table])
+                self._traces[source.table] = TraceRates(self.traces[source.table])
             return self._traces[source.table]
-        rng = np.random.default_rng(stream_seed(self._plan.seed, "rates", cell, channel, since))
+        rng = np.random.default_rng(stream_seed(self._seed, "rates", cell, channel, since))
         if source.model == "gaussian":
             return GaussianRates(source.values[0], source.values[1], rng)
         if source.model == "bernoulli":
             row = (1 - source.values[2], source.values[2])
             return BernoulliRates(self._chain((row, row)), source.values, rng)
-        return MarkovRates(self._chain(self._plan.matrices[source.table]), source.values, rng)
+        return MarkovRates(self._chain(self.matrices[source.table]), source.values, rng)
 
     def _chain(self, matrix: tuple[tuple[float, ...], ...]) -> Chain:
         if matrix not in self._chains:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import smilenet
 from coordinator.record.recorder import Recorder
 from coordinator.record.run_folder import claim_folder
 from coordinator.running.children import check_capacity
+from coordinator.running.controls import Controls
 from coordinator.running.in_process import run_in_process
 from coordinator.running.stopping import StopRequest, stop_on_signals
 from coordinator.running.supervisor import Supervisor
@@ -85,11 +87,13 @@ def gather_overrides(seed: Any, slots: Any, policy: Any, rest: Mapping[str, Any]
     return {**{key: value for key, value in named.items() if value is not None}, **rest}
 
 
-def choose_driver(scenario: Scenario, in_process: bool, pace: float | None) -> Driver:
+def choose_driver(
+    scenario: Scenario, in_process: bool, pace: float | None, controls: Controls | None = None
+) -> Driver:
     if in_process:
-        return lambda recorder, stop: run_in_process(recorder, stop, pace)
+        return lambda recorder, stop: run_in_process(recorder, stop, pace, controls)
     check_capacity(len(scenario.graph.cells), scenario.policy.name)
-    return lambda recorder, stop: Supervisor(recorder, stop, pace).run_locally()
+    return lambda recorder, stop: Supervisor(recorder, stop, pace, controls).run_locally()
 
 
 def execute(
@@ -97,8 +101,10 @@ def execute(
     folder: Path | None,
     drive: Driver,
     progress: Callable[[int], None] | None = None,
+    stop: StopRequest | None = None,
 ) -> Result:
-    with stop_on_signals() as stop:
+    """A caller that handles signals for longer than the run passes its own `stop`."""
+    with nullcontext(stop) if stop else stop_on_signals() as stop:
         recorder = Recorder(scenario, folder, smilenet.__version__, progress)
         summary = recorder.finish(drive(recorder, stop))
     values = {**summary, "folder": folder, "summary": summary, "metrics": recorder.scorer.metrics}

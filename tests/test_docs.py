@@ -28,7 +28,8 @@ def shell(text, status):
     output = ""
     for first, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
         assert first in ("smilenet", "make", "pip", "docker")
-        if first == "smilenet":
+        # A live run waits for Ctrl-C, and has tests of its own.
+        if first == "smilenet" and not (words[0] == "run" and "--live" in words):
             # A sweep forks, which a test process with threads must not.
             output += (command if words[0] in ("sweep", "reproduce") else invoke)(
                 *words, status=status

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal, NamedTuple
 
 from wire.plan import Brief, Change, Plan
+from wire.steering import Glance
 from wire.traffic import Carried
 
 VERSION = 1
@@ -68,6 +69,7 @@ class Launch(NamedTuple):
     policy_timeout: float
     survive: bool = False
     pace: float | None = None
+    is_live: bool = False
     kind: Literal["launch"] = "launch"
 
 
@@ -98,6 +100,8 @@ class Reading(NamedTuple):
     interrupted: bool = False
     # Where cells share: the sum of each cell's true mean rates over those slots.
     expected: tuple[float, ...] = ()
+    # The channel that each cell sent on in the last of those slots, or 0.
+    sending: tuple[int, ...] = ()
 
 
 class Totals(NamedTuple):
@@ -145,4 +149,5 @@ class Report(NamedTuple):
     losses: tuple[Loss, ...] = ()
     totals: Totals | None = None
     ending: Ending | None = None
+    glance: Glance | None = None
     kind: Literal["report"] = "report"

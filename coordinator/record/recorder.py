@@ -16,6 +16,7 @@ from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
 from wire.names import printable
 from wire.session import Ending, Loss, Report, Totals
+from wire.steering import Glance
 
 
 def warn(text: str) -> None:
@@ -40,6 +41,7 @@ class Recorder:
         self.folder = RunFolder(path, scenario) if path else None
         # Set once the folder cannot be written. The run must then stop.
         self.trouble: Ending | None = None
+        self.glance: Glance | None = None
         self._progress = progress
         self._totals: Totals | None = None
         self._lost: list[dict[str, Any]] = []
@@ -50,7 +52,7 @@ class Recorder:
         folder = None if self.trouble else self.folder
         for reading in report.readings:
             if (row := self.scorer.add(reading)) and folder:
-                folder.add_metrics(row, self.scorer.allocation)
+                folder.add_metrics(row, self.scorer.allocation, reading.sending, self.scorer.stable)
             if reading.changes:
                 self.scorer.apply(reading.changes)
                 if folder:
@@ -59,8 +61,15 @@ class Recorder:
             self._note(loss)
         if folder:
             self._write(lambda: folder.add_report(report))
+        self.glance = report.glance or self.glance
         if self._progress:
             self._progress(report.slot)
+
+    def amend(self, scenario: Scenario) -> None:
+        """Raises FolderError, and changes nothing, if the folder cannot take the new events."""
+        assert self.folder
+        self.folder.replace_scenario(scenario.resolved)
+        self.scenario = scenario
 
     def finish(self, ending: Ending) -> dict[str, Any]:
         """Write the summary last, so that one marked complete vouches for all the rest."""

@@ -5,9 +5,9 @@ import fcntl
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
@@ -88,10 +88,12 @@ class RunFolder:
 
     def __init__(self, path: Path, scenario: Scenario) -> None:
         self.path = path
-        self._held = dict.fromkeys(scenario.graph.cells, 0)
+        self._cells = scenario.graph.cells
+        # Each cell's channels at the last row of metrics, by the keys that they have in files.
+        self._channels: dict[str, Sequence[int]] = {}
         self._pending: dict[str, list[bytes]] = {}
-        self._logs = {cell: log_name(cell) for cell in self._held}
-        self._transcripts = {cell: transcript_name(cell) for cell in self._held}
+        self._logs = {cell: log_name(cell) for cell in self._cells}
+        self._transcripts = {cell: transcript_name(cell) for cell in self._cells}
         self._flushed_at = time.monotonic()
         self._flush_every = 0.1
         with writing(path):
@@ -104,6 +106,7 @@ class RunFolder:
         self._append("network.json", json.dumps(_network(scenario)))
         self._append("metrics.csv", ",".join(Metrics._fields) + "\n")
         self._append("channels.jsonl", "")
+        self._append("frames.jsonl", "")
         self._append("changes.jsonl", "")
         if scenario.spec.logs:
             for name in (MEDIUM_LOG, *self._logs.values()):
@@ -119,12 +122,11 @@ class RunFolder:
         self._lock.close()
 
     def add_changes(self, changes: tuple[Change, ...]) -> None:
-        cells = list(self._held)
         for change in changes:
             line: dict[str, Any] = {
                 "slot": change.slot,
                 "action": change.action,
-                "cells": [cells[cell] for cell in change.cells],
+                "cells": [self._cells[cell] for cell in change.cells],
             }
             if change.channel:
                 line |= {"channel": change.channel, "mean": change.mean}
@@ -139,15 +141,19 @@ class RunFolder:
             self._append(self._logs[cell], lines)
         for cell, rows in report.transcripts.items():
             self._append(self._transcripts[cell], rows)
-        if time.monotonic() - self._flushed_at > self._flush_every:
+        is_still = report.glance and report.glance.is_still
+        if is_still or time.monotonic() - self._flushed_at > self._flush_every:
             self.flush()
 
-    def add_metrics(self, row: Metrics, allocation: list[int]) -> None:
+    def add_metrics(
+        self, row: Metrics, held: Sequence[int], sending: Sequence[int], stable: Sequence[int]
+    ) -> None:
         self._append("metrics.csv", ",".join(map(repr, row)) + "\n")
-        now = dict(zip(self._held, allocation, strict=True))
-        if moved := {cell: held or None for cell, held in now.items() if held != self._held[cell]}:
-            self._append("channels.jsonl", json.dumps({"slot": row.slot, "held": moved}) + "\n")
-        self._held = now
+        self._add_moves("channels.jsonl", row.slot, held=held)
+        self._add_moves("frames.jsonl", row.slot, sending=sending, stable=stable)
+
+    def replace_scenario(self, resolved: dict[str, Any]) -> None:
+        self._write_whole("scenario.yaml", document.dump(resolved))
 
     def flush(self) -> None:
         began = time.monotonic()
@@ -161,12 +167,16 @@ class RunFolder:
         self._flush_every = min(5.0, 50 * (self._flushed_at - began))
 
     def write_summary(self, summary: dict[str, Any]) -> None:
-        """All at once or not at all, so that a summary is never cut short."""
-        target, draft = self.path / "summary.json", self.path / "summary.part"
+        self._write_whole("summary.json", json.dumps(summary, indent=2) + "\n")
+
+    def _write_whole(self, name: str, text: str) -> None:
+        """All at once or not at all, so that the file is never cut short."""
+        target = self.path / name
+        draft = target.with_suffix(".part")
         with writing(target):
             try:
-                with open(draft, "w") as file:
-                    file.write(json.dumps(summary, indent=2) + "\n")
+                with open(draft, "w", encoding="utf-8") as file:
+                    file.write(text)
                     file.flush()
                     os.fsync(file.fileno())
                 draft.replace(target)
@@ -174,6 +184,15 @@ class RunFolder:
                 if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
                     draft.unlink(missing_ok=True)
                 raise
+
+    def _add_moves(self, name: str, slot: int, **channels: Sequence[int]) -> None:
+        moves = {}
+        for key, now in channels.items():
+            cells = zip(self._cells, self._channels.get(key) or repeat(0), now, strict=False)
+            moves[key] = {cell: new or None for cell, old, new in cells if new != old}
+            self._channels[key] = tuple(now)
+        if any(moves.values()):
+            self._append(name, json.dumps({"slot": slot, **moves}) + "\n")
 
     def _append(self, name: str, content: str | bytes) -> None:
         data = content.encode() if isinstance(content, str) else content

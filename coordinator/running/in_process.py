@@ -5,10 +5,11 @@ import time
 from agents.cell import Cell, PolicyError
 from coordinator.record.recorder import Recorder
 from coordinator.running.briefs import make_briefs
+from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest, Watchdog
 from coordinator.scenario.planning import make_plan
 from medium.core import Medium
-from medium.pace import Pace
+from medium.steering import Steering
 from wire.events import Note
 from wire.radio import Prompt
 from wire.session import Ending
@@ -16,10 +17,16 @@ from wire.session import Ending
 REPORT_EVERY = 0.1
 
 
-def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = None) -> Ending:
+def run_in_process(
+    recorder: Recorder,
+    stop: StopRequest,
+    pace: float | None = None,
+    controls: Controls | None = None,
+) -> Ending:
     scenario = recorder.scenario
     plan = make_plan(scenario)
-    medium, pacer = Medium(plan), Pace(pace)
+    medium = Medium(plan)
+    steering = Steering(medium, controls.pace if controls else pace, controls is not None)
     cells = [Cell(brief, scenario.policy.policy) for brief in make_briefs(scenario, plan)]
     watchdog = Watchdog(scenario.timeouts.policy, stop)
 
@@ -50,13 +57,15 @@ def run_in_process(recorder: Recorder, stop: StopRequest, pace: float | None = N
     medium.clock.log(Note(f"starts with {len(cells)} cells"))
     with watchdog.watching():
         while not medium.over and not ending:
-            prompts = medium.advance(pacer.limit(medium.clock.slot) if pace else None)
-            if pace and not prompts:
+            prompts = steering.advance() if pace or controls else medium.advance()
+            if not prompts and steering.is_waiting:
                 time.sleep(0.01)
             failure = answer(prompts)
             ending = stop.ending or failure or recorder.trouble
             if time.monotonic() - reported_at > REPORT_EVERY:
-                recorder.add(medium.report())
+                recorder.add(steering.report())
+                if controls and (steer := controls.next_steer(recorder)):
+                    steering.take(steer)
                 reported_at = time.monotonic()
         if not medium.over:
             answer(medium.stop())

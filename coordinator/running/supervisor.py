@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from coordinator.record.recorder import Recorder, warn
 from coordinator.running.briefs import make_briefs
 from coordinator.running.children import Children
+from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest
 from coordinator.scenario.planning import make_plan
 from wire.awake import AwakeClock
@@ -22,16 +23,18 @@ _SILENT_MEDIUM_SECONDS = 30.0
 
 
 class Supervisor:
-    def __init__(self, recorder: Recorder, stop: StopRequest, pace: float | None) -> None:
-        self._recorder, self._stop = recorder, stop
+    def __init__(
+        self, recorder: Recorder, stop: StopRequest, pace: float | None, controls: Controls | None
+    ) -> None:
+        self._recorder, self._stop, self._controls = recorder, stop, controls
         self._timeouts = recorder.scenario.timeouts
         plan = make_plan(recorder.scenario)
         first, *rest = make_briefs(recorder.scenario, plan)
         briefs = (first, *(brief._replace(files={}, data={}) for brief in rest))
         survive = recorder.scenario.spec.on_cell_failure == "continue"
-        self._launch = Launch(
-            plan, briefs, self._timeouts.join, self._timeouts.policy, survive, pace
-        )
+        pace = controls.pace if controls else pace
+        timeouts = self._timeouts.join, self._timeouts.policy
+        self._launch = Launch(plan, briefs, *timeouts, survive, pace, controls is not None)
         self._now = AwakeClock()
         self._children: Children | None = None
         self._ending: Ending | None = None
@@ -68,6 +71,8 @@ class Supervisor:
                 )
                 if ending := self._take(message):
                     return ending
+                if self._controls and (steer := self._controls.next_steer(self._recorder)):
+                    medium.send(steer)
                 now = self._now()
                 if message or not medium.connected:
                     heard_at = now

@@ -47,7 +47,11 @@ def check_events(value: Any, files: Files) -> list[tuple[Key, spec.Event]]:
 
 
 class TimelineReader:
-    """Follows the network through the events, so that an impossible one is refused."""
+    """Follows the network through the events, so that an impossible one is refused.
+
+    `read` can be told of one event that was added to a sound scenario. What that makes impossible
+    in later events is passed over, and listed in `moot` by its key and its cells' names.
+    """
 
     def __init__(
         self, top: spec.Spec, graph: Graph, laws: Laws, radio: PhysicalRadio | None, files: Files
@@ -60,8 +64,10 @@ class TimelineReader:
         self._on: dict[int, bool] = {}
         self._edges: set[tuple[int, ...]] = set()
         self._cut: set[tuple[int, ...]] = set()
+        self._forgives = False
+        self.moot: list[tuple[Key, list[str]]] = []
 
-    def read(self, events: list[tuple[Key, spec.Event]]) -> Timeline:
+    def read(self, events: list[tuple[Key, spec.Event]], added: Key | None = None) -> Timeline:
         self._edges.update(self._graph.edges if events else ())
         for key, event in events:
             if event.at >= self._top.slots:
@@ -87,6 +93,7 @@ class TimelineReader:
             if self._radio and not given.isdisjoint(physical_events.KEYS):
                 with self._problems.section():
                     self._rearrange(self._radio, event, key)
+            self._forgives |= key == added
         self._timeline.changes = tuple(c for c in self._changes if c.slot < self._top.slots)
         return self._timeline
 
@@ -102,8 +109,11 @@ class TimelineReader:
             if cell not in self._on and action == "join":
                 self._timeline.absent += (cell,)
             elif action != "restart" and self._on.get(cell, True) == (action == "join"):
-                state = "on" if action == "join" else "off"
-                self._problems.add(key, f"cell {self._graph.cells[cell]!r} is already {state} then")
+                name, state = self._graph.cells[cell], "on" if action == "join" else "off"
+                if self._forgives:
+                    self.moot.append((key, [name]))
+                    continue
+                self._problems.add(key, f"cell {name!r} is already {state} then")
             self._on[cell] = action in ("join", "restart")
             self._changes.append(Change(event.at, action, (cell,)))
 
@@ -127,7 +137,11 @@ class TimelineReader:
                 among ^= {pair}
                 self._changes.append(Change(event.at, action, pair))
                 continue
-            self._problems.add(key if lone else at, f"{names[0]!r} and {names[1]!r} {complaint}")
+            if self._forgives:
+                self.moot.append((key, names))
+            else:
+                cause = f"{names[0]!r} and {names[1]!r} {complaint}"
+                self._problems.add(key if lone else at, cause)
 
     def _replace_laws(self, event: spec.Event, key: Key) -> None:
         timeline, count = self._timeline, self._laws.means.shape[1]

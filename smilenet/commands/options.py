@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from smilenet.commands.terminal import say
+from wire.errors import InputError
 
 if TYPE_CHECKING:
     from coordinator.scenario.load import Scenario, ScenarioSource
+    from smilenet.live import session
 
 
 def _positive(value: float | None) -> float | None:
@@ -43,6 +45,38 @@ Pace = Annotated[
         metavar="SLOTS_PER_SECOND", callback=_positive, help="Slow the run down, to watch it."
     ),
 ]
+Live = Annotated[
+    bool, typer.Option("--live", help="Serve a page from which to watch the run and step in.")
+]
+Port = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=0, max=65535, help="The live page's port. Default: a free one."),
+]
+Host = Annotated[
+    str | None, text_option("ADDRESS", "Where the live page listens. Default: 127.0.0.1.")
+]
+
+
+def open_page(
+    scenario: "Scenario",
+    live: bool,
+    pace: float | None,
+    host: str | None,
+    port: int | None,
+    published: bool = False,
+) -> "session.Live | None":
+    """The port is taken now, so that a mistake shows before anything is written."""
+    if not live:
+        if host is not None or port is not None:
+            raise InputError("--host and --port apply only with --live")
+        return None
+    from smilenet.live.door import LOOPBACK, Door
+    from smilenet.live.session import Live
+
+    door = Door(host or LOOPBACK, port or 0, published)
+    if not door.is_private:
+        say("warning: the page is open to the network, and its token travels unencrypted")
+    return Live(door, scenario.spec.slots, pace)
 
 
 def overrides(

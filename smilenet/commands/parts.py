@@ -50,6 +50,9 @@ def coordinator(
     settings: options.Settings = None,
     out: options.Out = None,
     pace: options.Pace = None,
+    live: options.Live = False,
+    port: options.Port = None,
+    host: options.Host = None,
     as_json: options.Json = False,
     in_container: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
@@ -73,15 +76,17 @@ def coordinator(
         loaded = options.load(scenario, changes)
         if keys and not in_container and provide_keys(keys, loaded.graph.cells):
             say(f"made keys in {keys}; give each part its own file, and no other")
+        page = options.open_page(loaded, live, pace, host, port, published=bool(in_container))
         folder = claim_folder(out, loaded.name)
         if keys and in_container:
             keys = inside.hand_out_keys(keys, loaded.graph.cells, in_container)
-        own = _key(keys, COORDINATOR_FILE, 1)
+        own, controls = _key(keys, COORDINATOR_FILE, 1), page.controls if page else None
         conduct(
             loaded,
             folder,
-            lambda recorder, stop: Supervisor(recorder, stop, pace).attend(address, own),
+            lambda recorder, stop: Supervisor(recorder, stop, pace, controls).attend(address, own),
             as_json,
+            page=page,
         )
 
 

@@ -10,12 +10,14 @@ import typer
 
 import smilenet
 from smilenet.commands import options
-from smilenet.commands.terminal import best_plan, finish, progress, say, show, show_table
+from smilenet.commands.terminal import best_plan, conclude, finish, progress, say, show, show_table
 from wire.errors import InputError
 from wire.names import figure, listing, printable
 
 if TYPE_CHECKING:
+    from coordinator.running.stopping import StopRequest
     from coordinator.scenario.load import Scenario
+    from smilenet.live.session import Live
     from smilenet.running import Driver, Result
 
 _MOST_ROWS = 20
@@ -32,6 +34,9 @@ def run(
         bool, typer.Option("--in-process", help="Run all in one process: faster, same result.")
     ] = False,
     pace: options.Pace = None,
+    live: options.Live = False,
+    port: options.Port = None,
+    host: options.Host = None,
     report: Annotated[
         bool, typer.Option(help="Write report.html, unless the run is very large.")
     ] = True,
@@ -42,15 +47,21 @@ def run(
     from smilenet.running import choose_driver
 
     loaded = options.load(scenario, options.overrides(seed, slots, policy, settings))
-    drive = choose_driver(loaded, in_process, pace)
-    conduct(loaded, claim_folder(out, loaded.name), drive, as_json, report)
+    page = options.open_page(loaded, live, pace, host, port)
+    drive = choose_driver(loaded, in_process, pace, page.controls if page else None)
+    conduct(loaded, claim_folder(out, loaded.name), drive, as_json, report, page)
 
 
 def conduct(
-    scenario: "Scenario", folder: Path, drive: "Driver", as_json: bool, report: bool = True
+    scenario: "Scenario",
+    folder: Path,
+    drive: "Driver",
+    as_json: bool,
+    report: bool = True,
+    page: "Live | None" = None,
 ) -> None:
     """Run with a progress display, show the result, and exit with its status."""
-    from smilenet.running import execute
+    from coordinator.running.stopping import stop_on_signals
 
     cells, channels = scenario.laws.means.shape
     say(
@@ -58,8 +69,32 @@ def conduct(
         f"policy {scenario.policy.name}, seed {scenario.spec.seed}, "
         f"smilenet {smilenet.__version__}"
     )
+    if not page:
+        result = _run_and_show(scenario, folder, drive, as_json, report, None)
+        finish(result.status, result.cause)
+    # One request covers the run and the time after it, so that no Ctrl-C falls between them.
+    with stop_on_signals() as stop, page:
+        say(f"live page: {page.door.address}")
+        result = _run_and_show(scenario, folder, page.around(drive), as_json, report, stop)
+        status = conclude(result.status, result.cause)
+        if result.status != "interrupted" and not stop.ending:
+            say(f"The run is over. Its report stays at {page.door.address} until Ctrl-C.")
+            page.linger(stop)
+    raise typer.Exit(status)
+
+
+def _run_and_show(
+    scenario: "Scenario",
+    folder: Path,
+    drive: "Driver",
+    as_json: bool,
+    report: bool,
+    stop: "StopRequest | None",
+) -> "Result":
+    from smilenet.running import execute
+
     with redirect_stdout(sys.stderr), progress(scenario.spec.slots, "slots") as advance:
-        result = execute(scenario, folder, drive, advance)
+        result = execute(scenario, folder, drive, advance, stop)
     if as_json:
         print(json.dumps(result.summary, indent=2))
     else:
@@ -68,7 +103,7 @@ def conduct(
         say(f"warning: {warning}")
     if report and result.status == "complete" and (page := _report(folder)) and not as_json:
         print(printable(f"report    {page}"))
-    finish(result.status, result.cause)
+    return result
 
 
 def _report(folder: Path) -> Path | None:

@@ -36,12 +36,16 @@ def stop(status: int, *problems: str) -> NoReturn:
     raise typer.Exit(status)
 
 
-def finish(status: str, cause: str | None) -> NoReturn:
-    """Exit as a run with this status asks for."""
+def conclude(status: str, cause: str | None) -> int:
+    """Say why a run ended early, if it did. Returns the exit status that it asks for."""
     sys.stdout.flush()
     if cause:
         say(f"{'error' if status == 'failed' else status}: {cause}")
-    raise typer.Exit(_EXIT_STATUS[status])
+    return _EXIT_STATUS[status]
+
+
+def finish(status: str, cause: str | None) -> NoReturn:
+    raise typer.Exit(conclude(status, cause))
 
 
 class _Outliving:
@@ -195,12 +199,12 @@ def echo_log(log: str) -> None:
 def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal, and a plain line every few seconds elsewhere."""
     if not sys.stderr.isatty():
-        said_at = time.monotonic()
+        said_at, said = time.monotonic(), -1
 
         def say_progress(done: int) -> None:
-            nonlocal said_at
-            if time.monotonic() - said_at > 3:
-                said_at = time.monotonic()
+            nonlocal said_at, said
+            if time.monotonic() - said_at > 3 and done != said:
+                said_at, said = time.monotonic(), done
                 say(f"{done:,} of {total:,} {unit} ({done / total:.0%})")
 
         yield say_progress

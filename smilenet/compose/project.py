@@ -25,6 +25,7 @@ def write_project(
     target: Path,
     cells_per_container: int,
     pace: float | None,
+    page_port: int | None,
     force: bool,
     command: str,
 ) -> None:
@@ -62,6 +63,7 @@ def write_project(
             originals=[_relative(original, folder) for original in originals],
             join_timeout=scenario.timeouts.join,
             pace=pace,
+            page_port=page_port,
         )
         target.write_text(compose_text(layout), encoding="utf-8")
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import smilenet
 from wire.names import printable, slug
 
-PORT = 7450
+PORT, PAGE_PORT = 7450, 7451
 KEYS = "/keys"
 SCENARIO = "/scenario"
 PLUGIN = "/plugin"
@@ -39,6 +39,8 @@ class Layout(NamedTuple):
     originals: Sequence[str]
     join_timeout: float
     pace: float | None
+    # The live page's, if there is to be one.
+    page_port: int | None
 
 
 def cell_services(cells: Sequence[str], per_container: int) -> dict[str, Sequence[str]]:
@@ -59,6 +61,14 @@ def compose_text(layout: Layout) -> str:
         *("--in-container", str(layout.cells_per_container)),
         *(("--pace", repr(layout.pace)) if layout.pace else ()),
     ]
+    publishing = []
+    if port := layout.page_port:
+        coordinator += ["--live", "--host", "0.0.0.0", "--port", str(port)]
+        publishing = [
+            "    # The live page. An internal network cannot publish a port.",
+            "    networks: [air, page]",
+            f'    ports: ["127.0.0.1:{port}:{port}"]',
+        ]
     plugin = [f"{layout.plugin}:{PLUGIN}:ro,z"] if layout.plugin else []
     lines = [
         f"# {printable(layout.title)}",
@@ -92,6 +102,7 @@ def compose_text(layout: Layout) -> str:
         "  coordinator:",
         "    <<: *part",
         f"    command: {_list(coordinator)}",
+        *publishing,
         "    # It gives up root as its first act, to become whoever owns ./runs on the host.",
         '    user: "0:0"',
         "    cap_add: [SETUID, SETGID]",
@@ -111,6 +122,7 @@ def compose_text(layout: Layout) -> str:
         "",
         "networks:",
         "  air: {internal: true}",
+        *(["  page: {}"] if publishing else []),
         "",
         "volumes:",
         *(f"  key-{service}: *key" for service in keyed),

@@ -1,1 +1,1 @@
-"""One self-contained HTML page about a run."""
+"""One page about a run. It is both the report and the live view; `web` has its front end."""

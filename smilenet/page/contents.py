@@ -1,178 +1,202 @@
-"""The data that the page draws, thinned so that the page stays small whatever the run's size."""
+"""The data that the page draws, from a run's folder. The folder may still be growing."""
 
-import math
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any
 
-from smilenet.page.layout import places
+from coordinator.scenario.load import locate
+from smilenet.page.best_rates import BestRates
+from smilenet.page.cell_log import CellLog
+from smilenet.page.frames import Frames
+from smilenet.page.layout import changed_places, first_places
+from smilenet.page.marks import marks
+from smilenet.page.thinning import by_frame, short
+from smilenet.reading.explain import Evidence, Explanation
 from smilenet.reading.folder import Run
-from smilenet.reading.lines import Line
-from smilenet.reading.logs import lines_of
-from wire.journal import sentence
+from smilenet.reading.story import Story
 from wire.names import listing
 
-Item = TypeVar("Item")
-
-# The graph is drawn for this many cells, and logs are read for this many.
+# So many cells are drawn, and so many have their phases, estimates and allocations charted.
 _DRAWN, _DETAILED = 3000, 120
 # For the whole page.
-_PHASES, _MOVES, _STEPS, _PAIRS, _CHANGES = 20_000, 50_000, 16_000, 12_000, 2000
-_STEPS_PER_ALLOCATION = 120
-_ROWS = 200
-_IN_SEQUENCE = ("allocate", "backoff", "attempt", "announce", "send", "receive", "commit")
+_TRACK_VALUES, _PAIRS, _LINES = 300_000, 12_000, 12_000
+_WARNINGS, _SCENARIO_BYTES, _FEW = 200, 20_000, 11
+_OF_THE_GRAPH = ("join", "leave", "crash", "restart", "add_edge", "remove_edge", "cut", "heal")
 
 
-def contents(run: Run) -> dict[str, Any]:
-    network, summary, metrics = run.network, run.summary or {}, run.metrics()
-    drawn, world = min(len(run.cells), _DRAWN), run.world(at_end=True)
-    detailed = min(len(run.cells), _DETAILED) if network["logs"] else 0
-    positions, changed_places = places(run)
-    changes = [change for change in run.changes if max(change.cells, default=0) < drawn]
-    changes.sort(key=lambda change: change.action == "channel")
-    return {
-        "name": network["name"],
-        "policy": network["policy"]["name"],
-        "seed": str(network["seed"]),
-        "summary": {k: v for k, v in summary.items() if not isinstance(v, dict | list)},
-        "warnings": summary.get("warnings", [])[:_ROWS],
-        "ending": _ending(summary),
-        "cellCount": len(run.cells),
-        "cells": run.cells[:drawn],
-        "positions": [[_short(x, 7), _short(y, 7)] for x, y in positions[:drawn]],
-        "places": [place for place in changed_places if place[1] < drawn][:_CHANGES],
-        "access": network.get("physical", {}).get("access"),
-        "edges": [edge for edge in network["edges"] if max(edge) < drawn][: 10 * _DRAWN],
-        "absent": [cell for cell in run.world().absent if cell < drawn],
-        "channelCount": len(network["means"][0]),
-        "channelNames": network.get("channel_names"),
-        "stable": run.stable_allocation(world)[:drawn],
-        "changes": [
-            [change.slot, change.action, change.cells, change.sentence(run.cells)]
-            for change in sorted(changes[:_CHANGES], key=lambda change: change.slot)
-        ],
-        "metrics": {key: [row[key] for row in metrics] for key in (metrics or [{}])[0]},
-        "moves": _moves(run, drawn),
-        "details": [
-            _Detail(run, cell, detailed).read(world.means[cell].tolist())
-            for cell in range(detailed)
-        ],
-    }
+class Contents:
+    """`catch_up` reads what is new in the folder. The other methods tell of what has been read."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self._drawn = min(len(run.cells), _DRAWN)
+        self._detailed = min(len(run.cells), _DETAILED) if run.network["logs"] else 0
+        self._frames, self._best = Frames(run, self._drawn), BestRates(run)
+        self._logs: dict[int, CellLog] = {}
+        self._slots, self._changes = [0], -1
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        run = self.run
+        # The summary is written last, so with it in hand all the rest is there.
+        self.is_over = run.summary is not None
+        self._metrics = run.metrics()
+        self._slots = [int(row["slot"]) for row in self._metrics] or [0]
+        run.reread_changes()
+        if len(run.changes) != self._changes:
+            self._changes, self._world = len(run.changes), run.world(at_end=True)
+        self._frames.catch_up()
+        logged = range(self._drawn if run.network["logs"] else 0)
+        read = sum(self._log(cell).catch_up(self._slots) for cell in logged)
+        self.version = f"{len(self._metrics)}.{self._changes}.{read}.{self.is_over}"
+
+    def progress(self) -> dict[str, Any]:
+        """By this, a live page tells that its history is out of date."""
+        return {"version": self.version, "changeCount": self._changes, "isOver": self.is_over}
+
+    def setting(self) -> dict[str, Any]:
+        """What never changes."""
+        run, network, drawn = self.run, self.run.network, self._drawn
+        places = first_places(run)
+        return {
+            "name": network["name"],
+            "seed": str(network["seed"]),
+            "slots": network["slots"],
+            "policy": {key: _shown(value) for key, value in network["policy"].items()},
+            "constants": {key: _shown(value) for key, value in network["constants"].items()},
+            "hasLogs": network["logs"],
+            "access": network.get("physical", {}).get("access"),
+            "cellCount": len(run.cells),
+            "cells": run.cells[:drawn],
+            "positions": [[short(x, 7), short(y, 7)] for x, y in places.points[:drawn]],
+            "hasMeters": places.in_meters,
+            "hasFloors": places.has_floors,
+            "edges": [edge for edge in network["edges"] if max(edge) < drawn],
+            "absent": [cell for cell in run.world().absent if cell < drawn],
+            "channelCount": len(network["means"][0]),
+            "channelNames": network.get("channel_names"),
+        }
+
+    def history(self, with_cells: bool = True) -> dict[str, Any]:
+        """All that has happened, and `with_cells` also what `about` says of each."""
+        run, drawn = self.run, self._drawn
+        summary = (run.summary if self.is_over else None) or {}
+        changes = [c for c in run.changes if c.action in _OF_THE_GRAPH and max(c.cells) < drawn]
+        evidence = self._evidence() if with_cells else None
+        return {
+            **self.progress(),
+            "summary": {k: v for k, v in summary.items() if not isinstance(v, dict | list)},
+            "versions": summary.get("versions", {}),
+            "warnings": summary.get("warnings", [])[:_WARNINGS],
+            "ending": [_ending(summary, name) for name in run.cells[:drawn]]
+            if "cell_rates" in summary
+            else None,
+            "scenario": self._scenario(),
+            "metrics": {key: [r[key] for r in self._metrics] for key in (self._metrics or [{}])[0]},
+            "best": self._best.by_era(),
+            "changes": [[change.slot, change.action, *change.cells] for change in changes],
+            "places": [place for place in changed_places(run) if place[1] < drawn],
+            "marks": marks(run.changes, run.cells),
+            **self._tracks(),
+            "hasSending": self._frames.has_sending,
+            "details": [
+                self._log(cell).details() | {"channels": self._channels(cell, self._detailed)}
+                for cell in range(self._detailed)
+            ],
+            "about": evidence and [self._about(cell, evidence, drawn) for cell in range(drawn)],
+        }
+
+    def present(self, held: Sequence[int]) -> dict[str, Any]:
+        """What a live run's cells are doing by their logs, and what their channels are worth."""
+        logs = [self._logs.get(cell) for cell in range(self._drawn)]
+        means = self._world.means
+        return {
+            "phase": [log.phase[-1][1] if log and log.phase else None for log in logs],
+            "estimate": [log.estimate[-1][1] if log and log.estimate else None for log in logs],
+            "mean": [
+                short(means.item(cell, channel - 1)) if channel else None
+                for cell, channel in enumerate(held[: self._drawn])
+            ],
+        }
+
+    def about(self, cell: int, stable: Sequence[int]) -> dict[str, Any]:
+        """Of several stable allocations, it speaks of `stable`."""
+        return self._about(cell, self._evidence(stable), 1)
+
+    def _log(self, cell: int) -> CellLog:
+        if cell not in self._logs:
+            share = 1 / self._detailed if cell < self._detailed else 0
+            self._logs[cell] = CellLog(self.run, cell, share)
+        return self._logs[cell]
+
+    def _story(self, cell: int) -> Story:
+        log = self._log(cell)
+        if cell >= self._drawn:
+            log.catch_up(self._slots)
+        return log.story
+
+    def _evidence(self, preferred: Sequence[int] = ()) -> Evidence:
+        world = self._world
+        stable = (
+            world.stable_allocation(preferred) if preferred else self.run.stable_allocation(world)
+        )
+        return Evidence(self._story, world, stable)
+
+    def _about(self, cell: int, evidence: Evidence, shared_by: int) -> dict[str, Any]:
+        run, about = self.run, {"channels": self._channels(cell, shared_by)}
+        if not run.network["logs"]:
+            return about | {"why": [], "lines": []}
+        return about | {
+            "why": [*map(" ".join, Explanation(run, run.cells[cell], evidence).paragraphs())],
+            "lines": self._log(cell).latest(_LINES // shared_by),
+        }
+
+    def _channels(self, cell: int, shared_by: int) -> list[Any]:
+        """Its own channel and its best ones, each with its mean, its estimate and its samples."""
+        means = self._world.means[cell].tolist()
+        story = self._story(cell) if self.run.network["logs"] else Story()
+        channels = range(1, len(means) + 1)
+        ranked = sorted(channels, key=lambda c: (c != story.channel, -means[c - 1]))
+        rows = []
+        # A long list is in order of merit, so that what matters shows without scrolling.
+        for channel in channels if len(means) <= _FEW else ranked[: max(_FEW, _PAIRS // shared_by)]:
+            samples = story.samples.get(channel)
+            estimate = story.estimates[channel] if samples else story.bids.get(channel)
+            rows.append([channel, short(means[channel - 1]), short(estimate), samples])
+        return rows
+
+    def _tracks(self) -> dict[str, Any]:
+        """With too many values, the slider has fewer frames. Each that it has is exact."""
+        tracks, frames = self._frames.tracks(), self._slots
+        logs = [self._log(cell) for cell in range(self._drawn if self._detailed else 0)]
+        tracks |= {"phase": [log.phase for log in logs], "estimate": [log.estimate for log in logs]}
+        while True:
+            flat = {key: [by_frame(one, frames) for one in each] for key, each in tracks.items()}
+            if sum(len(one) for each in flat.values() for one in each) <= 2 * _TRACK_VALUES:
+                return {"frames": frames, "tracks": flat}
+            frames = frames[::-2][::-1]
+
+    def _scenario(self) -> str | None:
+        path = locate(self.run.path)
+        if not path.is_file() or path.stat().st_size > _SCENARIO_BYTES:
+            return None
+        return path.read_text("utf-8", "replace")
 
 
-def _ending(summary: dict[str, Any]) -> list[list[Any]]:
-    """A row a cell, with those in trouble first. Older summaries lack these figures."""
-    hopping, rivals = set(summary.get("hopping", ())), summary.get("collides_with", {})
-    rivals = summary.get("shares_with", rivals)
-    names = sorted(summary.get("cell_rates", ()), key=lambda n: (n not in rivals, n not in hopping))
+def _ending(summary: dict[str, Any], name: str) -> list[Any]:
+    rivals = summary.get("shares_with", summary["collides_with"])
     return [
-        [
-            name,
-            summary["allocation"][name] or 0,
-            name in hopping,
-            _short(summary["cell_rates"][name]),
-            _short(summary["collision_shares"][name]),
-            listing(rivals.get(name, ())),
-            _short(summary.get("airtime", {}).get(name)),
-            _short(summary.get("sinr_db", {}).get(name)),
-        ]
-        for name in names[:_ROWS]
+        name in summary["hopping"],
+        short(summary["cell_rates"][name]),
+        short(summary["collision_shares"][name]),
+        listing(rivals.get(name, ())),
+        short(summary.get("airtime", {}).get(name)),
+        short(summary.get("sinr_db", {}).get(name)),
     ]
 
 
-def _moves(run: Run, drawn: int) -> list[Any]:
-    """For each frame of the slider, its slot and the cells that moved, as flat pairs."""
-    indexes, frames = run.graph.indexes, list(run.records("channels.jsonl"))
-    every = 1 + min(sum(len(frame["held"]) for frame in frames), drawn * len(frames)) // _MOVES
-    moves, moved = [], {}
-    for at, frame in enumerate(frames, 1):
-        moved.update({indexes[name]: channel or 0 for name, channel in frame["held"].items()})
-        if at % every == 0 or at == len(frames):
-            moves.append([frame["slot"], [v for p in moved.items() if p[0] < drawn for v in p]])
-            moved = {}
-    return moves
-
-
-class _Detail:
-    """What one cell's log gives to the timeline, the estimates and the sequence diagram."""
-
-    def __init__(self, run: Run, cell: int, shared_by: int) -> None:
-        self._run, self._name, self._shared_by = run, run.cells[cell], shared_by
-        self._minislots = run.network["constants"]["minislots"]
-        self._without_rounds = run.network["policy"]["name"] == "smile-plus"
-        self._phases: list[tuple[int, str]] = []
-        self._estimates: dict[int, tuple[float, int]] = {}
-        self._allocations: dict[int, list[Line]] = {}
-        self._open: list[Line] | None = None
-
-    def read(self, means: list[float]) -> dict[str, Any]:
-        for line in lines_of(self._run, self._name):
-            self._see(line)
-        known = sorted(self._estimates, key=lambda channel: -means[channel - 1])
-        return {
-            "phases": _thin(self._phases, _PHASES // self._shared_by),
-            "estimates": [
-                [c, _short(means[c - 1]), _short(self._estimates[c][0]), self._estimates[c][1]]
-                for c in known[: _PAIRS // self._shared_by]
-            ],
-            "allocations": {
-                number: [self._step(line) for line in lines]
-                for number, lines in self._allocations.items()
-            },
-        }
-
-    def _see(self, line: Line) -> None:
-        kind = line["event"]
-        if kind in ("phase", "start", "stop"):
-            phase = line["phase"] if kind == "phase" else "running" if kind == "start" else "off"
-            if not self._phases or self._phases[-1][1] != phase:
-                self._phases.append((line["slot"], phase))
-        elif kind == "estimate":
-            self._estimates[line["channel"]] = line["estimate"], line["samples"]
-        elif kind == "knowledge":
-            pairs = enumerate(zip(line["estimates"], line["samples"], strict=True), 1)
-            self._estimates = {channel: pair for channel, pair in pairs if pair[1]}
-        elif kind == "allocate":
-            self._make_room()
-            self._open = self._allocations[line["allocation"]] = []
-        # Where there are no rounds, each doubling of time stands in for one.
-        began = 1 << line["slot"].bit_length() >> 1
-        if self._without_rounds and kind in _IN_SEQUENCE and began not in self._allocations:
-            self._make_room()
-            self._open = self._allocations[began] = []
-        if self._open is not None and kind in _IN_SEQUENCE:
-            closes = kind == "commit" and not self._without_rounds
-            if len(self._open) < _STEPS_PER_ALLOCATION or closes:
-                self._open.append(line)
-            if closes:
-                self._open = None
-
-    def _make_room(self) -> None:
-        """Keep the latest allocations, and the first if there is room."""
-        kept, room = self._allocations, _STEPS // self._shared_by - _STEPS_PER_ALLOCATION // 3
-        while kept and sum(map(len, kept.values())) > room:
-            del kept[list(kept)[len(kept) > 2]]
-
-    def _step(self, line: Line) -> list[Any]:
-        kind, time = line["event"], line["slot"] + line["minislot"] / self._minislots
-        if kind == "receive":
-            return [time, kind, line["id"]]
-        if kind == "send":
-            return [time, kind, line["id"], str(line["body"])[:100]]
-        return [time, line.get("outcome", kind), line.get("channel"), sentence(line)]
-
-
-def _thin(items: Sequence[Item], most: int) -> list[Item]:
-    """The first and the last ones, with evenly spaced ones between."""
-    if len(items) <= most:
-        return list(items)
-    third = most // 3
-    middle = items[third:-third]
-    return [*items[:third], *middle[:: 1 + len(middle) // third], *items[-third:]]
-
-
-def _short(value: Any, digits: int = 5) -> float | None:
-    return (
-        float(f"{value:.{digits}g}")
-        if isinstance(value, int | float) and math.isfinite(value)
-        else None
-    )
+def _shown(value: Any) -> str:
+    if isinstance(value, list | dict):
+        return listing([*map(str, value.items() if isinstance(value, dict) else value)]) or "none"
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    return "none" if value is None else str(value).lower() if type(value) is bool else str(value)

@@ -1,65 +1,40 @@
 """Why a cell holds its channel, in plain sentences."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
+from typing import NamedTuple
 
+from coordinator.scoring.oracle import World
 from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
-from smilenet.reading.lines import Line
 from smilenet.reading.logs import lines_of
+from smilenet.reading.story import Story
 from wire.names import figure, listing
 
 _MOST_LISTED = 12
 
 
-class Story:
-    """What one cell's log says of its latest life."""
+class Evidence(NamedTuple):
+    """What the explanations of all cells draw on. `world` is the network as it last was."""
 
-    def __init__(self, run: Run, cell: str) -> None:
-        self.last: dict[str, Line] = {}
-        # As they stood at the last commit.
-        self.bids: dict[int, float] = {}
-        self.blocks: dict[int, Line] = {}
-        self.estimates: dict[int, float] = {}
-        self.samples: dict[int, int] = {}
-        self.since, self.tolerance = 0, 0.0
-        blocks: dict[int, Line] = {}
-        for line in lines_of(run, cell):
-            kind = line["event"]
-            if kind == "start":
-                self.last, self.estimates, self.samples, blocks = {}, {}, {}, {}
-            elif kind in ("allocate", "settle"):
-                blocks = {}
-            elif kind == "block":
-                blocks[line["channel"]] = line
-            elif kind == "estimate":
-                self.estimates[line["channel"]] = line["estimate"]
-                self.samples[line["channel"]] = line["samples"]
-            elif kind == "knowledge":
-                self.estimates = dict(enumerate(line["estimates"], 1))
-                self.samples = dict(enumerate(line["samples"], 1))
-            elif kind == "commit":
-                if "commit" not in self.last or line["channel"] != self.channel:
-                    self.since = line["slot"]
-                self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", ()), 1))
-                self.blocks = dict(blocks)
-                self.tolerance = self.last.get("allocate", {}).get("tolerance", 0.0)
-            self.last[kind] = line
+    story_of: Callable[[int], Story]
+    world: World
+    stable: list[int]
 
-    @property
-    def channel(self) -> int | None:
-        return self.last["commit"]["channel"] if "commit" in self.last else None
+
+def read_evidence(run: Run) -> Evidence:
+    world = run.world(at_end=True)
+    story_of = cache(lambda cell: Story(lines_of(run, run.cells[cell])))
+    return Evidence(story_of, world, run.stable_allocation(world))
 
 
 class Explanation:
-    def __init__(self, run: Run, name: str) -> None:
+    def __init__(self, run: Run, name: str, evidence: Evidence | None = None) -> None:
         run.need_logs()
         self._run, self._cell, self._name = run, run.need_cell(name), name
-        self._story_of = cache(lambda cell: Story(run, run.cells[cell]))
+        self._story_of, self._world, self._stable = evidence or read_evidence(run)
         self._story = self._story_of(self._cell)
-        self._world = run.world(at_end=True)
-        self._stable = run.stable_allocation(self._world)
 
     def paragraphs(self) -> list[list[str]]:
         if self._cell in self._world.absent:

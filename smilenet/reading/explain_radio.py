@@ -24,7 +24,7 @@ def on_the_air(run: Run, name: str, label: Callable[[int], str]) -> Iterator[str
     )
     if not run.shares:
         return
-    rivals, airtime = summary["shares_with"].get(name), summary["airtime"][name]
+    rivals, airtime = summary["shares_with"].get(name, ()), summary["airtime"][name]
     if radio["access"] == "share" and airtime < 0.995:
         turns = f"takes turns with cell {listing(rivals)}"
         waits = turns if rivals else "waits for outside networks, or for weak senders that add up"

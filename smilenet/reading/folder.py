@@ -33,11 +33,14 @@ class Run:
             raise InputError(f"{self.path / _NETWORK}: damaged; it lacks {min(missing)}")
         self.cells: list[str] = self.network["cells"]
         self.graph = Graph(tuple(self.cells), tuple(map(tuple, self.network["edges"])))
+        self._summary: dict[str, Any] | None = None
 
     @property
     def summary(self) -> dict[str, Any] | None:
         """None while the run goes on, or if its coordinator was killed."""
-        return self._json("summary.json") if (self.path / "summary.json").exists() else None
+        if self._summary is None and (self.path / "summary.json").exists():
+            self._summary = self._json("summary.json")
+        return self._summary
 
     @property
     def shares(self) -> bool:
@@ -70,9 +73,12 @@ class Run:
             for line in self.records("changes.jsonl")
         ]
 
+    def reread_changes(self) -> None:
+        vars(self).pop("changes", None)
+
     def world(self, at_end: bool = False) -> World:
         absent = [self.graph.indexes[name] for name in self.network.get("absent", ())]
-        world = World(self.graph, self.network["means"], absent)
+        world = World(self.graph, self.network["means"], absent, "physical" in self.network)
         for change in self.changes if at_end else ():
             world.apply(change)
         return world

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -8,10 +9,12 @@ import time
 from pathlib import Path
 
 import pytest
+from live_rigs import ADDRESS, RIVALS, browser, crash_by_clicking
 from rigs import (
     ROOT,
     command,
     constant,
+    free_address,
     install_plugin,
     invoke,
     physical,
@@ -246,3 +249,19 @@ def test_an_installed_wheel_builds_its_own_image(compose):
     compose("up")
 
     assert summary(only_run())["digest"] == run("paper-5x3").digest
+
+
+def test_a_live_page_is_published_on_loopback_and_its_experiment_repeats(compose):
+    port = free_address().rpartition(":")[2]
+    invoke("compose", write("s.yaml", json.dumps(RIVALS)), "--live", "--port", port, "--pace", 1)
+    up, folder = compose.start()
+    address = wait_for(lambda: re.search(ADDRESS, Path("up.log").read_text()))[0]
+    assert docker("port", compose.container("coordinator")) == f"{port}/tcp -> 127.0.0.1:{port}\n"
+
+    with browser() as tab:
+        crash_by_clicking(tab, address)
+    up.send_signal(signal.SIGINT)
+    up.wait(120)
+
+    assert set(compose.exit_codes().values()) == {0}
+    assert run(folder).digest == summary(folder)["digest"] != run(RIVALS).digest

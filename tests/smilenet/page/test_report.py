@@ -1,58 +1,156 @@
 import json
 import shutil
+from itertools import combinations, product
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
-from rigs import NO_EXPLORATION, constant, invoke, physical, write
+from live_rigs import browser
+from rigs import NO_EXPLORATION, ROOT, constant, invoke, physical, run, settings_for, summary, write
+
+from agents.catalog import BUILT_IN
+from smilenet.page.contents import Contents
+from smilenet.page.thinning import by_frame, collapse
+from smilenet.reading.folder import Run
 
 NAMES = ["<script>", "</script><b>x", "<a href='x'>y</a>"]
+BOXES = "nodes => nodes.map(node => node.getBoundingClientRect().toJSON())"
 
 
-def test_the_page_draws_offline_follows_its_controls_and_shows_names_as_text():
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    if not browser:
-        pytest.skip("neither chromium nor google-chrome is installed")
+@pytest.fixture
+def tab():
+    with browser(offline=True) as tab:
+        yield tab
+
+
+def report(tab, scenario, out="run"):
+    invoke("run", write("s.yaml", json.dumps(scenario)), "--in-process", "--out", out)
+    tab.goto(Path(out, "report.html").resolve().as_uri())
+
+
+def rows(tab):
+    return [row.locator("td").all_text_contents() for row in tab.locator("#cells tbody tr").all()]
+
+
+def overlap(one, two):
+    return all(
+        one[low] < two[high] and two[low] < one[high]
+        for low, high in (("left", "right"), ("top", "bottom"))
+    )
+
+
+def test_the_page_draws_offline_follows_its_slider_and_shows_names_as_text(tab):
     policy = {**NO_EXPLORATION, "allocation": "messages"}
     scenario = constant([[9, 1], [8, 2], [3, 7]], [NAMES[:2]], policy, name="<i>run</i>")
     scenario["topology"]["cells"] = NAMES
-    scenario["events"] = [{"at": 1000, "leave": NAMES[0]}]
-    invoke("run", write("s.yaml", json.dumps(scenario)), "--in-process", "--out", "run")
+    report(tab, scenario | {"events": [{"at": 1000, "leave": NAMES[0]}]})
 
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser).new_page(offline=True)
-        troubles, requests = [], []
-        page.on("pageerror", lambda error: troubles.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(Path("run/report.html").resolve().as_uri())
+    assert tab.texts("h1") == ["<i>run</i>"]
+    assert tab.texts("#map .names text") == NAMES
+    assert tab.texts("#events li") == ["Slot 1,000: cell <script> left"]
+    assert tab.texts("#rate .mark-label") == ["leave <script>"]
+    assert tab.texts("#map .node text") == ["off", "1", "2"]
+    assert tab.texts("#rate .legend b")[:3] == ["15", "15", "15"]
+    assert summary(Path("run"))["digest"] in tab.inner_text("#settings")
+    tab.fill("#time", "50")
+    assert tab.texts("#map .node text") == ["1", "2", "2"]
+    assert rows(tab)[1] == [NAMES[1], "2", "2", "2", "2", "exploitation", "–"]  # noqa: RUF001
+    assert tab.texts("#rate .legend b")[:3] == ["18", "18", "18"]
+    tab.get_by_role("button", name=f"cell {NAMES[1]}").click()
+    assert tab.inner_text("#cell-name") == f"Cell {NAMES[1]}"
+    told = invoke("explain", "run", "--cell", NAMES[1]).stdout
+    assert " ".join(tab.texts("#cell .why")).split() == told.split()
+    assert tab.texts("#cell-estimates td")[:3] == ["1", "8", "8"]
+    assert "send" in tab.texts("#step-kinds li")
+    assert "doubling" not in tab.inner_text("#steps-note")
+    assert len(tab.requests) == 1
 
-        def texts(selector):
-            return page.locator(selector).all_text_contents()
 
-        assert page.locator(".js-plotly-plot").count() == 6
-        assert texts("h1") == ["<i>run</i>"]
-        assert sorted(texts("#phases .ytick")) == sorted(NAMES)
-        assert texts("#changes li") == ["Slot 1,000: cell <script> left"]
-        assert texts("#graph .textpoint") == ["off", "1", "2"]
-        page.fill("#time", "50")
-        assert texts("#graph .textpoint") == ["1", "2", "2"]
-        assert "message" in texts("#sequence .legendtext")
-        assert not troubles and len(requests) == 1
+def test_collisions_show_on_their_edges_in_the_table_and_over_time(tab):
+    report(tab, constant([[9], [8], [3]], [[1, 2]], "selfish", 50))
+    assert tab.get_attribute("#map .clashes", "d").count("M") == 1
+    assert "1 pair colliding" in tab.inner_text("#counts")
+    assert rows(tab)[0][-3:] == ["0", "100.0%", "2"]
+    assert tab.texts("#collisions .legend b") == ["66.67"]
+    assert tab.texts("#map .astray text") == ["1"]
+    assert "lasting conflict: cell 1" in tab.texts("#warnings li")[0]
+    assert tab.is_hidden("#steps")
+    tab.check("#troubled")
+    assert [row[0] for row in rows(tab)] == ["1", "2"]
 
-        scenario = constant([[9], [8], [3]], [NAMES[:2]], "selfish", 50)
-        scenario["topology"]["cells"] = NAMES
-        invoke("run", write("s.yaml", json.dumps(scenario)), "--in-process", "--out", "crowded")
-        page.goto(Path("crowded/report.html").resolve().as_uri())
-        assert texts("#cells td")[:5] == [NAMES[0], "channel 1", "0", "100.0%", NAMES[1]]
-        assert "lasting conflict: cell <script>" in texts("#warnings li")[0]
-        assert not troubles
 
-        scenario = physical([[0, 0, 1], [0, 0, 4], [30, 0, 1]])
-        scenario["events"] = [{"at": 500, "move": {"3": [300, 0]}, "outside": []}]
-        invoke("run", write("s.yaml", json.dumps(scenario)), "--in-process", "--out", "radio")
-        page.goto(Path("radio/report.html").resolve().as_uri())
-        assert texts("#titles th")[2:4] == ["Rate at the end, Mbit/s", "Airtime"]
-        assert texts("#cells td")[:4] == ["1", "channel 1", "41.23", "52.4%"]
-        xs, ys = page.evaluate("[graph.data[2].x, graph.data[2].y]")
-        assert xs[0] == 0 and 30 < xs[1] < xs[2] == 300 and ys == [0, 0, 0]
-        assert not troubles
+def test_the_best_plan_is_drawn_for_each_state_of_the_network(tab):
+    # The stable allocation gives the one channel to the middle cell, and the best to the ends.
+    scenario = constant([[4], [5], [3]], [[1, 2], [2, 3]], "smile-plus")
+    report(tab, scenario | {"events": [{"at": 1000, "leave": 1}]})
+    assert tab.texts("#rate .legend b")[1:3] == ["5", "5"]
+    tab.fill("#time", "50")
+    assert tab.texts("#rate .legend b")[1:3] == ["5", "7"]
+    assert "doubling" in tab.inner_text("#steps-note")
+
+
+def test_a_radio_is_drawn_at_its_positions(tab):
+    scenario = physical([[0, 0, 1], [0, 0, 4], [30, 0, 1]])
+    report(tab, scenario | {"events": [{"at": 500, "move": {"3": [300, 0]}, "outside": []}]})
+    assert tab.texts("#cells th")[6:8] == ["Rate at the end, Mbit/s", "Airtime"]
+    assert rows(tab)[0][6:8] == ["41.23", "52.4%"]
+    xs = [box["left"] for box in tab.locator("#map .halo").evaluate_all(BOXES)]
+    assert 30 / 300 < (xs[1] - xs[0]) / (xs[2] - xs[0]) < 1
+    tab.fill("#time", "50")
+    # Each of the three had a channel to itself.
+    assert float(tab.texts("#rate .legend b")[2]) == pytest.approx(3 * 41.23 / 0.524, rel=0.002)
+
+
+def test_on_a_dark_phone_nothing_overflows_and_no_names_overlap():
+    names = [f"access point number {n}" for n in range(40)]
+    scenario = {
+        "slots": 20_000,
+        "topology": {"cells": names, "generate": "geometric"},
+        "channels": {"count": 4, "means": {"uniform": [1, 9]}},
+        "events": [{"at": 9000 + n, "restart": names[n]} for n in range(6)],
+    }
+    with browser(viewport={"width": 360, "height": 740}, color_scheme="dark") as tab:
+        report(tab, scenario)
+        assert tab.evaluate("document.documentElement.scrollWidth") <= 360
+        paper = tab.evaluate("getComputedStyle(document.body).backgroundColor")
+        assert max(map(int, paper[4:-1].split(","))) < 50
+        tab.click("#zoom-in", click_count=2)
+        tab.wait_for_timeout(200)
+        for selector in ("#map .names text", "#rate .mark-label"):
+            boxes = tab.locator(selector).evaluate_all(BOXES)
+            assert len(boxes) > 1
+            assert not any(overlap(*pair) for pair in combinations(boxes, 2))
+
+
+def test_the_first_releases_folder_has_a_page_too(tab):
+    folder = Path(shutil.copytree(ROOT / "tests/released/v1", "run"))
+    invoke("report", folder, "--out", "page.html")
+    tab.goto(Path("page.html").resolve().as_uri())
+    stable = summary(folder)["stable_allocation"].values()
+    assert [row[2].split()[0] for row in rows(tab)] == [str(c or "none") for c in stable]
+
+
+def test_a_small_runs_report_is_small():
+    invoke("run", "paper-3x5", "--in-process", "--out", "run")
+    assert Path("run/report.html").stat().st_size < 250_000
+
+
+def test_a_frame_shows_the_last_value_up_to_it_however_the_track_was_thinned():
+    track, frames = [(1, "a"), (4, "b"), (5, "c"), (6, "c"), (12, "d"), (13, "e")], [2, 5, 10]
+    assert by_frame(track, frames) == [0, "a", 1, "c"]
+    assert by_frame(collapse(track, frames), [*frames, 12, 20]) == [0, "a", 1, "c", 3, "d", 4, "e"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("policy", BUILT_IN)
+def test_every_policy_has_a_page_that_explains_every_cell(policy):
+    radio = physical([[0, 0], [20, 0], [40, 0], [900, 0]], fading={"doppler_hz": 5})
+    radio["physical"]["outside"] = [{"position": [900, 9], "channel": n} for n in (1, 2, 3)]
+    graph = {
+        "topology": {"cells": 4, "generate": "complete"},
+        "channels": {"count": 3, "means": {"uniform": [5, 9]}},
+    }
+    for at, (scenario, slots) in enumerate(product([radio, graph], [1, 40, 3000])):
+        events = [{"at": 1 + slots // 2, "crash": 2}]
+        chosen = {"slots": slots, "policy": settings_for(policy, 4), "events": events}
+        run(scenario | chosen, out=f"run{at}")
+        assert all(cell["why"] for cell in Contents(Run(Path(f"run{at}"))).history()["about"])

@@ -1,0 +1,111 @@
+"""Carries a user's wishes to a live run. Any thread may ask, and the run's own loop answers.
+
+An intervention takes two steers. The first freezes the medium, which then tells its slot. The
+event is checked and stored for the slot after that, and only then does the second hand it over.
+So the folder's scenario always has every event that the run has met.
+"""
+
+from collections import deque
+from concurrent.futures import Future
+from typing import NamedTuple
+
+from coordinator.record.recorder import Recorder
+from coordinator.record.run_folder import FolderError
+from coordinator.scenario.interventions import Intervention, amend
+from wire.errors import InputError
+from wire.steering import Amendment, Order, Steer
+
+_MOST_WAITING = 32
+_OVER = "the run is over"
+
+
+class NewPace(NamedTuple):
+    """In slots a second. None is as fast as it goes."""
+
+    rate: float | None
+
+
+Wish = Order | NewPace | Intervention
+
+
+def followable_pace(slots: int) -> float:
+    """A round number of slots a second, at which a run takes from 100 to 250 seconds."""
+    rates = (digit * 10**power for power in range(19) for digit in (1, 2, 5))
+    return float(max((rate for rate in rates if 100 * rate <= slots), default=1))
+
+
+class Controls:
+    def __init__(self, pace: float | None) -> None:
+        self.pace = pace
+        self._wishes: deque[tuple[Wish, Future[str]]] = deque()
+        self._steered, self._is_frozen, self._is_over = 0, False, False
+
+    def ask(self, wish: Wish) -> Future[str]:
+        """Gives a sentence on what was done, or InputError. It can be canceled until it is done."""
+        answer: Future[str] = Future()
+        if len(self._wishes) >= _MOST_WAITING:
+            answer.set_exception(InputError("too many requests are waiting"))
+        else:
+            self._wishes.append((wish, answer))
+        if self._is_over:
+            self.close()
+        return answer
+
+    def close(self) -> None:
+        self._is_over = True
+        while wish := self._pop():
+            wish[1].set_exception(InputError(_OVER))
+
+    def next_steer(self, recorder: Recorder) -> Steer | None:
+        if not self._wishes:
+            return None
+        wish, glance = self._wishes[0][0], recorder.glance
+        if isinstance(wish, Intervention):
+            if not self._is_frozen:
+                return self._steer(freeze=True)
+            if not glance or glance.steered < self._steered:
+                return None
+        _, answer = self._wishes.popleft()
+        if not answer.set_running_or_notify_cancel():
+            return self._steer()
+        try:
+            steer, sentence = self._grant(wish, recorder)
+        except (InputError, FolderError) as error:
+            answer.set_exception(InputError(str(error)))
+            return self._steer()
+        answer.set_result(sentence)
+        return steer
+
+    def _pop(self) -> tuple[Wish, Future[str]] | None:
+        """The next wish that is still wanted. Two threads may be here at once."""
+        while True:
+            try:
+                wish = self._wishes.popleft()
+            except IndexError:
+                return None
+            if wish[1].set_running_or_notify_cancel():
+                return wish
+
+    def _grant(self, wish: Wish, recorder: Recorder) -> tuple[Steer, str]:
+        if isinstance(wish, NewPace):
+            self.pace = wish.rate
+            return self._steer(), ""
+        if not isinstance(wish, Intervention):
+            return self._steer(order=wish), ""
+        assert recorder.folder and recorder.glance
+        slot = recorder.glance.slot + 1
+        scenario, dropped = amend(recorder.scenario, recorder.folder.path, wish, slot)
+        recorder.amend(scenario)
+        timeline = scenario.timeline
+        coming = tuple(change for change in timeline.changes if change.slot >= slot)
+        sentence = f"Done at slot {slot:,}."
+        if dropped:
+            sentence += f" This leaves nothing to do for the scenario's {'; '.join(dropped[:8])}."
+        amendment = Amendment(slot, coming, timeline.matrices, timeline.traces)
+        return self._steer(amendment=amendment), sentence
+
+    def _steer(
+        self, order: Order | None = None, freeze: bool = False, amendment: Amendment | None = None
+    ) -> Steer:
+        self._steered, self._is_frozen = self._steered + 1, freeze
+        return Steer(self._steered, self.pace, order, freeze, amendment)

@@ -1,0 +1,114 @@
+"""Turns what a user does to a live run into an ordinary event of its scenario."""
+
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from agents.baselines.references import Best, Oracle
+from coordinator.scenario.document import as_typed
+from coordinator.scenario.files import Files
+from coordinator.scenario.jammers import jammed_outside
+from coordinator.scenario.load import Scenario
+from coordinator.scenario.problems import Problems
+from coordinator.scenario.timeline import TimelineReader, check_events
+from coordinator.scenario.topology import find_cell
+from formats.findings import Key
+from wire.errors import InputError
+from wire.names import listing
+
+Action = Literal[
+    "crash", "restart", "leave", "join", "cut", "heal", "add_edge", "remove_edge", "jam", "unjam"
+]  # fmt: skip
+_ON_PAIRS = ("cut", "heal", "add_edge", "remove_edge")
+_MOST_EVENTS = 10_000
+
+
+class Intervention(NamedTuple):
+    """A jam with no `cells` is for all of them."""
+
+    action: Action
+    cells: tuple[str, ...] = ()
+    channel: int = 0
+
+
+class Amended(NamedTuple):
+    """`dropped` names what was taken out of later events, since it can no longer happen."""
+
+    scenario: Scenario
+    dropped: list[str]
+
+
+class _Plain(Problems):
+    """The user typed no file, so a cause has no place to name."""
+
+    def add_at(self, place: str, cause: str) -> None:
+        raise InputError(cause)
+
+
+def why_fixed(scenario: Scenario) -> str | None:
+    """The reason, if any, for which this run takes no interventions."""
+    if scenario.policy.policy in (Oracle, Best):
+        name = scenario.policy.name
+        return f"{name} is told its channels before the run, so the network cannot be changed"
+    return None
+
+
+def amend(scenario: Scenario, folder: Path, wish: Intervention, slot: int) -> Amended:
+    """Raises InputError if that cannot happen then. `folder` has the scenario's stored files."""
+    if reason := why_fixed(scenario):
+        raise InputError(reason)
+    if slot >= scenario.spec.slots:
+        raise InputError("the run is in its last slot")
+    if len(scenario.resolved["events"]) >= _MOST_EVENTS:
+        raise InputError(f"the scenario already has {_MOST_EVENTS:,} events")
+    files = Files(folder, _Plain(""))
+    files.first_edition = scenario.spec.edition == 1
+    # It goes last, since an event's random draws depend on its place in the list.
+    events = [*deepcopy(scenario.resolved["events"]), _event(scenario, wish, slot, files.problems)]
+    top = scenario.spec.model_copy(update={"channels": as_typed(scenario.resolved["channels"])})
+    reader = TimelineReader(top, scenario.graph, scenario.laws, scenario.physical, files)
+    timeline = reader.read(check_events(as_typed(events), files), ("events", len(events) - 1))
+    # A cell is off at the start if its first event is a join, and the past must not change.
+    for cell in set(timeline.absent) ^ set(scenario.timeline.absent):
+        state = "is already on" if cell in timeline.absent else "has not joined yet; add it first"
+        raise InputError(f"cell {scenario.graph.cells[cell]!r} {state}")
+    dropped = [_drop(events, key, names) for key, names in reader.moot]
+    resolved = scenario.resolved | {"events": events}
+    return Amended(replace(scenario, timeline=timeline, resolved=resolved, repeats=None), dropped)
+
+
+def _event(scenario: Scenario, wish: Intervention, slot: int, problems: Problems) -> dict[str, Any]:
+    action, names = wish.action, list(wish.cells)
+    for name in names:
+        find_cell(name, scenario.graph.indexes, (), problems)
+    if action in _ON_PAIRS:
+        if len(names) != 2:
+            raise InputError(f"{action} takes two cells")
+        return {"at": slot, action: [names]}
+    if action not in ("jam", "unjam"):
+        if not names:
+            raise InputError(f"{action} takes at least one cell")
+        return {"at": slot, action: names}
+    count = scenario.laws.means.shape[1]
+    if not 1 <= wish.channel <= count:
+        raise InputError(f"there is no channel {wish.channel}; they are 1 to {count}")
+    # A name goes before a number, and may itself be one.
+    channel = scenario.laws.names[wish.channel - 1] if scenario.laws.names else wish.channel
+    if scenario.physical:
+        cells = [scenario.graph.indexes[name] for name in names or scenario.graph.cells]
+        outside = jammed_outside(scenario, slot, cells, wish.channel, channel, action == "jam")
+        return {"at": slot, "outside": outside}
+    law = {"model": "constant", "means": 0} if action == "jam" else {}
+    only = {"only_cells": names} if names else {}
+    return {"at": slot, "channels": law, "only_channels": [channel], **only}
+
+
+def _drop(events: list[dict[str, Any]], key: Key, names: list[str]) -> str:
+    """An event that is left empty stays in the list, so that the others keep their places."""
+    event, action = events[int(key[1])], str(key[2])
+    entries, entry = event[action], names if action in _ON_PAIRS else names[0]
+    entries = [entries] if entries == entry else list(entries)
+    entries.remove(entry)
+    event[action] = entries
+    return f"{action} of {listing(names)} at slot {event['at']:,}"

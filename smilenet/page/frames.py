@@ -1,0 +1,67 @@
+"""Each cell's channels at each row of the metrics, which are the frames of the page's slider."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from itertools import groupby
+
+from smilenet.page.thinning import Track, short
+from smilenet.reading.folder import Run
+from smilenet.reading.lines import LogFile
+
+
+class Frames:
+    def __init__(self, run: Run, drawn: int) -> None:
+        self._run, self._drawn = run, drawn
+        paths = (run.path / name for name in ("channels.jsonl", "frames.jsonl"))
+        self._files = [LogFile(path, {"slot": int}) for path in paths if path.exists()]
+        self.has_sending = (run.path / "frames.jsonl").exists()
+        self._tracks: dict[str, list[Track]] = {
+            key: [[] for _ in range(drawn)] for key in ("held", "sending", "stable")
+        }
+
+    def catch_up(self) -> None:
+        indexes = self._run.graph.indexes
+        for line in (line for file in self._files for line in file.read()):
+            for key in self._tracks.keys() & line.keys():
+                for name, channel in line[key].items():
+                    if (cell := indexes[name]) < self._drawn:
+                        self._tracks[key][cell].append((line["slot"], channel or 0))
+
+    def tracks(self) -> dict[str, list[Track]]:
+        tracks, summary = dict(self._tracks), self._run.summary or {}
+        if summary:
+            # The summary looks at the run's close as a whole, and has the last word.
+            for key, entry in (("held", "allocation"), ("stable", "stable_allocation")):
+                cells = zip(tracks[key], self._run.cells, strict=False)
+                tracks[key] = [[*t, (summary["slots"], summary[entry][n] or 0)] for t, n in cells]
+        if not self.has_sending:
+            tracks |= {"sending": tracks["held"], "stable": self._stable_of_older_folder()}
+        return tracks | {"mean": self._means(tracks["held"])}
+
+    def _stable_of_older_folder(self) -> list[Track]:
+        run, world = self._run, self._run.world()
+        eras = [(0, run.stable_allocation(world))]
+        for slot, changes in groupby(run.changes, lambda change: change.slot):
+            for change in changes:
+                world.apply(change)
+            eras.append((slot + 1, run.stable_allocation(world)))
+        return [[(slot, stable[cell]) for slot, stable in eras] for cell in range(self._drawn)]
+
+    def _means(self, held: list[Track]) -> list[Track]:
+        """The true mean of the channel that each cell holds."""
+        news = defaultdict(list)
+        for change in self._run.changes:
+            if change.action == "channel":
+                news[change.cells[0]].append(change)
+        tracks = []
+        for cell, channels in enumerate(held):
+            means, track, applied = list(self._run.network["means"][cell]), [], 0
+            slots = [slot for slot, _ in channels]
+            for slot in sorted({*slots, *(change.slot + 1 for change in news[cell])}):
+                while applied < len(news[cell]) and (change := news[cell][applied]).slot < slot:
+                    means[change.channel - 1], applied = change.mean, applied + 1
+                at = bisect_left(slots, slot + 1)
+                channel = channels[at - 1][1] if at else 0
+                track.append((slot, short(means[channel - 1]) if channel else None))
+            tracks.append(track)
+        return tracks

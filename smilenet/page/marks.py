@@ -1,0 +1,53 @@
+"""The events on the page's time axes: one mark for all that changed in a slot."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from wire.names import listing
+from wire.plan import Change
+
+_MOST_MARKS, _MOST_SENTENCES = 2000, 6
+# A radio's edges and rates follow from these.
+_CAUSES = ("move", "move_station", "tx_dbm", "outside")
+_WORDS = {"add_edge": "edge", "remove_edge": "no edge", "tx_dbm": "power", "move_station": "move"}
+
+
+def marks(changes: Sequence[Change], names: Sequence[str]) -> list[dict[str, Any]]:
+    found = []
+    for slot, group in groupby(changes, lambda change: change.slot):
+        batch = [*group]
+        batch = [change for change in batch if change.action in _CAUSES] or batch
+        sentences = [*_sentences(batch, names)]
+        if (more := len(sentences) - _MOST_SENTENCES) > 0:
+            sentences[_MOST_SENTENCES:] = [f"and {more:,} more"]
+        found.append({"slot": slot, "label": _label(batch, names), "text": "; ".join(sentences)})
+    return found[-_MOST_MARKS:]
+
+
+def _label(batch: list[Change], names: Sequence[str]) -> str:
+    first = batch[0]
+    alike = [change for change in batch if change.action == first.action]
+    if first.action == "channel":
+        word = "rates" if any(change.mean for change in alike) else "jam"
+        return f"{word} ch {listing(sorted({str(change.channel) for change in alike}), 2)}"
+    cells = ["-".join(names[cell] for cell in change.cells) for change in alike]
+    return f"{_WORDS.get(first.action, first.action)} {listing(cells, 2)}".strip()
+
+
+def _sentences(batch: list[Change], names: Sequence[str]) -> Iterator[str]:
+    rates = defaultdict[int, list[Change]](list)
+    for change in batch:
+        if change.action == "channel":
+            rates[change.channel].append(change)
+        else:
+            yield change.sentence(names)
+    for channel, changes in rates.items():
+        cells = listing([names[change.cells[0]] for change in changes], 4)
+        if not any(change.mean for change in changes):
+            yield f"channel {channel} was jammed for cell {cells}"
+        elif len(changes) > 1:
+            yield f"channel {channel} got new rates for cell {cells}"
+        else:
+            yield changes[0].sentence(names)

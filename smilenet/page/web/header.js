@@ -1,0 +1,70 @@
+// The top of the page: what run this is, how it stands, and its figures.
+
+import { byId, html, setText, show } from "./dom.js";
+import { on, run, store } from "./store.js";
+import { count, number, percent } from "./words.js";
+
+function status() {
+  const { history: { summary, metrics }, now, isCutOff } = store;
+  if (isCutOff) return "smilenet no longer answers. This is the last that the page heard.";
+  if (now) {
+    const doing = { go: "Running", hold: "Paused", allocation: "Stepping", event: "Stepping" }[now.order];
+    return doing ? `${doing} at slot ${number(now.slot)} of ${number(run.slots)}.` : "Waiting for the cells to join.";
+  }
+  const slots = count(metrics.slot?.at(-1) ?? 0, "slot");
+  if (summary.status === "complete") return `The run is complete after ${slots}, and so is its folder.`;
+  if (!summary.status) return `The run is unfinished after ${slots}.`;
+  return `The run ${summary.status === "failed" ? "failed" : "was interrupted"} after ${slots}: ${summary.cause}.`;
+}
+
+function figuresSoFar(metrics) {
+  const last = (key) => number(metrics[key]?.at(-1));
+  return {
+    "Figures up to slot": last("slot"),
+    "Sum rate / stable": `${last("sum_rate")} / ${last("stable_sum_rate")}`,
+    Regret: last("regret"),
+    "Cell regret": last("cell_regret"),
+    "Collided cell-slots": last("collisions"),
+    Messages: last("messages"),
+  };
+}
+
+function finalFigures(summary) {
+  const of = (key) => number(summary[key]);
+  return {
+    Allocation: summary.is_stable ? "stable" : "not stable",
+    "On stable channel": count(summary.cells_on_stable, "cell"),
+    "Sum rate / stable": `${of("final_sum_rate")} / ${of("stable_sum_rate")}`,
+    [summary.best_is_exact === false ? "Of the best plan found" : "Of the best plan"]: percent(summary.share_of_best),
+    Fairness: of("fairness"),
+    "Worst cell's rate": of("worst_rate"),
+    ...("throughput" in summary && {
+      Throughput: of("throughput"),
+      "Packets dropped": of("dropped"),
+      "Delay, mean / 95%": `${of("mean_delay")} / ${of("p95_delay")}`,
+    }),
+    Regret: of("regret"),
+    "Cell regret": of("cell_regret"),
+    "Collided cell-slots": of("collisions"),
+    Allocations: of("allocations"),
+    Messages: of("messages"),
+    "Digest begins": summary.digest?.slice(0, 8) ?? "–",
+  };
+}
+
+function draw() {
+  const { summary, metrics, warnings } = store.history;
+  setText(byId("status"), status());
+  byId("status").classList.toggle("bad", store.isCutOff || (summary.status ?? "complete") !== "complete");
+  const figures = summary.status ? finalFigures(summary) : figuresSoFar(metrics);
+  const figure = ([title, value]) => html("div", {}, html("dt", {}, title), html("dd", {}, value));
+  show(byId("figures"), figures, () => Object.entries(figures).map(figure));
+  show(byId("warnings"), warnings, () => warnings.map((text) => html("li", {}, `Warning: ${text}`)));
+}
+
+export function startHeader() {
+  const radio = run.access ? ` The radio is physical, with access ${run.access}, and rates are in Mbit/s.` : "";
+  const size = `${count(run.cellCount, "cell")}, ${count(run.channelCount, "channel")}`;
+  setText(byId("about"), `${size}, policy ${run.policy.name}, seed ${run.seed}.${radio}`);
+  on(["history", "now", "isCutOff"], draw);
+}

@@ -1,0 +1,70 @@
+// What the map's colors and signs mean, and how many cells have each.
+
+import { byId, html, setText, show, svg } from "./dom.js";
+import { dress, makeNode } from "./node.js";
+import { channelLook, PHASES, plainLook } from "./palette.js";
+import { run, shares, store } from "./store.js";
+import { channelText, count, number } from "./words.js";
+
+const MOST_CHANNELS = 24;
+
+export function lookOf(cell) {
+  const { view } = store, by = byId("color-by").value;
+  if (by === "phase") return plainLook(PHASES[view.phase[cell]] ?? "gray");
+  if (by === "stable") return plainLook(view.astray[cell] ? "orange" : "blue");
+  return channelLook(view.channel[cell]);
+}
+
+function entry(text, look, marks = []) {
+  const node = dress(makeNode({ transform: "translate(9 9) scale(0.65)" }), look, "", marks);
+  return html("li", {}, svg("svg", { width: 18, height: 18 }, node), text);
+}
+
+function line(text, kind) {
+  return html("li", {}, svg("svg", { width: 24, height: 18 }, svg("path", { class: kind, d: "M2 9h20" })), text);
+}
+
+function colors(by) {
+  if (by === "stable") {
+    return [entry("on its stable channel", plainLook("blue")), entry("off it", plainLook("orange"))];
+  }
+  if (by === "phase") return Object.entries(PHASES).map(([phase, name]) => entry(phase, plainLook(name)));
+  if (run.channelCount > MOST_CHANNELS) return html("li", {}, "Each cell shows its channel's number; colors repeat.");
+  return Array.from({ length: run.channelCount }, (_, at) => entry(channelText(at + 1), channelLook(at + 1)));
+}
+
+function signs(hasPhases, hasCuts) {
+  const gray = plainLook("gray"), phases = ["exploration", "ready", "allocation"];
+  return [
+    line("neighbors", "edges"),
+    line(shares ? "share a channel" : "collide", `clashes${shares ? " shared" : ""}`),
+    hasCuts && line("cut link", "cuts"),
+    entry("off its stable channel", gray, ["astray"]),
+    entry("silent", gray, ["silent"]),
+    hasPhases ? phases.map((phase) => entry(phase, gray, [phase])) : [],
+  ];
+}
+
+export function drawLegend() {
+  const { view, history } = store, by = byId("color-by").value;
+  const hasPhases = history.tracks.phase.some((track) => track.includes("exploration"));
+  const hasCuts = history.changes.some((change) => change[1] === "cut");
+  show(byId("colors"), by, () => colors(by));
+  show(byId("signs"), [hasPhases, hasCuts], () => signs(hasPhases, hasCuts));
+
+  const phases = Object.keys(PHASES).filter((phase) => phase !== "running")
+    .map((phase) => [phase, view.phase.filter((own) => own === phase).length]).filter(([, cells]) => cells);
+  const parts = [
+    `${number(view.astray.filter(Boolean).length)} off their stable channel`,
+    `${count(view.clashes.length, "pair")} ${shares ? "sharing" : "colliding"}`,
+    ...phases.map(([phase, cells]) => `${number(cells)} ${phase === "ready" ? "" : "in "}${phase}`),
+    view.off.size && `${number(view.off.size)} switched off`,
+  ];
+  setText(byId("counts"), parts.filter(Boolean).join(" · "));
+  const notes = [
+    run.cellCount > run.cells.length && `Only the first ${number(run.cells.length)} cells are drawn and counted.`,
+    run.hasFloors && "Floors lie side by side, the lowest on the left.",
+    !history.hasSending && "This older folder records which channel a cell held, and not when it was silent.",
+  ];
+  setText(byId("map-note"), notes.filter(Boolean).join(" "));
+}

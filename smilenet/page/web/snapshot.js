@@ -1,0 +1,71 @@
+// The network at the time that the page shows: a frame of the history, or a live run's present.
+
+import { on, run, shares, store, update } from "./store.js";
+
+export const edgeKey = (one, other) => one < other ? `${one} ${other}` : `${other} ${one}`;
+
+// The graph after every change before `slot`.
+export function graphBefore(slot) {
+  const edges = new Map(run.edges.map((edge) => [edgeKey(edge[0], edge[1]), edge]));
+  const off = new Set(run.absent), cut = new Set(), positions = [...run.positions];
+  for (const [at, action, one, other] of store.history.changes) {
+    if (at >= slot) break;
+    if (action === "add_edge") edges.set(edgeKey(one, other), [one, other]);
+    else if (action === "remove_edge") edges.delete(edgeKey(one, other));
+    else if (action === "cut") cut.add(edgeKey(one, other));
+    else if (action === "heal") cut.delete(edgeKey(one, other));
+    else if (action === "leave" || action === "crash") off.add(one);
+    else off.delete(one);
+  }
+  for (const [at, cell, ...place] of store.history.places) if (at < slot) positions[cell] = place;
+  const neighbors = run.cells.map(() => []);
+  for (const [one, other] of edges.values()) {
+    neighbors[one].push(other);
+    neighbors[other].push(one);
+  }
+  return { edges: [...edges.values()], neighbors, off, cut, positions };
+}
+
+// A track is a flat list of a frame, the value from that frame on, the next frame, and so on.
+function valueAt(track, frame) {
+  let value = null;
+  for (let at = 0; at < track.length && track[at] <= frame; at += 2) value = track[at + 1];
+  return value;
+}
+
+function snapshot() {
+  const { history, now } = store, isLatest = store.slot === null, isNow = isLatest && now !== null;
+  const frame = isLatest
+    ? history.frames.length - 1
+    : Math.max(0, history.frames.findLastIndex((at) => at <= store.slot));
+  const slot = isNow ? now.slot : history.frames[frame];
+  const column = (key) =>
+    run.cells.map((_, cell) => isNow ? now[key]?.[cell] : valueAt(history.tracks[key][cell] ?? [], frame));
+  const [sending, held, stable] = ["sending", "held", "stable"].map((key) => column(key).map((value) => value ?? 0));
+  const graph = graphBefore(isNow ? slot + 1 : slot);
+  const channel = sending.map((used, cell) => graph.off.has(cell) ? 0 : used || held[cell]);
+  const clashes = graph.edges.filter(([one, other]) => sending[one] && sending[one] === sending[other]);
+  // Where cells share, one for which no channel is left may be a guest on any.
+  const isAstray = (own, cell) => !graph.off.has(cell) && own !== stable[cell] && !(shares && !stable[cell]);
+  return {
+    ...graph,
+    slot,
+    frame,
+    isNow,
+    isLatest,
+    sending,
+    held,
+    stable,
+    channel,
+    clashes,
+    clashing: new Set(clashes.flat()),
+    astray: channel.map(isAstray),
+    phase: column("phase").map((phase, cell) => graph.off.has(cell) ? "off" : phase ?? "running"),
+    estimate: column("estimate"),
+    mean: column("mean"),
+  };
+}
+
+export function keepSnapshot() {
+  on(["history", "now", "slot"], () => update({ view: snapshot() }));
+}

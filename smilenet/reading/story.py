@@ -1,0 +1,48 @@
+"""What one cell's log says of its latest life."""
+
+from collections.abc import Iterable
+
+from smilenet.reading.lines import Line
+from wire.events import TEMPLATES
+
+
+class Story:
+    def __init__(self, lines: Iterable[Line] = ()) -> None:
+        # The latest line of each built-in kind.
+        self.last: dict[str, Line] = {}
+        # As they stood at the last commit.
+        self.bids: dict[int, float] = {}
+        self.blocks: dict[int, Line] = {}
+        self.estimates: dict[int, float] = {}
+        self.samples: dict[int, int] = {}
+        self.since, self.tolerance = 0, 0.0
+        self._blocks: dict[int, Line] = {}
+        for line in lines:
+            self.see(line)
+
+    @property
+    def channel(self) -> int | None:
+        return self.last["commit"]["channel"] if "commit" in self.last else None
+
+    def see(self, line: Line) -> None:
+        kind = line["event"]
+        if kind == "estimate":
+            self.estimates[line["channel"]] = line["estimate"]
+            self.samples[line["channel"]] = line["samples"]
+        elif kind == "start":
+            self.last, self.estimates, self.samples, self._blocks = {}, {}, {}, {}
+        elif kind in ("allocate", "settle"):
+            self._blocks = {}
+        elif kind == "block":
+            self._blocks[line["channel"]] = line
+        elif kind == "knowledge":
+            self.estimates = dict(enumerate(line["estimates"], 1))
+            self.samples = dict(enumerate(line["samples"], 1))
+        elif kind == "commit":
+            if "commit" not in self.last or line["channel"] != self.channel:
+                self.since = line["slot"]
+            self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", ()), 1))
+            self.blocks = dict(self._blocks)
+            self.tolerance = self.last.get("allocate", {}).get("tolerance", 0.0)
+        if kind in TEMPLATES:
+            self.last[kind] = line
