@@ -141,8 +141,11 @@ class RunFolder:
             self._append(self._logs[cell], lines)
         for cell, rows in report.transcripts.items():
             self._append(self._transcripts[cell], rows)
-        is_still = report.glance and report.glance.is_still
-        if is_still or time.monotonic() - self._flushed_at > self._flush_every:
+        patience = self._flush_every
+        if report.glance:
+            # A live page is waiting to read this.
+            patience = 0 if report.glance.is_still else min(patience, 0.5)
+        if time.monotonic() - self._flushed_at > patience:
             self.flush()
 
     def add_metrics(

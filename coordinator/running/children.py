@@ -68,6 +68,11 @@ def _free_megabytes() -> float | None:
     return min(limits, default=None)
 
 
+def command_for(module: str, *arguments: Any) -> list[str]:
+    """Starts the `main` of one of our modules, which finds these as JSON in `sys.argv[1]`."""
+    return [sys.executable, "-P", "-u", "-c", _BOOT.format(module), _ROOT, json.dumps(arguments)]
+
+
 class Children:
     """A medium, a launcher and its cells, around a socket that only this user can reach."""
 
@@ -162,9 +167,8 @@ class Children:
         self, module: str, descriptors: list[int], *arguments: Any
     ) -> subprocess.Popen[bytes]:
         descriptors = [self._lifeline, *descriptors]
-        boot, details = _BOOT.format(module), json.dumps([*descriptors, *arguments])
         return subprocess.Popen(
-            [sys.executable, "-P", "-u", "-c", boot, _ROOT, details],
+            command_for(module, *descriptors, *arguments),
             stdin=subprocess.DEVNULL,
             # Standard output is the summary's alone, whatever a policy prints.
             stdout=2,

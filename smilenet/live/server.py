@@ -10,6 +10,7 @@ from aiohttp import web
 
 from coordinator.running.controls import Controls
 from smilenet.live.door import Door
+from smilenet.live.reader import ReadingError
 from smilenet.live.view import View
 from smilenet.live.wishes import read_wish
 from smilenet.page.markup import to_json
@@ -52,8 +53,8 @@ class _Site:
             return _refusal(400, "the request's body is malformed")
         except InputError as error:
             return _refusal(400, str(error))
-        except OSError as error:
-            return _refusal(500, f"cannot read the run's folder: {error.strerror}")
+        except ReadingError as error:
+            return _refusal(500, f"cannot read the run's folder: {error}")
         finally:
             self._under_way -= 1
 
@@ -67,7 +68,7 @@ class _Site:
         return _answer(await self._view.history())
 
     async def cell(self, request: web.Request) -> web.Response:
-        return _answer(to_json(await self._view.about(request.query.get("number", ""))).encode())
+        return _answer(await self._view.about(request.query.get("number", "")))
 
     async def steer(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":
@@ -122,6 +123,12 @@ def serving(door: Door, view: View, controls: Controls) -> Iterator[None]:
         await web.SockSite(runner, door.socket).start()
         return runner
 
+    async def end() -> None:
+        await runner.cleanup()
+        for task in asyncio.all_tasks() - {asyncio.current_task()}:
+            task.cancel()
+        await view.reader.close()
+
     # A browser that leaves must not fill the terminal with what it never came back for.
     loop.set_exception_handler(lambda *_: None)
     thread = Thread(target=loop.run_forever, daemon=True)
@@ -130,6 +137,7 @@ def serving(door: Door, view: View, controls: Controls) -> Iterator[None]:
     try:
         yield
     finally:
-        asyncio.run_coroutine_threadsafe(runner.cleanup(), loop).result()
+        asyncio.run_coroutine_threadsafe(end(), loop).result()
         loop.call_soon_threadsafe(loop.stop)
         thread.join()
+        loop.close()

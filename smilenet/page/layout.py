@@ -70,7 +70,10 @@ def lay_out(graph: Graph) -> list[tuple[float, float]]:
     network.add_nodes_from(range(len(graph.cells)))
     positions = [(0.0, 0.0)] * len(graph.cells)
     width, left, top, height = 2.2 * math.sqrt(len(graph.cells)), 0.0, 0.0, 0.0
-    for members in sorted(networkx.connected_components(network), key=lambda m: (-len(m), min(m))):
+    parts = sorted(networkx.connected_components(network), key=lambda m: (-len(m), min(m)))
+    if len(parts[0]) > max(_MOST_BY_FORCES, len(graph.cells) / 2):
+        width = math.sqrt(len(parts[0]))
+    for members in parts:
         size = math.sqrt(len(members))
         if left and left + size > width:
             left, top, height = 0.0, top + height, 0.0
@@ -119,7 +122,7 @@ def _by_distances(part: "networkx.Graph[int]") -> Any:
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     points = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
-    points = networkx.rescale_layout(points)
-    # Cells with the same neighbors would lie in one spot.
-    points += np.random.default_rng(0).normal(0, 0.25 / math.sqrt(len(cells)), points.shape)
+    # Cells with the same neighbors would lie in one spot, and most others in the middle.
+    points += np.random.default_rng(0).normal(0, 0.3 / len(cells), points.shape)
+    points = networkx.rescale_layout(points.argsort(axis=0).argsort(axis=0).astype(float))
     return dict(zip(cells, points.tolist(), strict=True))

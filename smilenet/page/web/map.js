@@ -13,9 +13,9 @@ import { attachZoom } from "./zoom.js";
 const NUMBERED = 7, RINGED = 4.5;
 
 const map = byId("map");
-const [edges, cuts, clashes] = ["edges", "cuts", `clashes${shares ? " shared" : ""}`].map((name) =>
-  svg("path", { class: name })
-);
+const [edges, ownEdges, cuts, clashes] = ["edges", "edges own", "cuts", `clashes${shares ? " shared" : ""}`].map((
+  name,
+) => svg("path", { class: name }));
 const nodes = run.cells.map((name) => makeNode({ role: "button", "aria-label": `cell ${name}` }));
 const tips = nodes.map((node) => node.appendChild(svg("title")));
 const names = svg("g", { class: "names" }), scaleBar = svg("g");
@@ -40,6 +40,8 @@ function drawEdges() {
   edges.setAttribute("d", path(live.filter((edge) => !isCut(edge))));
   // The edges of a dense graph would hide its cells.
   edges.style.opacity = Math.max(0.08, Math.min(1, 5 * run.cells.length / live.length));
+  const isOwn = (edge) => !isCut(edge) && edge.some((cell) => store.chosen.includes(cell));
+  ownEdges.setAttribute("d", path(live.filter(isOwn)));
   cuts.setAttribute("d", path(live.filter(isCut)));
   clashes.setAttribute("d", path(view.clashes));
 }
@@ -101,7 +103,7 @@ function click(event, [x, y]) {
 
 export function startMap() {
   if (run.cells.length <= 8 || run.cells.length > 200) map.classList.add(run.cells.length <= 8 ? "few" : "many");
-  map.append(edges, clashes, cuts, svg("g", {}, nodes), names, scaleBar);
+  map.append(edges, ownEdges, clashes, cuts, svg("g", {}, nodes), names, scaleBar);
   const center = attachZoom(map, drawSoon, click);
   map.addEventListener("pointerover", (event) => {
     const cell = nodes.indexOf(event.target.closest(".node"));

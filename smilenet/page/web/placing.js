@@ -4,7 +4,7 @@ import { textWidth } from "./dom.js";
 import { run, store } from "./store.js";
 import { zoom } from "./zoom.js";
 
-const LEAST_RADIUS = 2.6, MOST_RADIUS = 19, BUCKET = 48, LINE = 14;
+const LEAST_RADIUS = 2.6, MOST_RADIUS = 19, MOST_NUDGED = 400, BUCKET = 48, LINE = 14;
 
 // The distance to a cell's nearest other one, for all but the most crowded third of them.
 function usualGap(points) {
@@ -20,6 +20,23 @@ const gap = usualGap(run.positions);
 
 function span(values) {
   return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+}
+
+// So that no cell hides another. Zooming in brings them back to their true places.
+function nudgeApart(points, least) {
+  for (let round = 0, moved = true; moved && round < 12; round++) {
+    moved = false;
+    points.forEach((one, at) => {
+      for (let next = at + 1; next < points.length; next++) {
+        const other = points[next], dx = other[0] - one[0], dy = other[1] - one[1];
+        if (dx * dx + dy * dy >= 0.98 * least * least) continue;
+        const push = (least / (Math.hypot(dx, dy) || least) - 1) / 2;
+        [one[0], one[1]] = [one[0] - push * dx, one[1] - push * dy];
+        [other[0], other[1]] = [other[0] + push * dx, other[1] + push * dy];
+        moved = true;
+      }
+    });
+  }
 }
 
 // The frame covers every place that a cell ever has, so the map stays still as cells move.
@@ -40,6 +57,8 @@ export function placeCells(positions, width, height) {
       (height / 2 - (y - (bottom + top) / 2) * scale) * zoom.scale + zoom.y + away * Math.sin(2.4 * nth),
     ];
   });
+  const inSight = points.filter(([x, y]) => x > 0 && y > 0 && x < width && y < height);
+  if (inSight.length <= MOST_NUDGED) nudgeApart(inSight, 2.4 * radius);
   return { points, radius, pixelsPerUnit: scale * zoom.scale };
 }
 

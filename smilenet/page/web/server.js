@@ -5,7 +5,7 @@ import { on, store, update } from "./store.js";
 
 const token = new URLSearchParams(location.search).get("token");
 // In milliseconds.
-const POLL = 200, HISTORY = 1000, RETRY = 1500, NOTICE = 12_000;
+const POLL = 200, HISTORY = 1000, RETRY = 1500, NOTICE = 8000;
 let noticeTimer = 0;
 
 async function request(path, query = {}, options = {}) {
@@ -54,12 +54,14 @@ export async function follow() {
         const history = await request("history");
         update({ history, now: history.isOver ? null : now, isCutOff: false });
         await askAboutCell();
-        historyDue = performance.now() + Math.max(HISTORY, 4 * (performance.now() - began));
+        historyDue = performance.now() + Math.min(3 * HISTORY, HISTORY + 2 * (performance.now() - began));
       } else {
         update({ now, isCutOff: false });
       }
     } catch (error) {
       console.warn(error);
+      // A fetch that reaches nobody fails with a TypeError.
+      if (!(error instanceof TypeError)) notify(error.message, true);
       update({ isCutOff: true });
       await sleep(RETRY);
     }

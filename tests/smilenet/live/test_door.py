@@ -6,7 +6,7 @@ from pathlib import Path
 import psutil
 import pytest
 from live_rigs import live
-from rigs import COMMAND, invoke, run, under_way, wait_for
+from rigs import COMMAND, invoke, is_gone, run, under_way, wait_for
 
 from smilenet.live.door import Door
 
@@ -81,3 +81,17 @@ def test_a_private_door_answers_only_to_loopback_names(published):
         assert door.socket.getsockname()[0] == "127.0.0.1" and len(token) >= 32
         assert door.objection("[::1]:9", None, token) is None
         assert "Host" in door.objection("192.0.2.1:9", None, token)
+
+
+def test_the_folders_reader_is_replaced_if_it_dies_and_does_not_outlive_the_command():
+    def readers():
+        family = psutil.Process().children(recursive=True)
+        return [one for one in family if not is_gone(one) and "live.reader" in str(one.cmdline())]
+
+    with live("paper-3x5", "--in-process", status=130) as page:
+        page.get("history")
+        (first,) = readers()
+        first.kill()
+        wait_for(lambda: page.request("GET", f"/history?{page.query}")[0] == 200 and readers())
+        (second,) = readers()
+    assert is_gone(second)
