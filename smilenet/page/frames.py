@@ -31,9 +31,14 @@ class Frames:
         tracks, summary = dict(self._tracks), self._run.summary or {}
         if summary:
             # The summary looks at the run's close as a whole, and has the last word.
-            for key, entry in (("held", "allocation"), ("stable", "stable_allocation")):
-                cells = zip(tracks[key], self._run.cells, strict=False)
-                tracks[key] = [[*t, (summary["slots"], summary[entry][n] or 0)] for t, n in cells]
+            ends = {"held": summary["allocation"], "stable": summary["stable_allocation"]}
+            hopping = set(summary.get("hopping", ()))
+            ends["sending"] = {name: c for name, c in ends["held"].items() if name not in hopping}
+            for key, end in ends.items():
+                tracks[key] = [
+                    [*track, (summary["slots"], end[name] or 0)] if name in end else track
+                    for track, name in zip(tracks[key], self._run.cells, strict=False)
+                ]
         if not self.has_sending:
             tracks |= {"sending": tracks["held"], "stable": self._stable_of_older_folder()}
         return tracks | {"mean": self._means(tracks["held"])}
