@@ -6,30 +6,10 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
+from agents.built_in import BUILT_IN
 from agents.carried import FINDER, MISSING_FILE, MODULE
 from agents.policy import Policy
 
-BUILT_IN = {
-    "smile": "smile.algorithm:Smile",
-    "smile-plus": "smile_plus.algorithm:SmilePlus",
-    "oracle": "baselines.references:Oracle",
-    "best": "baselines.references:Best",
-    "fixed": "baselines.references:Fixed",
-    "random": "baselines.references:RandomAccess",
-    "rca": "baselines.rca:Rca",
-    "dsee": "baselines.dsee:Dsee",
-    "dssl": "baselines.dssl:Dssl",
-    "de3": "baselines.de3:De3",
-    "got": "baselines.got:GameOfThrones",
-    "mctopm": "baselines.topm:MCTopM",
-    "selfish": "baselines.topm:Selfish",
-    "acs": "deployed.acs:Acs",
-    "lccs": "deployed.scanning:Lccs",
-    "gibbs": "deployed.scanning:Gibbs",
-    "cfl": "deployed.cfl:Cfl",
-    "thompson": "deployed.bandits:Thompson",
-    "exp3": "deployed.bandits:Exp3",
-}
 # These names were free in the first release, so a policy that a user installed under one keeps it.
 _LATER = ("best", "fixed", "acs", "lccs", "gibbs", "cfl", "thompson", "exp3")
 ENTRY_POINTS = "smilenet.policies"
@@ -54,7 +34,7 @@ def find_policy(
 ) -> type[Policy]:
     """`files` has the text of each file by its path: the policy's own, then those it imports."""
     if is_built_in(name):
-        module, _, attribute = BUILT_IN[name].partition(":")
+        module, _, attribute = BUILT_IN[name].home.partition(":")
         return as_policy(getattr(import_module(f".{module}", __package__), attribute), name)
     if not files and name not in installed():
         raise UnknownPolicyError(f"there is no policy named {name!r}")

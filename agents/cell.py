@@ -7,6 +7,7 @@ from copy import deepcopy
 from types import FrameType
 from typing import Any, NoReturn
 
+from agents.blame import users_line
 from agents.carried import MISSING_FILE
 from agents.policy import Policy
 from agents.port import Port
@@ -64,6 +65,11 @@ def raise_stuck(frame: FrameType | None, insist: bool) -> NoReturn:
     raise Stuck
 
 
+def life_seed(brief: Brief, slot: int) -> int:
+    """Of the cell's random stream, from the slot at which it is switched on."""
+    return stream_seed(brief.seed, slot)
+
+
 class Cell:
     def __init__(self, brief: Brief, policy: type[Policy]) -> None:
         self._brief, self._policy_type = brief, policy
@@ -111,7 +117,7 @@ class Cell:
         brief = self._brief
         # What is heard at the start goes unlogged: the first line says it all.
         self._port = Port(Journal("", False))
-        radio = self._radio = Radio(brief, stream_seed(brief.seed, start.slot), self._port)
+        radio = self._radio = Radio(brief, life_seed(brief, start.slot), self._port)
         radio.slot = start.slot
         self._hear(start.heard)
         self._port.journal = self._journal
@@ -152,6 +158,8 @@ class Cell:
             reason = f"its policy raised {type(error).__name__}: {error}"[:500]
             if self._brief.files and isinstance(error, FileNotFoundError):
                 reason += f"; {MISSING_FILE}"
+        if place := users_line(error, self._policy_type, self._brief.files):
+            reason += f" ({place})"
         self._journal.enabled = True
         self._radio.record(events.Failed(reason, "".join(traceback.format_exception(error))))
         return PolicyError(reason, self._journal.take())

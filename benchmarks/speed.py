@@ -1,8 +1,9 @@
-"""Measures smilenet beside its peers and its first release. It takes about 35 minutes, on Linux.
+"""Measures smilenet beside its peers and its first release. It takes about half an hour, on Linux.
 
 Usage: python benchmarks/speed.py [PART...], where the parts are the functions in PARTS.
 SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA, and
-`compose` needs Docker and `make .venv/test-compose`. It builds on SMILENET_BASE, if that is set.
+two parts need `make .venv/test-compose`. `compose` also needs Docker.
+It builds on SMILENET_BASE, if that is set.
 """
 
 import json
@@ -13,7 +14,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
+import timeit
+from functools import cache, partial
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -67,6 +69,46 @@ def peers() -> None:
         for name, costs in zip(("now", RELEASE), zip(*rounds, strict=True), strict=True):
             ours = cells * 10 * slots / min(costs).seconds
             print(f"  {name}: {ours:,.0f}, x{ours / theirs:.1f}")
+
+
+def environment() -> None:
+    """Each cell takes its channels in turn, as an agent and as a SlotPolicy, in this process."""
+    import smilenet
+
+    class Turns(smilenet.SlotPolicy):
+        def start(self) -> None:
+            self.count, self.turn = len(self.radio.channels), int(self.radio.name)
+
+        def choose(self) -> int:
+            self.turn += 1
+            return 1 + self.turn % self.count
+
+        def observe(self, channel: int, rate: float, collided: bool) -> None:
+            pass
+
+    def as_agents(scenario: dict, count: int) -> None:
+        env, turn = smilenet.parallel_env(scenario), 0
+        env.reset()
+        numbers = {name: int(name) for name in env.agents}
+        while env.agents:
+            turn += 1
+            env.step({name: 1 + (numbers[name] + turn) % count for name in env.agents})
+
+    for cells, count, slots in ((3, 5, 50_000), (100, 10, 2000)):
+        scenario = {
+            "slots": slots,
+            "topology": {"cells": cells, "generate": "ring"},
+            "channels": {"count": count, "means": {"uniform": [5, 100]}},
+        }
+        works = partial(as_agents, scenario, count), partial(smilenet.run, scenario, policy=Turns)
+        rounds = [
+            [timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(7)
+        ]
+        ours, theirs = (1e6 * min(times) / cells / slots for times in zip(*rounds, strict=True))
+        print(
+            f"a step of {cells}x{count}: {ours:.1f} us a cell, "
+            f"and {theirs:.1f} as a SlotPolicy; x{ours / theirs:.2f}"
+        )
 
 
 def as_released(scenario: dict) -> dict:
@@ -190,7 +232,7 @@ def reading() -> None:
         print("inspect 100,000 sites:", measure("inspect", Path(folder, "s.yaml")))
 
 
-PARTS = (make_run, compose, processes, peers, paper, horizon, reading, size)
+PARTS = (make_run, compose, processes, peers, environment, paper, horizon, reading, size)
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)

@@ -10,14 +10,35 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from coordinator.scenario.problems import ScenarioError
     from smilenet.for_policies import Policy, Radio, Seen, SlotPolicy
-    from smilenet.running import Result, run
+    from smilenet.results import Result, open_run
+    from smilenet.rl.making import parallel_env
+    from smilenet.rl.step_policy import StepPolicy
+    from smilenet.running import run
+    from smilenet.sweeping.interface import Sweep, sweep
 
-__version__ = "0.3.0"
-__all__ = ["Policy", "Radio", "Result", "ScenarioError", "Seen", "SlotPolicy", "run"]
+__version__ = "0.4.0"
+__all__ = [
+    "Policy",
+    "Radio",
+    "Result",
+    "ScenarioError",
+    "Seen",
+    "SlotPolicy",
+    "StepPolicy",
+    "Sweep",
+    "open_run",
+    "parallel_env",
+    "run",
+    "sweep",
+]
 
 _HOMES = {
     **dict.fromkeys(("Policy", "Radio", "Seen", "SlotPolicy"), "smilenet.for_policies"),
-    **dict.fromkeys(("Result", "ScenarioError", "run"), "smilenet.running"),
+    **dict.fromkeys(("ScenarioError", "run"), "smilenet.running"),
+    **dict.fromkeys(("Result", "open_run"), "smilenet.results"),
+    **dict.fromkeys(("Sweep", "sweep"), "smilenet.sweeping.interface"),
+    "StepPolicy": "smilenet.rl.step_policy",
+    "parallel_env": "smilenet.rl.making",
 }
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from smilenet.running import Result, run
+from smilenet.results import Result
+from smilenet.running import run
 
 _HORIZONS = (1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
 _QUICK_SECONDS = 0.1

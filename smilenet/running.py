@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -17,42 +16,10 @@ from coordinator.running.stopping import StopRequest, stop_on_signals
 from coordinator.running.supervisor import Supervisor
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.problems import ScenarioError
-from coordinator.scoring.scorer import Metrics
-from wire.session import Ending, Status
+from smilenet.results import Result, result_of
+from wire.session import Ending
 
 Driver = Callable[[Recorder, StopRequest], Ending]
-
-
-@dataclass(frozen=True)
-class Result:
-    """A run's summary, as in summary.json, and the rows of metrics.csv."""
-
-    status: Status
-    cause: str | None
-    slots: int
-    digest: str | None
-    allocation: dict[str, int | None]
-    stable_allocation: dict[str, int | None]
-    is_stable: bool
-    cells_on_stable: int
-    stable_sum_rate: float
-    final_sum_rate: float
-    mean_sum_rate: float | None
-    regret: float
-    cell_regret: float
-    collisions: int
-    messages: int
-    allocations: int | None
-    folder: Path | None
-    summary: dict[str, Any]
-    metrics: list[Metrics]
-    cell_rates: dict[str, float] = field(default_factory=dict)
-    colliding: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def __repr__(self) -> str:
-        shown = ("status", "slots", "is_stable", "final_sum_rate", "regret", "cell_regret")
-        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
 
 def run(
@@ -107,5 +74,4 @@ def execute(
     with nullcontext(stop) if stop else stop_on_signals() as stop:
         recorder = Recorder(scenario, folder, smilenet.__version__, progress)
         summary = recorder.finish(drive(recorder, stop))
-    values = {**summary, "folder": folder, "summary": summary, "metrics": recorder.scorer.metrics}
-    return Result(**{one.name: values[one.name] for one in fields(Result)})
+    return result_of(summary, recorder.scorer.metrics, folder)

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from agents import launcher
-from agents.catalog import BUILT_IN
+from agents.built_in import BUILT_IN
 from medium import process as medium_process
 from wire.errors import InputError
 

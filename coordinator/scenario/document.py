@@ -128,6 +128,11 @@ def as_typed(value: Any) -> Any:
     """Python data as if it had been read from a file: an unshared copy, with text for scalars."""
     if isinstance(value, type):
         return value
+    if any(kind.__module__.startswith("networkx.") for kind in type(value).__mro__):
+        # A graph is read later, as a whole. Its views of nodes and of edges are lists.
+        if hasattr(value, "adj"):
+            return value
+        value = [*map(str, value)] if type(value).__name__ == "NodeView" else _pairs(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -139,6 +144,11 @@ def as_typed(value: Any) -> Any:
     return (
         value.as_posix() if isinstance(value, PurePath) else value if value is None else str(value)
     )
+
+
+def _pairs(view: Any) -> Any:
+    is_edges = "Edge" in type(view).__name__
+    return [[str(edge[0]), str(edge[1])] for edge in view] if is_edges else view
 
 
 def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) -> None:

@@ -14,6 +14,7 @@ from coordinator.scenario.channels import Laws, read_channels
 from coordinator.scenario.files import Files
 from coordinator.scenario.fixed_plan import read_plan, written
 from coordinator.scenario.keys import Section, validate
+from coordinator.scenario.networkx_graphs import adopt_graph
 from coordinator.scenario.physical.radio import PhysicalRadio, read_physical
 from coordinator.scenario.physical_spec import Physical
 from coordinator.scenario.policy_choice import PolicyChoice, read_policy
@@ -94,6 +95,7 @@ def load_scenario(
         data["topology"] = stored
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
+    adopt_graph(data, problems)
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
         top = validate(spec.Spec, data, (), problems)

@@ -9,7 +9,8 @@ import msgpack
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from agents.baselines.references import Best, Fixed, Oracle
-from agents.catalog import BUILT_IN, UnknownPolicyError, as_policy, find_policy, installed
+from agents.built_in import BUILT_IN
+from agents.catalog import UnknownPolicyError, as_policy, find_policy, installed
 from agents.policy import Policy
 from coordinator.scenario.files import Files
 from coordinator.scenario.keys import explain
@@ -20,7 +21,7 @@ from formats.numbers import to_number, to_whole
 
 _KEY, _NAME = ("policy",), ("policy", "name")
 # The settings that users give to policies whose cells are each told their own channel.
-_TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: (), Fixed: ("channels",)}
+TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: (), Fixed: ("channels",)}
 
 
 class PolicyChoice(NamedTuple):
@@ -55,7 +56,7 @@ def read_policy(value: Any, files: Files, optional: Collection[str] = ()) -> Pol
         unknown = isinstance(named, str) and not texts and name not in installed()
         hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""
         problems.fail(_NAME, f"{error}{hint}")
-    known = _TOLD.get(policy, getattr(policy.Settings, "__dataclass_fields__", ()))
+    known = TOLD.get(policy, getattr(policy.Settings, "__dataclass_fields__", ()))
     given = {key: value for key, value in given.items() if key in known or key not in optional}
     is_told = policy in (Oracle, Best)
     if is_told and given:

@@ -1,17 +1,69 @@
 """The list of commands."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import smilenet
-from smilenet.commands import authoring, comparing, compose, debugging, parts, run, scenarios
+from smilenet.commands import (
+    authoring,
+    comparing,
+    compose,
+    debugging,
+    parts,
+    policies,
+    run,
+    scenarios,
+)
 from smilenet.commands.terminal import plainly, say
 
+_GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Describe a network": (
+        scenarios.scenarios,
+        authoring.new,
+        scenarios.inspect,
+        authoring.fit,
+        authoring.schema,
+    ),
+    "Run it": (run.run, compose.compose),
+    "Understand a run": (
+        debugging.report,
+        debugging.explain,
+        debugging.logs,
+        debugging.check,
+        debugging.replay,
+        debugging.export,
+    ),
+    "Compare policies": (
+        policies.policies,
+        comparing.sweep,
+        comparing.conform,
+        comparing.reproduce,
+    ),
+    "Start the parts by hand": (parts.coordinator, parts.medium, parts.cell),
+}
+
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, commands in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(one.__name__.ljust(width), _gist(one)) for one in commands])
+
+
+def _gist(command: Callable[..., None]) -> str:
+    return (command.__doc__ or "").split("\n")[0].split(". ")[0].rstrip(".") + "."
+
+
 app = typer.Typer(
+    cls=_Grouped,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -56,28 +108,5 @@ def _enter_project(command: str) -> None:
         say(f"warning: {stale}")
 
 
-for _command in (
-    run.run,
-    scenarios.scenarios,
-    scenarios.inspect,
-    authoring.new,
-    authoring.fit,
-    authoring.schema,
-    debugging.logs,
-    debugging.explain,
-    debugging.check,
-    debugging.replay,
-    debugging.report,
-    debugging.export,
-    comparing.conform,
-    comparing.sweep,
-    comparing.reproduce,
-    compose.compose,
-    parts.coordinator,
-    parts.medium,
-    parts.cell,
-):
-    # The whole first line, where the list of commands would cut it off.
-    app.command(
-        short_help=(_command.__doc__ or "").split("\n")[0].split(". ")[0].rstrip(".") + "."
-    )(plainly(_command))
+for _command in chain.from_iterable(_GROUPS.values()):
+    app.command()(plainly(_command))

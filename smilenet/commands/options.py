@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from agents.built_in import BUILT_IN
 from smilenet.commands.terminal import say
 from wire.errors import InputError
 
@@ -29,7 +30,12 @@ ScenarioName = Annotated[
 Seed = Annotated[str | None, text_option("N", "In place of the scenario's seed.")]
 Slots = Annotated[str | None, text_option("N", "In place of its length; 1e6 works.")]
 PolicyName = Annotated[
-    str | None, text_option("NAME", "In place of its policy: a name, or FILE.py:CLASS.")
+    str | None,
+    text_option(
+        "NAME",
+        f"In place of its policy: FILE.py:CLASS, or one of {', '.join(BUILT_IN)}. "
+        "`smilenet policies` describes them.",
+    ),
 ]
 Settings = Annotated[
     list[str] | None,

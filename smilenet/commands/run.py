@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from coordinator.running.stopping import StopRequest
     from coordinator.scenario.load import Scenario
     from smilenet.live.session import Live
-    from smilenet.running import Driver, Result
+    from smilenet.results import Result
+    from smilenet.running import Driver
 
 _MOST_ROWS = 20
 

@@ -136,9 +136,10 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: in
             print("  ".join(cells).rstrip())
 
 
-def show(text: str, title: str = "") -> None:
+def show(text: str, title: str = "", indent: int = 10) -> None:
     """A line of results. On a terminal it is broken between words, so that numbers stay whole."""
-    print(_wrap(f"{title:<9} {text}" if title else text, 10 if title else 2, _terminal_width()))
+    line = f"{title:<{indent - 1}} {text}" if title else text
+    print(_wrap(line, indent if title else 2, _terminal_width()))
 
 
 def _wrap(text: str, indent: int, width: int | None) -> str:

@@ -28,6 +28,8 @@ Outcome = dict[str, Any]
 
 # A policy's files are loaded under one module name, so a worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
+# Policies that were given as classes. Pickle cannot carry all of them, but a fork inherits this.
+_CLASSES: dict[int, type] = {}
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,15 @@ class Arm:
     resolved: dict[str, Any]
     files: dict[str, bytes]
     version: str = smilenet.__version__
+    # Names a class in `_CLASSES`.
+    policy_class: int | None = None
 
     @cached_property
     def key(self) -> str:
         """Changes whenever the runs might, so that a sweep never resumes from stale results."""
         whole = blake2b(json.dumps([self.version, self.resolved]).encode(), digest_size=8)
+        # Nothing tells whether a class still does what it did, so its runs are never resumed.
+        whole.update(os.urandom(8) if self.policy_class else b"")
         for name in sorted(self.files):
             whole.update(blake2b(self.files[name]).digest())
         return whole.hexdigest()
@@ -73,12 +79,14 @@ def plan_arms(
 
     A policy's setting applies to the policies that have it, and some policy must.
     """
-    arms: list[tuple[Arm, ScenarioSource]] = []
+    arms: list[tuple[Arm, int]] = []
     warnings = []
     own = {key: key[7:] for key in (*settings, *varied) if key.startswith("policy.")}
     own.pop("policy.name", None)
     unused = dict(own)
-    for source, label, *texts in product(sources, policies or [""], *varied.values()):
+    for (at, source), label, *texts in product(
+        enumerate(sources), policies or [""], *varied.values()
+    ):
         chosen = dict(zip(varied, texts, strict=True))
         overrides = {"policy": policies[label]} if label else {}
         overrides |= {**settings, **{key: varied[key][text] for key, text in chosen.items()}}
@@ -90,12 +98,15 @@ def plan_arms(
                     warnings.append(f"{key} replaces the {setting} that the name {label} shows")
             else:
                 chosen.pop(key, None)
-        shared = any(arm.scenario == loaded.name and other != source for arm, other in arms)
-        name = str(source) if shared else loaded.name
-        resolved = {**loaded.resolved, "seed": 0}
-        arm = Arm(name, label or loaded.policy.name, chosen, resolved, loaded.files)
-        if (arm, source) not in arms:
-            arms.append((arm, source))
+        name = loaded.name
+        if any(arm.scenario == name and other != at for arm, other in arms):
+            name = f"{name} {at + 1}" if isinstance(source, Mapping) else str(source)
+        policy, resolved = loaded.policy, {**loaded.resolved, "seed": 0}
+        if token := id(policy.policy) if policy.is_class else None:
+            _CLASSES[token] = policy.policy
+        arm = Arm(name, label or policy.name, chosen, resolved, loaded.files, policy_class=token)
+        if (arm, at) not in arms:
+            arms.append((arm, at))
             warnings += [*loaded.warnings, *Forecast(loaded).slow_channels()]
     if unused:
         known = {key for arm, _ in arms for key in arm.resolved["policy"]} - {"name"}
@@ -121,7 +132,8 @@ def perform(job: Job) -> Outcome:
     ):
         try:
             write_inputs(Path(folder), job.arm.files)
-            scenario = load_scenario(job.arm.resolved, {"seed": job.seed}, Path(folder))
+            given = {"policy.name": _CLASSES[token]} if (token := job.arm.policy_class) else {}
+            scenario = load_scenario(job.arm.resolved, {"seed": job.seed, **given}, Path(folder))
             recorder = Recorder(scenario, None, smilenet.__version__)
             summary = recorder.finish(run_in_process(recorder, StopRequest()))
         except (ScenarioError, OSError, MemoryError) as error:

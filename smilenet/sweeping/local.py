@@ -1,5 +1,6 @@
 """Runs jobs on this machine's cores."""
 
+import gc
 import logging
 import os
 import signal
@@ -56,6 +57,8 @@ def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job
 
 def _settle_in(held: int, keeper: int) -> None:
     os.close(keeper)
+    # Else a collection here could run the caller's finalizers, and delete its temporary files.
+    gc.freeze()
     # Ctrl-C is for the sweep, whose end is then the workers' too.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

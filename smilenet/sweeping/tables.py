@@ -1,10 +1,10 @@
-"""A sweep's CSV files."""
+"""A sweep's tables, and their CSV files."""
 
 import csv
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from coordinator.record.run_folder import writing
 from coordinator.scoring.delays import FIGURES
@@ -24,7 +24,18 @@ _PER_RUN = (
 )
 
 
+class Table(NamedTuple):
+    header: list[str]
+    rows: Iterable[list[Any]]
+
+
 def write_tables(folder: Path, series: Sequence[Series]) -> None:
+    for name, table in tables(series).items():
+        _write(folder / f"{name}.csv", *table)
+
+
+def tables(series: Sequence[Series]) -> dict[str, Table]:
+    """The rows are made as they are read, and so can be read only once."""
     varied = list(dict.fromkeys(key for one in series for key in one.arm.varied))
     names = ["scenario", "policy", *(f"set.{key}" if key in _PER_RUN else key for key in varied)]
 
@@ -33,34 +44,31 @@ def write_tables(folder: Path, series: Sequence[Series]) -> None:
 
     arms = [(keys(one.arm), one) for one in series]
     runs = [([*arm, seed], run) for arm, one in arms for seed, run in one.runs.items()]
-    _write(
-        folder / "runs.csv",
-        [*names, "seed", *_PER_RUN],
-        ([*k, *map(r.get, _PER_RUN)] for k, r in runs),
-    )
-    _write(
-        folder / "curves.csv",
-        [*names, "seed", *Metrics._fields],
-        ([*key, *row] for key, run in runs for row in metrics_of(run)),
-    )
-    _write(
-        folder / "summary.csv",
-        [*names, "runs", "measure", "mean", "low", "high"],
-        (
-            [*arm, len(one.finished), measure, *_ends(interval)]
-            for arm, one in arms
-            for measure, interval in one.totals().items()
+    return {
+        "runs": Table(
+            [*names, "seed", *_PER_RUN], ([*key, *map(run.get, _PER_RUN)] for key, run in runs)
         ),
-    )
-    _write(
-        folder / "differences.csv",
-        [*names, "against", "pairs", "measure", "mean", "low", "high", "includes_zero"],
-        (
-            [*keys(arm), base.label, pairs, measure, *_ends(interval), interval.includes_zero]
-            for arm, base, pairs, measures in differences(series)
-            for measure, interval in measures.items()
+        "curves": Table(
+            [*names, "seed", *Metrics._fields],
+            ([*key, *row] for key, run in runs for row in metrics_of(run)),
         ),
-    )
+        "summary": Table(
+            [*names, "runs", "measure", "mean", "low", "high"],
+            (
+                [*arm, len(one.finished), measure, *_ends(interval)]
+                for arm, one in arms
+                for measure, interval in one.totals().items()
+            ),
+        ),
+        "differences": Table(
+            [*names, "against", "pairs", "measure", "mean", "low", "high", "includes_zero"],
+            (
+                [*keys(arm), base.label, pairs, measure, *_ends(interval), interval.includes_zero]
+                for arm, base, pairs, measures in differences(series)
+                for measure, interval in measures.items()
+            ),
+        ),
+    }
 
 
 def _ends(interval: Interval) -> list[float | None]:

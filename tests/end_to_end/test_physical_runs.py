@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from rigs import command, invoke, physical, public_data, run, settings_for, summary, write
 
-from agents.catalog import BUILT_IN
+from agents.built_in import BUILT_IN
 
 
 def busy(access, policy="smile", slots=20_000):

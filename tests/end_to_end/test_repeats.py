@@ -10,7 +10,7 @@ import pytest
 from rigs import command, constant, held, invoke, mistakes, policy_with_belongings, run, write
 
 import smilenet
-from agents.catalog import BUILT_IN
+from agents.built_in import BUILT_IN
 from coordinator.scenario import spec
 from coordinator.scenario.physical_spec import Physical
 from coordinator.scenario.traffic import Traffic

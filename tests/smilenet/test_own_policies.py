@@ -133,3 +133,14 @@ def test_a_cell_that_imports_nothing_of_ours_takes_part(start):
     for part in parts:
         ended(part, 0)
     assert summary(Path("run"))["allocation"] == {"1": 1, "2": 5, "3": 3}
+
+
+@pytest.mark.parametrize("words", [["run"], ["run", "--in-process"], ["sweep", "--seeds", "1"]])
+def test_the_terminal_shows_the_file_the_line_and_the_exception_of_a_policy_that_raises(words):
+    write("sums.py", "import statistics\n\ndef middle(rates):\n    return statistics.mean(rates)\n")
+    text = (
+        "import smilenet, sums\nclass Bad(smilenet.Policy):\n  async def run(self): sums.middle([])"
+    )
+    said = command(*words, "paper-3x5", "--policy", write("bad.py", text) + ":Bad", status=1).stderr
+    assert "StatisticsError: mean requires" in said
+    assert "(sums.py:4: return statistics.mean(rates))" in said

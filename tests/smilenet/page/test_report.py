@@ -7,7 +7,7 @@ import pytest
 from live_rigs import browser
 from rigs import NO_EXPLORATION, ROOT, constant, invoke, physical, run, settings_for, summary, write
 
-from agents.catalog import BUILT_IN
+from agents.built_in import BUILT_IN
 from smilenet.page.contents import Contents
 from smilenet.page.thinning import by_frame, collapse
 from smilenet.reading.folder import Run

@@ -1,0 +1,143 @@
+"""What a run gives to Python, whether it has just ended or was stored long ago."""
+
+import os
+from dataclasses import MISSING, dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_type_hints
+
+from coordinator.scenario.problems import ScenarioError
+from coordinator.scoring.scorer import Metrics
+from smilenet import notebook
+from smilenet.reading.folder import Run
+from smilenet.reading.logs import merged
+from wire.errors import InputError
+from wire.journal import ENVELOPE
+from wire.session import Status
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+# The columns of the table of cells, and the summary's keys for them.
+_OF_CELLS = {
+    "channel": "allocation",
+    "stable_channel": "stable_allocation",
+    "best_channel": "best_allocation",
+    "estimate": "estimates",
+    "true_mean": "means",
+    "rate": "cell_rates",
+    "collision_share": "collision_shares",
+    "airtime": "airtime",
+    "sinr_db": "sinr_db",
+}
+_SHOWN = ("status", "slots", "is_stable", "final_sum_rate", "regret", "cell_regret")
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run's summary, as in summary.json, and the rows of metrics.csv."""
+
+    status: Status
+    cause: str | None
+    slots: int
+    digest: str | None
+    allocation: dict[str, int | None]
+    stable_allocation: dict[str, int | None]
+    is_stable: bool
+    cells_on_stable: int
+    stable_sum_rate: float
+    final_sum_rate: float
+    mean_sum_rate: float | None
+    regret: float
+    cell_regret: float
+    collisions: int
+    messages: int
+    allocations: int | None
+    folder: Path | None
+    summary: dict[str, Any]
+    metrics: list[Metrics]
+    cell_rates: dict[str, float] = field(default_factory=dict)
+    colliding: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def frame(self, table: str = "metrics") -> "pandas.DataFrame":
+        """A pandas frame of the "metrics" over time, the "cells" at the end, or the log "events".
+
+        Only a run with a folder has events, and all of them are read into memory.
+        """
+        notebook.choose(table, ("metrics", "cells", "events"), "table")
+        if table == "metrics":
+            return notebook.frame((row._asdict() for row in self.metrics), Metrics._fields)
+        if table == "cells":
+            cells = notebook.frame(self._cells())
+            return cells.astype({name: "Int64" for name in cells if str(name).endswith("channel")})
+        if self.folder is None:
+            raise ValueError("this run kept no logs; give smilenet.run a folder as `out`")
+        return notebook.frame(merged(Run(self.folder)), ENVELOPE)
+
+    def plot(
+        self, figure: str = "sum-rate", ax: "Axes | None" = None, label: str | None = None
+    ) -> "Axes":
+        """Draw "sum-rate", "regret", "regret-per-ln-t" or "cell-regret", on `ax` or a new figure.
+
+        Several runs can be drawn on one `ax`. The `label` is by default the policy's name.
+        """
+        from smilenet.plotting import CURVES, Curves, draw_curves
+
+        notebook.choose(figure, CURVES, "figure")
+        if not self.metrics:
+            raise ValueError(f"this run ended before its first slot: {self.cause}")
+        ax = ax or notebook.new_axes()
+        curves = Curves.of_one_run(label or self.summary["policy"], self.metrics)
+        draw_curves(ax, figure, self.summary["name"], [curves], with_stable=True)
+        return ax
+
+    def __repr__(self) -> str:
+        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in _SHOWN)})"
+
+    def _repr_html_(self) -> str:
+        names, cells = ("name", "policy", "seed", *_SHOWN), self._cells()
+        notes = [*filter(None, [self.cause]), *(f"Warning: {text}" for text in self.warnings)]
+        return (
+            notebook.html_table(names, [[self.summary[name] for name in names]])
+            + notebook.html_table([*cells[0]], [[*cell.values()] for cell in cells])
+            + "".join(map(notebook.html_note, notes))
+        )
+
+    def _cells(self) -> list[dict[str, Any]]:
+        summary = self.summary
+        known = {column: summary[key] for column, key in _OF_CELLS.items() if key in summary}
+        return [
+            {"cell": cell}
+            | {column: values[cell] for column, values in known.items()}
+            | (summary.get("cell_traffic") or {}).get(cell, {})
+            for cell in self.allocation
+        ]
+
+
+def result_of(summary: dict[str, Any], metrics: list[Metrics], folder: Path | None) -> Result:
+    """An older summary lacks the fields that have a default."""
+    values = {**summary, "folder": folder, "summary": summary, "metrics": metrics}
+    given = (one for one in fields(Result) if one.name in values or one.default_factory is MISSING)
+    return Result(**{one.name: values[one.name] for one in given})
+
+
+def open_run(folder: str | os.PathLike[str]) -> Result:
+    """The result that a run folder holds, whichever release wrote it.
+
+    A folder that is missing, damaged or unfinished raises ScenarioError.
+    """
+    try:
+        run = Run(Path(folder))
+        if (summary := run.summary) is None:
+            why = "the run is still going on" if run.is_live else "the run was killed"
+            raise InputError(f"{folder} has no summary.json, since {why}")
+        types = get_type_hints(Metrics).items()
+        metrics = [Metrics(*(kind(row[name]) for name, kind in types)) for row in run.metrics()]
+        return result_of(summary, metrics, run.path)
+    except InputError as error:
+        raise ScenarioError(*error.problems) from None
+    except KeyError as error:
+        raise ScenarioError(f"{folder}: damaged; its results lack {error}") from None
+    except OSError as error:
+        raise ScenarioError(f"{error.filename}: {error.strerror}") from None

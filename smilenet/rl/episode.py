@@ -1,0 +1,126 @@
+"""One run of the real medium, a step at a time, with the caller in place of the cells' policies."""
+
+from random import Random
+
+import numpy as np
+
+from agents.cell import life_seed
+from coordinator.running.briefs import make_briefs
+from coordinator.scenario.load import Scenario
+from coordinator.scenario.planning import make_plan
+from coordinator.scoring.oracle import World
+from medium.core import Medium
+from smilenet.rl.senses import Observation, Senses, observation_size, slots_to_wait
+from wire.radio import Neighbors, Seen, Start, Step, Transmit
+
+_SWITCHES = {"join": True, "restart": True, "leave": False, "crash": False}
+# The medium's records are of no use here, and are dropped after this many steps.
+_TIDY_EVERY = 256
+
+
+class Episode:
+    """`observations` has the cells that must act now. The others are off, or not yet in step."""
+
+    def __init__(self, scenario: Scenario, slots_per_step: int) -> None:
+        plan = self._plan = make_plan(scenario)
+        self._scenario, self._length, self._briefs = (
+            scenario,
+            slots_per_step,
+            make_briefs(scenario, plan),
+        )
+        # With a slot to spare, the cells are told how their last step went, too.
+        self._medium = Medium(plan._replace(slots=plan.slots + 1))
+        self._senses: dict[int, Senses] = {}
+        self._channels, self._paid = [0] * len(plan.cells), [0.0] * len(plan.cells)
+        self._requests = self._make_requests(slots_per_step)
+        self.slot = 0
+        self.observations: dict[int, Observation] = {}
+        self.rewards: dict[int, float] = {}
+        last = {c.cells[0]: c for c in plan.changes if c.action in _SWITCHES}
+        # When each cell that never comes back is switched off.
+        self.gone_at = {cell: c.slot for cell, c in last.items() if not _SWITCHES[c.action]}
+        self._run_to(0)
+
+    @property
+    def is_over(self) -> bool:
+        return self.slot >= self._plan.slots
+
+    def step(self, channels: dict[int, int]) -> None:
+        """`channels` has one for each cell in `observations`."""
+        if (left := self._plan.slots - self.slot) < self._length:
+            self._requests = self._make_requests(left)
+        submit, requests = self._medium.submit, self._requests
+        for cell, channel in channels.items():
+            self._channels[cell] = channel
+            submit(cell, requests[channel])
+        if self.slot // self._length % _TIDY_EVERY == _TIDY_EVERY - 1:
+            self._medium.report()
+        self._run_to(min(self.slot + self._length, self._plan.slots))
+
+    def skip(self) -> None:
+        """While no cell is on: to the end of the step in which the network next changes."""
+        if not any(station.alive for station in self._medium.stations):
+            coming = self._medium.changes.next_slot() or self._plan.slots
+            self.slot = max(self.slot, (coming - 1) // self._length * self._length)
+        self.step({})
+
+    def unobserved(self) -> Observation:
+        """Of a cell that is off."""
+        return np.zeros(observation_size(self._plan.constants.channels), np.float32)
+
+    def state(self) -> Observation:
+        scenario, stations = self._scenario, self._medium.stations
+        world = World(scenario.graph, scenario.laws.means, scenario.timeline.absent)
+        for change in self._plan.changes:
+            if change.slot <= self.slot:
+                world.apply(change)
+        graph = np.zeros((len(stations), len(stations)), np.float32)
+        for cell, others in enumerate(world.neighbors):
+            graph[cell, list(others)] = 1
+        own = [
+            (cell not in world.absent, self._channels[cell], one.queue.length if one.queue else 0)
+            for cell, one in enumerate(stations)
+        ]
+        return np.hstack([own, world.means, graph], dtype=np.float32).ravel()
+
+    def _make_requests(self, slots: int) -> list[Step]:
+        channels = range(self._plan.constants.channels + 1)
+        return [Step(Transmit(channel or None, slots)) for channel in channels]
+
+    def _run_to(self, end: int) -> None:
+        medium, stations = self._medium, self._medium.stations
+        self.slot = end
+        observations: dict[int, Observation] = {}
+        rewards: dict[int, float] = {}
+        while not observations:
+            prompts = medium.advance(end)
+            if not medium.mid_tick:
+                break
+            for cell, prompt in prompts.items():
+                if type(prompt) is Seen:
+                    senses = self._senses[cell]
+                    senses.take(self._channels[cell], prompt)
+                    observations[cell] = senses.observe()
+                    rewards[cell] = rewards.get(cell, 0.0) + prompt.earned / self._length
+                elif type(prompt) is Start:
+                    if self._start(cell, prompt):
+                        observations[cell] = self._senses[cell].observe()
+                else:
+                    # No `Seen` tells of a step that was cut short, though it earned something.
+                    earned = stations[cell].lifetime_earned - self._paid[cell]
+                    rewards[cell] = rewards.get(cell, 0.0) + earned / self._length
+                    self._channels[cell] = 0
+                    medium.submit(cell, Step(None))
+                self._paid[cell] = stations[cell].lifetime_earned
+        self.observations, self.rewards = observations, rewards
+
+    def _start(self, cell: int, start: Start) -> bool:
+        """Whether the cell acts at once."""
+        degree = next(len(item.names) for item in start.heard if isinstance(item, Neighbors))
+        random = Random(life_seed(self._briefs[cell], start.slot))
+        self._senses[cell] = Senses(self._plan.constants, random, degree)
+        if wait := slots_to_wait(start.slot, self._length):
+            self._medium.submit(
+                cell, Step(Transmit(None, min(wait, self._plan.slots - start.slot)))
+            )
+        return not wait

@@ -1,0 +1,33 @@
+"""Runs a function from observation to action as a cell's policy."""
+
+from abc import abstractmethod
+
+from agents.policy import Policy
+from smilenet.rl.senses import Observation, Senses, channel_of, slots_to_wait
+
+
+class StepPolicy(Policy):
+    """It observes and acts just as an agent of `smilenet.parallel_env` does.
+
+    Set `slots_per_step` to the value that it was trained with.
+    """
+
+    slots_per_step: int = 1
+
+    @abstractmethod
+    def act(self, observation: Observation) -> int:
+        """The channel for the next step, from 1, or 0 to stay silent."""
+
+    def rewarded(self, reward: float) -> None:
+        """Called after each step that the cell completes before the run ends."""
+
+    async def run(self) -> None:
+        radio, slots = self.radio, self.slots_per_step
+        senses = Senses(radio.constants, radio.random, len(radio.neighbors))
+        if wait := slots_to_wait(radio.slot, slots):
+            senses.take(0, await radio.listen(wait))
+        while True:
+            channel = channel_of(self.act(senses.observe()), len(radio.channels))
+            seen = await radio.transmit(channel or None, slots)
+            senses.take(channel, seen)
+            self.rewarded(seen.earned / slots)

@@ -1,0 +1,92 @@
+"""What a sweep comes to, in words and rounded figures: for the terminal and for a notebook."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from smilenet.sweeping.pairing import differences
+from smilenet.sweeping.statistics import Interval, Series
+from wire.names import figure
+
+Shown = tuple[Sequence[str], Sequence[Sequence[object]]]
+
+# The measures in the tables of means and of differences. The CSV files have all.
+_SHOWN = (
+    *("sum_rate", "regret", "cell_regret", "stable_share", "cells_on_stable", "signaling"),
+    *("share_of_best", "fairness", "worst_rate"),
+    *("throughput", "mean_delay", "p95_delay", "dropped"),
+)
+_COMPARED = ("sum_rate", "regret", "cell_regret", "share_of_best", "mean_delay")
+INCLUDES_ZERO = " (includes 0)"
+
+
+def means(series: Sequence[Series]) -> Shown:
+    found = [one.totals() for one in series]
+    measures = [measure for measure in _SHOWN if any(measure in totals for totals in found)]
+    rows = [
+        (
+            one.arm.scenario,
+            one.arm.label,
+            len(one.finished),
+            *(_show(m, totals.get(m)) for m in measures),
+        )
+        for one, totals in zip(series, found, strict=True)
+    ]
+    return ("scenario", "policy", "runs", *(m.replace("_", " ") for m in measures)), rows
+
+
+def paired(series: Sequence[Series]) -> Shown:
+    compared = list(differences(series))
+    measures = [name for name in _COMPARED if any(name in one.measures for one in compared)]
+    rows = [
+        (
+            arm.scenario,
+            f"{arm.label} - {base.label}",
+            pairs,
+            *(
+                _show(m, found.get(m)) + INCLUDES_ZERO * bool(m in found and found[m].includes_zero)
+                for m in measures
+            ),
+        )
+        for arm, base, pairs, found in compared
+    ]
+    return (
+        "scenario",
+        "paired difference",
+        "seeds",
+        *(m.replace("_", " ") for m in measures),
+    ), rows
+
+
+def cautions(series: Sequence[Series]) -> Iterator[str]:
+    for one in series:
+        label, runs = one.arm.label, one.finished
+        if lost := sum(run["lost"] for run in runs):
+            yield f"{label} lost {lost:,} cells; its figures cover only the rest"
+        if colliding := sum(bool(run["colliding"]) for run in runs):
+            where = f"{colliding:,} of {len(runs):,} runs of {one.arm.scenario}"
+            yield f"{label} ends with cells that collide, in {where}"
+
+
+def failures(series: Sequence[Series]) -> list[str]:
+    """The first few, and then their count."""
+    failed = [
+        f"{one.arm.scenario}, {one.arm.label}, seed {seed}: {run['cause']}"
+        for one in series
+        for seed, run in one.runs.items()
+        if run["status"] != "complete"
+    ]
+    count = f"{len(failed):,} of the runs failed; runs.csv has the causes"
+    return [*failed[:10], count] if failed else []
+
+
+def _show(measure: str, interval: Interval | None) -> str:
+    if interval is None:
+        return "-"
+    mean, low, high = map(float, interval)
+    if measure == "stable_share":
+        return f"{mean:.0%} ({low:.0%}-{high:.0%})"
+    return (
+        figure(mean)
+        if math.isnan(high)
+        else f"{figure(mean)} ± {figure(float(f'{high - mean:.2g}'))}"
+    )
