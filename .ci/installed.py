@@ -5,6 +5,7 @@ import subprocess
 import sys
 from importlib.metadata import files
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 DIGEST = sys.argv[1]
 SCRIPT = """
@@ -14,6 +15,7 @@ import smilenet
 assert agents.OWNER == medium.OWNER == scenarios.OWNER == "the user"
 print(smilenet.run("paper-3x5").digest, smilenet.run("paper-3x5", in_process=True).digest)
 print(smilenet.run("paper-3x5", policy="mine.py:Mine", slots=9).status)
+print(smilenet.sweep("paper-3x5", seeds=1).runs[0]["digest"])
 """
 POLICY = """
 import medium, smilenet
@@ -45,5 +47,14 @@ for name in ("agents/__init__.py", "medium.py", "scenarios/__init__.py"):
     Path(name).write_text('OWNER = "the user"')
 Path("script.py").write_text(SCRIPT)
 Path("mine.py").write_text(POLICY)
-assert python("script.py").split() == [DIGEST, DIGEST, "complete"]
+assert python("script.py").split() == [DIGEST, DIGEST, "complete", DIGEST]
 smilenet("run", "office-trace")
+
+words = [sys.executable, "-m", "smilenet", "run", "paper-3x5", "--live"]
+with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as live:
+    try:
+        address = next(line for line in live.stderr if "live page" in line).split()[-1]
+        direct = build_opener(ProxyHandler({}))
+        assert b"<h1>paper-3x5</h1>" in direct.open(address, timeout=100).read()
+    finally:
+        live.terminate()

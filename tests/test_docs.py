@@ -9,7 +9,10 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from rigs import ROOT, command, free_address, invoke, run
+
+import smilenet
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(?ms)^```(\w+) ?(.*?)\n(.*?)^```")
@@ -47,7 +50,10 @@ def test_every_example_runs(page):
         if language == "yaml":
             assert run(name).slots
         elif language == "python" and "file" not in options:
-            assert subprocess.check_output([sys.executable, name], text=True).startswith("complete")
+            done = subprocess.run(
+                [sys.executable, name], text=True, capture_output=True, timeout=200
+            )
+            assert (done.returncode, done.stderr) == (0, "")
         elif language == "sh":
             output = shell(text, int(options.get("status", 0)))
         elif language == "text":
@@ -75,3 +81,27 @@ def test_the_index_lists_every_page():
     index = (ROOT / "docs/README.md").read_text()
     for page in ROOT.glob("docs/*/*.md"):
         assert f"]({page.parent.name}/{page.name})" in index
+
+
+def test_the_citation_names_this_version_and_the_paper_that_the_readme_does():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert citation["version"] == smilenet.__version__
+    assert citation["preferred-citation"]["title"] in " ".join(
+        (ROOT / "README.md").read_text().split()
+    )
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["slot", "mini-slot", "stretch", "stable allocation", "cell regret", "digest", "busy tone"],
+)
+def test_a_page_that_uses_a_basic_term_explains_it_or_links_to_the_glossary(term):
+    for page in (
+        ROOT / "README.md",
+        *ROOT.glob("docs/guide/*.md"),
+        *ROOT.glob("docs/results/*.md"),
+    ):
+        text = " ".join(re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text())).lower().split())
+        if re.search(rf"(?<![\w-]){term}(s|es)?\b", text):
+            link, stressed = f"glossary.md#{term.replace(' ', '-')})", rf"\*{term}(s|es)?\*"
+            assert link in text or re.search(stressed, text), page.name

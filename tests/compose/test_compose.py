@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import runpy
 import shutil
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from live_rigs import ADDRESS, RIVALS, browser, crash_by_clicking
 from rigs import (
@@ -265,3 +267,20 @@ def test_a_live_page_is_published_on_loopback_and_its_experiment_repeats(compose
 
     assert set(compose.exit_codes().values()) == {0}
     assert run(folder).digest == summary(folder)["digest"] != run(RIVALS).digest
+
+
+def test_a_trained_agent_earns_in_containers_what_it_earned_in_the_environment(compose):
+    shutil.copytree(ROOT / "examples/rl", "rl")
+    weights = np.array([2.0, 3.0, -1.0, 1.0, -4.0])
+    np.save("rl/weights.npy", weights)
+    choose = runpy.run_path("rl/agent.py")["choose"]
+    env, total = smilenet.parallel_env("paper-3x5", 20, slots=2000), 0
+    observations, _ = env.reset()
+    while env.agents:
+        actions = {cell: choose(weights, seen) for cell, seen in observations.items()}
+        observations, rewards, *_ = env.step(actions)
+        total += sum(rewards.values())
+
+    invoke("compose", "paper-3x5", "--slots", 2000, "--policy", "rl/agent.py:Trained")
+    compose("up", "--exit-code-from", "coordinator")
+    assert summary(only_run())["mean_sum_rate"] == pytest.approx(total / 100)

@@ -123,7 +123,7 @@ def test_a_sweep_takes_classes_and_mappings_and_without_a_folder_leaves_nothing(
     other = PAIR | {"channels": {"model": "constant", "means": np.array([[1, 0], [0, 2]])}}
     with pytest.warns(UserWarning, match="4 of the runs failed.*KeyError"):
         found = smilenet.sweep([PAIR, other], seeds=[3, 7], policies={"mine": Own, "bad": Broken})
-    rates = found.frame().query("policy == 'mine'").groupby("scenario").mean_sum_rate.mean()
+    rates = found.frame().groupby(["policy", "scenario"]).mean_sum_rate.mean()["mine"]
     assert rates.to_dict() == {"scenario": 12, "scenario 2": 3}
     assert legend(found.plot("regret", Figure().add_subplot(), "scenario")) == ["mine"]
     assert "raise KeyError(&quot;gone&quot;)" in found._repr_html_()
