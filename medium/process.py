@@ -83,6 +83,11 @@ class MediumProcess:
     async def _gather(self) -> None:
         timeout, names = self._launch.join_timeout, self._launch.plan.cells
         while not self.ending:
+            if all(map(self._gate.has, names)):
+                # One that has just left would fail the run as soon as it began.
+                for name in names:
+                    if not self._gate.send(name, Ping()):
+                        self._gate.forget(name)
             missing = [name for name in names if not self._gate.has(name)]
             if not missing:
                 self._started = True

@@ -65,6 +65,9 @@ class Recorder:
         if self._progress:
             self._progress(report.slot)
 
+    def lost_now(self) -> list[str]:
+        return [entry["cell"] for entry in self._lost if entry["rejoined"] is None]
+
     def amend(self, scenario: Scenario) -> None:
         """Raises FolderError, and changes nothing, if the folder cannot take the new events."""
         assert self.folder

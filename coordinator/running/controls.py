@@ -93,14 +93,17 @@ class Controls:
         if not isinstance(wish, Intervention):
             return self._steer(order=wish), ""
         assert recorder.folder and recorder.glance
+        dead = [name for name in recorder.lost_now() if name in wish.cells]
+        if dead and wish.action in ("crash", "restart", "leave", "join"):
+            raise InputError(
+                f"cell {dead[0]!r} has really died, so its process must be started again"
+            )
         slot = recorder.glance.slot + 1
-        scenario, dropped = amend(recorder.scenario, recorder.folder.path, wish, slot)
+        scenario, remarks = amend(recorder.scenario, recorder.folder.path, wish, slot)
         recorder.amend(scenario)
         timeline = scenario.timeline
         coming = tuple(change for change in timeline.changes if change.slot >= slot)
-        sentence = f"Done at slot {slot:,}."
-        if dropped:
-            sentence += f" This leaves nothing to do for the scenario's {'; '.join(dropped[:8])}."
+        sentence = " ".join([f"Done at slot {slot:,}.", *remarks])
         amendment = Amendment(slot, coming, timeline.matrices, timeline.traces)
         return self._steer(amendment=amendment), sentence
 

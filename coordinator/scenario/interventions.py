@@ -16,6 +16,7 @@ from coordinator.scenario.topology import find_cell
 from formats.findings import Key
 from wire.errors import InputError
 from wire.names import listing
+from wire.plan import Change
 
 Action = Literal[
     "crash", "restart", "leave", "join", "cut", "heal", "add_edge", "remove_edge", "jam", "unjam"
@@ -33,10 +34,10 @@ class Intervention(NamedTuple):
 
 
 class Amended(NamedTuple):
-    """`dropped` names what was taken out of later events, since it can no longer happen."""
+    """`remarks` are sentences on how it bears on the scenario's later events."""
 
     scenario: Scenario
-    dropped: list[str]
+    remarks: list[str]
 
 
 class _Plain(Problems):
@@ -73,9 +74,26 @@ def amend(scenario: Scenario, folder: Path, wish: Intervention, slot: int) -> Am
     for cell in set(timeline.absent) ^ set(scenario.timeline.absent):
         state = "is already on" if cell in timeline.absent else "has not joined yet; add it first"
         raise InputError(f"cell {scenario.graph.cells[cell]!r} {state}")
-    dropped = [_drop(events, key, names) for key, names in reader.moot]
+    remarks = []
+    if dropped := [_drop(events, key, names) for key, names in reader.moot]:
+        remarks.append(f"This leaves nothing to do for the scenario's {'; '.join(dropped[:8])}.")
+    undoing = ("outside", "move_station") if scenario.physical else ("channel",)
+    later = (c for c in timeline.changes if c.slot > slot and c.action in undoing)
+    if wish.action == "jam" and (
+        end := next((c for c in later if _meets(c, wish, scenario)), None)
+    ):
+        remarks.append(
+            f"The scenario's event at slot {end.slot:,} will undo it, wholly or in part."
+        )
     resolved = scenario.resolved | {"events": events}
-    return Amended(replace(scenario, timeline=timeline, resolved=resolved, repeats=None), dropped)
+    return Amended(replace(scenario, timeline=timeline, resolved=resolved, repeats=None), remarks)
+
+
+def _meets(change: Change, jam: Intervention, scenario: Scenario) -> bool:
+    is_victim = (
+        not (jam.cells and change.cells) or scenario.graph.cells[change.cells[0]] in jam.cells
+    )
+    return is_victim and change.channel in (0, jam.channel)
 
 
 def _event(scenario: Scenario, wish: Intervention, slot: int, problems: Problems) -> dict[str, Any]:

@@ -149,8 +149,13 @@ class TimelineReader:
         if event.only_cells is not None:
             cells = self._cells(event.only_cells, (*key, "only_cells"))
         channels = self._channels(event.only_channels, (*key, "only_channels"), count)
-        laws = self._read_laws(event.channels, key, count)
-        offsets = {"markov": len(timeline.matrices), "trace": len(timeline.traces)}
+        # With no keys the first laws come back, and the timeline has their tables already.
+        laws, offsets = self._laws, {}
+        if event.channels != {}:
+            laws = self._read_laws(event.channels, key, count)
+            offsets = {"markov": len(timeline.matrices), "trace": len(timeline.traces)}
+            timeline.matrices += laws.matrices
+            timeline.traces += laws.traces
         for cell in cells:
             for channel in channels:
                 source = laws.source(cell, channel - 1)
@@ -158,8 +163,6 @@ class TimelineReader:
                 mean = float(laws.means[cell, channel - 1])
                 self._changes.append(Change(event.at, "channel", (cell,), channel, source, mean))
                 timeline.top_mean = max(timeline.top_mean, mean)
-        timeline.matrices += laws.matrices
-        timeline.traces += laws.traces
         timeline.top_rate = max(timeline.top_rate, laws.top_rate)
 
     def _read_laws(self, given: Any, key: Key, count: int) -> Laws:

@@ -13,7 +13,7 @@ from physics.field import Field
 from wire.plan import Change
 
 # Random access is averaged over every plan if there are this few, and else over a sample of
-# plans with about this many cells in all. A run with many events shares those out among them.
+# plans with about this many cells in all. Both numbers shrink as events add up.
 _FEW_PLANS, _SAMPLED_CELLS = 256, 1000
 
 
@@ -29,7 +29,7 @@ class SharedWorld(World):
         assert scenario.physical
         self._seed, self._first = scenario.spec.seed, scenario.physical.coverage
         self._physical = self._first.physical
-        self._eras = 1 + len({change.slot for change in scenario.timeline.changes}) // 4
+        self._changed_at: set[int] = set()
 
     @cached_property
     def field(self) -> Field:
@@ -39,6 +39,7 @@ class SharedWorld(World):
 
     def apply(self, change: Change) -> None:
         super().apply(change)
+        self._changed_at.add(change.slot)
         if (physical := change.applied_to(self._physical)) is not self._physical:
             self._physical = physical
             vars(self).pop("field", None)
@@ -53,14 +54,14 @@ class SharedWorld(World):
         return rates
 
     def random_access_rate(self) -> float:
-        cells, channels = self.means.shape
-        if cells * math.log(channels) <= math.log(_FEW_PLANS / self._eras):
+        (cells, channels), thrift = self.means.shape, 1 + len(self._changed_at) // 4
+        if cells * math.log(channels) <= math.log(_FEW_PLANS / thrift):
             plans = [*product(range(1, channels + 1), repeat=cells)]
         else:
             draw = random.Random(0).random
             plans = [
                 tuple(1 + int(draw() * channels) for _ in range(cells))
-                for _ in range(max(1, _SAMPLED_CELLS // cells // self._eras))
+                for _ in range(max(1, _SAMPLED_CELLS // cells // thrift))
             ]
         return fmean(math.fsum(self.rates(plan)) for plan in plans)
 

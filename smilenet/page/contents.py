@@ -156,11 +156,13 @@ class Contents:
         story = self._story(cell) if self.run.network["logs"] else Story()
         channels = range(1, len(means) + 1)
         ranked = sorted(channels, key=lambda c: (c != story.channel, -means[c - 1]))
-        rows = []
+        rows, bids = [], story.bids
+        if story.channel:
+            bids = {story.channel: story.last["commit"]["estimate"]} | bids
         # A long list is in order of merit, so that what matters shows without scrolling.
         for channel in channels if len(means) <= _FEW else ranked[: max(_FEW, _PAIRS // shared_by)]:
             samples = story.samples.get(channel)
-            estimate = story.estimates[channel] if samples else story.bids.get(channel)
+            estimate = story.estimates[channel] if samples else bids.get(channel)
             rows.append([channel, short(means[channel - 1]), short(estimate), samples])
         return rows
 

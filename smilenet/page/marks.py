@@ -18,7 +18,9 @@ def marks(changes: Sequence[Change], names: Sequence[str]) -> list[dict[str, Any
     found = []
     for slot, group in groupby(changes, lambda change: change.slot):
         batch = [*group]
-        batch = [change for change in batch if change.action in _CAUSES] or batch
+        if causes := [change for change in batch if change.action in _CAUSES]:
+            is_outside = causes[0].action == "outside"
+            batch = [c for c in batch if is_outside and c.channel and not c.mean] + causes
         sentences = [*_sentences(batch, names)]
         if (more := len(sentences) - _MOST_SENTENCES) > 0:
             sentences[_MOST_SENTENCES:] = [f"and {more:,} more"]

@@ -30,7 +30,8 @@ class Story:
             self.estimates[line["channel"]] = line["estimate"]
             self.samples[line["channel"]] = line["samples"]
         elif kind == "start":
-            self.last, self.estimates, self.samples, self._blocks = {}, {}, {}, {}
+            self.last, self.estimates, self.samples = {}, {}, {}
+            self.bids, self.blocks, self._blocks = {}, {}, {}
         elif kind in ("allocate", "settle"):
             self._blocks = {}
         elif kind == "block":

@@ -10,6 +10,7 @@ from live_rigs import RIVALS, browser, crash_by_clicking, live
 from rigs import constant, invoke, physical, run, summary, write
 
 from coordinator.running.controls import followable_pace
+from coordinator.scenario.load import load_scenario
 
 LINE = constant([[9, 4, 1], [8, 5, 2], [3, 7, 6]], [[1, 2], [2, 3]], slots=10**6)
 
@@ -22,7 +23,7 @@ def repeats():
     """The folder gives the same run again, with the same record."""
     again = run("run", out="again")
     assert again.digest == summary(Path("run"))["digest"]
-    for name in ("changes.jsonl", "channels.jsonl", "frames.jsonl"):
+    for name in ("changes.jsonl", "channels.jsonl", "frames.jsonl", "metrics.csv"):
         assert Path("again", name).read_text() == Path("run", name).read_text()
     return again
 
@@ -59,12 +60,15 @@ def test_each_intervention_is_an_event_at_the_slot_where_it_shows():
         page.do("leave", cells=["3"])
         assert page.until(lambda now: now["slot"] == slot + 3)["sending"][2] == 0
         assert page.step("allocation")["sending"] == [1, 2, 0]
+        page.do("join", cells=["3"])
+        page.until(lambda now: now["phase"][2] == "initialization")
+        assert [row[2] for row in page.get("cell", "number=2")["channels"]] == [None] * 3
         page.finish()
 
     events = yaml.safe_load(Path("run/scenario.yaml").read_text())["events"]
-    assert [event["at"] - slot for event in events] == [1, 2, 3]
+    assert [event["at"] - slot for event in events[:3]] == [1, 2, 3]
     assert events[2] == {"at": slot + 3, "leave": [3]}
-    assert repeats().final_sum_rate == 9 + 5
+    assert repeats().final_sum_rate == 9 + 2 + 7
 
 
 def test_what_cannot_happen_is_refused_and_what_need_no_longer_happen_is_dropped():
@@ -82,6 +86,7 @@ def test_what_cannot_happen_is_refused_and_what_need_no_longer_happen_is_dropped
         assert len(yaml.safe_load(Path("run/scenario.yaml").read_text())["events"]) == 3
         assert page.get("now")["order"] == "go"
 
+        assert "at slot 700,000 will undo it" in page.do("jam", channel=2)
         assert "join of 3 at slot 500,000" in page.do("join", cells=["3"])
         assert "leave of 2 at slot 600,000" in page.do("crash", cells=["2"])
         assert "cut of 1, 2 at slot 600,000" in page.do("remove_edge", cells=["1", "2"])
@@ -90,7 +95,7 @@ def test_what_cannot_happen_is_refused_and_what_need_no_longer_happen_is_dropped
     repeats()
     run(LINE | {"events": events}, out="plain")
     new_means = [
-        [line for line in Path(folder, "changes.jsonl").read_text().split("\n") if "mean" in line]
+        [line for line in Path(folder, "changes.jsonl").read_text().split("\n") if "700000" in line]
         for folder in ("run", "plain")
     ]
     assert new_means[0] == new_means[1] != []
@@ -102,14 +107,14 @@ def test_a_policy_that_is_told_the_future_takes_no_interventions():
 
 
 def test_a_jam_on_a_radio_silences_the_channel_there_and_not_far_away():
-    scenario = physical([[0, 0], [3000, 0]], channels={"wifi": [6, 1]}) | {"slots": 10**6}
+    scenario = physical([[0, 0], [3000, 0]], channels={"wifi": [11, 1]}) | {"slots": 10**6}
     lone = run(scenario).cell_rates["1"]
     with live(stored(scenario), "--in-process", "--pace", 1) as page:
         assert "no jammer" in page.refuses("unjam", channel=1)
         assert "follow from the radio" in page.refuses("add_edge", cells=["1", "2"])
         page.do("jam", channel=1)
         page.do("unjam", channel=1, cells=["2"])
-        page.finish()
+        assert page.finish() and page.get("history")["marks"][0]["label"] == "jam ch 1"
     assert repeats().cell_rates == {"1": 0, "2": lone}
 
 
@@ -149,6 +154,28 @@ def test_random_interventions_on_a_moving_run_repeat(name, words):
     assert done > 3
     repeats()
     invoke("replay", "run", "--cell", cells[0])
+
+
+def test_a_cell_that_really_died_cannot_be_switched():
+    text = """
+        import smilenet
+        class Bad(smilenet.Policy):
+            async def run(self): 1 / (int(self.radio.name) - 1)
+    """
+    scenario = LINE | {"policy": write("bad.py", text) + ":Bad", "on_cell_failure": "continue"}
+    with live(stored(scenario), "--in-process", status=130) as page:
+        page.until(lambda now: now.get("changeCount"))
+        assert "has really died" in page.refuses("restart", cells=["1"])
+
+
+def test_restoring_a_trace_adds_no_copy_of_it():
+    write("rates.csv", "a,b\n1,2\n3,4\n")
+    scenario = {
+        "topology": {"cells": 1},
+        "channels": {"model": "trace", "file": "rates.csv"},
+        "events": [{"at": at, "channels": {}} for at in (5, 6)],
+    }
+    assert load_scenario(scenario).timeline.traces == ((1, 3), (2, 4))
 
 
 def test_a_run_that_fails_is_still_shown_and_gives_its_status():
