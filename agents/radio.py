@@ -186,7 +186,7 @@ class Radio:
         """
         bids = [float(estimate) for estimate in estimates]
         if len(bids) != len(self.channels):
-            raise ValueError(f"give {len(self.channels)} estimates, one a channel, not {len(bids)}")
+            raise ValueError(f"give {len(self.channels)} estimates, one for each, not {len(bids)}")
         self.record(events.Allocate(index(allocation), bids, float(tolerance)))
 
     def commit(

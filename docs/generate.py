@@ -13,6 +13,7 @@ from coordinator.scenario.keys import FileOptions
 from coordinator.scenario.traffic import Traffic
 from wire import events, plan, radio, session
 
+_GLOSSARY = "[The glossary](glossary.md) explains the terms."
 _NOTE = "<!-- Written by `make docs` from {}. -->"
 _WORDS = {
     int: "integer",
@@ -42,7 +43,7 @@ def scenario_keys() -> str:
     lines = ["# Scenario keys", "", _NOTE.format("coordinator/scenario/"), ""]
     lines += [
         "[Scenarios](../guide/scenarios.md) explains the forms of a *per pair* value, and has "
-        "examples."
+        f"examples. {_GLOSSARY}"
     ]
     for title, model in sections.items():
         about = [] if model is spec.Spec else [inspect.getdoc(model), ""]
@@ -64,6 +65,7 @@ def log_events() -> str:
     lines += [
         "Every line has `slot`, `minislot`, `cell` (null for the medium) and `event`, and then the",
         "fields below. A policy may log events of its own, and later releases may add more.",
+        _GLOSSARY,
     ]
     for event, name in events.NAMES.items():
         lines += _record(f"## {name}", event)
@@ -87,7 +89,8 @@ def wire_messages() -> str:
     }
     lines = ["# Wire messages", "", _NOTE.format("wire/"), ""]
     lines += [
-        "Each is a map, whose `kind` is its heading here. See [the protocol](wire-protocol.md)."
+        "Each is a map, whose `kind` is its heading here. See [the protocol](wire-protocol.md).",
+        _GLOSSARY,
     ]
     for title, records in groups.items():
         lines += ["", f"## {title}"]

@@ -13,10 +13,8 @@ from medium.meter import Meter
 from medium.signals import Signals
 from medium.station import Station
 from wire.events import Changed
-from wire.plan import Change, Plan
+from wire.plan import SWITCHES, Change, Plan
 from wire.radio import Neighbors
-
-_SWITCHES = ("join", "leave", "crash", "restart")
 
 
 class Changes:
@@ -68,10 +66,10 @@ class Changes:
         for change in changes:
             if change.action in ("leave", "crash"):
                 self._off.add(change.cells[0])
-            elif change.action in _SWITCHES:
+            elif change.action in SWITCHES:
                 self._off.discard(change.cells[0])
         self._apply(
-            [c for c in changes if c.action not in _SWITCHES or c.cells[0] not in self._lost]
+            [c for c in changes if c.action not in SWITCHES or c.cells[0] not in self._lost]
         )
 
     def _follow_process(self, cell: int, lost: bool) -> None:
@@ -85,7 +83,7 @@ class Changes:
         for change in changes:
             stations = [self._stations[cell] for cell in change.cells]
             self._clock.log(Changed(change.action, [station.name for station in stations]))
-            if change.action in _SWITCHES:
+            if change.action in SWITCHES:
                 told.update(self._switch(stations[0], change.action))
             elif change.source:
                 self._air.replace_source(stations[0], change.channel, change.source)

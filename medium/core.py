@@ -63,7 +63,8 @@ class Medium:
         self._logs: dict[str, list[str]] = {}
         self._allocations: set[int] = set()
         self._prompts: dict[int, Prompt] = {}
-        self._starting: list[Station] = []
+        # Cells that are switched on at this tick. They are prompted once the others have answered.
+        self.starting: list[Station] = []
         self.mid_tick = False
         # Counts the times that a cell declared a channel.
         self.commits = 0
@@ -94,7 +95,7 @@ class Medium:
         while True:
             if self.mid_tick:
                 self._apply_steps()
-                if self._starting:
+                if self.starting:
                     return self._prompt_starters()
                 self._settle()
             tick = clock.ticks[0] if clock.ticks else self._last_tick
@@ -179,7 +180,7 @@ class Medium:
         station.committed = -1
         if station.queue:
             station.queue.switch(self.clock.slot, True)
-        self._starting.append(station)
+        self.starting.append(station)
 
     def _switch_off(self, station: Station, reason: str) -> None:
         self.air.end(station)
@@ -192,8 +193,8 @@ class Medium:
         if station.queue:
             station.queue.switch(self.clock.slot, False)
         station.committed, station.estimate = 0, None
-        if station in self._starting:
-            self._starting.remove(station)
+        if station in self.starting:
+            self.starting.remove(station)
         else:
             self._prompts[station.index] = Stop(self.clock.slot, reason)
 
@@ -202,11 +203,11 @@ class Medium:
             self._switch_on(station)
 
     def _prompt_starters(self) -> dict[int, Prompt]:
-        for station in self._starting:
+        for station in self.starting:
             names = station.listed_neighbors()
             heard: tuple[Heard, ...] = (Neighbors(names), *self.signals.audible(station))
             self._prompts[station.index] = Start(self.clock.slot, heard)
-        self._starting.clear()
+        self.starting.clear()
         return self._prompts
 
     def _prompt_woken(self) -> None:

@@ -1,6 +1,6 @@
 """Decides how far the medium may run: by a pace, and in a live run by the user's orders.
 
-It only ever holds the clock back, and looks without touching. So nothing but an amendment can
+It holds the clock back, and looks without touching. Only an amendment, which it hands on, can
 change a run.
 """
 
@@ -56,12 +56,12 @@ class Steering:
         self._steered, self._is_frozen, self._pace = steer.number, steer.freeze, Pace(steer.pace)
         if steer.order:
             self._order, self._until, self._commits = steer.order, slot, medium.commits
+        if steer.order == "event":
+            self._until = medium.changes.next_slot() or slot
         if steer.amendment:
             medium.amend(steer.amendment)
             # A paused run moves on by that one slot, to show the change.
-            self._until = steer.amendment.slot
-        if steer.order == "event":
-            self._until = medium.changes.next_slot() or slot
+            self._until = max(self._until, steer.amendment.slot)
 
     def report(self, ending: Ending | None = None) -> Report:
         glance, self._glance = self._glance, None

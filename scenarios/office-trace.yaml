@@ -1,6 +1,6 @@
 # Three access points along a corridor replay traces of rates, in place of a channel model.
 #
-# Each has a table of its own, with a column a channel. A trace starts again when it runs out.
+# Each has a table of its own, with a column for each channel. A trace that runs out starts again.
 #
 # The traces are synthetic: correlated noise, rounded to 802.11a's rates in Mbit/s.
 seed: 1

@@ -1,4 +1,4 @@
-"""Hands results to pandas, matplotlib and Jupyter. Each is imported only when it is asked for."""
+"""Hands results to pandas and Jupyter. pandas is imported only when a frame is asked for."""
 
 import html
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -8,7 +8,6 @@ from wire.names import figure, printable
 
 if TYPE_CHECKING:
     import pandas
-    from matplotlib.axes import Axes
 
 _MOST_ROWS = 20
 
@@ -26,12 +25,6 @@ def frame(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> "pa
         raise ImportError("a frame needs pandas: pip install pandas") from None
     rows = list(rows)
     return pandas.DataFrame(rows) if rows else pandas.DataFrame(columns=list(columns))
-
-
-def new_axes() -> "Axes":
-    from matplotlib import pyplot
-
-    return pyplot.figure(figsize=(4.8, 3.3), layout="constrained").add_subplot()
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

@@ -6,21 +6,22 @@ from itertools import cycle
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coordinator.scoring.scorer import Metrics
+from physics.units import Array
 from wire.names import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Array = NDArray[np.float64]
 # A mean, and the low and high ends of its interval.
 Band = tuple[Array, Array, Array]
 
 # Okabe and Ito's palette. Line styles tell the curves apart in gray as well.
 _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _STYLES = ("-", "--", "-.", ":")
+# In inches, for one column of a paper.
+FIGURE_SIZE = 4.8, 3.3
 _STABLE = "stable allocation"
 CURVES = {
     "sum-rate": ("sum_rate", "sum rate"),
@@ -54,7 +55,7 @@ def draw_curves(
     """They join any that the axes already have."""
     column, measure = CURVES[name]
     drawn = sum(line.get_gid() != _STABLE for line in axes.lines)
-    ends, first = [], axes.get_xlim()[0] if drawn else np.inf
+    first = axes.get_xlim()[0] if drawn else np.inf
     for at, one in enumerate(group, drawn):
         slots, color = one.column("slot")[0], _COLORS[at % len(_COLORS)]
         shown = slots >= min(100, slots[-1] / 100)
@@ -63,7 +64,6 @@ def draw_curves(
         style = _STYLES[at % len(_STYLES)]
         axes.plot(slots[shown], mean, color=color, linestyle=style, label=_label(one.label))
         axes.fill_between(slots[shown], low, high, color=color, alpha=0.2, linewidth=0)
-        ends.append(mean.min() and mean[-1] if mean.min() >= 0 else -1)
         first = min(first, slots[shown][0]) if first > 0 else slots[shown][0]
     if name == "sum-rate" and with_stable:
         slots, stable = (group[0].column(key)[0] for key in ("slot", "stable_sum_rate"))
@@ -71,8 +71,7 @@ def draw_curves(
             np.array_equal(line.get_ydata(), stable) for line in axes.lines if line.get_gid()
         ):
             axes.plot(slots, stable, color="gray", linewidth=0.8, label=_STABLE, gid=_STABLE)
-    if min(ends) > 0 and max(ends) > 10 * min(ends):
-        axes.set_yscale("log")
+    axes.set_yscale("log" if _needs_log_scale(axes) else "linear")
     axes.set(xscale="log", xlabel="slot", ylabel=measure)
     axes.set_xlim(left=first, auto=None)
     # They take longer to draw than all the rest.
@@ -95,6 +94,13 @@ def draw_bars(axes: "Axes", name: str, title: str, bars: Sequence[tuple[str, Ban
     _finish(axes, title)
 
 
+def _needs_log_scale(axes: "Axes") -> bool:
+    """Where the curves end far apart, and such a scale would hide no part of any."""
+    curves = [np.asarray(line.get_ydata()) for line in axes.lines if line.get_gid() != _STABLE]
+    ends = [float(curve[-1]) for curve in curves if curve.size]
+    return all((curve > 0).all() for curve in curves) and max(ends) > 10 * min(ends)
+
+
 def _finish(axes: "Axes", title: str) -> None:
     axes.set_title(printable(title), parse_math=False)
     axes.grid(alpha=0.3)
@@ -104,3 +110,9 @@ def _finish(axes: "Axes", title: str) -> None:
 def _label(text: str) -> str:
     """matplotlib leaves a label that begins with an underscore out of the legend."""
     return " " * text.startswith("_") + textwrap.fill(printable(text), 40)
+
+
+def new_axes() -> "Axes":
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=FIGURE_SIZE, layout="constrained").add_subplot()

@@ -82,12 +82,12 @@ class Result:
 
         Several runs can be drawn on one `ax`. The `label` is by default the policy's name.
         """
-        from smilenet.plotting import CURVES, Curves, draw_curves
+        from smilenet.plotting import CURVES, Curves, draw_curves, new_axes
 
         notebook.choose(figure, CURVES, "figure")
         if not self.metrics:
             raise ValueError(f"this run ended before its first slot: {self.cause}")
-        ax = ax or notebook.new_axes()
+        ax = ax or new_axes()
         curves = Curves.of_one_run(label or self.summary["policy"], self.metrics)
         draw_curves(ax, figure, self.summary["name"], [curves], with_stable=True)
         return ax

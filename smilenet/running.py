@@ -17,6 +17,7 @@ from coordinator.running.supervisor import Supervisor
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.problems import ScenarioError
 from smilenet.results import Result, result_of
+from wire.errors import InputError
 from wire.session import Ending
 
 Driver = Callable[[Recorder, StopRequest], Ending]
@@ -46,7 +47,11 @@ def run(
     if in_process is False and loaded.policy.is_class:
         raise ScenarioError('a class runs only in-process; for processes, name "file.py:Class"')
     drive = choose_driver(loaded, in_process or loaded.policy.is_class, None)
-    return execute(loaded, claim_folder(Path(out), loaded.name) if out else None, drive)
+    try:
+        folder = claim_folder(Path(out), loaded.name) if out else None
+    except InputError as error:
+        raise ScenarioError(*error.problems) from None
+    return execute(loaded, folder, drive)
 
 
 def gather_overrides(seed: Any, slots: Any, policy: Any, rest: Mapping[str, Any]) -> dict[str, Any]:

@@ -54,6 +54,10 @@ class Constants(NamedTuple):
     ] = ()
 
 
+# The changes that switch a cell, and whether each leaves it on.
+SWITCHES = {"leave": False, "crash": False, "join": True, "restart": True}
+
+
 class Change(NamedTuple):
     """One timed change to the network. Cells are indexes into the plan's.
 

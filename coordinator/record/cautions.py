@@ -21,6 +21,10 @@ def cautions(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Ite
     if summary.get("cell_traffic"):
         yield from _of_traffic(summary)
     policy, hopping = scenario.policy.name, summary["hopping"]
+    if not (
+        summary["mean_sum_rate"] or summary["collisions"] or any(summary["allocation"].values())
+    ):
+        yield "no cell earned anything; a policy sends only while it awaits radio.transmit(...)"
     if policy == "smile" and summary["allocations"] == 0:
         yield "the run ended before the cells had explored enough to allocate; add --slots"
         return

@@ -13,6 +13,7 @@ from coordinator.record.recorder import Recorder
 from coordinator.record.run_folder import FolderError
 from coordinator.scenario.interventions import Intervention, amend
 from wire.errors import InputError
+from wire.plan import SWITCHES
 from wire.steering import Amendment, Order, Steer
 
 _MOST_WAITING = 32
@@ -94,7 +95,7 @@ class Controls:
             return self._steer(order=wish), ""
         assert recorder.folder and recorder.glance
         dead = [name for name in recorder.lost_now() if name in wish.cells]
-        if dead and wish.action in ("crash", "restart", "leave", "join"):
+        if dead and wish.action in SWITCHES:
             raise InputError(
                 f"cell {dead[0]!r} has really died, so its process must be started again"
             )

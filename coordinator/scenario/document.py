@@ -135,6 +135,11 @@ def as_typed(value: Any) -> Any:
         value = [*map(str, value)] if type(value).__name__ == "NodeView" else _pairs(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if hasattr(value, "to_numpy"):
+        cause = (
+            "give frame.to_numpy(), with its rows in the cells' order, or the path of a CSV file"
+        )
+        raise ScenarioError(f"a scenario cannot hold a {type(value).__name__}; {cause}")
     if isinstance(value, Mapping):
         return {str(key): as_typed(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple | range):

@@ -60,7 +60,9 @@ class Topology(FileOptions):
         None, "Each cell's [x, y] or [x, y, z] in meters, for `physical` or `range_m`."
     )
     generate: Annotated[Generator | None, Lower] = field(None, "Lay out `cells` in this shape.")
-    width: Whole | None = field(None, "Cells a row, for `grid` and `hex`. Default: a square.", ge=1)
+    width: Whole | None = field(
+        None, "Cells in each row, for `grid` and `hex`. Default: a square.", ge=1
+    )
     degree: Number | None = field(
         None, "The mean degree, for `geometric` and `random`. Default: 4.", ge=0
     )
@@ -110,7 +112,7 @@ class Channels(FileOptions):
     band_ghz: Number | None = field(None, "6, if the numbers in `wifi` are those of 6 GHz.")
     means: PerPair = field(None, "Per pair: the mean rate.")
     transitions: Nested = field(
-        None, "`markov`: one matrix, or one a channel, or a row of them for each cell."
+        None, "`markov`: one matrix, or one for each channel, or such a list for each cell."
     )
     rates: Nested = field(
         None,
@@ -131,14 +133,14 @@ class Channels(FileOptions):
     sigma: PerPair = field(None, "In place of `variance`: the standard deviation.")
     file: Annotated[Any, shaped({"type": ["string", "array", "object"]})] = field(
         None,
-        "`trace`: a table with a column a channel, or a list with a file a channel, or a "
+        "`trace`: a table with a column for each channel, or a list with a file for each, or a "
         "mapping from each cell to either.",
     )
     columns: Names = field(None, "`trace`: the columns that are channels, by heading or from 1.")
     slot_ms: Number | None = field(
         None,
-        "`trace`: a slot's length, for traces that carry times. Default: a slot a row, or 1,000 "
-        "for Mahimahi.",
+        "`trace`: a slot's length, for traces that carry times. By default each row is one slot, "
+        "and a Mahimahi slot is 1,000 ms.",
         ge=1e-3,
         le=1e12,
     )

@@ -13,9 +13,8 @@ from coordinator.scenario.physical.radio import PhysicalRadio
 from coordinator.scenario.topology import find_cell, named_pairs
 from formats.findings import Key, shown, suggest
 from formats.graph import Graph
-from wire.plan import Change
+from wire.plan import SWITCHES, Change
 
-_SWITCHES: Any = ("leave", "crash", "join", "restart")
 _ON_PAIRS: Any = ("remove_edge", "add_edge", "cut", "heal")
 _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
 
@@ -84,7 +83,7 @@ class TimelineReader:
                         self._problems.add((*key, action), f"{cause}; use move, tx_dbm or outside")
                     elif not self._radio and action in physical_events.KEYS:
                         self._problems.add((*key, action), "applies only with `physical`")
-                    elif action in _SWITCHES:
+                    elif action in SWITCHES:
                         self._switch(event, action, (*key, action))
                     elif action in _ON_PAIRS:
                         self._rewire(event, action, (*key, action))
@@ -114,7 +113,7 @@ class TimelineReader:
                     self.moot.append((key, [name]))
                     continue
                 self._problems.add(key, f"cell {name!r} is already {state} then")
-            self._on[cell] = action in ("join", "restart")
+            self._on[cell] = SWITCHES[action]
             self._changes.append(Change(event.at, action, (cell,)))
 
     def _rewire(self, event: spec.Event, action: Any, key: Key) -> None:

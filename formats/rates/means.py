@@ -48,7 +48,9 @@ def read(
     if odd := [
         t for t in (titles or ())[-width:] if heading(t) in ("cell", "channel", "id", "name")
     ]:
-        cause = f"{odd[0]!r} is no channel; give a cell's name first, then a column a channel"
+        cause = (
+            f"{odd[0]!r} is no channel; give a cell's name first, then a column for each channel"
+        )
         table.findings.fail_at(table.place(table.rows[0]), cause)
     if named:
         rows = [Row(row.line, row.fields[1:]) for row in _in_cell_order(table, rows, graph)]

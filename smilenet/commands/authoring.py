@@ -73,7 +73,7 @@ def schema() -> None:
 def fit(
     traces: Annotated[
         list[str],
-        typer.Argument(metavar="TRACE...", help="Tables of rates, with a column a channel."),
+        typer.Argument(metavar="TRACE...", help="Tables of rates, with a column for each channel."),
     ],
     states: Annotated[int, typer.Option(metavar="N", min=1, max=64, help="The most states.")] = 6,
     settings: Annotated[

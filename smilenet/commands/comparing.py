@@ -106,11 +106,12 @@ def reproduce(
     """Regenerate every result figure of the paper."""
     from smilenet.sweeping.figures import save
     from smilenet.sweeping.paper import EXPERIMENTS, paper_jobs
+    from smilenet.sweeping.statistics import by_scenario
 
     forms, folder = _formats(formats), out or Path("sweeps", "paper-quick" if quick else "paper")
     series = _run(paper_jobs(quick), folder, scheduler, jobs)
     for scenario, name, *_ in EXPERIMENTS:
-        if group := [one for one in series if one.arm.scenario == scenario and one.finished]:
+        if group := by_scenario(series)[scenario]:
             save(name, group, folder / "figures" / f"{scenario}-{name}", forms)
     _conclude(folder, series)
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def _positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < 1e15:
-        raise typer.BadParameter("must be above 0")
+        raise typer.BadParameter("must be above 0, and below 10^15")
     return value
 
 

@@ -9,7 +9,6 @@ import ipaddress
 import os
 import secrets
 import socket
-from contextlib import suppress
 from urllib.parse import urlsplit
 
 from wire.errors import InputError
@@ -51,13 +50,14 @@ class Door:
 
     def _is_ours(self, host: str) -> bool:
         """A tunnel may change the port, so that is not compared."""
-        with suppress(ValueError):
+        try:
             parts = urlsplit(f"//{host}")
             if parts.netloc != host or "@" in host or parts.port == 0:
                 return False
-            name = parts.hostname or ""
-            # No site can make an address of digits its own, as it can a name.
-            return (
-                name in self._names or ipaddress.ip_address(name).is_loopback or not self.is_private
-            )
-        return False
+            if parts.hostname in self._names:
+                return True
+            address = ipaddress.ip_address(parts.hostname or "")
+        except ValueError:
+            return False
+        # Another site could point its own name at this machine, but cannot own an address.
+        return address.is_loopback or not self.is_private

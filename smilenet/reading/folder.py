@@ -25,7 +25,11 @@ class Run:
     def __init__(self, path: Path | None) -> None:
         self.path = _latest() if path is None else path
         if not os.path.isfile(self.path / _NETWORK):
-            raise InputError(f"{self.path} is not a run folder: it has no {_NETWORK}")
+            is_sweep = os.path.isfile(self.path / "ledger.jsonl")
+            cause = (
+                "it holds a sweep, whose runs keep no logs" if is_sweep else f"it has no {_NETWORK}"
+            )
+            raise InputError(f"{self.path} is not a run folder: {cause}")
         self.network = self._json(_NETWORK)
         if isinstance(version := self.network.get("version"), int) and version > VERSION:
             raise InputError(f"{self.path} is of format version {version}; upgrade smilenet")

@@ -13,6 +13,7 @@ from pettingzoo import ParallelEnv
 
 from coordinator.record.run_folder import write_inputs
 from coordinator.scenario.load import Scenario, load_scenario
+from coordinator.scenario.problems import ScenarioError
 from smilenet.rl.episode import Episode
 from smilenet.rl.senses import Observation, channel_of, observation_size
 from wire.names import stream_seed
@@ -66,8 +67,11 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
         self._next_seed = (seed + 1) % 2**63
         self._wait_for_a_cell(episode)
         names = self.possible_agents
+        if episode.is_over:
+            self.agents = []
+            raise ScenarioError("no cell is on at the start of any step; lower slots_per_step")
         observations = {names[cell]: seen for cell, seen in sorted(episode.observations.items())}
-        self.agents = [] if episode.is_over else list(observations)
+        self.agents = list(observations)
         # A caller that seeds the spaces of `agents` cannot reach those that have yet to join.
         for name in self._indexes.keys() - observations.keys():
             self.action_spaces[name].seed(stream_seed(seed, "actions", name))
@@ -89,11 +93,9 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
         seen = episode.observations
         observations = {names[cell]: observation for cell, observation in seen.items()}
         if observations.keys() != ended.keys():
-            ended = {
-                name: ended.get(name, False)
-                for name in names
-                if name in ended or name in observations
-            }
+            # A cell that joins in the last step never gets to act.
+            joined = {} if episode.is_over else observations
+            ended = {n: ended.get(n, False) for n in names if n in ended or n in joined}
             observations = {name: seen.get(indexes[name], episode.unobserved()) for name in ended}
         rewards = {name: earned.get(indexes[name], 0.0) for name in ended}
         is_over, slot = episode.is_over, episode.slot

@@ -11,9 +11,9 @@ from coordinator.scenario.planning import make_plan
 from coordinator.scoring.oracle import World
 from medium.core import Medium
 from smilenet.rl.senses import Observation, Senses, observation_size, slots_to_wait
+from wire.plan import SWITCHES
 from wire.radio import Neighbors, Seen, Start, Step, Transmit
 
-_SWITCHES = {"join": True, "restart": True, "leave": False, "crash": False}
 # The medium's records are of no use here, and are dropped after this many steps.
 _TIDY_EVERY = 256
 
@@ -31,14 +31,16 @@ class Episode:
         # With a slot to spare, the cells are told how their last step went, too.
         self._medium = Medium(plan._replace(slots=plan.slots + 1))
         self._senses: dict[int, Senses] = {}
+        # Cells that were asked for their first action before the medium prompted them for it.
+        self._early: set[int] = set()
         self._channels, self._paid = [0] * len(plan.cells), [0.0] * len(plan.cells)
         self._requests = self._make_requests(slots_per_step)
         self.slot = 0
         self.observations: dict[int, Observation] = {}
         self.rewards: dict[int, float] = {}
-        last = {c.cells[0]: c for c in plan.changes if c.action in _SWITCHES}
+        last = {c.cells[0]: c for c in plan.changes if c.action in SWITCHES}
         # When each cell that never comes back is switched off.
-        self.gone_at = {cell: c.slot for cell, c in last.items() if not _SWITCHES[c.action]}
+        self.gone_at = {cell: c.slot for cell, c in last.items() if not SWITCHES[c.action]}
         self._run_to(0)
 
     @property
@@ -49,10 +51,11 @@ class Episode:
         """`channels` has one for each cell in `observations`."""
         if (left := self._plan.slots - self.slot) < self._length:
             self._requests = self._make_requests(left)
-        submit, requests = self._medium.submit, self._requests
+        submit, requests, early = self._medium.submit, self._requests, self._early
         for cell, channel in channels.items():
             self._channels[cell] = channel
-            submit(cell, requests[channel])
+            if cell not in early:
+                submit(cell, requests[channel])
         if self.slot // self._length % _TIDY_EVERY == _TIDY_EVERY - 1:
             self._medium.report()
         self._run_to(min(self.slot + self._length, self._plan.slots))
@@ -112,15 +115,27 @@ class Episode:
                     self._channels[cell] = 0
                     medium.submit(cell, Step(None))
                 self._paid[cell] = stations[cell].lifetime_earned
+        for station in medium.starting:
+            self._early.add(station.index)
+            senses = self._new_senses(station.index, end, len(station.listed_neighbors()))
+            observations[station.index] = senses.observe()
         self.observations, self.rewards = observations, rewards
 
     def _start(self, cell: int, start: Start) -> bool:
-        """Whether the cell acts at once."""
+        """Whether the cell must now be asked for its action."""
+        if cell in self._early:
+            self._early.remove(cell)
+            self._medium.submit(cell, self._requests[self._channels[cell]])
+            return False
         degree = next(len(item.names) for item in start.heard if isinstance(item, Neighbors))
-        random = Random(life_seed(self._briefs[cell], start.slot))
-        self._senses[cell] = Senses(self._plan.constants, random, degree)
+        self._new_senses(cell, start.slot, degree)
         if wait := slots_to_wait(start.slot, self._length):
             self._medium.submit(
                 cell, Step(Transmit(None, min(wait, self._plan.slots - start.slot)))
             )
         return not wait
+
+    def _new_senses(self, cell: int, slot: int, degree: int) -> Senses:
+        random = Random(life_seed(self._briefs[cell], slot))
+        self._senses[cell] = Senses(self._plan.constants, random, degree)
+        return self._senses[cell]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from coordinator.record.recorder import warn
 from coordinator.scenario.load import ScenarioSource, load_scenario
 from coordinator.scenario.problems import ScenarioError
+from smilenet.running import gather_overrides
 from wire.radio import MAX_SLOTS
 
 if TYPE_CHECKING:
@@ -23,7 +24,8 @@ def parallel_env(
     """A PettingZoo `ParallelEnv` on the real medium, with an agent for each cell.
 
     An action is a channel from 1, or 0 for silence, and lasts `slots_per_step` slots. The reward
-    is the cell's mean rate over that step. An episode is one run of the scenario, whose policy is
+    is what the cell earned, over `slots_per_step`.
+    An episode is one run of the scenario, whose policy is
     not used. `slots` and `overrides` are as in `run`. Bad input raises ScenarioError.
     """
     try:
@@ -32,7 +34,7 @@ def parallel_env(
         raise ImportError(f"this needs {error.name}: pip install 'smilenet[rl]'") from None
     if not (isinstance(slots_per_step, Integral) and 1 <= slots_per_step <= MAX_SLOTS):
         raise ScenarioError(f"slots_per_step must be a whole number from 1, not {slots_per_step!r}")
-    changes = {**({} if slots is None else {"slots": slots}), **(overrides or {})}
+    changes = gather_overrides(None, slots, None, overrides or {})
     loaded = load_scenario(scenario, changes | {"policy": "random", "logs": False})
     for warning in loaded.warnings:
         warn(f"warning: {warning}")

@@ -27,8 +27,8 @@ def observation_size(channels: int) -> int:
 
 
 def slots_to_wait(slot: int, slots_per_step: int) -> int:
-    """A cell that is switched on during a run stays silent until the next step begins."""
-    return slots_per_step - slot % slots_per_step if slot else 0
+    """A cell that is switched on in the middle of a step stays silent until the next one."""
+    return -slot % slots_per_step
 
 
 def channel_of(action: Any, channels: int) -> int:

@@ -19,7 +19,7 @@ class StepPolicy(Policy):
         """The channel for the next step, from 1, or 0 to stay silent."""
 
     def rewarded(self, reward: float) -> None:
-        """Called after each step that the cell completes before the run ends."""
+        """Called after each step, unless the cell is switched off or the run is over by its end."""
 
     async def run(self) -> None:
         radio, slots = self.radio, self.slots_per_step

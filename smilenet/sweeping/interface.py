@@ -7,17 +7,20 @@ import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from itertools import islice
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coordinator.scenario.load import ScenarioSource
 from coordinator.scenario.problems import ScenarioError
 from smilenet import notebook
+from smilenet.plotting import new_axes
+from smilenet.running import gather_overrides
 from smilenet.sweeping import verdict
 from smilenet.sweeping.asking import by_label, plan_jobs, read_seeds
 from smilenet.sweeping.figures import USUAL_FORMATS, draw, figures_of, write_figures
 from smilenet.sweeping.gathering import gather
-from smilenet.sweeping.statistics import Series
+from smilenet.sweeping.statistics import Series, by_scenario
 from smilenet.sweeping.tables import tables
 from wire.errors import InputError
 
@@ -52,15 +55,14 @@ class Sweep:
 
         A sweep of several scenarios needs the name of one.
         """
-        names = list(dict.fromkeys(one.arm.scenario for one in self._series))
-        if scenario is None and len(names) > 1:
-            raise ValueError(f"name a scenario: {', '.join(names)}")
-        notebook.choose(scenario := scenario or names[0], names, "scenario")
-        group = [one for one in self._series if one.arm.scenario == scenario and one.finished]
-        if not group:
+        groups = by_scenario(self._series)
+        if scenario is None and len(groups) > 1:
+            raise ValueError(f"name a scenario: {', '.join(groups)}")
+        notebook.choose(scenario := scenario or next(iter(groups)), groups, "scenario")
+        if not (group := groups[scenario]):
             raise ValueError(f"every run of {scenario} failed; see `warnings`")
         notebook.choose(figure, figures_of(group), "figure")
-        ax = ax or notebook.new_axes()
+        ax = ax or new_axes()
         draw(ax, figure, group)
         return ax
 
@@ -112,12 +114,12 @@ def sweep(
     sources: Any = scenario if isinstance(scenario, list | tuple) else [scenario]
     if isinstance(seeds, Iterable) and not isinstance(seeds, str):
         seeds = "".join(f"{seed}," for seed in islice(seeds, 2_000_000))
-    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise ScenarioError(f"jobs must be a whole number from 1, not {jobs!r}")
     if isinstance(policies, str | type) or (isinstance(policies, Mapping) and "name" in policies):
         policies = [policies]
     varied = {key: _labeled(values, f"vary[{key!r}]") for key, values in (vary or {}).items()}
-    fixed = {**({} if slots is None else {"slots": slots}), **(overrides or {})}
+    fixed = gather_overrides(None, slots, None, overrides or {})
     named = {} if policies is None else _labeled(policies, "policies")
     planned, notes = plan_jobs(sources, read_seeds(str(seeds), "seeds"), named, varied, fixed)
     if scheduler and any(job.arm.policy_class for job in planned):

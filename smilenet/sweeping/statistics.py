@@ -8,14 +8,13 @@ from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from coordinator.scoring.scorer import Metrics
+from physics.units import Array
 from smilenet.sweeping.jobs import Arm, Outcome
 from smilenet.sweeping.ledger import metrics_of
-
-Array = NDArray[np.float64]
 
 _MEASURES: dict[str, Callable[[Outcome], float]] = {
     "sum_rate": itemgetter("mean_sum_rate"),
@@ -109,3 +108,11 @@ class Series:
             return {}
         means = {name: student([*map(of, runs)]) for name, of in measures_of(runs).items()}
         return means | {"stable_share": wilson(sum(run["is_stable"] for run in runs), len(runs))}
+
+
+def by_scenario(series: Sequence[Series]) -> dict[str, list[Series]]:
+    """Of those that finished at least one run."""
+    groups: dict[str, list[Series]] = {one.arm.scenario: [] for one in series}
+    for one in series:
+        groups[one.arm.scenario] += [one] if one.finished else []
+    return groups

@@ -37,7 +37,8 @@ def write_tables(folder: Path, series: Sequence[Series]) -> None:
 def tables(series: Sequence[Series]) -> dict[str, Table]:
     """The rows are made as they are read, and so can be read only once."""
     varied = list(dict.fromkeys(key for one in series for key in one.arm.varied))
-    names = ["scenario", "policy", *(f"set.{key}" if key in _PER_RUN else key for key in varied)]
+    taken = {"policy", *_PER_RUN}
+    names = ["scenario", "policy", *(f"set.{key}" if key in taken else key for key in varied)]
 
     def keys(arm: Arm) -> list[str | None]:
         return [arm.scenario, arm.policy, *map(arm.varied.get, varied)]

@@ -1,6 +1,7 @@
 """What a sweep comes to, in words and rounded figures: for the terminal and for a notebook."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from smilenet.sweeping.pairing import differences
@@ -65,6 +66,9 @@ def cautions(series: Sequence[Series]) -> Iterator[str]:
         if colliding := sum(bool(run["colliding"]) for run in runs):
             where = f"{colliding:,} of {len(runs):,} runs of {one.arm.scenario}"
             yield f"{label} ends with cells that collide, in {where}"
+        if warned := [run["warnings"] for run in runs if run["warnings"]]:
+            where = f"{len(warned):,} of {len(runs):,} runs of {one.arm.scenario}"
+            yield f"{label} has warnings in {where}, such as: {textwrap.shorten(warned[0], 200)}"
 
 
 def failures(series: Sequence[Series]) -> list[str]:
@@ -75,7 +79,7 @@ def failures(series: Sequence[Series]) -> list[str]:
         for seed, run in one.runs.items()
         if run["status"] != "complete"
     ]
-    count = f"{len(failed):,} of the runs failed; runs.csv has the causes"
+    count = f"{len(failed):,} of the runs failed; the table of runs has the causes"
     return [*failed[:10], count] if failed else []
 
 

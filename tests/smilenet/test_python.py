@@ -109,6 +109,43 @@ def test_a_sweep_from_python_is_the_commands():
     assert Path("ours/figures/paper-3x5-regret.pdf").exists()
 
 
+def test_a_sweep_passes_its_runs_warnings_on_and_keeps_its_columns_apart():
+    found = smilenet.sweep(
+        "paper-3x5", seeds=2, slots=300, vary={"policy": ["smile"]}, jobs=np.int64(1)
+    )
+    assert "2 of 2 runs of paper-3x5, such as: the run ended before" in " ".join(found.warnings)
+    assert [*found.frame()][:4] == ["scenario", "policy", "set.policy", "seed"]
+
+
+def test_policies_that_are_scored_against_different_sums_get_no_common_stable_line():
+    def lines(vary):
+        found = smilenet.sweep(PAIR, seeds=1, vary=vary)
+        return legend(found.plot(ax=Figure().add_subplot()))
+
+    assert lines({"links.delay": [1, 2]})[-1] == "stable allocation"
+    assert "stable allocation" not in lines({"channels.means": [[1, 2], [3, 4]]})
+
+
+def test_slips_in_a_notebook_are_named():
+    class Forgetful(smilenet.Policy):
+        async def run(self):
+            self.radio.transmit(1, None)
+
+    assert "no cell earned anything" in run(PAIR, policy=Forgetful, out="run").warnings[0]
+    with pytest.raises(smilenet.ScenarioError, match="already exists"):
+        run(PAIR, out="run")
+    assert "to_numpy()" in mistakes(PAIR | {"channels": {"means": run(PAIR).frame()}})
+
+
+def test_a_curve_below_zero_ends_a_logarithmic_scale():
+    axes = Figure().add_subplot()
+    for slots in (100, 10_000):
+        run(PAIR, policy={"name": "fixed", "channels": [0, 0]}, slots=slots).plot("regret", axes)
+    assert axes.get_yscale() == "log"
+    run("paper-3x5", policy="best").plot("regret", axes)
+    assert axes.get_yscale() == "linear" and axes.get_ylim()[0] < (205 - 225) * 10**6
+
+
 def test_a_sweep_takes_classes_and_mappings_and_without_a_folder_leaves_nothing(monkeypatch):
     class Own(smilenet.Policy):
         async def run(self):

@@ -107,7 +107,9 @@ def test_a_policy_that_is_told_the_future_takes_no_interventions():
 
 
 def test_a_jam_on_a_radio_silences_the_channel_there_and_not_far_away():
-    scenario = physical([[0, 0], [3000, 0]], channels={"wifi": [11, 1]}) | {"slots": 10**6}
+    scenario = physical([[0, 0], [3000, 0]], [11, 11], channels={"wifi": [11, 1]}) | {
+        "slots": 10**6
+    }
     lone = run(scenario).cell_rates["1"]
     with live(stored(scenario), "--in-process", "--pace", 1) as page:
         assert "no jammer" in page.refuses("unjam", channel=1)

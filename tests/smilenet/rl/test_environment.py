@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pettingzoo.test import parallel_api_test, parallel_seed_test
+from pettingzoo.utils import parallel_to_aec
 from rigs import ROOT, constant, events, physical, run, write
 
 import smilenet
@@ -36,6 +37,14 @@ WORLDS = {
     "churn": CHURN,
     "radio": RADIO | {"events": [{"at": 99, "move": {"3": [900, 0]}}]},
     "traffic": CHURN | {"traffic": {"load": 20}},
+    "on steps": FADING
+    | {
+        "events": [
+            {"at": 7, "join": 4},
+            {"at": 14, "restart": [1, 2, 3, 4]},
+            {"at": 28, "restart": 2},
+        ]
+    },
     "gaps": constant([[3], [5]], [], slots=900)
     | {"events": [{"at": 15, "join": 1}, {"at": 50, "leave": 1}, {"at": 700, "join": 2}]},
 }
@@ -138,6 +147,26 @@ def test_a_deployed_policy_gets_the_rewards_that_it_got_in_the_environment(name)
     for cell in env.possible_agents:
         logged = {line["slot"]: line["reward"] for line in events(result.folder, cell, "reward")}
         assert logged and logged.items() <= rewarded[cell].items()
+
+
+def test_a_cell_that_is_switched_on_as_a_step_begins_acts_in_that_step():
+    env = smilenet.parallel_env(PAIR | {"events": [{"at": 20, "join": 3, "restart": 1}]}, 20)
+    env.reset()
+    assert env.step({"1": 1, "2": 2})[1] == {"1": 8, "2": 4, "3": 0}
+    assert env.step({"1": 1, "2": 2, "3": 2})[1] == {"1": 8, "2": 4, "3": 10}
+
+
+@pytest.mark.filterwarnings("ignore:No agents present but not all possible_agents")
+def test_a_cell_that_joins_in_the_last_step_is_no_agent():
+    with pytest.raises(smilenet.ScenarioError, match="no cell is on"):
+        smilenet.parallel_env(PAIR | {"events": [{"at": 35, "join": [1, 2, 3]}]}, 20).reset()
+    env = smilenet.parallel_env(PAIR | {"events": [{"at": 35, "join": 3}]}, 20)
+    parallel_api_test(env)
+    turns = parallel_to_aec(env)
+    turns.reset()
+    for cell in turns.agent_iter():
+        assert cell != "3"
+        turns.step(None if any(turns.last()[2:4]) else 1)
 
 
 def test_episodes_take_the_scenarios_seed_and_then_the_next_ones():
