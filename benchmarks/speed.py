@@ -3,7 +3,7 @@
 Usage: python benchmarks/speed.py [PART...], where the parts are the functions in PARTS.
 SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA, and
 two parts need `make .venv/test-compose`. `compose` also needs Docker.
-It builds on SMILENET_BASE, if that is set.
+It builds on SMILENET_BASE, if that is set. The first release must find plotly there.
 """
 
 import json

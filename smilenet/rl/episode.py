@@ -23,11 +23,8 @@ class Episode:
 
     def __init__(self, scenario: Scenario, slots_per_step: int) -> None:
         plan = self._plan = make_plan(scenario)
-        self._scenario, self._length, self._briefs = (
-            scenario,
-            slots_per_step,
-            make_briefs(scenario, plan),
-        )
+        self._scenario, self._length = scenario, slots_per_step
+        self._briefs = make_briefs(scenario, plan)
         # With a slot to spare, the cells are told how their last step went, too.
         self._medium = Medium(plan._replace(slots=plan.slots + 1))
         self._senses: dict[int, Senses] = {}
