@@ -41,6 +41,9 @@ def source(old: bool) -> Path:
     if not root.exists():
         root.mkdir(parents=True)
         export(RELEASE, root)
+        # Its report needs this, and today's does not.
+        install = ["install", "--quiet", "--no-deps", "-c", root / "constraints.txt", "-t", root]
+        subprocess.run([sys.executable, "-m", "pip", *install, "plotly"], check=True)
     for package in PACKAGES:
         if (root / package).is_dir():
             compileall.compile_dir(root / package, quiet=1)
