@@ -5,12 +5,11 @@ from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
-from coordinator.scenario.problems import ScenarioError
+from coordinator.scenario.problems import ScenarioError, as_scenario_error
 from coordinator.scoring.scorer import Metrics
 from smilenet import notebook
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import merged
-from wire.errors import InputError
 from wire.journal import ENVELOPE
 from wire.session import Status
 
@@ -122,6 +121,7 @@ def result_of(summary: dict[str, Any], metrics: list[Metrics], folder: Path | No
     return Result(**{one.name: values[one.name] for one in given})
 
 
+@as_scenario_error()
 def open_run(folder: str | os.PathLike[str]) -> Result:
     """The result that a run folder holds, whichever release wrote it.
 
@@ -131,12 +131,10 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
         run = Run(Path(folder))
         if (summary := run.summary) is None:
             why = "the run is still going on" if run.is_live else "the run was killed"
-            raise InputError(f"{folder} has no summary.json, since {why}")
+            raise ScenarioError(f"{folder} has no summary.json, since {why}")
         types = get_type_hints(Metrics).items()
         metrics = [Metrics(*(kind(row[name]) for name, kind in types)) for row in run.metrics()]
         return result_of(summary, metrics, run.path)
-    except InputError as error:
-        raise ScenarioError(*error.problems) from None
     except KeyError as error:
         raise ScenarioError(f"{folder}: damaged; its results lack {error}") from None
     except OSError as error:

@@ -15,9 +15,8 @@ from coordinator.running.in_process import run_in_process
 from coordinator.running.stopping import StopRequest, stop_on_signals
 from coordinator.running.supervisor import Supervisor
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
-from coordinator.scenario.problems import ScenarioError
+from coordinator.scenario.problems import ScenarioError, as_scenario_error
 from smilenet.results import Result, result_of
-from wire.errors import InputError
 from wire.session import Ending
 
 Driver = Callable[[Recorder, StopRequest], Ending]
@@ -47,10 +46,8 @@ def run(
     if in_process is False and loaded.policy.is_class:
         raise ScenarioError('a class runs only in-process; for processes, name "file.py:Class"')
     drive = choose_driver(loaded, in_process or loaded.policy.is_class, None)
-    try:
+    with as_scenario_error():
         folder = claim_folder(Path(out), loaded.name) if out else None
-    except InputError as error:
-        raise ScenarioError(*error.problems) from None
     return execute(loaded, folder, drive)
 
 

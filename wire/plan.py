@@ -56,6 +56,7 @@ class Constants(NamedTuple):
 
 # The changes that switch a cell, and whether each leaves it on.
 SWITCHES = {"leave": False, "crash": False, "join": True, "restart": True}
+ON_PAIRS = ("remove_edge", "add_edge", "cut", "heal")
 
 
 class Change(NamedTuple):

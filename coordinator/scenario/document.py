@@ -126,6 +126,9 @@ def parse(text: str, problems: Problems) -> Any:
 
 def as_typed(value: Any) -> Any:
     """Python data as if it had been read from a file: an unshared copy, with text for scalars."""
+    # Nearly all values are of these, and a large mapping has millions.
+    if type(value) in (str, int, float):
+        return str(value)
     if isinstance(value, type):
         return value
     if any(kind.__module__.startswith("networkx.") for kind in type(value).__mro__):

@@ -16,12 +16,11 @@ from coordinator.scenario.topology import find_cell
 from formats.findings import Key
 from wire.errors import InputError
 from wire.names import listing
-from wire.plan import Change
+from wire.plan import ON_PAIRS, Change
 
 Action = Literal[
     "crash", "restart", "leave", "join", "cut", "heal", "add_edge", "remove_edge", "jam", "unjam"
 ]  # fmt: skip
-_ON_PAIRS = ("cut", "heal", "add_edge", "remove_edge")
 _MOST_EVENTS = 10_000
 
 
@@ -100,7 +99,7 @@ def _event(scenario: Scenario, wish: Intervention, slot: int, problems: Problems
     action, names = wish.action, list(wish.cells)
     for name in names:
         find_cell(name, scenario.graph.indexes, (), problems)
-    if action in _ON_PAIRS:
+    if action in ON_PAIRS:
         if len(names) != 2:
             raise InputError(f"{action} takes two cells")
         return {"at": slot, action: [names]}
@@ -125,7 +124,7 @@ def _event(scenario: Scenario, wish: Intervention, slot: int, problems: Problems
 def _drop(events: list[dict[str, Any]], key: Key, names: list[str]) -> str:
     """An event that is left empty stays in the list, so that the others keep their places."""
     event, action = events[int(key[1])], str(key[2])
-    entries, entry = event[action], names if action in _ON_PAIRS else names[0]
+    entries, entry = event[action], names if action in ON_PAIRS else names[0]
     entries = [entries] if entries == entry else list(entries)
     entries.remove(entry)
     event[action] = entries

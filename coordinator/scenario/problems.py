@@ -14,6 +14,15 @@ class ScenarioError(InputError):
     """The scenario is at fault. Each of `problems` names the file, the place and the cause."""
 
 
+@contextmanager
+def as_scenario_error() -> Iterator[None]:
+    """For the Python interface, which exports no other kind of error for bad input."""
+    try:
+        yield
+    except InputError as error:
+        raise ScenarioError(*error.problems) from None
+
+
 class Problems(Findings):
     error_type = ScenarioError
 

@@ -13,9 +13,8 @@ from coordinator.scenario.physical.radio import PhysicalRadio
 from coordinator.scenario.topology import find_cell, named_pairs
 from formats.findings import Key, shown, suggest
 from formats.graph import Graph
-from wire.plan import SWITCHES, Change
+from wire.plan import ON_PAIRS, SWITCHES, Change
 
-_ON_PAIRS: Any = ("remove_edge", "add_edge", "cut", "heal")
 _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
 
 
@@ -85,7 +84,7 @@ class TimelineReader:
                         self._problems.add((*key, action), "applies only with `physical`")
                     elif action in SWITCHES:
                         self._switch(event, action, (*key, action))
-                    elif action in _ON_PAIRS:
+                    elif action in ON_PAIRS:
                         self._rewire(event, action, (*key, action))
                     elif action == "channels":
                         self._replace_laws(event, key)

@@ -14,14 +14,14 @@ from smilenet.reading.explain import Evidence, Explanation
 from smilenet.reading.folder import Run
 from smilenet.reading.story import Story
 from wire.names import listing
-from wire.plan import SWITCHES
+from wire.plan import ON_PAIRS, SWITCHES
 
 # So many cells are drawn, and so many have their phases, estimates and allocations charted.
 _DRAWN, _DETAILED = 3000, 120
 # For the whole page.
 _TRACK_VALUES, _PAIRS, _LINES = 300_000, 12_000, 12_000
 _WARNINGS, _SCENARIO_BYTES, _FEW = 200, 20_000, 11
-_OF_THE_GRAPH = (*SWITCHES, "add_edge", "remove_edge", "cut", "heal")
+_OF_THE_GRAPH = (*SWITCHES, *ON_PAIRS)
 
 
 class Contents:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coordinator.scenario.load import ScenarioSource
-from coordinator.scenario.problems import ScenarioError
+from coordinator.scenario.problems import ScenarioError, as_scenario_error
 from smilenet import notebook
 from smilenet.plotting import new_axes
 from smilenet.running import gather_overrides
@@ -22,7 +22,6 @@ from smilenet.sweeping.figures import USUAL_FORMATS, draw, figures_of, write_fig
 from smilenet.sweeping.gathering import gather
 from smilenet.sweeping.statistics import Series, by_scenario
 from smilenet.sweeping.tables import tables
-from wire.errors import InputError
 
 if TYPE_CHECKING:
     import pandas
@@ -127,10 +126,8 @@ def sweep(
     with ExitStack() as stack:
         scratch = out or stack.enter_context(tempfile.TemporaryDirectory(prefix="smilenet-sweep-"))
         folder = Path(scratch).absolute()
-        try:
+        with as_scenario_error():
             series = gather(planned, folder, scheduler, jobs, lambda _: None)
-        except InputError as error:
-            raise ScenarioError(*error.problems) from None
         if out:
             write_figures(folder, series, USUAL_FORMATS)
         found = Sweep(series, notes, Path(out) if out else None)
