@@ -41,14 +41,22 @@ def test_the_first_released_folder_keeps_its_channels_names():
     assert "Cell hall has held channel 2 (high)" in told
 
 
-def test_a_released_sweep_keeps_its_results_and_is_not_mixed_with_new_ones():
+@pytest.mark.parametrize(
+    ("kept", "release", "policies"),
+    [("v1", "0.1.0", "smile,dsee"), ("v0.4", "0.4.0", "smile,smile-plus")],
+)
+def test_a_released_sweep_keeps_its_results_and_is_not_mixed_with_new_ones(kept, release, policies):
     shutil.copytree(RELEASED / "sweeps", "sweeps")
-    before = {path.name: path.read_bytes() for path in Path("sweeps/v1").rglob("*.*")}
-    words = shlex.split("sweeps/three.yaml --seeds 2 --policy smile,dsee --slots 40 --format svg")
+    folder = Path("sweeps", kept)
+    before = {path.name: path.read_bytes() for path in folder.rglob("*.*")}
+    words = shlex.split(f"sweeps/three.yaml --seeds 2 --policy {policies} --slots 40 --format svg")
     for _ in range(2):
-        invoke("sweep", *words, "--out", "sweeps/v1")
-    (aside,) = Path("sweeps/v1").glob("release-0-1-0-*")
-    ledger = Path("sweeps/v1/ledger.jsonl").read_bytes()
-    assert ledger.startswith(before.pop("ledger.jsonl"))
-    assert ledger.count(b"\n") == 8
+        invoke("sweep", *words, "--out", folder)
+    ledger, first = (folder / "ledger.jsonl").read_bytes(), before.pop("ledger.jsonl")
+    if release == smilenet.__version__:
+        assert ledger == first
+        assert (folder / "runs.csv").read_bytes() == before["runs.csv"]
+        return
+    (aside,) = folder.glob(f"release-{release.replace('.', '-')}-*")
+    assert ledger.startswith(first) and ledger.count(b"\n") == 8
     assert {path.name: path.read_bytes() for path in aside.rglob("*.*")} == before
