@@ -78,6 +78,7 @@ class Cell:
         self._radio = Radio(brief, 0, self._port)
         self._policy: Policy | None = None
         self._running: Coroutine[Any, Any, None] | None = None
+        self._plain_step = Step(None)
 
     def answer(self, prompt: Prompt) -> Step:
         try:
@@ -106,8 +107,10 @@ class Cell:
             raise self._blame(error) from error
         if self._port.effects or self._journal.lines:
             return self._step(action)
-        # This runs for every slot, and a NamedTuple's own constructor takes twice as long.
-        return _new(Step, (action, (), "", "step"))
+        if action is not self._plain_step[0]:
+            # This runs for every slot, and a NamedTuple's own constructor takes twice as long.
+            self._plain_step = _new(Step, (action, (), "", "step"))
+        return self._plain_step
 
     def _step(self, action: Action | None) -> Step:
         effects, self._port.effects = tuple(self._port.effects), []

@@ -4,14 +4,17 @@ That is the link layer's list of a cell's own neighbors. A crash shows in it onl
 Cut links, moves and new channel statistics are not announced at all.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from medium.air import Air, by_index
-from medium.clock import CHANGE, Clock
-from medium.links import ControlLinks
-from medium.meter import Meter
-from medium.signals import Signals
-from medium.station import Station
+from medium.access.stretches import Stretches
+from medium.clock import CHANGE, EVENT, Cancelable, Clock
+from medium.control.links import ControlLinks
+from medium.control.tones import Tones
+from medium.geometry import Geometry
+from medium.record.meter import Meter
+from medium.requests import Requests
+from medium.sensing.surveys import Surveys
+from medium.topology import Topology
 from wire.events import Changed
 from wire.plan import SWITCHES, Change, Plan
 from wire.radio import Neighbors
@@ -22,47 +25,50 @@ class Changes:
         self,
         plan: Plan,
         clock: Clock,
-        stations: list[Station],
+        topology: Topology,
+        requests: Requests,
         *,
-        meter: Meter,
-        air: Air,
+        geometry: Geometry | None,
+        stretches: Stretches,
+        surveys: Surveys,
         links: ControlLinks,
-        signals: Signals,
-        switch_on: Callable[[Station], None],
-        switch_off: Callable[[Station, str], None],
+        tones: Tones,
+        meter: Meter,
+        switch_on: Callable[[int], None],
+        switch_off: Callable[[int, str], None],
     ) -> None:
-        self._plan, self._clock, self._stations = plan, clock, stations
-        self._meter, self._air, self._links, self._signals = meter, air, links, signals
+        self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
+        self._geometry, self._stretches, self._surveys = geometry, stretches, surveys
+        self._links, self._tones, self._meter = links, tones, meter
         self._switch_on, self._switch_off = switch_on, switch_off
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(plan.absent), set[int]()
+        self._crash_notices: dict[int, Cancelable] = {}
         self._planned: dict[int, list[Change]] = {}
+        self._schedule = Cancelable()
         self.plan(plan.changes)
 
     def plan(self, changes: tuple[Change, ...]) -> None:
         """Make these the changes that are yet to come."""
-        for batch in self._planned.values():
-            batch.clear()
+        self._schedule.is_canceled = True
+        self._planned, self._schedule = {}, Cancelable()
         for change in changes:
-            if (slot := change.slot) not in self._planned:
-                self._planned[slot] = []
-                # First in its tick, so that it makes no difference when it was planned.
-                event = (self._follow_plan, slot, None)
-                self._clock.at(slot * self._clock.minislots, CHANGE, event, first=True)
-            self._planned[slot].append(change)
+            self._planned.setdefault(change.slot, []).append(change)
+        for slot in self._planned:
+            tick = slot * self._clock.minislots
+            self._clock.at(tick, EVENT, self._follow_plan, slot, owner=self._schedule)
 
     def next_slot(self) -> int | None:
-        return min((slot for slot, batch in self._planned.items() if batch), default=None)
+        return min(self._planned, default=None)
 
     def set_lost(self, cell: int, lost: bool) -> int:
         """A cell's process really died or came back. Returns the slot at which that counts."""
         slot = self._clock.slot + 1
-        self._clock.at(slot * self._clock.minislots, CHANGE, (self._follow_process, cell, lost))
+        self._clock.at(slot * self._clock.minislots, CHANGE, self._follow_process, cell, lost)
         return slot
 
-    def _follow_plan(self, slot: int, _: None) -> None:
-        if not (changes := self._planned.pop(slot)):
-            return
+    def _follow_plan(self, slot: int) -> None:
+        changes = self._planned.pop(slot)
         for change in changes:
             if change.action in ("leave", "crash"):
                 self._off.add(change.cells[0])
@@ -78,50 +84,51 @@ class Changes:
             self._apply([Change(self._clock.slot, "crash" if lost else "join", (cell,))])
 
     def _apply(self, changes: list[Change]) -> None:
-        told = set[Station]()
+        topology, told = self._topology, set[int]()
         self._meter.read(self._clock.slot, tuple(changes))
         for change in changes:
-            stations = [self._stations[cell] for cell in change.cells]
-            self._clock.log(Changed(change.action, [station.name for station in stations]))
-            if change.action in SWITCHES:
-                told.update(self._switch(stations[0], change.action))
+            action, cells = change.action, change.cells
+            self._clock.log(Changed(action, [topology.names[cell] for cell in cells]))
+            if action in SWITCHES:
+                told.update(self._switch(cells[0], action))
             elif change.source:
-                self._air.replace_source(stations[0], change.channel, change.source)
-            elif change.values or change.action == "outside":
-                self._air.rearrange(change)
-            elif change.action == "cut":
-                self._links.cut.add(frozenset(stations))
-            elif change.action == "heal":
-                self._links.cut.discard(frozenset(stations))
-            else:
-                (Station.connect if change.action == "add_edge" else Station.disconnect)(*stations)
-                self._air.disturbed.update(stations)
-                told.update(stations)
+                self._stretches.replace_source(cells[0], change.channel, change.source)
+            elif action in ("cut", "heal"):
+                self._links.set_cut(cells, action == "cut")
+            elif action in ("add_edge", "remove_edge"):
+                (topology.connect if action == "add_edge" else topology.disconnect)(*cells)
+                self._stretches.recheck(cells)
+                told.update(cells)
+            elif self._geometry:
+                self._geometry.apply(change)
         if any(change.action.endswith("_edge") for change in changes):
-            self._signals.regroup()
-        self._air.surveys.note_all()
+            self._tones.regroup()
+        self._surveys.recheck_all()
         self._tell(told)
 
-    def _switch(self, station: Station, action: str) -> list[Station]:
+    def _switch(self, cell: int, action: str) -> list[int]:
         """Returns the cells to tell at once."""
-        clock = self._clock
-        if station.alive:
-            self._switch_off(station, action)
+        clock, topology = self._clock, self._topology
+        if notice := self._crash_notices.pop(cell, None):
+            notice.is_canceled = True
+        if topology.is_on[cell]:
+            self._switch_off(cell, action)
         if action == "crash":
-            noticed = (clock.slot + self._plan.crash_notice) * clock.minislots
-            clock.at(noticed, CHANGE, (self._notice_crash, station, station.turn))
+            notice = self._crash_notices[cell] = Cancelable()
+            tick = (clock.slot + self._plan.crash_notice) * clock.minislots
+            clock.at(tick, CHANGE, self._notice_crash, cell, owner=notice)
             return []
         if action == "leave":
-            station.listed = False
+            topology.unlist(cell)
         else:
-            self._switch_on(station)
-        return station.neighbors
+            self._switch_on(cell)
+        return topology.neighbors[cell]
 
-    def _notice_crash(self, station: Station, turn: int) -> None:
-        if turn == station.turn and not station.alive:
-            station.listed = False
-            self._tell(station.neighbor_set)
+    def _notice_crash(self, cell: int) -> None:
+        self._topology.unlist(cell)
+        self._tell(self._topology.neighbors[cell])
 
-    def _tell(self, stations: set[Station]) -> None:
-        for station in sorted(stations, key=by_index):
-            self._clock.deliver(station, Neighbors(station.listed_neighbors()), "neighbors")
+    def _tell(self, cells: Iterable[int]) -> None:
+        for cell in sorted(cells):
+            names = self._topology.listed_neighbors(cell)
+            self._requests.deliver(cell, Neighbors(names), "neighbors")

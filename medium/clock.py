@@ -1,98 +1,92 @@
-"""Virtual time.
+"""Virtual time, and timers that can be canceled. It knows nothing of cells.
 
 Invariant: what happens at a tick depends only on the plan and on what cells asked for at earlier
 ticks, never on when their requests arrived. It holds because the clock moves only when every
 prompted cell has answered, answers are applied in cell order, and all that a cell does takes at
-least one tick to reach another. Events of one tick and stage run in the order in which they
-were scheduled, which is therefore fixed too.
+least one tick to reach another. Timers of one tick and stage run in the order in which they
+were set, which is therefore fixed too.
 
 A tick is a mini-slot. Its stages run in the order below, with the cells' turn before ACT.
 """
 
 from collections.abc import Callable
 from heapq import heappop, heappush
-from typing import Any
+from typing import Any, TypeVarTuple
 
-from medium.station import Station
 from wire.journal import Journal
-from wire.radio import Heard
 
-END, CHANGE, ARRIVE, ACT = range(4)
+# Requests end; the scenario's events happen; other changes do; messages and tones arrive; and
+# what the cells have asked for begins.
+END, EVENT, CHANGE, ARRIVE, ACT = range(5)
 
-Event = tuple[Callable[[Any, Any], None], Any, Any]
-Agenda = tuple[list[Event], list[Event], list[Event], list[Event]]
+Arguments = TypeVarTuple("Arguments")
+
+
+class Cancelable:
+    """The owner of some timers. Once it is canceled, none of them runs."""
+
+    __slots__ = ("is_canceled",)
+
+    def __init__(self) -> None:
+        self.is_canceled = False
+
+
+_NOBODY = Cancelable()
+_Timer = tuple[Cancelable, Callable[..., None], tuple[Any, ...]]
+
+
+def _run(timers: list[_Timer]) -> None:
+    for owner, call, arguments in timers:
+        if not owner.is_canceled:
+            call(*arguments)
 
 
 class Clock:
-    def __init__(self, minislots: int, journal: Journal) -> None:
+    def __init__(self, minislots: int, horizon: int, journal: Journal) -> None:
         self.minislots = minislots
         self.tick = self.slot = self.minislot = 0
         # The first slot that has not begun before now.
         self.boundary = 0
-        self.woken: list[Station] = []
         self._journal = journal
-        self._agendas: dict[int, Agenda] = {}
-        # Nearly every action ends by its time running out, so those do without an event.
-        self._due: dict[int, list[Station]] = {}
-        # A heap of the ticks at which something may happen.
-        self.ticks: list[int] = []
+        self._timers: dict[int, list[list[_Timer]]] = {}
+        # A heap of the ticks at which something may happen. The run's end is always among them.
+        self.ticks = [horizon * minislots]
 
-    def at(self, tick: int, stage: int, event: Event, first: bool = False) -> None:
-        agenda = self._agendas.get(tick)
-        if agenda is None:
-            agenda = self._agendas[tick] = ([], [], [], [])
+    def at(
+        self,
+        tick: int,
+        stage: int,
+        call: Callable[[*Arguments], None],
+        *arguments: *Arguments,
+        owner: Cancelable = _NOBODY,
+    ) -> None:
+        if tick not in self._timers:
+            self._timers[tick] = [[], [], [], [], []]
             heappush(self.ticks, tick)
-        if first:
-            agenda[stage].insert(0, event)
-        else:
-            agenda[stage].append(event)
+        self._timers[tick][stage].append((owner, call, arguments))
 
-    def wake_at(self, slot: int, station: Station) -> None:
-        """End its action then as `done`, before any event of that tick, unless it ends sooner."""
-        station.due = tick = slot * self.minislots
-        if tick in self._due:
-            self._due[tick].append(station)
-        else:
-            self._due[tick] = [station]
-            heappush(self.ticks, tick)
+    def stop_at(self, tick: int) -> None:
+        """Have that tick opened, though it may have no timer."""
+        heappush(self.ticks, tick)
 
     def move_to(self, tick: int) -> None:
         self.tick = tick
         self.slot, self.minislot = divmod(tick, self.minislots)
         self.boundary = self.slot + 1 if self.minislot else self.slot
 
-    def open(self, tick: int) -> None:
-        """Go to a tick, and run all that comes before the cells' turn."""
-        self.move_to(tick)
-        for station in self._due.pop(tick, ()):
-            if station.due == tick and station.ended is None:
-                station.ended = "done"
-                self.woken.append(station)
-        if tick in self._agendas:
-            for events in self._agendas[tick][:ACT]:
-                for handler, first, second in events:
-                    handler(first, second)
+    def open(self) -> None:
+        """Run all of this tick that comes before the cells' turn."""
+        if stages := self._timers.get(self.tick):
+            for timers in stages[:ACT]:
+                _run(timers)
 
     def close(self) -> None:
         tick, ticks = self.tick, self.ticks
-        if tick in self._agendas:
-            for handler, first, second in self._agendas[tick][ACT]:
-                handler(first, second)
-            del self._agendas[tick]
-        while ticks and ticks[0] == tick:
+        if tick in self._timers:
+            _run(self._timers[tick][ACT])
+            del self._timers[tick]
+        while ticks[0] == tick:
             heappop(ticks)
-
-    def wake(self, station: Station, reason: str) -> None:
-        """End the station's action at this tick. The first reason given stands."""
-        if station.ended is None and station.action is not None:
-            station.ended = reason
-            self.woken.append(station)
-
-    def deliver(self, station: Station, heard: Heard, reason: str) -> None:
-        if station.action is not None:
-            station.heard.append(heard)
-            if reason in station.wake:
-                self.wake(station, reason)
 
     def log(self, event: Any) -> None:
         self._journal.record(self.slot, self.minislot, event)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans, vq
 
 from coordinator.scenario.markov import chain_complaint
-from medium.chains import stationary_law
+from medium.channels.chains import stationary_law
 
 
 class Moments(NamedTuple):

@@ -124,7 +124,7 @@ def parts(pid):
         if line.startswith("smilenet cell "):
             found[line.removeprefix("smilenet ")] = process
         elif process.ppid() == pid:
-            found["medium" if "medium.process" in line else "launcher"] = process
+            found["medium" if "medium.serving.process" in line else "launcher"] = process
     return found
 
 

@@ -263,7 +263,7 @@ class Knowledge(NamedTuple):
 
 
 @_event("tone", "carries {name} {level} to {cells} cells")
-class Carried(NamedTuple):
+class ToneChanged(NamedTuple):
     """Medium: a signal's level changes."""
 
     name: Annotated[str, "The signal."]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from wire.plan import Brief, Change, Plan
 from wire.steering import Glance
-from wire.traffic import Carried
+from wire.traffic import PacketCounts
 
 VERSION = 1
 MAX_CELL_FRAME_BYTES = 4 * 2**20
@@ -96,8 +96,8 @@ class Reading(NamedTuple):
     messages: int
     changes: tuple[Change, ...] = ()
     collided: tuple[tuple[int, ...], ...] = ()
-    # Whether some cell signals that it is exploring or allocating.
-    interrupted: bool = False
+    # The signals that some cell holds.
+    signals: tuple[str, ...] = ()
     # Where cells share: the sum of each cell's true mean rates over those slots.
     expected: tuple[float, ...] = ()
     # The channel that each cell sent on in the last of those slots, or 0.
@@ -112,7 +112,7 @@ class Totals(NamedTuple):
     estimates: tuple[float | None, ...]
     counts: dict[str, int]
     # With traffic: each cell's, and the percentile of all packets.
-    carried: tuple[Carried, ...] = ()
+    packets: tuple[PacketCounts, ...] = ()
     p95_delay: int | None = None
 
 

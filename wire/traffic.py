@@ -16,7 +16,7 @@ class Traffic(NamedTuple):
     burst: float
 
 
-class Carried(NamedTuple):
+class PacketCounts(NamedTuple):
     """In packets. `waited` sums the delays of those delivered, and `held` the queue over all slots.
 
     They are floats because a long run's counts pass what msgpack takes as an integer.

@@ -16,7 +16,7 @@ from typing import Any, Self
 
 from agents import launcher
 from agents.built_in import BUILT_IN
-from medium import process as medium_process
+from medium.serving import process as medium_process
 from wire.errors import InputError
 
 # A child runs this very copy of the code, even if it was found by way of `sys.path`.

@@ -8,8 +8,8 @@ from coordinator.running.briefs import make_briefs
 from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest, Watchdog
 from coordinator.scenario.planning import make_plan
-from medium.core import Medium
-from medium.steering import Steering
+from medium.medium import Medium
+from medium.serving.steering import Steering
 from wire.events import Note
 from wire.radio import Prompt
 from wire.session import Ending

@@ -16,7 +16,7 @@ from coordinator.scenario.topology import read_names
 from coordinator.scenario.trace_files import read_traces
 from coordinator.scenario.wifi import read_wifi
 from formats.graph import Graph
-from medium.chains import stationary_law
+from medium.channels.chains import stationary_law
 from wire.plan import Source
 
 _KEY = ("channels",)

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from coordinator.scoring.oracle import World
+from wire.radio import ALLOCATING, INTERRUPT
 from wire.session import Reading
 
 # A cell holds a channel, or is silent, if it spends this share of a closing stretch so.
 _STEADY = 0.9
 _SHORTEST_STRETCH = 20
+_AWAY = {INTERRUPT, ALLOCATING}
 
 
 def pairs(flat: tuple[int, ...]) -> Iterator[tuple[int, int]]:
@@ -74,7 +76,7 @@ class Recent:
         last = self._readings[-1][1]
         spans = self._last(last.slot // 100), self._readings
         # While cells signal that they explore or allocate, their last allocation stands.
-        exploring = any(reading.interrupted for _, reading in self._readings[-2:])
+        exploring = any(_AWAY.intersection(one.signals) for _, one in self._readings[-2:])
         allocation, hopping, ends = [], set(), []
         for cell in cells:
             end, tenth = (_Stretch(readings, cell) for readings in spans)

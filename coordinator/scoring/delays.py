@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from wire.session import Totals
-from wire.traffic import Carried, Traffic
+from wire.traffic import PacketCounts, Traffic
 
 FIGURES = (
     *("throughput", "mean_delay", "p95_delay", "mean_queue"),
@@ -19,7 +19,7 @@ def traffic_figures(
     if not (totals and slots):
         return dict.fromkeys((*FIGURES, "cell_traffic"))
 
-    def figures(one: Carried) -> dict[str, Any]:
+    def figures(one: PacketCounts) -> dict[str, Any]:
         return {
             "throughput": one.delivered * traffic.packet_rate / slots,
             "mean_delay": one.waited / one.delivered if one.delivered else None,
@@ -31,6 +31,6 @@ def traffic_figures(
             "queued": int(one.arrived - one.delivered - one.dropped),
         }
 
-    sums = map(math.fsum, zip(*(one[:-1] for one in totals.carried), strict=True))
-    by_cell = dict(zip(cells, map(figures, totals.carried), strict=True))
-    return {**figures(Carried._make([*sums, totals.p95_delay])), "cell_traffic": by_cell}
+    sums = map(math.fsum, zip(*(one[:-1] for one in totals.packets), strict=True))
+    by_cell = dict(zip(cells, map(figures, totals.packets), strict=True))
+    return {**figures(PacketCounts._make([*sums, totals.p95_delay])), "cell_traffic": by_cell}

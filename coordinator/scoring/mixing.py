@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordinator.scenario.timeline import Timeline
-from medium.chains import stationary_law
+from medium.channels.chains import stationary_law
 from wire.plan import Source
 
 

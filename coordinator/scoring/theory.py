@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordinator.scenario.channels import Laws
-from medium.chains import stationary_law
+from medium.channels.chains import stationary_law
 
 
 class Theory(NamedTuple):

@@ -98,7 +98,7 @@ def medium(
     """Start only the medium, which serves one run. The other parts connect to it."""
     import asyncio
 
-    from medium.process import serve
+    from medium.serving.process import serve
     from wire.keys import MEDIUM_FILE
 
     address, timeout = check_address(listen, keys is not None), _seconds(join_timeout)

@@ -11,7 +11,7 @@ from coordinator.record.run_folder import transcript_name
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario, load_scenario
 from coordinator.scenario.planning import make_plan
-from medium.transcripts import KEPT_BYTES_PER_CELL
+from medium.record.transcripts import KEPT_BYTES_PER_CELL
 from smilenet.reading.folder import Run
 from wire.codec import read
 from wire.errors import InputError

@@ -99,7 +99,9 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
             observations = {name: seen.get(indexes[name], episode.unobserved()) for name in ended}
         rewards = {name: earned.get(indexes[name], 0.0) for name in ended}
         is_over, slot = episode.is_over, episode.slot
-        truncated = {name: is_over and not gone for name, gone in ended.items()}
+        truncated = (
+            {n: not gone for n, gone in ended.items()} if is_over else dict.fromkeys(ended, False)
+        )
         self.agents = [] if is_over else [name for name, gone in ended.items() if not gone]
         return observations, rewards, ended, truncated, {name: {"slot": slot} for name in ended}
 

@@ -9,7 +9,7 @@ from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.planning import make_plan
 from coordinator.scoring.oracle import World
-from medium.core import Medium
+from medium.medium import Medium
 from smilenet.rl.senses import Observation, Senses, observation_size, slots_to_wait
 from wire.plan import SWITCHES
 from wire.radio import Neighbors, Seen, Start, Step, Transmit
@@ -59,7 +59,7 @@ class Episode:
 
     def skip(self) -> None:
         """While no cell is on: to the end of the step in which the network next changes."""
-        if not any(station.alive for station in self._medium.stations):
+        if not any(self._medium.topology.is_on):
             coming = self._medium.changes.next_slot() or self._plan.slots
             self.slot = max(self.slot, (coming - 1) // self._length * self._length)
         self.step({})
@@ -69,17 +69,17 @@ class Episode:
         return np.zeros(observation_size(self._plan.constants.channels), np.float32)
 
     def state(self) -> Observation:
-        scenario, stations = self._scenario, self._medium.stations
+        scenario, cells, queues = self._scenario, self._medium.topology.cells, self._medium.queues
         world = World(scenario.graph, scenario.laws.means, scenario.timeline.absent)
         for change in self._plan.changes:
             if change.slot <= self.slot:
                 world.apply(change)
-        graph = np.zeros((len(stations), len(stations)), np.float32)
+        graph = np.zeros((len(cells), len(cells)), np.float32)
         for cell, others in enumerate(world.neighbors):
             graph[cell, list(others)] = 1
         own = [
-            (cell not in world.absent, self._channels[cell], one.queue.length if one.queue else 0)
-            for cell, one in enumerate(stations)
+            (cell not in world.absent, self._channels[cell], queues[cell].length if queues else 0)
+            for cell in cells
         ]
         return np.hstack([own, world.means, graph], dtype=np.float32).ravel()
 
@@ -88,7 +88,7 @@ class Episode:
         return [Step(Transmit(channel or None, slots)) for channel in channels]
 
     def _run_to(self, end: int) -> None:
-        medium, stations = self._medium, self._medium.stations
+        medium, lifetime = self._medium, self._medium.stretches.earned
         self.slot = end
         observations: dict[int, Observation] = {}
         rewards: dict[int, float] = {}
@@ -107,15 +107,15 @@ class Episode:
                         observations[cell] = self._senses[cell].observe()
                 else:
                     # No `Seen` tells of a step that was cut short, though it earned something.
-                    earned = stations[cell].lifetime_earned - self._paid[cell]
+                    earned = lifetime[cell] - self._paid[cell]
                     rewards[cell] = rewards.get(cell, 0.0) + earned / self._length
                     self._channels[cell] = 0
                     medium.submit(cell, Step(None))
-                self._paid[cell] = stations[cell].lifetime_earned
-        for station in medium.starting:
-            self._early.add(station.index)
-            senses = self._new_senses(station.index, end, len(station.listed_neighbors()))
-            observations[station.index] = senses.observe()
+                self._paid[cell] = lifetime[cell]
+        for cell in medium.starting:
+            self._early.add(cell)
+            senses = self._new_senses(cell, end, len(medium.topology.listed_neighbors(cell)))
+            observations[cell] = senses.observe()
         self.observations, self.rewards = observations, rewards
 
     def _start(self, cell: int, start: Start) -> bool:

@@ -9,7 +9,7 @@ import pytest
 from rigs import constant, invoke, mistakes, physical, play, run
 
 import smilenet
-from medium.queues import Queue
+from medium.traffic.queues import Queue
 from wire.traffic import Traffic
 
 
@@ -70,10 +70,10 @@ def test_against_a_queue_of_single_packets(seed):
         queue.send(slot, [rate]) if rate else queue.wait(slot + 1)
         assert queue.length == len(waiting)
         if rng.random() < 0.1:
-            queue.tally()
-    queue.tally()
+            queue.catch_up(slot + 1)
+    queue.catch_up(len(comes))
     p95 = sorted(delays)[math.ceil(len(delays) * 19 / 20) - 1]
-    assert queue.carried() == (sum(comes), len(delays), dropped, sum(delays), held, p95)
+    assert queue.counts() == (sum(comes), len(delays), dropped, sum(delays), held, p95)
 
 
 def test_a_policy_sees_its_own_queue_and_a_collision_sends_nothing():

@@ -9,8 +9,8 @@ from references import step_chain
 from scipy import stats
 
 from coordinator.scenario.markov import RAYLEIGH
-from medium.chains import Chain, stationary_law
-from medium.sources import BernoulliRates, GaussianRates, MarkovRates, TraceRates
+from medium.channels.chains import Chain, stationary_law
+from medium.channels.sources import BernoulliRates, GaussianRates, MarkovRates, TraceRates
 
 LAW = np.array([6, 8, 9, 9, 8, 6]) / 46
 RATES = np.arange(1, 7) / 3.5
@@ -44,7 +44,7 @@ def test_long_sums_have_the_exact_mean_and_variance(slots):
 
 
 def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
-    monkeypatch.setattr("medium.chains.LONG_STRETCH", 1)
+    monkeypatch.setattr("medium.channels.chains.LONG_STRETCH", 1)
     chain, rng, plain = Chain(CYCLIC), np.random.default_rng(1), random.Random(1)
     walks = [chain.walk(0, 7, rng) for _ in range(4000)]
     paths = [step_chain(CYCLIC, 0, 7, plain) for _ in range(4000)]

@@ -1,9 +1,11 @@
 """The control links, which carry messages between neighbors and take time to do it."""
 
 import random
+from collections.abc import Iterable
 
 from medium.clock import ARRIVE, Clock
-from medium.station import Station
+from medium.requests import Requests
+from medium.topology import Topology
 from wire.events import Dropped
 from wire.names import stream_seed
 from wire.plan import Links, Plan
@@ -11,23 +13,28 @@ from wire.radio import Message, Send
 
 
 class ControlLinks:
-    def __init__(self, plan: Plan, clock: Clock) -> None:
-        self._plan, self._clock = plan, clock
+    def __init__(self, plan: Plan, clock: Clock, topology: Topology, requests: Requests) -> None:
+        self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
         self._perfect = plan.links == Links(delay=plan.links.delay)
         self._streams: dict[tuple[str, str], random.Random] = {}
         self._last_arrival: dict[tuple[str, str], int] = {}
-        self.cut: set[frozenset[Station]] = set()
+        self._cut: set[frozenset[int]] = set()
+        self.messages = self.message_bytes = 0
 
-    def send(self, sender: Station, send: Send) -> None:
-        clock = self._clock
-        message = Message(sender.name, send.id, send.body)
-        receivers = [other for other in sender.neighbors if send.to in (None, other.name)]
+    def set_cut(self, ends: Iterable[int], is_cut: bool) -> None:
+        (self._cut.add if is_cut else self._cut.discard)(frozenset(ends))
+
+    def send(self, sender: int, send: Send) -> None:
+        clock, names = self._clock, self._topology.names
+        self.messages += 1
+        self.message_bytes += len(send.body)
+        message = Message(names[sender], send.id, send.body)
+        receivers = [n for n in self._topology.neighbors[sender] if send.to in (None, names[n])]
         if send.to is not None and not receivers:
             clock.log(Dropped(send.id, send.to, "not a neighbor"))
         for receiver in receivers:
-            for slot in self._arrivals((sender.name, receiver.name), send.id):
-                event = (self._arrive, (sender, receiver), message)
-                clock.at(slot * clock.minislots, ARRIVE, event)
+            for slot in self._arrivals((names[sender], names[receiver]), send.id):
+                clock.at(slot * clock.minislots, ARRIVE, self._arrive, sender, receiver, message)
 
     def _arrivals(self, link: tuple[str, str], message_id: str) -> list[int]:
         links, now = self._plan.links, self._clock.boundary
@@ -50,9 +57,9 @@ class ControlLinks:
             slots.append(slot)
         return slots
 
-    def _arrive(self, link: tuple[Station, Station], message: Message) -> None:
-        sender, receiver = link
-        if receiver not in sender.neighbor_set or (self.cut and frozenset(link) in self.cut):
-            self._clock.log(Dropped(message.id, receiver.name, "the link is down"))
+    def _arrive(self, sender: int, receiver: int, message: Message) -> None:
+        is_cut = self._cut and frozenset((sender, receiver)) in self._cut
+        if is_cut or receiver not in self._topology.neighbor_sets[sender]:
+            self._clock.log(Dropped(message.id, self._topology.names[receiver], "the link is down"))
         else:
-            self._clock.deliver(receiver, message, "message")
+            self._requests.deliver(receiver, message, "message")

@@ -2,13 +2,14 @@
 
 import math
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from operator import add, mul
 from typing import Protocol
 
 import numpy as np
 
-from medium.chains import Chain
+from medium.channels.chains import Chain
 from wire.names import stream_seed
 from wire.plan import Plan, Source
 
@@ -16,6 +17,8 @@ from wire.plan import Plan, Source
 MAX_TRACE_STATES = 16
 _TABULATED_CHAINS = 128
 _SINGLES_BEFORE_BATCHES, _BATCH = 4, 64
+
+_Table = tuple[tuple[float, ...], ...]
 
 
 class Rates(Protocol):
@@ -56,29 +59,26 @@ class MarkovRates:
             self._state = self._chain.skip(self._state, slot - self._slot, self._rng.random())
             self._slot = slot
 
-    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
+    def observe(
+        self, start: int, slots: int, visits: list[int] | None = None
+    ) -> tuple[float, int, float]:
+        """It also adds to `visits`, if given, the slots that the stretch spends in each state."""
         rates, last = self._rates, start + slots - 1
         self._move_to(start)
         total = rates[self._state]
+        if visits:
+            visits[self._state] += 1
         for state in self._follow(last) if self._ahead else ():
             total += rates[state]
-        if self._slot < last:
-            visits, self._state = self._chain.walk(self._state, last - self._slot, self._rng)
-            self._slot = last
-            total += math.fsum(map(mul, visits, rates))
-        return total, self._state + 1, rates[self._state]
-
-    def visit(self, start: int, slots: int) -> tuple[list[int], int]:
-        """The slots that a stretch spends in each state, and its last state, from 0."""
-        visits, last = [0] * self._chain.size, start + slots - 1
-        self._move_to(start)
-        visits[self._state] += 1
-        for state in self._follow(last) if self._ahead else ():
-            visits[state] += 1
+            if visits:
+                visits[state] += 1
         if self._slot < last:
             more, self._state = self._chain.walk(self._state, last - self._slot, self._rng)
-            self._slot, visits = last, [*map(add, visits, more)]
-        return visits, self._state
+            self._slot = last
+            total += math.fsum(map(mul, more, rates))
+            if visits:
+                visits[:] = map(add, visits, more)
+        return total, self._state + 1, rates[self._state]
 
     def states(self, start: int, slots: int) -> list[int]:
         """The state in each slot of a stretch, from 0."""
@@ -122,9 +122,11 @@ class BernoulliRates(MarkovRates):
         self._success = values[2]
         self._batch, self._singles = bytearray(), 0
 
-    def observe(self, start: int, slots: int) -> tuple[float, int, float]:
-        if self._ahead or self._slot >= start:
-            return super().observe(start, slots)
+    def observe(
+        self, start: int, slots: int, visits: list[int] | None = None
+    ) -> tuple[float, int, float]:
+        if self._ahead or self._slot >= start or visits:
+            return super().observe(start, slots, visits)
         if slots > 1:
             self._give_back()
         elif not self._batch:
@@ -201,28 +203,52 @@ class TraceRates:
         return most
 
 
+class _ByChannel(dict[int, Rates]):
+    def __init__(self, make: Callable[[int], Rates]) -> None:
+        self._make = make
+
+    def __missing__(self, channel: int) -> Rates:
+        rates = self[channel] = self._make(channel)
+        return rates
+
+
 class Sources:
-    """Makes the rates of a (cell, channel) pair, each with a random stream of its own."""
+    """`rates[cell][channel]` is made when first used, each with a random stream of its own."""
 
     def __init__(self, plan: Plan) -> None:
-        self._seed, self.matrices, self.traces = plan.seed, plan.matrices, plan.traces
+        self._plan = plan
+        self.use_tables(plan.matrices, plan.traces)
+        self.rates = [_ByChannel(partial(self._make, cell)) for cell in range(len(plan.cells))]
+        self._replaced: dict[tuple[int, int], Source] = {}
         self._chains: dict[object, Chain] = {}
         self._traces: dict[int, TraceRates] = {}
 
-    def make(self, source: Source, cell: str, channel: int, since: int = 0) -> Rates:
+    def use_tables(self, matrices: tuple[_Table, ...], traces: _Table) -> None:
+        """Those that a source's `table` points into."""
+        self._matrices, self._measured = matrices, traces
+
+    def law(self, cell: int, channel: int) -> Source:
+        return self._replaced.get((cell, channel)) or self._plan.sources[cell][channel - 1]
+
+    def replace(self, cell: int, channel: int, source: Source, slot: int) -> None:
+        self._replaced[cell, channel] = source
+        self.rates[cell][channel] = self._make(cell, channel, slot)
+
+    def _make(self, cell: int, channel: int, since: int = 0) -> Rates:
+        source, name = self.law(cell, channel), self._plan.cells[cell]
         if source.model == "trace":
             if source.table not in self._traces:
-                self._traces[source.table] = TraceRates(self.traces[source.table])
+                self._traces[source.table] = TraceRates(self._measured[source.table])
             return self._traces[source.table]
-        rng = np.random.default_rng(stream_seed(self._seed, "rates", cell, channel, since))
+        rng = np.random.default_rng(stream_seed(self._plan.seed, "rates", name, channel, since))
         if source.model == "gaussian":
             return GaussianRates(source.values[0], source.values[1], rng)
         if source.model == "bernoulli":
             row = (1 - source.values[2], source.values[2])
             return BernoulliRates(self._chain((row, row)), source.values, rng)
-        return MarkovRates(self._chain(self.matrices[source.table]), source.values, rng)
+        return MarkovRates(self._chain(self._matrices[source.table]), source.values, rng)
 
-    def _chain(self, matrix: tuple[tuple[float, ...], ...]) -> Chain:
+    def _chain(self, matrix: _Table) -> Chain:
         if matrix not in self._chains:
             self._chains[matrix] = Chain(matrix, len(self._chains) < _TABULATED_CHAINS)
         return self._chains[matrix]

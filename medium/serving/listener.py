@@ -36,7 +36,7 @@ _MOST_NOTES = 1000
 _WARY_LOOKS, _PINGS_A_LOOK = 4, 10
 
 
-class Gate(Endpoint):
+class Listener(Endpoint):
     def __init__(self, address: str, keys: Keys | None, note: Callable[[str], None]) -> None:
         super().__init__(zmq.ROUTER, address)
         self._keys, self._write_note, self._notes = keys, note, 0

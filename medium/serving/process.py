@@ -14,9 +14,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from medium.core import Medium
-from medium.gate import COORDINATOR, Gate, Peer
-from medium.steering import Steering
+from medium.medium import Medium
+from medium.serving.listener import COORDINATOR, Listener, Peer
+from medium.serving.steering import Steering
 from wire import lifeline
 from wire.awake import AwakeClock
 from wire.events import Note
@@ -37,12 +37,12 @@ _STOPPED = Ending("interrupted", "the medium was stopped by a signal")
 class MediumProcess:
     """Serves one run, from the moment that the coordinator's plan has come."""
 
-    def __init__(self, gate: Gate, launch: Launch) -> None:
+    def __init__(self, listener: Listener, launch: Launch) -> None:
         self.medium = Medium(launch.plan)
         self._steering = Steering(self.medium, launch.pace, launch.is_live)
         self.ending: Ending | None = None
         self._leave_at = math.inf
-        self._gate, self._launch = gate, launch
+        self._listener, self._launch = listener, launch
         self._indexes = {name: index for index, name in enumerate(launch.plan.cells)}
         self._awaited: dict[int, Prompt] = {}
         self._started = False
@@ -71,7 +71,7 @@ class MediumProcess:
     def end(self, ending: Ending) -> None:
         """Cut the run short. The first cause given stands."""
         self.ending = self.ending or ending
-        self._gate.stir()
+        self._listener.stir()
 
     def stop(self) -> None:
         self._leave_at = min(self._leave_at, self._now() + 3 * PARTING_SECONDS)
@@ -83,12 +83,12 @@ class MediumProcess:
     async def _gather(self) -> None:
         timeout, names = self._launch.join_timeout, self._launch.plan.cells
         while not self.ending:
-            if all(map(self._gate.has, names)):
+            if all(map(self._listener.has, names)):
                 # One that has just left would fail the run as soon as it began.
                 for name in names:
-                    if not self._gate.send(name, Ping()):
-                        self._gate.forget(name)
-            missing = [name for name in names if not self._gate.has(name)]
+                    if not self._listener.send(name, Ping()):
+                        self._listener.forget(name)
+            missing = [name for name in names if not self._listener.has(name)]
             if not missing:
                 self._started = True
                 self.note(f"starts with {len(names)} cells")
@@ -110,12 +110,12 @@ class MediumProcess:
             await self._hear_out()
         self.note(ending.sentence)
         for name in self._indexes:
-            self._gate.send(name, Bye(ending.status, ending.reason))
-        self._gate.send(COORDINATOR, self._steering.report(ending))
+            self._listener.send(name, Bye(ending.status, ending.reason))
+        self._listener.send(COORDINATOR, self._steering.report(ending))
         # A coordinator that is stopped reads its reports only later, and they would go with us.
-        while self._gate.send(COORDINATOR, Ping()) and self._now() < self._leave_at:
+        while self._listener.send(COORDINATOR, Ping()) and self._now() < self._leave_at:
             await asyncio.sleep(0.05)
-            for _ in self._gate.receive():
+            for _ in self._listener.receive():
                 pass
 
     async def _hear_out(self) -> None:
@@ -127,18 +127,19 @@ class MediumProcess:
         self._heard_at = self._now()
         for cell, prompt in prompts.items():
             name = self._launch.plan.cells[cell]
-            if self._gate.has(name) and (cell not in self._unstarted or isinstance(prompt, Start)):
+            can_answer = cell not in self._unstarted or isinstance(prompt, Start)
+            if can_answer and self._listener.has(name):
                 self._unstarted.discard(cell)
                 self._awaited[cell] = prompt
-                self._gate.send(name, prompt)
+                self._listener.send(name, prompt)
 
     async def _pump(self, seconds: float) -> None:
-        await self._gate.pause(seconds)
+        await self._listener.pause(seconds)
         now = self._now()
         pinging = now - self._pinged_at > PING_EVERY
         # Look first and read after, so that a peer's last words are not missed.
-        departed = self._gate.departed() if pinging else []
-        for peer, message in self._gate.receive():
+        departed = self._listener.departed() if pinging else []
+        for peer, message in self._listener.receive():
             if peer is COORDINATOR:
                 self._from_coordinator(message)
             else:
@@ -151,7 +152,7 @@ class MediumProcess:
             self._pinged_at = now
         if now - self._reported_at > REPORT_EVERY:
             self._reported_at = now
-            self._gate.send(COORDINATOR, self._steering.report())
+            self._listener.send(COORDINATOR, self._steering.report())
 
     def _from_coordinator(self, message: Any) -> None:
         if isinstance(message, Ending):
@@ -161,7 +162,7 @@ class MediumProcess:
         elif isinstance(message, Exited) and message.cell not in self._once_lost:
             self._lose(self._launch.plan.cells[message.cell], message.reason, for_good=True)
         elif isinstance(message, Hello):
-            self._gate.refuse(COORDINATOR, "this run already had a coordinator")
+            self._listener.refuse(COORDINATOR, "this run already had a coordinator")
             self._lose(COORDINATOR, "it was replaced")
 
     def _from_cell(self, name: str, message: Hello | Step | Failure) -> None:
@@ -173,7 +174,7 @@ class MediumProcess:
             self.medium.add_log(cell, message.log)
             self._fail(name, message.reason)
         elif cell not in self._awaited:
-            self._gate.refuse(name, "a step must answer a prompt")
+            self._listener.refuse(name, "a step must answer a prompt")
         else:
             self._take_step(cell, name, message)
 
@@ -183,7 +184,7 @@ class MediumProcess:
                 if request:
                     check_request(request, self._launch.plan.constants.channels)
         except ValueError as error:
-            self._gate.refuse(name, str(error))
+            self._listener.refuse(name, str(error))
             self._fail(name, f"it made an illegal request: {error}")
             return
         self._heard_at = self._now()
@@ -192,14 +193,14 @@ class MediumProcess:
 
     def _welcome(self, name: str) -> None:
         if name not in self._indexes:
-            self._gate.refuse(name, f"the scenario has no cell named {name[:200]}")
-            self._gate.forget(name)
+            self._listener.refuse(name, f"the scenario has no cell named {name[:200]}")
+            self._listener.forget(name)
             return
         self._heard_at = self._now()
         cell = self._indexes[name]
         first = self._launch.briefs[0]
         brief = self._launch.briefs[cell]._replace(files=first.files, data=first.data)
-        self._gate.send(name, Welcome(brief))
+        self._listener.send(name, Welcome(brief))
         if self._started:
             self._give_up(cell, "its process was replaced")
             if not self.ending:
@@ -208,15 +209,15 @@ class MediumProcess:
 
     def _lose(self, peer: Peer, reason: str, for_good: bool = False) -> None:
         if peer is COORDINATOR:
-            self._gate.forget(peer)
+            self._listener.forget(peer)
             self.end(Ending("failed", f"the coordinator was lost: {reason}"))
         elif self._started or for_good:
             self._fail(peer, reason)
         else:
-            self._gate.forget(peer)
+            self._listener.forget(peer)
 
     def _fail(self, name: str, reason: str) -> None:
-        self._gate.forget(name)
+        self._listener.forget(name)
         self._give_up(self._indexes[name], reason)
 
     def _give_up(self, cell: int, reason: str) -> None:
@@ -226,7 +227,7 @@ class MediumProcess:
         failure = f"cell {names[cell]} failed: {reason}"
         if not (self._launch.survive and self._started):
             self.end(Ending("failed", failure, cell))
-        elif not any(map(self._gate.has, names)):
+        elif not any(map(self._listener.has, names)):
             self.end(Ending("failed", f"{failure}, and no cell is left", cell))
         elif cell not in self._dead and not self.ending:
             self._dead.add(cell)
@@ -245,14 +246,14 @@ class MediumProcess:
         names = [self._launch.plan.cells[cell] for cell in hung]
         if self._launch.survive:
             for name in names:
-                self._gate.send(name, Bye("failed", why))
+                self._listener.send(name, Bye("failed", why))
                 self._fail(name, why)
         else:
             who = f"cell {names[0]}" if len(names) == 1 else f"cells {listing(names)}"
             self.end(Ending("failed", f"{who} failed: {why}", hung[0]))
         # The coordinator now signals these cells, which makes a stuck one say where it is.
         for cell in hung:
-            self._gate.send(COORDINATOR, Ending("failed", why, cell))
+            self._listener.send(COORDINATOR, Ending("failed", why, cell))
 
 
 async def serve(
@@ -275,7 +276,7 @@ async def serve(
 
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, on_signal)
-    with Gate(address, keys, note) as gate:
+    with Listener(address, keys, note) as listener:
         say(f"listens on {address}")
         early: list[str] = []
         ending, waited = _STOPPED, AwakeClock()
@@ -283,16 +284,16 @@ async def serve(
             if 0 < join_timeout < waited():
                 ending = Ending("failed", f"the coordinator did not join within {join_timeout:g} s")
                 break
-            gate.departed()
-            await gate.pause(REPORT_EVERY)
-            for peer, message in gate.receive():
+            listener.departed()
+            await listener.pause(REPORT_EVERY)
+            for peer, message in listener.receive():
                 if isinstance(message, Launch):
-                    process = MediumProcess(gate, message)
+                    process = MediumProcess(listener, message)
                     return await process.run(early)
                 if peer is not COORDINATOR and peer not in early:
                     early.append(peer)
         for name in early:
-            gate.send(name, Bye(ending.status, ending.reason))
+            listener.send(name, Bye(ending.status, ending.reason))
         return ending
 
 

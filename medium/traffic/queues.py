@@ -11,16 +11,17 @@ from itertools import accumulate, chain, islice, repeat
 
 import numpy as np
 
-from medium.chains import Chain
-from medium.sources import MarkovRates
+from medium.channels.chains import Chain
+from medium.channels.sources import MarkovRates
 from physics.distinct import distinct
 from wire.names import stream_seed
-from wire.traffic import Carried, Traffic
+from wire.plan import Plan
+from wire.traffic import PacketCounts, Traffic
 
 # Work is counted in whole parts of a packet, so that no rounding adds up.
 _BITS = 30
 _BLOCK = 1024
-# Delays are tallied to this many binary digits, which bounds the memory that a percentile takes.
+# Delays are counted to this many binary digits, which bounds the memory that a percentile takes.
 _DIGITS = 12
 
 
@@ -45,10 +46,10 @@ class Queue:
         self._is_on = False
         self._slot = self._work = self._dropped = self._delivered = self._waited = self._held = 0
         self.delays: Counter[int] = Counter()
-        # For each slot that `tally` has yet to see: the packets let in, and the work then left.
+        # For each slot since delays were last counted: the packets let in, and the work then left.
         self._admitted: list[int] = []
         self._left: list[int] = []
-        # The slots in which the packets that were waiting at the last tally came, and how many.
+        # The slots in which the packets that were waiting at the last count came, and how many.
         self._waiting = np.zeros((2, 0), np.int64)
 
     @property
@@ -57,10 +58,13 @@ class Queue:
 
     def switch(self, slot: int, on: bool) -> None:
         """A cell that is off gets no packets, and loses those that it had."""
-        self.wait(slot)
-        self.tally()
+        self.catch_up(slot)
         self._dropped += self.length
         self._is_on, self._work, self._waiting = on, 0, self._waiting[:, :0]
+
+    def catch_up(self, slot: int) -> None:
+        self.wait(slot)
+        self._count_delays()
 
     def wait(self, until: int) -> None:
         if (slots := until - self._slot) <= 0:
@@ -92,7 +96,7 @@ class Queue:
             leave(work)
         self._work, self._slot = work, self._slot + slots
 
-    def tally(self) -> None:
+    def _count_delays(self) -> None:
         """Match departures with arrivals: the nth packet to come is the nth to go."""
         if not self._left:
             return
@@ -117,10 +121,26 @@ class Queue:
         self.delays.update(dict(zip(values.tolist(), sums.tolist(), strict=True)))
         self._waiting = np.array([came, np.minimum(counts, come_by - gone)])[:, come_by > gone]
 
-    def carried(self) -> Carried:
+    def counts(self) -> PacketCounts:
         arrived = self._delivered + self._dropped + self.length
         counts = arrived, self._delivered, self._dropped, self._waited, self._held
-        return Carried._make([*map(float, counts), p95(self.delays)])
+        return PacketCounts._make([*map(float, counts), p95(self.delays)])
+
+
+def make_queues(plan: Plan) -> list[Queue]:
+    """One for each cell, or none without traffic."""
+    if not plan.traffic:
+        return []
+    return [Queue(plan.traffic, cell, name, plan.seed) for cell, name in enumerate(plan.cells)]
+
+
+def packet_totals(queues: list[Queue], slot: int) -> tuple[tuple[PacketCounts, ...], int | None]:
+    """Each cell's counts, and the percentile of all delays, once every stretch has ended."""
+    delays = Counter[int]()
+    for queue in queues:
+        queue.catch_up(slot)
+        delays.update(queue.delays)
+    return tuple(queue.counts() for queue in queues), p95(delays)
 
 
 def p95(delays: Counter[int]) -> int | None:

@@ -6,8 +6,8 @@ change a run.
 
 import time
 
-from medium.core import Medium
-from medium.pace import Pace
+from medium.medium import Medium
+from medium.serving.pace import Pace
 from wire.radio import Prompt
 from wire.session import Ending, Report
 from wire.steering import Glance, Order, Steer
@@ -40,7 +40,7 @@ class Steering:
         if medium.mid_tick:
             return prompts
         arrived = self._order == "event" and slot >= self._until
-        if arrived or (self._order == "allocation" and medium.commits > self._commits):
+        if arrived or (self._order == "allocation" and medium.commits.count > self._commits):
             self._order, self._until = "hold", slot
         is_still = self._is_frozen or (self._order == "hold" and slot >= self._until)
         if time.monotonic() - self._glanced_at > _GLANCE_EVERY:
@@ -55,7 +55,7 @@ class Steering:
         medium, slot = self._medium, self._clock.slot
         self._steered, self._is_frozen, self._pace = steer.number, steer.freeze, Pace(steer.pace)
         if steer.order:
-            self._order, self._until, self._commits = steer.order, slot, medium.commits
+            self._order, self._until, self._commits = steer.order, slot, medium.commits.count
         if steer.order == "event":
             self._until = medium.changes.next_slot() or slot
         if steer.amendment:
@@ -68,8 +68,7 @@ class Steering:
         return self._medium.report(ending)._replace(glance=glance)
 
     def _look(self, is_still: bool) -> None:
-        stations = self._medium.stations
-        sending = tuple([station.channel for station in stations])
-        committed = tuple([station.committed for station in stations])
+        sending = tuple(self._medium.stretches.channels)
+        committed = tuple(self._medium.commits.channels)
         state = self._clock.slot, self._steered, self._order, is_still
         self._glance, self._glanced_at = Glance(*state, sending, committed), time.monotonic()

@@ -7,7 +7,7 @@ from operator import itemgetter
 import msgpack
 
 from wire.radio import Prompt, Seen, Step
-from wire.traffic import Carried
+from wire.traffic import PacketCounts
 
 # A per-slot policy would otherwise fill the disk. The digest still covers everything.
 KEPT_BYTES_PER_CELL = 8 * 2**20
@@ -26,7 +26,7 @@ class Transcripts:
         """A prompt that got no answer is kept too, so that replay meets the failure."""
         fields: tuple[object, ...] = prompt
         if type(prompt) is Seen and not (prompt.shared or prompt.busy or prompt.queue):
-            # The first release had no such fields, and its digests must stand.
+            # Stored digests were taken without these fields.
             fields = _first_fields(prompt)
         row = self._pack((fields, step.action, step.effects) if step else (fields,))
         self._fresh[cell].append(row)
@@ -42,9 +42,9 @@ class Transcripts:
                 self._room[cell] = max(0, room - len(rows))
         return kept
 
-    def digest(self, earned: float, carried: tuple[Carried, ...]) -> str:
+    def digest(self, earned: float, packets: tuple[PacketCounts, ...]) -> str:
         """Covers what has been taken. The totals stand for the stretches that the end cut off."""
-        whole = blake2b(self._pack((earned, carried) if carried else earned), digest_size=16)
+        whole = blake2b(self._pack((earned, packets) if packets else earned), digest_size=16)
         for part in self._hashes:
             whole.update(part.digest())
         return whole.hexdigest()

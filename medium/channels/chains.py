@@ -13,13 +13,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from medium.strides import Strides
+from medium.channels.jumps import JumpTable
 
 Matrix = NDArray[np.float64]
 
 # Below this length, stepping is the faster way.
 LONG_STRETCH = 2048
-_WORTH_STRIDES = 128
+_WORTH_JUMPING = 128
 
 
 def stationary_law(matrix: Sequence[Sequence[float]]) -> list[float]:
@@ -81,18 +81,18 @@ class Chain:
         if slots >= LONG_STRETCH:
             return self._halve(state, slots, rng)
         draws, visits, rows = rng.random(slots), [0] * self.size, self.rows
-        if slots >= _WORTH_STRIDES and self._strides:
-            whole = slots - slots % self._strides.length
-            (visits, state), draws = self._strides.walk(state, draws[:whole]), draws[whole:]
+        if slots >= _WORTH_JUMPING and self._jumps:
+            whole = slots - slots % self._jumps.length
+            (visits, state), draws = self._jumps.walk(state, draws[:whole]), draws[whole:]
         for draw in draws.tolist():
             state = bisect(rows[state], draw)
             visits[state] += 1
         return visits, state
 
     @cached_property
-    def _strides(self) -> Strides | None:
-        strides = Strides(self.rows) if self._tabulates else None
-        return strides if strides and strides.length > 1 else None
+    def _jumps(self) -> JumpTable | None:
+        jumps = JumpTable(self.rows) if self._tabulates else None
+        return jumps if jumps and jumps.length > 1 else None
 
     def _halve(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
         blocks, top = np.zeros((self.size, self.size), dtype=np.int64), slots.bit_length() - 1

@@ -2,14 +2,14 @@ import asyncio
 
 import zmq
 
-from medium.gate import Gate
+from medium.serving.listener import Listener
 from wire.codec import encoder
 from wire.session import VERSION, Hello
 
 
 async def test_many_quiet_cells_are_seldom_pinged_and_one_that_leaves_is_still_found():
     address = "ipc://medium"
-    with Gate(address, None, print) as gate, zmq.Context() as context:
+    with Listener(address, None, print) as gate, zmq.Context() as context:
         context.linger = 0
         cells = [context.socket(zmq.DEALER) for _ in range(200)]
         try:

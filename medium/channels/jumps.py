@@ -18,8 +18,8 @@ _DIGITS = 12
 _MASK = 2**_DIGITS - 1
 
 
-class Strides:
-    """`length` is the slots in a stride. With too many states it is 1, and nothing is gained."""
+class JumpTable:
+    """`length` is the slots in a jump. With too many states it is 1, and nothing is gained."""
 
     def __init__(self, rows: Sequence[Sequence[float]]) -> None:
         cuts = sorted({cut for row in rows for cut in row if 0 < cut < 1})
@@ -43,7 +43,7 @@ class Strides:
             table += found
 
     def walk(self, state: int, draws: NDArray[np.float64]) -> tuple[list[int], int]:
-        """The visits to each state and the last one, over whole strides of under 4,096 slots."""
+        """The visits to each state and the last one, over whole jumps of under 4,096 slots."""
         classes = np.add.reduce((draws >= self._cuts).view(np.uint8), dtype=np.uint8)
         table, visits = self._tables[state], 0
         for word in classes.reshape(-1, self.length).dot(self._places).tolist():

@@ -1,0 +1,1 @@
+"""Data transmissions, and what cells on one channel do to each other."""

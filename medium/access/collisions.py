@@ -1,0 +1,54 @@
+"""Neighbors on one channel both earn nothing, and any other cell earns its channel's rate."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+from medium.access.interface import Stretch
+from medium.clock import Clock
+from medium.traffic.queues import Queue
+from wire.events import Collision
+from wire.plan import Plan
+
+LOGGED_COLLISIONS = 10_000
+
+
+class Collisions:
+    def __init__(self, plan: Plan, clock: Clock, queues: list[Queue]) -> None:
+        self.wake, self.collides = "collision", True
+        self.means: Sequence[float] = ()
+        self._names, self._clock, self._queues = plan.cells, clock, queues
+        self._sense_collided = plan.constants.sense_collided
+        self._left_to_log = LOGGED_COLLISIONS if plan.logs else 0
+
+    def meet(self, cell: int, channel: int, rivals: Collection[int]) -> None:
+        if self._left_to_log:
+            self._left_to_log -= 1
+            names = [self._names[one] for one in (cell, *sorted(rivals))]
+            self._clock.log(Collision(channel, names))
+
+    def retune(
+        self, moved: list[int], channels: list[int], cut: Callable[[int], None]
+    ) -> list[int]:
+        return []
+
+    def sample(self, stretch: Stretch, began: int, slots: int) -> float:
+        collided = stretch.has_company
+        if collided:
+            stretch.collided += slots
+            if not self._sense_collided:
+                return 0.0
+        if self._queues and not collided:
+            path, stretch.last_state = stretch.rates.path(began, slots)
+            total, stretch.last_rate = math.fsum(path), path[-1]
+            self._queues[stretch.cell].send(began, path)
+        else:
+            total, stretch.last_state, stretch.last_rate = stretch.rates.observe(began, slots)
+        stretch.samples += slots
+        stretch.total += total
+        if collided:
+            return 0.0
+        stretch.earned += total
+        return total
+
+    def airtime(self, cell: int) -> float:
+        return 1.0

@@ -1,0 +1,50 @@
+"""What cells on one channel do to each other. `collisions` and `airtime` are the two answers."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Protocol
+
+from medium.channels.sources import Rates
+from medium.requests import Request
+
+
+class Stretch(Request):
+    """A request to transmit. It is sampled in segments, in which nothing changes.
+
+    These fields are set when it begins on a channel.
+    """
+
+    __slots__ = ("channel", "has_company", "rates", "search", "segment_began")
+
+    channel: int
+    rates: Rates
+    segment_began: int
+    # Whether a neighbor is on its channel.
+    has_company: bool
+    # The state that it waits for, if any, and the slot at which it gives up.
+    search: tuple[int, int] | None
+
+
+class Access(Protocol):
+    # What a cell asks to be woken by, to learn that it has company.
+    wake: str
+    # Whether a slot with company is lost.
+    collides: bool
+    # Each cell's true mean rate now, where that depends on other cells. Otherwise it is empty.
+    means: Sequence[float]
+
+    def meet(self, cell: int, channel: int, rivals: Collection[int]) -> None:
+        """The cell begins on a channel that these neighbors are on."""
+
+    def retune(
+        self, moved: list[int], channels: list[int], cut: Callable[[int], None]
+    ) -> list[int]:
+        """Follow the cells that began or stopped at this tick.
+
+        It calls `cut` for each sender whose rates change, before they do, and returns those.
+        """
+
+    def sample(self, stretch: Stretch, began: int, slots: int) -> float:
+        """Add some slots of one segment to the stretch's totals. Returns what they earned."""
+
+    def airtime(self, cell: int) -> float:
+        """A sender's share of all time, within what outside networks leave it."""

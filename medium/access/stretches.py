@@ -1,0 +1,163 @@
+"""Who sends on which channel, and who has a neighbor there.
+
+A stretch is sampled only when a segment of it closes, because a collision or an interrupt may
+cut it. Segments are cut where company comes or goes, where the rates change, and whenever the
+queues catch up.
+"""
+
+from collections.abc import Callable, Iterable
+
+from medium.access.interface import Access, Stretch
+from medium.access.usage import Usage
+from medium.channels.sources import Sources
+from medium.clock import ACT, END, Clock
+from medium.requests import Requests
+from medium.topology import Topology
+from wire.plan import Plan, Source
+from wire.radio import Transmit
+
+# How far ahead to draw a path in search of a state, which bounds the memory that it takes.
+LOOKAHEAD = 1024
+
+
+class Stretches:
+    def __init__(
+        self,
+        plan: Plan,
+        clock: Clock,
+        topology: Topology,
+        requests: Requests,
+        sources: Sources,
+        access: Access,
+    ) -> None:
+        self._horizon, self._clock, self._neighbors = plan.slots, clock, topology.neighbor_sets
+        self._requests, self._sources, self._access = requests, sources, access
+        # For each cell: the channel that it sends on, or 0; and all that it has earned.
+        self.channels = [0 for _ in plan.cells]
+        self.earned = [0.0 for _ in plan.cells]
+        self.usage = Usage(len(plan.cells), access)
+        self._stretches: list[Stretch | None] = [None for _ in plan.cells]
+        self._users: list[set[int]] = [set() for _ in range(plan.constants.channels + 1)]
+        # At this tick: cells that began, stopped or got another share of the air.
+        self._moved: list[int] = []
+        # And those whose company may have changed.
+        self._disturbed: set[int] = set()
+
+    def under_way(self) -> list[Stretch]:
+        return [*filter(None, self._stretches)]
+
+    def begin(self, stretch: Stretch, action: Transmit) -> None:
+        clock = self._clock
+        if clock.minislot:
+            tick = clock.boundary * clock.minislots
+            clock.at(tick, ACT, self.begin, stretch, action, owner=stretch)
+            return
+        channel, slots = action.channel, action.slots
+        if channel:
+            cell = stretch.cell
+            stretch.channel = self.channels[cell] = channel
+            stretch.rates, stretch.segment_began = self._sources.rates[cell][channel], clock.slot
+            stretch.has_company, stretch.search = False, None
+            self._stretches[cell] = stretch
+            self._moved.append(cell)
+            users = self._users[channel]
+            if users and not users.isdisjoint(self._neighbors[cell]):
+                rivals = users & self._neighbors[cell]
+                self._disturbed.update(rivals)
+                self._disturbed.add(cell)
+                self._access.meet(cell, channel, rivals)
+            users.add(cell)
+            if (state := action.until_state) is not None:
+                stretch.search = state, self._horizon if slots is None else clock.slot + slots
+                self._search(stretch, *stretch.search)
+                return
+        if slots is not None:
+            self._requests.end_at(clock.slot + slots, stretch)
+
+    def end(self, cell: int) -> None:
+        if stretch := self._stretches[cell]:
+            self._close_segment(stretch)
+            users = self._users[stretch.channel]
+            users.remove(cell)
+            if stretch.has_company and users:
+                self._disturbed.update(users & self._neighbors[cell])
+            self._stretches[cell], self.channels[cell] = None, 0
+            self._moved.append(cell)
+
+    def recheck(self, cells: Iterable[int]) -> None:
+        """These cells have other neighbors now."""
+        self._disturbed.update(cells)
+
+    def settle(self, tell: Callable[[list[int]], None] | None) -> None:
+        """After all of a tick's starts and stops. It can `tell` which cells moved."""
+        if self._access.means:
+            self._moved.extend(self._access.retune(self._moved, self.channels, self._cut))
+        if self._disturbed:
+            self._find_company()
+        if tell:
+            tell(self._moved)
+        self._moved.clear()
+
+    def cut_all(self) -> None:
+        for stretch in self.under_way():
+            self._close_segment(stretch)
+
+    def replace_source(self, cell: int, channel: int, source: Source) -> None:
+        stretch = self._stretches[cell] if self.channels[cell] == channel else None
+        if stretch:
+            self._close_segment(stretch)
+        self._sources.replace(cell, channel, source, self._clock.slot)
+        if stretch:
+            stretch.rates = self._sources.rates[cell][channel]
+            if stretch.search and stretch.ended is None:
+                self._search(stretch, *stretch.search)
+
+    def _find_company(self) -> None:
+        clock, wake = self._clock, self._access.wake
+        for cell in sorted(self._disturbed):
+            if not (stretch := self._stretches[cell]):
+                continue
+            has_company = not self._users[stretch.channel].isdisjoint(self._neighbors[cell])
+            if has_company is not stretch.has_company:
+                if stretch.segment_began != clock.slot:
+                    self._close_segment(stretch)
+                stretch.has_company = has_company
+                if has_company and wake in stretch.wake:
+                    tick = (clock.slot + 1) * clock.minislots
+                    clock.at(tick, END, self._requests.end, stretch, wake, owner=stretch)
+        self._disturbed.clear()
+
+    def _cut(self, cell: int) -> None:
+        if stretch := self._stretches[cell]:
+            self._close_segment(stretch)
+
+    def _close_segment(self, stretch: Stretch) -> None:
+        began, now = stretch.segment_began, self._clock.slot
+        if began == now:
+            return
+        self.usage.count(stretch, now)
+        stretch.segment_began = now
+        if blocks := stretch.blocks:
+            while (ends := blocks.block_ends) <= now:
+                self.earned[stretch.cell] += self._access.sample(stretch, began, ends - began)
+                stretch.end_block()
+                began = ends
+        if began < now:
+            self.earned[stretch.cell] += self._access.sample(stretch, began, now - began)
+
+    def _search(self, stretch: Stretch, state: int, deadline: int) -> None:
+        clock = self._clock
+        slots = stretch.rates.find(clock.slot, state, min(deadline - clock.slot, LOOKAHEAD))
+        tick = (clock.slot + slots) * clock.minislots
+        clock.at(tick, END, self._check_search, stretch, state, deadline, owner=stretch)
+
+    def _check_search(self, stretch: Stretch, state: int, deadline: int) -> None:
+        if stretch.ended is not None:
+            return
+        self._close_segment(stretch)
+        if stretch.last_state == state:
+            self._requests.end(stretch, "state")
+        elif self._clock.slot >= deadline:
+            self._requests.end(stretch, "done")
+        else:
+            self._search(stretch, state, deadline)

@@ -1,0 +1,1 @@
+"""How cells signal to each other: messages, tones and carrier sensing."""

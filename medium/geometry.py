@@ -1,0 +1,22 @@
+"""Where the senders of a physical radio stand now, and how loud they are."""
+
+from physics.coverage import Coverage
+from wire.plan import Change, Plan
+
+
+class Geometry:
+    def __init__(self, plan: Plan) -> None:
+        assert plan.physical
+        self._plan, self.physical = plan, plan.physical
+        self._coverage: Coverage | None = None
+
+    @property
+    def coverage(self) -> Coverage:
+        """It is made when first needed, and is another object after each change."""
+        if self._coverage is None:
+            self._coverage = Coverage(self.physical, self._plan.seed, self._plan.cells)
+        return self._coverage
+
+    def apply(self, change: Change) -> None:
+        """A move, or a new power or outside. Changes of edges and sources come beside it."""
+        self.physical, self._coverage = change.applied_to(self.physical), None

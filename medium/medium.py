@@ -1,0 +1,312 @@
+"""The medium, without any I/O: steps in, prompts out.
+
+Call `advance` for the next prompts, `submit` one step for each, and repeat until `over`.
+"""
+
+import math
+
+from medium.access.airtime import Airtime
+from medium.access.collisions import Collisions
+from medium.access.interface import Access, Stretch
+from medium.access.stretches import Stretches
+from medium.blocks import BlockSums
+from medium.changes import Changes
+from medium.channels.sources import Sources
+from medium.clock import END, Clock
+from medium.control.backoff import Contention
+from medium.control.links import ControlLinks
+from medium.control.tones import Tones
+from medium.geometry import Geometry
+from medium.record.commits import Commits
+from medium.record.meter import Meter
+from medium.record.transcripts import Transcripts
+from medium.requests import Request, Requests
+from medium.sensing.reception import GraphReception, RadioReception, Reception
+from medium.sensing.surveys import Surveys
+from medium.topology import Topology
+from medium.traffic.catching_up import CatchingUp
+from medium.traffic.queues import make_queues, packet_totals
+from wire.events import Note
+from wire.journal import Journal
+from wire.plan import Plan
+from wire.radio import (
+    Action,
+    Announce,
+    Contend,
+    Effect,
+    Heard,
+    Neighbors,
+    Prompt,
+    Sample,
+    Send,
+    Signal,
+    Start,
+    Step,
+    Stop,
+    Survey,
+    Transmit,
+)
+from wire.session import Ending, Loss, Report, Totals
+from wire.steering import Amendment
+
+
+class Medium:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._journal = Journal(None, plan.logs)
+        clock = self.clock = Clock(plan.constants.minislots, plan.slots, self._journal)
+        topology = self.topology = Topology(plan)
+        requests = self._requests = Requests(clock, len(plan.cells))
+        geometry = Geometry(plan) if plan.physical else None
+        self._sources, self.queues = Sources(plan), make_queues(plan)
+
+        access: Access = Collisions(plan, clock, self.queues)
+        if geometry and plan.constants.shares:
+            access = Airtime(plan, geometry, self._sources, self.queues)
+        stretches = Stretches(plan, clock, topology, requests, self._sources, access)
+        self.stretches = stretches
+        self._catching_up = CatchingUp(clock, self.queues, stretches.cut_all)
+        reception: Reception = GraphReception(topology, stretches.channels)
+        if geometry:
+            reception = RadioReception(plan.seed, topology, geometry, stretches.channels, access)
+        self._surveys = Surveys(clock, requests, reception)
+
+        self._contention = Contention(plan, clock, topology, requests)
+        self._tones = Tones(plan, clock, topology, requests)
+        self._links = ControlLinks(plan, clock, topology, requests)
+
+        self.commits = Commits(len(plan.cells))
+        self._meter = Meter(plan.slots, stretches, self._links, self._tones, self.commits)
+        self._transcripts = Transcripts(plan.cells, plan.logs)
+        self._logs: dict[str, list[str]] = {}
+        self._losses: list[Loss] = []
+        self.changes = Changes(
+            plan,
+            clock,
+            topology,
+            requests,
+            geometry=geometry,
+            stretches=stretches,
+            surveys=self._surveys,
+            links=self._links,
+            tones=self._tones,
+            meter=self._meter,
+            switch_on=self._switch_on,
+            switch_off=self._switch_off,
+        )
+
+        self.over = self.mid_tick = False
+        self._prompts: dict[int, Prompt] = {}
+        self._steps: list[Step | None] = [None for _ in plan.cells]
+        # Cells that are switched on at this tick. They are prompted once the others have answered.
+        self.starting: dict[int, None] = {}
+        for cell in sorted({*topology.cells} - {*plan.absent}):
+            clock.at(0, END, self._switch_on, cell)
+
+    def advance(self, limit: int | None = None) -> dict[int, Prompt]:
+        """Run until some cells must act, and return their prompts, by cell index.
+
+        With a `limit`, stop short of any later slot, which may mean that there are no prompts.
+        With traffic, it also returns whenever the queues have caught up.
+        """
+        clock, meter, requests = self.clock, self._meter, self._requests
+        while True:
+            if self.mid_tick:
+                self._apply_steps()
+                if self.starting:
+                    return self._prompt_starters()
+                self._settle()
+            tick = clock.ticks[0]
+            slot = tick // clock.minislots
+            if limit is not None and limit < slot:
+                if limit > clock.slot:
+                    meter.pass_to(limit)
+                    clock.move_to(limit * clock.minislots)
+                return {}
+            if slot >= meter.next_slot:
+                meter.pass_to(slot)
+            clock.move_to(tick)
+            if slot == self.plan.slots:
+                return self.stop()
+            if slot in requests.due:
+                requests.time_up(slot)
+            clock.open()
+            self.mid_tick = True
+            if requests.woken:
+                self._prompt_woken()
+            if self._prompts or tick == self._catching_up.last_tick:
+                return self._prompts
+
+    def submit(self, cell: int, step: Step) -> None:
+        """Take a cell's answer to its prompt. The order of calls makes no difference."""
+        self._steps[cell] = step
+        self._transcripts.add(cell, self._prompts[cell], step)
+        if step.log:
+            self.add_log(cell, step.log)
+
+    def note_unanswered(self, cell: int, prompt: Prompt) -> None:
+        self._transcripts.add(cell, prompt, None)
+
+    def set_lost(self, cell: int, reason: str, lost: bool = True) -> None:
+        """Carry on without a cell that has really failed, or take it back.
+
+        Prompts for a lost cell may go unanswered.
+        """
+        slot = self.changes.set_lost(cell, lost)
+        self._losses.append(Loss(cell, min(slot, self.plan.slots), reason, not lost))
+        verb = "loses" if lost else "takes back"
+        self.clock.log(Note(f"{verb} cell {self.plan.cells[cell]}: {reason}"))
+
+    def amend(self, amendment: Amendment) -> None:
+        """From here on, the run is the one that a plan with these changes would have given."""
+        assert amendment.slot > self.clock.slot
+        self._sources.use_tables(amendment.matrices, amendment.traces)
+        self.changes.plan(amendment.changes)
+
+    def add_log(self, cell: int, lines: str) -> None:
+        self._logs.setdefault(self.plan.cells[cell], []).append(lines)
+
+    def stop(self) -> dict[int, Prompt]:
+        """End the run at the current slot, and return a last prompt for each running cell."""
+        self.over = True
+        self._meter.read(self.clock.slot)
+        for cell in self.topology.cells:
+            self.stretches.end(cell)
+        stop = Stop(self.clock.slot, "end")
+        self._prompts = {cell: stop for cell in self.topology.cells if self.topology.is_on[cell]}
+        return self._prompts
+
+    def report(self, ending: Ending | None = None) -> Report:
+        """Hand over all that has gathered since the last report."""
+        readings, transcripts = self._meter.take(), self._transcripts.take()
+        logs, self._logs = {name: "".join(parts) for name, parts in self._logs.items()}, {}
+        losses, self._losses = tuple(self._losses), []
+        totals, medium_log = self._totals() if ending else None, self._journal.take()
+        return Report(
+            self.clock.slot, readings, medium_log, logs, transcripts, losses, totals, ending
+        )
+
+    def _totals(self) -> Totals:
+        earned = math.fsum(self.stretches.earned)
+        counts = {
+            "collisions": self.stretches.usage.collisions,
+            "messages": self._links.messages,
+            "message_bytes": self._links.message_bytes,
+            "csma_frames": self._contention.frames,
+            "signals": self._tones.raised,
+            "allocations": len(self.commits.allocations),
+        }
+        packets, p95 = packet_totals(self.queues, self.clock.slot)
+        digest = self._transcripts.digest(earned, packets)
+        return Totals(digest, earned, tuple(self.commits.estimates), counts, packets, p95)
+
+    def _switch_on(self, cell: int) -> None:
+        self.topology.switch_on(cell)
+        self.commits.switch(cell, True)
+        if self.queues:
+            self.queues[cell].switch(self.clock.slot, True)
+        self.starting[cell] = None
+
+    def _switch_off(self, cell: int, reason: str) -> None:
+        self.stretches.end(cell)
+        self._surveys.withdraw(cell)
+        self._fall_silent(cell)
+        self.topology.switch_off(cell)
+        self.commits.switch(cell, False)
+        if self.queues:
+            self.queues[cell].switch(self.clock.slot, False)
+        if cell in self.starting:
+            del self.starting[cell]
+        else:
+            self._prompts[cell] = Stop(self.clock.slot, reason)
+
+    def _fall_silent(self, cell: int) -> None:
+        self._requests.cancel(cell)
+        self._contention.withdraw(cell)
+        self._tones.drop_all(cell)
+
+    def _prompt_starters(self) -> dict[int, Prompt]:
+        for cell in self.starting:
+            names = self.topology.listed_neighbors(cell)
+            heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
+            self._prompts[cell] = Start(self.clock.slot, heard)
+        self.starting.clear()
+        return self._prompts
+
+    def _prompt_woken(self) -> None:
+        prompts, end, queues = self._prompts, self.stretches.end, self.queues
+        slot, minislot, waits = self.clock.slot, self.clock.minislot, []
+        for request in self._requests.woken:
+            if request.is_canceled:
+                continue
+            end(cell := request.cell)
+            if queues:
+                queues[cell].wait(slot)
+            if request.blocks and request.blocks.is_waiting:
+                waits.append((request, request.blocks))
+            else:
+                prompts[cell] = request.close(slot, minislot, queues[cell].length if queues else 0)
+        self._requests.woken.clear()
+        # A sample whose wait is over goes on to its blocks, and its cell is not asked.
+        for wait, blocks in waits:
+            found = wait.last_rate if wait.ended == "state" else None
+            blocks.end_wait(slot - wait.began, wait.collided, found)
+            self._requests.cancel(wait.cell)
+            self._sample(wait.cell, blocks).heard = wait.heard
+
+    def _apply_steps(self) -> None:
+        cells, self._prompts, steps = sorted(self._prompts), {}, self._steps
+        is_on, engaged = self.topology.is_on, self._contention.engaged
+        for cell in cells:
+            step, steps[cell] = steps[cell], None
+            if step is None or not is_on[cell]:
+                continue
+            if step.effects:
+                for effect in step.effects:
+                    self._apply_effect(cell, effect)
+            action = step.action
+            # A restarted cell is on again by the time that it answers its `Stop`.
+            if action is None or cell in self.starting:
+                self._fall_silent(cell)
+            elif type(action) is Transmit:
+                if cell in engaged:
+                    self._contention.withdraw(cell, action.keep_carrier)
+                self.stretches.begin(self._requests.open(Stretch, cell, action.wake), action)
+            else:
+                self._begin(cell, action)
+
+    def _begin(self, cell: int, action: Action) -> None:
+        if isinstance(action, Sample):
+            self._contention.withdraw(cell)
+            self._sample(cell, BlockSums(action))
+        elif isinstance(action, Contend):
+            self._contention.contend(self._requests.open(Request, cell, action.wake), action)
+        elif isinstance(action, Announce):
+            self._contention.announce(self._requests.open(Request, cell, ()), action)
+        elif isinstance(action, Survey):
+            self._contention.withdraw(cell)
+            self._surveys.begin(self._requests.open(Request, cell, ()), action)
+
+    def _sample(self, cell: int, blocks: BlockSums) -> Request:
+        action = blocks.next_action(self.clock.boundary)
+        request = self._requests.open(Stretch, cell, action.wake)
+        request.blocks = blocks
+        self.stretches.begin(request, action)
+        return request
+
+    def _apply_effect(self, cell: int, effect: Effect) -> None:
+        if isinstance(effect, Send):
+            self._links.send(cell, effect)
+        elif isinstance(effect, Signal):
+            self._tones.set(cell, effect.name, effect.on)
+        else:
+            self.commits.add(cell, effect)
+
+    def _settle(self) -> None:
+        self.clock.close()
+        self.mid_tick = False
+        self.stretches.settle(self._surveys.settle if self._surveys.open else None)
+        if self._contention.due:
+            self._contention.settle()
+        if self._tones.touched:
+            self._tones.settle()

@@ -1,0 +1,59 @@
+"""Takes readings of the run, for the coordinator to score."""
+
+from medium.access.stretches import Stretches
+from medium.control.links import ControlLinks
+from medium.control.tones import Tones
+from medium.record.commits import Commits
+from wire.plan import Change
+from wire.session import Reading
+
+
+def reading_slots(horizon: int) -> list[int]:
+    """About 200 slots that plot well on both a linear and a logarithmic axis."""
+    even = {horizon * step // 100 for step in range(1, 101)}
+    decades = len(str(horizon))
+    leading = (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
+    growing = {digits * 10**decade // 10 for decade in range(decades) for digits in leading}
+    return sorted(slot for slot in even | growing if 0 < slot <= horizon)
+
+
+class Meter:
+    def __init__(
+        self,
+        horizon: int,
+        stretches: Stretches,
+        links: ControlLinks,
+        tones: Tones,
+        commits: Commits,
+    ) -> None:
+        self._stretches, self._links, self._tones, self._commits = stretches, links, tones, commits
+        self._readings: list[Reading] = []
+        self._slots = iter([*reading_slots(horizon), horizon + 1])
+        self.next_slot = next(self._slots)
+
+    def pass_to(self, slot: int) -> None:
+        """Take every reading that is due before anything happens at `slot`."""
+        while self.next_slot <= slot:
+            self.read(self.next_slot)
+            self.next_slot = next(self._slots)
+
+    def read(self, slot: int, changes: tuple[Change, ...] = ()) -> None:
+        stretches = self._stretches
+        usage, collided, expected = stretches.usage.take(stretches.under_way(), slot)
+        reading = Reading(
+            slot=slot,
+            usage=usage,
+            committed=tuple(self._commits.channels),
+            collisions=stretches.usage.collisions,
+            messages=self._links.messages,
+            changes=changes,
+            collided=collided,
+            signals=self._tones.held(),
+            expected=expected,
+            sending=tuple(stretches.channels),
+        )
+        self._readings.append(reading)
+
+    def take(self) -> tuple[Reading, ...]:
+        readings, self._readings = tuple(self._readings), []
+        return readings

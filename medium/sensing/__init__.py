@@ -1,0 +1,1 @@
+"""What a silent cell can find out about a channel."""

@@ -1,0 +1,1 @@
+"""Packets that wait to be sent, where a scenario has traffic."""
