@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import Any
 
 from agents.built_in import BUILT_IN
-from agents.carried import FINDER, MISSING_FILE, MODULE
 from agents.policy import Policy
+from agents.user_code import FINDER, MISSING_FILE, MODULE
 
 # These names were free in the first release, so a policy that a user installed under one keeps it.
 _LATER = ("best", "fixed", "acs", "lccs", "gibbs", "cfl", "thompson", "exp3")

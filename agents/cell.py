@@ -7,11 +7,11 @@ from copy import deepcopy
 from types import FrameType
 from typing import Any, NoReturn
 
-from agents.blame import users_line
-from agents.carried import MISSING_FILE
+from agents.failing_line import users_line
 from agents.policy import Policy
 from agents.port import Port
 from agents.radio import Radio
+from agents.user_code import MISSING_FILE
 from wire import events
 from wire.journal import Journal
 from wire.names import stream_seed

@@ -15,9 +15,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from agents.carried import is_carried
 from agents.catalog import find_policy, is_built_in
 from agents.process import prepare, serve_locally
+from agents.user_code import is_user_code
 from wire import lifeline
 from wire.names import printable
 
@@ -67,7 +67,7 @@ def _serve(coordinator: Connection) -> str | None:
 
 def _leave(status: int) -> None:
     """Python's own exit takes every object apart, which would copy each page that is shared."""
-    for name in [name for name, module in sys.modules.items() if is_carried(module)]:
+    for name in [name for name, module in sys.modules.items() if is_user_code(module)]:
         del sys.modules[name]
     # This closes the files that a policy left open.
     gc.collect()

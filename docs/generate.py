@@ -7,10 +7,10 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin, get_type_hints
 
-from coordinator.scenario import physical_spec as physical
-from coordinator.scenario import spec
-from coordinator.scenario.keys import FileOptions
-from coordinator.scenario.traffic import Traffic
+from coordinator.scenario.parsing import physical_spec as physical
+from coordinator.scenario.parsing import spec
+from coordinator.scenario.parsing.keys import FileKeys
+from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from wire import events, plan, radio, session
 
 _GLOSSARY = "[The glossary](glossary.md) explains the terms."
@@ -28,17 +28,17 @@ _WORDS = {
 def scenario_keys() -> str:
     sections = {
         "The top level": spec.Spec,
-        "topology": spec.Topology,
-        "channels": spec.Channels,
-        "physical": physical.Physical,
-        "physical.path_loss": physical.PathLoss,
-        "physical.fading": physical.Fading,
-        "physical.outside": physical.Outside,
-        "traffic": Traffic,
-        "radio": spec.Radio,
-        "links": spec.Links,
-        "events": spec.Event,
-        "timeouts": spec.Timeouts,
+        "topology": spec.TopologyKeys,
+        "channels": spec.ChannelsKeys,
+        "physical": physical.PhysicalKeys,
+        "physical.path_loss": physical.PathLossKeys,
+        "physical.fading": physical.FadingKeys,
+        "physical.outside": physical.OutsideKeys,
+        "traffic": TrafficKeys,
+        "radio": spec.RadioKeys,
+        "links": spec.LinksKeys,
+        "events": spec.EventKeys,
+        "timeouts": spec.TimeoutsKeys,
     }
     lines = ["# Scenario keys", "", _NOTE.format("coordinator/scenario/"), ""]
     lines += [
@@ -48,7 +48,7 @@ def scenario_keys() -> str:
     for title, model in sections.items():
         about = [] if model is spec.Spec else [inspect.getdoc(model), ""]
         lines += ["", f"## {title}", "", *about, "| Key | Default | Meaning |", "|---|---|---|"]
-        shared = FileOptions.model_fields
+        shared = FileKeys.model_fields
         for name, field in sorted(model.model_fields.items(), key=lambda pair: pair[0] in shared):
             default = "" if field.default is None else f"`{str(field.default).lower()}`"
             meaning = field.description or f"See [{name}](#{name})."

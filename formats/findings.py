@@ -18,7 +18,7 @@ class _AbandonedError(Exception):
     pass
 
 
-class Reading(NamedTuple):
+class FileReading(NamedTuple):
     """How a file was read. `columns` has the heading, or the number, that served each purpose."""
 
     file: str
@@ -32,7 +32,7 @@ class Findings:
     def __init__(self) -> None:
         self.errors: list[str] = []
         self.warnings: list[str] = []
-        self.readings: list[Reading] = []
+        self.readings: list[FileReading] = []
 
     def place(self, key: Key) -> str:
         return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in key).lstrip(".")
@@ -65,7 +65,9 @@ class Findings:
             self.warnings.append(warning)
 
     def note(self, label: str, form: str, columns: dict[str, str]) -> None:
-        reading = Reading(label, form, {role: title for role, title in columns.items() if title})
+        reading = FileReading(
+            label, form, {role: title for role, title in columns.items() if title}
+        )
         if reading not in self.readings:
             self.readings.append(reading)
 

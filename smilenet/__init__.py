@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from coordinator.scenario.problems import ScenarioError
+    from coordinator.scenario.parsing.problems import ScenarioError
     from smilenet.for_policies import Policy, Radio, Seen, SlotPolicy
     from smilenet.results import Result, open_run
-    from smilenet.rl.making import parallel_env
+    from smilenet.rl.entry import parallel_env
     from smilenet.rl.step_policy import StepPolicy
     from smilenet.running import run
     from smilenet.sweeping.interface import Sweep, sweep
@@ -38,7 +38,7 @@ _HOMES = {
     **dict.fromkeys(("Result", "open_run"), "smilenet.results"),
     **dict.fromkeys(("Sweep", "sweep"), "smilenet.sweeping.interface"),
     "StepPolicy": "smilenet.rl.step_policy",
-    "parallel_env": "smilenet.rl.making",
+    "parallel_env": "smilenet.rl.entry",
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans, vq
 
-from coordinator.scenario.markov import chain_complaint
+from coordinator.scenario.sections.channels.markov import chain_complaint
 from medium.channels.chains import stationary_law
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.physical.facts import facts_of
+from coordinator.scenario.sections.physical.facts import facts_of
 from coordinator.scoring.best.plan import best_plan, figures
 from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.oracle import World

@@ -5,7 +5,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
-from coordinator.scenario.problems import ScenarioError, as_scenario_error
+from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_error
 from coordinator.scoring.scorer import Metrics
 from smilenet import notebook
 from smilenet.reading.folder import Run

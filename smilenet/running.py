@@ -15,7 +15,7 @@ from coordinator.running.in_process import run_in_process
 from coordinator.running.stopping import StopRequest, stop_on_signals
 from coordinator.running.supervisor import Supervisor
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
-from coordinator.scenario.problems import ScenarioError, as_scenario_error
+from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_error
 from smilenet.results import Result, result_of
 from wire.session import Ending
 

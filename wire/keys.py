@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import zmq
 
-from wire.awake import AwakeClock
+from wire.deadline_clock import DeadlineClock
 from wire.errors import InputError
 from wire.names import listing, slug
 
@@ -76,7 +76,7 @@ def _write(path: Path, keys: Keys, mode: int) -> None:
 
 def read_keys(path: Path, timeout: float) -> Keys:
     """Read a key file, waiting for the coordinator to make it. A timeout of 0 never expires."""
-    waited = AwakeClock()
+    waited = DeadlineClock()
     while True:
         # Looked at first, since it is written last.
         all_made = os.path.exists(path.parent / COORDINATOR_FILE)

@@ -9,8 +9,8 @@ import zmq
 from zmq.utils.monitor import parse_monitor_message
 
 from wire.addresses import is_remote
-from wire.awake import AwakeClock
 from wire.codec import decode, encoder, reader, unpack
+from wire.deadline_clock import DeadlineClock
 from wire.keys import Keys
 
 # A plan with long traces is the largest frame. Cells are held to a far lower limit.
@@ -126,7 +126,7 @@ class Client(Endpoint):
         super().__init__(zmq.DEALER, address)
         self.connected = False
         self._join_timeout = join_timeout
-        self._clock = AwakeClock()
+        self._clock = DeadlineClock()
         # Pings must not fill the queue of a cell that waits in a debugger.
         self.socket.rcvhwm = 0
         self._refusals = 0

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
+from agents.allocation.holder import ChannelHolder
 from agents.allocation.round import Round
-from agents.allocation.tenancy import Tenancy
 from agents.baselines.gossip import Players, pool_bids
-from agents.baselines.seating import sample_in_turn, take_seat
+from agents.baselines.offsets import sample_in_turn, take_offset
 from agents.baselines.tones import count_off, publish
 from agents.policy import Policy, require
 from agents.radio import Radio
@@ -64,7 +64,7 @@ def best_with_reuse(players: Players) -> list[int]:
     return best
 
 
-class _Auction(Tenancy):
+class _Auction(ChannelHolder):
     def __init__(self, radio: Radio, settings: "De3.Settings") -> None:
         super().__init__(radio, "messages", 1)
         self._settings = settings
@@ -101,7 +101,7 @@ class De3(Policy):
         radio, settings = self.radio, self.settings
         estimates, market = Estimates(radio.channels), _Auction(radio, settings)
         whole = settings.scope == "network"
-        offset, players = await count_off(radio) if whole else (await take_seat(radio), 0)
+        offset, players = await count_off(radio) if whole else (await take_offset(radio), 0)
         for epoch in count(1):
             radio.record(Phase("exploration", f"epoch {epoch} begins"))
             await sample_in_turn(radio, estimates, offset + 1, settings.gamma)

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from agents.allocation.holder import ChannelHolder
 from agents.allocation.ranking import ranked
-from agents.allocation.tenancy import Tenancy
-from agents.baselines.seating import Sharing, sample_in_turn, take_seat
+from agents.baselines.offsets import RankSettings, sample_in_turn, take_offset
 from agents.policy import Policy, require
 from agents.smile.estimates import Estimates
 from wire.events import Phase
@@ -14,7 +14,7 @@ from wire.events import Phase
 
 class Dsee(Policy):
     @dataclass(frozen=True)
-    class Settings(Sharing):
+    class Settings(RankSettings):
         # The paper's D: samples of each channel, per unit of ln t.
         exploration: float = 16.0
         # `stable` puts SMILE's allocation in place of random ranks.
@@ -28,8 +28,8 @@ class Dsee(Policy):
     async def run(self) -> None:
         radio = self.radio
         estimates = Estimates(radio.channels)
-        tenancy = Tenancy(radio, "messages", 1)
-        offset = self.rank = await take_seat(radio)
+        holder = ChannelHolder(radio, "messages", 1)
+        offset = self.rank = await take_offset(radio)
         explorations = exploitations = 0
         while True:
             radio.record(Phase("exploration", "the channels are short of samples"))
@@ -37,13 +37,13 @@ class Dsee(Policy):
                 await sample_in_turn(radio, estimates, offset, 4**explorations)
                 explorations += 1
             if self.settings.allocation == "stable":
-                await tenancy.agree(estimates.means)
+                await holder.agree(estimates.means)
             radio.record(Phase("exploitation", "the channels have samples enough"))
             while True:
                 slots = 2 * 4**exploitations
                 exploitations += 1
                 if self.settings.allocation == "stable":
-                    await radio.transmit(tenancy.channel, slots)
+                    await radio.transmit(holder.channel, slots)
                 else:
                     await self.use_a_rank(ranked(estimates.means), radio.slot + slots)
                 if self.is_short(explorations):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from agents.allocation.csma import backoff_steps
+from agents.allocation.holder import ChannelHolder
 from agents.allocation.ranking import ranked
 from agents.allocation.round import Round
-from agents.allocation.tenancy import Tenancy
 from agents.baselines.gossip import Players, pool_bids
 from agents.radio import Radio
 from agents.smile.algorithm import Smile
@@ -17,7 +17,7 @@ from wire.events import ExplorationConstants, Measured
 _WINDOW = 64
 
 
-class _ComponentMatching(Tenancy):
+class _ComponentMatching(ChannelHolder):
     players = 1
 
     async def negotiate(self, round_: Round) -> None:
@@ -42,7 +42,7 @@ class _ComponentMatching(Tenancy):
         return served.get(me)
 
 
-class _NetworkMatching(Tenancy):
+class _NetworkMatching(ChannelHolder):
     """A winner holds its channel's tone, and a loser another. A tone's time tells its estimate."""
 
     @property
@@ -86,7 +86,7 @@ class Dssl(Smile):
         # Who must keep off whose channel. `network` is the original, which reuses no channel.
         scope: Literal["component", "network"] = "component"
 
-    def make_tenancy(self, radio: Radio) -> Tenancy:
+    def make_holder(self, radio: Radio) -> ChannelHolder:
         kind = _NetworkMatching if self.settings.scope == "network" else _ComponentMatching
         self._matching = kind(radio, "messages", 1)
         return self._matching
@@ -95,4 +95,4 @@ class Dssl(Smile):
         """It does not log SMILE's constants, since it does not claim to follow SMILE."""
 
     def competition(self) -> tuple[dict[int, dict[str, float]], int]:
-        return self.tenancy.rivals, max(self._matching.players - 1, len(self.radio.neighbors))
+        return self.holder.rivals, max(self._matching.players - 1, len(self.radio.neighbors))

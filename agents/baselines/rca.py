@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from agents.allocation.ranking import ranked
-from agents.baselines.seating import Sharing
+from agents.baselines.offsets import RankSettings
 from agents.policy import Policy, require
 from agents.smile.estimates import Estimates
 
@@ -13,7 +13,7 @@ _LONGEST_WAIT = 1000
 
 class Rca(Policy):
     @dataclass(frozen=True)
-    class Settings(Sharing):
+    class Settings(RankSettings):
         # The paper's L, as a share of the highest rate squared.
         exploration: float = 0.128
 

@@ -5,7 +5,7 @@ from heapq import heapify, heappop, heappush
 from math import expm1, inf, log, sqrt
 from typing import Literal
 
-from agents.baselines.seating import Sharing
+from agents.baselines.offsets import RankSettings
 from agents.policy import require
 from agents.slot_policy import SlotPolicy
 
@@ -142,9 +142,9 @@ class MCTopM(_Indexed):
     """Keeps to a channel among its M best, with M the players, or one more than its neighbors."""
 
     @dataclass(frozen=True)
-    class Settings(Sharing, _Indexed.Settings):
+    class Settings(RankSettings, _Indexed.Settings):
         def __post_init__(self) -> None:
-            Sharing.__post_init__(self)
+            RankSettings.__post_init__(self)
             _Indexed.Settings.__post_init__(self)
 
     def start(self) -> None:

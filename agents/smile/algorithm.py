@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from agents.allocation.tenancy import Mechanism, Tenancy
+from agents.allocation.holder import ChannelHolder, Mechanism
 from agents.policy import Policy, require
 from agents.radio import Radio
 from agents.smile.epochs import Explorer
@@ -28,13 +28,13 @@ class Smile(Policy):
         self.scale = Scale(settings, radio.max_rate)
         self.explorer = Explorer(radio, settings)
         self.estimates = self.explorer.estimates
-        self.tenancy = self.make_tenancy(radio)
-        self.interrupt = self.tenancy.interrupt
+        self.holder = self.make_holder(radio)
+        self.interrupt = self.holder.interrupt
         self.exploitations = 0
 
-    def make_tenancy(self, radio: Radio) -> Tenancy:
+    def make_holder(self, radio: Radio) -> ChannelHolder:
         settings = self.settings
-        return Tenancy(radio, settings.allocation, settings.window, refines=settings.measures)
+        return ChannelHolder(radio, settings.allocation, settings.window, refines=settings.measures)
 
     def declare(self, constants: ExplorationConstants | Measured) -> None:
         """Log constants in force, by which `smilenet check` then judges the cell."""
@@ -50,8 +50,8 @@ class Smile(Policy):
             while not self.interrupt.clear:
                 await self.explore()
                 await self.wait_for_the_others()
-            if await self.tenancy.allocate(self.estimates.means):
-                await self.tenancy.share(self.estimates.means)
+            if await self.holder.allocate(self.estimates.means):
+                await self.holder.share(self.estimates.means)
                 await self.exploit()
 
     async def explore(self) -> None:
@@ -82,7 +82,7 @@ class Smile(Policy):
     async def wait_for_the_others(self) -> None:
         """Until the interrupt falls, or the passing of time makes a channel fall short."""
         radio, due, notices = self.radio, self.next_shortage(), self.radio.notices
-        channel = self.tenancy.used if self.tenancy.allocated else self.estimates.best()
+        channel = self.holder.used if self.holder.allocated else self.estimates.best()
         wake = [self.interrupt.wake, "neighbors"]
         if not radio.constants.sense_collided:
             wake.append(radio.meeting)
@@ -98,7 +98,7 @@ class Smile(Policy):
             slots = 2 * 4**self.exploitations
             end = self.radio.slot + slots
             self.radio.record(Phase("exploitation", reason, self.exploitations + 1, slots))
-            undisturbed = await self.tenancy.use(end)
+            undisturbed = await self.holder.use(end)
             self.exploitations += self.radio.slot >= end
             if not undisturbed:
                 return
@@ -118,7 +118,7 @@ class Smile(Policy):
         neighbors = self.radio.neighbors
         rivals = {
             channel: {name: rate for name, rate in met.items() if name in neighbors}
-            for channel, met in self.tenancy.rivals.items()
+            for channel, met in self.holder.rivals.items()
         }
         return rivals, len(neighbors)
 

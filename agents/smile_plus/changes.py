@@ -21,7 +21,7 @@ def _joined(blocks: list[Block]) -> Block:
     return sum(samples for samples, _ in blocks), math.fsum(total for _, total in blocks)
 
 
-class Changes:
+class ChangeDetector:
     def __init__(self) -> None:
         self._blocks: list[Block] = []
         self._open: Block = 0, 0.0

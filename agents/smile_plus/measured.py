@@ -4,7 +4,7 @@ import math
 
 from agents.smile.spread import Spread, watch
 from agents.smile_plus.bids import Optimism, Record
-from agents.smile_plus.changes import Changes
+from agents.smile_plus.changes import ChangeDetector
 
 # Until a channel has moved often, one slot's deviation is taken to be PRIOR times the highest rate
 # that the cell has seen. That guess weighs as much as PRIOR_MOVES stretches with movement.
@@ -30,7 +30,7 @@ class MeasuredOptimism(Optimism):
     ) -> None:
         super().__init__(channels, max_rate, confidence, memory)
         self._spreads = {channel: Spread() for channel in channels}
-        self._changes = {channel: Changes() for channel in channels if notice}
+        self._changes = {channel: ChangeDetector() for channel in channels if notice}
         self._changed: set[int] = set()
         # A stretch that was cut only to look for a change is still one stretch to its spread.
         self._pieces: dict[int, tuple[int, float, float]] = {}

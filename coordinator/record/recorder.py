@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy
 
-from coordinator.record.cautions import cautions
 from coordinator.record.run_folder import VERSION, FolderError, RunFolder, log_name
+from coordinator.record.warnings import run_warnings
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
@@ -126,4 +126,4 @@ class Recorder:
             "wall_seconds": round(time.monotonic() - self._began, 3),
             "folder": str(self.folder.path) if self.folder else None,
         }
-        return {**summary, "warnings": [*cautions(scenario, self.scorer, summary)]}
+        return {**summary, "warnings": [*run_warnings(scenario, self.scorer, summary)]}

@@ -11,10 +11,10 @@ from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
-from coordinator.scenario import document
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.physical.facts import facts_of
+from coordinator.scenario.parsing import document
 from coordinator.scenario.planning import make_constants
+from coordinator.scenario.sections.physical.facts import facts_of
 from coordinator.scoring.scorer import Metrics
 from wire.errors import InputError
 from wire.names import slug

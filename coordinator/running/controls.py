@@ -1,4 +1,4 @@
-"""Carries a user's wishes to a live run. Any thread may ask, and the run's own loop answers.
+"""Carries a user's commands to a live run. Any thread may ask, and the run's own loop answers.
 
 An intervention takes two steers. The first freezes the medium, which then tells its slot. The
 event is checked and stored for the slot after that, and only then does the second hand it over.
@@ -26,7 +26,7 @@ class NewPace(NamedTuple):
     rate: float | None
 
 
-Wish = Order | NewPace | Intervention
+Command = Order | NewPace | Intervention
 
 
 def followable_pace(slots: int) -> float:
@@ -38,69 +38,69 @@ def followable_pace(slots: int) -> float:
 class Controls:
     def __init__(self, pace: float | None) -> None:
         self.pace = pace
-        self._wishes: deque[tuple[Wish, Future[str]]] = deque()
+        self._commands: deque[tuple[Command, Future[str]]] = deque()
         self._steered, self._is_frozen, self._is_over = 0, False, False
 
-    def ask(self, wish: Wish) -> Future[str]:
+    def ask(self, command: Command) -> Future[str]:
         """Gives a sentence on what was done, or InputError. It can be canceled until it is done."""
         answer: Future[str] = Future()
-        if len(self._wishes) >= _MOST_WAITING:
+        if len(self._commands) >= _MOST_WAITING:
             answer.set_exception(InputError("too many requests are waiting"))
         else:
-            self._wishes.append((wish, answer))
+            self._commands.append((command, answer))
         if self._is_over:
             self.close()
         return answer
 
     def close(self) -> None:
         self._is_over = True
-        while wish := self._pop():
-            wish[1].set_exception(InputError(_OVER))
+        while command := self._pop():
+            command[1].set_exception(InputError(_OVER))
 
     def next_steer(self, recorder: Recorder) -> Steer | None:
-        if not self._wishes:
+        if not self._commands:
             return None
-        wish, glance = self._wishes[0][0], recorder.glance
-        if isinstance(wish, Intervention):
+        command, glance = self._commands[0][0], recorder.glance
+        if isinstance(command, Intervention):
             if not self._is_frozen:
                 return self._steer(freeze=True)
             if not glance or glance.steered < self._steered:
                 return None
-        _, answer = self._wishes.popleft()
+        _, answer = self._commands.popleft()
         if not answer.set_running_or_notify_cancel():
             return self._steer()
         try:
-            steer, sentence = self._grant(wish, recorder)
+            steer, sentence = self._grant(command, recorder)
         except (InputError, FolderError) as error:
             answer.set_exception(InputError(str(error)))
             return self._steer()
         answer.set_result(sentence)
         return steer
 
-    def _pop(self) -> tuple[Wish, Future[str]] | None:
-        """The next wish that is still wanted. Two threads may be here at once."""
+    def _pop(self) -> tuple[Command, Future[str]] | None:
+        """The next command that is still wanted. Two threads may be here at once."""
         while True:
             try:
-                wish = self._wishes.popleft()
+                command = self._commands.popleft()
             except IndexError:
                 return None
-            if wish[1].set_running_or_notify_cancel():
-                return wish
+            if command[1].set_running_or_notify_cancel():
+                return command
 
-    def _grant(self, wish: Wish, recorder: Recorder) -> tuple[Steer, str]:
-        if isinstance(wish, NewPace):
-            self.pace = wish.rate
+    def _grant(self, command: Command, recorder: Recorder) -> tuple[Steer, str]:
+        if isinstance(command, NewPace):
+            self.pace = command.rate
             return self._steer(), ""
-        if not isinstance(wish, Intervention):
-            return self._steer(order=wish), ""
+        if not isinstance(command, Intervention):
+            return self._steer(order=command), ""
         assert recorder.folder and recorder.glance
-        dead = [name for name in recorder.lost_now() if name in wish.cells]
-        if dead and wish.action in SWITCHES:
+        dead = [name for name in recorder.lost_now() if name in command.cells]
+        if dead and command.action in SWITCHES:
             raise InputError(
                 f"cell {dead[0]!r} has really died, so its process must be started again"
             )
         slot = recorder.glance.slot + 1
-        scenario, remarks = amend(recorder.scenario, recorder.folder.path, wish, slot)
+        scenario, remarks = amend(recorder.scenario, recorder.folder.path, command, slot)
         recorder.amend(scenario)
         timeline = scenario.timeline
         coming = tuple(change for change in timeline.changes if change.slot >= slot)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 from agents.cell import Stuck, raise_stuck
-from wire.awake import AwakeClock
+from wire.deadline_clock import DeadlineClock
 from wire.session import Ending
 
 
@@ -65,7 +65,7 @@ class Watchdog:
                 signal.signal(signal.SIGUSR2, before)
 
     def _watch(self) -> None:
-        now = AwakeClock()
+        now = DeadlineClock()
         turn, since = None, now()
         while not self._done.wait(0.2):
             if self.busy is None or self.busy is not turn or self._is_debugged():

@@ -11,8 +11,8 @@ from coordinator.running.children import Children
 from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest
 from coordinator.scenario.planning import make_plan
-from wire.awake import AwakeClock
 from wire.codec import MalformedError
+from wire.deadline_clock import DeadlineClock
 from wire.keys import Keys
 from wire.session import VERSION, Ending, Exited, Hello, Launch, Ping, Refused, Report
 from wire.sockets import Client, LinkError
@@ -35,7 +35,7 @@ class Supervisor:
         pace = controls.pace if controls else pace
         timeouts = self._timeouts.join, self._timeouts.policy
         self._launch = Launch(plan, briefs, *timeouts, survive, pace, controls is not None)
-        self._now = AwakeClock()
+        self._now = DeadlineClock()
         self._children: Children | None = None
         self._ending: Ending | None = None
         self._give_up_at: float | None = None

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from agents.baselines.references import Best, Oracle
-from coordinator.scenario.document import as_typed
-from coordinator.scenario.files import Files
 from coordinator.scenario.jammers import jammed_outside
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.problems import Problems
-from coordinator.scenario.timeline import TimelineReader, check_events
-from coordinator.scenario.topology import find_cell
+from coordinator.scenario.parsing.document import as_typed
+from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.sections.events import TimelineReader, check_events
+from coordinator.scenario.sections.topology import find_cell
 from formats.findings import Key
 from wire.errors import InputError
 from wire.names import listing
@@ -54,7 +54,7 @@ def why_fixed(scenario: Scenario) -> str | None:
     return None
 
 
-def amend(scenario: Scenario, folder: Path, wish: Intervention, slot: int) -> Amended:
+def amend(scenario: Scenario, folder: Path, intervention: Intervention, slot: int) -> Amended:
     """Raises InputError if that cannot happen then. `folder` has the scenario's stored files."""
     if reason := why_fixed(scenario):
         raise InputError(reason)
@@ -65,7 +65,10 @@ def amend(scenario: Scenario, folder: Path, wish: Intervention, slot: int) -> Am
     files = Files(folder, _Plain(""))
     files.first_edition = scenario.spec.edition == 1
     # It goes last, since an event's random draws depend on its place in the list.
-    events = [*deepcopy(scenario.resolved["events"]), _event(scenario, wish, slot, files.problems)]
+    events = [
+        *deepcopy(scenario.resolved["events"]),
+        _event(scenario, intervention, slot, files.problems),
+    ]
     top = scenario.spec.model_copy(update={"channels": as_typed(scenario.resolved["channels"])})
     reader = TimelineReader(top, scenario.graph, scenario.laws, scenario.physical, files)
     timeline = reader.read(check_events(as_typed(events), files), ("events", len(events) - 1))
@@ -78,8 +81,8 @@ def amend(scenario: Scenario, folder: Path, wish: Intervention, slot: int) -> Am
         remarks.append(f"This leaves nothing to do for the scenario's {'; '.join(dropped[:8])}.")
     undoing = ("outside", "move_station") if scenario.physical else ("channel",)
     later = (c for c in timeline.changes if c.slot > slot and c.action in undoing)
-    if wish.action == "jam" and (
-        end := next((c for c in later if _meets(c, wish, scenario)), None)
+    if intervention.action == "jam" and (
+        end := next((c for c in later if _meets(c, intervention, scenario)), None)
     ):
         remarks.append(
             f"The scenario's event at slot {end.slot:,} will undo it, wholly or in part."
@@ -95,8 +98,10 @@ def _meets(change: Change, jam: Intervention, scenario: Scenario) -> bool:
     return is_victim and change.channel in (0, jam.channel)
 
 
-def _event(scenario: Scenario, wish: Intervention, slot: int, problems: Problems) -> dict[str, Any]:
-    action, names = wish.action, list(wish.cells)
+def _event(
+    scenario: Scenario, intervention: Intervention, slot: int, problems: Problems
+) -> dict[str, Any]:
+    action, names = intervention.action, list(intervention.cells)
     for name in names:
         find_cell(name, scenario.graph.indexes, (), problems)
     if action in ON_PAIRS:
@@ -108,13 +113,19 @@ def _event(scenario: Scenario, wish: Intervention, slot: int, problems: Problems
             raise InputError(f"{action} takes at least one cell")
         return {"at": slot, action: names}
     count = scenario.laws.means.shape[1]
-    if not 1 <= wish.channel <= count:
-        raise InputError(f"there is no channel {wish.channel}; they are 1 to {count}")
+    if not 1 <= intervention.channel <= count:
+        raise InputError(f"there is no channel {intervention.channel}; they are 1 to {count}")
     # A name goes before a number, and may itself be one.
-    channel = scenario.laws.names[wish.channel - 1] if scenario.laws.names else wish.channel
+    channel = (
+        scenario.laws.names[intervention.channel - 1]
+        if scenario.laws.names
+        else intervention.channel
+    )
     if scenario.physical:
         cells = [scenario.graph.indexes[name] for name in names or scenario.graph.cells]
-        outside = jammed_outside(scenario, slot, cells, wish.channel, channel, action == "jam")
+        outside = jammed_outside(
+            scenario, slot, cells, intervention.channel, channel, action == "jam"
+        )
         return {"at": slot, "outside": outside}
     law = {"model": "constant", "means": 0} if action == "jam" else {}
     only = {"only_cells": names} if names else {}

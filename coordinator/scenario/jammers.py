@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.physical.radio import POWERS
+from coordinator.scenario.sections.physical.radio import POWERS
 from physics.coverage import Coverage
 from physics.path_loss import loss_between
 from physics.units import decibels

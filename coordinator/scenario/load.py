@@ -9,36 +9,37 @@ from typing import Any
 
 import scenarios
 from agents.baselines.references import Fixed
-from coordinator.scenario import document, limits, spec
-from coordinator.scenario.channels import Laws, read_channels
-from coordinator.scenario.files import Files
-from coordinator.scenario.fixed_plan import read_plan, written
-from coordinator.scenario.keys import Section, validate
-from coordinator.scenario.networkx_graphs import adopt_graph
-from coordinator.scenario.physical.radio import PhysicalRadio, read_physical
-from coordinator.scenario.physical_spec import Physical
-from coordinator.scenario.policy_choice import PolicyChoice, read_policy
-from coordinator.scenario.problems import Problems, ScenarioError
+from coordinator.scenario.parsing import document, limits, spec
+from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.keys import Section, validate
+from coordinator.scenario.parsing.networkx_graphs import adopt_graph
+from coordinator.scenario.parsing.physical_spec import PhysicalKeys
+from coordinator.scenario.parsing.problems import Problems, ScenarioError
+from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from coordinator.scenario.released import EDITION, is_stored, migrate, stored_summary
-from coordinator.scenario.timeline import Timeline, TimelineReader, check_events
-from coordinator.scenario.topology import read_topology
-from coordinator.scenario.traffic import Traffic, read_traffic
+from coordinator.scenario.sections.channels.laws import Laws, read_channels
+from coordinator.scenario.sections.events import Timeline, TimelineReader, check_events
+from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
+from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
+from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
+from coordinator.scenario.sections.topology import read_topology
+from coordinator.scenario.sections.traffic import read_traffic
 from formats.findings import suggest
 from formats.graph import Graph
 from formats.graphs.heights import FLOOR_M
 from formats.text import decode, read_bytes
-from wire import traffic as queues
+from wire.traffic import Traffic
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
 
 _SECTIONS: dict[str, type[Section]] = {
-    "topology": spec.Topology,
-    "channels": spec.Channels,
-    "physical": Physical,
-    "traffic": Traffic,
-    "radio": spec.Radio,
-    "links": spec.Links,
-    "timeouts": spec.Timeouts,
+    "topology": spec.TopologyKeys,
+    "channels": spec.ChannelsKeys,
+    "physical": PhysicalKeys,
+    "traffic": TrafficKeys,
+    "radio": spec.RadioKeys,
+    "links": spec.LinksKeys,
+    "timeouts": spec.TimeoutsKeys,
 }
 # Leaving one of these out is not the same as taking its defaults.
 _OPTIONAL = ("physical", "traffic")
@@ -47,9 +48,9 @@ _OPTIONAL = ("physical", "traffic")
 @dataclass(frozen=True)
 class Scenario:
     name: str
-    radio: spec.Radio
-    links: spec.Links
-    timeouts: spec.Timeouts
+    radio: spec.RadioKeys
+    links: spec.LinksKeys
+    timeouts: spec.TimeoutsKeys
     spec: spec.Spec
     graph: Graph
     laws: Laws
@@ -65,7 +66,7 @@ class Scenario:
     # The files that were read, where they lie.
     sources: dict[Path, bytes]
     physical: PhysicalRadio | None = None
-    traffic: queues.Traffic | None = None
+    traffic: Traffic | None = None
     # The summary of the run that this one repeats.
     repeats: dict[str, Any] | None = None
 
@@ -227,7 +228,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     )
 
 
-def _stand_in(channels: spec.Channels) -> Graph | None:
+def _stand_in(channels: spec.ChannelsKeys) -> Graph | None:
     """Cells to check the channels against, when the topology could not be read."""
     rows = channels.means
     if isinstance(rows, list) and rows and isinstance(rows[0], list):
@@ -245,7 +246,7 @@ def _resolve(section: Section, files: Files) -> dict[str, Any]:
 
     def with_copies(values: dict[str, Any]) -> dict[str, Any]:
         for key, value in values.items():
-            field = spec.Channels.model_fields.get(key)
+            field = spec.ChannelsKeys.model_fields.get(key)
             per_pair = isinstance(value, str) and field and field.annotation is Any
             if key == "file" or (per_pair and key != "columns"):
                 values[key] = relocate(value)

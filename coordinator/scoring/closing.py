@@ -29,7 +29,7 @@ class Closing(NamedTuple):
     exploring: bool = False
 
 
-class _Stretch:
+class _Use:
     def __init__(self, readings: list[tuple[int, Reading]], cell: int) -> None:
         self.slots = sum(span for span, _ in readings)
         self.clear: Counter[int] = Counter()
@@ -79,7 +79,7 @@ class Recent:
         exploring = any(_AWAY.intersection(one.signals) for _, one in self._readings[-2:])
         allocation, hopping, ends = [], set(), []
         for cell in cells:
-            end, tenth = (_Stretch(readings, cell) for readings in spans)
+            end, tenth = (_Use(readings, cell) for readings in spans)
             declared = last.committed[cell]
             if cell in world.absent:
                 held = 0
@@ -113,13 +113,13 @@ class Recent:
                 rivals[cell] = sorted(met)
         return Closing(allocation, hopping, rates, dict(sorted(rivals.items())), exploring)
 
-    def _honors(self, cell: int, declared: int, end: _Stretch, tenth: _Stretch) -> bool:
+    def _honors(self, cell: int, declared: int, end: _Use, tenth: _Use) -> bool:
         """It keeps to the declared channel, or has just moved there and kept to earlier ones."""
-        latest = _Stretch(self._readings[-1:], cell)
+        latest = _Use(self._readings[-1:], cell)
         if any(stretch.keeps_to(declared) for stretch in (latest, end, tenth)):
             return True
         earlier = self._readings[:-1]
-        kept = sum(_Stretch([one], cell).used[one[1].committed[cell]] for one in earlier)
+        kept = sum(_Use([one], cell).used[one[1].committed[cell]] for one in earlier)
         return latest.used[declared] > 0 and kept > _STEADY * (tenth.slots - latest.slots)
 
     def _last(self, slots: int) -> list[tuple[int, Reading]]:

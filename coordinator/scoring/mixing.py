@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordinator.scenario.timeline import Timeline
+from coordinator.scenario.sections.events import Timeline
 from medium.channels.chains import stationary_law
 from wire.plan import Source
 

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from coordinator.scenario.pair_values import Array
+from coordinator.scenario.sections.channels.pair_values import Array
 from formats.graph import Graph
 from physics.units import Indexes
 from wire.names import tie_order

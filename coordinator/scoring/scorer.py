@@ -92,8 +92,8 @@ class Scorer:
         unplaced = self._observe(reading)
         if reading.slot == self._horizon:
             unplaced = self._close()[1]
-        tally = self._tally_shared if self.world.shares else self._tally
-        earned, regret, shortfall = tally(reading, span, earlier)
+        score = self._score_shared if self.world.shares else self._score_graph
+        earned, regret, shortfall = score(reading, span, earlier)
         self._scored = reading.slot
         self._regret += regret
         self._cell_regret += shortfall
@@ -111,7 +111,7 @@ class Scorer:
         self.metrics.append(row)
         return row
 
-    def _tally(
+    def _score_graph(
         self, reading: Reading, span: int, earlier: list[float]
     ) -> tuple[float, float, float]:
         """What was earned, the regret, and the cells' own shortfalls."""
@@ -131,7 +131,7 @@ class Scorer:
             shortfall += unused * least
         return earned, regret, shortfall
 
-    def _tally_shared(
+    def _score_shared(
         self, reading: Reading, span: int, earlier: list[float]
     ) -> tuple[float, float, float]:
         """Rates depend on who else sends, so only the medium knows their means slot by slot."""

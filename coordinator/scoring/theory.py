@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordinator.scenario.channels import Laws
+from coordinator.scenario.sections.channels.laws import Laws
 from medium.channels.chains import stationary_law
 
 

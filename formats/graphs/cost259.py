@@ -14,12 +14,12 @@ from formats.numbers import to_number
 from formats.options import GraphOptions
 
 
-class _Entry(NamedTuple):
+class _Statement(NamedTuple):
     """`words;` or `words { entries }`."""
 
     place: str
     words: list[str]
-    entries: list["_Entry"]
+    entries: list["_Statement"]
 
 
 def recognizes(text: str) -> bool:
@@ -60,7 +60,7 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
     return link_nodes(nodes, links, False, label, findings)
 
 
-def _location(cell: _Entry, findings: Findings) -> Position | None:
+def _location(cell: _Statement, findings: Findings) -> Position | None:
     for entry in cell.entries[1:]:
         if entry.words[0].upper() == "LOC":
             x, y = _numbers(entry, 2, findings)
@@ -68,21 +68,21 @@ def _location(cell: _Entry, findings: Findings) -> Position | None:
     return None
 
 
-def _numbers(entry: _Entry, count: int, findings: Findings) -> list[float]:
+def _numbers(entry: _Statement, count: int, findings: Findings) -> list[float]:
     try:
         return [to_number(word) for word in [*entry.words, None, None][1 : count + 1]]
     except ValueError as error:
         findings.fail_at(entry.place, f"{entry.words[0]}: {error}")
 
 
-def _parse(text: str, label: str, findings: Findings) -> list[_Entry]:
-    open_blocks = [_Entry(label, [], [])]
+def _parse(text: str, label: str, findings: Findings) -> list[_Statement]:
+    open_blocks = [_Statement(label, [], [])]
     words: list[str] = []
     for line, token in _tokens(text):
         if token not in ("{", "}", ";"):
             words.append(token)
             continue
-        entry, words = _Entry(f"{label}:{line}", words, []), []
+        entry, words = _Statement(f"{label}:{line}", words, []), []
         if entry.words:
             open_blocks[-1].entries.append(entry)
         if token == "{":

@@ -14,7 +14,7 @@ WORDS = dict.fromkeys(("false", "falsch", "faux"), "0") | dict.fromkeys(
 )
 
 
-class Layout(NamedTuple):
+class MatrixLayout(NamedTuple):
     """It is plain where names on both sides, or a diagonal of blanks, leave no doubt."""
 
     names: list[str] | None
@@ -23,7 +23,7 @@ class Layout(NamedTuple):
     skipped: list[Row] | None = None
 
 
-def find_layout(table: Table, options: GraphOptions) -> Layout:
+def find_layout(table: Table, options: GraphOptions) -> MatrixLayout:
     rows = table.rows
     for at, top in enumerate(rows[:10] if options.header is not False else ()):
         if len(top.fields) + at + 1 < len(rows):
@@ -41,19 +41,19 @@ def find_layout(table: Table, options: GraphOptions) -> Layout:
             if has_corner and not options.header and _are_entries(table, top, ordered):
                 break
             if all(are_values(row.fields) for row in ordered[:3]):
-                return Layout(names, ordered, True, rows[:at])
+                return MatrixLayout(names, ordered, True, rows[:at])
     if found := (options.header is not False and _by_names(table)) or _with_blank_diagonal(table):
         return found
     if _is_size(rows[0].fields, rows[1:]) and options.header is not False:
-        return Layout(None, rows[1:], False, rows[:1])
+        return MatrixLayout(None, rows[1:], False, rows[:1])
     titles = matrix_titles(rows, options.header, lambda field: are_values([field]))
     body = rows[titles:]
     if body and all(len(r.fields) > len(body) and not are_values(r.fields[:1]) for r in body):
         bare = [Row(row.line, row.fields[1:]) for row in body]
-        return Layout([row.fields[0] for row in body], bare, False, rows[:titles])
+        return MatrixLayout([row.fields[0] for row in body], bare, False, rows[:titles])
     has_header = titles and len(rows[titles - 1].fields) == len(body)
     above = rows[titles - 1].fields if has_header else None
-    return Layout(above, body or rows, False, rows[: titles - bool(has_header)])
+    return MatrixLayout(above, body or rows, False, rows[: titles - bool(has_header)])
 
 
 def _are_entries(table: Table, top: Row, rows: list[Row]) -> bool:
@@ -73,7 +73,7 @@ def _are_entries(table: Table, top: Row, rows: list[Row]) -> bool:
     return True
 
 
-def _by_names(table: Table) -> Layout | None:
+def _by_names(table: Table) -> MatrixLayout | None:
     """Where most headings name a row, though not all, or not in the first column."""
     if len(table.rows) > 2 * table.width + 12:
         return None
@@ -92,7 +92,9 @@ def _by_names(table: Table) -> Layout | None:
     return None
 
 
-def _matched(table: Table, at: int, side: int, columns: list[int], rows: dict[str, Row]) -> Layout:
+def _matched(
+    table: Table, at: int, side: int, columns: list[int], rows: dict[str, Row]
+) -> MatrixLayout:
     top, findings = table.rows[at], table.findings
     ordered = [rows.pop(loosely(top.fields[column]), None) for column in columns]
     with findings.all_or_nothing():
@@ -112,10 +114,10 @@ def _matched(table: Table, at: int, side: int, columns: list[int], rows: dict[st
     kept = [row for row in ordered if row]
     entries = [Row(row.line, [field_of(row, column) for column in columns]) for row in kept]
     names = [field_of(row, side) for row in kept]
-    return Layout(names, entries, True, [*table.rows[:at], *rows.values()])
+    return MatrixLayout(names, entries, True, [*table.rows[:at], *rows.values()])
 
 
-def _with_blank_diagonal(table: Table) -> Layout | None:
+def _with_blank_diagonal(table: Table) -> MatrixLayout | None:
     """With names on one side or none, only the separators tell where a blank stands."""
     if table.separator == " " or len(table.rows) ** 2 > 2 * len(table.text):
         return None
@@ -135,7 +137,7 @@ def _with_blank_diagonal(table: Table) -> Layout | None:
             names = grid[0].fields[:size] if top else [row.fields[0] for row in grid]
             rows = [Row(row.line, row.fields[:size]) for row in body]
             skipped = [row for row in table.rows if row.line < grid[0].line]
-            return Layout(names if top or side else None, rows, True, skipped)
+            return MatrixLayout(names if top or side else None, rows, True, skipped)
     return None
 
 

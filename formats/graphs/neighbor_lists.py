@@ -49,9 +49,9 @@ def from_lists(lists: Mapping[str, Sequence[str]], label: str, findings: Finding
     """The cells come in the order of their rows, or of their numbers."""
     with_rows = Indexes(lists)
     listed = dict.fromkeys(name for names in lists.values() for name in names)
-    if strangers := [name for name in listed if name not in with_rows]:
-        findings.warn_at(label, f"cell {listing(strangers)} is listed, but has no row of its own")
-    cells = [*lists, *strangers]
+    if unknown := [name for name in listed if name not in with_rows]:
+        findings.warn_at(label, f"cell {listing(unknown)} is listed, but has no row of its own")
+    cells = [*lists, *unknown]
     if all(map(str.isdecimal, cells)):
         cells = in_natural_order(cells)
     indexes = Indexes(cells)

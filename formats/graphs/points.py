@@ -14,7 +14,7 @@ _PAIR = re.compile(rf"[(\[]? *{_NUMBER}(?: *[,;/] *| +){_NUMBER}(?: *, *{_NUMBER
 _TITLE = r".*(geo|location|position|[ck]oord|point|gps|lat.*lo?n|lo?n.*lat).*|pos|loc|xyz?"
 
 
-class Layout(NamedTuple):
+class PointLayout(NamedTuple):
     """`guess` says what had to be assumed, if anything."""
 
     on_globe: bool
@@ -37,20 +37,20 @@ def read_point(field: str) -> tuple[float, ...]:
     return tuple(to_number(number) for number in found.groups() if number)
 
 
-def find_layout(title: str, fields: list[str], points: list[tuple[float, ...]]) -> Layout:
+def find_layout(title: str, fields: list[str], points: list[tuple[float, ...]]) -> PointLayout:
     words, is_wkt = heading(title), any(map(_WKT.fullmatch, fields[:100]))
     if stated := re.search(r"lat(?=.*lo?ng?)|lo?ng?(?=.*lat)", words):
-        return Layout(True, stated[0] == "lat" and not is_wkt)
+        return PointLayout(True, stated[0] == "lat" and not is_wkt)
     if words.endswith(("xy", "xyz")):
-        return Layout(False, False)
+        return PointLayout(False, False)
     firsts, seconds = (sorted(abs(point[axis]) for point in points if point) for axis in (0, 1))
     # By the middle values, so that one slip is reported and does not decide.
     first, second = (values[len(values) // 2] if values else 0 for values in (firsts, seconds))
     fine = any(re.search(r"\.\d{3}", field) for field in fields) or re.search("geop|gps", words)
     if not fine or max(first, second) > 180 or min(first, second) > 90:
-        return Layout(False, False, "x and y in meters")
+        return PointLayout(False, False, "x and y in meters")
     if is_wkt:
-        return Layout(True, False)
+        return PointLayout(True, False)
     if first > 90:
-        return Layout(True, False, "longitude, then latitude")
-    return Layout(True, True, "latitude, then longitude")
+        return PointLayout(True, False, "longitude, then latitude")
+    return PointLayout(True, True, "latitude, then longitude")

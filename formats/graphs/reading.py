@@ -19,8 +19,8 @@ from formats.graphs import (
     matrix_market,
     neighbor_lists,
     sites,
-    strangers,
     tossim,
+    unsupported,
 )
 from formats.options import GraphOptions
 from formats.tables.first_column import drop_row_numbers
@@ -68,7 +68,7 @@ def read_graph(content: Content, options: GraphOptions, findings: Findings) -> G
         graph: Graph = _OF_TEXT[form].read(text, label, options, findings)
         return graph
     if not form:
-        strangers.refuse_if_known(text, label, findings)
+        unsupported.refuse_if_known(text, label, findings)
     _refuse_if_too_long(text, label, options, findings)
     content = k7.table_of(content) if found == "k7" else content
     table, form, options = _open(content, form, options, findings)
@@ -78,7 +78,7 @@ def read_graph(content: Content, options: GraphOptions, findings: Findings) -> G
     elif form is None and edges.recognizes(table, options):
         form = "edges"
     elif form is None:
-        strangers.refuse(text, label, findings)
+        unsupported.refuse(text, label, findings)
     _check_unused(options, form, findings)
     if form in ("sites", "matrix"):
         return (sites if form == "sites" else matrix).read(table, options)  # type: ignore[no-any-return]

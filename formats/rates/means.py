@@ -123,8 +123,8 @@ def _in_cell_order(table: Table, rows: list[Row], graph: Graph) -> list[Row]:
     findings, firsts = table.findings, [row.fields[0] for row in rows]
     if len(rows) == len(set(firsts)) == len(graph.cells) and set(firsts) != graph.indexes.keys():
         numbered = counts_up(list(graph.cells))
-        strangers = graph.indexes.keys().isdisjoint(firsts)
-        if (numbered and strangers) or (counts_up(firsts) and (numbered or strangers)):
+        unrelated = graph.indexes.keys().isdisjoint(firsts)
+        if (numbered and unrelated) or (counts_up(firsts) and (numbered or unrelated)):
             findings.warn_at(table.label, "its row names are not the cells', so rows go in order")
             return in_cell_order(rows, graph, table.label, table.findings)
     found: dict[str, Row] = {}

@@ -18,7 +18,7 @@ from medium.medium import Medium
 from medium.serving.listener import COORDINATOR, Listener, Peer
 from medium.serving.steering import Steering
 from wire import lifeline
-from wire.awake import AwakeClock
+from wire.deadline_clock import DeadlineClock
 from wire.events import Note
 from wire.keys import Keys
 from wire.names import listing
@@ -50,7 +50,7 @@ class MediumProcess:
         self._dead: set[int] = set()
         self._unstarted: set[int] = set()
         self._once_lost: set[int] = set()
-        self._now = AwakeClock()
+        self._now = DeadlineClock()
         self._heard_at = self._reported_at = self._pinged_at = self._now()
 
     async def run(self, early: list[str]) -> Ending:
@@ -279,7 +279,7 @@ async def serve(
     with Listener(address, keys, note) as listener:
         say(f"listens on {address}")
         early: list[str] = []
-        ending, waited = _STOPPED, AwakeClock()
+        ending, waited = _STOPPED, DeadlineClock()
         while not stopped:
             if 0 < join_timeout < waited():
                 ending = Ending("failed", f"the coordinator did not join within {join_timeout:g} s")

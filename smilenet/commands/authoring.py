@@ -33,8 +33,8 @@ def new(
     channels: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 4,
 ) -> None:
     """Write a commented scenario to start from."""
-    from coordinator.scenario.problems import ScenarioError
-    from smilenet.starter import physical_starter, starter
+    from coordinator.scenario.parsing.problems import ScenarioError
+    from smilenet.template import physical_starter, starter
 
     if os.path.lexists(file):
         raise InputError(f"{file} already exists; name a new file")
@@ -65,7 +65,7 @@ def new(
 
 def schema() -> None:
     """Print the scenario's JSON Schema, for editors."""
-    from coordinator.scenario.spec import json_schema
+    from coordinator.scenario.parsing.spec import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 
@@ -87,7 +87,7 @@ def fit(
     as_json: options.Json = False,
 ) -> None:
     """Fit Markov chains to measured rates, and print them as a scenario's `channels`."""
-    from coordinator.scenario.document import dump
+    from coordinator.scenario.parsing.document import dump
     from smilenet.fitting import fit_chain
 
     found = _read_traces(traces, settings or [])
@@ -121,17 +121,17 @@ def fit(
 
 
 def _read_traces(names: list[str], settings: list[str]) -> "list[Trace]":
-    from coordinator.scenario import spec
-    from coordinator.scenario.document import parse_setting
-    from coordinator.scenario.files import Files
-    from coordinator.scenario.keys import validate
-    from coordinator.scenario.problems import Problems
-    from coordinator.scenario.trace_files import read_trace_file
+    from coordinator.scenario.parsing import spec
+    from coordinator.scenario.parsing.document import parse_setting
+    from coordinator.scenario.parsing.files import Files
+    from coordinator.scenario.parsing.keys import validate
+    from coordinator.scenario.parsing.problems import Problems
+    from coordinator.scenario.sections.channels.trace_files import read_trace_file
 
     problems, found = Problems("smilenet fit"), []
     given = {key.removeprefix("channels."): value for key, value in map(parse_setting, settings)}
     with problems.section():
-        channels = validate(spec.Channels, given, ("channels",), problems)
+        channels = validate(spec.ChannelsKeys, given, ("channels",), problems)
         for name in names:
             found += read_trace_file(name, (), channels, Files(Path(), problems))
     problems.check()

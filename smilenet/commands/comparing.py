@@ -72,8 +72,8 @@ def sweep(
     formats: Formats = None,
 ) -> None:
     """Run seeds x policies x any keys, and write tables and figures with 95% intervals."""
-    from smilenet.sweeping.asking import plan_jobs, read_seeds
     from smilenet.sweeping.figures import write_figures
+    from smilenet.sweeping.planning import plan_jobs, read_seeds
 
     numbers, forms = read_seeds(seeds, "--seeds"), _formats(formats)
     policies = {
@@ -143,8 +143,8 @@ def _conclude(folder: Path, series: "list[Series]") -> None:
     print()
     show(f"Means with 95% intervals. The tables and figures are in {folder}")
     sys.stdout.flush()
-    for caution in verdict.cautions(series):
-        say(f"warning: {caution}")
+    for warning in verdict.warnings(series):
+        say(f"warning: {warning}")
     if failures := verdict.failures(series):
         stop(FAILED, *failures)
 
@@ -167,8 +167,8 @@ def _variation(text: str) -> tuple[str, dict[str, Any]]:
 
 def _values(option: str, text: str) -> dict[str, Any]:
     """YAML values with commas between them, by the text that labels each."""
-    from coordinator.scenario.document import parse
-    from coordinator.scenario.problems import Problems
-    from smilenet.sweeping.asking import by_label
+    from coordinator.scenario.parsing.document import parse
+    from coordinator.scenario.parsing.problems import Problems
+    from smilenet.sweeping.planning import by_label
 
     return by_label(parse(f"[{text}]", Problems(option)))

@@ -76,19 +76,19 @@ def open_page(
         if host is not None or port is not None:
             raise InputError("--host and --port apply only with --live")
         return None
-    from smilenet.live.door import LOOPBACK, Door
+    from smilenet.live.listener import LOOPBACK, PageListener
     from smilenet.live.session import Live
 
-    door = Door(host or LOOPBACK, port or 0, published)
-    if not door.is_private:
+    listener = PageListener(host or LOOPBACK, port or 0, published)
+    if not listener.is_private:
         say("warning: the page is open to the network, and its token travels unencrypted")
-    return Live(door, scenario.spec.slots, pace)
+    return Live(listener, scenario.spec.slots, pace)
 
 
 def overrides(
     seed: str | None, slots: str | None, policy: str | None, settings: list[str] | None
 ) -> dict[str, Any]:
-    from coordinator.scenario.document import parse_setting
+    from coordinator.scenario.parsing.document import parse_setting
     from smilenet.running import gather_overrides
 
     return gather_overrides(seed, slots, policy, dict(map(parse_setting, settings or ())))

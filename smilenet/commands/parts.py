@@ -123,7 +123,7 @@ def cell(
     serve = partial(_serve_cell, address=address, keys=keys, timeout=timeout, quiet=quiet)
     if len(names) == 1:
         serve(names[0])
-    from smilenet.packing import run_each
+    from smilenet.cell_group import run_each
 
     raise typer.Exit(run_each(partial(_exit_status, plainly(serve)), names))
 

@@ -47,7 +47,7 @@ def policies(
 def _describe(name: str) -> dict[str, Any]:
     from agents.built_in import BUILT_IN
     from agents.catalog import find_policy, is_built_in
-    from coordinator.scenario.policy_choice import TOLD
+    from coordinator.scenario.sections.policy.choice import TOLD
 
     policy = find_policy(name)
     own = (vars(policy).get("__doc__") or "An installed policy.").strip().partition("\n")[0]

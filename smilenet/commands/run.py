@@ -74,11 +74,11 @@ def conduct(
         finish(result.status, result.cause)
     # One request covers the run and the time after it, so that no Ctrl-C falls between them.
     with stop_on_signals() as stop, page:
-        say(f"live page: {page.door.address}")
+        say(f"live page: {page.listener.address}")
         result = _run_and_show(scenario, folder, page.around(drive), as_json, report, stop)
         status = conclude(result.status, result.cause)
         if result.status != "interrupted" and not stop.ending:
-            say(f"The run is over. Its report stays at {page.door.address} until Ctrl-C.")
+            say(f"The run is over. Its report stays at {page.listener.address} until Ctrl-C.")
             page.linger(stop)
     raise typer.Exit(status)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from smilenet.compose.freshness import check_fresh
 from smilenet.compose.services import USER, cell_services
-from wire.awake import AwakeClock
+from wire.deadline_clock import DeadlineClock
 from wire.errors import InputError
 from wire.keys import CANCELED_FILE, make_keys
 
@@ -32,7 +32,7 @@ def settle_in(runs: Path) -> InputError | None:
 
 def outlast_coordinator(keys: Path, status: str) -> None:
     """With --abort-on-container-exit, the first container to exit stops all the others."""
-    waited = AwakeClock()
+    waited = DeadlineClock()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):

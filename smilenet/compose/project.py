@@ -9,7 +9,7 @@ from coordinator.record.run_folder import RUNS, write_scenario, writing
 from coordinator.scenario.load import Scenario
 from smilenet.compose.fingerprint import mark
 from smilenet.compose.plugins import copy_plugin
-from smilenet.compose.services import SOURCES, Layout, compose_text, is_unedited
+from smilenet.compose.services import SOURCES, ComposeLayout, compose_text, is_unedited
 from wire.errors import InputError
 from wire.names import slug
 
@@ -50,7 +50,7 @@ def write_project(
             originals = _list_sources(scenario, folder / own / "scenario", command)
         context = _copy_source(folder / own / "image") if _PACKED.is_dir() else CHECKOUT
         cells, channels = scenario.laws.means.shape
-        layout = Layout(
+        layout = ComposeLayout(
             title=f"{scenario.name}: {cells} cells, {channels} channels",
             cells=scenario.graph.cells,
             cells_per_container=cells_per_container,

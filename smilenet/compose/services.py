@@ -23,7 +23,7 @@ _HEADER = "# Written by `smilenet compose`, which replaces it only while unedite
 _SECONDS_TO_START_ONE = 3
 
 
-class Layout(NamedTuple):
+class ComposeLayout(NamedTuple):
     """What a compose file is made from. Folders are relative to that file."""
 
     title: str
@@ -50,7 +50,7 @@ def cell_services(cells: Sequence[str], per_container: int) -> dict[str, Sequenc
     return {f"cells-{n}": cells[at : at + per_container] for n, at in enumerate(starts, 1)}
 
 
-def compose_text(layout: Layout) -> str:
+def compose_text(layout: ComposeLayout) -> str:
     cells = cell_services(layout.cells, layout.cells_per_container)
     keyed = ["medium", *cells]
     patience = layout.join_timeout and layout.join_timeout + _SECONDS_TO_START_ONE * len(keyed)

@@ -9,10 +9,10 @@ from threading import Thread
 from aiohttp import web
 
 from coordinator.running.controls import Controls
-from smilenet.live.door import Door
+from smilenet.live.listener import PageListener
+from smilenet.live.posts import read_command
 from smilenet.live.reader import ReadingError
 from smilenet.live.view import View
-from smilenet.live.wishes import read_wish
 from smilenet.page.markup import to_json
 from wire.errors import InputError
 
@@ -32,13 +32,15 @@ _SILENT = logging.Logger("smilenet.live", logging.CRITICAL + 1)
 
 
 class _Site:
-    def __init__(self, door: Door, view: View, controls: Controls) -> None:
-        self._door, self._view, self._controls = door, view, controls
+    def __init__(self, listener: PageListener, view: View, controls: Controls) -> None:
+        self._listener, self._view, self._controls = listener, view, controls
         self._under_way = 0
 
     async def guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         headers, token = request.headers, request.query.get("token", "")
-        if objection := self._door.objection(headers.get("Host", ""), headers.get("Origin"), token):
+        if objection := self._listener.objection(
+            headers.get("Host", ""), headers.get("Origin"), token
+        ):
             return _refusal(403, objection)
         if self._under_way >= _MOST_AT_ONCE:
             return _refusal(429, "too many requests are under way")
@@ -74,10 +76,10 @@ class _Site:
         if request.content_type != "application/json":
             return _refusal(415, "send application/json")
         try:
-            wish = read_wish(await asyncio.wait_for(request.read(), _SECONDS))
+            command = read_command(await asyncio.wait_for(request.read(), _SECONDS))
         except TimeoutError:
             return _refusal(408, "the request's body did not arrive")
-        answer = self._controls.ask(wish)
+        answer = self._controls.ask(command)
         waiting = asyncio.wrap_future(answer)
         await asyncio.wait([waiting], timeout=_SECONDS)
         if answer.cancel():
@@ -105,8 +107,8 @@ def _refusal(status: int, cause: str) -> web.Response:
 
 
 @contextmanager
-def serving(door: Door, view: View, controls: Controls) -> Iterator[None]:
-    site, loop = _Site(door, view, controls), asyncio.new_event_loop()
+def serving(listener: PageListener, view: View, controls: Controls) -> Iterator[None]:
+    site, loop = _Site(listener, view, controls), asyncio.new_event_loop()
 
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -120,7 +122,7 @@ def serving(door: Door, view: View, controls: Controls) -> Iterator[None]:
         )
         runner = web.AppRunner(app, access_log=None, logger=_SILENT, shutdown_timeout=0.2)
         await runner.setup()
-        await web.SockSite(runner, door.socket).start()
+        await web.SockSite(runner, listener.socket).start()
         return runner
 
     async def end() -> None:

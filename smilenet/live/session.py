@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from coordinator.record.recorder import Recorder
 from coordinator.running.controls import Controls, followable_pace
 from coordinator.running.stopping import StopRequest
-from smilenet.live.door import Door
+from smilenet.live.listener import PageListener
 from smilenet.live.server import serving
 from smilenet.live.view import View
 from smilenet.running import Driver
@@ -16,14 +16,14 @@ from wire.session import Ending
 class Live(ExitStack):
     """Leaving it closes the page."""
 
-    def __init__(self, door: Door, slots: int, pace: float | None) -> None:
+    def __init__(self, listener: PageListener, slots: int, pace: float | None) -> None:
         super().__init__()
-        self.door, self.controls = door, Controls(pace or followable_pace(slots))
-        self.enter_context(door.socket)
+        self.listener, self.controls = listener, Controls(pace or followable_pace(slots))
+        self.enter_context(listener.socket)
 
     def around(self, drive: Driver) -> Driver:
         def served(recorder: Recorder, stop: StopRequest) -> Ending:
-            self.enter_context(serving(self.door, View(recorder, self.controls), self.controls))
+            self.enter_context(serving(self.listener, View(recorder, self.controls), self.controls))
             try:
                 return drive(recorder, stop)
             finally:

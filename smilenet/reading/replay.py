@@ -18,7 +18,7 @@ from wire.errors import InputError
 from wire.radio import Action, Effect, Prompt
 
 
-class Difference(NamedTuple):
+class Divergence(NamedTuple):
     prompt: Prompt
     was: str
     now: str
@@ -27,7 +27,7 @@ class Difference(NamedTuple):
 class Outcome(NamedTuple):
     steps: int
     slot: int
-    difference: Difference | None = None
+    difference: Divergence | None = None
     cut_short: bool = False
 
 
@@ -59,7 +59,7 @@ def replay(
         if answer != (step.action, step.effects):
             was = _describe(*answer) if answer else "no answer: it failed here"
             return Outcome(
-                steps, slot, Difference(prompt, was, _describe(step.action, step.effects))
+                steps, slot, Divergence(prompt, was, _describe(step.action, step.effects))
             )
     return Outcome(steps, slot, None, path.stat().st_size >= KEPT_BYTES_PER_CELL)
 

@@ -13,9 +13,9 @@ from pettingzoo import ParallelEnv
 
 from coordinator.record.run_folder import write_inputs
 from coordinator.scenario.load import Scenario, load_scenario
-from coordinator.scenario.problems import ScenarioError
+from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.rl.episode import Episode
-from smilenet.rl.senses import Observation, channel_of, observation_size
+from smilenet.rl.observations import Observation, channel_of, observation_size
 from wire.names import stream_seed
 
 Infos = dict[str, dict[str, Any]]

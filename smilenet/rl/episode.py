@@ -10,7 +10,7 @@ from coordinator.scenario.load import Scenario
 from coordinator.scenario.planning import make_plan
 from coordinator.scoring.oracle import World
 from medium.medium import Medium
-from smilenet.rl.senses import Observation, Senses, observation_size, slots_to_wait
+from smilenet.rl.observations import Observation, Observer, observation_size, slots_to_wait
 from wire.plan import SWITCHES
 from wire.radio import Neighbors, Seen, Start, Step, Transmit
 
@@ -27,7 +27,7 @@ class Episode:
         self._briefs = make_briefs(scenario, plan)
         # With a slot to spare, the cells are told how their last step went, too.
         self._medium = Medium(plan._replace(slots=plan.slots + 1))
-        self._senses: dict[int, Senses] = {}
+        self._observers: dict[int, Observer] = {}
         # Cells that were asked for their first action before the medium prompted them for it.
         self._early: set[int] = set()
         self._channels, self._paid = [0] * len(plan.cells), [0.0] * len(plan.cells)
@@ -98,13 +98,13 @@ class Episode:
                 break
             for cell, prompt in prompts.items():
                 if type(prompt) is Seen:
-                    senses = self._senses[cell]
-                    senses.take(self._channels[cell], prompt)
-                    observations[cell] = senses.observe()
+                    observer = self._observers[cell]
+                    observer.take(self._channels[cell], prompt)
+                    observations[cell] = observer.observe()
                     rewards[cell] = rewards.get(cell, 0.0) + prompt.earned / self._length
                 elif type(prompt) is Start:
                     if self._start(cell, prompt):
-                        observations[cell] = self._senses[cell].observe()
+                        observations[cell] = self._observers[cell].observe()
                 else:
                     # No `Seen` tells of a step that was cut short, though it earned something.
                     earned = lifetime[cell] - self._paid[cell]
@@ -114,8 +114,8 @@ class Episode:
                 self._paid[cell] = lifetime[cell]
         for cell in medium.starting:
             self._early.add(cell)
-            senses = self._new_senses(cell, end, len(medium.topology.listed_neighbors(cell)))
-            observations[cell] = senses.observe()
+            observer = self._new_observer(cell, end, len(medium.topology.listed_neighbors(cell)))
+            observations[cell] = observer.observe()
         self.observations, self.rewards = observations, rewards
 
     def _start(self, cell: int, start: Start) -> bool:
@@ -125,14 +125,14 @@ class Episode:
             self._medium.submit(cell, self._requests[self._channels[cell]])
             return False
         degree = next(len(item.names) for item in start.heard if isinstance(item, Neighbors))
-        self._new_senses(cell, start.slot, degree)
+        self._new_observer(cell, start.slot, degree)
         if wait := slots_to_wait(start.slot, self._length):
             self._medium.submit(
                 cell, Step(Transmit(None, min(wait, self._plan.slots - start.slot)))
             )
         return not wait
 
-    def _new_senses(self, cell: int, slot: int, degree: int) -> Senses:
+    def _new_observer(self, cell: int, slot: int, degree: int) -> Observer:
         random = Random(life_seed(self._briefs[cell], slot))
-        self._senses[cell] = Senses(self._plan.constants, random, degree)
-        return self._senses[cell]
+        self._observers[cell] = Observer(self._plan.constants, random, degree)
+        return self._observers[cell]

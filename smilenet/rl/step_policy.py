@@ -3,7 +3,7 @@
 from abc import abstractmethod
 
 from agents.policy import Policy
-from smilenet.rl.senses import Observation, Senses, channel_of, slots_to_wait
+from smilenet.rl.observations import Observation, Observer, channel_of, slots_to_wait
 
 
 class StepPolicy(Policy):
@@ -23,11 +23,11 @@ class StepPolicy(Policy):
 
     async def run(self) -> None:
         radio, slots = self.radio, self.slots_per_step
-        senses = Senses(radio.constants, radio.random, len(radio.neighbors))
+        observer = Observer(radio.constants, radio.random, len(radio.neighbors))
         if wait := slots_to_wait(radio.slot, slots):
-            senses.take(0, await radio.listen(wait))
+            observer.take(0, await radio.listen(wait))
         while True:
-            channel = channel_of(self.act(senses.observe()), len(radio.channels))
+            channel = channel_of(self.act(observer.observe()), len(radio.channels))
             seen = await radio.transmit(channel or None, slots)
-            senses.take(channel, seen)
+            observer.take(channel, seen)
             self.rewarded(seen.earned / slots)

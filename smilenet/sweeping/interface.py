@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coordinator.scenario.load import ScenarioSource
-from coordinator.scenario.problems import ScenarioError, as_scenario_error
+from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_error
 from smilenet import notebook
 from smilenet.plotting import new_axes
 from smilenet.running import gather_overrides
 from smilenet.sweeping import verdict
-from smilenet.sweeping.asking import by_label, plan_jobs, read_seeds
 from smilenet.sweeping.figures import USUAL_FORMATS, draw, figures_of, write_figures
 from smilenet.sweeping.gathering import gather
+from smilenet.sweeping.planning import by_label, plan_jobs, read_seeds
 from smilenet.sweeping.statistics import Series, by_scenario
 from smilenet.sweeping.tables import tables
 
@@ -39,7 +39,7 @@ class Sweep:
 
     def __init__(self, series: Sequence[Series], notes: list[str], folder: Path | None) -> None:
         self._series, self.folder = series, folder
-        self.warnings = [*notes, *verdict.cautions(series), *verdict.failures(series)]
+        self.warnings = [*notes, *verdict.warnings(series), *verdict.failures(series)]
         self.runs = self._rows("runs")[1]
 
     def frame(self, table: str = "runs") -> "pandas.DataFrame":

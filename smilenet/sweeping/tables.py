@@ -24,7 +24,7 @@ _PER_RUN = (
 )
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     header: list[str]
     rows: Iterable[list[Any]]
 
@@ -34,7 +34,7 @@ def write_tables(folder: Path, series: Sequence[Series]) -> None:
         _write(folder / f"{name}.csv", *table)
 
 
-def tables(series: Sequence[Series]) -> dict[str, Table]:
+def tables(series: Sequence[Series]) -> dict[str, ResultTable]:
     """The rows are made as they are read, and so can be read only once."""
     varied = list(dict.fromkeys(key for one in series for key in one.arm.varied))
     taken = {"policy", *_PER_RUN}
@@ -46,14 +46,14 @@ def tables(series: Sequence[Series]) -> dict[str, Table]:
     arms = [(keys(one.arm), one) for one in series]
     runs = [([*arm, seed], run) for arm, one in arms for seed, run in one.runs.items()]
     return {
-        "runs": Table(
+        "runs": ResultTable(
             [*names, "seed", *_PER_RUN], ([*key, *map(run.get, _PER_RUN)] for key, run in runs)
         ),
-        "curves": Table(
+        "curves": ResultTable(
             [*names, "seed", *Metrics._fields],
             ([*key, *row] for key, run in runs for row in metrics_of(run)),
         ),
-        "summary": Table(
+        "summary": ResultTable(
             [*names, "runs", "measure", "mean", "low", "high"],
             (
                 [*arm, len(one.finished), measure, *_ends(interval)]
@@ -61,7 +61,7 @@ def tables(series: Sequence[Series]) -> dict[str, Table]:
                 for measure, interval in one.totals().items()
             ),
         ),
-        "differences": Table(
+        "differences": ResultTable(
             [*names, "against", "pairs", "measure", "mean", "low", "high", "includes_zero"],
             (
                 [*keys(arm), base.label, pairs, measure, *_ends(interval), interval.includes_zero]

@@ -58,7 +58,7 @@ def paired(series: Sequence[Series]) -> Shown:
     ), rows
 
 
-def cautions(series: Sequence[Series]) -> Iterator[str]:
+def warnings(series: Sequence[Series]) -> Iterator[str]:
     for one in series:
         label, runs = one.arm.label, one.finished
         if lost := sum(run["lost"] for run in runs):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 from rigs import COMMAND, parts, run, summary, under_way, wait_for, write
 
-from wire.awake import AwakeClock
+from wire.deadline_clock import DeadlineClock
 
 SLOW = pytest.mark.slow
 PACED = ["run", "paper-3x5", "--slots", "1e5", "--pace", "4e4", "--out", "run", "--no-report"]
@@ -16,8 +16,10 @@ PACED = ["run", "paper-3x5", "--slots", "1e5", "--pace", "4e4", "--out", "run", 
 
 def test_the_clock_leaves_out_time_in_which_nobody_looked(monkeypatch):
     times = iter([100, 100.25, 100.5, 700, 700.25])
-    monkeypatch.setattr("wire.awake.time", type("Time", (), {"monotonic": lambda: next(times)}))
-    clock = AwakeClock()
+    monkeypatch.setattr(
+        "wire.deadline_clock.time", type("Time", (), {"monotonic": lambda: next(times)})
+    )
+    clock = DeadlineClock()
     assert [clock() for _ in range(4)] == [0.25, 0.5, 0.5, 0.75]
 
 

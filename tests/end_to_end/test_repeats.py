@@ -11,9 +11,9 @@ from rigs import command, constant, held, invoke, mistakes, policy_with_belongin
 
 import smilenet
 from agents.built_in import BUILT_IN
-from coordinator.scenario import spec
-from coordinator.scenario.physical_spec import Physical
-from coordinator.scenario.traffic import Traffic
+from coordinator.scenario.parsing import spec
+from coordinator.scenario.parsing.physical_spec import PhysicalKeys
+from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 
 AWKWARD = [
     *("? a", "- b", "x" * 95 + "  y", " lead", "trail ", "a: b", "#c", "no", "null", "~", "010"),
@@ -148,17 +148,23 @@ def test_any_run_folder_repeats_its_run():
         assert (again.digest, again.allocation) == (first.digest, first.allocation), scenario
         stored = [Path(f"{name}-{at}/scenario.yaml").read_text() for name in ("first", "again")]
         assert stored[0] == stored[1]
-    sections = {"topology": spec.Topology, "channels": spec.Channels, "radio": spec.Radio}
-    sections |= {"physical": Physical, "traffic": Traffic}
-    for name, model in (sections | {"links": spec.Links, "timeouts": spec.Timeouts}).items():
+    sections = {
+        "topology": spec.TopologyKeys,
+        "channels": spec.ChannelsKeys,
+        "radio": spec.RadioKeys,
+    }
+    sections |= {"physical": PhysicalKeys, "traffic": TrafficKeys}
+    for name, model in (
+        sections | {"links": spec.LinksKeys, "timeouts": spec.TimeoutsKeys}
+    ).items():
         assert {key for one in scenarios for key in one.get(name, ())} == set(model.model_fields)
     assert {key for one in scenarios for e in one["events"] for key in e} == {
-        *spec.Event.model_fields
+        *spec.EventKeys.model_fields
     }
 
 
 def test_a_stored_scenario_may_be_larger_than_a_typed_one(monkeypatch):
-    monkeypatch.setattr("coordinator.scenario.limits.SCENARIO_BYTES", 9000)
+    monkeypatch.setattr("coordinator.scenario.parsing.limits.SCENARIO_BYTES", 9000)
     scenario = constant([[100 / 3] * 100] * 40, [], "random", 5)
     assert run(scenario, out="run").digest == run("run").digest
     assert "over the limit" in mistakes(write("typed.yaml", json.dumps(scenario)))

@@ -9,7 +9,7 @@ from wire.session import VERSION, Hello
 
 async def test_many_quiet_cells_are_seldom_pinged_and_one_that_leaves_is_still_found():
     address = "ipc://medium"
-    with Listener(address, None, print) as gate, zmq.Context() as context:
+    with Listener(address, None, print) as listener, zmq.Context() as context:
         context.linger = 0
         cells = [context.socket(zmq.DEALER) for _ in range(200)]
         try:
@@ -19,18 +19,18 @@ async def test_many_quiet_cells_are_seldom_pinged_and_one_that_leaves_is_still_f
             async with asyncio.timeout(30):
                 joined = []
                 while len(joined) < len(cells):
-                    await gate.pause(0.1)
-                    joined += gate.receive()
-                assert not any(gate.departed() for _ in range(10))
+                    await listener.pause(0.1)
+                    joined += listener.receive()
+                assert not any(listener.departed() for _ in range(10))
                 assert not cells[0].poll(100)
                 cells[7].close()
-                while "down" not in gate.link_events:
-                    await gate.pause(0.1)
+                while "down" not in listener.link_events:
+                    await listener.pause(0.1)
             found = []
             for _ in range(5):
                 await asyncio.sleep(0.1)
-                assert not list(gate.receive())
-                found += gate.departed()
+                assert not list(listener.receive())
+                found += listener.departed()
             assert set(found) == {"7"}
         finally:
             for cell in cells:

@@ -8,7 +8,7 @@ import pytest
 from references import step_chain
 from scipy import stats
 
-from coordinator.scenario.markov import RAYLEIGH
+from coordinator.scenario.sections.channels.markov import RAYLEIGH
 from medium.channels.chains import Chain, stationary_law
 from medium.channels.sources import BernoulliRates, GaussianRates, MarkovRates, TraceRates
 
@@ -59,7 +59,7 @@ def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
     "matrix",
     [RAYLEIGH, CYCLIC, ((0.6, 0.4), (0.4, 0.6)), ((0.0, 1.0), (1.0, 0.0)), [[1 / 40] * 40] * 40],
 )
-def test_strides_take_the_very_path_of_single_steps(matrix):
+def test_jumps_take_the_very_path_of_single_steps(matrix):
     chain, ends = Chain(matrix), np.cumsum(matrix, axis=1)
     for seed, slots in enumerate([128, 129, 255, 1000, 2047]):
         state = first = seed % len(matrix)

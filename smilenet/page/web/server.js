@@ -21,8 +21,8 @@ export function notify(text, isBad = false) {
   noticeTimer = setTimeout(() => setText(byId("notice"), ""), NOTICE);
 }
 
-export async function steer(wish) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(wish) };
+export async function steer(command) {
+  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(command) };
   try {
     notify((await request("steer", {}, options)).said);
     update({ slot: null });

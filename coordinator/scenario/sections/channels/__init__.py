@@ -1,0 +1,1 @@
+"""The `channels` section. Start at `laws`."""

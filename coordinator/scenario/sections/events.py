@@ -1,0 +1,200 @@
+"""The `events` section."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from coordinator.scenario.parsing import spec
+from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.keys import FileKeys, validate
+from coordinator.scenario.sections.channels.laws import Laws, read_channels
+from coordinator.scenario.sections.channels.markov import Matrix
+from coordinator.scenario.sections.physical import events as physical_events
+from coordinator.scenario.sections.physical.radio import PhysicalRadio
+from coordinator.scenario.sections.topology import find_cell, named_pairs
+from formats.findings import Key, shown, suggest
+from formats.graph import Graph
+from wire.plan import ON_PAIRS, SWITCHES, Change
+
+_OF_GRAPHS = ("remove_edge", "add_edge", "channels")
+
+
+@dataclass
+class Timeline:
+    """The tables and the top rate cover the first laws and all later ones."""
+
+    matrices: tuple[Matrix, ...]
+    traces: tuple[tuple[float, ...], ...]
+    top_rate: float
+    top_mean: float
+    absent: tuple[int, ...] = ()
+    changes: tuple[Change, ...] = ()
+
+
+def check_events(value: Any, files: Files) -> list[tuple[Key, spec.EventKeys]]:
+    """The events in the order of time, as far as they can be read without the network."""
+    problems, events = files.problems, []
+    if value is not None and not isinstance(value, list):
+        problems.add(
+            ("events",), f"expected a list such as [{{at: 500, leave: 2}}], got {shown(value)}"
+        )
+    for at, given in enumerate(value if isinstance(value, list) else ()):
+        with problems.section():
+            key: Key = ("events", at)
+            events.append((key, validate(spec.EventKeys, given, key, problems)))
+    return sorted(events, key=lambda pair: pair[1].at)
+
+
+class TimelineReader:
+    """Follows the network through the events, so that an impossible one is refused.
+
+    `read` can be told of one event that was added to a sound scenario. What that makes impossible
+    in later events is passed over, and listed in `moot` by its key and its cells' names.
+    """
+
+    def __init__(
+        self, top: spec.Spec, graph: Graph, laws: Laws, radio: PhysicalRadio | None, files: Files
+    ) -> None:
+        self._radio = radio
+        self._top, self._graph, self._laws = top, graph, laws
+        self._files, self._problems = files, files.problems
+        self._timeline = Timeline(laws.matrices, laws.traces, laws.top_rate, laws.means.max())
+        self._changes: list[Change] = []
+        self._on: dict[int, bool] = {}
+        self._edges: set[tuple[int, ...]] = set()
+        self._cut: set[tuple[int, ...]] = set()
+        self._forgives = False
+        self.moot: list[tuple[Key, list[str]]] = []
+
+    def read(self, events: list[tuple[Key, spec.EventKeys]], added: Key | None = None) -> Timeline:
+        self._edges.update(self._graph.edges if events else ())
+        for key, event in events:
+            if event.at >= self._top.slots:
+                self._problems.warn(key, f"never happens: the run ends at slot {self._top.slots:,}")
+            given = event.model_fields_set - {"at"}
+            if not given:
+                self._problems.add(key, "nothing happens here; add a key such as `leave`")
+            elif event.channels is None and (extra := given & {"only_cells", "only_channels"}):
+                self._problems.add((*key, min(extra)), "applies only beside `channels`")
+            for action in (name for name in spec.EventKeys.model_fields if name in given):
+                with self._problems.section():
+                    if self._radio and action in _OF_GRAPHS:
+                        cause = "with `physical`, edges and rates follow from the radio"
+                        self._problems.add((*key, action), f"{cause}; use move, tx_dbm or outside")
+                    elif not self._radio and action in physical_events.KEYS:
+                        self._problems.add((*key, action), "applies only with `physical`")
+                    elif action in SWITCHES:
+                        self._switch(event, action, (*key, action))
+                    elif action in ON_PAIRS:
+                        self._rewire(event, action, (*key, action))
+                    elif action == "channels":
+                        self._replace_laws(event, key)
+            if self._radio and not given.isdisjoint(physical_events.KEYS):
+                with self._problems.section():
+                    self._rearrange(self._radio, event, key)
+            self._forgives |= key == added
+        self._timeline.changes = tuple(c for c in self._changes if c.slot < self._top.slots)
+        return self._timeline
+
+    def _rearrange(self, radio: PhysicalRadio, event: spec.EventKeys, key: Key) -> None:
+        self._radio, changes = physical_events.follow(radio, event, key, self._problems)
+        self._changes += changes
+        self._edges = set(self._radio.graph.edges)
+        self._timeline.matrices = self._radio.laws.matrices
+        self._timeline.top_mean = max(self._timeline.top_mean, self._radio.laws.means.max())
+
+    def _switch(self, event: spec.EventKeys, action: Any, key: Key) -> None:
+        for cell in self._cells(getattr(event, action), key):
+            if cell not in self._on and action == "join":
+                self._timeline.absent += (cell,)
+            elif action != "restart" and self._on.get(cell, True) == (action == "join"):
+                name, state = self._graph.cells[cell], "on" if action == "join" else "off"
+                if self._forgives:
+                    self.moot.append((key, [name]))
+                    continue
+                self._problems.add(key, f"cell {name!r} is already {state} then")
+            self._on[cell] = SWITCHES[action]
+            self._changes.append(Change(event.at, action, (cell,)))
+
+    def _rewire(self, event: spec.EventKeys, action: Any, key: Key) -> None:
+        value = getattr(event, action)
+        lone = isinstance(value, list) and bool(value) and isinstance(value[0], str)
+        for at, *names in named_pairs([value] if lone else value, key, self._problems):
+            pair = tuple(sorted(self._cells(names, key if lone else at)))
+            among = self._edges if action.endswith("_edge") else self._cut
+            if len(pair) < 2:
+                continue
+            if pair[0] == pair[1]:
+                complaint = "are one cell"
+            elif action in ("remove_edge", "cut") and pair not in self._edges:
+                complaint = "are not neighbors then"
+            elif action == "heal" and pair not in among:
+                complaint = "have no cut link then"
+            elif action in ("add_edge", "cut") and pair in among:
+                complaint = f"are already {'cut off' if action == 'cut' else 'neighbors'} then"
+            else:
+                among ^= {pair}
+                self._changes.append(Change(event.at, action, pair))
+                continue
+            if self._forgives:
+                self.moot.append((key, names))
+            else:
+                cause = f"{names[0]!r} and {names[1]!r} {complaint}"
+                self._problems.add(key if lone else at, cause)
+
+    def _replace_laws(self, event: spec.EventKeys, key: Key) -> None:
+        timeline, count = self._timeline, self._laws.means.shape[1]
+        cells = list(range(len(self._graph.cells)))
+        if event.only_cells is not None:
+            cells = self._cells(event.only_cells, (*key, "only_cells"))
+        channels = self._channels(event.only_channels, (*key, "only_channels"), count)
+        # With no keys the first laws come back, and the timeline has their tables already.
+        laws, offsets = self._laws, {}
+        if event.channels != {}:
+            laws = self._read_laws(event.channels, key, count)
+            offsets = {"markov": len(timeline.matrices), "trace": len(timeline.traces)}
+            timeline.matrices += laws.matrices
+            timeline.traces += laws.traces
+        for cell in cells:
+            for channel in channels:
+                source = laws.source(cell, channel - 1)
+                source = source._replace(table=source.table + offsets.get(source.model, 0))
+                mean = float(laws.means[cell, channel - 1])
+                self._changes.append(Change(event.at, "channel", (cell,), channel, source, mean))
+                timeline.top_mean = max(timeline.top_mean, mean)
+        timeline.top_rate = max(timeline.top_rate, laws.top_rate)
+
+    def _read_laws(self, given: Any, key: Key, count: int) -> Laws:
+        problems, first = self._problems, self._top.channels
+        assert isinstance(first, dict)
+        if not isinstance(given, dict):
+            problems.fail((*key, "channels"), f"expected keys such as `means`, got {shown(given)}")
+        if "model" in given:
+            first = {name: first[name] for name in FileKeys.model_fields if name in first}
+        if self._laws.names:
+            first = first | {"names": list(self._laws.names)}
+        problems.within = key
+        try:
+            with problems.all_or_nothing():
+                keys = validate(
+                    spec.ChannelsKeys, first | given | {"count": count}, ("channels",), problems
+                )
+                laws = read_channels(keys, self._graph, self._top.seed, self._files, given)
+        finally:
+            problems.within = ()
+        return laws
+
+    def _cells(self, value: Any, key: Key) -> list[int]:
+        names = value if isinstance(value, list) else [value]
+        found = (find_cell(name, self._graph.indexes, key, self._problems) for name in names)
+        return [cell for cell in found if cell is not None]
+
+    def _channels(self, value: Any, key: Key, count: int) -> list[int]:
+        if value is None:
+            return list(range(1, count + 1))
+        known = {str(number): number for number in range(1, count + 1)}
+        known |= {name: number for number, name in enumerate(self._laws.names or (), 1)}
+        names = [*map(str, value)] if isinstance(value, list) else [str(value)]
+        for name in names:
+            if name not in known:
+                self._problems.fail(key, f"unknown channel {name!r}{suggest(name, known)}")
+        return [known[name] for name in names]

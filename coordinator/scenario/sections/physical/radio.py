@@ -1,0 +1,246 @@
+"""The `physical` section, read into the radio that a run begins with."""
+
+import math
+import random
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from coordinator.scenario.parsing import physical_spec as spec
+from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.keys import validate
+from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.parsing.spec import ChannelsKeys
+from coordinator.scenario.sections.channels.laws import Laws
+from coordinator.scenario.sections.channels.pair_values import check_pairs
+from coordinator.scenario.sections.physical import losses
+from coordinator.scenario.sections.physical.laws import Chains
+from coordinator.scenario.sections.physical.spectrum import Spectrum, read_outside, read_spectrum
+from coordinator.scenario.sections.physical.warnings import radio_warnings
+from coordinator.scenario.sections.places import (
+    MOST_METERS,
+    for_each_cell,
+    numbers_by_cell,
+    read_point,
+)
+from formats.findings import Key, shown, suggest
+from formats.graph import Graph, check_size
+from physics.coverage import Coverage
+from physics.fading import mean_gains, rayleigh_chain
+from physics.path_loss import STATION_HEIGHT, loss_between
+from physics.propagation import MOST_PAIRS, TooManyPairsError
+from physics.rates import WIFI_EFFICIENCY, noise_dbm
+from physics.units import Array
+from wire.names import stream_seed
+from wire.physical import PathLoss, Physical, Point, Rate
+
+_KEY = ("physical",)
+POWERS = spec.LEAST_DBM, spec.MOST_DBM
+# How high an antenna stands where no height is given, in the models that need one.
+_HEIGHTS = {"urban-microcell": 10.0, "indoor-office": 3.0}
+_WALLS_M = {"tgax-residential": 10.0, "tgax-enterprise": 20.0}
+
+
+@dataclass(frozen=True)
+class PhysicalRadio:
+    coverage: Coverage
+    graph: Graph
+    laws: Laws
+    spectrum: Spectrum
+    chains: Chains
+    seed: int
+
+    @property
+    def physical(self) -> Physical:
+        return self.coverage.physical
+
+    def outside(self, value: Any, key: Key, problems: Problems) -> Physical:
+        return _with_outside(self.physical, value, key, self.spectrum, problems)
+
+    def as_changed(self, physical: Physical, key: Key, problems: Problems) -> "PhysicalRadio":
+        return _survey(physical, self.graph, self.spectrum, self.chains, self.seed, key, problems)
+
+
+def read_physical(
+    keys: spec.PhysicalKeys,
+    channels: ChannelsKeys,
+    graph: Graph,
+    floor_m: float,
+    seed: int,
+    files: Files,
+) -> PhysicalRadio:
+    problems = files.problems
+    # Each in a section of its own, so that all mistakes show at once.
+    with problems.all_or_nothing():
+        with problems.section():
+            spectrum = read_spectrum(channels, keys, problems)
+        with problems.section():
+            rate = _read_rate(keys, problems)
+        with problems.section():
+            fading = _read_fading(keys, problems)
+        with problems.section():
+            tx_dbm = numbers_by_cell(keys.tx_dbm, (*_KEY, "tx_dbm"), POWERS, graph, seed, problems)
+        with problems.section():
+            model = losses.read_model(keys.path_loss, graph, problems)
+    check_pairs(len(graph.cells) * len(spectrum.mhz), problems)
+    name, ghz = model.model or "", spectrum.ghz[0]
+    if name == "log-distance" and "loss_at_1m_db" not in model.model_fields_set and not 5 < ghz < 6:
+        free = f"at {ghz:.3g} GHz, set it to about {20 * math.log10(ghz) + 32.45:.1f}"
+        problems.warn(losses.KEY, f"the default loss_at_1m_db is that of 5 GHz; {free}")
+    path_loss = PathLoss(
+        name,
+        model.exponent,
+        model.loss_at_1m_db,
+        _WALLS_M.get(name, 0.0) if model.wall_m is None else model.wall_m,
+        floor_m,
+        model.line_of_sight,
+    )
+    flat = graph.positions if graph.heights and graph.positions else [(0.0, 0.0)] * len(graph.cells)
+    given = graph.heights if graph.heights and any(graph.heights) else [math.nan] * len(flat)
+    heights = [_HEIGHTS.get(name, 0.0) if math.isnan(z) else z for z in given]
+    positions: list[Point] = [(*at, z) for at, z in zip(flat, heights, strict=True)]
+    stations = _read_stations(keys, path_loss, positions, graph, seed, problems)
+    if name == "measured":
+        path_loss = path_loss._replace(
+            losses=losses.measured_losses(model, graph, tx_dbm, files),
+            station_losses=_station_losses(keys, model, positions, stations, graph, seed, problems),
+        )
+    physical = Physical(
+        positions=tuple(positions),
+        stations=tuple(stations),
+        tx_dbm=tuple(tx_dbm),
+        outside=(),
+        mhz=spectrum.mhz,
+        ghz=spectrum.ghz,
+        path_loss=path_loss,
+        shadowing_db=keys.shadowing_db,
+        gains=tuple(mean_gains(len(fading)).tolist()),
+        noise_dbm=noise_dbm(rate.bandwidth_mhz, keys.noise_figure_db),
+        rate=rate,
+        sense_dbm=keys.sense_dbm,
+        access=keys.access,
+        rho=keys.rho,
+        slot_ms=keys.slot_ms,
+    )
+    if keys.outside is not None:
+        physical = _with_outside(physical, keys.outside, (*_KEY, "outside"), spectrum, problems)
+    chains = Chains(fading, keys.slot_ms)
+    radio = _survey(physical, graph, spectrum, chains, seed, _KEY, problems)
+    for warning in radio_warnings(radio.coverage, graph.cells):
+        problems.warn(_KEY, warning)
+    return radio
+
+
+def _survey(
+    physical: Physical,
+    graph: Graph,
+    spectrum: Spectrum,
+    chains: Chains,
+    seed: int,
+    key: Key,
+    problems: Problems,
+) -> PhysicalRadio:
+    try:
+        coverage = Coverage(physical, seed, graph.cells)
+        edges = tuple(coverage.edges)
+        if physical.access != "collide":
+            coverage.find_interferers()
+    except TooManyPairsError:
+        remedy = "use fewer cells, less power or shadowing, or a higher path loss"
+        problems.fail(key, f"over {MOST_PAIRS:,} pairs are in reach of each other; {remedy}")
+    check_size(len(graph.cells), len(edges), problems.place(key), problems)
+    laws = chains.laws(coverage, spectrum.names)
+    return PhysicalRadio(coverage, replace(graph, edges=edges), laws, spectrum, chains, seed)
+
+
+def _with_outside(
+    physical: Physical, value: Any, key: Key, spectrum: Spectrum, problems: Problems
+) -> Physical:
+    model = physical.path_loss.model
+    if value and model == "measured":
+        problems.fail(key, "outside networks need a path loss model, not measured levels")
+    height = _HEIGHTS.get(model, 0.0)
+    return physical._replace(outside=read_outside(value, key, spectrum, height, problems))
+
+
+def _read_rate(keys: spec.PhysicalKeys, problems: Problems) -> Rate:
+    key, named, mcs = (*_KEY, "rate"), str(keys.rate).strip().lower(), None
+    if isinstance(keys.rate, dict):
+        mcs = validate(spec.FixedRateKeys, keys.rate, key, problems).mcs
+    elif named == "shannon":
+        return Rate("shannon", None, keys.bandwidth_mhz, keys.efficiency or 1.0)
+    elif named != "802.11ax":
+        hint = suggest(named, ("802.11ax", "shannon", "{mcs: 7}"))
+        problems.fail(key, f"unknown value {shown(keys.rate)}{hint}")
+    if keys.bandwidth_mhz != Rate().bandwidth_mhz:
+        problems.fail(
+            (*_KEY, "bandwidth_mhz"), "802.11ax is modeled at 20 MHz; see `rate: shannon`"
+        )
+    return Rate(mcs=mcs, efficiency=keys.efficiency or WIFI_EFFICIENCY)
+
+
+def _read_fading(keys: spec.PhysicalKeys, problems: Problems) -> Array:
+    key = (*_KEY, "fading")
+    if not isinstance(keys.fading, dict):
+        if str(keys.fading).strip().lower() not in ("none", "off", "false"):
+            problems.fail(key, f"expected none or {{doppler_hz: 2}}, got {shown(keys.fading)}")
+        return np.ones((1, 1))
+    fading = validate(spec.FadingKeys, keys.fading, key, problems)
+    return rayleigh_chain(fading.states, fading.doppler_hz * keys.slot_ms / 1000)
+
+
+def _read_stations(
+    keys: spec.PhysicalKeys,
+    model: PathLoss,
+    positions: list[Point],
+    graph: Graph,
+    seed: int,
+    problems: Problems,
+) -> list[Point]:
+    heights = [_station_height(model, z) for _, _, z in positions]
+    if keys.stations is not None:
+        key = (*_KEY, "stations")
+        if keys.station_m is not None:
+            problems.fail(key, "give only one of stations and station_m")
+        if graph.heights is None:
+            problems.fail(key, "the cells have no positions, so give station_m in its place")
+        entries = zip(for_each_cell(keys.stations, key, graph, problems), heights, strict=True)
+        return [read_point(entry, at, height, problems) for (at, entry), height in entries]
+    given = keys.station_m
+    if given is None:
+        given = 30 if model.model == "urban-microcell" else 5
+    distances = numbers_by_cell(
+        given, (*_KEY, "station_m"), (0, MOST_METERS), graph, seed, problems
+    )
+    stations: list[Point] = []
+    for name, (x, y, _), meters, z in zip(graph.cells, positions, distances, heights, strict=True):
+        angle = math.tau * random.Random(stream_seed(seed, "station", name)).random()
+        stations.append((x + meters * math.cos(angle), y + meters * math.sin(angle), z))
+    return stations
+
+
+def _station_height(model: PathLoss, cell_height: float) -> float:
+    if model.model == "indoor-office":
+        return max(cell_height - _HEIGHTS[model.model] + STATION_HEIGHT, min(cell_height, 0))
+    return STATION_HEIGHT if model.model == "urban-microcell" else cell_height
+
+
+def _station_losses(
+    keys: spec.PhysicalKeys,
+    model: spec.PathLossKeys,
+    positions: list[Point],
+    stations: list[Point],
+    graph: Graph,
+    seed: int,
+    problems: Problems,
+) -> tuple[float, ...]:
+    if keys.shadowing_db:
+        problems.fail((*_KEY, "shadowing_db"), "measured levels already hold the shadowing")
+    if model.station_loss_db is None:
+        own = loss_between(PathLoss(), 1.0, np.array(positions), np.array(stations))
+        return tuple(own.round(6).tolist())
+    key = (*losses.KEY, "station_loss_db")
+    if keys.stations is not None or keys.station_m is not None:
+        problems.fail(key, "give only one of station_loss_db, stations and station_m")
+    return tuple(numbers_by_cell(model.station_loss_db, key, (0, 1000), graph, seed, problems))

@@ -1,0 +1,91 @@
+"""The channels of a physical scenario, and the outside networks on them."""
+
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from coordinator.scenario.parsing import physical_spec as spec
+from coordinator.scenario.parsing.keys import validate
+from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.parsing.spec import ChannelsKeys
+from coordinator.scenario.sections.channels.wifi import Wifi, read_wifi
+from coordinator.scenario.sections.places import read_point
+from coordinator.scenario.sections.topology import read_names
+from formats.findings import Key, shown
+from physics.wifi_channels import CENTERS, band_of, overlap
+from wire.physical import Outside
+
+KEYS = ("count", "names", "wifi", "band_ghz")
+_DEFAULT_COUNT, _DEFAULT_GHZ = 3, 5.18
+
+
+class Spectrum(NamedTuple):
+    mhz: tuple[float, ...]
+    ghz: tuple[float, ...]
+    names: tuple[str, ...] | None
+    wifi: Wifi | None
+
+
+def read_spectrum(
+    channels: ChannelsKeys, physical: spec.PhysicalKeys, problems: Problems
+) -> Spectrum:
+    for name in sorted(channels.model_fields_set - {*KEYS, "encoding"}):
+        hint = "; use physical.slot_ms" if name == "slot_ms" else f", so it takes {', '.join(KEYS)}"
+        problems.add(("channels", name), f"with `physical` the rates follow from the radio{hint}")
+    wifi, names = read_wifi(channels, problems), None
+    if channels.names is not None:
+        names = tuple(read_names(channels.names, ("channels", "names"), "channel", problems))
+    count = len(wifi.numbers) if wifi else channels.count or len(names or ()) or _DEFAULT_COUNT
+    if names is not None and len(names) != count:
+        problems.fail(("channels", "names"), f"has {len(names)} names for {count} channels")
+    if not wifi:
+        # Side by side in 5 GHz, where none overlap.
+        mhz = tuple(5180.0 + 20 * at for at in range(count))
+        return Spectrum(mhz, (physical.frequency_ghz or _DEFAULT_GHZ,) * count, names, None)
+    if physical.frequency_ghz is not None:
+        problems.add(("physical", "frequency_ghz"), "channels.wifi already gives the frequencies")
+    if physical.bandwidth_mhz > 20:
+        problems.add(("physical", "bandwidth_mhz"), "channels.wifi are 20 MHz wide; use `count`")
+    if physical.access == "collide":
+        wifi.warn_of_overlap("under `access: collide`", problems)
+    ghz = (fmean(f for f in wifi.mhz if band_of(f) == band_of(own)) / 1000 for own in wifi.mhz)
+    return Spectrum(wifi.mhz, tuple(ghz), names or wifi.names, wifi)
+
+
+def read_outside(
+    value: Any, key: Key, spectrum: Spectrum, height: float, problems: Problems
+) -> tuple[Outside, ...]:
+    if not isinstance(value, list):
+        example = "[{position: [10, 5], channel: 1}]"
+        problems.fail(key, f"expected a list such as {example}, got {shown(value)}")
+    found = []
+    with problems.all_or_nothing():
+        for at, given in enumerate(value):
+            with problems.section():
+                one = validate(spec.OutsideKeys, given, (*key, at), problems)
+                position = read_point(one.position, (*key, at, "position"), height, problems)
+                mhz = _center(one.channel, (*key, at, "channel"), spectrum, problems)
+                found.append(Outside(position, mhz, one.tx_dbm, one.duty, one.burst_ms))
+    return tuple(found)
+
+
+def _center(channel: Any, key: Key, spectrum: Spectrum, problems: Problems) -> float:
+    wifi, mhz, text = spectrum.wifi, spectrum.mhz, str(channel)
+    by_place = {str(number): center for number, center in enumerate(mhz, 1)}
+    if text in (spectrum.names or ()):
+        return mhz[(spectrum.names or ()).index(text)]
+    if not wifi:
+        if text not in by_place:
+            problems.fail(key, f"unknown channel {shown(channel)}; they are 1 to {len(mhz)}")
+        return by_place[text]
+    real = {str(number): float(center) for number, center in (CENTERS | wifi.centers).items()}
+    if text not in real:
+        problems.fail(key, f"there is no 20 MHz Wi-Fi channel {shown(channel)}")
+    matters = any(overlap(real[text], center) for center in mhz)
+    if real[text] not in mhz and text in by_place:
+        listed = f"number {text} of the list, {wifi.names[int(text) - 1]}"
+        meant, other = (f"Wi-Fi {text}", listed)[:: 1 if matters else -1]
+        problems.warn(key, f"was taken as {meant}, and not as {other}")
+        return real[text] if matters else by_place[text]
+    if not matters:
+        problems.warn(key, f"Wi-Fi {text} overlaps none of the channels, so this disturbs nobody")
+    return real[text]

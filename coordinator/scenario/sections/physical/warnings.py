@@ -1,0 +1,94 @@
+"""Warnings about a physical scenario that can run, but may not be what was meant."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from physics.coverage import Coverage
+from physics.path_loss import floor_of
+from physics.rates import rate_at
+from physics.units import decibels
+from wire.names import listing
+
+# The meters and the GHz that each model was made for.
+_RANGES = {
+    "urban-microcell": ((10, 5000), (0.5, 100)),
+    "indoor-office": ((1, 150), (0.5, 100)),
+    "tgax-residential": ((1, math.inf), (2, 7.2)),
+    "tgax-enterprise": ((1, math.inf), (2, 7.2)),
+}
+_ANY = (1, math.inf), (0, math.inf)
+_HIGHEST_MICROCELL = 25
+
+
+def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
+    physical = coverage.physical
+    snr = coverage.signal.max(axis=1) / coverage.noise
+    if lost := np.flatnonzero(rate_at(physical.rate, snr) == 0).tolist():
+        yield (
+            f"the station of cell {listing([names[cell] for cell in lost])} is out of reach: "
+            f"an SNR of {float(decibels(snr[lost].max())):.1f} dB or less is too low for any rate"
+        )
+    if physical.path_loss.model != "measured":
+        yield from _degrees(np.array(physical.positions))
+        yield from _outside_range(coverage, names)
+        yield from _floors(coverage, names)
+    if len(coverage.bands) > 1:
+        if physical.path_loss.model in ("log-distance", "measured"):
+            yield f"the {physical.path_loss.model} model gives every band the same path loss"
+        elif physical.access == "collide":
+            yield "cells that sense each other in the lowest band collide in every band"
+
+
+def _floors(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
+    physical, model = coverage.physical, coverage.physical.path_loss
+    cells, stations = (np.array(points)[:, 2] for points in (physical.positions, physical.stations))
+    if model.model == "tgax-residential":
+        if apart := np.flatnonzero(floor_of(cells, model) != floor_of(stations, model)).tolist():
+            yield (
+                f"cell {listing([names[cell] for cell in apart])} is on another floor than its "
+                f"station, since a floor begins at every multiple of {model.floor_m:g} m"
+            )
+    elif model.model in ("tgax-enterprise", "indoor-office") and np.ptp(cells) >= model.floor_m:
+        yield f"the {model.model} model is for one floor, so floors between cells cost nothing"
+
+
+def _degrees(points: np.ndarray) -> Iterator[str]:
+    flat = np.abs(points[:, :2])
+    in_bounds = flat.max() <= 180 and flat.max(axis=0).min() <= 90 and (flat % 1).any()
+    spread = float(np.hypot(*np.ptp(points[:, :2], axis=0)))
+    # One above the other is an ordinary way to stand.
+    stacked = not spread and np.ptp(points[:, 2])
+    if len(points) > 1 and in_bounds and not stacked and spread < max(2, len(points) ** 0.5 / 2):
+        yield (
+            f"the positions look like degrees, but were taken as meters, so all cells lie within "
+            f"{spread:.2g} m; for degrees, use a site list with latitude and longitude columns"
+        )
+
+
+def _outside_range(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
+    physical, model = coverage.physical, coverage.physical.path_loss.model
+    (nearest, farthest), (lowest, highest) = _RANGES.get(model, _ANY)
+    cells, stations = np.array(physical.positions), np.array(physical.stations)
+    axes = 2 if model == "urban-microcell" else 3
+    own = np.linalg.norm((cells - stations)[:, :axes], axis=1).round(6)
+    start = f"the {model} model is used outside its range"
+    span = f"from {nearest} to {farthest:,} m" if farthest < math.inf else f"from {nearest} m"
+    if odd := np.flatnonzero((own < nearest) | (own > farthest)).tolist():
+        where = listing([f"{names[cell]} ({own[cell]:.4g} m)" for cell in odd], 4)
+        yield f"{start}: it holds {span}, which leaves out the station of cell {where}"
+    ends = cells[np.array(coverage.edges, np.intp).reshape(-1, 2)]
+    if far := int((np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) > farthest).sum()):
+        yield f"{start}: it holds {span}, and {far:,} pairs of neighbors are farther apart"
+    if not lowest <= min(physical.ghz) <= max(physical.ghz) <= highest:
+        yield f"{start}: it holds from {lowest:g} to {highest:g} GHz"
+    heights = cells[:, 2]
+    if (
+        model == "urban-microcell"
+        and not 1.5 <= heights.min() <= heights.max() <= _HIGHEST_MICROCELL
+    ):
+        yield (
+            f"{start}: its antennas stand about 10 m above the street, and these at "
+            f"{heights.min():g} to {heights.max():g} m"
+        )

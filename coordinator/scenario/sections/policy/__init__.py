@@ -1,0 +1,1 @@
+"""The `policy` section. Start at `choice`."""

@@ -1,0 +1,123 @@
+"""Which policy, and settings checked against the policy's own types."""
+
+import dataclasses
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, NamedTuple, get_args, get_type_hints
+
+import msgpack
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
+
+from agents.baselines.references import Best, Fixed, Oracle
+from agents.built_in import BUILT_IN
+from agents.catalog import UnknownPolicyError, as_policy, find_policy, installed
+from agents.policy import Policy
+from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.keys import explain
+from coordinator.scenario.parsing.problems import Problems, ScenarioError
+from coordinator.scenario.sections.policy.files import gather_code, gather_data
+from formats.findings import shown, suggest
+from formats.numbers import to_number, to_whole
+
+_KEY, _NAME = ("policy",), ("policy", "name")
+# The settings that users give to policies whose cells are each told their own channel.
+TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: (), Fixed: ("channels",)}
+
+
+class PolicyChoice(NamedTuple):
+    """`name` finds the policy again from the run folder, unless it was given as a class."""
+
+    name: str
+    settings: dict[str, Any]
+    policy: type[Policy]
+    files: dict[str, str]
+    is_class: bool
+    data: dict[str, bytes]
+    # Of `fixed`: each cell's channel, or 0.
+    plan: tuple[int, ...] = ()
+
+
+def read_policy(value: Any, files: Files, optional: Collection[str] = ()) -> PolicyChoice:
+    problems = files.problems
+    given = dict(value) if isinstance(value, dict) else {"name": value}
+    named = given.pop("name", "smile")
+    if not isinstance(named, str | type):
+        problems.fail(_KEY, f"expected a policy's name, got {shown(named)}")
+    name, texts = named if isinstance(named, str) else f"<{named.__name__}>", {}
+    path, _, attribute = name.rpartition(":")
+    if name.endswith(".py"):
+        problems.fail(_NAME, f"name the class too, as in {name}:MyPolicy")
+    if path.endswith(".py"):
+        texts = gather_code(files.path(path, _NAME), files)
+        name = f"policy/{Path(next(iter(texts))).name}:{attribute}"
+    try:
+        policy = as_policy(named, name) if isinstance(named, type) else find_policy(name, texts)
+    except UnknownPolicyError as error:
+        unknown = isinstance(named, str) and not texts and name not in installed()
+        hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""
+        problems.fail(_NAME, f"{error}{hint}")
+    known = TOLD.get(policy, getattr(policy.Settings, "__dataclass_fields__", ()))
+    given = {key: value for key, value in given.items() if key in known or key not in optional}
+    is_told = policy in (Oracle, Best)
+    if is_told and given:
+        problems.fail(_KEY, f"{'the oracle' if policy is Oracle else name} takes no settings")
+    if policy is Fixed:
+        if list(given) != ["channels"]:
+            example = "a list in the cells' order, a mapping by name, or a CSV file"
+            problems.fail(_KEY, f"fixed takes the one setting `channels`: {example}")
+        return PolicyChoice(name, given, policy, {}, False, {})
+    try:
+        settings = {} if is_told else _read_settings(policy, name, given, problems)
+        # As a cell in another process will get them.
+        settings = msgpack.unpackb(msgpack.packb(settings))
+    except ScenarioError:
+        raise
+    except (TypeError, NameError, ValueError, OverflowError, PydanticUserError) as error:
+        cause = "must be a dataclass of numbers, text, lists and dicts"
+        problems.fail(_KEY, f"the Settings of {name} {cause} ({str(error).splitlines()[0]})")
+    data = gather_data(policy, Path(next(iter(texts))), files) if texts else {}
+    return PolicyChoice(name, settings, policy, texts, isinstance(named, type), data)
+
+
+def _read_settings(
+    policy: type[Policy], name: str, given: dict[str, Any], problems: Problems
+) -> dict[str, Any]:
+    hints = get_type_hints(policy.Settings)
+    fields = {field.name: field for field in dataclasses.fields(policy.Settings)}
+    values = {}
+    with problems.all_or_nothing():
+        for key, value in given.items():
+            if key not in fields:
+                hint = suggest(key, fields) if fields else "; it takes none"
+                problems.add((*_KEY, key), f"unknown setting of {name}{hint}")
+                continue
+            try:
+                values[key] = TypeAdapter(hints[key]).validate_python(_typed(value, hints[key]))
+            except ValidationError as error:
+                problems.add((*_KEY, key), explain(error.errors()[0]))
+            except ValueError as error:
+                problems.add((*_KEY, key), str(error))
+        for key, field in fields.items():
+            if key not in given and field.default is field.default_factory:
+                problems.add(_KEY, f"{name} needs the setting `{key}`")
+    try:
+        return dataclasses.asdict(policy.Settings(**values))
+    except ValueError as error:
+        blamed = str(error).split(" ")[0]
+        problems.fail((*_KEY, blamed) if blamed in fields else _KEY, str(error))
+
+
+def _typed(value: Any, hint: Any) -> Any:
+    """Scenario values are text. Turn them into the numbers that the setting's type asks for."""
+    options = (hint, *get_args(hint))
+    if isinstance(value, list):
+        inner = next((get_args(option)[0] for option in options[::-1] if get_args(option)), Any)
+        return [_typed(entry, inner) for entry in value]
+    if value in (None, "null", "~") and type(None) in options:
+        return None
+    if isinstance(value, str) and str not in options:
+        if float in options:
+            return to_number(value)
+        if int in options or any(type(option) is int for option in options):
+            return to_whole(value)
+    return value
