@@ -60,8 +60,9 @@ def open_content(
         findings.fail_at(label, str(error) if own else cause[:200])
     if isinstance(found, bytes):
         found = decode(found, label, options.encoding, f"{section}.encoding", findings)
-    text = found if options.first_edition else respell(_MARKDOWN.sub("", found), label, findings)
-    return Content(text, label, tuple(packing))
+    if options.format != "plain":
+        found = respell(_MARKDOWN.sub("", found), label, findings)
+    return Content(found, label, tuple(packing))
 
 
 def _unpack(raw: bytes, part: str | None, packing: list[str]) -> bytes | str:

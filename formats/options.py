@@ -9,13 +9,11 @@ class FileOptions:
     encoding: str | None = None
     decimal: str | None = None
     header: bool | None = None
-    # Read it as release 0.1 did, so that a run stored then repeats.
-    first_edition: bool = False
+    format: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class GraphOptions(FileOptions):
-    format: str | None = None
     range_m: float | None = None
     floor_m: float | None = None
     columns: Mapping[str, str] | None = None

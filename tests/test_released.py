@@ -6,7 +6,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from rigs import ROOT, invoke, summary
+import yaml
+from rigs import ROOT, invoke, summary, write
 
 import smilenet
 
@@ -60,3 +61,21 @@ def test_a_released_sweep_keeps_its_results_and_is_not_mixed_with_new_ones(kept,
     (aside,) = folder.glob(f"release-{release.replace('.', '-')}-*")
     assert ledger.startswith(first) and ledger.count(b"\n") == 8
     assert {path.name: path.read_bytes() for path in aside.rglob("*.*")} == before
+
+
+@pytest.mark.parametrize("name", ["v1-heights", "v1-order", "v0.4-repeat-of-0.1"])
+def test_a_scenario_of_the_first_release_is_stored_again_in_documented_keys(name):
+    folder = smilenet.run(RELEASED / name, in_process=True, out="again").folder
+    stored = yaml.safe_load((folder / "scenario.yaml").read_text())
+    assert (stored["channels"]["format"], stored["policy"]["scale"]) == ("plain", "max-rate")
+    del stored["edition"], stored["timeouts"]
+    typed = write("again/typed.yaml", json.dumps(stored))
+    assert smilenet.run(typed, in_process=True).digest == summary(RELEASED / name)["digest"]
+
+
+def test_its_cells_keep_the_order_of_their_file_where_the_stored_network_cannot_serve():
+    folder = Path(shutil.copytree(RELEASED / "v1-order", "run"))
+    changed = smilenet.run(folder, in_process=True, overrides={"topology.format": "edges"})
+    (folder / "network.json").unlink()
+    alone = smilenet.run(folder, in_process=True)
+    assert changed.digest == alone.digest == summary(folder)["digest"]

@@ -63,7 +63,6 @@ def amend(scenario: Scenario, folder: Path, intervention: Intervention, slot: in
     if len(scenario.resolved["events"]) >= _MOST_EVENTS:
         raise InputError(f"the scenario already has {_MOST_EVENTS:,} events")
     files = Files(folder, _Plain(""))
-    files.first_edition = scenario.spec.edition == 1
     # It goes last, since an event's random draws depend on its place in the list.
     events = [
         *deepcopy(scenario.resolved["events"]),

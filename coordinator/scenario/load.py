@@ -16,13 +16,19 @@ from coordinator.scenario.parsing.networkx_graphs import adopt_graph
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems, ScenarioError
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
-from coordinator.scenario.released import EDITION, is_stored, migrate, stored_summary
+from coordinator.scenario.released import (
+    EDITION,
+    is_stored,
+    keep_cell_order,
+    migrate,
+    stored_summary,
+)
 from coordinator.scenario.sections.channels.laws import Laws, read_channels
 from coordinator.scenario.sections.events import Timeline, TimelineReader, check_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
 from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
 from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
-from coordinator.scenario.sections.topology import read_topology
+from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
 from coordinator.scenario.sections.traffic import read_traffic
 from formats.findings import suggest
 from formats.graph import Graph
@@ -89,13 +95,11 @@ def load_scenario(
     """
     data, files, name = _open(source, folder or Path())
     problems = files.problems
-    stored = data.get("topology")
-    migrate(data, files.folder)
-    # A topology that is to be changed must be read anew.
-    if any(key.startswith("topology.") for key in overrides or ()) and stored is not None:
-        data["topology"] = stored
+    is_first = migrate(data)
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
+    if is_first:
+        keep_cell_order(data, files)
     adopt_graph(data, problems)
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
@@ -103,7 +107,6 @@ def load_scenario(
         if top.version > spec.VERSION or (top.edition or 0) > EDITION:
             cause = f"this smilenet reads scenarios up to version {spec.VERSION}; upgrade it"
             raise ScenarioError(f"{problems.place(('version',))}: {cause}")
-        files.first_edition = top.edition == 1
         scenario = _build(top, top.name or name, files, optional)
         if isinstance(source, Mapping) or set(overrides or ()) - {"logs"}:
             return scenario
@@ -164,7 +167,9 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     if "topology" in sections:
         with problems.section():
             graph = read_topology(sections["topology"], top.seed, files, is_physical)
-            graph = replace(graph, is_ordered=True) if files.first_edition else graph
+            # A stored copy was accepted when it was stored.
+            if top.edition is None:
+                refuse_twin_names(sections["topology"], graph, problems)
     with problems.section():
         if "channels" in sections and not is_physical:
             cells = graph or _stand_in(sections["channels"])
@@ -197,7 +202,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         **{key: _resolve(section, files) for key, section in sections.items()},
         "events": [_resolve(event, files) for _, event in sorted(events, key=itemgetter(0))],
         "name": name,
-        "edition": top.edition or EDITION,
+        "edition": EDITION,
         "policy": {"name": policy.name, **policy.settings},
     }
     if physical:

@@ -1,12 +1,12 @@
 """Tables with a row a cell and a column a channel, such as the means."""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from formats.findings import suggest
 from formats.graph import Graph, in_cell_order
 from formats.options import RateOptions
+from formats.rates.traces import Check
 from formats.tables.first_column import CORNER, drop_row_numbers, has_row_names
 from formats.tables.headers import means_header, skip_title
 from formats.tables.table import Row, Table, counts_up, field_of, heading, looks_numeric
@@ -21,9 +21,29 @@ class ValueTable(NamedTuple):
     rows: list[list[float]]
 
 
-def read(
-    table: Table, graph: Graph, options: RateOptions, check: Callable[[float], float]
-) -> ValueTable:
+class Grid(NamedTuple):
+    """The rows in the order of the cells, without their names."""
+
+    titles: list[str] | None
+    rows: list[Row]
+    width: int
+    was_named: bool
+
+
+def read(table: Table, graph: Graph, options: RateOptions, check: Check) -> ValueTable:
+    titles, rows = split_header(table, graph, options)
+    rows = [_respelled(row, graph) for row in without_summary_rows(table, rows, graph.indexes)]
+    _check_not_decimal_commas(table, titles, rows, graph, options)
+    grid = by_cell(table, titles, rows, graph, options)
+    columns = list(range(grid.width))
+    if grid.titles:
+        columns = columns_of_values(table, grid.titles, grid.rows, columns)
+    return values(table, grid, columns, check)
+
+
+def split_header(
+    table: Table, graph: Graph, options: RateOptions
+) -> tuple[list[str] | None, list[Row]]:
     skip_title(table)
     _put_names_first(table, graph)
     first = table.rows[0].fields
@@ -38,9 +58,12 @@ def read(
     titles, rows = table.rows[0].fields if has_header else None, table.rows[has_header:]
     if not rows:
         table.findings.fail_at(table.label, "found no row of numbers")
-    if not options.first_edition:
-        rows = [_respelled(row, graph) for row in without_summary_rows(table, rows, graph.indexes)]
-        _check_not_decimal_commas(table, titles, rows, graph, options)
+    return titles, rows
+
+
+def by_cell(
+    table: Table, titles: list[str] | None, rows: list[Row], graph: Graph, options: RateOptions
+) -> Grid:
     named = options.row_names
     if named is None:
         named = has_row_names(table, titles, rows, graph, options.count)
@@ -57,21 +80,21 @@ def read(
     elif len(rows) != len(graph.cells):
         hint = "; if the first is a header, set channels.header: true"
         cause = f"has {len(rows):,} rows, but there are {len(graph.cells):,} cells"
-        one_over = len(rows) == len(graph.cells) + 1 and not has_header
+        one_over = len(rows) == len(graph.cells) + 1 and not titles
         table.findings.fail_at(table.label, cause + hint * one_over)
     else:
         rows = in_cell_order(rows, graph, table.label, table.findings)
-    titles = titles[-width:] if titles and len(titles) >= width else None
-    columns = list(range(width))
-    if titles and not options.first_edition:
-        columns = columns_of_values(table, titles, rows, columns)
-        titles = [titles[at] for at in columns]
+    return Grid(titles[-width:] if titles and len(titles) >= width else None, rows, width, named)
+
+
+def values(table: Table, grid: Grid, columns: list[int], check: Check) -> ValueTable:
+    titles = grid.titles and [grid.titles[at] for at in columns]
     used = {
-        "name": "1" if named else "",
-        "channels": listing(titles or (), 12) or f"{1 + named} on",
+        "name": "1" if grid.was_named else "",
+        "channels": listing(titles or (), 12) or f"{1 + grid.was_named} on",
     }
     table.findings.note(table.label, "a table with a row a cell", used)
-    return ValueTable(titles, table.numbers(rows, columns, width, check))
+    return ValueTable(titles, table.numbers(grid.rows, columns, grid.width, check))
 
 
 def _put_names_first(table: Table, graph: Graph) -> None:

@@ -1,4 +1,4 @@
-"""Finds a trace's format, and hands it to that format's reader."""
+"""Finds the format of a file of rates, and hands it to that format's reader."""
 
 import re
 from dataclasses import replace
@@ -6,8 +6,9 @@ from dataclasses import replace
 from formats import k7
 from formats.content import Content
 from formats.findings import Findings
+from formats.graph import Graph
 from formats.options import RateOptions
-from formats.rates import long_form, mahimahi, traces
+from formats.rates import long_form, mahimahi, means, plain, traces
 from formats.rates.traces import Body, Check, Trace
 from formats.tables.headers import trace_header
 from formats.tables.opening import open_table
@@ -15,13 +16,21 @@ from formats.tables.table import Row, Table
 from formats.tables.totals import without_summary_rows
 
 
+def read_means(
+    content: Content, graph: Graph, options: RateOptions, check: Check, findings: Findings
+) -> means.ValueTable:
+    if options.format == "plain":
+        return plain.read_means(content, graph, options, check, findings)
+    return means.read(open_table(content, "channels", options, findings), graph, options, check)
+
+
 def read_traces(
     content: Content, options: RateOptions, check: Check, findings: Findings
 ) -> list[Trace]:
-    is_k7 = not options.first_edition and k7.recognizes(content.text[:200_000])
+    if options.format == "plain":
+        return plain.read_traces(content, options, check, findings)
+    is_k7 = k7.recognizes(content.text[:200_000])
     table = open_table(k7.table_of(content) if is_k7 else content, "channels", options, findings)
-    if options.first_edition:
-        return traces.read(table, _body(table, options), options, check)
     if is_k7:
         body = Body(table.rows[0].fields, table.rows[1:])
         if not body.rows:
@@ -39,7 +48,7 @@ def read_traces(
         table.skip(table.rows[: at - 1])
         body = Body(table.rows[at - 1].fields, table.rows[at:])
     else:
-        body = _body(table, options)
+        body = traces.split_header(table, trace_header(table, options))
     body = body._replace(rows=without_summary_rows(table, body.rows))
     if long_form.recognizes(table, body, options):
         return long_form.read(table, body, options, check, "a trace in long form")
@@ -55,12 +64,3 @@ def _mind_the_shape(table: Table, is_array: bool) -> None:
         table.width = len(table.rows[0].fields)
     what = "row" if is_array else "column"
     table.findings.warn_at(table.label, f"{cause}, and each {what} is a channel; {remedy}")
-
-
-def _body(table: Table, options: RateOptions) -> Body:
-    has_header = trace_header(table, options, options.columns)
-    titles, rows = table.rows[0].fields if has_header else [], table.rows[has_header:]
-    if not rows:
-        table.findings.fail_at(table.label, "found no row of numbers")
-    # R writes no heading above its row names.
-    return Body([""] * (table.width - len(titles)) + titles, rows)

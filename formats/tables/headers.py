@@ -1,7 +1,7 @@
 """Guesses at where a table's titles end, and whether a header follows them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -92,8 +92,9 @@ def means_header(table: Table, graph: Graph) -> bool:
     )
 
 
-def trace_header(table: Table, options: RateOptions, wanted: Sequence[str] | None) -> bool:
+def trace_header(table: Table, options: RateOptions, may_be_numbers: bool = True) -> bool:
     """Drop any title, and tell whether the first row left is a header."""
+    wanted = options.columns
     if wanted and not all(map(str.isdigit, wanted)):
         for at, row in enumerate(table.rows[:20]):
             if {*map(heading, wanted)} & {*map(heading, row.fields)}:
@@ -107,7 +108,7 @@ def trace_header(table: Table, options: RateOptions, wanted: Sequence[str] | Non
     rest = first[1:] or first
     if is_clock_title(first[0]) or 2 * sum(map(looks_numeric, rest)) < len(rest):
         return True
-    if not options.first_edition and _has_numbers_as_headings(table, first, below):
+    if may_be_numbers and _has_numbers_as_headings(table, first, below):
         return True
     if not all(field.isascii() and field.isdigit() for field in first):
         return False

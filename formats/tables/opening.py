@@ -14,14 +14,14 @@ def open_table(content: Content, section: str, options: FileOptions, findings: F
     text, separator, decimal = content.text, content.separator, options.decimal
     if content.is_array:
         decimal = "."
-    elif not options.first_edition and not separator:
+    elif not separator:
         # The semicolon of an extended WKT point is no separator.
         text = re.sub(r"SRID=\d+;(?=POINT)", "", text)
         if (literal := unwrap(text)) is not None:
             text, separator, decimal = literal, " ", "."
         elif (bare := without_row_ends(text)) != text and _has_other_separator(bare, decimal):
             text = bare
-    return Table(text, content.label, section, decimal, findings, separator, options.first_edition)
+    return Table(text, content.label, section, decimal, findings, separator)
 
 
 def _has_other_separator(text: str, decimal: str | None) -> bool:

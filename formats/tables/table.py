@@ -66,7 +66,7 @@ class Table:
         decimal: str | None,
         findings: Findings,
         separator: str | None = None,
-        first_edition: bool = False,
+        minds_strays: bool = True,
     ) -> None:
         self.label, self.section, self.findings = label, section, findings
         self.decimal = decimal
@@ -78,7 +78,7 @@ class Table:
         elif re.search(r'(?m)^"\(.*\)" "\(', text[:1000]):
             self.separator = " "
         else:
-            self.separator = find_separator(text, decimal, minds_strays=not first_edition)
+            self.separator = find_separator(text, decimal, minds_strays)
         self.text = text
         try:
             rows = list(_split(text, self.separator))

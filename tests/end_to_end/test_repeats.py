@@ -64,7 +64,8 @@ def some_scenario(rng):
             {"model": "bernoulli", "success": [0.1, 0.7]},
             {"model": "gaussian", "means": some, rng.choice(["sigma", "variance"]): 2},
             {"model": "trace", "file": "trace.csv", "columns": ["two", "one"], "slot_ms": 500}
-            | {"row_names": True, "header": True, "decimal": ".", "encoding": "utf-8"},
+            | {"row_names": True, "header": True, "decimal": ".", "encoding": "utf-8"}
+            | {"format": "plain"},
         ]
     )
     events = [

@@ -18,8 +18,6 @@ class Files:
 
     def __init__(self, folder: Path, problems: Problems) -> None:
         self.folder, self.problems = folder, problems
-        # Whether to read files as release 0.1 did.
-        self.first_edition = False
         self.packings: dict[str, tuple[str, ...]] = {}
         self.kept: dict[str, bytes] = {}
         # Every file that was read, where it lies.

@@ -145,6 +145,11 @@ class ChannelsKeys(FileKeys):
         ge=1e-3,
         le=1e12,
     )
+    format: Annotated[Literal["plain"] | None, Lower] = field(
+        None,
+        "Takes every row and column of a table as data, even one that looks like a total or a "
+        "note, and detects no other format.",
+    )
     row_names: bool | None = field(
         None, "Whether a table's first column holds names or times, if ambiguous."
     )

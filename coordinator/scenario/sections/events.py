@@ -169,7 +169,9 @@ class TimelineReader:
         if not isinstance(given, dict):
             problems.fail((*key, "channels"), f"expected keys such as `means`, got {shown(given)}")
         if "model" in given:
-            first = {name: first[name] for name in FileKeys.model_fields if name in first}
+            first = {
+                name: first[name] for name in (*FileKeys.model_fields, "format") if name in first
+            }
         if self._laws.names:
             first = first | {"names": list(self._laws.names)}
         problems.within = key

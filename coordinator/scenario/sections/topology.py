@@ -48,12 +48,10 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
         cells = list(spec.positions)
     elif cells is None and isinstance(spec.positions, list) and spec.neighbors is None:
         cells = _read_cells(len(spec.positions), problems)
-    if len({*map(composed, cells or ())}) < len(cells or ()) and not files.first_edition:
-        problems.fail((*_KEY, "cells"), "a name is there twice, in two Unicode forms")
     try:
         if spec.file is not None:
             given = {name: getattr(spec, name) for name in _FOR_FILES}
-            options = GraphOptions(**given, first_edition=files.first_edition, for_radio=for_radio)
+            options = GraphOptions(**given, for_radio=for_radio)
             graph = read_graph(
                 files.content(spec.file, (*_KEY, "file"), options), options, problems
             )
@@ -75,6 +73,12 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
         problems.fail(
             _KEY, f"so many cells are in range that edges pass {limits.EDGES:,}, the limit"
         )
+
+
+def refuse_twin_names(spec: TopologyKeys, graph: Graph, problems: Problems) -> None:
+    is_listed = spec.cells is not None or spec.positions is not None
+    if is_listed and len({*map(composed, graph.cells)}) < len(graph.cells):
+        problems.fail((*_KEY, "cells"), "a name is there twice, in two Unicode forms")
 
 
 def _place(graph: Graph, spec: TopologyKeys, for_radio: bool, problems: Problems) -> Graph:

@@ -6,7 +6,7 @@ import references
 from rigs import events, held, invoke, physical, run
 
 import smilenet
-from agents.smile_plus.changes import Changes
+from agents.smile_plus.changes import ChangeDetector
 
 PLUS = {"policy": "smile-plus", "slots": 10**5}
 FADING = {"doppler_hz": 3, "states": 8}
@@ -84,7 +84,7 @@ def test_watching_costs_little_where_nothing_changes():
 
 @pytest.mark.parametrize(("stay", "most"), [(0.5, 0), (0.95, 0), (0.9998, 6)])
 def test_a_steady_chain_raises_no_alarm_and_a_very_slow_one_few(stay, most):
-    rng, changes, state, alarms, slots = random.Random(1), Changes(), 0, 0, 0
+    rng, changes, state, alarms, slots = random.Random(1), ChangeDetector(), 0, 0, 0
     while slots < 500_000:
         matrix = [[stay, 1 - stay], [1 - stay, stay]]
         path = references.step_chain(matrix, state, changes.wanted, rng)

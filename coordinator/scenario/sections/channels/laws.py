@@ -26,7 +26,16 @@ from medium.channels.chains import stationary_law
 from wire.plan import Source
 
 _KEY = ("channels",)
-_FOR_ALL = {*FileKeys.model_fields, "model", "count", "names", "wifi", "band_ghz", "row_names"}
+_FOR_ALL = {
+    *FileKeys.model_fields,
+    "model",
+    "count",
+    "names",
+    "wifi",
+    "band_ghz",
+    "row_names",
+    "format",
+}
 _GAUSSIAN_REACH = 4
 
 

@@ -16,8 +16,7 @@ from formats.findings import Key, shown
 from formats.graph import Graph, in_cell_order
 from formats.numbers import to_number
 from formats.options import RateOptions
-from formats.rates import means
-from formats.tables.opening import open_table
+from formats.rates.reading import read_means
 from formats.tables.table import counts_up, heading, looks_numeric
 from wire.names import stream_seed
 
@@ -46,10 +45,9 @@ def check_pairs(pairs: int, problems: Problems) -> None:
         problems.fail(("channels",), cause)
 
 
-def rate_options(spec: ChannelsKeys, files: Files) -> RateOptions:
-    keys = ("encoding", "decimal", "header", "row_names", "count", "slot_ms")
-    given = {key: getattr(spec, key) for key in keys}
-    return RateOptions(**given, first_edition=files.first_edition)
+def rate_options(spec: ChannelsKeys) -> RateOptions:
+    keys = ("encoding", "decimal", "header", "format", "row_names", "count", "slot_ms")
+    return RateOptions(**{key: getattr(spec, key) for key in keys})
 
 
 class PairValues:
@@ -138,11 +136,10 @@ class PairValues:
         return list(range(len(titles)))
 
     def _table(self, name: str, key: Key, check: Check) -> Array:
-        options = replace(rate_options(self.spec, self.files), count=self.count)
+        options = replace(rate_options(self.spec), count=self.count)
         content = self.files.content(name, key, options)
-        table, label = open_table(content, "channels", options, self.problems), content.label
-        titles, rows = means.read(table, self.graph, options, check)
-        self.agree(len(rows[0]), label, label)
+        titles, rows = read_means(content, self.graph, options, check, self.problems)
+        self.agree(len(rows[0]), content.label, content.label)
         return np.array(rows)[:, self.name_channels(titles or [None] * len(rows[0]))]
 
     def _row(self, row: Any, key: Key, check: Check) -> list[float]:

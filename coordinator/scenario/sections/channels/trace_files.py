@@ -111,7 +111,7 @@ def read_traces(values: PairValues) -> tuple[list[Trace], list[list[int]]]:
 def read_trace_file(
     name: str, key: Key, spec: ChannelsKeys, files: Files, cells: Container[str] = ()
 ) -> list[Trace]:
-    options = replace(rate_options(spec, files), cells=cells)
+    options = replace(rate_options(spec), cells=cells)
     if spec.columns is not None:
         listed = spec.columns if isinstance(spec.columns, list) else [spec.columns]
         wanted = read_names(listed, ("channels", "columns"), "column", files.problems)
