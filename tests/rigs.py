@@ -61,7 +61,7 @@ def held(result):
     return list(result.allocation.values())
 
 
-def play(scripts, means, edges=(), **keys):
+def play(scripts, means, edges=(), out=None, **keys):
     """Run one `async def script(radio)` a cell, and give what each returned, by cell name."""
     returned = {}
 
@@ -70,7 +70,7 @@ def play(scripts, means, edges=(), **keys):
             script = scripts[int(self.radio.name) - 1]
             returned[self.radio.name] = await script(self.radio)
 
-    run(constant(means, list(edges), Scripted, **keys))
+    run(constant(means, list(edges), Scripted, **keys), out=out)
     return returned
 
 

@@ -5,6 +5,12 @@ import math
 import pytest
 from rigs import constant, mistakes, play, run
 
+from coordinator.scenario.load import load_scenario
+from coordinator.scenario.planning import make_plan
+from medium.medium import Medium
+from wire.radio import Step, Stop, Transmit
+from wire.session import Ending
+
 PAIR = [[5, 1], [4, 2]], [[1, 2]]
 
 
@@ -85,3 +91,55 @@ def test_the_reference_follows_the_network_so_the_oracle_has_no_regret():
 )
 def test_impossible_events_are_refused(event, said):
     assert said in mistakes(constant(*PAIR, events=[{"at": 2, "leave": 2}, event]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "notices"),
+    [
+        ({50: "crash", 70: "restart"}, [(70, ("2",))]),
+        ({50: "crash", 70: "join", 90: "crash"}, [(70, ("2",)), (190, ())]),
+        ({50: "crash", 70: "join", 90: "leave"}, [(70, ("2",)), (90, ())]),
+        ({50: "crash", 150: "restart"}, [(150, ("2",))]),
+    ],
+)
+def test_a_crash_goes_unnoticed_if_the_cell_comes_back_in_time(changes, notices):
+    async def watch(radio):
+        told = []
+        while (seen := await radio.listen(500, wake="neighbors")).heard:
+            told += [(radio.slot, notice.names) for notice in seen.heard]
+        return told
+
+    events = [{"at": at, action: 2} for at, action in changes.items()]
+    assert play([watch, idle], *PAIR, events=events)["1"] == notices
+
+
+@pytest.mark.parametrize(
+    ("changes", "bodies"),
+    [
+        ({12: "remove_edge"}, [0]),
+        ({12: "remove_edge", 15: "add_edge"}, [0, 10, 20]),
+        ({12: "cut", 16: "heal"}, [0, 20]),
+    ],
+)
+def test_a_message_on_its_way_is_lost_if_its_link_is_down_when_it_arrives(changes, bodies):
+    async def talk(radio):
+        for _ in range(3):
+            radio.send(radio.slot)
+            await radio.listen(10)
+
+    async def hear(radio):
+        await radio.listen(50)
+        return [mail.body for mail in radio.receive()]
+
+    events = [{"at": at, action: [1, 2]} for at, action in changes.items()]
+    assert play([talk, hear], *PAIR, events=events, links={"delay": 5})["2"] == bodies
+
+
+def test_an_action_in_answer_to_a_stop_is_not_carried_out_for_the_cells_next_life():
+    scenario = constant(*PAIR, slots=20, events=[{"at": 5, "restart": 1}])
+    medium = Medium(make_plan(load_scenario(scenario)))
+    while not medium.over:
+        for cell, prompt in medium.advance().items():
+            channel = 2 if cell == 1 or isinstance(prompt, Stop) else 1
+            medium.submit(cell, Step(Transmit(channel, None)))
+    assert medium.report(Ending("complete")).totals.earned == 20 * (5 + 2)
