@@ -1,4 +1,4 @@
-"""Times a command, of this checkout or of the first release, and finds its peak memory."""
+"""Times a command, of this checkout or of the last release, and finds its peak memory."""
 
 import compileall
 import json
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "1ad01ed"
+RELEASE = "4f3ea4d"
 PACKAGES = ("smilenet", "coordinator", "agents", "medium", "formats", "physics", "wire")
 
 
@@ -41,9 +41,6 @@ def source(old: bool) -> Path:
     if not root.exists():
         root.mkdir(parents=True)
         export(RELEASE, root)
-        # Its report needs this, and today's does not.
-        install = ["install", "--quiet", "--no-deps", "-c", root / "constraints.txt", "-t", root]
-        subprocess.run([sys.executable, "-m", "pip", *install, "plotly"], check=True)
     for package in PACKAGES:
         if (root / package).is_dir():
             compileall.compile_dir(root / package, quiet=1)

@@ -1,9 +1,9 @@
-"""Measures smilenet beside its peers and its first release. It takes about half an hour, on Linux.
+"""Measures smilenet beside its peers and its last release. It takes about half an hour, on Linux.
 
 Usage: python benchmarks/speed.py [PART...], where the parts are the functions in PARTS.
 SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA, and
 two parts need `make .venv/test-compose`. `compose` also needs Docker.
-It builds on SMILENET_BASE, if that is set. The first release must find plotly there.
+It builds on SMILENET_BASE, if that is set.
 """
 
 import json
@@ -19,7 +19,6 @@ from functools import cache, partial
 from importlib.metadata import distribution
 from pathlib import Path
 
-import yaml
 from measuring import RELEASE, ROOT, Cost, beside, export, in_process, measure, run
 
 HERE = Path(__file__).parent
@@ -111,25 +110,15 @@ def environment() -> None:
         )
 
 
-def as_released(scenario: dict) -> dict:
-    """With the release's rule for exploring, and so with its very run."""
-    return scenario | {"policy": {"name": "smile", "scale": "max-rate"}}
-
-
 def paper() -> None:
     name = "paper-100x100"
-    scenario = yaml.safe_load((ROOT / f"scenarios/{name}.yaml").read_text())
-    released = run(name, old=True)
-    for title, ours in (("default", scenario), ("max-rate", as_released(scenario))):
-        new, old = in_process((ours, NEW), (name, OLD))
-        apart = run(ours)
-        found, then = json.loads(apart.output), json.loads(old.output)
-        print(f"{name}, {title}, in-process: {beside(new, old)}")
-        print(f"  as processes: {beside(apart, released)}")
-        print(f"  that is x{apart.seconds / new.seconds:.1f} the time in-process")
-        share = found["final_sum_rate"] / found["stable_sum_rate"]
-        is_same = found["digest"] == then["digest"]
-        print(f"  {share:.2%} of the stable sum rate; the release's digest: {is_same}")
+    new, old = in_process((name, NEW), (name, OLD))
+    apart, found = run(name), json.loads(new.output)
+    print(f"{name}, in-process: {beside(new, old)}")
+    print(f"  as processes: {beside(apart, run(name, old=True))}")
+    share = found["final_sum_rate"] / found["stable_sum_rate"]
+    is_same = found["digest"] == json.loads(old.output)["digest"]
+    print(f"  {share:.2%} of the stable sum rate; the release's digest: {is_same}")
 
 
 def horizon() -> None:
@@ -161,10 +150,10 @@ def size() -> None:
     jobs = {}
     for cells in (10_000, 1000):
         jobs |= {
-            f"{cells:,} cells, physical": (radio(cells), NEW),
             f"{cells:,} cells, graph, {RELEASE}": (graph(cells), OLD),
             f"{cells:,} cells, graph": (graph(cells), NEW),
-            f"{cells:,} cells, graph, max-rate": (as_released(graph(cells)), NEW),
+            f"{cells:,} cells, physical, {RELEASE}": (radio(cells), OLD),
+            f"{cells:,} cells, physical": (radio(cells), NEW),
         }
     sites = Path(os.environ.get("SMILENET_DATA", ""), "NYC_Wi-Fi_Hotspot_Locations.csv").resolve()
     if sites.exists():
@@ -182,7 +171,7 @@ def processes() -> None:
         }
         return run(scenario, old=old)
 
-    print(f"1,000 processes, against the release's 500: {beside(ring(1000, NEW), ring(500, OLD))}")
+    print(f"1,000 processes: {beside(ring(1000, NEW), ring(1000, OLD))}")
 
 
 def seconds_for(commands: list[list], folder: str, **env: str) -> float:

@@ -141,7 +141,7 @@ class Brief(NamedTuple):
     """All that a cell is told before it starts."""
 
     name: Annotated[str, "The cell's name."]
-    seed: Annotated[int, "Its own seed. The channels' seed cannot be derived from it."]
+    seed: Annotated[int, "Its own seed: a hash of its name and the scenario's seed."]
     constants: Annotated[Constants, "The radio's public constants."]
     policy: Annotated[str, "The policy's name."]
     settings: Annotated[dict[str, Any], "The policy's settings."]

@@ -7,6 +7,10 @@ Invariant: a cell takes a channel only after every neighbor with a better bid fo
 or won another. By induction down the order of all bids, the result is the greedy allocation. The
 best remaining bid of all never waits, so the protocol ends.
 
+Two simpler protocols miss that allocation on three cells in a line. Rounds in which each winner is
+final fail on the rates [[60,10],[50,40],[20,30]], and Gale and Shapley's deferred acceptance fails
+on [[40,20],[50,30],[60,10]].
+
 A message carries its sender's whole state, which only moves forward. Late, repeated and
 reordered messages therefore do no harm, and a cell that waits too long asks again. A neighbor
 that never answers is given up on; should that cause a conflict, the collisions reveal it.

@@ -91,23 +91,23 @@ def predict(case):
 
 
 def errors(name):
-    """The total's mean relative error, a cell's mean error, and the totals' rank and bias."""
+    """The total's mean and worst error, a cell's mean error, and the totals' rank and bias."""
     theirs = [case["mbps"] for case in cases(name)]
     ours = [predict(case) for case in cases(name)]
     totals, true = (np.array([sum(rates) for rates in side]) for side in (ours, theirs))
     each = np.abs(np.concatenate(ours) - np.concatenate(theirs)).mean()
     relative = np.abs(totals - true)[true > 0] / true[true > 0]
-    return relative.mean(), each, spearmanr(totals, true)[0], totals.sum() / true.sum() - 1
+    bias = totals.sum() / true.sum() - 1
+    return relative.mean(), relative.max(), each, spearmanr(totals, true)[0], bias
 
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
         measure(name, SETS[name]())
-    print("| Set | Plans | Total | A cell, Mbit/s | Rank | Bias | CPU ms a plan |")
+    print("| Set | Plans | Total | Worst total | A cell, Mbit/s | Rank | Bias | CPU ms a plan |")
     for name in SETS:
         began, count = time.process_time(), len(cases(name))
-        total, each, rank, bias = errors(name)
+        total, worst, each, rank, bias = errors(name)
         ms = 1000 * (time.process_time() - began) / count
-        print(
-            f"| {name} | {count} | {total:.1%} | {each:.1f} | {rank:.3f} | {bias:+.1%} | {ms:.0f} |"
-        )
+        row = f"{total:.1%} | {worst:.1%} | {each:.1f} | {rank:.3f} | {bias:+.1%} | {ms:.0f}"
+        print(f"| {name} | {count} | {row} |")

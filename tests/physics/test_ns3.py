@@ -10,7 +10,7 @@ COMPARE = runpy.run_path(str(ROOT / "benchmarks/ns3/compare.py"))
 
 @pytest.mark.parametrize("name", ["sharing", "fresh"])
 def test_sharing_is_within_a_few_percent(name):
-    total, each, rank, _ = COMPARE["errors"](name)
+    total, _, each, rank, _ = COMPARE["errors"](name)
     assert total < 0.04 and each < 4.5 and rank >= 0.98
 
 
