@@ -1,8 +1,12 @@
 """One real cell, whose neighbors say exactly what a test has them say."""
 
+from itertools import pairwise
+from pathlib import Path
+
 import pytest
 from rigs import events, play
 
+from agents.allocation.csma import backoff_steps
 from agents.allocation.holder import ChannelHolder
 
 BIDS = {1: 5.0, 2: 3.0, 3: 1.0}
@@ -97,3 +101,84 @@ def test_its_rivals_are_those_that_blocked_it_and_those_that_it_blocked():
     late_blocker = neighbor([state([1, 3], [7, 1])], [], [state([1, 3], [7, 1], won=True)])
     channel, rivals, _ = negotiate(neighbor([blocker]), neighbor([blocked]), late_blocker)
     assert (channel, rivals) == (2, {1: {"2": 9, "4": 7}, 2: {"3": 2}})
+
+
+def holder_of(bids, mechanism="csma", window=8, refines=False, ends=()):
+    async def script(radio):
+        holder = ChannelHolder(radio, mechanism, window, refines)
+        await holder.agree(bids)
+        first = holder.channel
+        for end in ends:
+            while not await holder.use(end):
+                await holder.agree(bids)
+        return first, holder.channel
+
+    return script
+
+
+@pytest.mark.parametrize(("bid", "steps"), [(9, 0), (8, 0), (6.9, 1), (0.5, 7), (0, 7), (-3, 7)])
+def test_a_higher_estimate_has_a_shorter_backoff_within_the_window(bid, steps):
+    assert backoff_steps(bid, 8, 8) == steps
+
+
+def test_cells_that_refine_settle_a_collision_by_the_finer_digits_of_their_estimates():
+    def lowers_share(refines):
+        scripts = [holder_of({1: bid}, refines=refines) for bid in (7.2, 7.7)]
+        keys = {"radio": {"max_rate": 8}, "slots": 50}
+        found = [play(scripts, [[1]] * 2, [[1, 2]], seed=seed, **keys) for seed in range(12)]
+        return sum(one["1"][0] == 1 for one in found) / 12
+
+    assert lowers_share(True) == 0 < lowers_share(False)
+
+
+def test_a_collision_and_its_backoff_are_logged(tmp_path):
+    scripts = [holder_of({1: bid}, refines=True) for bid in (6.25, 6.75)]
+    play(scripts, [[1]] * 2, [[1, 2]], radio={"max_rate": 8}, out="run")
+    lines = events(tmp_path / "run", 1, "backoff", "attempt", "announce")
+    # 6.25 lies 1.75 steps below the top, and 0.75 of a step is 24 of its 32 fine ones.
+    assert [tuple(line.values())[3:] for line in lines] == [
+        ("backoff", 1, 6.25, 1, 0),
+        ("attempt", 1, 6.25, "collided"),
+        ("backoff", 1, 6.25, 24, 1),
+        ("attempt", 1, 6.25, "blocked"),
+        ("announce", 1, 6.25),
+    ]
+
+
+def test_an_interrupt_ends_a_backoff_at_once(tmp_path):
+    async def interrupts(radio):
+        await radio.listen(10)
+        radio.signal("interrupt", True)
+        await radio.listen(5)
+
+    keys = {"radio": {"max_rate": 8}, "out": "run"}
+    play([holder_of({1: 4}, window=3200), interrupts], [[1]] * 2, **keys)
+    assert [line["slot"] for line in events(tmp_path / "run", 1, "allocate")] == [2, 16]
+
+
+def interrupts_beside(spans):
+    """The slots at which a cell calls for an allocation, while a neighbor jams it now and then."""
+
+    async def jams(radio):
+        for start, length in spans:
+            await radio.listen(start - radio.slot)
+            await radio.transmit(1, length)
+
+    keys = {"radio": {"max_rate": 8}, "out": "run", "slots": 500}
+    play([holder_of({1: 8}, ends=(390, 499)), jams], [[1]] * 2, [[1, 2]], **keys)
+    signals = events(Path("run"), 1, "signal")
+    return [line["slot"] for line in signals if "colliding" in line["reason"]]
+
+
+@pytest.mark.parametrize(("length", "calls"), [(9, []), (10, [30])])
+def test_only_collisions_that_outlast_an_interrupts_delay_by_eight_slots_are_a_conflict(
+    length, calls
+):
+    assert interrupts_beside([(20, length)]) == calls
+
+
+def test_the_wait_doubles_while_a_conflict_lasts_and_is_short_again_after_a_calm_phase():
+    calls = interrupts_beside([(20, 150), (400, 12)])
+    gaps = [later - earlier for earlier, later in pairwise(calls[:4])]
+    assert [gap - gaps[0] for gap in gaps] == [0, 32 - 16, 64 - 16]
+    assert calls[4:] == [410]
