@@ -164,8 +164,8 @@ def interrupts_beside(spans):
             await radio.listen(start - radio.slot)
             await radio.transmit(1, length)
 
-    keys = {"radio": {"max_rate": 8}, "out": "run", "slots": 500}
-    play([holder_of({1: 8}, ends=(390, 499)), jams], [[1]] * 2, [[1, 2]], **keys)
+    keys = {"radio": {"max_rate": 8}, "out": "run", "slots": 800}
+    play([holder_of({1: 8}, ends=(690, 799)), jams], [[1]] * 2, [[1, 2]], **keys)
     signals = events(Path("run"), 1, "signal")
     return [line["slot"] for line in signals if "colliding" in line["reason"]]
 
@@ -178,7 +178,7 @@ def test_only_collisions_that_outlast_an_interrupts_delay_by_eight_slots_are_a_c
 
 
 def test_the_wait_doubles_while_a_conflict_lasts_and_is_short_again_after_a_calm_phase():
-    calls = interrupts_beside([(20, 150), (400, 12)])
+    calls = interrupts_beside([(20, 150), (700, 12)])
     gaps = [later - earlier for earlier, later in pairwise(calls[:4])]
     assert [gap - gaps[0] for gap in gaps] == [0, 32 - 16, 64 - 16]
-    assert calls[4:] == [410]
+    assert calls[4:] == [710]
