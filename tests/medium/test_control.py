@@ -9,7 +9,9 @@ from rigs import constant, events, play, summary
 from coordinator.scenario.load import load_scenario
 from coordinator.scenario.planning import make_plan
 from medium.medium import Medium
+from wire.plan import Change
 from wire.radio import Start, Step, Stop, Transmit
+from wire.steering import Amendment
 
 MEANS, PATH, TRIANGLE = [[1, 1]] * 3, [[1, 2], [2, 3]], [[1, 2], [2, 3], [1, 3]]
 RUN = Path("run")
@@ -247,3 +249,87 @@ def test_a_cell_is_on_only_while_both_the_scenario_and_its_process_have_it_so(
                 medium.set_lost(1, "a test", deaths[prompt.slot])
             medium.submit(cell, Step(Transmit(None)))
     assert found == [(0, "start"), *lives, (40, "end")]
+
+
+def test_a_cut_stops_one_link_alone_and_what_cannot_arrive_is_logged():
+    async def talk(radio):
+        await radio.listen(5)
+        radio.send("all")
+        await radio.listen(5)
+        # It has yet to look at its neighbors again, as a cell in another language may not.
+        radio.neighbors = ("1", "3")
+        radio.send("gone", to="3")
+
+    async def hear(radio):
+        await radio.listen(20)
+        return [mail.body for mail in radio.receive()]
+
+    changes = [{"at": 2, "cut": [1, 2]}, {"at": 8, "remove_edge": [2, 3]}]
+    heard = play([hear, talk, hear], MEANS, PATH, events=changes, out=RUN)
+    assert (heard["1"], heard["3"]) == ([], ["all"])
+    assert logged("drop", "id", "to", "reason") == [
+        (6, "2@5.1", "1", "the link is down"),
+        (10, "2@10.2", "3", "not a neighbor"),
+    ]
+    assert logged("change", "action", "cells") == [
+        (2, "cut", ["1", "2"]),
+        (8, "remove_edge", ["2", "3"]),
+    ]
+
+
+def test_a_duplicated_message_arrives_exactly_twice():
+    assert trips(5, duplication=1) == {1: 10}
+
+
+def test_missed_carriers_follow_from_the_seed_and_the_cell():
+    async def holds(radio):
+        await radio.contend(1, 0, None)
+        await radio.listen(keep_carrier=True)
+
+    async def tries(radio):
+        return tuple([(await radio.contend(1, 9, None)).ended for _ in range(30)])
+
+    def outcomes(seed):
+        found = play([tries, holds, tries], MEANS, PATH, radio={"sense_miss": 0.5}, seed=seed)
+        return {found["1"], found["3"]}
+
+    assert outcomes(1) == outcomes(1) and len(outcomes(1) | outcomes(2)) == 4
+
+
+def test_new_components_keep_the_tones_that_are_held_and_no_others():
+    changes = [{"at": 20, "add_edge": [1, 3]}, {"at": 40, "remove_edge": [1, 3]}]
+    heard = tones([(10, 30), ()], events=changes, radio={"signal_scope": "component"})
+    assert heard == [(11, True), (31, False)]
+
+
+def test_contending_anew_lets_go_of_the_last_carrier():
+    async def moves(radio):
+        await radio.contend(1, 0, None)
+        await radio.contend(2, 99, None)
+
+    assert play([moves, contends(1, 9)], MEANS[:2], [[1, 2]])["2"][0] == "won"
+
+
+def test_a_frozen_cell_that_has_moved_on_does_not_contend_when_it_thaws():
+    async def leader(radio):
+        radio.send(None)
+        await radio.contend(2, 0, None, pause=100)
+        await radio.listen(1)
+        return (await radio.contend(1, 0, None)).ended
+
+    async def frozen(radio):
+        await radio.contend(1, 5, None, wake="message")
+        await radio.listen(keep_carrier=True)
+
+    assert play([leader, frozen], MEANS[:2], [[1, 2]])["1"] == "won"
+
+
+def test_an_amendment_replaces_the_changes_that_were_to_come():
+    scenario = constant(MEANS[:1], [], slots=40, events=[{"at": 9, "restart": 1}])
+    medium, stops = Medium(make_plan(load_scenario(scenario))), []
+    medium.amend(Amendment(5, (Change(20, "leave", (0,)),), (), ()))
+    while not medium.over:
+        for cell, prompt in medium.advance().items():
+            stops += [prompt[:2]] * isinstance(prompt, Stop)
+            medium.submit(cell, Step(Transmit(None, None)))
+    assert stops == [(20, "leave")]

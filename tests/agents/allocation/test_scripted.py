@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from rigs import events, play
 
+from agents.allocation.barrier import Barrier
 from agents.allocation.csma import backoff_steps
 from agents.allocation.holder import ChannelHolder
 
@@ -85,6 +86,7 @@ def test_it_answers_a_neighbor_that_asks_before_and_after_it_has_decided():
     turns = [contends | {"ask": True}, contends], [gave_way], [gave_way | {"ask": True}], [gave_way]
     heard = negotiate(neighbor(*turns))[2]
     assert [row[:3] for row in heard] == [(0, 0, False), (2, 0, False), (4, 0, True), (6, 0, True)]
+    assert not any(row[3] for row in heard)
 
 
 def test_it_gives_up_on_a_silent_neighbor_after_42_asks_since_its_last_word(tmp_path):
@@ -182,3 +184,64 @@ def test_the_wait_doubles_while_a_conflict_lasts_and_is_short_again_after_a_calm
     gaps = [later - earlier for earlier, later in pairwise(calls[:4])]
     assert [gap - gaps[0] for gap in gaps] == [0, 32 - 16, 64 - 16]
     assert calls[4:] == [710]
+
+
+def test_each_conflict_makes_a_cell_sense_four_minislots_longer():
+    interrupts_beside([(20, 50)])
+    lines = events(Path("run"), 1, "allocate", "attempt")
+    # With no backoff, an attempt ends as many mini-slots into the allocation as it senses.
+    assert [line["minislot"] for line in lines[1::2]] == [1, 5, 9]
+
+
+def test_a_cell_that_suspects_a_conflict_still_heeds_an_interrupt():
+    async def jams(radio):
+        await radio.listen(20)
+        await radio.transmit(1, 3)
+        radio.signal("interrupt", True)
+        await radio.transmit(1, 1)
+
+    keys = {"radio": {"max_rate": 8}, "out": "run"}
+    play([holder_of({1: 8}, ends=(99,)), jams], [[1]] * 2, [[1, 2]], **keys)
+    # It hears the interrupt at slot 24, holds it itself for a slot, and hears it fall a slot later.
+    assert [line["slot"] for line in events(Path("run"), 1, "allocate")] == [2, 26]
+
+
+@pytest.mark.parametrize(("mechanism", "tolerance"), [("csma", 8 / 16), ("messages", 0)])
+def test_an_allocation_logs_what_check_and_explain_need(mechanism, tolerance):
+    scripts = [holder_of({1: bid, 2: 1}, mechanism, 16) for bid in (5, 7)]
+    play(scripts, [[1, 1]] * 2, [[1, 2]], radio={"max_rate": 8}, out="run")
+    lines = events(Path("run"), 1, "allocate", "block", "attempt", "commit")
+    assert [tuple(line.values())[3:] for line in lines] == [
+        ("allocate", 2, [5, 1], tolerance),
+        ("attempt", 1, 5, "blocked"),
+        ("block", 1, 5, {"2": 7}),
+        ("attempt", 2, 1, "won"),
+        ("commit", 2, 1, 2),
+    ]
+
+
+@pytest.mark.parametrize("minislot", [0, 7])
+def test_a_barrier_is_not_clear_before_the_cells_own_release_is_heard(minislot):
+    async def script(radio):
+        barrier = Barrier(radio, "ready")
+        barrier.hold("first")
+        await barrier.release("soon")
+        await radio.listen(1)
+        barrier.hold("again")
+        await radio.contend(1, 3 * 32 + minislot - 1, None)
+        await barrier.release("at last")
+        while not barrier.clear:
+            await radio.listen(1)
+        return radio.slot
+
+    # The first release is heard at slot 6, and the second five whole slots after slot 3.
+    assert play([script], [[1]], radio={"signal_delay": 5})["1"] == 8 + bool(minislot)
+
+
+def test_on_slow_links_it_waits_for_four_trips_before_it_asks():
+    assert negotiate(neighbor(), links={"delay": 5})[2][1] == (24, 0, False, True)
+
+
+def test_a_neighbor_that_won_with_an_equal_bid_is_a_rival_too():
+    late = neighbor([], [state([1, 3], [5, 1], won=True)])
+    assert negotiate(neighbor([state([1, 2], [9, 8], won=True)]), late)[1] == {1: {"2": 9, "3": 5}}
