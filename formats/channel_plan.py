@@ -3,14 +3,20 @@
 import re
 
 from formats.graph import Graph, in_cell_order
+from formats.headings import heading
 from formats.tables.headers import without_units
-from formats.tables.table import Row, Table, field_of, heading
+from formats.tables.records import Records
+from formats.tables.table import Table, field_of
 from formats.tables.totals import without_summary_rows
 from wire.names import listing
 
 _CHANNEL = (
     r"(wifi|primary|radio|current|assigned)?(channel|chan|ch|kanal|canal)(number|no|id|index)?"
 )
+_ADVICE = {
+    "width": "all channels have one width, which physical.bandwidth_mhz sets",
+    "power": "physical.tx_dbm sets the powers",
+}
 
 
 def read(table: Table, graph: Graph) -> list[tuple[str, str, str]]:
@@ -24,18 +30,23 @@ def read(table: Table, graph: Graph) -> list[tuple[str, str, str]]:
             break
     if len(found) > 1 or (not found and table.width > 2):
         cause = "expected two columns, a cell and its channel, or one column headed `channel`"
-        findings.fail_at(table.label, cause)
+        findings.fail_at(table.label, f"found no channels: {cause}" if not found else cause)
+    if not found and (other := _heading_of_no_channel(table, graph)):
+        remedy = "head the column of channels `channel`"
+        findings.fail_at(
+            table.label, f"found no channels: its last column begins {other!r}; {remedy}"
+        )
     if not rows:
         findings.fail_at(table.label, "it has a header and no rows")
     rows = without_summary_rows(table, without_units(table, rows) if found else rows, graph.indexes)
     column = found[0] if found else table.width - 1
-    others = [at for at in range(len(titles)) if at != column]
-    named = _column_of_names(table, rows, others, titles, graph)
-    findings.note(
-        table.label,
-        "a channel plan",
-        {"name": "" if named is None else titles[named], "channel": titles[column]},
-    )
+    records = Records(table, titles, rows)
+    if not any(records.column(column)):
+        findings.fail_at(table.label, f"found no channels: its column {titles[column]} is empty")
+    records.take("channel", column)
+    if (named := _column_of_names(records, graph)) is not None:
+        records.take("name", named)
+    records.account("a channel plan", _ADVICE)
     if named is None:
         if len(rows) != len(graph.cells):
             cause = f"has {len(rows):,} rows, but there are {len(graph.cells):,} cells"
@@ -45,14 +56,22 @@ def read(table: Table, graph: Graph) -> list[tuple[str, str, str]]:
     return [(table.place(r), n, field_of(r, column)) for r, n in zip(rows, names, strict=True)]
 
 
-def _column_of_names(
-    table: Table, rows: list[Row], columns: list[int], titles: list[str], graph: Graph
-) -> int | None:
+def _heading_of_no_channel(table: Table, graph: Graph) -> str | None:
+    first, last = table.rows[0].fields[0], field_of(table.rows[0], table.width - 1)
+    is_header = first not in graph.indexes and len(table.rows) == len(graph.cells) + 1
+    return (
+        last
+        if is_header or (table.width == 1 and first in graph.indexes and not first.isdigit())
+        else None
+    )
+
+
+def _column_of_names(records: Records, graph: Graph) -> int | None:
     """The one that names the most cells."""
-    fields = {at: [field_of(row, at) for row in rows] for at in columns}
-    known = {at: len({name for name in fields[at] if name in graph.indexes}) for at in columns}
-    best = [at for at in columns if known[at] == max(known.values())]
+    fields = {at: records.column(at) for at in records.free()}
+    known = {at: len({name for name in fields[at] if name in graph.indexes}) for at in fields}
+    best = [at for at in fields if known[at] == max(known.values())]
     if len({tuple(fields[at]) for at in best}) > 1 and known[best[0]]:
-        among = listing([titles[at] for at in best])
-        table.findings.fail_at(table.label, f"the cells' names may be in column {among}; keep one")
+        cause = f"the cells' names may be in column {listing([*map(records.title, best)])}"
+        records.findings.fail_at(records.label, f"{cause}; keep one")
     return best[0] if best else None

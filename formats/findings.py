@@ -23,7 +23,10 @@ class FileReading(NamedTuple):
 
     file: str
     format: str
-    columns: dict[str, str]
+    columns: dict[str, str] = {}  # noqa: RUF012
+    # By heading: the unit that a column is written in.
+    units: dict[str, str] = {}  # noqa: RUF012
+    left_out: tuple[str, ...] = ()
 
 
 class Findings:
@@ -64,10 +67,7 @@ class Findings:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
-    def note(self, label: str, form: str, columns: dict[str, str]) -> None:
-        reading = FileReading(
-            label, form, {role: title for role, title in columns.items() if title}
-        )
+    def note(self, reading: FileReading) -> None:
         if reading not in self.readings:
             self.readings.append(reading)
 

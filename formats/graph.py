@@ -46,6 +46,7 @@ class Graph:
     is_ordered: bool = True
     # Given only where the positions are in meters, and not merely a drawing. One may be NaN.
     heights: tuple[float, ...] | None = None
+    floors: tuple[float, ...] | None = None
     levels: Levels | None = None
 
     @cached_property

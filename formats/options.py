@@ -3,6 +3,8 @@
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
+from formats.channels import ChannelList
+
 
 @dataclass(frozen=True, kw_only=True)
 class FileOptions:
@@ -18,6 +20,7 @@ class GraphOptions(FileOptions):
     floor_m: float | None = None
     columns: Mapping[str, str] | None = None
     where: Mapping[str, str | list[str]] | None = None
+    ignore: Sequence[str] | None = None
     threshold: float | None = None
     below: float | None = None
     # A physical radio decides who interferes, so the file gives positions or levels, not edges.
@@ -39,3 +42,8 @@ class RateOptions(FileOptions):
     # The cells' names, by which a column of them can be known.
     cells: Container[str] = ()
     slot_ms: float | None = None
+    # Whether the values are rates, and whether to go by what the headings say of them.
+    are_rates: bool = True
+    read_headings: bool = True
+    # The scenario's, to which the file's own are matched.
+    channels: ChannelList | None = None

@@ -1,6 +1,8 @@
 """From a file, a shipped name or a mapping to a checked scenario."""
 
+import json
 import os
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from operator import itemgetter
@@ -19,7 +21,7 @@ from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from coordinator.scenario.released import (
     EDITION,
     is_stored,
-    keep_cell_order,
+    keep_network,
     migrate,
     stored_summary,
 )
@@ -30,10 +32,11 @@ from coordinator.scenario.sections.policy.choice import PolicyChoice, read_polic
 from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
 from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
 from coordinator.scenario.sections.traffic import read_traffic
-from formats.findings import suggest
+from formats.findings import Key, suggest
 from formats.graph import Graph
 from formats.graphs.heights import FLOOR_M
 from formats.text import decode, read_bytes
+from wire.names import printable
 from wire.traffic import Traffic
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -95,11 +98,11 @@ def load_scenario(
     """
     data, files, name = _open(source, folder or Path())
     problems = files.problems
-    is_first = migrate(data)
+    edition = migrate(data)
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
-    if is_first:
-        keep_cell_order(data, files)
+    if edition < EDITION:
+        keep_network(data, files, edition)
     adopt_graph(data, problems)
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
@@ -149,7 +152,7 @@ def _open(source: ScenarioSource, folder: Path) -> tuple[dict[str, Any], Files, 
         raise ScenarioError(*problems.errors)
     files = Files(path.parent, problems)
     files.sources[path] = raw
-    return data, files, path.stem
+    return data, files, printable(path.stem)
 
 
 def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -> Scenario:
@@ -209,6 +212,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         del resolved["channels"]["model"]
     for key in set(_OPTIONAL) - sections.keys():
         del resolved[key]
+    _refuse_broken_text(resolved, problems)
     if laws.names and laws.traces:
         # They may come from the files' names, which their copies do not keep.
         resolved["channels"]["names"] = list(laws.names)
@@ -231,6 +235,16 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         physical,
         traffic,
     )
+
+
+def _refuse_broken_text(value: Any, problems: Problems, key: Key = ()) -> None:
+    """A lone surrogate can be neither stored nor sent."""
+    if not re.search("[\ud800-\udfff]", json.dumps(value, ensure_ascii=False, default=str)):
+        return
+    inner = enumerate(value) if isinstance(value, list) else ()
+    for name, entry in value.items() if isinstance(value, dict) else inner:
+        _refuse_broken_text(entry, problems, (*key, name))
+    problems.fail(key, "this text is not valid Unicode")
 
 
 def _stand_in(channels: spec.ChannelsKeys) -> Graph | None:

@@ -15,7 +15,7 @@ from coordinator.scenario.parsing.spec import TopologyKeys
 from coordinator.scenario.sections.topology import read_topology
 
 # Stored copies carry this. Release 0.1 marked none, but wrote out every key and setting.
-EDITION = 2
+EDITION = 3
 _FIRST_KEYS = {
     *("version", "name", "seed", "slots", "topology", "channels", "policy", "radio", "links"),
     *("events", "on_cell_failure", "timeouts", "logs"),
@@ -24,6 +24,7 @@ _FIRST_SETTINGS = {
     "smile": {"kappa", "min_gap", "epsilon", "floor", "recovery_limit", "allocation", "window"},
     "smile-plus": {"confidence", "memory"},
 }
+_UP_TO_0_4 = {"acs": {"ties": "first"}, "best": {"may_silence": "false"}}
 
 
 def is_stored(path: Path) -> bool:
@@ -44,34 +45,42 @@ def stored_summary(path: Path) -> dict[str, Any] | None:
     return None
 
 
-def migrate(data: dict[str, Any]) -> bool:
-    """Put in today's keys for what its release did unasked. True if that release is 0.1."""
+def migrate(data: dict[str, Any]) -> int:
+    """Put in today's keys for what its release did unasked. Returns the edition that it had."""
     policy, channels = data.get("policy"), data.get("channels")
-    if not isinstance(policy, dict):
-        return False
-    # A stored copy names every setting, so one without this is of 0.2, which asked block by block.
-    if "edition" in data and policy.get("name") in ("smile", "dssl") and "patience" in policy:
-        data["policy"] = {**policy, "whole_epochs": policy.get("whole_epochs", False)}
     # Releases 0.2 to 0.4 marked their repeats of a 0.1 run as edition 1.
-    if data.keys() != _FIRST_KEYS and str(data.get("edition")) != "1":
-        return False
-    data["edition"] = str(EDITION)
-    if policy.keys() - {"name"} == _FIRST_SETTINGS.get(str(policy.get("name"))):
-        data["policy"] = {**policy, "scale": "max-rate"}
-    if isinstance(channels, dict) and "inputs/" in repr((channels, data.get("events"))):
-        data["channels"] = {**channels, "format": "plain"}
-    return True
+    edition = 1 if data.keys() == _FIRST_KEYS else {"1": 1, "2": 2}.get(str(data.get("edition")))
+    if not edition or not isinstance(policy, dict):
+        return EDITION
+    name, then = policy.get("name"), dict[str, str]()
+    # A stored copy names every setting, so one without this is of 0.2, which asked block by block.
+    if name in ("smile", "dssl") and "patience" in policy:
+        then["whole_epochs"] = "false"
+    if edition == 1 and policy.keys() - {"name"} == _FIRST_SETTINGS.get(str(name)):
+        then["scale"] = "max-rate"
+    then |= _UP_TO_0_4.get(str(name), {})
+    data["edition"], data["policy"] = str(EDITION), policy | then | policy
+    reads_rates = "physical" not in data and "inputs/" in repr((channels, data.get("events")))
+    if isinstance(channels, dict) and reads_rates:
+        plain = {"format": "plain"} if edition == 1 else {}
+        data["channels"] = {**channels, "read_headings": "false", **plain}
+    return edition
 
 
-def keep_cell_order(data: dict[str, Any], files: Files) -> None:
-    """Release 0.1 read graph files by other rules, and took their order for that of the cells."""
-    topology = data.get("topology")
+def keep_network(data: dict[str, Any], files: Files, edition: int) -> None:
+    """Files are read by other rules today, so a run's stored network stands in for its file."""
+    topology, physical = data.get("topology"), data.get("physical")
     if not isinstance(topology, dict) or "file" not in topology:
         return
     is_changed = any(key[0] == "topology" for key in files.problems.overridden)
-    if (files.folder / "network.json").is_file() and not is_changed:
-        data["topology"] = {"file": "network.json", "format": "json"}
-    elif "cells" not in topology:
+    stored = files.folder / "network.json"
+    if stored.is_file() and not is_changed:
+        # It has no measured levels, nor the heights that a radio added to a graph would need.
+        if physical is None or _has_places(stored):
+            kept = {key: topology[key] for key in topology.keys() & {"floor_m"} if physical}
+            data["topology"] = {"file": "network.json", "format": "json", **kept}
+    elif edition == 1 and "cells" not in topology:
+        # Release 0.1 took the order of a file's cells for that of rows without names.
         # Any mistake is reported when the topology is read in earnest.
         trial = Files(files.folder, Problems(""))
         trial.problems.overridden = files.problems.overridden
@@ -80,3 +89,9 @@ def keep_cell_order(data: dict[str, Any], files: Files) -> None:
             graph = read_topology(keys, 0, trial)
             if not graph.is_ordered:
                 data["topology"] = {**topology, "cells": list(graph.cells)}
+
+
+def _has_places(network: Path) -> bool:
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return bool(json.loads(network.read_bytes())["physical"]["links"][0]["position"])
+    return False

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from formats import limits
-from formats.findings import Findings
+from formats.findings import FileReading, Findings
 from formats.graph import Graph, Link, Node, Position, check_size, link_nodes
 from formats.numbers import to_number
 from formats.options import GraphOptions
@@ -56,7 +56,7 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
         separation = values.get("S", values.get("H", 0) * handover_separates)
         if separation > 0 or values.get("DA", -math.inf) > (options.threshold or 0.0):
             links.append(Link(relation.place, *relation.words))
-    findings.note(label, "cost259", {})
+    findings.note(FileReading(label, "cost259"))
     return link_nodes(nodes, links, False, label, findings)
 
 

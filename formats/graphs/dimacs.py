@@ -2,7 +2,7 @@
 
 import re
 
-from formats.findings import Findings
+from formats.findings import FileReading, Findings
 from formats.graph import Graph, Link, Node, check_size, link_nodes
 from formats.options import GraphOptions
 
@@ -28,5 +28,5 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
     if len(links) < promised != 2 * len(links):
         findings.warn_at(label, f"it promises {promised:,} edges but lists {len(links):,}")
     nodes = [Node(label, str(number)) for number in range(1, cells + 1)]
-    findings.note(label, "dimacs", {})
+    findings.note(FileReading(label, "dimacs"))
     return link_nodes(nodes, links, False, label, findings)

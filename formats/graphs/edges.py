@@ -4,18 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from formats.findings import FileReading
 from formats.graph import Graph, Levels, make_graph
 from formats.graphs import links
 from formats.graphs.counts import take_counts
 from formats.graphs.links import Pair
 from formats.graphs.neighbor_lists import from_lists, split_names
-from formats.graphs.weights import kind_of
-from formats.graphs.where import keep_where
+from formats.headings import heading
 from formats.names import shape
 from formats.options import GraphOptions
 from formats.tables.first_column import is_clock_title
 from formats.tables.headers import EdgeLayout, edge_layout, without_units
-from formats.tables.table import Row, Table, field_of, heading, looks_numeric
+from formats.tables.records import Records
+from formats.tables.table import Row, Table, field_of, looks_numeric
 from formats.tables.totals import without_summary_rows
 
 # Whole numbers as pandas and numpy write them.
@@ -78,35 +79,29 @@ def read(table: Table, options: GraphOptions, form: str = "edges") -> Graph:
     if form == "neighbors" or (not options.header and _reads_as_lists(table, options)):
         rows = table.rows[bool(options.header) :]
         named = [(row.fields[0], name) for row in rows for name in row.fields]
-        findings.note(table.label, "neighbors", {})
+        findings.note(FileReading(table.label, "neighbors"))
         return _connect(named, dict.fromkeys(named, 1.0), table, options, None)
     promised = take_counts(table, options.header)
     layout = edge_layout(table, replace(options, header=False) if promised is not None else options)
     _tell_of_header(table, layout, options)
     rows = without_units(table, layout.rows) if layout.skipped else layout.rows
     rows = without_summary_rows(table, rows, {field_of(row, 1) for row in rows})
-    rows = keep_where([*map(_without_arrow, rows)], layout.titles, field_of, options, findings)
-    layout = layout._replace(rows=rows)
+    records = Records(table, layout.titles, [*map(_without_arrow, rows)])
+    records.settle(records.find(title, "ignore") for title in options.ignore or ())
+    records.keep(options.where)
+    records.take("from", layout.ends[0])
+    records.take("to", layout.ends[1])
+    layout = layout._replace(rows=(rows := records.rows))
     named = _read_pairs(table, layout)
-    passing = dict.fromkeys(named, 1.0)
-    columns = dict(zip(("from", "to"), layout.ends, strict=True))
-    if options.weighs:
-        columns["weight"] = links.find_weight(table, layout, options)
-        passing = links.passing_pairs(table, layout, named, columns["weight"], options)
-    elif "weight" in (options.columns or {}):
-        findings.fail(("topology", "columns"), "`weight` needs `threshold` or `below` beside it")
-    else:
+    if not options.weighs:
         _check_extra_columns(table, layout)
-        links.warn_of_unused_weights(table, layout, options)
+    passing, kind = links.weigh(records, named, options, form)
     firsts, seconds = ({pair[end] for pair in named if pair[0] != pair[1]} for end in (0, 1))
     if not (layout.is_headed or options.format) and not firsts:
         findings.warn_at(table.label, "it was read as a list of cells, with no edges")
     elif not (layout.is_headed or options.format) and len(rows) > 2 and firsts.isdisjoint(seconds):
         cause = "it was read as edges, though no cell is in both columns"
         findings.warn_at(table.label, f"{cause}; topology.format: edges ends this warning")
-    findings.note(table.label, form, {role: layout.titles[at] for role, at in columns.items()})
-    title = heading(layout.titles[columns["weight"]]) if options.keeps_levels else ""
-    kind = "gain" if "gain" in title else kind_of(title)
     named += [(cell, cell) for cell in promised or ()]
     return _connect(named, passing, table, options, kind)
 

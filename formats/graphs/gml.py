@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from formats.findings import Findings
-from formats.graph import Graph, Link, Node, link_nodes
-from formats.graphs.placing import position_in
+from formats.graph import Graph
+from formats.graphs import node_link
 from formats.options import GraphOptions
 
 
@@ -31,7 +31,12 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
     names = {node: str(fields.get("label", "")).strip() for node, fields in graph.nodes.items()}
     if len(set(names.values()) - {""}) < len(names):
         names = {node: str(node) for node in names}
-    nodes = [Node(label, names[node], position_in(fields)) for node, fields in graph.nodes.items()]
-    links = [Link(label, names[one], names[other]) for one, other in graph.edges()]
-    findings.note(label, "gml", {})
-    return link_nodes(nodes, links, graph.is_directed(), label, findings)
+    nodes = [
+        (label, {key: fields[key] for key in fields if key != "label"} | {"id": names[node]})
+        for node, fields in graph.nodes.items()
+    ]
+    links = [
+        (label, {"source": names[one], "target": names[other], **fields})
+        for one, other, fields in graph.edges(data=True)
+    ]
+    return node_link.read((nodes, links), graph.is_directed(), "gml", label, options, findings)

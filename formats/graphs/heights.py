@@ -1,53 +1,38 @@
 """How high sites stand, from columns of heights and floors."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
-from formats.findings import Findings
+from formats.headings import PIXELS, heading, is_coordinate, length_unit, words
 from formats.numbers import to_number
 from formats.options import GraphOptions
-from formats.tables.table import find_column, heading
+from formats.tables.records import Records
 
-FLOOR_M, _FOOT_M = 3.0, 0.3048
-_OF = (
-    r"(antenna|ant|ap|mount|mounting|mast|tower|site|ground|pos|position|coord)?({})(agl|a[m]?sl)?"
-)
-_UNIT = r"(coord|coordinate|pos)?(in)?(m|meters|metres|ft|feet)?"
+FLOOR_M = 3.0
 # A height stands on the ground's elevation, where there are both.
-_KINDS = {
-    "z": _OF.format("z") + _UNIT,
-    "height": _OF.format("height|h|hgt|höhe|hauteur|altura") + _UNIT,
-    "elevation": _OF.format("altitude|alt|elevation|elev|ele") + _UNIT,
-    "floor": r"(floor|store?y|level|[eé]tage|stockwerk|piso)(no|nr|num|number|level|index)?",
+_LENGTHS = {
+    "z": "z",
+    "height": "height|h|hgt|höhe|hauteur|altura",
+    "elevation": "altitude|alt|elevation|elev|ele",
 }
-
-Rows = Sequence[tuple[str, Mapping[str, str]]]
-
-
-def meters_in(title: str) -> float:
-    """Of the unit that ends a heading."""
-    words = heading(title)
-    return _FOOT_M if words.endswith(("ft", "feet")) else 1000.0 if words.endswith("km") else 1.0
+_FLOOR = r"(floor|store?y|level|[eé]tage|stockwerk|piso)(no|nr|num|number|level|index|name|label)?"
+# Of the land, in meters. Exports write such as -9999 where they do not know.
+_LOWEST, _HIGHEST = -500, 9000
 
 
 def read_heights(
-    rows: Rows, titles: list[str], label: str, options: GraphOptions, findings: Findings
-) -> tuple[list[float] | None, dict[str, str]]:
-    """Meters for each (place, fields), if there are any, and the columns that gave them."""
-    given, found, used = options.columns or {}, {}, {}
-    for kind, pattern in _KINDS.items():
+    records: Records, own: Sequence[Sequence[float]], options: GraphOptions
+) -> tuple[list[float], list[float] | None]:
+    """Each row's meters, and its floor if the file says. `own` has a point's third number."""
+    findings, label, given = records.findings, records.label, options.columns or {}
+    found, columns = {}, {}
+    for kind in (*_LENGTHS, "floor"):
         wanted = given.get("floor" if kind == "floor" else "z")
-        if wanted == "none" or (wanted and kind in ("height", "elevation")):
+        if wanted == "none" or ((wanted or "z" in found) and kind in ("height", "elevation")):
             continue
-        if wanted:
-            title = titles[find_column(wanted, titles, ("topology", "columns"), findings)]
-        elif not (title := next((t for t in titles if re.fullmatch(pattern, heading(t))), "")):
-            continue
-        if values := _column(rows, title, _floor if kind == "floor" else _meters, wanted, findings):
-            unit = meters_in(title)
-            found[kind], used[kind] = [unit * value for value in values], title
-    if "z" in found:
-        found = {kind: found[kind] for kind in ("z", "floor") if kind in found}
+        at = records.find(wanted) if wanted else _find(records, kind)
+        if at is not None and (values := _column(records, at, kind, bool(wanted))):
+            found[kind], columns[kind] = values, at
     floor_m = FLOOR_M if options.floor_m is None else options.floor_m
     if floors := found.pop("floor", None):
         # Beside floors, small heights are taken from the floor, and others from the ground.
@@ -57,29 +42,59 @@ def read_heights(
         if spans and "floor" not in given:
             verb = "was added to" if "floor" in found else "was taken to be part of"
             remedy = "topology.columns chooses by hand, with `z` and `floor`"
-            findings.warn_at(label, f"{used['floor']} {verb} the heights; {remedy}")
+            findings.warn_at(
+                label, f"{records.title(columns['floor'])} {verb} the heights; {remedy}"
+            )
     elif options.floor_m is not None and not options.for_radio:
         findings.add(("topology", "floor_m"), f"{label} has no column of floors that can be used")
-    heights = [sum(parts) for parts in zip(*found.values(), strict=True)]
-    return heights or None, {kind: used[kind] for kind in found}
+    for kind, at in columns.items():
+        records.take(kind, at)
+    if not found and given.get("z") != "none":
+        if all(own):
+            found["z"] = [third[0] for third in own]
+        elif any(map(any, own)):
+            findings.warn_at(label, "only some points have a height, so heights were left out")
+    return [*map(sum, zip(*found.values(), strict=True))] or [0.0] * len(own), floors
 
 
-def _column(
-    rows: Rows, title: str, read: Callable[[str], float], wanted: str | None, findings: Findings
-) -> list[float] | None:
-    fields = [(place, fields.get(title, "")) for place, fields in rows]
-    if not wanted and not any(field for _, field in fields):
+def _find(records: Records, kind: str) -> int | None:
+    # Beside a direction, an elevation without a unit is most likely the antenna's angle.
+    is_aimed = any(re.search("azimuth|tilt|bearing", words(title)) for title in records.titles)
+    for at in records.free("where"):
+        title = records.titles[at]
+        if kind == "floor" and re.fullmatch(_FLOOR, heading(title)):
+            return at
+        unit = length_unit(title)
+        is_angle = "deg" in words(title) or "°" in title or (is_aimed and kind == "elevation")
+        is_length = unit is not PIXELS if unit else not is_angle
+        if kind != "floor" and is_length and is_coordinate(title, _LENGTHS[kind]):
+            return at
+    return None
+
+
+def _column(records: Records, at: int, kind: str, is_wanted: bool) -> list[float] | None:
+    fields, values = records.column(at), []
+    if not is_wanted and not any(fields):
         return None
-    values = []
-    for place, field in fields:
+    read: Callable[[str], float] = _floor if kind == "floor" else _meters
+    factors = [1.0] * len(fields) if kind == "floor" else records.factors(at, length_unit)
+    for row, field, factor in zip(records.rows, fields, factors, strict=True):
         try:
-            values.append(read(field))
+            values.append(value := read(field) * factor)
+            if kind in ("height", "elevation") and not _LOWEST <= value <= _HIGHEST:
+                raise ValueError(f"{field} is no {kind}")
         except ValueError as error:
-            cause = f"{title}: {error if field else 'a value is missing'}"
-            if wanted:
-                findings.fail_at(place, cause)
-            findings.warn_at(place, f"{cause}, so that column was left out for all sites")
+            place = records.table.place(row)
+            cause = f"{records.title(at)}: {error if field else 'a value is missing'}"
+            if is_wanted:
+                records.findings.fail_at(place, cause)
+            remedy = "topology.columns chooses by hand, with `z` and `floor`"
+            text = f"{cause}, so that column was left out for all sites; {remedy}"
+            records.findings.warn_at(place, text)
+            records.settle([at])
             return None
+    if kind != "floor":
+        records.note_unit(at, "m, assumed")
     return values
 
 
@@ -96,7 +111,8 @@ def _floor(field: str) -> float:
     if basement := re.fullmatch(r"(?:b|ug|basement) ?([0-9]?)f?", text):
         return -float(basement[1] or 1)
     named = re.fullmatch(
-        r"(?:l|f|floor|level)? ?([0-9]{1,3})(?:f|st|nd|rd|th|\. ?og)?(?: floor)?", text
+        r"(?:(?:l|f|fl|floor|lvl|level)[ _]?)?([0-9]{1,3})(?:f|st|nd|rd|th|\. ?og)?(?: floor)?",
+        text,
     )
     floor = float(named[1]) if named else _meters(field)
     # `level` can as well head a signal's.

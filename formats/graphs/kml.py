@@ -5,10 +5,10 @@ from collections import defaultdict
 
 from formats.findings import Findings
 from formats.graph import Graph
-from formats.graphs.placing import Site, connect_sites
+from formats.graphs import sites
 from formats.graphs.xml import Walker, root_of
-from formats.numbers import to_number
 from formats.options import GraphOptions
+from formats.tables.objects import ObjectTable, Record
 
 
 class _Placemarks(Walker):
@@ -50,19 +50,15 @@ def recognizes(text: str) -> bool:
 
 
 def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Graph:
-    placemarks, sites = _Placemarks(label, findings), []
+    placemarks = _Placemarks(label, findings)
     placemarks.walk(text)
+    records: list[Record] = []
     for place, fields, point in placemarks.found:
         numbers = re.sub(r", +", ",", " ".join(point["coordinates"].split())).split(",")
-        try:
-            position = [*map(to_number, numbers)] if any(numbers) else []
-            if len(position) not in (0, 2, 3):
-                raise ValueError("expected one point, as longitude,latitude")
-        except ValueError as error:
-            findings.add_at(place, f"coordinates: {error}")
-            continue
         # In any other mode, KML puts the point on the ground whatever its third number.
-        if point["altitudeMode"].strip() not in ("absolute", "relativeToGround"):
-            position[2:] = [0.0] if position else []
-        sites.append(Site(place, tuple(position), {k: v.strip() for k, v in fields.items()}))
-    return connect_sites(sites, True, label, options, findings, "kml", {})
+        if point["altitudeMode"].strip() not in ("absolute", "relativeToGround") and numbers[1:]:
+            numbers[2:3] = ["0"]
+        named = {name: text.strip() for name, text in fields.items() if name != "point"}
+        records.append((place, {"point": ",".join(numbers), **named}))
+    table = ObjectTable(records, label, "topology", findings)
+    return sites.read(table, options, "kml", sites.first_column(table, on_globe=True))

@@ -2,6 +2,7 @@
 
 import re
 
+from formats.findings import FileReading
 from formats.graph import Graph, Node, link_nodes
 from formats.graphs.matrix_layout import WORDS, are_values, find_layout
 from formats.graphs.square import Entries, connect
@@ -94,7 +95,7 @@ def read(table: Table, options: GraphOptions) -> Graph:
     above = " ".join(table.text.split("\n", min(row.line for row in rows) - 1)[:-1])
     words = set(re.findall(r"[^\W\d_]+", above)) - set(re.findall(r"[^\W\d_]+", " ".join(names)))
     kind = kind_of(" ".join(sorted(words)))
-    findings.note(label, "matrix", {})
+    findings.note(FileReading(label, "matrix"))
     return connect(names, entries._replace(zeros=zeros), kind, label, options, findings)
 
 

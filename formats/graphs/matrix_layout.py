@@ -144,7 +144,8 @@ def _with_blank_diagonal(table: Table) -> MatrixLayout | None:
 def _is_size(fields: list[str], body: list[Row]) -> bool:
     """Whether a first line only says how large the matrix below it is."""
     size = len(body)
-    return fields in ([str(size)], [str(size)] * 2) and size > 2 and len(body[0].fields) == size
+    sizes = " ".join(fields).split()
+    return sizes in ([str(size)], [str(size)] * 2) and size > 2 and len(body[0].fields) == size
 
 
 def are_values(fields: list[str]) -> bool:

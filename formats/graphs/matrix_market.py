@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from formats.findings import Findings
+from formats.findings import FileReading, Findings
 from formats.graph import Graph, check_size
 from formats.graphs.square import Entries, connect
 from formats.graphs.weights import kind_of
@@ -41,7 +41,7 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
     pairs = list(zip(rows[kept].tolist(), others[kept].tolist(), strict=True))
     found = Entries(pairs, weights[kept].astype(float).tolist(), zeros=not dense)
     kind = kind_of(" ".join(re.findall(r"(?m)^%.*", text[:10_000])[1:]))
-    findings.note(label, "matrix-market", {})
+    findings.note(FileReading(label, "matrix-market"))
     return connect([str(at + 1) for at in range(size)], found, kind, label, options, findings)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from formats.findings import Findings
+from formats.findings import FileReading, Findings
 from formats.graph import Graph, make_graph, warn_of_one_way
 from formats.names import Indexes, in_natural_order, shape
 from formats.options import GraphOptions
@@ -57,7 +57,7 @@ def from_lists(lists: Mapping[str, Sequence[str]], label: str, findings: Finding
     indexes = Indexes(cells)
     pairs = [(indexes[cell], indexes[name]) for cell, names in lists.items() for name in names]
     warn_of_one_way(cells, pairs, label, findings)
-    findings.note(label, "neighbors", {})
+    findings.note(FileReading(label, "neighbors"))
     return make_graph(cells, pairs, None, label, findings)
 
 

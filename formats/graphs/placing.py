@@ -1,101 +1,94 @@
 """From sites with positions to a graph, whichever format they came in."""
 
 import math
-import re
 from collections import Counter
-from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from formats.findings import Findings
-from formats.graph import Graph, Position, check_size, make_graph
+from formats.graph import Graph, check_size, make_graph
 from formats.graphs.heights import read_heights
-from formats.graphs.where import keep_where
-from formats.numbers import to_number
+from formats.graphs.site_names import read_names, warn_of_stations
 from formats.options import GraphOptions
 from formats.proximity import close_pairs
-from formats.tables.table import find_column, heading
+from formats.tables.records import Records
 from wire.names import listing
 
 EARTH_RADIUS_M = 6_371_008.8
 
-_THING = "cell|site|node|ap|station"
-_IDS = rf"({_THING}|object|f|o|u)?id|{_THING}|bssid"
-_NAMES = rf"({_THING})?(name|code)|label"
-_KIND = rf"({_THING}|device|dev|equipment)?(type|typ|role|kind|class|mode|category)|folder|device"
-_POWER = r"(tx|transmit)(power|pwr)?(dbm|mw|default)*|(power|eirp|erp)(dbm|m?w)?"
-_STATION = r"sta|stations?|clients?|ues?|users?|terminals?|cpes?|laptops?|phones?|mobiles?"
+# x and y, or longitude and latitude, and perhaps a height. It is empty where there is none.
+Point = tuple[float, ...]
 
-
-class Site(NamedTuple):
-    """`position` is x and y, or longitude and latitude, and perhaps a height. It may be empty."""
-
-    place: str
-    position: tuple[float, ...]
-    fields: Mapping[str, str]
+_IGNORE = ", and topology.ignore ends this warning"
+_ADVICE = {
+    "unit": "lengths are in meters unless a heading names another unit, as `x (ft)` does",
+    "position": "topology.columns says which columns hold the position",
+    "map": "its sites are laid over each other; topology.where: {{{}: ...}} keeps those of one",
+    "floor": "topology.columns: {{floor: {}}} takes it, if it numbers the floors",
+    "height": "topology.columns: {{z: {}}} takes it, if it is the antennas' height",
+    "id": "the sites are numbered instead; topology.columns: {{name: {}}} names them by it",
+    "channel": "`policy: {{name: fixed, channels: FILE}}` plays the file's plan",
+    "width": "all channels have one width, which physical.bandwidth_mhz sets",
+    "power": "physical.tx_dbm sets the powers",
+    "load": "each cell has one station, whose load traffic.load sets",
+}
 
 
 def connect_sites(
-    sites: list[Site],
-    on_globe: bool,
-    label: str,
-    options: GraphOptions,
-    findings: Findings,
-    form: str,
-    columns: dict[str, str],
+    records: Records, points: list[Point], on_globe: bool, options: GraphOptions, form: str
 ) -> Graph:
-    """`form` and `columns` say how the file was read so far."""
-    titles = list(dict.fromkeys(title for site in sites for title in site.fields))
-    sites = keep_where(sites, titles, lambda s, at: s.fields.get(titles[at], ""), options, findings)
-    sites = _with_positions(sites, on_globe, label, findings)
-    check_size(len(sites), 0, label, findings)
+    """`points` has one for each of the records."""
+    findings, label = records.findings, records.label
+    points = _with_positions(records, points, on_globe)
+    check_size(len(points), 0, label, findings)
     with findings.all_or_nothing():
         bounds = (("longitude", 180), ("latitude", 90)) if on_globe else (("x", 1e12), ("y", 1e12))
-        for site in sites:
-            for value, (what, most) in zip(site.position, (*bounds, ("z", 1e12)), strict=False):
+        for row, point in zip(records.rows, points, strict=True):
+            for value, (what, most) in zip(point, (*bounds, ("z", 1e12)), strict=False):
                 if abs(value) > most:
                     cause = f"{what} {value:g} is out of range, -{most:g} to {most:g}"
-                    findings.add_at(site.place, cause)
+                    findings.add_at(records.table.place(row), cause)
         if options.range_m is None and not options.for_radio:
-            findings.add(
-                ("topology",),
-                "a site list needs `range_m`: the reach of interference; or add `physical: {}`",
-            )
-        rows = [(site.place, site.fields) for site in sites]
-        heights, of_heights = read_heights(rows, titles, label, options, findings)
-        if heights is None and (options.columns or {}).get("z") != "none":
-            heights = _own_heights(sites, label, findings)
-        sites = [
-            site._replace(position=(*site.position[:2], height))
-            for site, height in zip(sites, heights or [0.0] * len(sites), strict=True)
-        ]
-        sites, names, title = _named(sites, titles, label, options, findings)
-    _warn_of_stations(sites, names, titles, label, options, findings)
-    spots = Counter(site.position for site in sites)
-    if shared := [name for name, s in zip(names, sites, strict=True) if spots[s.position] > 1]:
-        at_zero = (
-            " (some at 0,0)" if any(n > 1 and not any(p[:2]) for p, n in spots.items()) else ""
-        )
+            cause = "a site list needs `range_m`: the reach of interference; or add `physical: {}`"
+            findings.add(("topology",), cause)
+        heights, floors = read_heights(records, [point[2:] for point in points], options)
+        names = read_names(records, [point[:2] for point in points], options)
+    warn_of_stations(records, [*names])
+    places = np.array([(*points[at][:2], heights[at]) for at in names.values()])
+    spots = Counter(map(tuple, places.tolist()))
+    if shared := [n for n, at in zip(names, places.tolist(), strict=True) if spots[tuple(at)] > 1]:
+        at_zero = " (some at 0,0)" * any(n > 1 and not any(p[:2]) for p, n in spots.items())
         cause = f"{len(shared):,} rows repeat the same position{at_zero}, and each is a cell"
         findings.warn_at(label, f"{cause}: {listing(shared)}; topology.where can keep fewer")
-    findings.note(label, form, {"name": title, **columns, **of_heights})
-    points = np.array([site.position for site in sites])
-    flat = _flattened(points) if on_globe else points[:, :2]
+    records.account(form, _advice(records, on_globe, options))
+    flat = _flattened(places) if on_globe else places[:, :2]
+    pairs, widths = [], np.cos(np.radians(places[:, 1]))
     if not options.for_radio:
-        pairs = _pairs(points, on_globe, options.range_m or 0.0, label, findings)
-    else:
-        pairs, widths = [], np.cos(np.radians(points[:, 1]))
-        for unused in (t for t in titles if re.fullmatch(_POWER, heading(t))):
-            findings.warn_at(label, f"its column {unused} is not used; physical.tx_dbm sets powers")
-        if on_globe and widths.max() > 1.1 * widths.min():
-            cause = "the sites span so many latitudes that east-west distances are over 5% off"
-            findings.warn_at(label, f"{cause}; topology.where can keep one region")
-    graph = make_graph(names, pairs, [(x, y) for x, y in flat.round(3).tolist()], label, findings)
-    return replace(graph, heights=tuple(points[:, 2].tolist()))
+        pairs = _pairs(places, on_globe, options.range_m or 0.0, label, findings)
+    elif on_globe and widths.max() > 1.1 * widths.min():
+        cause = "the sites span so many latitudes that east-west distances are over 5% off"
+        findings.warn_at(label, f"{cause}; topology.where can keep one region")
+    graph = make_graph(
+        [*names], pairs, [(x, y) for x, y in flat.round(3).tolist()], label, findings
+    )
+    storeys = floors and tuple(floors[at] for at in names.values())
+    return replace(graph, heights=tuple(places[:, 2].tolist()), floors=storeys or None)
+
+
+def _advice(records: Records, on_globe: bool, options: GraphOptions) -> dict[str, str]:
+    """Of a column that the user has chosen, or that cannot matter, nothing is said."""
+    given = options.columns or {}
+    settled = {
+        "position": not {"x", "y", "latitude", "longitude", "position"}.isdisjoint(given),
+        "map": on_globe,
+        "floor": "floor" in given or "z" in given,
+        "height": "z" in given,
+        "id": "name" in given or records.has("name"),
+    }
+    return {kind: text + _IGNORE for kind, text in _ADVICE.items() if not settled.get(kind)}
 
 
 def _pairs(
@@ -123,112 +116,23 @@ def _flattened(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return EARTH_RADIUS_M * angles
 
 
-def _with_positions(
-    sites: list[Site], on_globe: bool, label: str, findings: Findings
-) -> list[Site]:
+def _with_positions(records: Records, points: list[Point], on_globe: bool) -> list[Point]:
     """Exports put what has no position at 0,0. That is told by how far away the others are."""
 
-    def rows(some: list[Site]) -> tuple[str, str]:
-        places = [site.place.removeprefix(label).strip(": ") for site in some]
-        return f"{len(some):,} row{'s' * (len(some) > 1)}", listing(places)
+    def warn(text: str, marks: list[bool]) -> None:
+        found = (records.table.place(row) for row in compress(records.rows, marks))
+        if places := [place.removeprefix(records.label).strip(": ") for place in found]:
+            rows = f"{len(places):,} row{'s' * (len(places) > 1)}"
+            records.findings.warn_at(records.label, text.format(rows, listing(places)))
 
-    if unplaced := [site for site in sites if not site.position]:
-        findings.warn_at(label, "skipped {} without a position, at {}".format(*rows(unplaced)))
-    sites = [site for site in sites if site.position]
-    zeros = [site for site in sites if not any(site.position[:2])]
-    others = [site for site in sites if any(site.position[:2])]
-    if not zeros or not others:
-        return sites
-    if min(math.hypot(*site.position[:2]) for site in others) > (1 if on_globe else 1e5):
-        findings.warn_at(label, "skipped {} at 0,0 as without a position: {}".format(*rows(zeros)))
-        return others
-    if on_globe:
-        findings.warn_at(label, "kept {} at 0,0, since others lie near: {}".format(*rows(zeros)))
-    return sites
-
-
-def _own_heights(sites: list[Site], label: str, findings: Findings) -> list[float] | None:
-    heights = [site.position[2] for site in sites if site.position[2:]]
-    if any(heights) and len(heights) < len(sites):
-        findings.warn_at(label, "only some points have a height, so heights were left out")
-    return heights if len(heights) == len(sites) else None
-
-
-def _named(
-    sites: list[Site], titles: list[str], label: str, options: GraphOptions, findings: Findings
-) -> tuple[list[Site], list[str], str]:
-    """From the first column of ids or names that tells all sites apart, or else 1 to n."""
-    numbered = sites, [str(at + 1) for at in range(len(sites))], ""
-    wanted = (options.columns or {}).get("name")
-    if wanted == "none":
-        return numbered
-    columns = [t for pattern in (_IDS, _NAMES) for t in titles if re.fullmatch(pattern, heading(t))]
-    if wanted:
-        columns = [titles[find_column(wanted, titles, ("topology", "columns"), findings)]]
-    names = {title: [site.fields.get(title, "").strip() for site in sites] for title in columns}
-    for title in sorted(columns, key=lambda title: heading(title).endswith("code")):
-        if len(set(names[title]) - {""}) == len(sites):
-            return sites, names[title], title
-    for title in columns:
-        first: dict[str, Site] = {}
-        both = zip(names[title], sites, strict=True)
-        if all(n and first.setdefault(n, s).position[:2] == s.position[:2] for n, s in both):
-            merged = f"{len(sites):,} rows were merged into {len(first):,} sites"
-            findings.warn_at(label, f"{merged}, since they repeat both {title} and the position")
-            return list(first.values()), list(first), title
-    if not (columns := [t for t in columns if wanted or not heading(t).endswith("code")]):
-        return numbered
-    remedy = "topology.columns: {name: none} numbers the sites"
-    # In a published data set, with its many columns, a name is a description and may recur.
-    if not wanted and len(titles) > 4:
-        findings.warn_at(label, f"{columns[0]} does not tell the sites apart, so they are numbered")
-        return numbered
-    seen: dict[str, Site] = {}
-    for name, site in zip(names[columns[0]], sites, strict=True):
-        if not name:
-            findings.add_at(site.place, f"{columns[0]} is empty; {remedy}")
-        elif seen.setdefault(name, site) is not site:
-            cause = f"duplicate cell {name!r}, first at {seen[name].place}"
-            findings.add_at(site.place, f"{cause}; {remedy}")
-    return numbered
-
-
-def _warn_of_stations(
-    sites: list[Site],
-    names: list[str],
-    titles: list[str],
-    label: str,
-    options: GraphOptions,
-    findings: Findings,
-) -> None:
-    def mixes(words: list[str]) -> bool:
-        return len({bool(re.fullmatch(_STATION, word)) for word in words}) == 2
-
-    chosen = {*map(heading, options.where or ())}
-    cause = "stations may be mixed with access points, and every row is a cell"
-    for title in titles:
-        if heading(title) in chosen or not re.fullmatch(rf"{_KIND}|isap", heading(title)):
-            continue
-        kinds = list(dict.fromkeys(site.fields.get(title, "") for site in sites))
-        coded = 1 < len(kinds) < 5 and all(re.fullmatch(r"(?i)\d|true|false", k) for k in kinds)
-        if coded or mixes([*map(heading, kinds)]) or ("AP" in kinds and len(kinds) > 1):
-            remedy = f"topology.where: {{{title}: ...}} keeps one kind"
-            findings.warn_at(label, f"{cause}: {title} is {listing(kinds)}; {remedy}")
-            return
-    stems = [re.split(r"[\W\d_]", name.lower())[0] for name in names]
-    if "ap" in stems and mixes(stems):
-        findings.warn_at(label, f"by their names, {cause}; topology.where can keep fewer")
-
-
-def position_in(fields: Mapping[str, Any]) -> Position | None:
-    """A graph node's position, if its attributes hold one. It serves only for drawing."""
-    found = dict(fields)
-    for group in ("graphics", "properties", "location"):
-        found |= found[group] if isinstance(found.get(group), dict) else {}
-    found = {key.lower(): value for key, value in found.items()}
-    pairs = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("x", "y"))
-    for point in (*([found.get(key) for key in pair] for pair in pairs), found.get("pos")):
-        if isinstance(point, list) and len(point) == 2 and None not in point:
-            with suppress(ValueError):
-                return to_number(point[0]), to_number(point[1])
-    return None
+    kept = [bool(point) for point in points]
+    warn("skipped {} without a position, at {}", [not point for point in points])
+    zeros = [bool(point) and not any(point[:2]) for point in points]
+    nearest = min((math.hypot(*point[:2]) for point in points if any(point[:2])), default=0)
+    if nearest > (1 if on_globe else 1e5):
+        warn("skipped {} at 0,0 as without a position: {}", zeros)
+        kept = [any(point[:2]) for point in points]
+    elif on_globe and nearest:
+        warn("kept {} at 0,0, since others lie near: {}", zeros)
+    records.rows = [*compress(records.rows, kept)]
+    return [*compress(points, kept)]

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from formats.headings import heading
 from formats.numbers import to_number
-from formats.tables.table import heading
 
-_NUMBER = r"([-+\u2212]?\d{1,20}(?:\.\d{0,30})?(?:[eE][-+]?\d{1,3})?)"
+_NUMBER = r"([-+\u2212]?\d{1,20}(?:\.\d{0,60})?(?:[eE][-+]?\d{1,3})?)"
 _WKT = re.compile(
     rf"(?i)(?:SRID=\d+;)?(?:MULTI)?POINT ?Z? ?\(+ *{_NUMBER} +{_NUMBER}(?: +{_NUMBER})? *\)+"
 )

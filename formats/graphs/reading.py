@@ -40,14 +40,12 @@ _OF_TEXT = {
     "tossim": tossim,
 }
 # A user who names the one may mean any of the others.
-_KIN = {"sites": ("json", "kml"), "matrix": ("matrix-market",), "edges": ("k7", "tossim")}
-_SITES, _LINKS = ("sites", "json", "kml"), ("edges", "k7", "tossim")
+_KIN = {"sites": ("json", "kml"), "matrix": ("matrix-market",), "edges": ("k7", "tossim", "json")}
+_BOTH, _SITES, _LINKS = ("json", "graphml", "gml"), ("sites", "kml"), ("edges", "k7", "tossim")
 _WEIGHED = (*_LINKS, "matrix", "matrix-market")
 _USED_BY = {
-    "range_m": (_SITES, "a site list"),
-    "floor_m": (_SITES, "a site list"),
-    "columns": (_SITES + _LINKS, "a site list or a table of links"),
-    "where": (_SITES + _LINKS, "a site list or a table of links"),
+    **dict.fromkeys(("range_m", "floor_m"), (_SITES, "a site list")),
+    **dict.fromkeys(("columns", "where", "ignore"), (_SITES + _LINKS, "a list of sites or links")),
     "threshold": ((*_WEIGHED, "cost259"), "a matrix, a table of links or a COST 259 file"),
     "below": (_WEIGHED, "a matrix or a table of links"),
 }
@@ -65,13 +63,17 @@ def read_graph(content: Content, options: GraphOptions, findings: Findings) -> G
     if form in _OF_TEXT:
         _check_unused(options, form, findings)
         options = replace(options, keeps_levels=options.for_radio and form in _WEIGHED)
-        graph: Graph = _OF_TEXT[form].read(text, label, options, findings)
-        return graph
-    if not form:
-        unsupported.refuse_if_known(text, label, findings)
-    _refuse_if_too_long(text, label, options, findings)
-    content = k7.table_of(content) if found == "k7" else content
-    table, form, options = _open(content, form, options, findings)
+        read: Graph | Table = _OF_TEXT[form].read(text, label, options, findings)
+        if isinstance(read, Graph):
+            return read
+        table, form = read, None if options.format == "json" else options.format
+        form, options = _sites_or(form, table, options), replace(options, header=True)
+    else:
+        if not form:
+            unsupported.refuse_if_known(text, label, findings)
+        _refuse_if_too_long(text, label, options, findings)
+        content = k7.table_of(content) if found == "k7" else content
+        table, form, options = _open(content, form, options, findings)
     options = replace(options, keeps_levels=options.for_radio and form != "sites")
     if form is None and matrix.recognizes(table, options):
         form = "matrix"
@@ -96,21 +98,28 @@ def _of_text(content: Content) -> str | None:
     return "neighbors" if is_lists else found
 
 
+def _sites_or(form: str | None, table: Table, options: GraphOptions) -> str | None:
+    of_links = options.weighs or not _LINK_ROLES.isdisjoint(options.columns or ())
+    if form is None and (options.range_m is not None or (options.columns and not of_links)):
+        return "sites"
+    if form or of_links or not (header := sites.find_header(table, options)):
+        return form
+    if not edge_layout(table, options).is_headed:
+        return "sites"
+    if not header.is_loose:
+        cause = "it has both positions and the two ends of links"
+        table.findings.fail_at(table.label, f"{cause}; set topology.format to sites or edges")
+    return None
+
+
 def _open(
     content: Content, form: str | None, options: GraphOptions, findings: Findings
 ) -> tuple[Table, str | None, GraphOptions]:
     """The table without its row numbers. Whether it lists sites must be known for that."""
     text = _without_python(content.text)
     table = open_table(content._replace(text=text), "topology", options, findings)
-    of_links = options.weighs or not _LINK_ROLES.isdisjoint(options.columns or ())
-    if form is None and (options.range_m is not None or (options.columns and not of_links)):
-        form = "sites"
-    elif form is None and not of_links and sites.recognizes(table, options):
-        if edge_layout(table, options).is_headed:
-            cause = "it has both positions and the two ends of links"
-            findings.fail_at(table.label, f"{cause}; set topology.format to sites or edges")
-        form = "sites"
-    if form == "sites" and not sites.recognizes(table, options):
+    form = _sites_or(form, table, options)
+    if form == "sites" and not sites.find_header(table, options):
         # numpy writes its header as a comment.
         text = re.sub(r"\A\s*# ?", "", content.text)
         table = open_table(content._replace(text=text), "topology", options, findings)
@@ -141,7 +150,7 @@ def _without_python(text: str) -> str:
 
 def _check_unused(options: GraphOptions, form: str, findings: Findings) -> None:
     for name, (forms, what) in _USED_BY.items():
-        if getattr(options, name) is not None and form not in forms:
+        if getattr(options, name) is not None and form not in (*forms, *_BOTH):
             findings.add(
                 ("topology", name), f"applies only to {what}; this file's format is {form}"
             )

@@ -4,35 +4,36 @@ import re
 from typing import Any, NamedTuple
 
 from formats.graph import Graph, check_size
-from formats.graphs.heights import meters_in
-from formats.graphs.placing import Site, connect_sites
+from formats.graphs.placing import Point, connect_sites
 from formats.graphs.points import find_layout, is_point, read_point
+from formats.headings import PIXELS, heading, is_coordinate, kind_of_column, length_unit, words
 from formats.options import GraphOptions
 from formats.tables.headers import without_units
-from formats.tables.table import Row, Table, heading
+from formats.tables.records import Records
+from formats.tables.table import Row, Table, field_of, looks_numeric
 from formats.tables.totals import without_summary_rows
 from wire.names import listing
 
-_ANGLE = r"(gps|wgs84|site|cell|ap|geo|decimal)?({})(deg|degrees?|dd|wgs84|decimal|[ne])?"
-_LENGTH = (
-    r"(pos|position|coord|site|point|utm)?({})(coord|coordinate|pos)?(m|meters|metres|ft|feet|km)?"
-)
 _ROLES = {
-    "latitude": _ANGLE.format("lat|latitude?|latitudine|breite|breitengrad"),
-    "longitude": _ANGLE.format("lon|long|lng|longitude?|longitudine|länge|längengrad"),
-    "x": _LENGTH.format("x|easting"),
-    "y": _LENGTH.format("y|northing"),
+    "latitude": "(lat|latitude?|latitudine|breite|breitengrad)[n]?",
+    "longitude": "(lon|long|lng|longitude?|longitudine|länge|längengrad)[e]?",
+    "x": "x|easting",
+    "y": "y|northing",
 }
 
 
 class Header(NamedTuple):
-    """`x` and `y` are the same where one column holds the whole position."""
+    """`x` and `y` are the same where one column holds the whole position.
+
+    It `is_loose` if their headings say more, as `tx_lat` does.
+    """
 
     rows: int
     titles: list[str]
     x: int
     y: int
     on_globe: bool
+    is_loose: bool = False
 
 
 def find_header(table: Table, options: GraphOptions) -> Header | None:
@@ -41,18 +42,44 @@ def find_header(table: Table, options: GraphOptions) -> Header | None:
     pairs = [pair for pair in pairs if given.keys() & set(pair)] or pairs
     for x, y in pairs:
         if all(re.fullmatch(r"[1-9][0-9]?", given.get(role, "")) for role in (x, y)):
-            numbers = [str(at + 1) for at in range(max(table.width, int(given[x]), int(given[y])))]
-            return Header(
-                bool(options.header), numbers, int(given[x]) - 1, int(given[y]) - 1, x != "x"
-            )
-    for at, row in enumerate(table.rows[:20] if "position" not in given else ()):
-        titles = [heading(field) for field in row.fields]
-        for pair in pairs:
-            patterns = (re.escape(heading(given[r])) if r in given else _ROLES[r] for r in pair)
-            xs, ys = ([n for n, t in enumerate(titles) if re.fullmatch(p, t)] for p in patterns)
-            if xs and ys:
-                return Header(at + 1, row.fields, xs[0], ys[0], pair[0] != "x")
-    return None if given.keys() & {*_ROLES} else _find_point_column(table, given.get("position"))
+            return _numbered(table, int(given[x]) - 1, int(given[y]) - 1, x != "x", options.header)
+    for is_loose in (False, True) if "position" not in given else ():
+        for at, row in enumerate(table.rows[:20]):
+            for pair in pairs:
+                xs, ys = (_columns_of(role, row.fields, given.get(role), is_loose) for role in pair)
+                if xs and ys and xs[0] != ys[0]:
+                    return Header(at + 1, row.fields, xs[0], ys[0], pair[0] != "x", is_loose)
+        if not given.keys() & {*_ROLES} and (found := _find_point_column(table, None)):
+            return found
+    return _find_point_column(table, given["position"]) if "position" in given else None
+
+
+def first_column(table: Table, on_globe: bool) -> Header:
+    """For formats that give each record a point, east before north."""
+    return Header(1, table.rows[0].fields, 0, 0, on_globe)
+
+
+def _numbered(table: Table, x: int, y: int, on_globe: bool, is_headed: bool | None) -> Header:
+    if is_headed is None:
+        is_headed = not any(looks_numeric(field_of(table.rows[0], at)) for at in (x, y))
+    columns = range(max(table.width, x + 1, y + 1))
+    titles = [field_of(table.rows[0], at) if is_headed else "" for at in columns]
+    return Header(is_headed, titles, x, y, on_globe)
+
+
+def _columns_of(role: str, titles: list[str], wanted: str | None, is_loose: bool) -> list[int]:
+    """Those whose unit is a length come first, and those in pixels last."""
+
+    def fits(title: str) -> bool:
+        if wanted:
+            return heading(title) == heading(wanted)
+        if is_loose:
+            is_named = re.search(rf"\b({_ROLES[role]})\b", words(title))
+            return bool(is_named) and kind_of_column(title) in ("position", None)
+        return is_coordinate(title, _ROLES[role])
+
+    units = {at: length_unit(title) for at, title in enumerate(titles[:500]) if fits(title)}
+    return sorted(units, key=lambda at: (units[at] is PIXELS, units[at] is None))
 
 
 def _find_point_column(table: Table, wanted: str | None) -> Header | None:
@@ -67,13 +94,12 @@ def _find_point_column(table: Table, wanted: str | None) -> Header | None:
     return None
 
 
-def recognizes(table: Table, options: GraphOptions) -> bool:
-    return find_header(table, options) is not None
-
-
-def read(table: Table, options: GraphOptions) -> Graph:
-    findings, header = table.findings, find_header(table, options)
-    if header is None:
+def read(
+    table: Table, options: GraphOptions, form: str = "sites", header: Header | None = None
+) -> Graph:
+    """A format that fixes where the position stands gives the `header`."""
+    findings, is_fixed = table.findings, header is not None
+    if not (header := header or find_header(table, options)):
         top = next(row for row in table.rows if len(row.fields) >= table.width)
         findings.fail_at(
             table.place(top),
@@ -81,50 +107,68 @@ def read(table: Table, options: GraphOptions) -> Graph:
             f"{listing(top.fields)}; give their headings or numbers in topology.columns",
         )
     table.skip(table.rows[: max(0, header.rows - 1)])
-    rows, titles = table.rows[header.rows :], header.titles
-    if not rows:
+    if not (rows := table.rows[header.rows :]):
         findings.fail_at(table.label, "it has a header and no rows")
-    rows = without_summary_rows(table, without_units(table, rows))
-    if not options.where:
-        check_size(len(rows), 0, table.label, findings)
-    rows = [Row(row.line, [*row.fields, *[""] * (len(titles) - len(row.fields))]) for row in rows]
-    sites = _read_sites(table, rows, header)
-    if header.x != header.y:
-        roles = ("longitude", "latitude") if header.on_globe else ("x", "y")
-        columns = dict(zip(roles, (titles[header.x], titles[header.y]), strict=True))
-        return connect_sites(
-            sites, header.on_globe, table.label, options, findings, "sites", columns
-        )
-    title, fields = titles[header.x], [row.fields[header.x] for row in rows]
-    on_globe, latitude_first, guess = find_layout(title, fields, [site.position for site in sites])
-    if guess:
-        remedy = "a heading such as `lat,lon`, `lon,lat` or `x,y` settles it"
-        findings.warn_at(table.label, f"{title} was read as {guess}; {remedy}")
-    if latitude_first:
-        sites = [s._replace(position=(*s.position[1::-1], *s.position[2:])) for s in sites]
-    columns = {"position": title}
-    return connect_sites(sites, on_globe, table.label, options, findings, "sites", columns)
+    if not is_fixed:
+        rows = without_summary_rows(table, without_units(table, rows))
+    records = Records(table, header.titles, rows)
+    records.settle(records.find(title, "ignore") for title in options.ignore or ())
+    records.keep(options.where)
+    check_size(len(records.rows), 0, table.label, findings)
+    points, on_globe = _read_points(records, header), header.on_globe
+    if header.x == header.y and not is_fixed:
+        title = records.title(header.x)
+        on_globe, latitude_first, guess = find_layout(title, records.column(header.x), points)
+        if guess:
+            remedy = "a heading such as `lat,lon`, `lon,lat` or `x,y` settles it"
+            findings.warn_at(table.label, f"{title} was read as {guess}; {remedy}")
+        if latitude_first:
+            points = [(*point[1::-1], *point[2:]) for point in points]
+    if not on_globe:
+        points = _in_meters(records, points, header)
+    for at in (header.x, header.y):
+        records.note_unit(at, "degrees" if on_globe else "m, assumed")
+    return connect_sites(records, points, on_globe, options, form)
 
 
-def _read_sites(table: Table, rows: list[Row], header: Header) -> list[Site]:
-    width, sites = len(header.titles), []
-    unit = 1.0 if header.on_globe else meters_in(header.titles[header.x])
-    if header.x != header.y:
-        coordinates = (row.fields[at] for row in rows for at in (header.x, header.y))
+def _read_points(records: Records, header: Header) -> list[Point]:
+    table, width, points = records.table, len(header.titles), []
+    if header.x == header.y:
+        records.take("position", header.x)
+    else:
+        records.take("longitude" if header.on_globe else "x", header.x)
+        records.take("latitude" if header.on_globe else "y", header.y)
+        coordinates = records.column(header.x) + records.column(header.y)
         table.settle_decimal(coordinates, thousands=not header.on_globe)
+
+    def point(row: Row) -> Point:
+        x, y = field_of(row, header.x), field_of(row, header.y)
+        if len(row.fields) > width and table.separator in ", ":
+            raise ValueError(
+                f"has {len(row.fields)} fields for {width} columns; is a quote missing?"
+            )
+        if header.x == header.y:
+            return read_point(x)
+        return (table.number(x), table.number(y)) if x or y else ()
+
     with table.findings.all_or_nothing():
-        for row in rows:
-            place, x, y = table.place(row), row.fields[header.x], row.fields[header.y]
+        for row in records.rows:
             try:
-                if len(row.fields) > width and table.separator in ", ":
-                    count = f"{len(row.fields)} fields for {width} columns"
-                    raise ValueError(f"has {count}; is a quote missing?")
-                if header.x == header.y:
-                    position = read_point(x)
-                else:
-                    position = (unit * table.number(x), unit * table.number(y)) if x or y else ()
-                fields = dict(zip(header.titles, row.fields, strict=False))
-                sites.append(Site(place, position, fields))
+                points.append(point(row))
             except ValueError as error:
-                table.findings.add_at(place, f"position: {error}")
-    return sites
+                table.findings.add_at(table.place(row), f"position: {error}")
+    return points
+
+
+def _in_meters(records: Records, points: list[Point], header: Header) -> list[Point]:
+    if length_unit(header.titles[header.x]) is PIXELS:
+        cause = f"{header.titles[header.x]} is in pixels, which were taken as meters"
+        records.findings.warn_at(records.label, f"{cause}; name others in topology.columns")
+    xs, ys = (records.factors(at, length_unit) for at in (header.x, header.y))
+    # In `x, y (ft)` the one unit is meant for both.
+    if not length_unit(header.titles[header.y]) and set(ys) == {1}:
+        ys = xs
+    elif not length_unit(header.titles[header.x]) and set(xs) == {1}:
+        xs = ys
+    rows = zip(points, xs, ys, strict=True)
+    return [tuple(v * f for v, f in zip(point, (x, y, x), strict=False)) for point, x, y in rows]

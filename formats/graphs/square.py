@@ -30,7 +30,8 @@ def connect(
     findings: Findings,
 ) -> Graph:
     if options.keeps_levels:
-        levels = {pair: level for pair, level in zip(*entries[:2], strict=True) if level}
+        hears = Judge(entries.weights, kind, label, options, findings).hears
+        levels = {pair: level for pair, level in zip(*entries[:2], strict=True) if hears(level)}
         return replace(make_graph(names, [], None, label, findings), levels=Levels(levels, kind))
     if not options.weighs:
         _check_needs_no_key(len(names), entries, kind, label, findings)

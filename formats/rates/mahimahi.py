@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from formats.findings import FileReading
 from formats.options import RateOptions
 from formats.rates.times import slot_count
 from formats.rates.traces import Trace
@@ -58,7 +59,7 @@ def read(table: Table, options: RateOptions) -> Trace:
     # A stamp marks the end of its millisecond.
     which = (np.ceil(stamps * float(slots) / length).astype(int) - 1).clip(0, slots - 1)
     rates = np.bincount(which, minlength=slots) * (_PACKET_BITS / 1000 * slots / length)
-    findings.note(table.label, "mahimahi", {})
+    findings.note(FileReading(table.label, "mahimahi"))
     return Trace(None, tuple(rates.tolist()))
 
 

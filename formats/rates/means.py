@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from formats.findings import suggest
 from formats.graph import Graph, in_cell_order
+from formats.headings import heading
 from formats.options import RateOptions
-from formats.rates.traces import Check
+from formats.rates.columns import ADVICE, Check, chosen, order_of, read_values, without_others
 from formats.tables.first_column import CORNER, drop_row_numbers, has_row_names
 from formats.tables.headers import means_header, skip_title
-from formats.tables.table import Row, Table, counts_up, field_of, heading, looks_numeric
+from formats.tables.records import Records
+from formats.tables.table import Row, Table, counts_up, field_of, looks_numeric
 from formats.tables.totals import columns_of_values, without_summary_rows
 from wire.names import listing
 
@@ -17,31 +19,30 @@ from wire.names import listing
 class ValueTable(NamedTuple):
     """`rows` are in the order of the cells."""
 
-    titles: list[str] | None
+    titles: list[str]
     rows: list[list[float]]
 
 
-class Grid(NamedTuple):
-    """The rows in the order of the cells, without their names."""
-
-    titles: list[str] | None
-    rows: list[Row]
-    width: int
-    was_named: bool
-
-
 def read(table: Table, graph: Graph, options: RateOptions, check: Check) -> ValueTable:
-    titles, rows = split_header(table, graph, options)
-    rows = [_respelled(row, graph) for row in without_summary_rows(table, rows, graph.indexes)]
-    _check_not_decimal_commas(table, titles, rows, graph, options)
-    grid = by_cell(table, titles, rows, graph, options)
-    columns = list(range(grid.width))
-    if grid.titles:
-        columns = columns_of_values(table, grid.titles, grid.rows, columns)
-    return values(table, grid, columns, check)
+    titles, rows = _split_header(table, graph, options)
+    if options.format != "plain":
+        rows = [_respelled(row, graph) for row in without_summary_rows(table, rows, graph.indexes)]
+        _check_not_decimal_commas(table, titles, rows, graph, options)
+    records = _by_cell(table, titles, rows, graph, options)
+    if columns := chosen(records, options):
+        records.settle(records.free())
+    elif options.format == "plain":
+        columns = records.free()
+    else:
+        columns = without_others(records, columns_of_values(records, records.free()), options)
+    order = order_of([records.titles[at] for at in columns], options, table.label, table.findings)
+    records.take("channels", *(columns := [columns[at] for at in order]))
+    values = read_values(records, columns, options, check)
+    records.account("a table with a row a cell", ADVICE)
+    return ValueTable([records.titles[at] for at in columns], values)
 
 
-def split_header(
+def _split_header(
     table: Table, graph: Graph, options: RateOptions
 ) -> tuple[list[str] | None, list[Row]]:
     skip_title(table)
@@ -61,9 +62,9 @@ def split_header(
     return titles, rows
 
 
-def by_cell(
+def _by_cell(
     table: Table, titles: list[str] | None, rows: list[Row], graph: Graph, options: RateOptions
-) -> Grid:
+) -> Records:
     named = options.row_names
     if named is None:
         named = has_row_names(table, titles, rows, graph, options.count)
@@ -76,7 +77,7 @@ def by_cell(
         )
         table.findings.fail_at(table.place(table.rows[0]), cause)
     if named:
-        rows = [Row(row.line, row.fields[1:]) for row in _in_cell_order(table, rows, graph)]
+        rows = _in_cell_order(table, rows, graph)
     elif len(rows) != len(graph.cells):
         hint = "; if the first is a header, set channels.header: true"
         cause = f"has {len(rows):,} rows, but there are {len(graph.cells):,} cells"
@@ -84,17 +85,12 @@ def by_cell(
         table.findings.fail_at(table.label, cause + hint * one_over)
     else:
         rows = in_cell_order(rows, graph, table.label, table.findings)
-    return Grid(titles[-width:] if titles and len(titles) >= width else None, rows, width, named)
-
-
-def values(table: Table, grid: Grid, columns: list[int], check: Check) -> ValueTable:
-    titles = grid.titles and [grid.titles[at] for at in columns]
-    used = {
-        "name": "1" if grid.was_named else "",
-        "channels": listing(titles or (), 12) or f"{1 + grid.was_named} on",
-    }
-    table.findings.note(table.label, "a table with a row a cell", used)
-    return ValueTable(titles, table.numbers(grid.rows, columns, grid.width, check))
+    own = titles[-width:] if titles and len(titles) >= width else [""] * width
+    corner = titles[0] if titles and len(titles) > width else ""
+    records = Records(table, [corner] * named + own, rows)
+    if named:
+        records.take("name", 0)
+    return records
 
 
 def _put_names_first(table: Table, graph: Graph) -> None:

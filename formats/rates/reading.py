@@ -1,4 +1,4 @@
-"""Finds the format of a file of rates, and hands it to that format's reader."""
+"""Finds a trace's format, and hands it to that format's reader."""
 
 import re
 from dataclasses import replace
@@ -6,37 +6,30 @@ from dataclasses import replace
 from formats import k7
 from formats.content import Content
 from formats.findings import Findings
-from formats.graph import Graph
 from formats.options import RateOptions
-from formats.rates import long_form, mahimahi, means, plain, traces
-from formats.rates.traces import Body, Check, Trace
-from formats.tables.headers import trace_header
+from formats.rates import long_form, mahimahi, traces
+from formats.rates.columns import Check
+from formats.rates.traces import Trace
+from formats.tables.headers import trace_header, without_units
 from formats.tables.opening import open_table
+from formats.tables.records import Records
 from formats.tables.table import Row, Table
 from formats.tables.totals import without_summary_rows
-
-
-def read_means(
-    content: Content, graph: Graph, options: RateOptions, check: Check, findings: Findings
-) -> means.ValueTable:
-    if options.format == "plain":
-        return plain.read_means(content, graph, options, check, findings)
-    return means.read(open_table(content, "channels", options, findings), graph, options, check)
 
 
 def read_traces(
     content: Content, options: RateOptions, check: Check, findings: Findings
 ) -> list[Trace]:
-    if options.format == "plain":
-        return plain.read_traces(content, options, check, findings)
-    is_k7 = k7.recognizes(content.text[:200_000])
+    is_k7 = options.format != "plain" and k7.recognizes(content.text[:200_000])
     table = open_table(k7.table_of(content) if is_k7 else content, "channels", options, findings)
+    if options.format == "plain":
+        return traces.read(traces.split_header(table, trace_header(table, options)), options, check)
     if is_k7:
-        body = Body(table.rows[0].fields, table.rows[1:])
-        if not body.rows:
+        records = Records(table, table.rows[0].fields, table.rows[1:])
+        if not records.rows:
             findings.fail_at(table.label, "it has a header and no rows")
         options = replace(options, columns=options.columns or ["pdr"])
-        return long_form.read(table, body, options, check, "k7")
+        return long_form.read(records, options, check, "k7")
     widest = 2 if content.is_array and len(table.rows) == 1 else max(20, 4 * len(table.rows))
     if table.width > widest and table.width != options.count:
         _mind_the_shape(table, content.is_array)
@@ -46,13 +39,13 @@ def read_traces(
         options = replace(options, header=bool(re.match(r"(?!nan|inf)[^\W\d]", content.text)))
     if at := long_form.header_row(table, options):
         table.skip(table.rows[: at - 1])
-        body = Body(table.rows[at - 1].fields, table.rows[at:])
+        records = Records(table, table.rows[at - 1].fields, without_units(table, table.rows[at:]))
     else:
-        body = traces.split_header(table, trace_header(table, options))
-    body = body._replace(rows=without_summary_rows(table, body.rows))
-    if long_form.recognizes(table, body, options):
-        return long_form.read(table, body, options, check, "a trace in long form")
-    return traces.read(table, body, options, check)
+        records = traces.split_header(table, trace_header(table, options))
+    records.rows = without_summary_rows(table, records.rows)
+    if long_form.recognizes(records, options):
+        return long_form.read(records, options, check, "a trace in long form")
+    return traces.read(records, options, check)
 
 
 def _mind_the_shape(table: Table, is_array: bool) -> None:

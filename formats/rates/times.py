@@ -9,9 +9,10 @@ import numpy as np
 
 from formats import limits
 from formats.findings import Findings
+from formats.headings import heading
 from formats.numbers import to_number
 from formats.tables.first_column import is_clock_title
-from formats.tables.table import Row, Table, heading
+from formats.tables.table import Row, Table
 
 _NO_TIME = r"unnamed0|(index|idx|id|row|slot|timeslot|step|sample|seq)(no|number|index)?"
 _UNITS = {
@@ -71,8 +72,8 @@ def in_slots(
     rows: list[Row],
     columns: Sequence[Sequence[float]],
     slot_ms: float,
-) -> tuple[list[tuple[float, ...]], str]:
-    """Each column's mean in each slot, and the times' title. A rate lasts until the next row."""
+) -> tuple[list[tuple[float, ...]], int]:
+    """Each column's mean in each slot, and the column of times. A rate lasts until the next row."""
     findings, at = table.findings, find_clock(titles, others)
     if at is None:
         findings.fail(("channels", "slot_ms"), f"{table.label} has no column of times")
@@ -94,7 +95,7 @@ def in_slots(
         first, final = (np.searchsorted(edges, c) - 1 for c in (cuts[:-1] + 1e-6, cuts[1:] - 1e-6))
         exact = rates[first.clip(0, len(rates) - 1)]
         found.append(tuple(np.where(first == final, exact, means.clip(0)).tolist()))
-    return found, titles[at] or str(at + 1)
+    return found, at
 
 
 def _milliseconds(field: str, unit: float) -> float:

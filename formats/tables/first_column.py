@@ -3,7 +3,8 @@
 import re
 
 from formats.graph import Graph
-from formats.tables.table import Row, Table, counts_up, heading, looks_numeric
+from formats.headings import heading
+from formats.tables.table import Row, Table, counts_up, looks_numeric
 
 CORNER = r"(cell|site|node|ap|station|user)?s?(id|name)?(channels?)?|index|unnamed0"
 _CLOCK = (

@@ -6,10 +6,11 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from formats.graph import Graph
+from formats.headings import heading
 from formats.names import shape
 from formats.options import GraphOptions, RateOptions
 from formats.tables.first_column import is_clock_title
-from formats.tables.table import Row, Table, counts_up, find_column, heading, looks_numeric
+from formats.tables.table import Row, Table, counts_up, find_column, looks_numeric
 
 _STARTS = "source|src|from|start|origin|u|i|tail|tx|transmitter|sender|heard|speaker|von|quelle"
 _ENDS = (
@@ -38,7 +39,7 @@ def skip_title(table: Table) -> None:
         and are_units(table.rows[body - 1])
     ):
         body -= 1
-        table.skip([table.rows.pop(body)])
+        table.units = table.rows.pop(body)
     above = len(table.rows[body - 1].fields) if body else 0
     keeps = above in (width, max(2, width - 1)) or (above > width > 1 and table.separator != " ")
     for row in table.rows[: body - keeps]:
@@ -69,11 +70,13 @@ def are_units(row: Row) -> bool:
 def without_units(table: Table, rows: list[Row]) -> list[Row]:
     """`rows` stand below a header, and the first may only give the columns' units."""
     fields = rows[0].fields if len(rows) > 1 else []
-    if not fields or not all(re.fullmatch(f"|{_UNIT}|m|dBm?|deg|%", field) for field in fields):
+    if not fields or not all(
+        re.fullmatch(f"|{_UNIT}|[ckm]?m|ft|px|dBm?|deg|%", field) for field in fields
+    ):
         return rows
     if all(fields) and "-" not in fields and not all(re.fullmatch(r"[(\[]\D*", f) for f in fields):
         return rows
-    table.skip(rows[:1])
+    table.units = rows[0]
     return rows[1:]
 
 
@@ -92,7 +95,7 @@ def means_header(table: Table, graph: Graph) -> bool:
     )
 
 
-def trace_header(table: Table, options: RateOptions, may_be_numbers: bool = True) -> bool:
+def trace_header(table: Table, options: RateOptions) -> bool:
     """Drop any title, and tell whether the first row left is a header."""
     wanted = options.columns
     if wanted and not all(map(str.isdigit, wanted)):
@@ -108,7 +111,7 @@ def trace_header(table: Table, options: RateOptions, may_be_numbers: bool = True
     rest = first[1:] or first
     if is_clock_title(first[0]) or 2 * sum(map(looks_numeric, rest)) < len(rest):
         return True
-    if may_be_numbers and _has_numbers_as_headings(table, first, below):
+    if options.format != "plain" and _has_numbers_as_headings(table, first, below):
         return True
     if not all(field.isascii() and field.isdigit() for field in first):
         return False

@@ -45,7 +45,9 @@ def _outdoes(other: str, sample: str, split: int, rows: int) -> bool:
         return even > split and sum(width > 1 for width in widths[-split - 1 :]) > split
     # It is in most rows, as in a column of lists, but the other splits the header too.
     worded = re.search(r"\D,|,\D", sample.rpartition("\n")[2])
-    return other == "," and even == len(widths) and widths[-1] > 2 and bool(worded)
+    header = sample.partition("\n")[0]
+    is_header = ", " not in header and not re.search(r"\d,|,\d", header)
+    return other == "," and even == len(widths) and (is_header or (widths[-1] > 2 and bool(worded)))
 
 
 def _rows(sample: str, separator: str) -> list[list[str]]:

@@ -8,9 +8,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from formats import limits
 from formats.findings import Findings, Key, suggest
-from formats.names import composed
+from formats.headings import heading
 from formats.numbers import is_number, to_number
 from formats.tables.separator import find_separator
 
@@ -31,11 +30,6 @@ def field_of(row: Row, at: int) -> str:
 def looks_numeric(field: str) -> bool:
     """Whether a field is meant as a number, rather than as a heading or a name."""
     return bool(_NUMERIC.fullmatch(field)) or field.lower() in _NOT_A_VALUE
-
-
-def heading(field: str) -> str:
-    """A column's name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", composed(field[: limits.NAME_LENGTH]).lower())
 
 
 def counts_up(fields: list[str]) -> bool:
@@ -70,6 +64,8 @@ class Table:
     ) -> None:
         self.label, self.section, self.findings = label, section, findings
         self.decimal = decimal
+        # The row below the header that gives units, if there is one.
+        self.units = Row(0, [])
         self.quotes_numbers = '\n"1"' in text[:10_000]
         if separator:
             self.separator = separator

@@ -4,7 +4,9 @@ import math
 import re
 from collections.abc import Container
 
-from formats.tables.table import Row, Table, field_of, heading
+from formats.headings import heading, kind_of_column
+from formats.tables.records import Records
+from formats.tables.table import Row, Table, field_of
 
 _SUMMARY = (
     r"(grand|sub|column|row|overall)?(totals?|sum|summe|gesamt(summe|ergebnis)?|somme|mean|average"
@@ -33,7 +35,7 @@ def without_summary_rows(table: Table, rows: list[Row], names: Container[str] = 
     return rows[on_top:end]
 
 
-def without_bare_total(table: Table, rows: list[Row], values: list[list[float]]) -> int:
+def without_bare_total(records: Records, values: list[list[float]]) -> int:
     """How many rows are left, without a last one that only sums up each column."""
     *above, last = values
     sums = (
@@ -42,14 +44,14 @@ def without_bare_total(table: Table, rows: list[Row], values: list[list[float]])
     )
     if len(above) < (3 if len(last) > 1 else 5) or not all(sums):
         return len(values)
-    table.findings.warn_at(table.place(rows[-1]), "skipped this row, as the total of those above")
+    place = records.table.place(records.rows[-1])
+    records.findings.warn_at(place, "skipped this row, as the total of those above")
     return len(above)
 
 
-def columns_of_values(
-    table: Table, titles: list[str], rows: list[Row], columns: list[int]
-) -> list[int]:
+def columns_of_values(records: Records, columns: list[int]) -> list[int]:
     """Without notes, and without a summary, which needs at least two other columns to sum up."""
+    titles, rows = records.titles, records.rows
 
     def is_notes(at: int) -> bool:
         fields = [field_of(row, at) for row in rows[:1000]]
@@ -62,5 +64,7 @@ def columns_of_values(
     kept = kept if len(kept) > 1 else numbers
     for at in sorted({*columns} - {*kept}):
         why = "as a summary" if at in numbers else "which has no numbers"
-        table.findings.warn_at(table.label, f"skipped the column {titles[at]!r}, {why}")
+        if kind_of_column(titles[at]) != "unit":
+            records.settle([at])
+            records.findings.warn_at(records.label, f"skipped the column {titles[at]!r}, {why}")
     return kept

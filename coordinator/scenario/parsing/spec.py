@@ -82,14 +82,15 @@ class TopologyKeys(FileKeys):
     )
     columns: dict[Role, str] | None = field(
         None,
-        "The columns of a site list or a table of links, by heading or from 1. `none` leaves out "
+        "The columns of a list of sites or links, by heading or from 1. `none` leaves out "
         "`name`, `z` or `floor`.",
     )
     where: Annotated[dict[str, Any] | None, shaped({"type": "object"})] = field(
         None, "Keeps the rows in which each of these columns has this value, or one of a list."
     )
+    ignore: Names = field(None, "Columns that are to be left out, with no warning.")
     threshold: Number | None = field(
-        None, "Weights above this interfere: in a matrix, a table of links or a COST 259 file."
+        None, "Weights above this interfere: in a matrix, a list of links or a COST 259 file."
     )
     below: Number | None = field(
         None, "Weights below this interfere, as path loss and distance do."
@@ -137,7 +138,7 @@ class ChannelsKeys(FileKeys):
         "`trace`: a table with a column for each channel, or a list with a file for each, or a "
         "mapping from each cell to either.",
     )
-    columns: Names = field(None, "`trace`: the columns that are channels, by heading or from 1.")
+    columns: Names = field(None, "The columns of a file that are channels, by heading or from 1.")
     slot_ms: Number | None = field(
         None,
         "`trace`: a slot's length, for traces that carry times. By default each row is one slot, "
@@ -149,6 +150,11 @@ class ChannelsKeys(FileKeys):
         None,
         "Takes every row and column of a table as data, even one that looks like a total or a "
         "note, and detects no other format.",
+    )
+    read_headings: bool | None = field(
+        None,
+        "With `false`, a file's columns count in their order and its numbers as they are written, "
+        "whatever its headings say of channels and units.",
     )
     row_names: bool | None = field(
         None, "Whether a table's first column holds names or times, if ambiguous."

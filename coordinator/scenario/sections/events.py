@@ -5,13 +5,13 @@ from typing import Any
 
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.files import Files
-from coordinator.scenario.parsing.keys import FileKeys, validate
-from coordinator.scenario.sections.channels.laws import Laws, read_channels
+from coordinator.scenario.parsing.keys import validate
+from coordinator.scenario.sections.channels.laws import LASTING, Laws, read_channels
 from coordinator.scenario.sections.channels.markov import Matrix
 from coordinator.scenario.sections.physical import events as physical_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio
 from coordinator.scenario.sections.topology import find_cell, named_pairs
-from formats.findings import Key, shown, suggest
+from formats.findings import Key, shown
 from formats.graph import Graph
 from wire.plan import ON_PAIRS, SWITCHES, Change
 
@@ -169,9 +169,7 @@ class TimelineReader:
         if not isinstance(given, dict):
             problems.fail((*key, "channels"), f"expected keys such as `means`, got {shown(given)}")
         if "model" in given:
-            first = {
-                name: first[name] for name in (*FileKeys.model_fields, "format") if name in first
-            }
+            first = {name: first[name] for name in LASTING if name in first}
         if self._laws.names:
             first = first | {"names": list(self._laws.names)}
         problems.within = key
@@ -193,10 +191,13 @@ class TimelineReader:
     def _channels(self, value: Any, key: Key, count: int) -> list[int]:
         if value is None:
             return list(range(1, count + 1))
-        known = {str(number): number for number in range(1, count + 1)}
-        known |= {name: number for number, name in enumerate(self._laws.names or (), 1)}
-        names = [*map(str, value)] if isinstance(value, list) else [str(value)]
-        for name in names:
-            if name not in known:
-                self._problems.fail(key, f"unknown channel {name!r}{suggest(name, known)}")
-        return [known[name] for name in names]
+        found = []
+        for entry in value if isinstance(value, list) else [value]:
+            try:
+                place, doubt = self._laws.channels.find(str(entry))
+            except ValueError as error:
+                self._problems.fail(key, str(error))
+            if doubt:
+                self._problems.warn(key, doubt)
+            found.append(place)
+        return found

@@ -29,6 +29,7 @@ _FOR_FILES = (
     "floor_m",
     "columns",
     "where",
+    "ignore",
     "threshold",
     "below",
 )
@@ -51,6 +52,9 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
     try:
         if spec.file is not None:
             given = {name: getattr(spec, name) for name in _FOR_FILES}
+            if (ignored := spec.ignore) is not None:
+                listed = ignored if isinstance(ignored, list) else [ignored]
+                given["ignore"] = read_names(listed, (*_KEY, "ignore"), "column", problems)
             options = GraphOptions(**given, for_radio=for_radio)
             graph = read_graph(
                 files.content(spec.file, (*_KEY, "file"), options), options, problems
@@ -209,9 +213,9 @@ def _reorder(graph: Graph, cells: list[str], problems: Problems) -> Graph:
     if graph.positions and len(cells) == len(graph.cells):
         order = [graph.indexes[name] for name in cells]
         heights = graph.heights and tuple(graph.heights[at] for at in order)
-        ordered = replace(
-            ordered, positions=tuple(graph.positions[at] for at in order), heights=heights
-        )
+        floors = graph.floors and tuple(graph.floors[at] for at in order)
+        positions = tuple(graph.positions[at] for at in order)
+        ordered = replace(ordered, positions=positions, heights=heights, floors=floors)
     if graph.levels:
         moved = [indexes[name] for name in graph.cells]
         values = {(moved[a], moved[b]): level for (a, b), level in graph.levels.values.items()}

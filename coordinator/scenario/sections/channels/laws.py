@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,23 +20,17 @@ from coordinator.scenario.sections.channels.markov import (
 )
 from coordinator.scenario.sections.channels.pair_values import Array, PairValues, chance, rate
 from coordinator.scenario.sections.channels.trace_files import read_traces
-from coordinator.scenario.sections.channels.wifi import read_wifi
+from coordinator.scenario.sections.channels.wifi import Wifi, read_wifi
 from coordinator.scenario.sections.topology import read_names
+from formats.channels import ChannelList
 from formats.graph import Graph
 from medium.channels.chains import stationary_law
 from wire.plan import Source
 
 _KEY = ("channels",)
-_FOR_ALL = {
-    *FileKeys.model_fields,
-    "model",
-    "count",
-    "names",
-    "wifi",
-    "band_ghz",
-    "row_names",
-    "format",
-}
+# They say how to read a file, or which the channels are, so a later model keeps them.
+LASTING = (*FileKeys.model_fields, "format", "read_headings", "wifi", "band_ghz")
+_FOR_ALL = {*LASTING, "model", "count", "names", "row_names", "columns"}
 _GAUSSIAN_REACH = 4
 
 
@@ -51,6 +46,11 @@ class Laws:
     matrices: tuple[Matrix, ...] = ()
     traces: tuple[tuple[float, ...], ...] = ()
     names: tuple[str, ...] | None = None
+    wifi: Wifi | None = None
+
+    @cached_property
+    def channels(self) -> ChannelList:
+        return ChannelList(self.means.shape[1], self.names, *self.wifi or ())
 
 
 def read_channels(
@@ -67,11 +67,12 @@ def read_channels(
         values.names = read_names(spec.names, (*_KEY, "names"), "channel", files.problems)
         values.agree(len(spec.names), files.problems.place((*_KEY, "names")), "channels.names")
     if wifi := read_wifi(spec, files.problems):
+        values.wifi = wifi
         values.agree(len(wifi.numbers), files.problems.place((*_KEY, "wifi")), "channels.wifi")
         values.names = values.names or list(wifi.names)
         wifi.warn_of_overlap("without `physical`", files.problems)
     laws = read(values)
-    return replace(laws, names=tuple(values.names) if values.names else None)
+    return replace(laws, names=tuple(values.names) if values.names else None, wifi=wifi)
 
 
 def _needed(values: PairValues, found: Array | None, what: str) -> Array:
@@ -220,5 +221,5 @@ _MODELS: dict[str, tuple[Callable[[PairValues], Laws], tuple[str, ...]]] = {
     "bernoulli": (_bernoulli, ("means", "success", "good", "bad")),
     "gaussian": (_gaussian, ("means", "variance", "sigma")),
     "constant": (_gaussian, ("means",)),
-    "trace": (_trace, ("file", "columns", "slot_ms")),
+    "trace": (_trace, ("file", "slot_ms")),
 }

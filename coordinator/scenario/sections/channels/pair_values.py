@@ -12,12 +12,16 @@ from coordinator.scenario.parsing import limits
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
+from coordinator.scenario.sections.channels.wifi import Wifi
+from coordinator.scenario.sections.topology import read_names
+from formats.channels import ChannelList
 from formats.findings import Key, shown
 from formats.graph import Graph, in_cell_order
 from formats.numbers import to_number
 from formats.options import RateOptions
-from formats.rates.reading import read_means
-from formats.tables.table import counts_up, heading, looks_numeric
+from formats.rates import means
+from formats.tables.opening import open_table
+from formats.tables.table import counts_up, looks_numeric
 from wire.names import stream_seed
 
 Array = NDArray[np.float64]
@@ -45,9 +49,14 @@ def check_pairs(pairs: int, problems: Problems) -> None:
         problems.fail(("channels",), cause)
 
 
-def rate_options(spec: ChannelsKeys) -> RateOptions:
+def rate_options(spec: ChannelsKeys, problems: Problems) -> RateOptions:
     keys = ("encoding", "decimal", "header", "format", "row_names", "count", "slot_ms")
-    return RateOptions(**{key: getattr(spec, key) for key in keys})
+    columns = None
+    if spec.columns is not None:
+        listed = spec.columns if isinstance(spec.columns, list) else [spec.columns]
+        columns = read_names(listed, ("channels", "columns"), "column", problems)
+    given = {key: getattr(spec, key) for key in keys}
+    return RateOptions(**given, columns=columns, read_headings=spec.read_headings is not False)
 
 
 class PairValues:
@@ -64,6 +73,7 @@ class PairValues:
         self.spec, self.graph, self.files, self.problems = spec, graph, files, files.problems
         self.count = spec.count
         self.names: list[str] | None = None
+        self.wifi: Wifi | None = None
         self._seed, self._redraw = seed, redraw
         self._count_from = "channels.count"
 
@@ -125,22 +135,29 @@ class PairValues:
             found = self._row(value, key, check)
         return lambda: found
 
-    def name_channels(self, titles: Sequence[str | None]) -> list[int]:
-        """Take a table's headings as names. Returns its columns in the order of the channels."""
+    @property
+    def channels(self) -> ChannelList:
+        return ChannelList(self.count, self.names, *self.wifi or ())
+
+    def name_channels(self, titles: Sequence[str | None]) -> None:
+        """Take a file's headings as the channels' names, unless they have some."""
         names = [title for title in dict.fromkeys(titles) if title]
         if len(names) == len(titles) and self.names is None and not counts_up(names):
             self.names = names
-        theirs, ours = [*map(heading, names)], [*map(heading, self.names or ())]
-        if len(set(theirs)) == len(titles) and sorted(theirs) == sorted(ours):
-            return [theirs.index(name) for name in ours]
-        return list(range(len(titles)))
 
     def _table(self, name: str, key: Key, check: Check) -> Array:
-        options = replace(rate_options(self.spec), count=self.count)
+        options = replace(
+            rate_options(self.spec, self.problems),
+            count=self.count,
+            channels=self.channels,
+            are_rates=check is rate and key[1] != "variance",
+        )
         content = self.files.content(name, key, options)
-        titles, rows = read_means(content, self.graph, options, check, self.problems)
+        table = open_table(content, "channels", options, self.problems)
+        titles, rows = means.read(table, self.graph, options, check)
         self.agree(len(rows[0]), content.label, content.label)
-        return np.array(rows)[:, self.name_channels(titles or [None] * len(rows[0]))]
+        self.name_channels(titles)
+        return np.array(rows)
 
     def _row(self, row: Any, key: Key, check: Check) -> list[float]:
         numbers = self.numbers(row, key, check)

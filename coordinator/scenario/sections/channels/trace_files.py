@@ -1,6 +1,7 @@
 """Which trace each cell replays on each channel."""
 
 from collections.abc import Container
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import PurePath
@@ -9,7 +10,8 @@ from typing import Any
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.sections.channels.pair_values import PairValues, rate, rate_options
-from coordinator.scenario.sections.topology import find_cell, read_names
+from coordinator.scenario.sections.topology import find_cell
+from formats.channels import ChannelList
 from formats.findings import Key, shown
 from formats.rates import reading
 from formats.rates.traces import Trace
@@ -24,24 +26,34 @@ class _Library:
     def __init__(self, values: PairValues) -> None:
         self.traces: list[Trace] = []
         self._values, self._problems = values, values.problems
-        self._known: dict[str, dict[int | None, list[int]]] = {}
+        self._known: dict[tuple[str, bool], dict[int | None, list[int]]] = {}
 
     def of_cell(self, files: Any, key: Key, cell: int) -> list[int]:
         values = self._values
         if isinstance(files, list):
             found = [self._of_channel(name, (*key, at), cell) for at, name in enumerate(files)]
-            if key == _KEY and values.names is None:
-                values.name_channels([PurePath(name).stem for name in files])
+            stems = [PurePath(name).stem for name in files]
+            if key == _KEY:
+                self._check_order(stems)
+                values.name_channels(stems)
         else:
-            columns = self._of_file(files, key, cell)
-            order = values.name_channels([self.traces[column].name for column in columns])
-            found = [columns[at] for at in order]
+            found = self._of_file(files, key, cell, has_all=True)
+            values.name_channels([self.traces[column].name for column in found])
         values.agree(len(found), self._problems.place(key), "channels.file")
         return found
 
     @property
     def tells_cells_apart(self) -> bool:
         return any(None not in by_cell for by_cell in self._known.values())
+
+    def _check_order(self, stems: list[str]) -> None:
+        """The list's order is the user's own, so it stands."""
+        channels = self._values.channels
+        with suppress(ValueError):
+            order, doubt = channels.match(stems)
+            if channels.numbers and not doubt and order != sorted(order):
+                cause = f"{listing(stems)} were taken as {listing(channels.names or ())}, in order"
+                self._problems.warn(_KEY, f"{cause}; list the files in the order of the channels")
 
     def _of_channel(self, name: Any, key: Key, cell: int) -> int:
         found = self._of_file(name, key, cell)
@@ -50,26 +62,29 @@ class _Library:
             self._problems.fail(key, f"{name} stands for one channel but {cause}")
         return found[0]
 
-    def _of_file(self, name: Any, key: Key, cell: int) -> list[int]:
+    def _of_file(self, name: Any, key: Key, cell: int, has_all: bool = False) -> list[int]:
         if not isinstance(name, str):
             self._problems.fail(key, f"expected a trace's file, got {shown(name)}")
-        if name not in self._known:
-            self._known[name] = self._sort(name, key)
-        by_cell, cells = self._known[name], self._values.graph.cells
+        if (name, has_all) not in self._known:
+            self._known[name, has_all] = self._sort(name, key, has_all)
+        by_cell, cells = self._known[name, has_all], self._values.graph.cells
         if not (found := by_cell.get(None) or by_cell.get(cell)):
             missing = [other for at, other in enumerate(cells) if at >= cell and at not in by_cell]
             self._problems.fail(key, f"{name} has no rows for cell {listing(missing)}")
         return found
 
-    def _sort(self, name: str, key: Key) -> dict[int | None, list[int]]:
-        indexes = self._values.graph.indexes
-        found = read_trace_file(name, key, self._values.spec, self._values.files, indexes)
+    def _sort(self, name: str, key: Key, has_all: bool) -> dict[int | None, list[int]]:
+        values, indexes = self._values, self._values.graph.indexes
+        channels = values.channels if has_all else None
+        found = read_trace_file(name, key, values.spec, values.files, indexes, channels)
         named = list(dict.fromkeys(trace.cell for trace in found if trace.cell))
         unknown = [cell for cell in named if cell not in indexes]
         if named and unknown == named:
-            cause = f"its cells ({listing(named)}) are not the topology's"
-            if len(named) > 1 and key == _KEY and len(named) == len(indexes):
-                self._problems.fail(key, f"{name}: {cause}")
+            title = self._problems.readings[-1].columns.get("cell")
+            cause = f"the cells in its column {title} ({listing(named)}) are not the topology's"
+            if 1 < len(named) == len(indexes) and key == _KEY and values.spec.columns is None:
+                remedy = "rename them, or name its rates in channels.columns to pool its rows"
+                self._problems.fail(key, f"{name}: {cause}; {remedy}")
             self._problems.warn(key, f"{name}: {cause}, so every cell replays all its rows")
             found = _pooled(found)
         elif unknown:
@@ -109,13 +124,14 @@ def read_traces(values: PairValues) -> tuple[list[Trace], list[list[int]]]:
 
 
 def read_trace_file(
-    name: str, key: Key, spec: ChannelsKeys, files: Files, cells: Container[str] = ()
+    name: str,
+    key: Key,
+    spec: ChannelsKeys,
+    files: Files,
+    cells: Container[str] = (),
+    channels: ChannelList | None = None,
 ) -> list[Trace]:
-    options = replace(rate_options(spec), cells=cells)
-    if spec.columns is not None:
-        listed = spec.columns if isinstance(spec.columns, list) else [spec.columns]
-        wanted = read_names(listed, ("channels", "columns"), "column", files.problems)
-        options = replace(options, columns=wanted)
+    options = replace(rate_options(spec, files.problems), cells=cells, channels=channels)
     return reading.read_traces(files.content(name, key, options), options, rate, files.problems)
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
+from formats.channels import number_in
 from formats.findings import shown
-from formats.numbers import to_whole
 from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, overlap
 
 _KEY = ("channels", "wifi")
@@ -47,7 +47,9 @@ def read_wifi(spec: ChannelsKeys, problems: Problems) -> Wifi | None:
     with problems.all_or_nothing():
         for at, text in enumerate(spec.wifi):
             try:
-                if (number := to_whole(text)) not in centers:
+                if (number := number_in(str(text), centers)) is None:
+                    raise ValueError(f"expected a channel such as 36 or 5180, got {shown(text)}")
+                if number not in centers:
                     band = f" in {spec.band_ghz:g} GHz" if spec.band_ghz else ""
                     raise ValueError(f"there is no 20 MHz Wi-Fi channel {number}{band}: {known}")
                 if number in numbers:
@@ -55,6 +57,9 @@ def read_wifi(spec: ChannelsKeys, problems: Problems) -> Wifi | None:
                 numbers.append(number)
             except ValueError as error:
                 problems.add((*_KEY, at), str(error))
+    if 14 in numbers and spec.band_ghz != 6:
+        cause = "channel 14 carries no 802.11ax, only 802.11b, and that only in Japan"
+        problems.warn(_KEY, f"{cause}; here it gets the rates of any other channel")
     if spec.count not in (None, len(numbers)):
         problems.fail(_KEY, f"has {len(numbers)} channels, but channels.count gives {spec.count}")
     return Wifi(tuple(numbers), centers)

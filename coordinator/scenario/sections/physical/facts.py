@@ -31,6 +31,8 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
         "rate": rate.model if rate.mcs is None else f"MCS {rate.mcs}",
         "ghz": sorted(set(physical.ghz)),
         "fading_states": len(physical.gains),
+        "slot_ms": physical.slot_ms,
+        "floor_m": physical.path_loss.floor_m,
         "noise_dbm": physical.noise_dbm,
         "sense_dbm": physical.sense_dbm,
         "outside": [network._asdict() for network in physical.outside],

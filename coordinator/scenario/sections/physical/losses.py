@@ -25,8 +25,8 @@ _TAKES = {
     "indoor-office": ("line_of_sight",),
     "measured": ("file", "holds", "station_loss_db", *_FOR_FILES),
 }
-# In dB. A lower loss is some other quantity, and a higher one a mark for unheard, such as -999.
-_LEAST_LOSS, _MOST_LOSS = 10, 250
+# In dB. A lower loss is some other quantity.
+_LEAST_LOSS = 10
 
 
 def read_model(value: Any, graph: Graph, problems: Problems) -> spec.PathLossKeys:
@@ -57,17 +57,13 @@ def measured_losses(
     place, values = problems.readings[-1].file, levels.values
     if levels.kind in ("distance", "link quality") and not keys.holds:
         problems.fail_at(place, f"it holds {levels.kind}, but {NOT_FOR_RADIO}")
-    negative = sum(math.copysign(1, v) for v in values.values() if abs(v) <= _MOST_LOSS) < 0
+    negative = sum(math.copysign(1, v) for v in values.values()) < 0
     is_gain = levels.kind in ("gain", "path loss")
     holds = keys.holds or ("loss" if not negative else "gain" if is_gain else "power")
     losses = {
         pair: level if holds == "loss" else tx_dbm[pair[0]] * (holds == "power") - level
         for pair, level in values.items()
     }
-    if marks := [pair for pair, level in values.items() if abs(level) > _MOST_LOSS]:
-        problems.warn_at(place, f"values such as {values[marks[0]]:g} were taken to mean unheard")
-        for pair in marks:
-            del losses[pair]
     for (one, other), loss in losses.items():
         if loss < _LEAST_LOSS:
             entry = f"{values[one, other]:g} from {graph.cells[one]} to {graph.cells[other]}"

@@ -150,7 +150,7 @@ def _survey(
         remedy = "use fewer cells, less power or shadowing, or a higher path loss"
         problems.fail(key, f"over {MOST_PAIRS:,} pairs are in reach of each other; {remedy}")
     check_size(len(graph.cells), len(edges), problems.place(key), problems)
-    laws = chains.laws(coverage, spectrum.names)
+    laws = replace(chains.laws(coverage, spectrum.names), wifi=spectrum.wifi)
     return PhysicalRadio(coverage, replace(graph, edges=edges), laws, spectrum, chains, seed)
 
 

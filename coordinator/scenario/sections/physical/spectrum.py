@@ -10,6 +10,7 @@ from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.sections.channels.wifi import Wifi, read_wifi
 from coordinator.scenario.sections.places import read_point
 from coordinator.scenario.sections.topology import read_names
+from formats.channels import ChannelList, number_in
 from formats.findings import Key, shown
 from physics.wifi_channels import CENTERS, band_of, overlap
 from wire.physical import Outside
@@ -69,23 +70,26 @@ def read_outside(
 
 
 def _center(channel: Any, key: Key, spectrum: Spectrum, problems: Problems) -> float:
+    """Beside `channels.wifi`, it may be a channel that the scenario does not have."""
     wifi, mhz, text = spectrum.wifi, spectrum.mhz, str(channel)
-    by_place = {str(number): center for number, center in enumerate(mhz, 1)}
-    if text in (spectrum.names or ()):
-        return mhz[(spectrum.names or ()).index(text)]
-    if not wifi:
-        if text not in by_place:
-            problems.fail(key, f"unknown channel {shown(channel)}; they are 1 to {len(mhz)}")
-        return by_place[text]
-    real = {str(number): float(center) for number, center in (CENTERS | wifi.centers).items()}
-    if text not in real:
+    try:
+        if not wifi or text in (spectrum.names or ()):
+            place, doubt = ChannelList(len(mhz), spectrum.names).find(text)
+            if doubt:
+                problems.warn(key, doubt)
+            return mhz[place - 1]
+        number = number_in(text, centers := CENTERS | wifi.centers)
+    except ValueError as error:
+        problems.fail(key, str(error))
+    if number is None or number not in centers:
         problems.fail(key, f"there is no 20 MHz Wi-Fi channel {shown(channel)}")
-    matters = any(overlap(real[text], center) for center in mhz)
-    if real[text] not in mhz and text in by_place:
-        listed = f"number {text} of the list, {wifi.names[int(text) - 1]}"
+    real = float(centers[number])
+    matters = any(overlap(real, center) for center in mhz)
+    if real not in mhz and text == str(number) and number <= len(mhz):
+        listed = f"number {text} of the list, {wifi.names[number - 1]}"
         meant, other = (f"Wi-Fi {text}", listed)[:: 1 if matters else -1]
         problems.warn(key, f"was taken as {meant}, and not as {other}")
-        return real[text] if matters else by_place[text]
+        return real if matters else mhz[number - 1]
     if not matters:
-        problems.warn(key, f"Wi-Fi {text} overlaps none of the channels, so this disturbs nobody")
-    return real[text]
+        problems.warn(key, f"Wi-Fi {number} overlaps none of the channels, so this disturbs nobody")
+    return real

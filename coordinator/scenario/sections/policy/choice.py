@@ -21,7 +21,7 @@ from formats.numbers import to_number, to_whole
 
 _KEY, _NAME = ("policy",), ("policy", "name")
 # The settings that users give to policies whose cells are each told their own channel.
-TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: (), Fixed: ("channels",)}
+TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: ("may_silence",), Fixed: ("channels",)}
 
 
 class PolicyChoice(NamedTuple):
@@ -59,15 +59,17 @@ def read_policy(value: Any, files: Files, optional: Collection[str] = ()) -> Pol
     known = TOLD.get(policy, getattr(policy.Settings, "__dataclass_fields__", ()))
     given = {key: value for key, value in given.items() if key in known or key not in optional}
     is_told = policy in (Oracle, Best)
-    if is_told and given:
-        problems.fail(_KEY, f"{'the oracle' if policy is Oracle else name} takes no settings")
+    if is_told and given.keys() - {*known}:
+        takes = "no settings" if policy is Oracle else "the one setting `may_silence`"
+        problems.fail(_KEY, f"{'the oracle' if policy is Oracle else name} takes {takes}")
     if policy is Fixed:
         if list(given) != ["channels"]:
             example = "a list in the cells' order, a mapping by name, or a CSV file"
             problems.fail(_KEY, f"fixed takes the one setting `channels`: {example}")
         return PolicyChoice(name, given, policy, {}, False, {})
     try:
-        settings = {} if is_told else _read_settings(policy, name, given, problems)
+        settings = _read_settings(policy, name, given, problems)
+        settings = {key: settings[key] for key in known} if is_told else settings
         # As a cell in another process will get them.
         settings = msgpack.unpackb(msgpack.packb(settings))
     except ScenarioError:

@@ -1,6 +1,6 @@
 """The channels of `policy: fixed`."""
 
-from contextlib import suppress
+import re
 from typing import Any
 
 from coordinator.scenario.parsing.files import Files
@@ -8,9 +8,9 @@ from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.sections.channels.laws import Laws
 from coordinator.scenario.sections.places import for_each_cell
 from formats import channel_plan
-from formats.findings import shown, suggest
+from formats.channels import Found
+from formats.findings import suggest
 from formats.graph import Graph
-from formats.numbers import to_whole
 from formats.options import FileOptions
 from formats.tables.opening import open_table
 from wire.names import listing
@@ -28,24 +28,27 @@ def read_plan(
         entries = _from_file(value, graph, FileOptions(encoding=channels.encoding), files)
     else:
         entries = [(problems.place(at), e) for at, e in for_each_cell(value, _KEY, graph, problems)]
-    texts = [entry if entry in (laws.names or ()) else _tidy(entry) for _, entry in entries]
-    count = laws.means.shape[1]
-    by_place = {str(number): number for number in range(1, count + 1)}
-    by_name = {name: number for number, name in enumerate(laws.names or (), 1)}
-    real = {_tidy(text): number for number, text in enumerate(channels.wifi or (), 1)}
-    numbers = {text for text in texts if text.isdigit() and text != "0"} - by_name.keys()
-    known = (real or by_place) | by_name
-    if real and numbers - real.keys() and numbers <= by_place.keys():
-        known = by_place | by_name
+    known, plan = laws.channels, []
+    texts = ["" if entry is None else str(entry) for _, entry in entries]
+    is_silent = [text not in (laws.names or ()) and _is_silent(text) for text in texts]
+    # Bare numbers are Wi-Fi's own, unless some of them can only be places in the list.
+    bare = {int(text) for text in texts if text.isdecimal() and text not in (laws.names or ())} - {
+        0
+    }
+    are_places = bool(bare - known.numbers.keys()) and max(bare) <= laws.means.shape[1]
+    if laws.wifi and are_places:
         problems.warn(_KEY, "these are not all in channels.wifi, so they count its entries from 1")
-    elif real and numbers <= by_place.keys() and any(real[n] != by_place[n] for n in numbers):
-        problems.warn(_KEY, "these were taken as Wi-Fi numbers, and not as places in channels.wifi")
     with problems.all_or_nothing():
-        for (place, entry), text in zip(entries, texts, strict=True):
-            if text not in known and text.lower() not in _SILENT:
-                choices = listing([*(real or by_name or by_place)], 16)
-                problems.add_at(place, f"unknown channel {shown(entry)}; choose from {choices}")
-    return [known.get(text, 0) for text in texts]
+        for (place, _), text, silent in zip(entries, texts, is_silent, strict=True):
+            try:
+                found = Found(0) if silent else known.find(text, bool(laws.wifi) and not are_places)
+            except ValueError as error:
+                problems.add_at(place, str(error))
+                continue
+            if found.doubt and not are_places and max(bare, default=0) <= laws.means.shape[1]:
+                problems.warn(_KEY, found.doubt)
+            plan.append(found.place)
+    return plan
 
 
 def written(plan: list[int], graph: Graph, laws: Laws) -> dict[str, str]:
@@ -56,12 +59,9 @@ def written(plan: list[int], graph: Graph, laws: Laws) -> dict[str, str]:
     return {cell: names[c - 1] if c else silent for cell, c in zip(graph.cells, plan, strict=True)}
 
 
-def _tidy(entry: Any) -> str:
-    """pandas writes whole numbers as 6.0 where one is missing."""
-    text = "" if entry is None else str(entry)
-    with suppress(ValueError):
-        return text if text.isdigit() else str(to_whole(text.replace(",", ".")))
-    return text
+def _is_silent(text: str) -> bool:
+    """pandas writes whole numbers as 0.0 where one is missing."""
+    return re.sub(r"(?<=^0)[.,]0*$", "", text.lower()) in _SILENT
 
 
 def _from_file(

@@ -1,0 +1,30 @@
+version: 1
+name: best
+seed: 1
+slots: 200
+topology:
+  cells: [a, b]
+  positions:
+  - [0, 0]
+  - [3, 0]
+channels: {count: 1}
+physical:
+  tx_dbm: 16.0206
+  shadowing_db: 0.0
+  fading: none
+  slot_ms: 10.0
+  noise_figure_db: 7.0
+  rate: {mcs: 7}
+  bandwidth_mhz: 20.0
+  sense_dbm: -82.0
+  access: interfere
+  rho: 10.0
+policy: {name: best}
+radio: {minislots: 32, signal_delay: 1, signal_scope: network, sense_collided: true, sense_miss: 0.0,
+  crash_notice: 100}
+links: {delay: 1, jitter: 0, loss: 0.0, duplication: 0.0, reordering: 0.0}
+events: []
+on_cell_failure: fail
+timeouts: {join: 60.0, policy: 20.0}
+logs: true
+edition: 2
