@@ -109,12 +109,12 @@ class Cell:
             return self._step(action)
         if action is not self._plain_step[0]:
             # This runs for every slot, and a NamedTuple's own constructor takes twice as long.
-            self._plain_step = _new(Step, (action, (), "", "step"))
+            self._plain_step = _new(Step, (action, (), "", (), "step"))
         return self._plain_step
 
     def _step(self, action: Action | None) -> Step:
         effects, self._port.effects = tuple(self._port.effects), []
-        return _new(Step, (action, effects, self._journal.take(), "step"))
+        return _new(Step, (action, effects, self._journal.take(), self._port.estimates, "step"))
 
     def _start(self, start: Start) -> None:
         brief = self._brief

@@ -8,10 +8,11 @@ from wire.radio import Effect, Frame, Message, Tone
 
 @dataclass(slots=True)
 class Port:
-    """The radio fills `journal` and `effects`. The runtime fills the rest, with what was heard."""
+    """The radio fills the first three. The runtime fills the rest, with what was heard."""
 
     journal: Journal
     effects: list[Effect] = field(default_factory=list)
+    estimates: tuple[float | None, ...] = ()
     messages: list[Message] = field(default_factory=list)
     frames: list[Frame] = field(default_factory=list)
     tones: dict[str, Tone] = field(default_factory=dict)

@@ -76,7 +76,7 @@ class Radio:
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
 
-    `one_slot`, `act` and `record_earlier` serve the built-in policies, and are not public.
+    `one_slot`, `act`, `record_earlier` and `sum_up` serve built-in policies, and are not public.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:
@@ -214,6 +214,12 @@ class Radio:
     def record_earlier(self, slot: int, event: Any) -> None:
         """For something that happened during the action that has just ended."""
         self._port.journal.record_first(slot, event)
+
+    def sum_up(self, knowledge: events.Knowledge) -> None:
+        """As the cell stops. The summary shows these estimates in place of the committed one."""
+        self.record(knowledge)
+        known = zip(knowledge.estimates, knowledge.samples, strict=True)
+        self._port.estimates = tuple(estimate if samples else None for estimate, samples in known)
 
     def act(self, action: Action) -> Awaitable[Seen]:
         check_request(action, len(self.channels))

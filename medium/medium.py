@@ -198,7 +198,8 @@ class Medium:
         }
         packets, p95 = packet_totals(self.queues, self.clock.slot)
         digest = self._transcripts.digest(earned, packets)
-        return Totals(digest, earned, tuple(self.commits.estimates), counts, packets, p95)
+        last = tuple(step.estimates if step else () for step in self._steps)
+        return Totals(digest, earned, tuple(self.commits.estimates), counts, packets, p95, last)
 
     def _switch_on(self, cell: int) -> None:
         self.topology.switch_on(cell)

@@ -12,7 +12,7 @@ from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import world_of
 from coordinator.scoring.theory import theorem_constants
 from formats.graph import components
-from wire.names import listing
+from wire.names import listing, with_channel_names
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:
@@ -35,6 +35,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "cell_names": graph.cells,
         "channel_names": laws.names,
         "model": scenario.resolved["channels"].get("model", "physical"),
+        "shares": scenario.shares,
         "physical": facts_of(scenario.physical.coverage) if scenario.physical else None,
         "traffic": scenario.traffic._asdict() if scenario.traffic else None,
         "means": laws.means.tolist(),
@@ -45,7 +46,8 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "random_sum_rate": world.random_access_rate(),
         "policy": scenario.resolved["policy"],
         "events": [
-            {"slot": c.slot, "what": c.sentence(graph.cells)} for c in scenario.timeline.changes
+            {"slot": c.slot, "what": with_channel_names(c.sentence(graph.cells), laws.names)}
+            for c in scenario.timeline.changes
         ],
         "exploration": exploration._asdict() if exploration else None,
         "theorem": theory._asdict() if theory else None,
@@ -57,13 +59,16 @@ def _surprises(
     scenario: Scenario, world: World, stable: list[int], forecast: Forecast
 ) -> Iterator[str]:
     cells = scenario.graph.cells
-    if tied := [cells[cell] for cell in world.tied(stable)]:
-        yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
+    tied = [cells[cell] for cell in world.tied(stable)]
     silent = [cells[c] for c, held in enumerate(stable) if not held and c not in world.absent]
-    if silent and world.shares:
-        yield f"too few channels: cell {listing(silent)} has none of its own, and must share"
-    elif silent:
-        yield f"too few channels: cell {listing(silent)} must stay silent in the stable allocation"
+    if world.shares:
+        # Which of many stable allocations a run meets is up to chance, and matters little.
+        yield from ["too few channels for every cell to have its own, so some share"] * bool(silent)
+    elif tied:
+        yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
+    if silent and not world.shares:
+        which = "this stable allocation" if tied else "the stable allocation"
+        yield f"too few channels: cell {listing(silent)} must stay silent in {which}"
     slots, slow = scenario.spec.slots, [*forecast.slow_channels()]
     yield from slow
     needed = forecast.slots_to_explore(forecast.settings) if forecast.settings and not slow else 0

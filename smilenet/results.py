@@ -20,12 +20,14 @@ if TYPE_CHECKING:
 # The columns of the table of cells, and the summary's keys for them.
 _OF_CELLS = {
     "channel": "allocation",
+    "channel_name": "named_allocation",
     "stable_channel": "stable_allocation",
     "best_channel": "best_allocation",
     "estimate": "estimates",
     "true_mean": "means",
     "rate": "cell_rates",
     "collision_share": "collision_shares",
+    "outage": "outage",
     "airtime": "airtime",
     "sinr_db": "sinr_db",
 }

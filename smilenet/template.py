@@ -8,11 +8,7 @@ _TEXT = """\
 seed: 1
 slots: 1_000_000
 
-{network}
-policy:
-  name: smile
-  allocation: csma           # or messages
-"""
+{network}"""
 _GRAPH = """\
 # Cells that are neighbors collide when they use the same channel.
 topology:
@@ -23,6 +19,10 @@ channels:
   model: rayleigh            # or markov, gilbert-elliott, gaussian, bernoulli, constant, trace
   count: {channels}
   means: {{uniform: [5, 100]}} # or a row for each cell, or a CSV file's path
+
+policy:
+  name: smile
+  allocation: csma           # or messages
 """
 _PHYSICAL = """\
 topology:
@@ -43,6 +43,9 @@ physical:
   sense_dbm: -82
   access: share              # or collide, interfere
   outside: []                # networks that are not yours
+
+# It seeks the best plan where cells share channels. `smilenet policies` lists the others.
+policy: smile-plus
 """
 _INLINE = """\
   cells: [north, east, south, west]

@@ -1,12 +1,13 @@
 """Log lines: made from events in memory, and turned back into sentences."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import orjson
 
 from wire.events import NAMES, TEMPLATES
-from wire.names import printable
+from wire.names import printable, with_channel_names
 
 ENVELOPE = ("slot", "minislot", "cell", "event")
 
@@ -73,19 +74,19 @@ def _or_text(value: Any) -> Any:
     return value
 
 
-def sentence(line: dict[str, Any]) -> str:
-    """What a log line says, without its time or cell."""
+def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
+    """What a log line says, without its time or cell. `names` are the channels'."""
     fields = {key: _show(value) for key, value in line.items() if key not in ENVELOPE}
     try:
-        text = TEMPLATES[line["event"]].format(**fields)
+        text = with_channel_names(TEMPLATES[line["event"]].format(**fields), names)
     except KeyError:
         text = " ".join([line["event"], *(f"{key}={value}" for key, value in fields.items())])
     return printable(text)
 
 
-def readable(line: dict[str, Any]) -> str:
+def readable(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
     who = "medium" if line["cell"] is None else f"cell {printable(line['cell'])}"
-    return f"{moment(line):>10}  {who} {sentence(line)}"
+    return f"{moment(line):>10}  {who} {sentence(line, names)}"
 
 
 def moment(line: dict[str, Any]) -> str:

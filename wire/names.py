@@ -26,13 +26,33 @@ def figure(value: object) -> str:
     return "-" if value is None else str(value)
 
 
+def channel_label(channel: int, names: Sequence[str] | None) -> str:
+    """A name with a number in it stands alone, since a second number would mislead."""
+    name = names[channel - 1] if names and 0 < channel <= len(names) else None
+    return (
+        name if name and re.search(r"\d", name) else f"{channel} ({name})" if name else str(channel)
+    )
+
+
+def with_channel_names(text: str, names: Sequence[str] | None) -> str:
+    """For a sentence of ours, in which channels go by their places in the list."""
+
+    def named(found: re.Match[str]) -> str:
+        label = printable(channel_label(int(found[1]), names))
+        return re.sub(r"^channel Wi-Fi ", "Wi-Fi channel ", f"channel {label}")
+
+    return re.sub(r"\bchannel (\d{1,4})\b", named, text) if names else text
+
+
 def slug(name: str) -> str:
     """A stem for file and service names, distinct for distinct names even if case is ignored."""
     stem = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:32].strip("-")
     if stem and stem == name:
         return stem
     # An unchanged name never holds two hyphens in a row, so it cannot equal one of these.
-    return f"{stem or 'x'}--{blake2b(name.encode(), digest_size=6).hexdigest()}"
+    return (
+        f"{stem or 'x'}--{blake2b(name.encode(errors='surrogatepass'), digest_size=6).hexdigest()}"
+    )
 
 
 def tie_order(name: str) -> tuple[int, str]:

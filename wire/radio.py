@@ -175,6 +175,9 @@ class Step(NamedTuple):
     action: Annotated[Action | None, "Nil after a `stop`, or to stay silent for good."]
     effects: Annotated[tuple[Effect, ...], "Applied first, in order."] = ()
     log: Annotated[str, "JSON Lines for the cell's log."] = ""
+    estimates: Annotated[
+        tuple[float | None, ...], "At the run's end: its estimate of each channel, for the summary."
+    ] = ()
     kind: Literal["step"] = "step"
 
 

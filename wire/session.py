@@ -114,6 +114,8 @@ class Totals(NamedTuple):
     # With traffic: each cell's, and the percentile of all packets.
     packets: tuple[PacketCounts, ...] = ()
     p95_delay: int | None = None
+    # For each cell, those that came with its last step.
+    last_estimates: tuple[tuple[float | None, ...], ...] = ()
 
 
 class Loss(NamedTuple):

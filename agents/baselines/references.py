@@ -25,6 +25,11 @@ class Oracle(Policy):
 class Best(Oracle):
     """Uses its channel of the best plan, as a central planner who knows everything tells it."""
 
+    @dataclass(frozen=True)
+    class Settings(Oracle.Settings):
+        # Where cells share: whether the plan may leave a cell without a channel.
+        may_silence: bool = True
+
 
 class Fixed(Policy):
     """Keeps to the channel that the user's plan gives it."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Literal
 
 from agents.policy import Policy, require
 
@@ -39,6 +40,8 @@ class Acs(Policy):
         listen: int = 10
         # Each cell starts at a random time within this many slots.
         stagger: int | None = None
+        # Of equal channels, hostapd takes the lowest in frequency, and `first` the first listed.
+        ties: Literal["lowest", "first"] = "lowest"
 
         def __post_init__(self) -> None:
             require(1 <= self.scans <= 100, "scans must be from 1 to 100")
@@ -61,6 +64,7 @@ class Acs(Policy):
         by_channel = zip(*readings, strict=True)
         factors = [fmean(factor(busy, noise, lowest) for busy, noise in own) for own in by_channel]
         found = scores(factors, radio.constants.mhz)
-        channel = 1 + found.index(min(found))
+        mhz = radio.constants.mhz if settings.ties == "lowest" else ()
+        channel = min(radio.channels, key=lambda c: (found[c - 1], mhz[c - 1] if mhz else c))
         radio.log("choice", channel=channel, scores=found)
         await radio.transmit(channel, None)

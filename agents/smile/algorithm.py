@@ -142,7 +142,7 @@ class Smile(Policy):
     def stopping(self) -> None:
         means, samples = self.estimates.means, self.estimates.samples
         needed = [need for _, need, _ in needs(self.outlook(), means, self.radio.slot)]
-        self.radio.record(Knowledge(list(means.values()), list(samples.values()), needed))
+        self.radio.sum_up(Knowledge(list(means.values()), list(samples.values()), needed))
 
 
 def _describe(shortage: Explore) -> str:

@@ -133,6 +133,6 @@ class SmilePlus(Policy):
 
     def stopping(self) -> None:
         channels, optimism = self.radio.channels, self.optimism
-        self.radio.record(
+        self.radio.sum_up(
             Knowledge([*map(optimism.mean, channels)], [*map(optimism.samples, channels)])
         )

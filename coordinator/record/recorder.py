@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy
 
-from coordinator.record.run_folder import VERSION, FolderError, RunFolder, log_name
+from coordinator.record.replacing import FolderError
+from coordinator.record.run_folder import VERSION, RunFolder, log_name
 from coordinator.record.warnings import run_warnings
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
@@ -52,7 +53,7 @@ class Recorder:
         folder = None if self.trouble else self.folder
         for reading in report.readings:
             if (row := self.scorer.add(reading)) and folder:
-                folder.add_metrics(row, self.scorer.allocation, reading.sending, self.scorer.stable)
+                folder.add_metrics(row, self.scorer.allocation, **self.scorer.frame(reading))
             if reading.changes:
                 self.scorer.apply(reading.changes)
                 if folder:

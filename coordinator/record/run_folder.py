@@ -1,16 +1,16 @@
 """Writes a run's folder. docs/reference/run-folder.md describes the format."""
 
-import errno
 import fcntl
 import json
 import os
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
+from coordinator.record.replacing import write_whole, writing
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing import document
 from coordinator.scenario.planning import make_constants
@@ -26,26 +26,12 @@ RUNS = Path("runs")
 MEDIUM_LOG = "logs/medium.jsonl"
 
 
-class FolderError(OSError):
-    """The run folder cannot be made or written. The message is for the user."""
-
-
 def log_name(cell: str) -> str:
     return f"logs/cell-{slug(cell)}.jsonl"
 
 
 def transcript_name(cell: str) -> str:
     return f"transcripts/cell-{slug(cell)}.msgpack"
-
-
-@contextmanager
-def writing(path: Path | str) -> Iterator[None]:
-    try:
-        yield
-    except FolderError:
-        raise
-    except OSError as error:
-        raise FolderError(f"cannot write {path}: {error.strerror}") from None
 
 
 def claim_folder(out: Path | None, name: str, parent: Path = RUNS) -> Path:
@@ -78,8 +64,7 @@ def write_inputs(folder: Path, files: dict[str, bytes]) -> None:
 def write_scenario(folder: Path, resolved: dict[str, Any], files: dict[str, bytes]) -> Path:
     """Write a scenario that stands on its own, with the files that it names."""
     write_inputs(folder, files)
-    with writing(folder):
-        (folder / "scenario.yaml").write_text(document.dump(resolved), encoding="utf-8")
+    write_whole(folder / "scenario.yaml", document.dump(resolved))
     return folder / "scenario.yaml"
 
 
@@ -90,7 +75,7 @@ class RunFolder:
         self.path = path
         self._cells = scenario.graph.cells
         # Each cell's channels at the last row of metrics, by the keys that they have in files.
-        self._channels: dict[str, Sequence[int]] = {}
+        self._channels: dict[str, Sequence[float]] = {}
         self._pending: dict[str, list[bytes]] = {}
         self._logs = {cell: log_name(cell) for cell in self._cells}
         self._transcripts = {cell: transcript_name(cell) for cell in self._cells}
@@ -148,15 +133,13 @@ class RunFolder:
         if time.monotonic() - self._flushed_at > patience:
             self.flush()
 
-    def add_metrics(
-        self, row: Metrics, held: Sequence[int], sending: Sequence[int], stable: Sequence[int]
-    ) -> None:
+    def add_metrics(self, row: Metrics, held: Sequence[int], **frame: Sequence[float]) -> None:
         self._append("metrics.csv", ",".join(map(repr, row)) + "\n")
         self._add_moves("channels.jsonl", row.slot, held=held)
-        self._add_moves("frames.jsonl", row.slot, sending=sending, stable=stable)
+        self._add_moves("frames.jsonl", row.slot, **frame)
 
     def replace_scenario(self, resolved: dict[str, Any]) -> None:
-        self._write_whole("scenario.yaml", document.dump(resolved))
+        write_whole(self.path / "scenario.yaml", document.dump(resolved))
 
     def flush(self) -> None:
         began = time.monotonic()
@@ -170,25 +153,9 @@ class RunFolder:
         self._flush_every = min(5.0, 50 * (self._flushed_at - began))
 
     def write_summary(self, summary: dict[str, Any]) -> None:
-        self._write_whole("summary.json", json.dumps(summary, indent=2) + "\n")
+        write_whole(self.path / "summary.json", json.dumps(summary, indent=2) + "\n")
 
-    def _write_whole(self, name: str, text: str) -> None:
-        """All at once or not at all, so that the file is never cut short."""
-        target = self.path / name
-        draft = target.with_suffix(".part")
-        with writing(target):
-            try:
-                with open(draft, "w", encoding="utf-8") as file:
-                    file.write(text)
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(target)
-            except OSError as error:
-                if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-                    draft.unlink(missing_ok=True)
-                raise
-
-    def _add_moves(self, name: str, slot: int, **channels: Sequence[int]) -> None:
+    def _add_moves(self, name: str, slot: int, **channels: Sequence[float]) -> None:
         moves = {}
         for key, now in channels.items():
             cells = zip(self._cells, self._channels.get(key) or repeat(0), now, strict=False)
@@ -217,6 +184,7 @@ def _network(scenario: Scenario) -> dict[str, Any]:
         "cells": graph.cells,
         "edges": graph.edges,
         "positions": graph.positions,
+        **({"floors": graph.floors} if graph.floors else {}),
         "channel_names": scenario.laws.names,
         "means": scenario.laws.means.tolist(),
         **({"physical": facts_of(scenario.physical.coverage)} if scenario.physical else {}),

@@ -9,6 +9,10 @@ from coordinator.scoring.scorer import Scorer
 from wire.names import figure, listing
 
 _KEEPS_UP = 0.95
+# Shares: of a cell's estimate or best rate, of the run, and of the best plan.
+_FAR_BELOW, _NOTHING, _LONG_OUTAGE, _POOR = 0.5, 0.01, 0.1, 0.7
+_TOLD = ("fixed", "oracle", "best")
+_ADAPT = "`smile-plus`, `thompson` and `exp3` leave a channel that turns bad, and SMILE does not"
 
 
 def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
@@ -48,12 +52,63 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
             f"cell {listing(crowded, 4)} hears more rivals on its channel than can be solved for "
             "at once, so its own rate is rough; the sum rate is more accurate"
         )
-    if scorer.other_sum is not None:
+    if scorer.other_sum is not None and not scenario.shares:
         yield (
             "means are tied, and stable allocations differ in their sums: this run is scored "
             f"against one of {figure(summary['stable_sum_rate'])}, and another has "
             f"{figure(scorer.other_sum)}; compare such runs by their rates"
         )
+    yield from (starved := [*_of_starved_cells(scenario, scorer, summary)])
+    yield from _of_the_share(scenario, summary, any(_ADAPT in text for text in starved))
+
+
+def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
+    world, held = scorer.world, scorer.allocation
+    misled, idle, out = [], [], []
+    for cell, name in enumerate(world.cells):
+        estimate, mean = summary["estimates"][name], summary["means"][name]
+        row, is_on = world.means[cell], cell not in world.absent
+        taken = () if world.shares else {held[other] for other in world.neighbors[cell]}
+        if estimate and mean is not None and mean < _FAR_BELOW * estimate:
+            misled.append(f"{name} ({figure(mean)}, where it expects {figure(estimate)})")
+        elif is_on and (mean or 0) < _NOTHING * row.max():
+            usable = (c for c, rate in enumerate(row.tolist(), 1) if rate >= _NOTHING * row.max())
+            idle += [name] * any(channel not in taken for channel in usable)
+        elif (
+            summary["outage"][name] >= _LONG_OUTAGE * summary["slots"]
+            and summary["cell_rates"][name]
+        ):
+            out.append("{} (slots {:,} to {:,})".format(name, *scorer.whole_run.outage_of(cell)))
+    if misled:
+        yield f"cell {listing(misled, 4)} ends far below its own estimate; {_ADAPT}"
+    # A plan that is given may keep a cell silent on purpose.
+    idle = [
+        name for name in idle if summary["allocation"][name] or scenario.policy.name not in _TOLD
+    ]
+    if idle:
+        yield f"cell {listing(idle)} ends with next to nothing, beside a usable channel; {_ADAPT}"
+    if out and scenario.policy.name not in ("oracle", "best"):
+        yield f"cell {listing(out, 4)} got next to nothing for a tenth of the run or more"
+
+
+def _of_the_share(scenario: Scenario, summary: dict[str, Any], is_explained: bool) -> Iterator[str]:
+    share, policy = summary["share_of_best"], scenario.policy.name
+    if share is None and not summary["best_sum_rate"]:
+        yield "no plan earns anything at the end, so there is no share of the best one"
+    elif summary["hopping"] and (share is None or share > 1):
+        outcome = "no share of it is given" if share is None else "their share of it passes 100%"
+        yield f"the best plan is a fixed one, and hopping can be fairer, so {outcome}"
+    elif share is not None and share < _POOR and not summary["hopping"]:
+        why = "try --policy smile-plus, or --policy best to see that plan"
+        if is_explained and policy != "smile-plus":
+            why = "cells stay on channels that give them little; try --policy smile-plus"
+        elif policy in ("smile", "dssl", "oracle") and scenario.shares:
+            why = f"{policy} sees only its neighbors, and not the senders farther off; {why}"
+        elif summary["is_stable"] and not scenario.shares:
+            why = "a stable allocation need not be a good one; --policy best plays that plan"
+        elif policy == "smile-plus":
+            why = "it may still be learning; add --slots"
+        yield f"the run ends at only {share:.0%} of the best plan: {why}"
 
 
 def _of_traffic(summary: dict[str, Any]) -> Iterator[str]:

@@ -38,7 +38,7 @@ def _schedules(scenario: Scenario) -> list[dict[str, Any]]:
         stable = world.stable_allocation()
         if scenario.policy.policy is Oracle:
             return stable
-        return best_plan(world, stable).allocation
+        return best_plan(world, stable, scenario.policy.settings["may_silence"]).allocation
 
     schedules = [[[0, channel]] for channel in answer()]
     for slot, changes in groupby(scenario.timeline.changes, lambda change: change.slot):

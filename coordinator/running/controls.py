@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from typing import NamedTuple
 
 from coordinator.record.recorder import Recorder
-from coordinator.record.run_folder import FolderError
+from coordinator.record.replacing import FolderError
 from coordinator.scenario.interventions import Intervention, amend
 from wire.errors import InputError
 from wire.plan import SWITCHES

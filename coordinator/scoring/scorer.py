@@ -1,7 +1,7 @@
 """Scores the medium's readings against the true means."""
 
 import math
-from itertools import repeat
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from coordinator.scenario.load import Scenario
@@ -9,8 +9,11 @@ from coordinator.scoring.best.plan import best_plan, figures, standing
 from coordinator.scoring.closing import Closing, Recent, pairs
 from coordinator.scoring.oracle import Allocation
 from coordinator.scoring.shared_world import SharedWorld, world_of
+from coordinator.scoring.whole_run import WholeRun
 from wire.plan import Change
 from wire.session import COUNTS, Reading, Totals
+
+_MOST_AIRTIMES = 200
 
 
 class Metrics(NamedTuple):
@@ -41,6 +44,10 @@ class Scorer:
         self._closing: Closing | None = None
         self._declared: tuple[int, ...] = ()
         self._collided = [0] * len(self.world.cells)
+        self.whole_run = WholeRun(scenario, self.world)
+        # Each cell's true mean rate since the row before the last.
+        self.rates = [0.0] * len(self.world.cells)
+        self._names = scenario.laws.names
         self._refer()
 
     def apply(self, changes: tuple[Change, ...]) -> None:
@@ -50,6 +57,7 @@ class Scorer:
         for cell in self.world.absent:
             self.allocation[cell] = 0
         self._closing = None
+        self.whole_run.change(self._slot, changes)
         self._refer()
 
     def _refer(self) -> None:
@@ -94,6 +102,7 @@ class Scorer:
             unplaced = self._close()[1]
         score = self._score_shared if self.world.shares else self._score_graph
         earned, regret, shortfall = score(reading, span, earlier)
+        self.whole_run.add(self.rates, span, reading.slot)
         self._scored = reading.slot
         self._regret += regret
         self._cell_regret += shortfall
@@ -111,6 +120,16 @@ class Scorer:
         self.metrics.append(row)
         return row
 
+    def frame(self, reading: Reading) -> dict[str, Sequence[float]]:
+        """What the page draws of each cell at the last reading."""
+        frame: dict[str, Sequence[float]] = {"sending": reading.sending, "stable": self.stable}
+        if isinstance(self.world, SharedWorld):
+            frame["rate"] = [float(f"{rate:.3g}") for rate in self.rates]
+            # It takes the whole radio's work, which a large run should not pay for.
+            if len(self.rates) <= _MOST_AIRTIMES:
+                frame["airtime"] = self.world.under(reading.sending).time_on_air().round(3).tolist()
+        return frame
+
     def _score_graph(
         self, reading: Reading, span: int, earlier: list[float]
     ) -> tuple[float, float, float]:
@@ -119,23 +138,25 @@ class Scorer:
         earned = regret = shortfall = 0.0
         for cell, usage in enumerate(reading.usage):
             target, means, unused = self._targets[cell], self._means[cell], span
-            least = floors[cell]
+            least, own = floors[cell], 0.0
             for channel, slots in (usage,) if len(usage) == 2 else pairs(usage):
                 mean = means[channel - 1]
                 earned += slots * mean
+                own += slots * mean
                 regret += slots * (target - mean)
                 if mean < least:
                     shortfall += slots * (least - mean)
                 unused -= slots
             regret += unused * target
             shortfall += unused * least
+            self.rates[cell] = own / span
         return earned, regret, shortfall
 
     def _score_shared(
         self, reading: Reading, span: int, earlier: list[float]
     ) -> tuple[float, float, float]:
         """Rates depend on who else sends, so only the medium knows their means slot by slot."""
-        earned = math.fsum(reading.expected)
+        earned, self.rates = math.fsum(reading.expected), [got / span for got in reading.expected]
         cells = zip(earlier, self._targets, reading.expected, strict=True)
         shortfall = sum(max(0.0, span * min(old, new) - got) for old, new, got in cells)
         # Rounded, since the two sums were taken in different orders.
@@ -196,7 +217,6 @@ class Scorer:
             "collisions": last.collisions if last else 0,
             "messages": last.messages if last else 0,
         }
-        estimates = dict(zip(cells, totals.estimates if totals else repeat(None), strict=False))
         present = world.present(closing.rates)
         rivals = {cells[c]: [cells[o] for o in others] for c, others in closing.rivals.items()}
         sharing = self._sharing(world) if isinstance(world, SharedWorld) else {}
@@ -205,8 +225,12 @@ class Scorer:
             "slots": self._slot,
             "digest": totals.digest if totals else None,
             "allocation": self._by_name(self.allocation),
+            "named_allocation": {
+                cell: self._names[held - 1] if held and self._names else held or None
+                for cell, held in zip(cells, self.allocation, strict=True)
+            },
             "stable_allocation": self._by_name(self.stable),
-            "estimates": estimates | dict.fromkeys(self.strays()),
+            "estimates": self._estimates(totals),
             "means": {
                 name: self._means[cell][held - 1] if held else None
                 for cell, (name, held) in enumerate(zip(cells, self.allocation, strict=True))
@@ -228,11 +252,23 @@ class Scorer:
             "final_sum_rate": math.fsum(closing.rates),
             "mean_sum_rate": totals.earned / self._slot if totals and self._slot else None,
             **figures(best, world),
-            **standing(closing.rates, best, world),
+            **standing(closing.rates, best, world, bool(closing.hopping)),
+            **self.whole_run.figures(best, bool(closing.hopping)),
             "regret": self._regret,
             "cell_regret": self._cell_regret,
             **(totals.counts if totals else counts),
         }
+
+    def _estimates(self, totals: Totals | None) -> dict[str, float | None]:
+        """Of the channel that each cell holds: its last, or else the one that it committed with."""
+        if totals is None:
+            return dict.fromkeys(self.world.cells)
+        found = dict(zip(self.world.cells, totals.estimates, strict=True))
+        found |= dict.fromkeys(self.strays())
+        for name, held, last in zip(found, self.allocation, totals.last_estimates, strict=True):
+            if 0 < held <= len(last) and last[held - 1] is not None:
+                found[name] = last[held - 1]
+        return found
 
     def _sharing(self, world: SharedWorld) -> dict[str, Any]:
         field = world.under(self.allocation)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import say
+from smilenet.commands.terminal import say, show_readings
 from wire.errors import InputError
 from wire.names import figure, printable
 
@@ -33,6 +34,7 @@ def new(
     channels: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 4,
 ) -> None:
     """Write a commented scenario to start from."""
+    from coordinator.record.replacing import write_whole
     from coordinator.scenario.parsing.problems import ScenarioError
     from smilenet.template import physical_starter, starter
 
@@ -45,21 +47,22 @@ def new(
         keys: dict[str, Any] = {"file": topology, "range_m": range_m}
         trial = {"topology": keys, "channels": {"count": channels, "means": 1}}
         try:
-            options.load(trial, {})
+            loaded = options.load(trial, {})
         except ScenarioError as error:
             if range_m is not None or "needs `range_m`" not in str(error):
                 raise
             is_physical = True
-            options.load({"topology": keys, "physical": {}}, {})
+            loaded = options.load({"topology": keys, "physical": {}}, {})
             say("the sites get a physical Wi-Fi radio; --range-m gives a plain graph in its place")
+        show_readings(loaded.readings)
     path = os.path.relpath(topology.resolve(), file.parent.resolve()) if topology else None
     file.parent.mkdir(parents=True, exist_ok=True)
-    with open(file, "x", encoding="utf-8") as stream:
-        stream.write(
-            physical_starter(path, channels)
-            if is_physical and path
-            else starter(path, range_m, channels)
-        )
+    if path and re.search("[\ud800-\udfff]", path):
+        raise InputError(f"{topology}: a scenario cannot name a file whose name is not UTF-8")
+    write_whole(
+        file,
+        physical_starter(path or "", channels) if is_physical else starter(path, range_m, channels),
+    )
     say(f"wrote {file}; run it with: smilenet run {shlex.quote(str(file))}")
 
 

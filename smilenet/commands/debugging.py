@@ -60,7 +60,7 @@ def logs(
     unseen = set(kinds) - TEMPLATES.keys()
     for line in filter(wanted.passes, takewhile(lambda line: line["slot"] <= wanted.last, lines)):
         unseen.discard(line["event"])
-        print(json.dumps(line) if as_json else readable(line), flush=follow)
+        print(json.dumps(line) if as_json else readable(line, run.channel_names), flush=follow)
         if reader_has_gone():
             return
     for kind in sorted(unseen):
@@ -85,7 +85,7 @@ def check(folder: Folder = None, as_json: options.Json = False) -> None:
     rules = verify(run)
     if (run.summary or {}).get("status") != "complete":
         say("warning: the run is not complete, so this covers its logs as far as they go")
-    show_rules(rules, as_json)
+    show_rules(rules, as_json, run.channel_names)
 
 
 def replay(
@@ -146,6 +146,7 @@ def export(
     out: Target = None,
 ) -> None:
     """Write a run in another tool's format."""
+    from coordinator.record.replacing import replacing
     from smilenet.reading.trace_events import write_trace
 
     if not trace:
@@ -153,7 +154,7 @@ def export(
     run = _open(folder)
     run.need_logs()
     target = _target(out, run.path / "trace.json")
-    with open(target, "w", encoding="utf-8") as stream:
+    with replacing(target) as draft, open(draft, "w", encoding="utf-8") as stream:
         write_trace(run, stream)
     print(printable(str(target)))
 
@@ -174,12 +175,15 @@ def _target(out: Path | None, default: Path) -> Path:
 
 
 def _channel(run: "Run", text: str) -> int:
-    count, names = len(run.network["means"][0]), run.network.get("channel_names") or ()
-    known = {name: at for at, name in enumerate(names, 1)}
-    known |= {str(number): number for number in range(1, count + 1)}
-    if text not in known:
-        raise InputError(f"--channel {text}: this run has channels 1 to {count}")
-    return known[text]
+    from formats.channels import ChannelList
+
+    try:
+        place, doubt = ChannelList(len(run.network["means"][0]), run.channel_names).find(text)
+    except ValueError as error:
+        raise InputError(f"--channel: {error}") from None
+    if doubt:
+        say(f"warning: --channel {doubt}")
+    return place
 
 
 def _span(text: str | None) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from smilenet.commands.terminal import best_plan, show, show_table
-from wire.names import figure, listing, printable
+from wire.names import channel_label, figure, listing, printable
 
 if TYPE_CHECKING:
     from coordinator.scenario.load import Scenario
@@ -13,36 +13,29 @@ _MOST_ROWS = 20
 
 
 def show_outcome(scenario: "Scenario", result: "Result") -> None:
-    names = scenario.laws.names
+    summary, names = result.summary, scenario.laws.names
 
-    def label(channel: int | None) -> str:
-        if channel is None:
-            return "silent"
-        return f"{channel} ({names[channel - 1]})" if names else str(channel)
+    def labels(allocation: dict[str, int | None]) -> list[object]:
+        return [channel_label(held, names) if held else "silent" for held in allocation.values()]
 
-    summary = result.summary
     hopping, rivals = summary["hopping"], summary["collides_with"]
+    held = zip(result.allocation, labels(result.allocation), strict=True)
     columns: dict[str, list[object]] = {
         "cell": [*result.allocation],
-        "channel": [
-            f"hops, mostly {label(held)}" if name in hopping else label(held)
-            for name, held in result.allocation.items()
-        ],
-        "estimate": [*summary["estimates"].values()],
-        "true mean": [*summary["means"].values()],
-        "stable channel": [*map(label, result.stable_allocation.values())],
+        "channel": [f"hops, mostly {label}" if cell in hopping else label for cell, label in held],
     }
     if scenario.shares:
         rivals = summary["shares_with"]
-        columns["stable channel"] = [
-            label(c) if c else "none" for c in result.stable_allocation.values()
-        ]
-        columns = {"mean alone" if key == "true mean" else key: c for key, c in columns.items()}
         columns["Mbit/s"] = [*result.cell_rates.values()]
         columns["airtime"] = [f"{share:.0%}" for share in summary["airtime"].values()]
+        columns["Mbit/s alone"] = [*summary["means"].values()]
         columns["SINR, dB"] = [sinr and f"{sinr:.1f}" for sinr in summary["sinr_db"].values()]
         columns["shares with"] = [listing(rivals.get(n, ()), 3) or "-" for n in result.allocation]
-    elif hopping or rivals:
+    else:
+        columns["estimate"] = [*summary["estimates"].values()]
+        columns["true mean"] = [*summary["means"].values()]
+        columns["stable channel"] = labels(result.stable_allocation)
+    if not scenario.shares and (hopping or rivals):
         columns["rate"] = [*result.cell_rates.values()]
         columns["slots lost"] = [f"{share:.0%}" for share in summary["collision_shares"].values()]
         columns["collides with"] = [listing(rivals.get(n, ()), 4) or "-" for n in result.allocation]
@@ -51,24 +44,33 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
             columns[title] = [one[title.replace(" ", "_")] for one in queues.values()]
     rows = list(zip(*columns.values(), strict=True))
     if len(rows) > _MOST_ROWS:
-        rows.sort(key=lambda row: (row[0] not in rivals, row[1] == row[4]))
+        # Those in trouble come first.
+        rows.sort(key=lambda r: r[2] if scenario.shares else (r[0] not in rivals, r[1] == r[4]))
     if result.slots:
         show_table(list(columns), rows[:_MOST_ROWS])
         if len(rows) > _MOST_ROWS:
             print(f"and {len(rows) - _MOST_ROWS:,} more in summary.json")
         print()
-    verdict = "stable" if result.is_stable else "not stable"
     cell_slots, worst = result.slots * len(rows), figure(summary["worst_rate"])
-    share = summary["share_of_best"]
+    verdict = f"; the allocation is {'stable' if result.is_stable else 'not stable'}"
+    stable = f"; the stable allocation has {figure(result.stable_sum_rate)}"
+    regret = f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}"
+    if scenario.shares:
+        # The stable allocation is no goal there.
+        verdict = stable = regret = ""
+    unit = " Mbit/s" * bool(scenario.physical)
     lines = {
-        "result": f"{result.status} after {result.slots:,} slots; the allocation is {verdict}",
-        "sum rate": f"{figure(result.final_sum_rate)} at the end, {figure(result.mean_sum_rate)} "
-        f"over the run; the stable allocation has {figure(result.stable_sum_rate)}",
-        "best plan": share is not None and f"{share:.1%} reached, of {best_plan(summary)}",
+        "result": f"{result.status} after {_time(result.slots, scenario)}{verdict}",
+        "sum rate": f"{figure(result.final_sum_rate)}{unit} at the end, "
+        f"{figure(result.mean_sum_rate)} over the run{stable}",
+        "share": _shares(summary),
+        "best plan": result.slots and summary["best_sum_rate"] and best_plan(summary),
         "fairness": summary["fairness"]
-        and f"{summary['fairness']:.3f} by Jain's index; the worst cell gets {worst}",
+        and f"{summary['fairness']:.3f} by Jain's index at the end, "
+        f"when the worst cell gets {worst}{unit}",
+        "outage": _outage(summary, scenario),
         "traffic": summary.get("cell_traffic") and _traffic(summary),
-        "regret": f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",
+        "regret": regret,
         "collided": result.collisions
         and f"{result.collisions:,} of {cell_slots:,} cell-slots "
         f"({figure(float(f'{100 * result.collisions / cell_slots:.2g}'))}%)",
@@ -81,6 +83,26 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
     if result.folder:
         place = result.folder / "logs" if scenario.spec.logs else result.folder
         print(printable(f"{'logs' if scenario.spec.logs else 'folder':<9} {place}"), flush=True)
+
+
+def _time(slots: int, scenario: "Scenario") -> str:
+    ms = scenario.physical.physical.slot_ms if scenario.physical else None
+    return f"{slots:,} slots" + (f" ({figure(slots * ms / 1000)} s)" if ms else "")
+
+
+def _shares(summary: dict[str, Any]) -> str:
+    end, mean = summary["share_of_best"], summary["mean_share_of_best"]
+    parts = [] if end is None else [f"{end:.1%} of the best plan at the end"]
+    if mean is not None:
+        parts.append(f"{'about ' * summary['mean_share_is_rough']}{mean:.1%} over the run")
+    return ", ".join(parts)
+
+
+def _outage(summary: dict[str, Any], scenario: "Scenario") -> str:
+    cell, slots = max(summary["outage"].items(), key=lambda entry: entry[1])
+    if slots <= summary["slots"] / 100:
+        return ""
+    return f"cell {cell} had the longest, of {_time(slots, scenario)}"
 
 
 def _traffic(summary: dict[str, Any]) -> str:

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from smilenet.commands import options
-from smilenet.commands.terminal import best_plan, say, show, show_table
-from wire.names import figure
+from smilenet.commands.terminal import best_plan, say, show, show_readings, show_table
+from wire.names import channel_label, figure
 
 _MOST_ROWS, _MOST_COLUMNS = 20, 12
 
@@ -57,18 +57,14 @@ def _show(facts: dict[str, Any]) -> None:
         "policy": f"{facts['policy']['name']}  {settings(facts['policy'])}",
         "explores": settings(facts["exploration"]),
         "theorem": settings(facts["theorem"]),
-        "sum rate": f"{figure(facts['stable_sum_rate'])} stable, "
-        f"{figure(facts['random_sum_rate'])} by random access",
+        "sum rate": f"{figure(facts['stable_sum_rate'])} stable, " * (not facts["shares"])
+        + f"{figure(facts['random_sum_rate'])} by random access",
         "best plan": best_plan(facts),
     }
     for title, text in lines.items():
         if text:
             show(text.rstrip(), title)
-    for file in facts["files"][:_MOST_ROWS]:
-        packing = f" ({', '.join(file['packing'])})" if file["packing"] else ""
-        columns = "; ".join(f"{role}: {title}" for role, title in file["columns"].items())
-        used = f", with the columns {columns}" if columns else ""
-        show(f"{file['file']}{packing} as {file['format']}{used}", "read")
+    show_readings(facts["files"][:_MOST_ROWS])
     for event in facts["events"][:_MOST_ROWS]:
         show(f"slot {event['slot']:,}: {event['what']}", "event")
     if facts["physical"]:
@@ -81,15 +77,16 @@ def _show(facts: dict[str, Any]) -> None:
         )
     alone = " in Mbit/s, with no other cell on the air" if facts["physical"] else ""
     print(f"\nMean rates{' at the start' * bool(facts['events'])}{alone}:")
-    names = facts["channel_names"] or [""] * facts["channels"]
-    channels = [f"{number} {name}".strip() for number, name in enumerate(names, 1)]
-    none = "none" if facts["physical"] and facts["physical"]["access"] != "collide" else "silent"
-    plans = facts["stable_allocation"], facts["best_allocation"]
+    labels = [channel_label(at + 1, facts["channel_names"]) for at in range(facts["channels"])]
+    plans = {"stable channel": facts["stable_allocation"], "best plan": facts["best_allocation"]}
+    if facts["shares"]:
+        del plans["stable channel"]
+    shown = ["silent", *labels]
     rows = [
-        (cell, *(plan[cell] or none for plan in plans), *means[:_MOST_COLUMNS])
+        (cell, *(shown[plan[cell] or 0] for plan in plans.values()), *means[:_MOST_COLUMNS])
         for cell, means in zip(facts["cell_names"][:_MOST_ROWS], facts["means"], strict=False)
     ]
-    show_table(("cell", "stable channel", "best plan", *channels[:_MOST_COLUMNS]), rows)
+    show_table(("cell", *plans, *labels[:_MOST_COLUMNS]), rows)
     if max(facts["cells"], len(facts["events"])) > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
         print("--json has the rest.")
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import typer
 
-from wire.names import figure, printable
+from wire.names import figure, listing, printable, with_channel_names
 
 if TYPE_CHECKING:
     from smilenet.reading.checks.rule import Rule
@@ -164,7 +164,9 @@ def _terminal_width(stream: TextIO | None = None) -> int | None:
     return 80
 
 
-def show_rules(rules: "Sequence[Rule]", as_json: bool) -> NoReturn:
+def show_rules(
+    rules: "Sequence[Rule]", as_json: bool, names: Sequence[str] | None = None
+) -> NoReturn:
     """Show what checks found, and exit with 1 if they found anything."""
     if as_json:
         found = {
@@ -182,7 +184,7 @@ def show_rules(rules: "Sequence[Rule]", as_json: bool) -> NoReturn:
         print(f"{rule.name:<14} {verdict} ({rule.checked or 'no'} {rule.unit} to check)")
         shown = sorted(rule.violations)[:_MOST_VIOLATIONS]
         for text in (*(f"slot {v.slot:,}: {v.text}" for v in shown), *rule.notes):
-            show(f"  {text}")
+            show(f"  {with_channel_names(text, names)}")
     raise typer.Exit(FAILED if any(rule.broken for rule in rules) else 0)
 
 
@@ -225,5 +227,24 @@ def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
 def best_plan(facts: Mapping[str, Any]) -> str:
     """From a summary, or from what `inspect` found."""
     total, mean = f"sum {figure(facts['best_sum_rate'])}", facts["best_geometric_mean"]
-    proof = "exact" if facts["best_is_exact"] else "the best found, and a better one may exist"
+    exact = "exact among plans that do not hop" if facts.get("hopping") else "exact"
+    proof = exact if facts["best_is_exact"] else "the best found, and a better one may exist"
     return f"{total if mean is None else f'geometric mean {figure(mean)}, {total}'}; {proof}"
+
+
+def show_readings(files: Iterable[Mapping[str, Any]]) -> None:
+    """How each data file was read."""
+    for file in files:
+        packing = f" ({', '.join(file['packing'])})" if file["packing"] else ""
+        columns = "; ".join(f"{role}: {title}" for role, title in file["columns"].items())
+        used = f", with the columns {columns}" if columns else ""
+        show(f"{file['file']}{packing} as {file['format']}{used}", "read")
+        by_unit: dict[str, list[str]] = {}
+        for title, unit in file["units"].items():
+            by_unit.setdefault(unit, []).append(title)
+        if by_unit:
+            show(
+                "; ".join(f"{listing(each)} in {unit}" for unit, each in by_unit.items()), "  units"
+            )
+        if file["left_out"]:
+            show(listing(file["left_out"], 40), "  unused")

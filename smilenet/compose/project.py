@@ -5,7 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
-from coordinator.record.run_folder import RUNS, write_scenario, writing
+from coordinator.record.replacing import write_whole, writing
+from coordinator.record.run_folder import RUNS, write_scenario
 from coordinator.scenario.load import Scenario
 from smilenet.compose.fingerprint import mark
 from smilenet.compose.plugins import copy_plugin
@@ -65,7 +66,7 @@ def write_project(
             pace=pace,
             page_port=page_port,
         )
-        target.write_text(compose_text(layout), encoding="utf-8")
+        write_whole(target, compose_text(layout))
 
 
 def _relative(path: Path, folder: Path) -> str:

@@ -28,7 +28,10 @@ class BestRates:
         changes = [change for change in run.changes if change.action not in _NO_MATTER]
         for slot, batch in groupby(changes, lambda change: change.slot):
             eras.append((slot, count := count + len([*batch])))
-        if final := (run.summary or {}).get("best_sum_rate"):
+        summary, counts = run.summary or {}, dict(eras)
+        for era in summary.get("best_over_time", ()):
+            self._found[counts.get(era["slot"], -1)] = era["sum_rate"]
+        if (final := summary.get("best_sum_rate")) is not None:
             self._found[count] = final
         wanted = eras[-(_SHARED_ERAS if run.shares else _ERAS) :]
         if missing := [count for _, count in wanted if count not in self._found]:

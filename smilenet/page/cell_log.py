@@ -26,7 +26,7 @@ class CellLog:
     def __init__(self, run: Run, cell: int, share: float) -> None:
         self._file = LogFile(run.path / log_name(run.cells[cell]))
         self._minislots, self._share = run.network["constants"]["minislots"], share
-        self.story = Story()
+        self._names, self.story = run.channel_names, Story()
         self.phase: Track = []
         self.estimate: Track = []
         self._latest: deque[Line] = deque(maxlen=_LATEST)
@@ -49,7 +49,7 @@ class CellLog:
         return self._file.offset
 
     def latest(self, most: int) -> list[tuple[str, str]]:
-        return [(moment(line), _text(line)) for line in [*self._latest][-most:]]
+        return [(moment(line), _text(line, self._names)) for line in [*self._latest][-most:]]
 
     def details(self) -> dict[str, Any]:
         return {
@@ -111,9 +111,9 @@ class CellLog:
             return [time, kind, line["id"]]
         if kind == "send":
             return [time, kind, line["id"], str(line["body"])[:100]]
-        return [time, line.get("outcome", kind), line.get("channel"), _text(line)]
+        return [time, line.get("outcome", kind), line.get("channel"), _text(line, self._names)]
 
 
-def _text(line: Line) -> str:
-    text = sentence(line)
+def _text(line: Line, names: list[str] | None) -> str:
+    text = sentence(line, names)
     return text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"

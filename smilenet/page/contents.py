@@ -13,7 +13,7 @@ from smilenet.page.thinning import by_frame, short
 from smilenet.reading.explain import Evidence, Explanation
 from smilenet.reading.folder import Run
 from smilenet.reading.story import Story
-from wire.names import listing
+from wire.names import channel_label, listing
 from wire.plan import ON_PAIRS, SWITCHES
 
 # So many cells are drawn, and so many have their phases, estimates and allocations charted.
@@ -68,13 +68,15 @@ class Contents:
             "access": network.get("physical", {}).get("access"),
             "cellCount": len(run.cells),
             "cells": run.cells[:drawn],
-            "positions": [[short(x, 7), short(y, 7)] for x, y in places.points[:drawn]],
+            "positions": [[short(x, 7), short(y, 7), at] for x, y, at in places.points[:drawn]],
             "hasMeters": places.in_meters,
-            "hasFloors": places.has_floors,
+            "floors": places.floors,
+            "slotMs": network.get("physical", {}).get("slot_ms"),
             "edges": [edge for edge in network["edges"] if max(edge) < drawn],
             "absent": [cell for cell in run.world().absent if cell < drawn],
-            "channelCount": len(network["means"][0]),
-            "channelNames": network.get("channel_names"),
+            "channels": [
+                channel_label(at + 1, run.channel_names) for at in range(len(network["means"][0]))
+            ],
         }
 
     def history(self, with_cells: bool = True) -> dict[str, Any]:
@@ -88,6 +90,7 @@ class Contents:
             "summary": {k: v for k, v in summary.items() if not isinstance(v, dict | list)},
             "versions": summary.get("versions", {}),
             "warnings": summary.get("warnings", [])[:_WARNINGS],
+            "outage": max(summary.get("outage", {}).values(), default=None),
             "ending": [_ending(summary, name) for name in run.cells[:drawn]]
             if "cell_rates" in summary
             else None,
@@ -96,7 +99,7 @@ class Contents:
             "best": self._best.by_era(),
             "changes": [[change.slot, change.action, *change.cells] for change in changes],
             "places": [place for place in changed_places(run) if place[1] < drawn],
-            "marks": marks(run.changes, run.cells),
+            "marks": marks(run.changes, run.cells, run.channel_names),
             **self._tracks(),
             "hasSending": self._frames.has_sending,
             "details": [
@@ -194,6 +197,8 @@ def _ending(summary: dict[str, Any], name: str) -> list[Any]:
         listing(rivals.get(name, ())),
         short(summary.get("airtime", {}).get(name)),
         short(summary.get("sinr_db", {}).get(name)),
+        summary.get("outage", {}).get(name),
+        short(summary["estimates"][name]),
     ]
 
 

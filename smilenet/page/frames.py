@@ -1,4 +1,4 @@
-"""Each cell's channels at each row of the metrics, which are the frames of the page's slider."""
+"""Each cell at each row of the metrics, which are the frames of the page's slider."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -8,6 +8,8 @@ from smilenet.page.thinning import Track, short
 from smilenet.reading.folder import Run
 from smilenet.reading.lines import LogFile
 
+_KEYS = ("held", "sending", "stable", "rate", "airtime")
+
 
 class Frames:
     def __init__(self, run: Run, drawn: int) -> None:
@@ -15,17 +17,15 @@ class Frames:
         paths = (run.path / name for name in ("channels.jsonl", "frames.jsonl"))
         self._files = [LogFile(path, {"slot": int}) for path in paths if path.exists()]
         self.has_sending = (run.path / "frames.jsonl").exists()
-        self._tracks: dict[str, list[Track]] = {
-            key: [[] for _ in range(drawn)] for key in ("held", "sending", "stable")
-        }
+        self._tracks: dict[str, list[Track]] = {key: [[] for _ in range(drawn)] for key in _KEYS}
 
     def catch_up(self) -> None:
         indexes = self._run.graph.indexes
         for line in (line for file in self._files for line in file.read()):
             for key in self._tracks.keys() & line.keys():
-                for name, channel in line[key].items():
+                for name, value in line[key].items():
                     if (cell := indexes[name]) < self._drawn:
-                        self._tracks[key][cell].append((line["slot"], channel or 0))
+                        self._tracks[key][cell].append((line["slot"], value or 0))
 
     def tracks(self) -> dict[str, list[Track]]:
         tracks, summary = dict(self._tracks), self._run.summary or {}

@@ -1,13 +1,14 @@
 """Where to draw cells."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from formats.graph import Graph
+from formats.graphs.heights import FLOOR_M
 from smilenet.reading.folder import Run
 
 if TYPE_CHECKING:
@@ -15,36 +16,37 @@ if TYPE_CHECKING:
 
 # Larger components take too long to lay out by forces, and go by their distances from a few pivots.
 _MOST_BY_FORCES, _PIVOTS = 300, 40
-_MOST_FLOORS = 30
+_MOST_FLOORS, _LOW_ROOM_M = 200, 2.4
 
 
 class Places(NamedTuple):
-    points: list[tuple[float, float]]
+    # x, y and the floor's index.
+    points: list[tuple[float, float, int]]
     in_meters: bool
-    # Whether floors were laid side by side.
-    has_floors: bool = False
+    # Their names, from the lowest up. Empty if there is but one.
+    floors: list[str]
 
 
 def first_places(run: Run) -> Places:
-    if points := _points(run):
-        drawn = [*map(_floor_plan(points), points)]
-        return Places(
-            drawn, True, any(x != at[0] for (x, _), at in zip(drawn, points, strict=True))
-        )
-    if positions := run.network.get("positions"):
-        return Places(positions, False)
-    later = [
-        (change.cells[0], change.cells[1]) for change in run.changes if change.action == "add_edge"
-    ]
-    return Places(lay_out(replace(run.graph, edges=(*run.graph.edges, *later))), False)
+    points: Sequence[Sequence[float]] = _points(run) or run.network.get("positions") or ()
+    if not points:
+        later = [(c.cells[0], c.cells[1]) for c in run.changes if c.action == "add_edge"]
+        points = lay_out(replace(run.graph, edges=(*run.graph.edges, *later)))
+    floors, names = _floors(run)
+    drawn = [(at[0], at[1], floor) for at, floor in zip(points, floors, strict=True)]
+    return Places(drawn, bool(_points(run)), names)
 
 
-def changed_places(run: Run) -> list[tuple[int, int, float, float]]:
-    """The slot, the cell, x and y of each move."""
+def changed_places(run: Run) -> list[tuple[int, int, float, float, int]]:
+    """The slot, the cell, x, y and the floor of each move."""
     if not (moves := [change for change in run.changes if change.action == "move"]):
         return []
-    drawn = _floor_plan(_points(run))
-    return [(move.slot, move.cells[0], *drawn(move.values)) for move in moves]
+    by_height = {at[2]: floor for at, floor in zip(_points(run), _floors(run)[0], strict=True)}
+    return [
+        (move.slot, move.cells[0], x, y, by_height[min(by_height, key=lambda h: abs(h - z))])
+        for move in moves
+        for x, y, z in [move.values]
+    ]
 
 
 def _points(run: Run) -> list[Sequence[float]]:
@@ -52,14 +54,26 @@ def _points(run: Run) -> list[Sequence[float]]:
     return points if points and points[0] else []
 
 
-def _floor_plan(points: list[Sequence[float]]) -> Callable[[Sequence[float]], tuple[float, float]]:
-    """Floors lie side by side."""
-    levels, shift = sorted({z for _, _, z in points}), 0.0
-    # Masts of different heights stand on one map.
-    if len(levels) <= _MOST_FLOORS and 2 * len({(x, y) for x, y, _ in points}) <= len(points) + 1:
-        width, depth = (max(p[at] for p in points) - min(p[at] for p in points) for at in (0, 1))
-        shift = width + max(0.8 * width, depth / 4, 1)
-    return lambda at: (at[0] + shift * sum(z < at[2] for z in levels[:_MOST_FLOORS]), at[1])
+def _floors(run: Run) -> tuple[list[int], list[str]]:
+    """Each cell's floor, as an index into the floors' names."""
+    points, radio = _points(run), run.network.get("physical", {})
+    levels, name = run.network.get("floors", []), "floor {:g}"
+    if not levels and points and radio["path_loss"] == "tgax-residential":
+        levels = [z // radio.get("floor_m", FLOOR_M) for _, _, z in points]
+    elif not levels and _are_on_floors(points, radio.get("path_loss")):
+        levels, name = [z for _, _, z in points], "{:g} m high"
+    indexes = {level: at for at, level in enumerate(sorted(set(levels)))}
+    if not 1 < len(indexes) <= _MOST_FLOORS:
+        return [0] * len(run.cells), []
+    return [indexes[level] for level in levels], [*map(name.format, indexes)]
+
+
+def _are_on_floors(points: list[Sequence[float]], model: str | None) -> bool:
+    """Masts of different heights stand on one map."""
+    heights = sorted({z for _, _, z in points})
+    is_layered = 2 * len(heights) <= len(points) and min(np.diff(heights), default=0) >= _LOW_ROOM_M
+    is_stacked = 2 * len({(x, y) for x, y, _ in points}) <= len(points) + 1
+    return is_stacked or (is_layered and model not in ("urban-microcell", "free-space"))
 
 
 def lay_out(graph: Graph) -> list[tuple[float, float]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from wire.names import listing
+from wire.names import channel_label, listing, with_channel_names
 from wire.plan import Change
 
 _MOST_MARKS, _MOST_SENTENCES = 2000, 6
@@ -14,26 +14,31 @@ _CAUSES = ("move", "move_station", "tx_dbm", "outside")
 _WORDS = {"add_edge": "edge", "remove_edge": "no edge", "tx_dbm": "power", "move_station": "move"}
 
 
-def marks(changes: Sequence[Change], names: Sequence[str]) -> list[dict[str, Any]]:
+def marks(
+    changes: Sequence[Change], names: Sequence[str], channels: Sequence[str] | None
+) -> list[dict[str, Any]]:
     found = []
     for slot, group in groupby(changes, lambda change: change.slot):
         batch = [*group]
         if causes := [change for change in batch if change.action in _CAUSES]:
             is_outside = causes[0].action == "outside"
             batch = [c for c in batch if is_outside and c.channel and not c.mean] + causes
-        sentences = [*_sentences(batch, names)]
+        sentences = [with_channel_names(one, channels) for one in _sentences(batch, names)]
         if (more := len(sentences) - _MOST_SENTENCES) > 0:
             sentences[_MOST_SENTENCES:] = [f"and {more:,} more"]
-        found.append({"slot": slot, "label": _label(batch, names), "text": "; ".join(sentences)})
+        found.append(
+            {"slot": slot, "label": _label(batch, names, channels), "text": "; ".join(sentences)}
+        )
     return found[-_MOST_MARKS:]
 
 
-def _label(batch: list[Change], names: Sequence[str]) -> str:
+def _label(batch: list[Change], names: Sequence[str], channels: Sequence[str] | None) -> str:
     first = batch[0]
     alike = [change for change in batch if change.action == first.action]
     if first.action == "channel":
         word = "rates" if any(change.mean for change in alike) else "jam"
-        return f"{word} ch {listing(sorted({str(change.channel) for change in alike}), 2)}"
+        labels = [channel_label(c, channels) for c in sorted({change.channel for change in alike})]
+        return f"{word} ch {listing([label.removeprefix('Wi-Fi ') for label in labels], 2)}"
     cells = ["-".join(names[cell] for cell in change.cells) for change in alike]
     return f"{_WORDS.get(first.action, first.action)} {listing(cells, 2)}".strip()
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from coordinator.record.run_folder import writing
+from coordinator.record.replacing import write_whole
 from smilenet.page.contents import Contents
 from smilenet.page.markup import page
 from smilenet.reading.folder import Run
@@ -19,6 +19,4 @@ def is_ordinary(run: Run) -> bool:
 
 def write_report(run: Run, target: Path) -> None:
     contents = Contents(run)
-    text = page(contents.setting(), contents.history())
-    with writing(target):
-        target.write_text(text, encoding="utf-8")
+    write_whole(target, page(contents.setting(), contents.history()))

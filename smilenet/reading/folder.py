@@ -52,6 +52,11 @@ class Run:
         return bool(self.network.get("constants", {}).get("shares"))
 
     @property
+    def channel_names(self) -> list[str] | None:
+        names: list[str] | None = self.network.get("channel_names")
+        return names
+
+    @property
     def is_live(self) -> bool:
         """The coordinator holds a lock on this file for as long as it runs."""
         with open(self.path / _NETWORK) as file:

@@ -55,7 +55,9 @@ class _Track:
                     flow = {"cat": "message", "id": number, "args": {}, "bp": "e"}
                     yield self._event("s" if kind == "send" else "f", "message", line) | flow
             else:
-                yield self._event("i", sentence(line)[:120], line) | {"s": "t"}
+                yield self._event("i", sentence(line, self._run.channel_names)[:120], line) | {
+                    "s": "t"
+                }
         if phase and line:
             yield self._phase(phase, line)
 

@@ -61,10 +61,11 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Observation], Infos]:
-        """Without a seed, the first episode has the scenario's, and each later one the next."""
+        """Without a seed, the first episode has the scenario's, and each later one a drawn one."""
         seed = self._next_seed if seed is None else index(seed)
         episode = self._episode = Episode(self._load(seed), self._length)
-        self._next_seed = (seed + 1) % 2**63
+        # Not the next number, since Gymnasium gives its copies seeds that follow each other.
+        self._next_seed = stream_seed(seed, "next episode")
         self._wait_for_a_cell(episode)
         names = self.possible_agents
         if episode.is_over:
@@ -75,7 +76,7 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
         # A caller that seeds the spaces of `agents` cannot reach those that have yet to join.
         for name in self._indexes.keys() - observations.keys():
             self.action_spaces[name].seed(stream_seed(seed, "actions", name))
-        return observations, {name: {"slot": episode.slot} for name in observations}
+        return observations, {name: {"slot": episode.slot, "seed": seed} for name in observations}
 
     def step(
         self, actions: dict[str, Any]

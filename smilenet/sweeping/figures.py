@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coordinator.record.run_folder import writing
+from coordinator.record.replacing import replacing
 from smilenet.plotting import BARS, CURVES, FIGURE_SIZE, Curves, draw_bars, draw_curves
 from smilenet.sweeping.statistics import Series, by_scenario, measures_of
 from wire.names import slug
@@ -63,6 +63,6 @@ def save(name: str, group: Sequence[Series], stem: Path, formats: Sequence[str])
         draw(figure.add_subplot(), name, group)
         # An earlier figure in another format would be left out of date.
         for form in {*formats, *(f for f in FORMATS if Path(f"{stem}.{f}").exists())}:
-            with writing(stem):
+            with replacing(Path(f"{stem}.{form}")) as draft:
                 stem.parent.mkdir(exist_ok=True)
-                figure.savefig(f"{stem}.{form}")
+                figure.savefig(draft, format=form)

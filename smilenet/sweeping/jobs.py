@@ -29,7 +29,7 @@ Outcome = dict[str, Any]
 # A policy's files are loaded under one module name, so a worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
 # Policies that were given as classes. Pickle cannot carry all of them, but a fork inherits this.
-_CLASSES: dict[int, type] = {}
+CLASSES: dict[int, type] = {}
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Arm:
     resolved: dict[str, Any]
     files: dict[str, bytes]
     version: str = smilenet.__version__
-    # Names a class in `_CLASSES`.
+    # Names a class in `CLASSES`.
     policy_class: int | None = None
 
     @cached_property
@@ -103,7 +103,7 @@ def plan_arms(
             name = f"{name} {at + 1}" if isinstance(source, Mapping) else str(source)
         policy, resolved = loaded.policy, {**loaded.resolved, "seed": 0}
         if token := id(policy.policy) if policy.is_class else None:
-            _CLASSES[token] = policy.policy
+            CLASSES[token] = policy.policy
         arm = Arm(name, label or policy.name, chosen, resolved, loaded.files, policy_class=token)
         if (arm, at) not in arms:
             arms.append((arm, at))
@@ -132,7 +132,7 @@ def perform(job: Job) -> Outcome:
     ):
         try:
             write_inputs(Path(folder), job.arm.files)
-            given = {"policy.name": _CLASSES[token]} if (token := job.arm.policy_class) else {}
+            given = {"policy.name": CLASSES[token]} if (token := job.arm.policy_class) else {}
             scenario = load_scenario(job.arm.resolved, {"seed": job.seed, **given}, Path(folder))
             recorder = Recorder(scenario, None, smilenet.__version__)
             summary = recorder.finish(run_in_process(recorder, StopRequest()))
@@ -143,6 +143,8 @@ def perform(job: Job) -> Outcome:
         **figures,
         "cells": len(scenario.graph.cells),
         **{key: len(summary[key]) for key in ("lost", "colliding", "hopping")},
+        "outage": max(summary["outage"].values()),
+        "shares": scenario.shares,
         "warnings": "; ".join(summary["warnings"][len(scenario.warnings) :]),
         "metrics": [*map(list, recorder.scorer.metrics)],
     }

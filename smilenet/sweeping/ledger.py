@@ -10,7 +10,8 @@ from pathlib import Path
 
 import smilenet
 from coordinator.record.recorder import warn
-from coordinator.record.run_folder import claim_folder, writing
+from coordinator.record.replacing import writing
+from coordinator.record.run_folder import claim_folder
 from smilenet.reading.lines import LogFile
 from smilenet.sweeping.cluster import run_on_cluster
 from smilenet.sweeping.jobs import Job, Outcome

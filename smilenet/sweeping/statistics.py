@@ -18,6 +18,7 @@ from smilenet.sweeping.ledger import metrics_of
 
 _MEASURES: dict[str, Callable[[Outcome], float]] = {
     "sum_rate": itemgetter("mean_sum_rate"),
+    "final_sum_rate": itemgetter("final_sum_rate"),
     "regret": itemgetter("regret"),
     "regret_per_ln_t": lambda run: run["regret"] / math.log(max(2, run["slots"])),
     "cell_regret": itemgetter("cell_regret"),
@@ -29,7 +30,10 @@ _MEASURES: dict[str, Callable[[Outcome], float]] = {
     "worst_rate": lambda run: run.get("worst_rate") or 0.0,
 }
 # Only some scenarios have these.
-_OPTIONAL = ("share_of_best", "geometric_mean", "throughput", "mean_delay", "p95_delay", "dropped")
+_OPTIONAL = (
+    *("share_of_best", "mean_share_of_best", "outage", "geometric_mean"),
+    *("throughput", "mean_delay", "p95_delay", "dropped"),
+)
 
 
 def measures_of(runs: Sequence[Outcome]) -> dict[str, Callable[[Outcome], float]]:

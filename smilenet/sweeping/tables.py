@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from coordinator.record.run_folder import writing
+from coordinator.record.replacing import replacing
 from coordinator.scoring.delays import FIGURES
 from coordinator.scoring.scorer import Metrics
 from formats.numbers import is_number
@@ -21,6 +21,7 @@ _PER_RUN = (
     *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
     *("colliding", "hopping", "warnings", "fairness", "worst_rate"),
     *("share_of_best", "best_sum_rate", "best_is_exact", "geometric_mean", *FIGURES),
+    *("mean_share_of_best", "outage"),
 )
 
 
@@ -77,7 +78,10 @@ def _ends(interval: Interval) -> list[float | None]:
 
 
 def _write(path: Path, header: list[str], rows: Iterable[list[Any]]) -> None:
-    with writing(path), open(path, "w", newline="", encoding="utf-8", errors="replace") as file:
+    with (
+        replacing(path) as draft,
+        open(draft, "w", newline="", encoding="utf-8", errors="replace") as file,
+    ):
         writer = csv.writer(file)
         writer.writerow(header)
         writer.writerows(map(_as_text, row) for row in rows)

@@ -12,17 +12,39 @@ Shown = tuple[Sequence[str], Sequence[Sequence[object]]]
 
 # The measures in the tables of means and of differences. The CSV files have all.
 _SHOWN = (
-    *("sum_rate", "regret", "cell_regret", "stable_share", "cells_on_stable", "signaling"),
-    *("share_of_best", "fairness", "worst_rate"),
+    *("sum_rate", "final_sum_rate", "regret", "cell_regret", "stable_share", "cells_on_stable"),
+    *("signaling", "share_of_best", "mean_share_of_best", "fairness", "worst_rate", "outage"),
     *("throughput", "mean_delay", "p95_delay", "dropped"),
 )
-_COMPARED = ("sum_rate", "regret", "cell_regret", "share_of_best", "mean_delay")
+_COMPARED = (
+    "sum_rate",
+    "regret",
+    "cell_regret",
+    "share_of_best",
+    "mean_share_of_best",
+    "mean_delay",
+)
+# These say nothing where cells share channels.
+_OF_STABILITY = ("regret", "cell_regret", "stable_share", "cells_on_stable")
+_TITLES = {
+    "sum_rate": "sum rate over the run",
+    "final_sum_rate": "sum rate at the end",
+    "share_of_best": "share of best at the end",
+    "mean_share_of_best": "share of best over the run",
+    "fairness": "fairness at the end",
+    "worst_rate": "worst rate at the end",
+    "outage": "longest outage",
+}
 INCLUDES_ZERO = " (includes 0)"
 
 
 def means(series: Sequence[Series]) -> Shown:
     found = [one.totals() for one in series]
-    measures = [measure for measure in _SHOWN if any(measure in totals for totals in found)]
+    measures = [
+        measure
+        for measure in _fitting(_SHOWN, series)
+        if any(measure in totals for totals in found)
+    ]
     rows = [
         (
             one.arm.scenario,
@@ -32,12 +54,16 @@ def means(series: Sequence[Series]) -> Shown:
         )
         for one, totals in zip(series, found, strict=True)
     ]
-    return ("scenario", "policy", "runs", *(m.replace("_", " ") for m in measures)), rows
+    return ("scenario", "policy", "runs", *map(_title, measures)), rows
 
 
 def paired(series: Sequence[Series]) -> Shown:
     compared = list(differences(series))
-    measures = [name for name in _COMPARED if any(name in one.measures for one in compared)]
+    measures = [
+        name
+        for name in _fitting(_COMPARED, series)
+        if any(name in one.measures for one in compared)
+    ]
     rows = [
         (
             arm.scenario,
@@ -54,7 +80,7 @@ def paired(series: Sequence[Series]) -> Shown:
         "scenario",
         "paired difference",
         "seeds",
-        *(m.replace("_", " ") for m in measures),
+        *map(_title, measures),
     ), rows
 
 
@@ -81,6 +107,15 @@ def failures(series: Sequence[Series]) -> list[str]:
     ]
     count = f"{len(failed):,} of the runs failed; the table of runs has the causes"
     return [*failed[:10], count] if failed else []
+
+
+def _fitting(measures: Sequence[str], series: Sequence[Series]) -> list[str]:
+    shares = all(run.get("shares") for one in series for run in one.finished)
+    return [measure for measure in measures if not (shares and measure in _OF_STABILITY)]
+
+
+def _title(measure: str) -> str:
+    return _TITLES.get(measure, measure.replace("_", " "))
 
 
 def _show(measure: str, interval: Interval | None) -> str:

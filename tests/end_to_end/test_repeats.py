@@ -51,7 +51,7 @@ def some_scenario(rng):
             {"cells": cells, "generate": "random", "degree": 1.5},
             {"file": "links.csv", "format": "edges", "threshold": 0, "below": 5, "header": True}
             | {"where": {"kind": "k"}, "columns": {"weight": "w"}, "encoding": "utf-8"},
-            {"file": "sites.csv", "range_m": 5, "floor_m": 2.5, "decimal": ","},
+            {"file": "sites.csv", "range_m": 5, "floor_m": 2.5, "decimal": ",", "ignore": ["id"]},
         ]
     )
     some = {"uniform": [1, 100 / 3]}
@@ -65,7 +65,7 @@ def some_scenario(rng):
             {"model": "gaussian", "means": some, rng.choice(["sigma", "variance"]): 2},
             {"model": "trace", "file": "trace.csv", "columns": ["two", "one"], "slot_ms": 500}
             | {"row_names": True, "header": True, "decimal": ".", "encoding": "utf-8"}
-            | {"format": "plain"},
+            | {"format": "plain", "read_headings": False},
         ]
     )
     events = [

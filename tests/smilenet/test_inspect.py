@@ -20,4 +20,4 @@ def test_inspect_gives_the_networks_facts_and_the_theorems_constants():
 @pytest.mark.parametrize("name", shipped())
 def test_every_shipped_scenario_is_listed_and_can_be_inspected(name):
     assert f"\n{name} " in "\n" + invoke("scenarios").stdout
-    assert "stable" in invoke("inspect", name).stdout
+    assert "best plan" in invoke("inspect", name).stdout

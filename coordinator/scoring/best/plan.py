@@ -1,6 +1,7 @@
 """The best plan of a network as it now is."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from coordinator.scoring.best.conflict_free import largest_sum
@@ -8,6 +9,7 @@ from coordinator.scoring.best.merit import geometric_mean, merits
 from coordinator.scoring.best.sharing import best_sharing
 from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import SharedWorld
+from wire.physical import FLOOR_MBPS
 
 
 class BestPlan(NamedTuple):
@@ -16,17 +18,37 @@ class BestPlan(NamedTuple):
     allocation: list[int]
     rates: list[float]
     is_exact: bool
+    # By which it was chosen. It is 0 if the plan earns nothing.
+    measure: float
+    # Whether it leaves a cell that is switched on with nothing.
+    starves: bool
 
 
-def best_plan(world: World, stable: list[int]) -> BestPlan:
+def best_plan(world: World, stable: list[int], may_silence: bool = True) -> BestPlan:
     """`stable` is the world's stable allocation with no preference, where a search may start."""
     if isinstance(world, SharedWorld):
-        allocation, is_exact = best_sharing(world.field, world.absent, stable)
+        allocation, is_exact = best_sharing(world.field, world.absent, stable, may_silence)
     else:
         weights = merits(world.means) if world.is_physical else world.means.copy()
         weights[list(world.absent)] = 0
         allocation, is_exact = largest_sum(weights, world.neighbors, stable)
-    return BestPlan(allocation, world.rates(allocation), is_exact)
+    rates = world.rates(allocation)
+    starves = min(world.present(rates), default=math.inf) < FLOOR_MBPS
+    return BestPlan(allocation, rates, is_exact, measure(rates, world), starves)
+
+
+def measure(rates: Sequence[float], world: World) -> float:
+    """What a plan is chosen by: on a physical radio the geometric mean, and else the sum."""
+    present = world.present(rates)
+    # The floor under each cell's rate must not make something of nothing.
+    if world.is_physical and any(present):
+        return geometric_mean(present) or 0.0
+    return math.fsum(present)
+
+
+def is_yardstick(best: BestPlan, world: World, is_hopping: bool) -> bool:
+    """Cells that hop beat the geometric mean of a plan with silent cells, however badly they do."""
+    return not (is_hopping and world.is_physical and best.starves)
 
 
 def figures(best: BestPlan, world: World) -> dict[str, object]:
@@ -42,11 +64,12 @@ def figures(best: BestPlan, world: World) -> dict[str, object]:
     }
 
 
-def standing(rates: list[float], best: BestPlan, world: World) -> dict[str, object]:
-    """How the cells' rates compare with it, by the measure that it was chosen for."""
-    measure = geometric_mean if world.is_physical else math.fsum
-    own, most = measure(world.present(rates)), measure(world.present(best.rates))
+def standing(
+    rates: list[float], best: BestPlan, world: World, is_hopping: bool
+) -> dict[str, object]:
+    """How the cells' rates compare with it."""
+    has_share = best.measure and is_yardstick(best, world, is_hopping)
     return {
-        "geometric_mean": own if world.is_physical else None,
-        "share_of_best": (own or 0.0) / most if most else None,
+        "geometric_mean": geometric_mean(world.present(rates)) if world.is_physical else None,
+        "share_of_best": measure(rates, world) / best.measure if has_share else None,
     }

@@ -1,6 +1,6 @@
 """The plan with the largest geometric mean, where cells take turns or interfere.
 
-Every cell that is switched on has a channel in it.
+A cell is silent in it only if that makes the plan better.
 """
 
 import random
@@ -19,23 +19,26 @@ from physics.units import Array
 _MOST_TRIED, _MOST_PLANS = 800, 300_000
 # A local search's work, as Field counts it: about a second's worth, and less beyond _SMALL cells.
 _WORK, _LEAST_WORK, _SMALL, _WORK_A_TRY = 60_000, 2000, 30, 5
-_STARTS, _KICKS = 24, 40
+_STARTS, _KICKS, _MOST_SILENCED = 24, 40, 20
+# What silence costs, so that it loses a tie.
+_SILENCE = 1e-6
 
 
 def best_sharing(
-    field: Field, absent: Collection[int], stable: list[int]
+    field: Field, absent: Collection[int], stable: list[int], may_silence: bool
 ) -> tuple[list[int], bool]:
     """The plan, and whether none is better."""
     cells = [cell for cell in range(len(stable)) if cell not in absent]
-    if (plan := _exhaust(field, cells)) is not None:
+    if (plan := _exhaust(field, cells, may_silence)) is not None:
         return plan, True
     search = _Search(field, cells)
     plan = search.run([stable] if all(stable[cell] for cell in cells) else [])
+    plan = search.silence(plan) if may_silence else plan
     field.tune(dict(enumerate(plan)))
     return plan, bool((field.means[cells] >= field.coverage.means[cells].max(axis=1)).all())
 
 
-def _exhaust(field: Field, cells: list[int]) -> list[int] | None:
+def _exhaust(field: Field, cells: list[int], may_silence: bool) -> list[int] | None:
     """Channels that do not overlap are independent, so each group of them has its own table."""
     coverage, count = field.coverage, len(cells)
     channels = len(field.overlaps) - 1
@@ -54,8 +57,8 @@ def _exhaust(field: Field, cells: list[int]) -> list[int] | None:
         for group in groups
     ]
     distinct = dict(zip(kinds, groups, strict=True))
-    # With one group, no cell is ever on another's channels.
-    elsewhere = [0] * (len(groups) > 1)
+    # A cell on another group's channel counts as silent in this one's table.
+    elsewhere = [0] * (len(groups) > 1 or may_silence)
     if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > _MOST_TRIED:
         return None
     field.tune(dict.fromkeys(range(len(field.plan)), 0))
@@ -63,17 +66,36 @@ def _exhaust(field: Field, cells: list[int]) -> list[int] | None:
         kind: _table(field, cells, [*elsewhere, *(channel + 1 for channel in group)])
         for kind, group in distinct.items()
     }
+    shapes = {kind: (len(group) + len(elsewhere),) * count for kind, group in distinct.items()}
+    best = {
+        kind: _with_silence(table.reshape(shapes[kind])) if may_silence else table
+        for kind, table in tables.items()
+    }
     places = np.arange(count)[::-1]
     plans = np.arange(channels**count)[:, None] // channels**places % channels
     totals = np.zeros(len(plans))
     for kind, group in zip(kinds, groups, strict=True):
         digits = np.zeros(channels, np.intp)
         digits[group] = np.arange(len(group)) + len(elsewhere)
-        totals += tables[kind][digits[plans] @ (len(group) + len(elsewhere)) ** places]
+        totals += best[kind].ravel()[digits[plans] @ (len(group) + len(elsewhere)) ** places]
     plan = np.zeros(len(field.plan), np.intp)
     plan[cells] = plans[totals.round(7).argmax()] + 1
     found: list[int] = plan.tolist()
+    for kind, group in zip(kinds, groups, strict=True) if may_silence else ():
+        own = [1 + group.index(found[c] - 1) if found[c] - 1 in group else 0 for c in cells]
+        table = tables[kind].reshape(shapes[kind])
+        subsets = product(*((digit, 0) if digit else (0,) for digit in own))
+        kept = max(subsets, key=lambda digits: table[digits] - _SILENCE * digits.count(0))
+        for cell, digit, left in zip(cells, own, kept, strict=True):
+            found[cell] *= digit == left
     return found
+
+
+def _with_silence(table: Array) -> Array:
+    """Each entry becomes the best that it leads to when some of its cells fall silent."""
+    for axis in range(table.ndim):
+        table = np.maximum(table, table.take([0], axis) - _SILENCE)
+    return table
 
 
 def _table(field: Field, cells: list[int], choices: list[int]) -> Array:
@@ -110,6 +132,19 @@ class _Search:
                 plan[cell] = plan[cell] and 1 + int(draw() * (len(field.overlaps) - 1))
             self._climb(plan)
         return self._best()
+
+    def silence(self, plan: list[int]) -> list[int]:
+        """Try the worst-off cells in turn. Cells that drown each other may have to go together."""
+        field, best, tried = self._field, plan, set[int]()
+        for _ in range(_MOST_SILENCED if len(plan) <= 4 * _SMALL else 0):
+            field.tune(dict(enumerate(plan)))
+            if not (left := [c for c, held in enumerate(plan) if held and c not in tried]):
+                break
+            tried.add(cell := min(left, key=field.means.item))
+            without = [*plan[:cell], 0, *plan[cell + 1 :]]
+            plan = without if self._merit(without) >= self._merit(plan) else plan
+            best = plan if self._merit(plan) > self._merit(best) else best
+        return best
 
     def _best(self) -> list[int]:
         return list(max(self._known, key=self._known.__getitem__))

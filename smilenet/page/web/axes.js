@@ -37,16 +37,18 @@ function scale({ min, max, isLog }, from, to) {
   return Object.assign(place, { valueAt, from, to });
 }
 
-// An axis has `min`, `max` and `title`, and perhaps `isLog`. A y axis may give its own `labels`.
+// An axis has `min`, `max` and `title`, and perhaps `isLog`. A y axis may give its own `labels`,
+// and an x axis `per`, by which its values are multiplied for show.
 export function frame(width, height, xAxis, yAxis, top = 8) {
   const labels = yAxis.labels ?? ticks(yAxis, 5).map((value) => [value, tickText(value)]);
   const left = Math.max(56, 28 + Math.max(...labels.map(([, text]) => textWidth(text))));
   const x = scale(xAxis, left, width - RIGHT), y = scale(yAxis, top + height, top), middle = top + height / 2;
   const root = svg("svg", { width, height: top + height + BOTTOM, role: "img", "aria-label": yAxis.title });
-  for (const value of ticks(xAxis, Math.max(3, Math.floor(width / 75)))) {
+  const per = xAxis.per ?? 1, shown = { ...xAxis, min: xAxis.min * per, max: xAxis.max * per };
+  for (const value of ticks(shown, Math.max(3, Math.floor(width / 75)))) {
     root.append(
-      svg("path", { class: "grid", d: `M${x(value)} ${top}v${height + 4}` }),
-      svg("text", { x: x(value), y: y.from + 17, "text-anchor": "middle" }, tickText(value)),
+      svg("path", { class: "grid", d: `M${x(value / per)} ${top}v${height + 4}` }),
+      svg("text", { x: x(value / per), y: y.from + 17, "text-anchor": "middle" }, tickText(value)),
     );
   }
   for (const [value, text] of labels) {

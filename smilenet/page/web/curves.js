@@ -47,25 +47,27 @@ function draw() {
   const { metrics, best, marks } = store.history, column = (name) => metrics[name] ?? [], slots = column("slot");
   const bestRates = slots.map((slot) => best.findLast(([from]) => from < slot)[1]);
   readouts = [];
-  byId("collisions-box").hidden = shares;
+  byId("collisions-box").hidden = byId("regret-box").hidden = shares;
   byId("events-box").hidden = !marks.length;
   plot("rate", `sum rate${unit}`, true, [
     ["achieved", column("sum_rate"), "accent"],
-    ["stable", column("stable_sum_rate"), "green", "7 4"],
+    ...(shares ? [] : [["stable", column("stable_sum_rate"), "green", "7 4"]]),
     ["best plan", bestRates, "orange", "10 3 2 3"],
     ["random access", column("random_sum_rate"), "gray", "2 3"],
   ]);
-  plot("regret", "rate × slots", false, [
-    ["regret", column("regret"), "accent"],
-    ["cell regret", column("cell_regret"), "orange", "7 4"],
-  ]);
-  const gain = (values, row) => values[row] - (values[row - 1] ?? 0);
-  const lost = slots.map((_, row) => 100 * gain(metrics.collisions, row) / gain(slots, row) / run.cellCount);
-  if (!shares) plot("collisions", "% of cell-slots", true, [["% lost to collisions", lost, "red"]]);
+  if (!shares) {
+    plot("regret", "rate × slots", false, [
+      ["regret", column("regret"), "accent"],
+      ["cell regret", column("cell_regret"), "orange", "7 4"],
+    ]);
+    const gain = (values, row) => values[row] - (values[row - 1] ?? 0);
+    const lost = slots.map((_, row) => 100 * gain(metrics.collisions, row) / gain(slots, row) / run.cellCount);
+    plot("collisions", "% of cell-slots", true, [["% lost to collisions", lost, "red"]]);
+  }
   const notes = [
     "These are sums of true mean rates.",
     run.access && "The best plan has the largest geometric mean, so its sum need not be the largest.",
-    bestRates.includes(null) && "The best plan is worked out only for the latest states of the network.",
+    bestRates.includes(null) && "The best plan is worked out only for some states of the network.",
   ];
   setText(byId("rate-note"), notes.filter(Boolean).join(" "));
   const entry = ({ slot, text }) =>

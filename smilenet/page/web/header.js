@@ -1,8 +1,8 @@
 // The top of the page: what run this is, how it stands, and its figures.
 
 import { byId, html, setText, show } from "./dom.js";
-import { on, run, store } from "./store.js";
-import { count, number, percent } from "./words.js";
+import { on, run, shares, store } from "./store.js";
+import { count, duration, number, percent, seconds, unit } from "./words.js";
 
 function status() {
   const { history: { summary, metrics }, now, isCutOff } = store;
@@ -11,7 +11,7 @@ function status() {
     const doing = { go: "Running", hold: "Paused", allocation: "Stepping", event: "Stepping" }[now.order];
     return doing ? `${doing} at slot ${number(now.slot)} of ${number(run.slots)}.` : "Waiting for the cells to join.";
   }
-  const slots = count(metrics.slot?.at(-1) ?? 0, "slot");
+  const last = metrics.slot?.at(-1) ?? 0, slots = count(last, "slot") + seconds(last);
   if (summary.status === "complete") return `The run is complete after ${slots}, and so is its folder.`;
   if (!summary.status) return `The run is unfinished after ${slots}.`;
   return `The run ${summary.status === "failed" ? "failed" : "was interrupted"} after ${slots}: ${summary.cause}.`;
@@ -21,31 +21,36 @@ function figuresSoFar(metrics) {
   const last = (key) => number(metrics[key]?.at(-1));
   return {
     "Figures up to slot": last("slot"),
-    "Sum rate / stable": `${last("sum_rate")} / ${last("stable_sum_rate")}`,
-    Regret: last("regret"),
-    "Cell regret": last("cell_regret"),
-    "Collided cell-slots": last("collisions"),
+    ...(shares ? { "Sum rate, Mbit/s": last("sum_rate") } : {
+      "Sum rate / stable": `${last("sum_rate")} / ${last("stable_sum_rate")}`,
+      Regret: last("regret"),
+      "Cell regret": last("cell_regret"),
+      "Collided cell-slots": last("collisions"),
+    }),
     Messages: last("messages"),
   };
 }
 
-function finalFigures(summary) {
-  const of = (key) => number(summary[key]);
+function finalFigures({ summary, outage }) {
+  const of = (key) => number(summary[key]), plan = `Of the best plan${summary.best_is_exact === false ? " found" : ""}`;
+  const rough = summary.mean_share_is_rough ? "about " : "";
   return {
-    Allocation: summary.is_stable ? "stable" : "not stable",
-    "On stable channel": count(summary.cells_on_stable, "cell"),
-    "Sum rate / stable": `${of("final_sum_rate")} / ${of("stable_sum_rate")}`,
-    [summary.best_is_exact === false ? "Of the best plan found" : "Of the best plan"]: percent(summary.share_of_best),
-    Fairness: of("fairness"),
-    "Worst cell's rate": of("worst_rate"),
+    ...(shares ? { "Mbit/s at the end": of("final_sum_rate"), "Mbit/s over the run": of("mean_sum_rate") } : {
+      Allocation: summary.is_stable ? "stable" : "not stable",
+      "On stable channel": count(summary.cells_on_stable, "cell"),
+      "Sum rate at the end / stable": `${of("final_sum_rate")} / ${of("stable_sum_rate")}`,
+    }),
+    [`${plan}, at the end`]: percent(summary.share_of_best),
+    ...("mean_share_of_best" in summary && { [`${plan}, over the run`]: rough + percent(summary.mean_share_of_best) }),
+    ...(outage !== null && { "Longest outage": duration(outage) }),
+    "Fairness at the end": of("fairness"),
+    [`Worst cell at the end${unit}`]: of("worst_rate"),
     ...("throughput" in summary && {
       Throughput: of("throughput"),
       "Packets dropped": of("dropped"),
       "Delay, mean / 95%": `${of("mean_delay")} / ${of("p95_delay")}`,
     }),
-    Regret: of("regret"),
-    "Cell regret": of("cell_regret"),
-    "Collided cell-slots": of("collisions"),
+    ...(!shares && { Regret: of("regret"), "Cell regret": of("cell_regret"), "Collided cell-slots": of("collisions") }),
     Allocations: of("allocations"),
     Messages: of("messages"),
     "Digest begins": summary.digest?.slice(0, 8) ?? "–",
@@ -56,7 +61,7 @@ function draw() {
   const { summary, metrics, warnings } = store.history;
   setText(byId("status"), status());
   byId("status").classList.toggle("bad", store.isCutOff || (summary.status ?? "complete") !== "complete");
-  const figures = summary.status ? finalFigures(summary) : figuresSoFar(metrics);
+  const figures = summary.status ? finalFigures(store.history) : figuresSoFar(metrics);
   const figure = ([title, value]) => html("div", {}, html("dt", {}, title), html("dd", {}, value));
   show(byId("figures"), figures, () => Object.entries(figures).map(figure));
   show(byId("warnings"), warnings, () => warnings.map((text) => html("li", {}, `Warning: ${text}`)));

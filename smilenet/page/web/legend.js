@@ -4,7 +4,7 @@ import { byId, html, setText, show, svg } from "./dom.js";
 import { dress, makeNode } from "./node.js";
 import { channelLook, PHASES, plainLook } from "./palette.js";
 import { run, shares, store } from "./store.js";
-import { channelText, count, number } from "./words.js";
+import { channelKey, count, number } from "./words.js";
 
 const MOST_CHANNELS = 24;
 
@@ -30,7 +30,7 @@ function colors(by) {
   }
   if (by === "phase") return Object.entries(PHASES).map(([phase, name]) => entry(phase, plainLook(name)));
   if (run.channelCount > MOST_CHANNELS) return html("li", {}, "Each cell shows its channel's number; colors repeat.");
-  return Array.from({ length: run.channelCount }, (_, at) => entry(channelText(at + 1), channelLook(at + 1)));
+  return Array.from({ length: run.channelCount }, (_, at) => entry(channelKey(at + 1), channelLook(at + 1)));
 }
 
 function signs(hasPhases, hasCuts) {
@@ -39,7 +39,7 @@ function signs(hasPhases, hasCuts) {
     line("neighbors", "edges"),
     line(shares ? "share a channel" : "collide", `clashes${shares ? " shared" : ""}`),
     hasCuts && line("cut link", "cuts"),
-    entry("off its stable channel", gray, ["astray"]),
+    !shares && entry("off its stable channel", gray, ["astray"]),
     entry("silent", gray, ["silent"]),
     hasPhases ? phases.map((phase) => entry(phase, gray, [phase])) : [],
   ];
@@ -55,7 +55,7 @@ export function drawLegend() {
   const phases = Object.keys(PHASES).filter((phase) => phase !== "running")
     .map((phase) => [phase, view.phase.filter((own) => own === phase).length]).filter(([, cells]) => cells);
   const parts = [
-    `${number(view.astray.filter(Boolean).length)} off their stable channel`,
+    !shares && `${number(view.astray.filter(Boolean).length)} off their stable channel`,
     `${count(view.clashes.length, "pair")} ${shares ? "sharing" : "colliding"}`,
     ...phases.map(([phase, cells]) => `${number(cells)} ${phase === "ready" ? "" : "in "}${phase}`),
     view.off.size && `${number(view.off.size)} switched off`,
@@ -63,7 +63,7 @@ export function drawLegend() {
   setText(byId("counts"), parts.filter(Boolean).join(" · "));
   const notes = [
     run.cellCount > run.cells.length && `Only the first ${number(run.cells.length)} cells are drawn and counted.`,
-    run.hasFloors && "Floors lie side by side, the lowest on the left.",
+    run.floors.length && "The map shows one floor, and the counts and the table cover all.",
     !history.hasSending && "This older folder records which channel a cell held, and not when it was silent.",
   ];
   setText(byId("map-note"), notes.filter(Boolean).join(" "));

@@ -1,12 +1,12 @@
 // The map of the network.
 
-import { byId, setText, show, svg } from "./dom.js";
+import { byId, offer, setText, show, svg } from "./dom.js";
 import { drawLegend, lookOf } from "./legend.js";
 import { dress, makeNode } from "./node.js";
 import { placeCells, placeNames } from "./placing.js";
 import { edgeKey } from "./snapshot.js";
 import { choose, on, run, shares, store } from "./store.js";
-import { brief, channelText, tickText } from "./words.js";
+import { brief, channelSign, channelText, number, tickText } from "./words.js";
 import { attachZoom } from "./zoom.js";
 
 // Radii in pixels: from these on, a cell shows its number, and its phase's ring.
@@ -21,6 +21,9 @@ const tips = nodes.map((node) => node.appendChild(svg("title")));
 const names = svg("g", { class: "names" }), scaleBar = svg("g");
 let points = [], isDue = false;
 
+const floor = () => Number(byId("floor").value);
+const isOnFloor = (cell) => store.view.positions[cell][2] === floor();
+
 export function stateOf(cell) {
   const { view } = store, { sending, held, stable, phase } = view;
   if (view.off.has(cell)) return "It is off.";
@@ -29,12 +32,15 @@ export function stateOf(cell) {
     : `is silent, and holds ${channelText(held[cell])}`;
   const meets = !view.clashing.has(cell) ? "" : shares ? ", which it shares" : ", where it collides";
   const during = phase[cell] === "running" ? "" : ` Its phase is ${phase[cell]}.`;
-  return `It ${doing}${meets}.${during} The stable allocation gives it ${channelText(stable[cell])}.`;
+  const gets = view.rate[cell] === null ? "" : ` It gets ${number(view.rate[cell])} Mbit/s.`;
+  const verdict = shares ? gets : ` The stable allocation gives it ${channelText(stable[cell])}.`;
+  return `It ${doing}${meets}.${during}${verdict}`;
 }
 
 function drawEdges() {
   const { view } = store, spot = (cell) => points[cell].map((value) => value.toFixed(1)).join(" ");
-  const path = (pairs) => pairs.map(([one, other]) => `M${spot(one)}L${spot(other)}`).join("");
+  const path = (pairs) =>
+    pairs.filter((pair) => pair.every(isOnFloor)).map(([one, other]) => `M${spot(one)}L${spot(other)}`).join("");
   const isCut = ([one, other]) => view.cut.has(edgeKey(one, other));
   const live = view.edges.filter((edge) => !edge.some((cell) => view.off.has(cell)));
   edges.setAttribute("d", path(live.filter((edge) => !isCut(edge))));
@@ -57,7 +63,7 @@ function drawScale(pixelsPerMeter, height) {
 function draw() {
   isDue = false;
   const { view, chosen } = store, width = map.clientWidth, height = map.clientHeight;
-  const placed = placeCells(view.positions, width, height), { radius } = placed, inSight = [];
+  const placed = placeCells(view.positions, floor(), width, height), { radius } = placed, inSight = [];
   points = placed.points;
   map.classList.toggle("small", radius < NUMBERED);
   map.classList.toggle("tiny", radius < RINGED);
@@ -70,7 +76,7 @@ function draw() {
     const transform = `translate(${x.toFixed(1)} ${y.toFixed(1)}) scale(${(radius / 10).toFixed(2)})`;
     if (node.getAttribute("transform") !== transform) node.setAttribute("transform", transform);
     const isOff = view.off.has(cell);
-    dress(node, lookOf(cell), isOff ? "off" : String(view.channel[cell] || "–"), [
+    dress(node, lookOf(cell), isOff ? "off" : channelSign(view.channel[cell]), [
       view.phase[cell],
       !isOff && !view.sending[cell] && "silent",
       view.astray[cell] && "astray",
@@ -78,7 +84,7 @@ function draw() {
     ]);
   });
   const others = radius < NUMBERED ? [] : inSight.filter((cell) => !chosen.includes(cell));
-  const wanted = [...chosen, ...others].map((cell) => {
+  const wanted = [...chosen.filter(isOnFloor), ...others].map((cell) => {
     // Beside a channel's number, a bare number would be hard to place.
     const needsNoun = /^\d+$/.test(run.cells[cell]) && (others.length <= 60 || chosen.includes(cell));
     return { text: (needsNoun ? "cell " : "") + brief(run.cells[cell]), point: points[cell] };
@@ -113,10 +119,17 @@ export function startMap() {
     draw();
     drawLegend();
   };
-  byId("color-by").onchange = drawAll;
+  offer(byId("floor"), run.floors.map((name, at) => [at, name]), run.positions[0]?.[2]);
+  byId("floor").parentNode.hidden = !run.floors.length;
+  if (shares) byId("color-by").querySelector("[value=stable]").remove();
+  byId("color-by").onchange = byId("floor").onchange = drawAll;
   on(["view", "width"], drawAll);
   on(["chosen"], () => {
     const cell = store.chosen.at(-1);
+    if (nodes[cell] && !isOnFloor(cell)) {
+      byId("floor").value = store.view.positions[cell][2];
+      draw();
+    }
     if (nodes[cell]?.style.display === "none") center(points[cell]);
     draw();
   });

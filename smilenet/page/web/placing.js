@@ -8,9 +8,11 @@ const LEAST_RADIUS = 2.6, MOST_RADIUS = 19, MOST_NUDGED = 400, BUCKET = 48, LINE
 
 // The distance to a cell's nearest other one, for all but the most crowded third of them.
 function usualGap(points) {
-  const gaps = points.map(([x, y]) => {
+  const gaps = points.map(([x, y, floor]) => {
     let least = Infinity;
-    for (const [ox, oy] of points) least = Math.min(least, (x - ox) ** 2 + (y - oy) ** 2 || Infinity);
+    for (const [ox, oy, other] of points) {
+      if (other === floor) least = Math.min(least, (x - ox) ** 2 + (y - oy) ** 2 || Infinity);
+    }
     return Math.sqrt(least);
   });
   return gaps.sort((one, other) => one - other)[Math.floor(gaps.length / 3)];
@@ -40,7 +42,7 @@ function nudgeApart(points, least) {
 }
 
 // The frame covers every place that a cell ever has, so the map stays still as cells move.
-export function placeCells(positions, width, height) {
+export function placeCells(positions, floor, width, height) {
   const all = [...run.positions, ...store.history.places.map((place) => place.slice(2))];
   const [[left, right], [bottom, top]] = [0, 1].map((axis) => span(all.map((point) => point[axis])));
   const margin = run.cells.length > 200 ? 16 : Math.min(56, width / 9);
@@ -48,7 +50,8 @@ export function placeCells(positions, width, height) {
   const scale = Number.isFinite(fit) ? fit : 1;
   const radius = Math.max(LEAST_RADIUS, Math.min(MOST_RADIUS, 0.4 * (gap * scale * zoom.scale || 0) + 2));
   const seen = new Map();
-  const points = positions.map(([x, y]) => {
+  const points = positions.map(([x, y, own]) => {
+    if (own !== floor) return [-width, -height];
     // Cells in one spot go on a small spiral around it.
     const nth = seen.get(`${x} ${y}`) ?? 0, away = 2.3 * radius * Math.sqrt(nth);
     seen.set(`${x} ${y}`, nth + 1);

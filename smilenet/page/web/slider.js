@@ -2,7 +2,7 @@
 
 import { byId, setText } from "./dom.js";
 import { on, store, update } from "./store.js";
-import { number } from "./words.js";
+import { number, seconds } from "./words.js";
 
 const slider = byId("time");
 const lastStop = () => store.history.frames.length - (store.now ? 0 : 1);
@@ -20,6 +20,6 @@ export function startSlider() {
     const { view } = store;
     slider.max = lastStop();
     slider.value = view.isLatest ? lastStop() : view.frame;
-    setText(byId("now"), `slot ${number(view.slot)}${view.isNow ? ", now" : ""}`);
+    setText(byId("now"), `slot ${number(view.slot)}${seconds(view.slot)}${view.isNow ? ", now" : ""}`);
   });
 }

@@ -39,14 +39,17 @@ function snapshot() {
     ? history.frames.length - 1
     : Math.max(0, history.frames.findLastIndex((at) => at <= store.slot));
   const slot = isNow ? now.slot : history.frames[frame];
-  const column = (key) =>
-    run.cells.map((_, cell) => isNow ? now[key]?.[cell] : valueAt(history.tracks[key][cell] ?? [], frame));
+  const tracked = (key) => run.cells.map((_, cell) => valueAt(history.tracks[key][cell] ?? [], frame));
+  const column = (key) => isNow ? run.cells.map((_, cell) => now[key]?.[cell]) : tracked(key);
+  // A cell that is not in a record is at 0, but an older or a larger run has no such record.
+  const measured = (key) => tracked(key).map((value) => value ?? (isRecorded(key) ? 0 : null));
+  const isRecorded = (key) => history.tracks[key].some((track) => track.length);
   const [sending, held, stable] = ["sending", "held", "stable"].map((key) => column(key).map((value) => value ?? 0));
   const graph = graphBefore(isNow ? slot + 1 : slot);
   const channel = sending.map((used, cell) => graph.off.has(cell) ? 0 : used || held[cell]);
   const clashes = graph.edges.filter(([one, other]) => sending[one] && sending[one] === sending[other]);
-  // Where cells share, one for which no channel is left may be a guest on any.
-  const isAstray = (own, cell) => !graph.off.has(cell) && own !== stable[cell] && !(shares && !stable[cell]);
+  // Where cells share, the stable allocation is no goal.
+  const isAstray = (own, cell) => !shares && !graph.off.has(cell) && own !== stable[cell];
   return {
     ...graph,
     slot,
@@ -63,6 +66,8 @@ function snapshot() {
     phase: column("phase").map((phase, cell) => graph.off.has(cell) ? "off" : phase ?? "running"),
     estimate: column("estimate"),
     mean: column("mean"),
+    rate: measured("rate"),
+    airtime: measured("airtime"),
   };
 }
 

@@ -2,7 +2,7 @@
 
 import { byId, html, setText, show } from "./dom.js";
 import { choose, on, run, shares, store } from "./store.js";
-import { channelLabel, number, percent, unit } from "./words.js";
+import { channelLabel, duration, number, percent, unit } from "./words.js";
 
 const PAGE = 15;
 let page = 0;
@@ -18,17 +18,28 @@ function columns() {
     (cells.length > 4 ? ` and ${cells.length - 4} more` : "");
   const meets = atEnd ? (cell) => ending[cell][3] : (cell) => listed(rivals(cell));
   const held = (cell) => (atEnd && ending[cell][0] ? "hops, mostly " : "") + channelLabel(view.held[cell]);
-  const differs = (cell) => view.held[cell] !== view.stable[cell] && !(shares && !view.stable[cell]);
-  return [
-    ["Channel", (cell) => view.off.has(cell) ? "off" : held(cell), (cell) => differs(cell) && !view.off.has(cell)],
+  const estimate = (cell) => number((atEnd ? ending[cell][7] : null) ?? view.estimate[cell]);
+  const rate = (cell) => atEnd ? ending[cell][1] : view.rate[cell];
+  const channel = (cell) => view.off.has(cell) ? "off" : held(cell);
+  const isAstray = (cell) => !shares && view.held[cell] !== view.stable[cell] && !view.off.has(cell);
+  const ofSharing = [
+    ["Mbit/s", (cell) => number(rate(cell)), (cell) => rate(cell) === 0 && !view.off.has(cell)],
+    ["Airtime", (cell) => percent(atEnd ? ending[cell][4] : view.airtime[cell])],
+    ["Mbit/s alone", (cell) => number(view.mean[cell])],
+    atEnd && ["SINR, dB", (cell) => number(ending[cell][5])],
+  ];
+  const ofColliding = [
     ["Stable channel", (cell) => channelLabel(view.stable[cell])],
-    ["Estimate", (cell) => number(view.estimate[cell])],
-    [shares ? "True mean alone" : "True mean", (cell) => number(view.mean[cell])],
+    ["Estimate", estimate],
+    ["True mean", (cell) => number(view.mean[cell])],
+  ];
+  return [
+    ["Channel", channel, isAstray],
+    ...(shares ? ofSharing : ofColliding),
     ["Phase", (cell) => view.phase[cell]],
-    atEnd && [`Rate at the end${unit}`, (cell) => number(ending[cell][1])],
-    atEnd && shares && ["Airtime", (cell) => percent(ending[cell][4])],
-    atEnd && shares && ["SINR, dB", (cell) => number(ending[cell][5])],
+    atEnd && !shares && [`Rate at the end${unit}`, (cell) => number(rate(cell))],
     atEnd && !shares && ["Slots lost", (cell) => percent(ending[cell][2])],
+    atEnd && store.history.outage && ["Longest outage", (cell) => duration(ending[cell][6])],
     [shares ? "Shares with" : "Collides with", (cell) => meets(cell) || "–", (cell) => !shares && meets(cell)],
   ].filter(Boolean);
 }

@@ -12,8 +12,8 @@ export const lastSlot = () => Math.max(store.history.frames.at(-1), store.now?.s
 
 function timeAxis() {
   const max = store.now ? Math.min(run.slots, roundUp(1.15 * lastSlot())) : lastSlot();
-  const isLog = store.logarithmic;
-  return { min: isLog ? 1 : 0, max: Math.max(max, isLog ? 10 : 5), isLog, title: "slot" };
+  const isLog = store.logarithmic, unit = run.slotMs ? { per: run.slotMs / 1000, title: "seconds" } : { title: "slot" };
+  return { min: isLog ? 1 : 0, max: Math.max(max, isLog ? 10 : 5), isLog, ...unit };
 }
 
 // Later events go first. One whose label fits in no lane has it in the list of events.

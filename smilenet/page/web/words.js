@@ -25,9 +25,15 @@ export function brief(text, most = 18) {
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
 }
 
-export function channelLabel(channel) {
-  if (!channel) return "none";
-  return run.channelNames ? `${channel} (${brief(run.channelNames[channel - 1], 24)})` : String(channel);
+export const channelLabel = (channel) => channel ? brief(run.channels[channel - 1], 28) : "none";
+// What fits on a cell's symbol: the one number in the channel's name, or else its place in the list.
+const numbers = run.channels.map((label) => label.match(/^\D*(\d{1,4})\D*$/)?.[1]);
+const areDistinct = numbers.every(Boolean) && new Set(numbers).size === numbers.length;
+export const channelSign = (channel) => !channel ? "–" : areDistinct ? numbers[channel - 1] : String(channel);
+export const channelKey = (channel) => `${areDistinct ? "" : `${channel}: `}${channelText(channel)}`;
+export function channelText(channel) {
+  return channel ? `channel ${channelLabel(channel)}`.replace("channel Wi-Fi", "Wi-Fi channel") : "no channel";
 }
 
-export const channelText = (channel) => channel ? `channel ${channelLabel(channel)}` : "no channel";
+export const duration = (slots) => run.slotMs ? `${number(slots * run.slotMs / 1000)} s` : count(slots, "slot");
+export const seconds = (slots) => run.slotMs ? ` (${duration(slots)})` : "";

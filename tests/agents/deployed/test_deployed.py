@@ -70,3 +70,12 @@ def test_a_lone_cell_avoids_outside_networks(policy):
 def test_cells_that_start_acs_together_choose_alike():
     together = constant([[1] * 3] * 3, TRIANGLE, {"name": "acs", "stagger": 0})
     assert held(run(together)) == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("settings", "named"), [({}, "Wi-Fi 36"), ({"ties": "first"}, "Wi-Fi 149")]
+)
+def test_of_equal_channels_hostapd_takes_the_lowest_frequency(settings, named):
+    alone = physical([[0, 0]], channels={"wifi": [149, 36, 44]})
+    result = run(alone, policy={"name": "acs", **settings})
+    assert result.summary["named_allocation"] == {"1": named}

@@ -127,7 +127,10 @@ def test_it_warns(scenario, warning):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("x,y,tx power (dBm)\n0,0,20\n40,0,10\n", "tx power (dBm) is not used"),
+        (
+            "x,y,tx power (dBm)\n0,0,20\n40,0,10\n",
+            "left out the column tx power (dBm); physical.tx_dbm",
+        ),
         (",a,b,c\na,60,90,99\nb,90,70,95\nc,99,95,60\n", "diagonal is not used"),
         ("from,to,rssi\na,b,-70\nb,c,-999\n", "-999 were taken to mean unheard"),
     ],
@@ -165,7 +168,7 @@ def test_an_ordinary_scenario_has_no_warning():
         ("physical.shadowing_db", -1, "greater than or equal to 0"),
         ("physical.path_loss", {"model": "free-space", "exponent": 2}, "does not use this"),
         ("physical.path_loss", "measured", "needs `file`"),
-        ("physical.outside", [{"position": [0, 0], "channel": 4}], "they are 1 to 3"),
+        ("physical.outside", [{"position": [0, 0], "channel": 4}], "choose from 1, 2, 3"),
         ("physical.outside", [{"position": [0, 0], "channel": 1, "duty": 40}], "equal to 1"),
         ("channels", {"wifi": [1, 15]}, "no 20 MHz Wi-Fi channel 15"),
         ("channels", {"means": [1, 2]}, "rates follow from the radio"),
@@ -220,7 +223,7 @@ def test_a_fixed_plan_in_any_form_repeats_from_its_folder(plan):
     result = run(scenario, out="run")
     assert held(result) == [3, 1, None]
     again = run("run")
-    assert again.digest == result.digest and not any("policy" in w for w in again.warnings)
+    assert again.digest == result.digest and not any("policy.channels" in w for w in again.warnings)
 
 
 def test_a_fixed_plan_is_scored_on_a_plain_graph_too():
@@ -228,3 +231,9 @@ def test_a_fixed_plan_is_scored_on_a_plain_graph_too():
         [[9, 1], [8, 2], [3, 7]], [[1, 2]], {"name": "fixed", "channels": [1, 1, 2]}
     )
     assert run(scenario).cell_rates == {"1": 0, "2": 0, "3": 7}
+
+
+def test_channel_14_is_told_to_carry_no_802_11ax():
+    assert "no 802.11ax" in " ".join(
+        run(physical([[0, 0]], channels={"wifi": [14]}, plan=[14])).warnings
+    )

@@ -80,7 +80,9 @@ def test_the_plan_follows_events_and_leaves_out_absent_cells():
     result = run(constant(means, edges, "best", events=[{"at": 500, "leave": 2}]))
     assert held(result) == [1, None, 1] == [*result.summary["best_allocation"].values()]
     assert result.summary["best_sum_rate"] == 15
-    assert "best takes no settings" in mistakes(constant(means, edges, {"name": "best", "a": 1}))
+    assert "best takes the one setting" in mistakes(
+        constant(means, edges, {"name": "best", "a": 1})
+    )
 
 
 @pytest.mark.parametrize("access", ["share", "interfere", "collide"])

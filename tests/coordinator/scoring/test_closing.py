@@ -66,7 +66,7 @@ def test_cells_on_one_channel_collide_whatever_they_declare(declares):
     assert result.colliding == ["1", "2"] and result.cells_on_stable == 0
     assert result.summary["collides_with"] == {"1": ["2"], "2": ["1"]}
     assert result.summary["collision_shares"] == {"1": 1, "2": 1, "3": 0}
-    assert "lasting conflict: cell 1, 2" in result.warnings[-1]
+    assert "lasting conflict: cell 1, 2" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("declares", [None, "each"])
@@ -87,7 +87,7 @@ def test_a_run_that_ends_while_smile_explores_shows_its_last_allocation_and_says
     ends = [run("paper-ties", seed=seed) for seed in range(25)]
     exploring = [result for result in ends if result.warnings]
     assert exploring and all(result.is_stable for result in exploring)
-    assert "last allocation" in exploring[0].warnings[0]
+    assert any("last allocation" in result.warnings[0] for result in exploring)
 
 
 def test_the_terminal_and_explain_show_a_crowd():

@@ -116,7 +116,7 @@ def test_a_jam_on_a_radio_silences_the_channel_there_and_not_far_away():
         assert "follow from the radio" in page.refuses("add_edge", cells=["1", "2"])
         page.do("jam", channel=1)
         page.do("unjam", channel=1, cells=["2"])
-        assert page.finish() and page.get("history")["marks"][0]["label"] == "jam ch 1"
+        assert page.finish() and page.get("history")["marks"][0]["label"] == "jam ch 11"
     assert repeats().cell_rates == {"1": 0, "2": lone}
 
 

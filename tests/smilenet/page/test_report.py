@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from itertools import combinations, product
 from pathlib import Path
@@ -69,7 +70,7 @@ def test_collisions_show_on_their_edges_in_the_table_and_over_time(tab):
     report(tab, constant([[9], [8], [3]], [[1, 2]], "selfish", 50))
     assert tab.get_attribute("#map .clashes", "d").count("M") == 1
     assert "1 pair colliding" in tab.inner_text("#counts")
-    assert rows(tab)[0][-3:] == ["0", "100.0%", "2"]
+    assert rows(tab)[0][-4:] == ["0", "100.0%", "50 slots", "2"]
     assert tab.texts("#collisions .legend b") == ["66.67"]
     assert tab.texts("#map .astray text") == ["1"]
     assert "lasting conflict: cell 1" in tab.texts("#warnings li")[0]
@@ -88,16 +89,22 @@ def test_the_best_plan_is_drawn_for_each_state_of_the_network(tab):
     assert "doubling" in tab.inner_text("#steps-note")
 
 
-def test_a_radio_is_drawn_at_its_positions(tab):
-    scenario = physical([[0, 0, 1], [0, 0, 4], [30, 0, 1]])
+def test_a_shared_radio_is_shown_by_floors_in_mbit_s_seconds_and_wifi_numbers(tab):
+    scenario = physical([[0, 0, 1], [0, 0, 4], [30, 0, 1]], [44] * 3, {"wifi": [36, 44, 149]})
     report(tab, scenario | {"events": [{"at": 500, "move": {"3": [300, 0]}, "outside": []}]})
-    assert tab.texts("#cells th")[6:8] == ["Rate at the end, Mbit/s", "Airtime"]
-    assert rows(tab)[0][6:8] == ["41.23", "52.4%"]
-    xs = [box["left"] for box in tab.locator("#map .halo").evaluate_all(BOXES)]
-    assert 30 / 300 < (xs[1] - xs[0]) / (xs[2] - xs[0]) < 1
+    assert tab.texts("#cells th")[1:4] == ["Channel", "Mbit/s", "Airtime"]
+    assert rows(tab)[0][1:4] == ["Wi-Fi 44", "41.23", "52.4%"]
+    assert tab.inner_text("#now") == "slot 1,000 (10 s)" and "seconds" in tab.texts("#rate text")
+    assert not re.search("stable|regret", tab.inner_text("body"), re.IGNORECASE)
+    assert tab.texts("#map .node:visible text") == ["44", "44"]
+    assert tab.texts("#map .names text") == ["cell 1", "cell 3"]
+    tab.select_option("#floor", label="4 m high")
+    assert tab.texts("#map .names text") == ["cell 2"]
     tab.fill("#time", "50")
-    # Each of the three had a channel to itself.
-    assert float(tab.texts("#rate .legend b")[2]) == pytest.approx(3 * 41.23 / 0.524, rel=0.002)
+    # Three cells that take turns each have (1 + rho) / (1 + 3 rho) of 78.72, and rho is 10.
+    assert rows(tab)[0][2:4] == ["27.9", "35.5%"]
+    # In the best plan, each has a channel to itself.
+    assert float(tab.texts("#rate .legend b")[1]) == pytest.approx(3 * 41.23 / 0.524, rel=0.002)
 
 
 def test_on_a_dark_phone_nothing_overflows_and_no_names_overlap():

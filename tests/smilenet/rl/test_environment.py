@@ -169,10 +169,14 @@ def test_a_cell_that_joins_in_the_last_step_is_no_agent():
         turns.step(None if any(turns.last()[2:4]) else 1)
 
 
-def test_episodes_take_the_scenarios_seed_and_then_the_next_ones():
+def test_the_first_episode_takes_the_scenarios_seed_and_a_later_one_tells_its_own():
     env = smilenet.parallel_env(FADING | {"seed": 8})
-    states = [env.reset(seed=seed) and env.state().tolist() for seed in (None, None, 8, 9)]
-    assert states[0] == states[2] != states[1] == states[3]
+
+    def begin(seed):
+        return env.reset(seed=seed)[1]["1"]["seed"], env.state().tolist()
+
+    first, second = begin(None), begin(None)
+    assert first == begin(8) and first[1] != second[1] and second == begin(second[0])
 
 
 def test_a_mistake_is_named_and_leaves_the_episode_as_it_was():
@@ -228,3 +232,11 @@ def test_the_example_trains_and_beats_random_on_unseen_networks():
         json.loads(apart)["digest"]
         == run("world.yaml", policy="agent.py:Trained", slots=999).digest
     )
+
+
+def test_copies_whose_seeds_follow_each_other_never_meet_the_same_world():
+    seeds = []
+    for copy in range(8):
+        env = smilenet.parallel_env(PAIR)
+        seeds += [env.reset(seed=None if at else 5 + copy)[1]["1"]["seed"] for at in range(10)]
+    assert len(set(seeds)) == 80 and seeds[0] == 5

@@ -155,3 +155,40 @@ def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_l
 )
 def test_a_bad_sweep_is_refused_before_it_runs(sweep, words, said):
     assert said in invoke(*sweep, *words, status=2).stderr
+
+
+def test_a_sweep_does_not_fork_while_a_thread_runs():
+    script = """
+        import os, threading, smilenet
+
+        class Mine(smilenet.Policy):
+            async def run(self):
+                await self.radio.transmit(2, None)
+
+        os.register_at_fork(before=lambda: print("forked", flush=True))
+        threading.Thread(target=threading.Event().wait, daemon=True).start()
+        scenario = {"slots": 10, "topology": {"cells": 1}, "channels": {"means": [[1, 5]]}}
+        sweep = smilenet.sweep(scenario, policies=[Mine], seeds=2, out="out")
+        print(*sweep.frame()["final_sum_rate"])
+    """
+    done = subprocess.run([sys.executable, write("go.py", script)], capture_output=True, text=True)
+    assert done.stdout.split() == ["5.0", "5.0"], done.stderr
+
+
+@pytest.mark.slow
+def test_a_cluster_that_starts_with_no_worker_grows_and_its_logger_is_left_alone():
+    script = """
+        import logging, distributed, smilenet
+
+        if __name__ == "__main__":
+            local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+            with distributed.LocalCluster(n_workers=0, **local) as cluster:
+                cluster.adapt(minimum=0, maximum=1)
+                logging.getLogger("distributed").setLevel(25)
+                address = cluster.scheduler_address
+                sweep = smilenet.sweep("paper-3x5", slots=99, seeds=2, scheduler=address, out="out")
+                print(*sweep.frame()["status"], logging.getLogger("distributed").level)
+    """
+    words = [sys.executable, write("go.py", script)]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=200)
+    assert done.stdout.split() == ["complete", "complete", "25"], done.stderr

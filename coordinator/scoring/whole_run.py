@@ -1,0 +1,103 @@
+"""Judges a run over its whole length: by its share of the best plan, and by its outages."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from coordinator.scenario.load import Scenario
+from coordinator.scoring.best.plan import BestPlan, best_plan, is_yardstick, measure
+from coordinator.scoring.oracle import World
+from coordinator.scoring.shared_world import world_of
+from wire.plan import Change
+
+# A cell is out while it gets less than this share of its best channel's rate.
+_OUT = 0.01
+# A plan may take seconds to find, so only this many of the longest eras get one. A small graph's
+# take no time, and it gets about as many as make up that many cells.
+_SOLVED_ERAS, _SOLVED_CELLS = 4, 400
+
+
+@dataclass
+class _Era:
+    """A time in which the network does not change. `score` sums the measure over its slots."""
+
+    start: int
+    changes: tuple[Change, ...]
+    # The measure if every cell had its best channel to itself.
+    ceiling: float
+    slots: int = 0
+    score: float = 0.0
+
+
+class WholeRun:
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self._scenario, self._world = scenario, world
+        self._eras: list[_Era] = []
+        self._best_rates = np.zeros(len(world.cells))
+        # For each cell: the slots of the outage under way, and the length and end of its longest.
+        self._out, self._longest, self._ended = np.zeros((3, len(world.cells)), np.int64)
+        self.change(0, ())
+
+    def change(self, slot: int, changes: tuple[Change, ...]) -> None:
+        """The world has taken these changes."""
+        world, tops = self._world, self._world.means.max(axis=1)
+        # A cell whose channels have all been jammed is out too.
+        self._best_rates = np.where(tops > 0, tops, self._best_rates)
+        if not changes or any(change.action not in ("cut", "heal") for change in changes):
+            self._eras.append(_Era(slot, changes, measure(tops.tolist(), world)))
+
+    def add(self, rates: Sequence[float], span: int, slot: int) -> None:
+        """Each cell's true mean rate over the `span` slots before this one."""
+        era = self._eras[-1]
+        era.slots += span
+        era.score += span * measure(rates, self._world)
+        is_out = np.less(rates, _OUT * self._best_rates)
+        is_out[list(self._world.absent)] = False
+        self._out = (self._out + span) * is_out
+        self._ended[self._out > self._longest] = slot
+        self._longest = np.maximum(self._longest, self._out)
+
+    def outage_of(self, cell: int) -> tuple[int, int]:
+        """The first slot of its longest outage, and the first after it."""
+        return int(self._ended[cell] - self._longest[cell]), int(self._ended[cell])
+
+    def figures(self, last: BestPlan, is_hopping: bool) -> dict[str, Any]:
+        """`last` is the best plan of the network as it now is."""
+        solved, eras = self._solve(last), dict(enumerate(self._eras))
+        known = [(eras[at].slots, most, eras[at].ceiling) for at, (most, _) in solved.items()]
+        ceilings = math.fsum(slots * ceiling for slots, _, ceiling in known)
+        reached = math.fsum(slots * most for slots, most, _ in known) / (ceilings or 1)
+        shares, slots, is_fair = 0.0, 0, True
+        for at, era in eras.items():
+            # An unsolved era's best plan is taken to come as near its ceiling as the others do.
+            if most := solved[at][0] if at in solved else reached * era.ceiling:
+                shares, slots = shares + era.score / most, slots + era.slots
+            if at in solved:
+                is_fair &= is_yardstick(solved[at][1], self._world, is_hopping)
+        return {
+            "mean_share_of_best": shares / slots if slots and is_fair else None,
+            "mean_share_is_rough": any(era.slots and at not in solved for at, era in eras.items()),
+            "best_over_time": [
+                {"slot": eras[at].start, "sum_rate": math.fsum(plan.rates), "measure": most}
+                for at, (most, plan) in sorted(solved.items())
+            ],
+            "outage": dict(zip(self._world.cells, self._longest.tolist(), strict=True)),
+        }
+
+    def _solve(self, last: BestPlan) -> dict[int, tuple[float, BestPlan]]:
+        *earlier, _ = self._eras
+        solved = {len(earlier): (last.measure, last)}
+        most = 0 if self._world.shares else _SOLVED_CELLS // len(self._world.cells)
+        by_length = sorted(range(len(earlier)), key=lambda at: -earlier[at].slots)
+        wanted = {at for at in by_length[: max(_SOLVED_ERAS, most)] if earlier[at].slots}
+        world = world_of(self._scenario) if wanted else self._world
+        for at, era in enumerate(earlier[: max(wanted, default=-1) + 1]):
+            for change in era.changes:
+                world.apply(change)
+            if at in wanted:
+                plan = best_plan(world, world.stable_allocation())
+                solved[at] = plan.measure, plan
+        return solved
