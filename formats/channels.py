@@ -26,7 +26,7 @@ def number_in(text: str, centers: Mapping[int, int] = CENTERS) -> int | None:
 
     Raises ValueError for a channel with a width.
     """
-    text = text[:200].strip().lower()
+    text = _without_exponent(text[:200].strip().lower())
     narrow = re.sub(r" ?[/@] ?20\b", "", text)
     found = next(filter(None, (re.search(f, narrow) for f in (_WORDED, _ALONE, _FREQUENCY))), None)
     if re.search(_WIDE, text) and (found or re.match(r"\d+\W", text)):
@@ -37,6 +37,11 @@ def number_in(text: str, centers: Mapping[int, int] = CENTERS) -> int | None:
     mhz = value * 1000 if value % 1 or "ghz" in text else value / 1e6 if value > 1e9 else value
     by_center = {center: number for number, center in centers.items()}
     return by_center.get(round(mhz), None if value % 1 else int(value))
+
+
+def _without_exponent(text: str) -> str:
+    is_scientific = re.fullmatch(r"\d(\.\d{1,20})?e\+?0?\d", text.strip(), re.IGNORECASE)
+    return f"{float(text):.10g}" if is_scientific else text
 
 
 class Found(NamedTuple):
@@ -70,7 +75,8 @@ class ChannelList:
         if text in (self.names or ()):
             return Found(1 + [*(self.names or ())].index(text))
         own, number = self._named(text), number_in(text, self.centers)
-        is_bare = re.fullmatch(r"\d{1,4}([.,]0*)?", text.strip()) or not self.numbers
+        plain = _without_exponent(text).strip()
+        is_bare = re.fullmatch(r"\d{1,4}([.,]0*)?", plain) or not self.numbers
         place = number if is_bare and number and number <= (self.count or 0) else None
         if own and place and own != place:
             meant, other = (own, place) if own_first else (place, own)

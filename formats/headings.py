@@ -35,12 +35,13 @@ _PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3}
 _KINDS = {
     "unit": r"units?|uom|einheit",
     "busy time": r"util|utili[sz]ation|busy|occupancy|occupied|airtime|duty|ch(an|annel)? load"
-    r"|auslastung",
+    r"|auslastung|(active|rx|tx|receive|transmit) (time|[mu]s)",
     "power": r"(tx|transmit) ?(power|pwr|dbm|mw)|^tx$|^power( dbm| m?w)?$|eirp|erp",
     "level": r"rssi?|rsr[pq]|si?nr|noise|signal|dbm?",
     "width": r"width|bandwidth|bw|bonding|ht ?mode",
     "position": r"x|y|lat|latitude|lon|lng|longitude|easting|northing|coordinates",
-    "map": r"maps?|floor ?plans?|plan|drawing|buildings?|bldg|gebäude|campus|venue",
+    "map": r"maps?|floor ?plans?|plan|drawing|buildings?|bldg|gebäude|campus|venue"
+    r"|^(site|zone|wing)$",
     "height": r"z|height|altitude|alt|elevation|elev",
     "floor": r"floors?|store?y|level|lvl|[eé]tage|stockwerk|piso",
     "load": r"load|traffic|demand|clients|users|stations|client count",

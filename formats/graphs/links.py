@@ -24,6 +24,7 @@ NOT_FOR_RADIO = (
 _KEEP = "topology.where: {{{}: ...}} keeps one kind, and topology.ignore ends this warning"
 _ADVICE = {
     "unit": "weights are compared as they are written; " + _KEEP,
+    "channel": "links on every band and channel are edges; " + _KEEP,
     "kind": "links of every kind are edges; " + _KEEP,
 }
 
@@ -44,6 +45,7 @@ def weigh(
         records.findings.fail(("topology", "columns"), cause)
     else:
         _warn_of_unused_weights(records)
+    records.settle(at for at in records.free() if len({*records.column(at)}) == 1)
     records.account(form, _ADVICE)
     return passing, kind
 
@@ -104,6 +106,10 @@ def _passing_pairs(
     unit = length_unit(title) if kind == "distance" else None
     if unit or judge.in_dbm or kind == "path loss":
         records.note_unit(at, unit.name if unit else "dB" if kind == "path loss" else "dBm")
+    if unit and unit.factor != 1:
+        findings.warn_at(
+            table.label, f"topology.below is taken to be in {unit.name}, as {title} is"
+        )
     heard = defaultdict(list)
     for pair, weight in weighed:
         if judge.hears(weight):

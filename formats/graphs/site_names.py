@@ -41,6 +41,7 @@ def read_names(records: Records, spots: Sequence[object], options: GraphOptions)
             records.take("name", at)
             return first
     if not (plain := [at for at in plain if wanted or not free[at].endswith("code")]):
+        _warn_of_unknown_ids(records)
         return numbered
     title, remedy = records.title(plain[0]), "topology.columns: {name: none} numbers the sites"
     records.settle(plain)
@@ -56,6 +57,23 @@ def read_names(records: Records, spots: Sequence[object], options: GraphOptions)
         elif seen.setdefault(name, place) is not place:
             findings.add_at(place, f"duplicate cell {name!r}, first at {seen[name]}; {remedy}")
     return numbered
+
+
+def _warn_of_unknown_ids(records: Records) -> None:
+    """Whatever its heading, a column of different words or whole numbers may be what names them."""
+    for at in records.free():
+        fields, title = records.column(at), records.title(at)
+        could_name = all(re.fullmatch(r"\d+|.*[^\W\d].*", field) for field in fields)
+        is_new = len({*fields}) == len(fields) > 1 and fields != [
+            *map(str, range(1, len(fields) + 1))
+        ]
+        if could_name and is_new and records.titles[at] and not kind_of_column(title):
+            remedy = (
+                f"topology.columns: {{name: {title}}} names them by it, and `name: none` by row"
+            )
+            cause = f"the sites are numbered by row, though {title} tells them apart"
+            records.findings.warn_at(records.label, f"{cause}; {remedy}")
+            return
 
 
 def warn_of_stations(records: Records, names: list[str]) -> None:

@@ -132,6 +132,8 @@ def _rate_column(records: Records, columns: list[int]) -> int:
     found = [at for at in columns if re.fullmatch(_RATE, heading(titles[at]))]
     if len(found) != 1:
         among = listing([titles[at] for at in found or columns])
+        if not found and all(kind_of_column(titles[at]) == "busy time" for at in columns):
+            findings.fail_at(records.label, f"{among} hold busy time, and no rates")
         cause = f"the rates may be in {among}"
         findings.fail_at(records.label, f"{cause}; name one in channels.columns")
     remedy = "channels.columns chooses by hand"

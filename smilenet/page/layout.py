@@ -73,7 +73,7 @@ def _are_on_floors(points: list[Sequence[float]], model: str | None) -> bool:
     heights = sorted({z for _, _, z in points})
     is_layered = 2 * len(heights) <= len(points) and min(np.diff(heights), default=0) >= _LOW_ROOM_M
     is_stacked = 2 * len({(x, y) for x, y, _ in points}) <= len(points) + 1
-    return is_stacked or (is_layered and model not in ("urban-microcell", "free-space"))
+    return is_stacked or (bool(is_layered) and model not in ("urban-microcell", "free-space"))
 
 
 def lay_out(graph: Graph) -> list[tuple[float, float]]:

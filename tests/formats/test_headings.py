@@ -33,7 +33,15 @@ def seen(scenario):
 
 @pytest.mark.parametrize(
     ("text", "number"),
-    [("CH_11", 11), ("2462", 11), ("2.412 GHz", 1), ("36 (5180 MHz)", 36), ("low", None)],
+    [
+        ("CH_11", 11),
+        ("2462", 11),
+        ("2.412 GHz", 1),
+        ("36 (5180 MHz)", 36),
+        ("1.1E+01", 11),
+        ("2.437e9", 6),
+        ("low", None),
+    ],
 )
 def test_a_channel_is_read_however_it_is_spelled(text, number):
     assert number_in(text) == number
@@ -72,6 +80,8 @@ def test_a_channel_that_the_scenario_lacks_is_never_relabeled():
 
 
 def test_busy_time_is_no_rate():
+    survey = write("t.csv", "time,freq,active_ms,busy_ms\n0,5180,100,30\n1,5180,100,20")
+    assert "no rate" in mistakes(one_cell(wifi=[36], model="trace", file=survey))
     file = write("m.csv", "cell,ch36 busy %,ch40 busy %,ch149 busy %\na,90,20,5\n")
     assert "busy time, and no rate" in mistakes(one_cell(**WIFI, means=file))
 
@@ -120,7 +130,13 @@ def test_feet_become_meters(text):
 
 @pytest.mark.parametrize(
     ("title", "values"),
-    [("building", "AB"), ("width", (20, 40)), ("load_mbps", (1, 9)), ("tx_dbm", (5, 20))],
+    [
+        ("building", "AB"),
+        ("zone", "AB"),
+        ("width", (20, 40)),
+        ("load_mbps", (1, 9)),
+        ("tx_dbm", (5, 20)),
+    ],
 )
 def test_a_column_that_could_change_the_meaning_is_not_left_out_in_silence(title, values):
     file = write("s.csv", "name,x,y,color,{}\na,0,0,red,{}\nb,9,0,blue,{}".format(title, *values))
@@ -135,6 +151,19 @@ def test_sites_keep_their_ids_so_that_means_find_them():
     scenario = sites(file) | {"slots": 10, "policy": "oracle"}
     scenario["channels"] = {"means": write("m.csv", "cell,low\n1,10\n2,20\n3,30")}
     assert run(scenario).summary["means"] == {"3": 30, "1": 10, "2": 20}
+
+
+def test_an_id_under_an_unknown_heading_is_not_replaced_in_silence():
+    file = write("s.csv", "eNB,x,y\n2,0,0\n1,100,0")
+    assert "columns: {name: eNB}" in seen(sites(file)).stderr
+    assert "eNB" not in seen(sites(file, columns={"name": "none"})).stderr
+
+
+def test_links_of_several_bands_and_distances_in_other_units_are_told_of():
+    file = write("l.csv", "from,to,band,distance_km\na,b,2,0.01\nb,c,5,3")
+    topology = {"file": file, "below": 1, "columns": {"weight": "distance_km"}}
+    said = seen({"topology": topology, "channels": {"count": 2, "means": 5}}).stderr
+    assert "left out the column band" in said and "below is taken to be in km" in said
 
 
 LINKS = [("a", "b", 5, -60), ("b", "c", 5, -90), ("a", "c", 2, -50), ("c", "d", 5, 127)]
