@@ -94,7 +94,7 @@ def test_a_small_radio_against_every_plan(access, channels, monkeypatch):
     keys = {"access": access, "rate": "802.11ax", "stations": None, "station_m": 10}
     scenario = physical(places, channels=channels, outside=outside, **keys)
     world = world_of(load_scenario(scenario))
-    options = range(access != "collide", world.means.shape[1] + 1)
+    options = range(world.means.shape[1] + 1)
     most = max(
         geometric_mean(max(0.1, rate) for rate in world.rates(plan))
         for plan in product(options, repeat=5)
@@ -126,3 +126,17 @@ def test_the_search_gives_one_plan_whatever_the_run_did():
     plan = inspected(scenario)["best_allocation"]
     assert run(scenario, policy="best").allocation == plan
     assert run(scenario, policy="lccs").summary["best_allocation"] == plan
+
+
+@pytest.mark.parametrize("channels", [{"count": 1}, {"count": 2}, {"wifi": [1, 3]}])
+def test_in_a_crowd_the_plan_silences_the_right_cells(channels):
+    rng = random.Random(1)
+    for _ in range(4):
+        places = [[rng.uniform(0, 12), rng.uniform(0, 12)] for _ in range(5)]
+        scenario = physical(places, channels=channels, access="interfere")
+        world = world_of(load_scenario(scenario))
+        plans = product(range(world.means.shape[1] + 1), repeat=5)
+        most = max(geometric_mean(max(0.1, rate) for rate in world.rates(p)) for p in plans)
+        facts = inspected(scenario)
+        assert facts["best_is_exact"] and facts["best_geometric_mean"] == pytest.approx(most)
+        assert None in facts["best_allocation"].values()
