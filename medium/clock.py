@@ -65,6 +65,12 @@ class Clock:
             heappush(self.ticks, tick)
         self._timers[tick][stage].append((owner, call, arguments))
 
+    def act_at_boundary(
+        self, call: Callable[[*Arguments], None], *arguments: *Arguments, owner: Cancelable
+    ) -> None:
+        """What takes whole slots, and is asked for within one, begins with the next."""
+        self.at(self.boundary * self.minislots, ACT, call, *arguments, owner=owner)
+
     def stop_at(self, tick: int) -> None:
         """Have that tick opened, though it may have no timer."""
         heappush(self.ticks, tick)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from medium.access.interface import Access, Stretch
 from medium.access.usage import Usage
 from medium.channels.sources import Sources
-from medium.clock import ACT, END, Clock
+from medium.clock import END, Clock
 from medium.requests import Requests
 from medium.topology import Topology
 from wire.plan import Plan, Source
@@ -49,8 +49,7 @@ class Stretches:
     def begin(self, stretch: Stretch, action: Transmit) -> None:
         clock = self._clock
         if clock.minislot:
-            tick = clock.boundary * clock.minislots
-            clock.at(tick, ACT, self.begin, stretch, action, owner=stretch)
+            clock.act_at_boundary(self.begin, stretch, action, owner=stretch)
             return
         channel, slots = action.channel, action.slots
         if channel:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from medium.clock import ACT, END, Clock
+from medium.clock import END, Clock
 from medium.requests import Request, Requests
 from medium.sensing.reception import Activity, Reception
 from wire.radio import Survey
@@ -30,8 +30,7 @@ class Surveys:
     def begin(self, request: Request, action: Survey) -> None:
         clock = self._clock
         if clock.minislot:
-            tick = clock.boundary * clock.minislots
-            clock.at(tick, ACT, self.begin, request, action, owner=request)
+            clock.act_at_boundary(self.begin, request, action, owner=request)
             return
         self.open[request.cell] = _Listening(action.channel, clock.slot)
         self._stale.add(request.cell)

@@ -28,25 +28,27 @@ class Places(NamedTuple):
 
 
 def first_places(run: Run) -> Places:
-    points: Sequence[Sequence[float]] = _points(run) or run.network.get("positions") or ()
+    in_meters = _points(run)
+    points: Sequence[Sequence[float]] = in_meters or run.network.get("positions") or ()
     if not points:
         later = [(c.cells[0], c.cells[1]) for c in run.changes if c.action == "add_edge"]
         points = lay_out(replace(run.graph, edges=(*run.graph.edges, *later)))
-    floors, names = _floors(run)
+    floors, names = _floors(run, in_meters)
     drawn = [(at[0], at[1], floor) for at, floor in zip(points, floors, strict=True)]
-    return Places(drawn, bool(_points(run)), names)
+    return Places(drawn, bool(in_meters), names)
 
 
 def changed_places(run: Run) -> list[tuple[int, int, float, float, int]]:
     """The slot, the cell, x, y and the floor of each move."""
     if not (moves := [change for change in run.changes if change.action == "move"]):
         return []
-    by_height = {at[2]: floor for at, floor in zip(_points(run), _floors(run)[0], strict=True)}
-    return [
-        (move.slot, move.cells[0], x, y, by_height[min(by_height, key=lambda h: abs(h - z))])
-        for move in moves
-        for x, y, z in [move.values]
-    ]
+    points, places = _points(run), []
+    by_height = {at[2]: floor for at, floor in zip(points, _floors(run, points)[0], strict=True)}
+    for move in moves:
+        x, y, z = move.values
+        nearest = min(by_height, key=lambda height: abs(height - z))
+        places.append((move.slot, move.cells[0], x, y, by_height[nearest]))
+    return places
 
 
 def _points(run: Run) -> list[Sequence[float]]:
@@ -54,9 +56,9 @@ def _points(run: Run) -> list[Sequence[float]]:
     return points if points and points[0] else []
 
 
-def _floors(run: Run) -> tuple[list[int], list[str]]:
+def _floors(run: Run, points: list[Sequence[float]]) -> tuple[list[int], list[str]]:
     """Each cell's floor, as an index into the floors' names."""
-    points, radio = _points(run), run.network.get("physical", {})
+    radio = run.network.get("physical", {})
     levels, name = run.network.get("floors", []), "floor {:g}"
     if not levels and points and radio["path_loss"] == "tgax-residential":
         levels = [z // radio.get("floor_m", FLOOR_M) for _, _, z in points]

@@ -42,8 +42,10 @@ function snapshot() {
   const tracked = (key) => run.cells.map((_, cell) => valueAt(history.tracks[key][cell] ?? [], frame));
   const column = (key) => isNow ? run.cells.map((_, cell) => now[key]?.[cell]) : tracked(key);
   // A cell that is not in a record is at 0, but an older or a larger run has no such record.
-  const measured = (key) => tracked(key).map((value) => value ?? (isRecorded(key) ? 0 : null));
-  const isRecorded = (key) => history.tracks[key].some((track) => track.length);
+  const measured = (key) => {
+    const absent = history.tracks[key].some((track) => track.length) ? 0 : null;
+    return tracked(key).map((value) => value ?? absent);
+  };
   const [sending, held, stable] = ["sending", "held", "stable"].map((key) => column(key).map((value) => value ?? 0));
   const graph = graphBefore(isNow ? slot + 1 : slot);
   const channel = sending.map((used, cell) => graph.off.has(cell) ? 0 : used || held[cell]);
