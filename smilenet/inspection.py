@@ -12,7 +12,7 @@ from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import world_of
 from coordinator.scoring.theory import theorem_constants
 from formats.graph import components
-from wire.names import listing, with_channel_names
+from wire.names import listing
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "random_sum_rate": world.random_access_rate(),
         "policy": scenario.resolved["policy"],
         "events": [
-            {"slot": c.slot, "what": with_channel_names(c.sentence(graph.cells), laws.names)}
+            {"slot": c.slot, "what": c.sentence(graph.cells, laws.names)}
             for c in scenario.timeline.changes
         ],
         "exploration": exploration._asdict() if exploration else None,

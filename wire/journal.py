@@ -78,7 +78,13 @@ def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
     """What a log line says, without its time or cell. `names` are the channels'."""
     fields = {key: _show(value) for key, value in line.items() if key not in ENVELOPE}
     try:
-        text = with_channel_names(TEMPLATES[line["event"]].format(**fields), names)
+        template = TEMPLATES[line["event"]].replace("channel {channel}", "{channel}")
+        # Other fields may hold the user's text, as an error's reason does.
+        ours = {"channel": f"channel {fields['channel']}"} if "channel" in fields else {}
+        if "reason" in fields and line["event"] != "error":
+            ours["reason"] = fields["reason"]
+        named = {key: with_channel_names(value, names) for key, value in ours.items()}
+        text = template.format(**fields | named)
     except KeyError:
         text = " ".join([line["event"], *(f"{key}={value}" for key, value in fields.items())])
     return printable(text)

@@ -34,14 +34,14 @@ def channel_label(channel: int, names: Sequence[str] | None) -> str:
     )
 
 
+def channel_text(channel: int, names: Sequence[str] | None) -> str:
+    label = printable(channel_label(channel, names))
+    return re.sub(r"^channel Wi-Fi ", "Wi-Fi channel ", f"channel {label}")
+
+
 def with_channel_names(text: str, names: Sequence[str] | None) -> str:
-    """For a sentence of ours, in which channels go by their places in the list."""
-
-    def named(found: re.Match[str]) -> str:
-        label = printable(channel_label(int(found[1]), names))
-        return re.sub(r"^channel Wi-Fi ", "Wi-Fi channel ", f"channel {label}")
-
-    return re.sub(r"\bchannel (\d{1,4})\b", named, text) if names else text
+    """For words of ours, in which channels go by their places. It would alter a user's text."""
+    return re.sub(r"\bchannel ([1-9]\d{0,3})\b", lambda at: channel_text(int(at[1]), names), text)
 
 
 def slug(name: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
-from wire.names import figure
+from wire.names import channel_text, figure
 from wire.physical import Outside, Physical
 from wire.traffic import Traffic
 
@@ -77,11 +77,12 @@ class Change(NamedTuple):
     values: tuple[float, ...] = ()
     outside: tuple[Outside, ...] = ()
 
-    def sentence(self, names: Sequence[str]) -> str:
+    def sentence(self, names: Sequence[str], channels: Sequence[str] | None = None) -> str:
         cells = (names[cell] for cell in self.cells)
         values = ", ".join(f"{value:g}" for value in self.values)
         shown = {"mean": figure(self.mean), "values": values}
-        return _SENTENCES[self.action].format(*cells, change=self, **shown)
+        channel = channel_text(self.channel, channels)
+        return _SENTENCES[self.action].format(*cells, channel=channel, **shown)
 
     def applied_to(self, physical: Physical) -> Physical:
         """The same object, unless this is one of the changes that only a physical radio has."""
@@ -107,7 +108,7 @@ _SENTENCES = {
     "remove_edge": "cells {} and {} ceased to be neighbors",
     "cut": "the control link between cells {} and {} was cut",
     "heal": "the control link between cells {} and {} was healed",
-    "channel": "cell {}'s mean on channel {change.channel} became {mean}",
+    "channel": "cell {}'s mean on {channel} became {mean}",
     "move": "cell {} moved to ({values})",
     "move_station": "cell {}'s station moved to ({values})",
     "tx_dbm": "cell {}'s power became {values} dBm",

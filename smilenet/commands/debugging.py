@@ -177,10 +177,15 @@ def _target(out: Path | None, default: Path) -> Path:
 def _channel(run: "Run", text: str) -> int:
     from formats.channels import ChannelList
 
+    count = len(run.network["means"][0])
+    # Here a place in the list goes before a name that is spelled the same.
+    places = {str(at + 1): at + 1 for at in range(count)}
     try:
-        place, doubt = ChannelList(len(run.network["means"][0]), run.channel_names).find(text)
+        place, doubt = ChannelList(count, run.channel_names).find(text)
     except ValueError as error:
         raise InputError(f"--channel: {error}") from None
+    if places.get(text, place) != place:
+        place, doubt = places[text], f"{text} was taken as a place in the list, and not as a name"
     if doubt:
         say(f"warning: --channel {doubt}")
     return place

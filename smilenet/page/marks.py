@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from wire.names import channel_label, listing, with_channel_names
+from wire.names import channel_label, channel_text, listing
 from wire.plan import Change
 
 _MOST_MARKS, _MOST_SENTENCES = 2000, 6
@@ -23,7 +23,7 @@ def marks(
         if causes := [change for change in batch if change.action in _CAUSES]:
             is_outside = causes[0].action == "outside"
             batch = [c for c in batch if is_outside and c.channel and not c.mean] + causes
-        sentences = [with_channel_names(one, channels) for one in _sentences(batch, names)]
+        sentences = [*_sentences(batch, names, channels)]
         if (more := len(sentences) - _MOST_SENTENCES) > 0:
             sentences[_MOST_SENTENCES:] = [f"and {more:,} more"]
         found.append(
@@ -43,7 +43,9 @@ def _label(batch: list[Change], names: Sequence[str], channels: Sequence[str] | 
     return f"{_WORDS.get(first.action, first.action)} {listing(cells, 2)}".strip()
 
 
-def _sentences(batch: list[Change], names: Sequence[str]) -> Iterator[str]:
+def _sentences(
+    batch: list[Change], names: Sequence[str], channels: Sequence[str] | None
+) -> Iterator[str]:
     rates = defaultdict[int, list[Change]](list)
     for change in batch:
         if change.action == "channel":
@@ -53,8 +55,8 @@ def _sentences(batch: list[Change], names: Sequence[str]) -> Iterator[str]:
     for channel, changes in rates.items():
         cells = listing([names[change.cells[0]] for change in changes], 4)
         if not any(change.mean for change in changes):
-            yield f"channel {channel} was jammed for cell {cells}"
+            yield f"{channel_text(channel, channels)} was jammed for cell {cells}"
         elif len(changes) > 1:
-            yield f"channel {channel} got new rates for cell {cells}"
+            yield f"{channel_text(channel, channels)} got new rates for cell {cells}"
         else:
-            yield changes[0].sentence(names)
+            yield changes[0].sentence(names, channels)

@@ -10,7 +10,7 @@ from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
 from smilenet.reading.story import Story
-from wire.names import figure, listing, with_channel_names
+from wire.names import channel_text, figure, listing, with_channel_names
 
 _MOST_LISTED = 12
 
@@ -40,14 +40,11 @@ class Explanation:
         if self._cell in self._world.absent:
             return [
                 [f"Cell {self._name} is off the air, so it holds no channel."],
-                self._named(self._changes()),
+                [*self._changes()],
             ]
-        on_air = on_the_air(self._run, self._name, _label)
+        on_air = on_the_air(self._run, self._name, self._label)
         parts = self._holding(), on_air, self._verdict(), self._exploration(), self._changes()
-        return [sentences for sentences in map(self._named, parts) if sentences]
-
-    def _named(self, sentences: Iterator[str]) -> list[str]:
-        return [with_channel_names(one, self._run.channel_names) for one in sentences]
+        return [sentences for sentences in map(list, parts) if sentences]
 
     def _holding(self) -> Iterator[str]:
         story, name = self._story, self._name
@@ -68,7 +65,7 @@ class Explanation:
         if own is None:
             yield f"Cell {name} has held no channel since slot {story.since:,}."
         else:
-            yield f"Cell {name} has held {_label(own)} since slot {story.since:,}."
+            yield f"Cell {name} has held {self._label(own)} since slot {story.since:,}."
         if commit["estimate"] is not None:
             estimate = figure(commit["estimate"])
             yield f"It last chose at slot {commit['slot']:,}, with estimate {estimate}."
@@ -79,7 +76,7 @@ class Explanation:
                     f"cell {n} ({word} {figure(bid)})" for n, bid in block["by"].items()
                 )
                 yield (
-                    f"It preferred {_label(channel)} ({word} {figure(block['estimate'])}), "
+                    f"It preferred {self._label(channel)} ({word} {figure(block['estimate'])}), "
                     f"but was blocked there at slot {block['slot']:,} by {holders or 'collisions'}."
                 )
         if rivals := [self._run.cells[other] for other in self._holders(self._cell, own)]:
@@ -88,7 +85,7 @@ class Explanation:
         if own is None and (guest := story.last.get("smile_guest")):
             kept = guest["kept"][guest["channel"] - 1]
             yield (
-                f"At slot {guest['slot']:,} it became a guest on {_label(guest['channel'])}, "
+                f"At slot {guest['slot']:,} it became a guest on {self._label(guest['channel'])}, "
                 f"where sharing did the least harm: it kept {kept:.0%} of its rate."
             )
         if trial := story.last.get("smile_trial"):
@@ -96,12 +93,12 @@ class Explanation:
                 zip(trial["tried"], trial["rates"], trial["others"], strict=True)
             ):
                 yield (
-                    f"In that trial it got {figure(rate)} on {_label(channel)}, and the "
+                    f"In that trial it got {figure(rate)} on {self._label(channel)}, and the "
                     f"product of nearby cells' rates changed by {math.expm1(min(others, 99)):+.0%}."
                 )
         if noticed := story.last.get("smile_noticed"):
             yield (
-                f"At slot {noticed['slot']:,} it noticed that {_label(noticed['channel'])} "
+                f"At slot {noticed['slot']:,} it noticed that {self._label(noticed['channel'])} "
                 f"had gone from {figure(noticed['before'])} to {figure(noticed['after'])}."
             )
         if own and story.bids and story.bids[own] == max(story.bids.values()):
@@ -118,7 +115,7 @@ class Explanation:
         summary, name = self._run.summary or {}, self._name
         if used := summary.get("allocation", {}).get(name):
             hops = "was still hopping, and " if name in summary.get("hopping", ()) else ""
-            yield f"At the end it {hops}mostly used {_label(used)}."
+            yield f"At the end it {hops}mostly used {self._label(used)}."
         if rivals := summary.get("collides_with", {}).get(name):
             yield (
                 f"It collides with cell {listing(rivals)}, and lost "
@@ -130,18 +127,18 @@ class Explanation:
         policy, summary = self._run.network["policy"]["name"], self._run.summary or {}
         aims_at_best = policy == "best" or self._run.shares
         if aims_at_best and "best_allocation" in summary:
-            yield f"The best plan gives it {_label(summary['best_allocation'][self._name])}."
+            yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
             if share := summary["share_of_best"]:
                 yield f"Other plans may be as good, and the run ends at {share:.1%} of that one."
         elif self._run.shares:
             return
         elif aims_at_best or "commit" not in self._story.last:
-            yield f"The stable allocation gives it {_label(right)}."
+            yield f"The stable allocation gives it {self._label(right)}."
         elif own == right:
             mean = f": its true mean there is {figure(self._mean(cell, own))}" if own else ""
             yield f"That agrees with the stable allocation{mean}."
         else:
-            yield f"The stable allocation gives it {_label(right)} instead."
+            yield f"The stable allocation gives it {self._label(right)} instead."
             yield from self._trace(cell, set())
 
     def _trace(self, cell: int, visited: set[int]) -> Iterator[str]:
@@ -160,7 +157,7 @@ class Explanation:
                 yield from self._compare((cell, own), (owner, own))
             elif owner not in visited:
                 other = self._run.cells[owner]
-                yield f"Cell {name} got {_label(own)} because cell {other} did not take it."
+                yield f"Cell {name} got {self._label(own)} because cell {other} did not take it."
                 yield from self._trace(owner, visited)
         elif own and self._bid(cell, own) >= self._bid(cell, right):
             yield from self._compare((cell, own), (cell, right))
@@ -170,10 +167,10 @@ class Explanation:
                 yield from self._compare((holder, right), (cell, right))
             elif holder not in visited:
                 other = self._run.cells[holder]
-                yield f"Cell {other}, itself displaced, keeps cell {name} off {_label(right)}."
+                yield f"Cell {other}, itself displaced, keeps cell {name} off {self._label(right)}."
                 yield from self._trace(holder, visited)
         else:
-            yield f"No neighbor of cell {name} holds {_label(right)} now."
+            yield f"No neighbor of cell {name} holds {self._label(right)} now."
 
     def _holders(self, cell: int, channel: int | None) -> list[int]:
         present = sorted(self._world.neighbors[cell] - self._world.absent)
@@ -189,7 +186,7 @@ class Explanation:
         for cell, channel in (won, lost):
             samples = self._story_of(cell).samples.get(channel)
             yield (
-                f"Cell {self._run.cells[cell]} put {_label(channel)} at "
+                f"Cell {self._run.cells[cell]} put {self._label(channel)} at "
                 f"{figure(self._bid(cell, channel))}; "
                 f"the true mean is {figure(self._mean(cell, channel))}"
                 + (f" (it now has {samples:,} samples)." if samples else ".")
@@ -204,26 +201,27 @@ class Explanation:
             cell, channel = max(won, lost, key=lambda p: abs(self._bid(*p) - self._mean(*p)))
             error = self._bid(cell, channel) - self._mean(cell, channel)
             yield (
-                f"Most off was cell {self._run.cells[cell]}'s estimate of {_label(channel)}: "
+                f"Most off was cell {self._run.cells[cell]}'s estimate of {self._label(channel)}: "
                 f"too {'high' if error > 0 else 'low'} by {figure(abs(error))}."
             )
 
     def _exploration(self) -> Iterator[str]:
         story = self._story
         if phase := story.last.get("phase"):
-            yield "Its last phase is {phase}, from slot {slot:,}: {reason}.".format(**phase)
+            reason = with_channel_names(phase["reason"], self._run.channel_names)
+            yield f"Its last phase is {phase['phase']}, from slot {phase['slot']:,}: {reason}."
             if phase["phase"] == "ready" and (busy := self._explorers()):
                 yield f"It is waiting for cell {listing(busy)} to finish exploring."
             if phase["phase"] == "exploration" and (epoch := story.last.get("explore")):
                 yield (
-                    "It is sampling channel {channel}, which had {samples:,} samples "
+                    "It is sampling {named}, which had {samples:,} samples "
                     "where its {cause} term asked for {needed:,.1f}."
-                ).format(**epoch)
+                ).format(named=self._label(epoch["channel"]), **epoch)
         if needed := story.last.get("knowledge", {}).get("needed"):
             short = [(c, n) for c, n in enumerate(needed, 1) if story.samples[c] < n]
             for channel, need in short[:_MOST_LISTED]:
                 has = f"it has {story.samples[channel]:,} samples and needs {math.ceil(need):,}"
-                yield f"It must still explore {_label(channel)}: {has}."
+                yield f"It must still explore {self._label(channel)}: {has}."
             if len(short) > _MOST_LISTED:
                 yield f"{len(short) - _MOST_LISTED} more channels are short of samples too."
             if not short and phase and phase["phase"] != "exploration":
@@ -243,7 +241,8 @@ class Explanation:
         changes = [c for c in self._run.changes if near.intersection(c.cells) or not c.cells]
         changes.sort(key=lambda change: (change.action != "channel", self._cell in change.cells))
         for change in sorted(changes[-_MOST_LISTED:], key=lambda change: change.slot):
-            yield f"At slot {change.slot:,}, {change.sentence(self._run.cells)}."
+            told = change.sentence(self._run.cells, self._run.channel_names)
+            yield f"At slot {change.slot:,}, {told}."
 
     def _bid(self, cell: int, channel: int) -> float:
         story = self._story_of(cell)
@@ -252,6 +251,5 @@ class Explanation:
     def _mean(self, cell: int, channel: int) -> float:
         return float(self._world.means[cell, channel - 1]) if channel else -1.0
 
-
-def _label(channel: int | None) -> str:
-    return f"channel {channel}" if channel else "no channel"
+    def _label(self, channel: int | None) -> str:
+        return channel_text(channel, self._run.channel_names) if channel else "no channel"

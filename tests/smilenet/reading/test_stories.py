@@ -132,3 +132,18 @@ def test_the_trace_has_a_track_a_cell_with_unbroken_phases_and_whole_flows():
         assert edges == [*(phase["ts"] for phase in phases), 100_000]
     starts, ends = ({e["id"] for e in trace if e["ph"] == phase} for phase in "sf")
     assert ends and ends <= starts
+
+
+def test_a_channels_name_alters_neither_a_cells_name_nor_what_a_number_selects():
+    scenario = constant([[9, 5, 1], [8, 6, 1]], [], events=[{"at": 900, "leave": "channel 3"}])
+    scenario["topology"] = {
+        "cells": ["channel 2", "channel 3"],
+        "edges": [["channel 2", "channel 3"]],
+    }
+    scenario["channels"]["names"] = ["3", "1", "2"]
+    run(scenario, out="run")
+    told = invoke("explain", "run", "--cell", "channel 2").stdout
+    assert "Cell channel 2 has held channel 3" in told and "cell channel 3 left" in told
+    assert "by channel 2" in invoke("logs", "run", "--event", "block").stdout
+    lines = invoke("logs", "run", "--channel", 1, "--json").stdout.splitlines()
+    assert {json.loads(line)["channel"] for line in lines} == {1}
