@@ -7,8 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import smilenet
-from smilenet.reading.checks.verify import verify
 from smilenet.reading.folder import Run
+from smilenet.reading.verify import verify
 
 BAD_LINKS = {"loss": 0.3, "duplication": 0.3, "reordering": 0.3, "jitter": 2}
 
@@ -29,7 +29,8 @@ def over_bad_links(seed: int) -> tuple[bool, bool, bool]:
     clean = smilenet.run(scenario, in_process=True)
     with tempfile.TemporaryDirectory() as folder:
         lossy = smilenet.run(scenario, overrides={"links": BAD_LINKS}, out=folder, in_process=True)
-        sound = not any(rule.broken or rule.notes for rule in verify(Run(Path(folder))))
+        rules = verify(Run(Path(folder))).values()
+        sound = not any(rule.broken or rule.notes for rule in rules)
     return lossy.allocations == 1, sound, lossy.allocation == clean.allocation
 
 

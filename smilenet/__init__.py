@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from coordinator.scenario.parsing.problems import ScenarioError
-    from smilenet.for_policies import Policy, Radio, Seen, SlotPolicy
+    from smilenet.for_policies import Policy, Radio, Rule, Seen, SlotPolicy
+    from smilenet.hunting.interface import hunt
     from smilenet.results import Result, open_run
     from smilenet.rl.entry import parallel_env
     from smilenet.rl.step_policy import StepPolicy
@@ -21,11 +22,13 @@ __all__ = [
     "Policy",
     "Radio",
     "Result",
+    "Rule",
     "ScenarioError",
     "Seen",
     "SlotPolicy",
     "StepPolicy",
     "Sweep",
+    "hunt",
     "open_run",
     "parallel_env",
     "run",
@@ -33,11 +36,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    **dict.fromkeys(("Policy", "Radio", "Seen", "SlotPolicy"), "smilenet.for_policies"),
+    **dict.fromkeys(("Policy", "Radio", "Rule", "Seen", "SlotPolicy"), "smilenet.for_policies"),
     **dict.fromkeys(("ScenarioError", "run"), "smilenet.running"),
     **dict.fromkeys(("Result", "open_run"), "smilenet.results"),
     **dict.fromkeys(("Sweep", "sweep"), "smilenet.sweeping.interface"),
     "StepPolicy": "smilenet.rl.step_policy",
+    "hunt": "smilenet.hunting.interface",
     "parallel_env": "smilenet.rl.entry",
 }
 

@@ -74,6 +74,19 @@ def _or_text(value: Any) -> Any:
     return value
 
 
+def parse_line(row: bytes | str) -> Any:
+    """orjson is several times as fast, but rounds huge integers, which a policy's own events may
+    hold. It also refuses NaN and half of a surrogate pair.
+    """
+    try:
+        line = orjson.loads(row)
+        if line["event"] in TEMPLATES:
+            return line
+    except (ValueError, TypeError, KeyError):
+        pass
+    return json.loads(row)
+
+
 def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
     """What a log line says, without its time or cell. `names` are the channels'."""
     fields = {key: _show(value) for key, value in line.items() if key not in ENVELOPE}

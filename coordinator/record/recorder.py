@@ -9,9 +9,13 @@ from typing import Any
 
 import numpy
 
+from coordinator.record.judge import Judge
 from coordinator.record.replacing import FolderError
 from coordinator.record.run_folder import VERSION, RunFolder, log_name
 from coordinator.record.warnings import run_warnings
+from coordinator.rules.catalog import UNREPEATABLE, rules_of
+from coordinator.rules.panel import RuleError
+from coordinator.rules.rule import Violation
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
@@ -39,8 +43,14 @@ class Recorder:
         }
         self.scenario = scenario
         self.scorer = Scorer(scenario)
+        self._judge: Judge | None = None
+        if scenario.rules:
+            known = rules_of(scenario.policy.policy)
+            self._judge = Judge(scenario, {n: known[n] for n in scenario.rules if n in known})
+        # The rules that it broke, once it has been judged.
+        self._broken: dict[str, Violation] | None = None
         self.folder = RunFolder(path, scenario) if path else None
-        # Set once the folder cannot be written. The run must then stop.
+        # Set once the folder cannot be written, or a rule has raised. The run must then stop.
         self.trouble: Ending | None = None
         self.glance: Glance | None = None
         self._progress = progress
@@ -60,8 +70,12 @@ class Recorder:
                     folder.add_changes(reading.changes)
         for loss in report.losses:
             self._note(loss)
+        if (judge := self._judge) and not self.trouble:
+            self._attempt(lambda: judge.add(report))
+            if not self.scenario.spec.logs:
+                report = report._replace(medium_log="", logs={}, transcripts={})
         if folder:
-            self._write(lambda: folder.add_report(report))
+            self._attempt(lambda: folder.add_report(report))
         self.glance = report.glance or self.glance
         if self._progress:
             self._progress(report.slot)
@@ -78,14 +92,27 @@ class Recorder:
     def finish(self, ending: Ending) -> dict[str, Any]:
         """Write the summary last, so that one marked complete vouches for all the rest."""
         folder = self.folder
+        if self._judge and ending.status == "complete" and not self.trouble:
+            self._attempt(self._pass_judgment)
+        for name, (slot, _, text) in list((self._broken or {}).items())[:1]:
+            ending = Ending("failed", f"it breaks the rule `{name}` at slot {slot:,}: {text}")
         if folder and not self.trouble:
-            self._write(folder.flush)
+            self._attempt(folder.flush)
         summary = self._summary(self.trouble or ending)
-        if folder and not self._write(lambda: folder.write_summary(summary)):
+        if folder and not self._attempt(lambda: folder.write_summary(summary)):
             summary = self._summary(self.trouble or ending)
         if folder:
             folder.close()
         return summary
+
+    def _pass_judgment(self) -> None:
+        assert self._judge and self._totals
+        scenario, slots = self.scenario, self.scenario.spec.slots
+        self._broken = self._judge.finish(slots)
+        stored = (scenario.repeats or {}).get("digest")
+        if UNREPEATABLE in scenario.rules and stored not in (None, self._totals.digest):
+            text = "its digest is not that of the stored run"
+            self._broken[UNREPEATABLE] = Violation(slots, [], text)
 
     def _note(self, loss: Loss) -> None:
         name = self.scenario.graph.cells[loss.cell]
@@ -98,10 +125,10 @@ class Recorder:
             )
             warn(f"warning: cell {name} was lost at slot {loss.slot:,}: {loss.reason}")
 
-    def _write(self, write: Callable[[], None]) -> bool:
+    def _attempt(self, work: Callable[[], None]) -> bool:
         try:
-            write()
-        except FolderError as error:
+            work()
+        except (FolderError, RuleError) as error:
             self.trouble = self.trouble or Ending("failed", str(error))
             return False
         return True
@@ -127,4 +154,6 @@ class Recorder:
             "wall_seconds": round(time.monotonic() - self._began, 3),
             "folder": str(self.folder.path) if self.folder else None,
         }
+        if self._broken is not None and not self.trouble:
+            summary["broken"] = [{"rule": n, **v._asdict()} for n, v in self._broken.items()]
         return {**summary, "warnings": [*run_warnings(scenario, self.scorer, summary)]}

@@ -1,5 +1,6 @@
 """Writes a run's folder. docs/reference/run-folder.md describes the format."""
 
+import errno
 import fcntl
 import json
 import os
@@ -34,12 +35,23 @@ def transcript_name(cell: str) -> str:
     return f"transcripts/cell-{slug(cell)}.msgpack"
 
 
+def check_folder(path: Path, is_new: bool) -> None:
+    """Refuse now, with nothing made, a folder that could not be written later."""
+    with writing(path):
+        if is_new and path.exists() and (not path.is_dir() or any(path.iterdir())):
+            raise InputError(f"{path} already exists and is not empty; name a new folder")
+        home = next(one for one in (path, *path.absolute().parents) if one.exists())
+        if not home.is_dir():
+            raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR))
+        if not os.access(home, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+
+
 def claim_folder(out: Path | None, name: str, parent: Path = RUNS) -> Path:
     """Make `out`, which must be new or empty, or else a fresh folder under `parent`."""
     with writing(out or parent):
         if out is not None:
-            if out.exists() and (not out.is_dir() or any(out.iterdir())):
-                raise InputError(f"{out} already exists and is not empty; name a new folder")
+            check_folder(out, is_new=True)
             out.mkdir(parents=True, exist_ok=True)
             return out
         parent.mkdir(parents=True, exist_ok=True)

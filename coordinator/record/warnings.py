@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from coordinator.rules.catalog import UNREPEATABLE
 from coordinator.scenario.load import Scenario
+from coordinator.scenario.released import ran_to_its_end
 from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.scorer import Scorer
 from wire.names import figure, listing
@@ -18,10 +20,12 @@ _ADAPT = "`smile-plus`, `thompson` and `exp3` leave a channel that turns bad, an
 def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
     yield from scenario.warnings
     yield from Forecast(scenario).slow_channels()
-    if summary["status"] != "complete":
+    if not ran_to_its_end(summary):
         return
     if scenario.repeats and scenario.repeats.get("digest") != summary["digest"]:
         yield _another_digest(scenario.repeats, summary["versions"])
+    if UNREPEATABLE in scenario.rules and not scenario.repeats:
+        yield f"`{UNREPEATABLE}` is judged only where a run folder is repeated with no change"
     if summary.get("cell_traffic"):
         yield from _of_traffic(summary)
     policy, hopping = scenario.policy.name, summary["hopping"]

@@ -30,6 +30,7 @@ from coordinator.scenario.sections.events import Timeline, TimelineReader, check
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
 from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
 from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
+from coordinator.scenario.sections.rules import read_rules
 from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
 from coordinator.scenario.sections.traffic import read_traffic
 from formats.findings import Key, suggest
@@ -76,6 +77,7 @@ class Scenario:
     sources: dict[Path, bytes]
     physical: PhysicalRadio | None = None
     traffic: Traffic | None = None
+    rules: tuple[str, ...] = ()
     # The summary of the run that this one repeats.
     repeats: dict[str, Any] | None = None
 
@@ -195,6 +197,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     events, timeline = check_events(top.events, files), None
     if graph and laws:
         timeline = TimelineReader(top, graph, laws, physical, files).read(events)
+    rules = read_rules(top.rules, policy.policy, problems) if policy else ()
     max_rate = sections["radio"].max_rate if "radio" in sections else None
     if timeline and max_rate and max_rate < timeline.top_mean:
         problems.add(("radio", "max_rate"), f"is below the best mean rate, {timeline.top_mean:g}")
@@ -212,6 +215,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         del resolved["channels"]["model"]
     for key in set(_OPTIONAL) - sections.keys():
         del resolved[key]
+    if not rules:
+        del resolved["rules"]
     _refuse_broken_text(resolved, problems)
     if laws.names and laws.traces:
         # They may come from the files' names, which their copies do not keep.
@@ -234,6 +239,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         files.sources,
         physical,
         traffic,
+        rules,
     )
 
 

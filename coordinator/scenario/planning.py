@@ -36,7 +36,7 @@ def make_plan(scenario: Scenario) -> Plan:
         crash_notice=radio.crash_notice,
         absent=timeline.absent,
         changes=timeline.changes,
-        logs=scenario.spec.logs,
+        logs=scenario.spec.logs or bool(scenario.rules),
         physical=scenario.physical.physical if scenario.physical else None,
         traffic=scenario.traffic,
     )

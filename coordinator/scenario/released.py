@@ -37,11 +37,16 @@ def is_stored(path: Path) -> bool:
     return False
 
 
+def ran_to_its_end(summary: dict[str, Any]) -> bool:
+    """A run that then failed by its scenario's `rules` did, too."""
+    return summary.get("status") == "complete" or "broken" in summary
+
+
 def stored_summary(path: Path) -> dict[str, Any] | None:
     """Of the complete run, if any, whose scenario this is."""
     with suppress(OSError, ValueError, TypeError):
         summary = dict(json.loads(path.with_name("summary.json").read_bytes()))
-        return summary if is_stored(path) and summary.get("status") == "complete" else None
+        return summary if is_stored(path) and ran_to_its_end(summary) else None
     return None
 
 

@@ -1,5 +1,7 @@
 """Takes readings of the run, for the coordinator to score."""
 
+from bisect import bisect_right
+
 from medium.access.stretches import Stretches
 from medium.control.links import ControlLinks
 from medium.control.tones import Tones
@@ -7,14 +9,19 @@ from medium.record.commits import Commits
 from wire.plan import Change
 from wire.session import Reading
 
+_LEADING = (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
+_ROUND = sorted({digits * 10**decade // 10 for decade in range(16) for digits in _LEADING})
+
+
+def round_slots(horizon: int) -> list[int]:
+    """Twelve to a decade, up to the horizon."""
+    return _ROUND[: bisect_right(_ROUND, horizon)]
+
 
 def reading_slots(horizon: int) -> list[int]:
     """About 200 slots that plot well on both a linear and a logarithmic axis."""
     even = {horizon * step // 100 for step in range(1, 101)}
-    decades = len(str(horizon))
-    leading = (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
-    growing = {digits * 10**decade // 10 for decade in range(decades) for digits in leading}
-    return sorted(slot for slot in even | growing if 0 < slot <= horizon)
+    return sorted(even.union(round_slots(horizon)) - {0})
 
 
 class Meter:

@@ -16,6 +16,7 @@ from smilenet.commands import (
     comparing,
     compose,
     debugging,
+    hunt,
     parts,
     policies,
     run,
@@ -40,10 +41,10 @@ _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
         debugging.replay,
         debugging.export,
     ),
+    "Find a policy's bugs": (comparing.conform, hunt.hunt),
     "Compare policies": (
         policies.policies,
         comparing.sweep,
-        comparing.conform,
         comparing.reproduce,
     ),
     "Start the parts by hand": (parts.coordinator, parts.medium, parts.cell),
@@ -102,7 +103,7 @@ def _enter_project(command: str) -> None:
     stale = settle_in(Path("runs"))
     with suppress(OSError):
         os.chdir(PROJECT)
-    if stale and command in ("run", "sweep", "reproduce"):
+    if stale and command in ("run", "sweep", "reproduce", "hunt"):
         raise stale
     if stale:
         say(f"warning: {stale}")

@@ -79,13 +79,14 @@ def explain(cell: Cell, folder: Folder = None) -> None:
 
 def check(folder: Folder = None, as_json: options.Json = False) -> None:
     """Verify a run from its logs. A violation gives exit status 1."""
-    from smilenet.reading.checks.verify import verify
+    from coordinator.scenario.released import ran_to_its_end
+    from smilenet.reading.verify import verify
 
     run = _open(folder)
     rules = verify(run)
-    if (run.summary or {}).get("status") != "complete":
+    if not ran_to_its_end(run.summary or {}):
         say("warning: the run is not complete, so this covers its logs as far as they go")
-    show_rules(rules, as_json, run.channel_names)
+    show_rules(rules, as_json)
 
 
 def replay(

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from smilenet.live import session
 
 
-def _positive(value: float | None) -> float | None:
+def positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < 1e15:
         raise typer.BadParameter("must be above 0, and below 10^15")
     return value
@@ -48,7 +48,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard
 Pace = Annotated[
     float | None,
     typer.Option(
-        metavar="SLOTS_PER_SECOND", callback=_positive, help="Slow the run down, to watch it."
+        metavar="SLOTS_PER_SECOND", callback=positive, help="Slow the run down, to watch it."
     ),
 ]
 Live = Annotated[

@@ -91,6 +91,7 @@ def _run_and_show(
     report: bool,
     stop: "StopRequest | None",
 ) -> "Result":
+    from coordinator.scenario.released import ran_to_its_end
     from smilenet.running import execute
 
     with redirect_stdout(sys.stderr), progress(scenario.spec.slots, "slots") as advance:
@@ -101,7 +102,7 @@ def _run_and_show(
         show_outcome(scenario, result)
     for warning in result.warnings[len(scenario.warnings) :]:
         say(f"warning: {warning}")
-    if report and result.status == "complete" and (page := _report(folder)) and not as_json:
+    if report and ran_to_its_end(result.summary) and (page := _report(folder)) and not as_json:
         print(printable(f"report    {page}"))
     return result
 

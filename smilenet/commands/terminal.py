@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import typer
 
-from wire.names import figure, listing, printable, with_channel_names
+from wire.names import figure, listing, printable
 
 if TYPE_CHECKING:
-    from smilenet.reading.checks.rule import Rule
+    from coordinator.rules.rule import Rule
 
 _MOST_VIOLATIONS = 10
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -164,28 +164,27 @@ def _terminal_width(stream: TextIO | None = None) -> int | None:
     return 80
 
 
-def show_rules(
-    rules: "Sequence[Rule]", as_json: bool, names: Sequence[str] | None = None
-) -> NoReturn:
+def show_rules(rules: "Mapping[str, Rule]", as_json: bool) -> NoReturn:
     """Show what checks found, and exit with 1 if they found anything."""
     if as_json:
         found = {
-            rule.name: {
+            name: {
                 "checked": rule.checked,
                 "broken": rule.broken,
                 "violations": [violation._asdict() for violation in rule.violations],
                 "notes": rule.notes,
             }
-            for rule in rules
+            for name, rule in rules.items()
         }
         print(json.dumps(found, indent=2))
-    for rule in () if as_json else rules:
+    for name, rule in () if as_json else rules.items():
         verdict = f"FAILED {rule.broken:,} times" if rule.broken else "ok" if rule.checked else "-"
-        print(f"{rule.name:<14} {verdict} ({rule.checked or 'no'} {rule.unit} to check)")
+        count = f" ({rule.checked or 'no'} {rule.unit} to check)" if rule.unit else ""
+        print(printable(f"{name:<14} {verdict}{count}"))
         shown = sorted(rule.violations)[:_MOST_VIOLATIONS]
         for text in (*(f"slot {v.slot:,}: {v.text}" for v in shown), *rule.notes):
-            show(f"  {with_channel_names(text, names)}")
-    raise typer.Exit(FAILED if any(rule.broken for rule in rules) else 0)
+            show(f"  {text}")
+    raise typer.Exit(FAILED if any(rule.broken for rule in rules.values()) else 0)
 
 
 def echo_log(log: str) -> None:
@@ -199,29 +198,36 @@ def echo_log(log: str) -> None:
 
 
 @contextmanager
-def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
-    """A bar on a terminal, and a plain line every few seconds elsewhere."""
+def progress(total: int, unit: str) -> Iterator[Callable[..., None]]:
+    """A bar on a terminal, and a plain line every few seconds elsewhere. Each may add a detail."""
     if not sys.stderr.isatty():
         said_at, said = time.monotonic(), -1
 
-        def say_progress(done: int) -> None:
+        def say_progress(done: int, detail: str = "") -> None:
             nonlocal said_at, said
             if time.monotonic() - said_at > 3 and done != said:
                 said_at, said = time.monotonic(), done
-                say(f"{done:,} of {total:,} {unit} ({done / total:.0%})")
+                say(f"{done:,} of {total:,} {unit} ({done / total:.0%}) {detail}".strip())
 
         yield say_progress
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     count = f"{{task.completed:,}} of {total:,} {unit}"
     console = Console(stderr=True)
-    columns = BarColumn(), count, TimeElapsedColumn()
+    columns = (
+        BarColumn(),
+        count,
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
     # The bar would be drawn over a debugger's prompt if it refreshed by itself.
     with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
         task = bar.add_task("", total=total)
-        yield lambda done: bar.update(task, completed=done, refresh=True)
+        yield lambda done, detail="": bar.update(
+            task, completed=done, description=printable(detail), refresh=True
+        )
 
 
 def best_plan(facts: Mapping[str, Any]) -> str:

@@ -1,14 +1,11 @@
 """Streams JSON Lines files that may still be growing, or may have been cut off."""
 
-import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import orjson
-
 from wire.errors import InputError
-from wire.events import TEMPLATES
+from wire.journal import parse_line
 
 Line = dict[str, Any]
 
@@ -44,7 +41,7 @@ class LogFile:
 
     def _parse(self, row: bytes) -> Line | None:
         try:
-            line: Line = _loads(row)
+            line: Line = parse_line(row)
             for key, kind in self._needs:
                 if not isinstance(line[key], kind):
                     raise TypeError(key)
@@ -53,16 +50,3 @@ class LogFile:
                 return None
             raise InputError(f"{self.path}:{self._number + 1}: this line is damaged") from None
         return line
-
-
-def _loads(row: bytes) -> Any:
-    """orjson is several times as fast, but rounds huge integers, which a policy's own events may
-    hold. It also refuses NaN and half of a surrogate pair.
-    """
-    try:
-        line = orjson.loads(row)
-        if line["event"] in TEMPLATES:
-            return line
-    except (ValueError, TypeError, KeyError):
-        pass
-    return json.loads(row)

@@ -161,11 +161,14 @@ def _pairs(view: Any) -> Any:
 
 def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) -> None:
     key = tuple(dotted.strip().split("."))
-    if key[0] == "policy" and len(key) > 1 and isinstance(data.get("policy"), str):
+    if key[0] == "policy" and len(key) > 1 and isinstance(data.get("policy"), str | type):
         data["policy"] = {"name": data["policy"]}
     chosen = data.get("policy")
-    if key == ("policy",) and isinstance(chosen, dict) and chosen.get("name", "smile") == value:
-        return  # Naming the policy that is already chosen keeps its settings.
+    if key == ("policy",) and isinstance(chosen, dict) and _is_same(chosen.get("name"), value):
+        # Naming the policy that is already chosen keeps its settings.
+        if chosen.get("name", "smile") == value:
+            return
+        key = "policy", "name"
     for depth, part in enumerate(key[:-1], 1):
         if data.get(part) is None:
             problems.overridden.add(key[:depth])
@@ -176,6 +179,14 @@ def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) 
         data = data[part]
     data[key[-1]] = as_typed(value)
     problems.overridden.add(key)
+
+
+def _is_same(chosen: Any, named: Any) -> bool:
+    """A run folder has its own name for a class, and for its copy of a file."""
+    if isinstance(named, type):
+        return bool(chosen == f"<{named.__name__}>")
+    stored = f"policy/{PurePath(named).name}" if isinstance(named, str) and ":" in named else None
+    return (chosen or "smile") in (named, stored)
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

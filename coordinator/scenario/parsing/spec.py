@@ -256,6 +256,9 @@ class Spec(Section):
     radio: SkipValidation[RadioKeys | None] = None
     links: SkipValidation[LinksKeys | None] = None
     events: SkipValidation[list[EventKeys] | None] = field(None, "Timed changes to the network.")
+    rules: Names = field(
+        None, "Rules of `smilenet hunt`, such as `collides`. The run fails if it breaks one."
+    )
     on_cell_failure: Annotated[Literal["fail", "continue"], Lower] = field(
         "fail", "Whether a cell whose process dies, hangs or raises ends the run, or falls silent."
     )

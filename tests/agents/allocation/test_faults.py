@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rigs import NO_EXPLORATION, constant, events, held, run
 
-from smilenet.reading.checks.verify import verify
 from smilenet.reading.folder import Run
+from smilenet.reading.verify import verify
 
 MESSAGES = {**NO_EXPLORATION, "allocation": "messages"}
 BAD_LINKS = {"loss": 0.3, "duplication": 0.3, "reordering": 0.3, "jitter": 2}
@@ -22,8 +22,8 @@ def checked(scenario, **options):
     with tempfile.TemporaryDirectory() as folder:
         result = run(scenario, out=folder, **options)
         rules = verify(Run(Path(folder)))
-    assert [violation for rule in rules for violation in rule.violations] == []
-    return result, rules[0].notes
+    assert [violation for rule in rules.values() for violation in rule.violations] == []
+    return result, rules["conflict-free"].notes
 
 
 def without(gone, means, edges):

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from smilenet.reading.checks.rule import Rule
-from smilenet.reading.lines import Line
+from coordinator.rules.rule import End, Line, Rule
 
 # An excused conflict may outlast its cause by this many slots, or half the run if that is more.
 _GRACE = 4000
@@ -19,7 +18,6 @@ class Conflicts(Rule):
     _choosing: set[str] = field(default_factory=set)
     _fresh: list[str] = field(default_factory=list)
     _excused: int = 0
-    _slot: int = 0
 
     def on_allocate(self, line: Line) -> None:
         self._entered[line["cell"]] = line["slot"]
@@ -43,25 +41,26 @@ class Conflicts(Rule):
             self._fresh += line["cells"]
 
     def after_instant(self, slot: int) -> None:
-        self._slot, fresh, self._fresh = slot, self._fresh, []
-        for one, other in self._clashes(fresh):
+        fresh, self._fresh = self._fresh, []
+        for one, other in self._clashes(fresh) if fresh else ():
             began: list[int] = [self._entered.get(c) or self._held[c]["slot"] for c in (one, other)]
             if self.network.were_apart(one, other, min(began)):
                 self._excused += 1
             else:
-                channel = self._held[one]["channel"]
-                text = f"neighbors {one} and {other} are both committed to channel {channel}"
+                channel = self.network.channel(self._held[one]["channel"])
+                text = f"neighbors {one} and {other} are both committed to {channel}"
                 self.violate(slot, [one, other], text)
 
-    def finish(self) -> None:
-        standing = self._clashes(list(self._held))
-        since = self._slot - max(_GRACE, self._slot // 2)
-        for one, other in standing if self._excused and since > 0 and not self.broken else ():
+    def at_end(self, end: End) -> None:
+        since = end.slot if end.is_calm else end.slot - max(_GRACE, end.slot // 2)
+        for one, other in self._clashes(list(self._held)) if since > 0 and not self.broken else ():
             if not self.network.were_apart(one, other, since):
                 text = f"neighbors {one} and {other} can hear each other, and still share a channel"
-                self.violate(self._slot, [one, other], text)
+                self.violate(end.slot, [one, other], text)
+
+    def finish(self) -> None:
         if self._excused:
-            left = len(standing)
+            left = len(self._clashes(list(self._held)))
             self.notes.append(
                 f"{self._excused:,} conflicts were between cells that could not hear each other; "
                 f"{left or 'none'} stood at the end"
@@ -70,7 +69,7 @@ class Conflicts(Rule):
     def _clashes(self, cells: list[str]) -> list[tuple[str, str]]:
         def channel(cell: str) -> int | None:
             # Where cells share, a channel is a cell's alone only if it won it in an allocation.
-            claims = cell in self._entered or not self.network.shares
+            claims = cell in self._entered or not self.network.constants.shares
             using = claims and cell in self._held and cell not in self._choosing
             return self._held[cell]["channel"] if using else None
 

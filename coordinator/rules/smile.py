@@ -8,8 +8,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
-from smilenet.reading.checks.rule import Rule
-from smilenet.reading.lines import Line
+from coordinator.rules.rule import Line, Rule
 
 _SLACK = 1e-9
 
@@ -82,7 +81,7 @@ class Algorithm(Rule):
             channel = line["channel"]
             cell.means[channel] = line["estimate"]
             taken = cell.samples[channel]
-            text = f"counts {line['samples']} samples of channel {channel}, but took {taken}"
+            text = f"counts {line['samples']} samples of {{channel}}, but took {taken}"
             self._expect(line["samples"] == taken, line, text)
 
     def on_explore(self, line: Line) -> None:
@@ -90,7 +89,7 @@ class Algorithm(Rule):
             channel = line["channel"]
             cell.step = "explore", channel
             has, needs = cell.samples[channel], cell.needed(channel, line["slot"])
-            text = f"explores channel {channel}, which has {has} samples and needs {needs:.1f}"
+            text = f"explores {{channel}}, which has {has} samples and needs {needs:.1f}"
             self._expect(has < needs * (1 + _SLACK), line, text)
 
     def on_epoch(self, line: Line) -> None:
@@ -98,14 +97,14 @@ class Algorithm(Rule):
             return
         channel, stage = line["channel"], line["stage"]
         before = {"recovery": "explore", "estimation": "recovery"}.get(stage)
-        text = f"ran {stage} on channel {channel} without the step before it, {before}"
+        text = f"ran {stage} on {{channel}} without the step before it, {before}"
         self._expect(before is None or cell.step == (before, channel), line, text)
         cell.step = stage, channel
         cell.samples[channel] += line["samples"]
         if stage == "estimation":
             cell.epochs[channel] += 1
             number = cell.epochs[channel]
-            text = f"took {line['samples']} samples in epoch {number} on channel {channel}"
+            text = f"took {line['samples']} samples in epoch {number} on {{channel}}"
             self._expect(
                 line["samples"] == 4**number <= line["slots"], line, f"{text}, not 4^{number}"
             )
@@ -125,8 +124,8 @@ class Algorithm(Rule):
             for channel in cell.means:
                 has, needs = cell.samples[channel], cell.needed(channel, line["slot"])
                 if has < needs * (1 - _SLACK):
-                    text = f"does not explore channel {channel}, with {has} of {needs:.1f} samples"
-                    self._expect(False, line, text)
+                    text = f"does not explore {{channel}}, with {has} of {needs:.1f} samples"
+                    self._expect(False, {**line, "channel": channel}, text)
                     break
 
     def _smile(self, line: Line) -> _Learner | None:
@@ -136,4 +135,5 @@ class Algorithm(Rule):
     def _expect(self, holds: bool, line: Line, text: str) -> None:
         self.checked += 1
         if not holds:
+            text = text.replace("{channel}", self.network.channel(line.get("channel", 0)))
             self.violate(line["slot"], [line["cell"]], f"cell {line['cell']} {text}")

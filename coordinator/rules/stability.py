@@ -1,11 +1,9 @@
 """Every allocation is stable for the estimates that its cells entered it with."""
 
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from smilenet.reading.checks.rule import Rule
-from smilenet.reading.lines import Line
+from coordinator.rules.rule import Line, Rule
 
 
 @dataclass
@@ -21,7 +19,6 @@ class _Entry:
 class Stability(Rule):
     name, unit = "stable", "choices"
 
-    max_rate: float = math.inf
     _entries: defaultdict[int, dict[str, _Entry]] = field(default_factory=lambda: defaultdict(dict))
     _latest: dict[str, int] = field(default_factory=dict)
     _members: Counter[int] = field(default_factory=Counter)
@@ -35,6 +32,7 @@ class Stability(Rule):
         if before is not None:
             self._members[before] -= 1
             if not self._members[before]:
+                del self._members[before]
                 self._judge(self._entries.pop(before))
 
     def on_commit(self, line: Line) -> None:
@@ -71,7 +69,7 @@ class Stability(Rule):
         ours, theirs = entry.bids[channel - 1], rival.bids[channel - 1]
         if entry.tolerance:
             # No backoff is shorter than none.
-            ours = min(ours, self.max_rate)
+            ours = min(ours, self.network.constants.max_rate)
             theirs = max(theirs, 0.0) + entry.tolerance * (1 + 1e-9)
         return theirs >= ours or self.network.were_apart(cell, name, entry.slot)
 
@@ -83,8 +81,8 @@ class Stability(Rule):
         held = ", ".join(
             f"cell {n} holds at only {rivals[n].bids[channel - 1]:.5g}" for n in holders
         )
-        own = entry.commit["channel"]
-        took = f"channel {own} at {entry.bids[own - 1]:.5g}" if own else "no channel"
-        better = f"channel {channel} at {entry.bids[channel - 1]:.5g}"
+        own, named = entry.commit["channel"], self.network.channel
+        took = f"{named(own)} at {entry.bids[own - 1]:.5g}" if own else "no channel"
+        better = f"{named(channel)} at {entry.bids[channel - 1]:.5g}"
         text = f"cell {cell} took {took}, but puts {better}, which {held or 'no neighbor holds'}"
         self.violate(entry.commit["slot"], [cell, *holders], text)

@@ -1,0 +1,62 @@
+"""Without rounds: a cell settles only below channels that a neighbor really claimed for more."""
+
+from dataclasses import dataclass, field
+
+from coordinator.rules.network import Sent
+from coordinator.rules.rule import Line, Rule
+
+
+@dataclass
+class BestResponse(Rule):
+    name, unit = "best response", "choices"
+
+    # The newest claim that each cell has had from each sender. None is one too old to match.
+    _heard: dict[str, dict[str, Sent | None]] = field(default_factory=dict)
+    _owed: dict[str, dict[int, float]] = field(default_factory=dict)
+    _unheard: int = 0
+
+    def on_start(self, line: Line) -> None:
+        self._heard[line["cell"]] = {}
+
+    def on_receive(self, line: Line) -> None:
+        heard, sender = self._heard.setdefault(line["cell"], {}), line["sender"]
+        sent, last = self.network.sent.get((sender, line["id"])), heard.get(sender)
+        if sent is None:
+            heard[sender] = None
+        elif isinstance(sent.body, dict) and "bid" in sent.body:
+            heard[sender] = last if last and last.number > sent.number else sent
+
+    def on_settle(self, line: Line) -> None:
+        bids, own = dict(enumerate(line["bids"], 1)), line["channel"]
+        self._owed[line["cell"]] = {c: bid for c, bid in bids.items() if not own or bid > bids[own]}
+
+    def on_block(self, line: Line) -> None:
+        cell, channel = line["cell"], line["channel"]
+        owed = self._owed.get(cell, {})
+        if channel in owed:
+            self._unheard += not line["by"]
+            if not line["by"] or any(
+                self._has_claimed(cell, name, channel, bid) and bid >= owed[channel]
+                for name, bid in line["by"].items()
+            ):
+                del owed[channel]
+
+    def on_commit(self, line: Line) -> None:
+        cell = line["cell"]
+        self.checked += cell in self._owed
+        for channel, bid in self._owed.pop(cell, {}).items():
+            text = f"{self.network.channel(channel)} at {bid:.5g}"
+            why = "which no neighbor's latest claim had for more"
+            self.violate(line["slot"], [cell], f"cell {cell} passed over {text}, {why}")
+
+    def finish(self) -> None:
+        if self._unheard:
+            self.notes.append(
+                f"{self._unheard:,} times a cell gave way to a rival that it could not hear"
+            )
+
+    def _has_claimed(self, cell: str, rival: str, channel: int, bid: float) -> bool:
+        if rival not in self.network.neighbors[cell] or rival not in self._heard.get(cell, ()):
+            return False
+        sent = self._heard[cell][rival]
+        return sent is None or (sent.body.get("channel"), sent.body["bid"]) == (channel, bid)

@@ -1,0 +1,67 @@
+"""How a run must end, by what the medium saw. These rules need no help from the policy."""
+
+from dataclasses import dataclass, field
+
+from coordinator.rules.rule import End, Line, Rule
+from wire.radio import INTERRUPT
+
+# A channel that pays a cell less than this share of its best one is of no use to it.
+_USELESS = 0.01
+
+
+@dataclass
+class Collides(Rule):
+    name, unit = "collides", "cells"
+
+    _declared: dict[str, int | None] = field(default_factory=dict)
+    _exploring: set[str] = field(default_factory=set)
+
+    def on_commit(self, line: Line) -> None:
+        self._declared[line["cell"]] = line["channel"]
+
+    def on_start(self, line: Line) -> None:
+        self._declared.pop(line["cell"], None)
+        self._exploring.discard(line["cell"])
+
+    def on_signal(self, line: Line) -> None:
+        if line["name"] == INTERRUPT:
+            mark = self._exploring.add if line["level"] == "on" else self._exploring.discard
+            mark(line["cell"])
+
+    def at_end(self, end: End) -> None:
+        self.checked = 0 if self.network.constants.shares else len(end.channels)
+        excused = []
+        for one, other in end.colliding:
+            channel = end.channels[one]
+            is_one = channel and channel == end.channels[other]
+            where = f" on {self.network.channel(channel)}" if channel and is_one else ""
+            text = f"neighbors {one} and {other} collide{where} at the end"
+            if why := None if end.is_calm else self._excuse(end, one, other):
+                excused.append(f"{text}, {why}")
+            else:
+                self.violate(end.slot, [one, other], text)
+        self.notes = excused[:3] + [f"and so do {len(excused) - 3:,} more"] * (len(excused) > 3)
+
+    def _excuse(self, end: End, one: str, other: str) -> str | None:
+        if self._exploring - self.network.off:
+            return "while cells still explore"
+        if any(len(end.used[cell]) > 1 for cell in (one, other)):
+            return "in some slots, as they hop"
+        if self._declared.get(one, -1) == self._declared.get(other, -2):
+            return "as they declared; conflict-free judges that"
+        return None
+
+
+class Silent(Rule):
+    name, unit = "silent", "cells"
+
+    def at_end(self, end: End) -> None:
+        self.checked = len(end.channels)
+        for cell in (cell for cell, channel in end.channels.items() if channel is None):
+            means, near = end.means[cell], end.neighbors[cell]
+            taken = set[int]().union(*(end.used[other] for other in near))
+            best = max(sorted(means.keys() - taken), key=means.__getitem__, default=None)
+            if best and means[best] > max(0, _USELESS * max(means.values())):
+                free = self.network.channel(best)
+                text = f"cell {cell} is silent at the end, though no neighbor uses {free}"
+                self.violate(end.slot, [cell], text)

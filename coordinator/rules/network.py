@@ -1,0 +1,101 @@
+"""The state of the network that rules judge against."""
+
+from collections import OrderedDict, deque
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from wire.names import channel_text
+from wire.plan import ON_PAIRS, SWITCHES, Change, Constants
+
+# A receipt may be logged any time after its send, and memory must not grow with the log.
+_RECENT_SENDS, _MORE_FOR_EACH_CELL = 5000, 50
+
+
+class Sent(NamedTuple):
+    number: int
+    slot: int
+    to: list[str]
+    body: Any
+
+
+class Network:
+    """The true network as of the line being read, and when faults kept neighbors apart."""
+
+    def __init__(
+        self,
+        cells: Sequence[str],
+        edges: Iterable[Sequence[int]],
+        absent: Iterable[str],
+        means: Iterable[Sequence[float]],
+        constants: Constants,
+        channel_names: Sequence[str] | None,
+    ) -> None:
+        self.cells, self.constants, self._channel_names = cells, constants, channel_names
+        self.neighbors = {name: set[str]() for name in cells}
+        for one, other in edges:
+            self.neighbors[cells[one]].add(cells[other])
+            self.neighbors[cells[other]].add(cells[one])
+        self.off = set(absent)
+        self.means = {n: dict(enumerate(row, 1)) for n, row in zip(cells, means, strict=True)}
+        # Those that are yet to happen.
+        self.changes: deque[Change] = deque()
+        # The latest sends by their senders and ids, and the slot of each cell's last forgotten one.
+        self.sent: OrderedDict[tuple[str, str], Sent] = OrderedDict()
+        self.forgotten: dict[str, int] = {}
+        self._sends, self._room = 0, _RECENT_SENDS + _MORE_FOR_EACH_CELL * len(cells)
+        # Where cells share, no collision shows up a claim that was lost.
+        self._unreliable: set[frozenset[str]] = set()
+        self._cut: set[frozenset[str]] = set()
+        self._deaf_at: dict[frozenset[str], int] = {}
+
+    def channel(self, number: int) -> str:
+        return channel_text(number, self._channel_names)
+
+    def move_to(self, slot: int) -> None:
+        while self.changes and self.changes[0].slot <= slot:
+            change = self.changes.popleft()
+            names = [self.cells[cell] for cell in change.cells]
+            if change.action in SWITCHES:
+                (self.off.discard if SWITCHES[change.action] else self.off.add)(names[0])
+            elif change.action == "channel":
+                self.means[names[0]][change.channel] = change.mean
+            elif change.action in ON_PAIRS:
+                self._rewire(change, *names)
+
+    def were_apart(self, one: str, other: str, since: int) -> bool:
+        """Whether the two were unable to hear each other at some time from `since` on."""
+        pair = frozenset((one, other))
+        return pair in self._cut or pair in self._unreliable or self._deaf_at.get(pair, -1) >= since
+
+    def on_send(self, line: dict[str, Any]) -> None:
+        self._sends += 1
+        sent = Sent(self._sends, line["slot"], line["to"], line["body"])
+        self.sent[line["cell"], line["id"]] = sent
+        if len(self.sent) > self._room:
+            (sender, _), oldest = self.sent.popitem(last=False)
+            self.forgotten[sender] = oldest.slot
+
+    def on_miss(self, line: dict[str, Any]) -> None:
+        if line["cell"] is None:
+            self._deaf_at[frozenset((line["sensing"], line["holder"]))] = line["slot"]
+
+    def on_drop(self, line: dict[str, Any]) -> None:
+        if self.constants.shares:
+            self._unreliable.add(frozenset((line["id"].rpartition("@")[0], line["to"])))
+
+    def on_give_up(self, line: dict[str, Any]) -> None:
+        self._deaf_at[frozenset((line["cell"], line["neighbor"]))] = line["slot"]
+
+    def _rewire(self, change: Change, one: str, other: str) -> None:
+        pair = frozenset((one, other))
+        self._deaf_at[pair] = change.slot
+        if change.action == "cut":
+            self._cut.add(pair)
+        elif change.action == "heal":
+            self._cut.discard(pair)
+        elif change.action == "add_edge":
+            self.neighbors[one].add(other)
+            self.neighbors[other].add(one)
+        else:
+            self.neighbors[one].discard(other)
+            self.neighbors[other].discard(one)

@@ -1,0 +1,1 @@
+"""`smilenet hunt`. Start at `search`, which uses all the rest."""

@@ -1,0 +1,114 @@
+"""A case is plain data: a small network, settings that make it unreliable, and timed events."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from wire.plan import ON_PAIRS, SWITCHES
+
+Pair = tuple[str, ...]
+
+
+class Dial(NamedTuple):
+    """A scenario key that cases set: its fault, its values from the mildest up, and its story."""
+
+    fault: str
+    values: tuple[Any, ...]
+    sentence: str
+
+
+DIALS = {
+    "links.loss": Dial("loss", (0.05, 0.1, 0.3, 0.5), "{:.0%} of messages are lost"),
+    "links.delay": Dial("delay", (2, 3, 5, 10, 30), "messages take {} slots"),
+    "links.jitter": Dial("delay", (1, 2, 5, 10), "a message's delay varies by {} slots"),
+    "radio.signal_delay": Dial("delay", (2, 5, 20), "signals take {} slots"),
+    "links.duplication": Dial("duplication", (0.1, 0.3, 0.6), "{:.0%} of messages arrive twice"),
+    "links.reordering": Dial("reordering", (0.1, 0.3, 0.6), "{:.0%} of messages are held back"),
+    "radio.sense_miss": Dial("sense_miss", (0.05, 0.2, 0.5), "{:.0%} of carriers are missed"),
+    "radio.crash_notice": Dial("crash", (1, 10, 400), "a crash is noticed after {} slots"),
+    "channels.model": Dial("fading", ("rayleigh",), "the channels fade"),
+}
+
+
+class Event(NamedTuple):
+    """`action` is a key of a scenario's event, or `new_means`, which sets `mean` on `channel`."""
+
+    at: int
+    action: str
+    cells: tuple[str, ...]
+    channel: int = 0
+    mean: int = 0
+
+    def written(self) -> dict[str, Any]:
+        if self.action == "new_means":
+            where = {"only_cells": self.cells[0], "only_channels": self.channel}
+            return {"at": self.at, "channels": {"means": self.mean}, **where}
+        return {"at": self.at, self.action: self.cells if self.cells[1:] else self.cells[0]}
+
+
+class Case(NamedTuple):
+    """Around a user's network, `means` is empty and only `dials` and `events` ever differ."""
+
+    seed: int
+    cells: tuple[str, ...]
+    edges: tuple[Pair, ...]
+    means: tuple[tuple[int, ...], ...]
+    dials: dict[str, Any]
+    events: tuple[Event, ...] = ()
+
+    @property
+    def last(self) -> int:
+        """The slot at which the calm begins."""
+        return self.events[-1].at if self.events else 0
+
+    def overrides(self) -> dict[str, Any]:
+        network = {
+            "topology": {"cells": self.cells, "edges": self.edges},
+            "channels": {"model": "constant", "means": self.means},
+        }
+        events = [event.written() for event in self.events]
+        return {
+            "seed": self.seed,
+            **(network if self.means else {}),
+            **self.dials,
+            "events": events,
+        }
+
+    def faults(self) -> set[str]:
+        faults = {DIALS[key].fault for key in self.dials} | {e.action for e in self.events}
+        if self.means:
+            rates = [mean for row in self.means for mean in row]
+            rates += [event.mean for event in self.events if event.mean]
+            pairs = {*self.edges, *(e.cells for e in self.events if e.action == "add_edge")}
+            degrees = Counter(cell for pair in pairs for cell in pair)
+            if len(set(rates)) < len(rates):
+                faults.add("ties")
+            if max(degrees.values(), default=0) >= len(self.means[0]):
+                faults.add("few_channels")
+        return faults - {"heal"}
+
+    def with_events(self, events: Iterable[Event]) -> "Case":
+        """Leaves out those that cannot happen, and any cut that would outlast the calm's start."""
+        on, edges, cuts = dict[str, bool](), set(self.edges), dict[Pair, int]()
+        kept: list[Event] = []
+        for event in sorted(events, key=lambda event: event.at):
+            action, cells = event.action, event.cells
+            if not set(cells).issubset(self.cells):
+                continue
+            if action in SWITCHES:
+                # A cell whose first event is `join` is off until then.
+                if action != "restart" and on.get(cells[0], action != "join") == SWITCHES[action]:
+                    continue
+                on[cells[0]] = SWITCHES[action]
+            elif action == "cut" and cells in edges and cells not in cuts:
+                cuts[cells] = len(kept)
+            elif action == "heal" and cells in cuts:
+                del cuts[cells]
+            elif action == ("remove_edge" if cells in edges else "add_edge"):
+                edges ^= {cells}
+            elif action in ON_PAIRS:
+                continue
+            kept.append(event)
+        return self._replace(
+            events=tuple(e for at, e in enumerate(kept) if at not in cuts.values())
+        )

@@ -1,0 +1,219 @@
+"""Draws cases, tries them, and shrinks those that fail, until time is up or nothing new comes."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from itertools import count, islice
+
+from coordinator.rules.catalog import BUILT_IN, HANGS, UNREPEATABLE
+from coordinator.rules.conflicts import Conflicts
+from coordinator.running.stopping import StopRequest
+from smilenet.hunting import shrinking
+from smilenet.hunting.case import Case
+from smilenet.hunting.drawing import Draw
+from smilenet.hunting.pool import AHEAD, Pool
+from smilenet.hunting.subject import Subject
+from smilenet.hunting.trial import Job, Outcome
+from wire.names import stream_seed
+
+# A rule, and for an exception its type and line.
+Kind = tuple[str, str]
+
+# Work for each cell that a fault must outlast: while shrinking, to be suspected, to be reported.
+_HASTY, _PATIENT, _SURE = 1000, 20_000, 150_000
+# Seconds: what counts as a hang once one has been found, and how far shrinking may overrun.
+_SHORT_TIMEOUT, _GRACE = 0.4, 15
+# The first cases have no faults. Each of them is run twice, and later every so many.
+_PLAIN, _TWICE_EVERY = 16, 8
+# Cases: those tried after the last finding, and fresh ones tried for a finding that stays large.
+_FURTHER, _REDRAWS, _SEEDS = 1000, 400, 6
+_OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut"}
+
+
+@dataclass
+class Finding:
+    kind: Kind
+    case: Case
+    outcome: Outcome
+    is_shrunk: bool = False
+    # Other rules that the same bug seems to break.
+    also: list[str] = field(default_factory=list)
+
+
+class _OverError(Exception):
+    pass
+
+
+class Search:
+    def __init__(
+        self,
+        subject: Subject,
+        seed: int,
+        seconds: float,
+        stop: StopRequest,
+        progress: Callable[[int, str], None],
+    ) -> None:
+        self.findings: list[Finding] = []
+        self.notes: list[str] = []
+        self.runs = self.unjudged = 0
+        self._subject, self._seed, self._seconds = subject, seed, seconds
+        self._stop, self._progress = stop, progress
+        self._began = self._shown_at = time.monotonic()
+        self._pool = Pool(subject, self._tick)
+        self._known: set[Kind] = set()
+        self._recent = deque[tuple[Case, Outcome]](maxlen=AHEAD)
+        self._paces: list[float] = []
+        self._suspect: Finding | None = None
+
+    def run(self, most_runs: int | None) -> None:
+        enough = most_runs
+        with closing(self._pool), suppress(_OverError):
+            while (UNREPEATABLE, "") not in self._known and (suspect := self._next(enough)):
+                # What is under way was drawn without knowing of this.
+                self._pool.close()
+                self._suspect = suspect
+                if self._examine(suspect):
+                    enough = min(most_runs or 10**18, 2 * self.runs + _FURTHER)
+                self._suspect = None
+        if (suspect := self._suspect) and suspect.kind not in self._known:
+            self.notes.append(
+                f"the hunt ended before it could tell whether a run that breaks `{suspect.kind[0]}`"
+                " is only slow to recover; give it more time"
+            )
+        elif suspect:
+            self._keep(suspect)
+
+    def _next(self, enough: int | None) -> Finding | None:
+        jobs = islice(self._jobs(), None if enough is None else max(0, enough - self.runs))
+        for job, outcome in self._pool.outcomes(jobs, AHEAD):
+            self.runs += 1
+            self.unjudged += not outcome.is_judged
+            self._recent.append((job.case, outcome))
+            if self.runs <= _PLAIN:
+                self._paces.append(outcome.slots_per_work)
+            for kind in outcome.breaches:
+                if kind not in self._known:
+                    return Finding(kind, job.case, outcome)
+        return None
+
+    def _jobs(self) -> Iterator[Job]:
+        subject, known = self._subject, {rule for rule, _ in self._known}
+        rules = tuple(rule for rule in subject.rules if rule not in known)
+        timeout = _SHORT_TIMEOUT if HANGS in known else subject.timeout
+        for number in count(self.runs):
+            draw = self._draw(() if number < _PLAIN else subject.faults, number)
+            # Only so old an outcome is sure to be there, however many cores there are.
+            case = (
+                draw.after(*self._recent[number - AHEAD - self.runs]) if number >= AHEAD else None
+            )
+            twice = number < _PLAIN or number % _TWICE_EVERY == 0
+            twice &= UNREPEATABLE not in subject.waived
+            yield Job(case or draw.fresh(), rules, _PATIENT, timeout, twice)
+
+    def _draw(self, faults: tuple[str, ...], number: int, *stream: str) -> Draw:
+        is_measured = self._paces and number >= AHEAD + _PLAIN
+        pace = sorted(self._paces)[len(self._paces) // 2] if is_measured else 0
+        return Draw(self._subject, stream_seed(self._seed, number, *stream), faults, pace)
+
+    def _examine(self, finding: Finding) -> bool:
+        """Whether it is a bug, and not a policy that takes its time."""
+        rule, outcome = finding.kind[0], finding.outcome
+        if outcome.breaches[finding.kind].lasted and not self._confirm(finding, finding.case):
+            return False
+        self._known.add(finding.kind)
+        if self._is_tentative(finding):
+            return False
+        for patience in (_HASTY, _PATIENT):
+            if self._confirm(finding, self._shrink(finding, patience)):
+                finding.is_shrunk = True
+                break
+        if self._is_tentative(finding):
+            return False
+        self._keep(finding)
+        return rule in (one.kind[0] for one in self.findings)
+
+    def _is_tentative(self, finding: Finding) -> bool:
+        is_plain = finding.case.faults() <= {"ties", "few_channels"}
+        if is_tentative := finding.kind[0] == Conflicts.name and is_plain:
+            outcome = finding.outcome
+            is_tentative = not (outcome.concludes or outcome.breaches[finding.kind].lasted)
+        if is_tentative:
+            self.notes.append(
+                "neighbors commit to one channel for a while even with no fault, so commits were "
+                f"taken as tentative, and `{Conflicts.name}` was not asked"
+            )
+        return is_tentative
+
+    def _keep(self, finding: Finding) -> None:
+        """Two built-in rules that fail under like faults are taken for one bug."""
+        family = {rule.name for rule in BUILT_IN}
+        for other in self.findings if finding.kind[0] in family else ():
+            ours, theirs = ({f in _OF_LINKS for f in one.case.faults()} for one in (finding, other))
+            if other.kind[0] in family and not (ours and theirs and ours.isdisjoint(theirs)):
+                other.also.append(finding.kind[0])
+                return
+        self.findings.append(finding)
+
+    def _confirm(self, finding: Finding, case: Case) -> bool:
+        found = self._first(finding.kind, [case], _SURE, self._subject.timeout)
+        if found:
+            finding.case, finding.outcome = found
+        return bool(found)
+
+    def _shrink(self, finding: Finding, patience: int) -> Case:
+        kind, case = finding.kind, finding.case
+        timeout = _SHORT_TIMEOUT if kind[0] == HANGS else self._subject.timeout
+
+        def take(cases: Iterable[Case]) -> bool:
+            nonlocal case
+            if found := self._first(kind, cases, patience, timeout):
+                case = found[0]
+                # A fault that lasts counts only once it has been confirmed.
+                if not found[1].breaches[kind].lasted and kind[0] != HANGS:
+                    finding.case, finding.outcome = found
+            return bool(found)
+
+        def descend(steps: Iterable[shrinking.Step], seeds: int) -> bool:
+            before = case
+            for step in steps:
+                while take(shrinking.smaller(case, step, seeds)):
+                    pass
+            return case is not before
+
+        while (
+            descend(shrinking.STEPS, 1)
+            or descend(shrinking.DELETIONS, _SEEDS)
+            or take(self._redrawn(case))
+        ):
+            pass
+        descend(shrinking.LAST_STEPS, _SEEDS)
+        return case
+
+    def _redrawn(self, case: Case) -> Iterator[Case]:
+        """No step may lead from a large case to a small one that has the same faults."""
+        if case.means and max(len(case.cells), len(case.events)) > 3:
+            faults = tuple(sorted(case.faults()))
+            for number in range(self.runs, self.runs + _REDRAWS):
+                fresh = self._draw(faults, number, "smaller").fresh(len(case.cells))
+                if shrinking.bulk(fresh) < shrinking.bulk(case):
+                    yield fresh
+
+    def _first(
+        self, kind: Kind, cases: Iterable[Case], patience: int, timeout: float
+    ) -> tuple[Case, Outcome] | None:
+        jobs = (Job(one, kind[:1], patience, timeout, kind[0] == UNREPEATABLE) for one in cases)
+        outcomes = self._pool.outcomes(jobs, self._pool.size)
+        return next(((job.case, one) for job, one in outcomes if kind in one.breaches), None)
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        overrun = now - self._began - self._seconds
+        if self._stop.ending or overrun > (_GRACE if self._suspect or not self.runs else 0):
+            raise _OverError
+        if now - self._shown_at > 0.2:
+            self._shown_at = now
+            doing = f"; shrinking one that breaks {self._suspect.kind[0]}" if self._suspect else ""
+            detail = f"{self.runs:,} runs, {len(self.findings)} found{doing}"
+            self._progress(int(min(self._seconds, now - self._began)), detail)

@@ -1,0 +1,112 @@
+"""The cases that are a little smaller than a given one, boldest first.
+
+Hypothesis shrinks in one process, and by the draws that made a case. These steps work on the case
+itself, so they can be tried on all cores, and each under several seeds.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+
+from smilenet.hunting.case import DIALS, Case, Event
+
+
+def size(case: Case) -> tuple[object, ...]:
+    """Each step that is taken lowers this, so shrinking ends."""
+    return (
+        *bulk(case),
+        len(case.edges),
+        sum(map(len, case.means)),
+        sum(DIALS[key].values.index(value) for key, value in case.dials.items()),
+        sum(len(str(event.at).rstrip("0")) + event.at for event in case.events),
+        sum(mean % 10 != 0 for row in case.means for mean in row),
+        case.cells,
+    )
+
+
+def bulk(case: Case) -> tuple[int, int, int]:
+    return len(case.cells), len(case.events), len(case.dials)
+
+
+def _fewer_faults(case: Case) -> Iterator[Case]:
+    events = case.events
+    yield case._replace(dials={})
+    for kept in range(0, len(events), max(1, len(events) // 2)):
+        yield case.with_events(events[:kept])
+    for at in reversed(range(len(events))):
+        yield case.with_events(events[:at] + events[at + 1 :])
+    for key in case.dials:
+        yield case._replace(dials={k: value for k, value in case.dials.items() if k != key})
+    for one, other in combinations(events, 2):
+        if one.cells == other.cells:
+            yield case.with_events(event for event in events if event not in (one, other))
+
+
+def _smaller_network(case: Case) -> Iterator[Case]:
+    for gone in reversed(case.cells) if case.means and case.cells[1:] else ():
+        rows = {cell: row for cell, row in zip(case.cells, case.means, strict=True) if cell != gone}
+        edges = tuple(pair for pair in case.edges if gone not in pair)
+        smaller = case._replace(cells=tuple(rows), edges=edges, means=tuple(rows.values()))
+        yield smaller.with_events(case.events)
+    for event in case.events if case.means else ():
+        if event.action.endswith("_edge"):
+            # As if it had happened before the run.
+            edges = tuple(sorted({*case.edges} ^ {event.cells}))
+            yield case._replace(edges=edges).with_events(e for e in case.events if e != event)
+    for pair in case.edges if case.means else ():
+        edges = tuple(other for other in case.edges if other != pair)
+        yield case._replace(edges=edges).with_events(case.events)
+    for channel in range(len(case.means[0]), 0, -1) if case.means and case.means[0][1:] else ():
+        means = tuple(row[: channel - 1] + row[channel:] for row in case.means)
+        events = (e._replace(channel=e.channel - (e.channel > channel)) for e in case.events)
+        if all(event.channel != channel for event in case.events):
+            yield case._replace(means=means).with_events(events)
+
+
+def _smaller_numbers(case: Case) -> Iterator[Case]:
+    for key, value in case.dials.items():
+        for milder in DIALS[key].values[: DIALS[key].values.index(value)]:
+            yield case._replace(dials=case.dials | {key: milder})
+    for at, event in enumerate(case.events):
+        before, later = case.events[:at], case.events[at:]
+        gap = event.at - (before[-1].at if before else 0)
+        rounded = int(str(gap)[0].ljust(len(str(gap)), "0"))
+        for shorter in dict.fromkeys((1, 10, 100, rounded // 10, rounded // 2, rounded)):
+            if 0 < shorter < gap:
+                moved = (one._replace(at=one.at - gap + shorter) for one in later)
+                yield case.with_events((*before, *moved))
+
+
+def _plainer(case: Case) -> Iterator[Case]:
+    if not case.means:
+        return
+    rates = sorted(
+        {mean for row in case.means for mean in row} | {e.mean for e in case.events} | {0}
+    )
+    tens = {rate: 10 * rank for rank, rate in enumerate(rates)}
+    means = tuple(tuple(tens[mean] for mean in row) for row in case.means)
+    yield case._replace(means=means).with_events(e._replace(mean=tens[e.mean]) for e in case.events)
+    names = {cell: str(number) for number, cell in enumerate(case.cells, 1)}
+
+    def renamed(cells: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(names[cell] for cell in cells)
+
+    events: list[Event] = [event._replace(cells=renamed(event.cells)) for event in case.events]
+    edges = tuple(map(renamed, case.edges))
+    yield case._replace(cells=renamed(case.cells), edges=edges).with_events(events)
+
+
+Step = Callable[[Case], Iterator[Case]]
+# A name seeds its cell's draws, so cells keep theirs until the last step.
+DELETIONS: tuple[Step, ...] = _fewer_faults, _smaller_network
+STEPS: tuple[Step, ...] = *DELETIONS, _smaller_numbers
+LAST_STEPS: tuple[Step, ...] = (_plainer,)
+
+
+def smaller(case: Case, step: Step, seeds: int) -> Iterator[Case]:
+    """None has a fault that the case lacks, which could make it fail for another reason."""
+    faults, limit = case.faults(), size(case)
+    for one in step(case):
+        if size(one) < limit and one.faults() <= faults:
+            yield one
+            # The seed of a user's scenario may be what lays its network out.
+            yield from (one._replace(seed=seed) for seed in range(1, seeds if case.means else 0))

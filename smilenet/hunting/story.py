@@ -1,0 +1,70 @@
+"""Tells a finding in a few sentences, and says what to type next."""
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from coordinator.rules.catalog import HANGS, RAISES, UNREPEATABLE
+from coordinator.scenario.load import Scenario
+from smilenet.hunting.case import DIALS
+from smilenet.hunting.search import Finding
+from wire.names import listing
+
+
+def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
+    case, (cells, channels) = finding.case, scenario.laws.means.shape
+    network = (
+        f"There {'is 1 cell' if cells == 1 else f'are {cells:,} cells'} and {channels} channel"
+    )
+    network += "s" * (channels > 1)
+    pairs = ", ".join("-".join(pair) for pair in case.edges)
+    yield f"{network}. The neighbors are {pairs}." if case.means and pairs else f"{network}."
+    dials = [DIALS[key].sentence.format(value) for key, value in case.dials.items()]
+    if "ties" in case.faults():
+        dials.append("some mean rates are equal")
+    if dials:
+        yield f"{', and '.join(dials)}.".capitalize()
+    for change in scenario.timeline.changes:
+        yield f"At slot {change.slot:,}, {change.sentence(case.cells, scenario.laws.names)}."
+    if not (case.events or dials):
+        yield "No fault is needed."
+    (slot, blamed, text), _, lasted = finding.outcome.breaches[finding.kind]
+    if lasted:
+        moved = max((finding.outcome.moved.get(cell, 0) for cell in blamed), default=0)
+        since = f", with no change of channel since slot {moved:,}" * (0 < moved <= slot // 2)
+        yield f"{_opening(text)}{since}. A calm of {lasted:,} slots did not mend that."
+    else:
+        yield f"At slot {slot:,}, {text}." if slot >= 0 else f"{_opening(text)}."
+    if finding.kind[0] == UNREPEATABLE:
+        yield (
+            "Take all randomness from radio.random, share nothing between instances, and sort a "
+            "set before you go through it."
+        )
+    if finding.also:
+        yield f"Other runs broke {listing(finding.also)}, probably for the same reason."
+    if not finding.is_shrunk:
+        yield "This case could not be fully shrunk in the time."
+
+
+def next_steps(finding: Finding, scenario: Scenario, folder: Path) -> Iterator[str]:
+    """Commands, or for a policy that was given as a class, a call."""
+    place, policy = shlex.quote(str(folder)), scenario.policy
+    blamed = finding.outcome.breaches[finding.kind].violation.cells
+    yield f"smilenet logs {place}"
+    if policy.is_class:
+        yield f"smilenet.run({str(folder)!r}, policy={policy.policy.__name__})"
+        return
+    if blamed:
+        verb = "replay" if finding.kind[0] in (RAISES, HANGS) else "explain"
+        yield f"smilenet {verb} {place} --cell {shlex.quote(blamed[0])}"
+    name = policy.name
+    if policy.files:
+        path, here = Path(next(iter(policy.files))), Path.cwd()
+        name = (
+            f"{path.relative_to(here) if path.is_relative_to(here) else path}:{name.split(':')[-1]}"
+        )
+    yield f"smilenet run {place} --policy {shlex.quote(name)}"
+
+
+def _opening(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,77 @@
+"""What a hunt is about: a policy, and perhaps a user's network. It turns cases into scenarios."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from agents.catalog import find_policy
+from coordinator.rules.catalog import FAULTS, rules_of, waived_by
+from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
+from coordinator.scenario.parsing.problems import ScenarioError
+from smilenet.hunting.case import Case
+from smilenet.running import gather_overrides
+
+# Seconds that a policy may compute between two requests, unless the user says otherwise.
+_PATIENCE = 5
+_SETTABLE = ("policy", "links", "radio", "timeouts")
+_OF_GRAPHS = {"add_edge", "remove_edge"}
+_OF_DRAWN_NETWORKS = {"new_means", "few_channels", "ties", "fading"}
+_PAIR = Case(1, ("1", "2"), (("1", "2"),), ((10, 20), (30, 40)), {})
+
+
+class Subject:
+    """The policy's files are read once, so that an edit during a hunt changes nothing."""
+
+    def __init__(
+        self, policy: Any, around: ScenarioSource | None, overrides: Mapping[str, Any]
+    ) -> None:
+        self._source = {"name": "hunt"} if around is None else around
+        self.fixed = {k: v for k, v in overrides.items() if k.partition(".")[0] != "policy"}
+        for key in self.fixed:
+            section = key.partition(".")[0]
+            if section in ("events", "slots", "rules") or (not around and section not in _SETTABLE):
+                hint = "" if around else "; for a network of your own, use --around"
+                raise ScenarioError(f"cannot set {key}, which the hunt chooses{hint}")
+        if (
+            around is None
+            and (policy.get("name") if isinstance(policy, dict) else policy) == "fixed"
+        ):
+            raise ScenarioError("the plan of `fixed` is for one network; name that with --around")
+        given = gather_overrides(None, None, policy, overrides)
+        first = load_scenario(self._source, given if around else _PAIR.overrides() | given)
+        self.name, self.warnings = first.policy.name, first.warnings
+        self.choice, self._keys = first.policy, first.resolved["policy"]
+        self._files = {name: raw for name, raw in first.files.items() if name.startswith("policy/")}
+        is_set = "policy" in first.timeouts.model_fields_set
+        self.timeout = first.timeouts.policy if is_set else _PATIENCE
+        try:
+            self.waived = waived_by(first.policy.policy)
+        except ValueError as error:
+            raise ScenarioError(f"{self.name}: {error}") from None
+        self.rules = tuple(r for r in rules_of(first.policy.policy) if r not in self.waived)
+        left_out = {*self.waived, *(_OF_GRAPHS if first.physical else ())}
+        self.network: Case | None = None
+        if around:
+            cells, left_out = first.graph.cells, left_out | _OF_DRAWN_NETWORKS
+            edges = sorted(tuple(sorted(cells[end] for end in ends)) for ends in first.graph.edges)
+            self.network = Case(first.spec.seed, cells, tuple(edges), (), {})
+        self.faults = tuple(fault for fault in FAULTS if fault not in left_out)
+
+    def scenario(self, case: Case, slots: int, rules: tuple[str, ...]) -> Scenario:
+        keys = {"policy": "random", "slots": slots, "timeouts.policy": self.timeout, "rules": None}
+        keys |= {"on_cell_failure": "fail", "logs": True}
+        loaded = load_scenario(self._source, keys | case.overrides() | self.fixed)
+        resolved = loaded.resolved | {"policy": self._keys}
+        # `is_stored` looks for the edition at the end.
+        resolved |= {"rules": list(rules), "edition": resolved.pop("edition")}
+        files = loaded.files | self._files
+        return replace(loaded, policy=self.choice, resolved=resolved, files=files, rules=rules)
+
+    def __getstate__(self) -> dict[str, Any]:
+        choice: Any = self.choice
+        return vars(self) | {"choice": choice if choice.is_class else choice._replace(policy=None)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if not (choice := self.choice).is_class:
+            self.choice = choice._replace(policy=find_policy(self.name, choice.files, choice.data))

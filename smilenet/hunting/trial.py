@@ -1,0 +1,227 @@
+"""Runs one case in memory, and lengthens its calm until the verdict is clear.
+
+Effort is counted as work, which is steps and messages. Seconds would make verdicts differ from
+one machine to the next, and slots cost one policy a million times what they cost another.
+"""
+
+import math
+import signal
+from collections import Counter
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from io import StringIO
+from typing import NamedTuple
+
+from agents.cell import Cell, PolicyError, Stuck
+from agents.failing_line import users_line
+from coordinator.record.judge import Judge
+from coordinator.rules.catalog import HANGS, RAISES, rules_of
+from coordinator.rules.floods import Floods
+from coordinator.rules.panel import RuleError
+from coordinator.rules.rule import Line, Rule, Violation
+from coordinator.running.briefs import make_briefs
+from coordinator.running.stopping import StopRequest, Watchdog
+from coordinator.scenario.planning import make_plan
+from medium.medium import Medium
+from medium.record.meter import round_slots
+from smilenet.hunting.case import Case
+from smilenet.hunting.subject import Subject
+from wire.errors import InputError
+from wire.radio import MAX_SLOTS, Prompt, Step
+from wire.session import Ending
+
+# Work for each cell: what a network that looks well must have done in its calm, unless that is
+# `_QUIET` slots long; what the events may take; and how often the rules are fed.
+_WATCHED, _BEFORE_CALM, _BATCH = 60, 40_000, 500
+_QUIET, _LONGEST_CALM = 10**6, 10**9
+# A finding's scenario gets the longest calm within these slots, and this work for each cell.
+_SHOWN_CALM, _SHOWN_WORK, _LEAST_SHOWN = 100_000, 10_000, 2000
+
+
+class Job(NamedTuple):
+    """`patience` is the work for each cell after which a fault that lasts is taken for good."""
+
+    case: Case
+    rules: tuple[str, ...]
+    patience: int
+    timeout: float
+    twice: bool = False
+
+
+class Breach(NamedTuple):
+    """`slots` is the length of a run that shows it, and `lasted` the calm that did not mend it."""
+
+    violation: Violation
+    slots: int
+    lasted: int = 0
+
+
+class Outcome(NamedTuple):
+    # By the rule and, of an exception, its type and line.
+    breaches: dict[tuple[str, str], Breach]
+    digest: str = ""
+    slots_per_work: float = 0.0
+    # Slots at which a cell changed its channel, and at which one sent or signaled.
+    moments: tuple[list[tuple[int, str]], ...] = ()
+    # The slot at which each cell last changed its channel.
+    moved: dict[str, int] = {}  # noqa: RUF012
+    # Whether the policy says when a commit is meant to stand.
+    concludes: bool = True
+    is_judged: bool = True
+
+
+class _TooCostlyError(Exception):
+    pass
+
+
+class _Concludes(Rule):
+    def on_allocate(self, _: Line) -> None:
+        self.checked = 1
+
+    on_settle = on_allocate
+
+
+class _Sink(StringIO):
+    def write(self, text: str) -> int:
+        return len(text)
+
+
+def attempt(subject: Subject, job: Job) -> Outcome | InputError:
+    """For a worker, which the alarm ends if a policy is stuck where Python cannot reach it."""
+    try:
+        with redirect_stdout(_Sink()), redirect_stderr(_Sink()):
+            return Trial(subject, job).run()
+    except InputError as error:
+        return (RuleError if isinstance(error, RuleError) else InputError)(*error.problems)
+    finally:
+        signal.alarm(0)
+
+
+def round_up(slot: int) -> int:
+    """To a slot at which every run has a reading."""
+    return round_slots(MAX_SLOTS)[len(round_slots(slot - 1))]
+
+
+class Trial:
+    def __init__(self, subject: Subject, job: Job) -> None:
+        self._job, self._choice = job, subject.choice
+        scenario = subject.scenario(job.case, MAX_SLOTS, ())
+        plan, known = make_plan(scenario), rules_of(subject.choice.policy)
+        self._medium, self._names = Medium(plan), plan.cells
+        self._cells = [Cell(brief, subject.choice.policy) for brief in make_briefs(scenario, plan)]
+        rules = {name: known[name] for name in job.rules if name in known}
+        self._judge = Judge(scenario, rules | {Floods.name: Floods, "": _Concludes})
+        self._watchdog = Watchdog(job.timeout, StopRequest())
+        self._size = len(plan.cells) * max(1, plan.constants.channels // 4)
+        waits = 4 * plan.constants.message_delay + 2 * plan.constants.signal_delay
+        self._first_calm = 50 + waits + plan.crash_notice * ("crash" in job.case.faults())
+        self._work = self._fed_at = self._turn = 0
+        self._channels: dict[int, int | None] = {}
+        self._moved: dict[str, int] = {}
+        self._moments: tuple[list[tuple[int, str]], ...] = [], []
+        self._counts = Counter[tuple[int, int]]()
+        # The rules by which the run would fail if it ended now.
+        self._lasting: dict[str, Breach] = {}
+
+    def run(self) -> Outcome:
+        breaches, digest, is_judged = {}, "", True
+        medium, judge = self._medium, self._judge
+        with self._watchdog.watching():
+            try:
+                try:
+                    self._run_to_verdict()
+                except _TooCostlyError:
+                    is_judged = bool(self._lasting or judge.violations())
+                else:
+                    judge.panel.finish(None)
+                self._answer(medium.stop())
+                totals = medium.report(Ending("complete")).totals
+                digest = totals.digest if totals else ""
+                breaches = {(name, ""): breach for name, breach in self._lasting.items()}
+            except PolicyError as error:
+                breaches = self._blame(error)
+        breaches |= {(name, ""): self._at(name, one) for name, one in judge.violations().items()}
+        order = [RAISES, HANGS, *self._job.rules]
+        return Outcome(
+            {key: breaches[key] for name in order for key in breaches if key[0] == name},
+            digest,
+            medium.clock.slot / max(1, self._work),
+            self._moments,
+            self._moved,
+            bool(judge.panel.rules[""].checked),
+            is_judged,
+        )
+
+    def _run_to_verdict(self) -> None:
+        last, size = self._job.case.last, self._size
+        self._advance(last, _BEFORE_CALM * size)
+        began, calm, patience = self._work, self._first_calm, self._job.patience * size
+        while True:
+            slot = round_up(last + calm)
+            self._advance(slot, began + 2 * patience + _BEFORE_CALM)
+            self._feed()
+            calm, work = slot - last, self._work - began
+            is_shown = calm <= _SHOWN_CALM and work <= _SHOWN_WORK * size
+            before, self._lasting = self._lasting, {}
+            for name, violation in self._judge.panel.foresee(self._judge.end(slot)).items():
+                shown = Breach(violation, slot) if is_shown or name not in before else before[name]
+                self._lasting[name] = shown._replace(lasted=calm)
+            if self._lasting:
+                if work >= patience or calm >= _LONGEST_CALM:
+                    return
+            elif work >= _WATCHED * size or calm >= _QUIET:
+                return
+            calm *= 2 if work > _WATCHED * size / 4 else 4
+
+    def _advance(self, limit: int, most_work: int) -> None:
+        medium, alarm = self._medium, math.ceil(self._job.timeout and 2 * self._job.timeout + 3)
+        while (prompts := medium.advance(limit)) or medium.mid_tick:
+            signal.alarm(min(alarm, 10**6))
+            self._answer(prompts)
+            # With no prompts, it was the queues that had work to do.
+            self._work += 0 if prompts else _BATCH
+            if self._work - self._fed_at > _BATCH * self._size:
+                self._feed()
+                if self._work > most_work or self._judge.panel.rules[Floods.name].broken:
+                    raise _TooCostlyError
+
+    def _feed(self) -> None:
+        self._fed_at = self._work
+        self._judge.add(self._medium.report())
+
+    def _answer(self, prompts: dict[int, Prompt]) -> None:
+        for index, prompt in prompts.items():
+            self._turn, self._watchdog.busy = index, prompt
+            try:
+                step = self._cells[index].answer(prompt)
+            finally:
+                self._watchdog.busy = None
+            self._medium.submit(index, step)
+            self._work += 1 + len(step.effects)
+            self._watch(index, prompt.slot, step)
+
+    def _watch(self, cell: int, slot: int, step: Step) -> None:
+        channel = getattr(step.action, "channel", None)
+        has_moved = channel != self._channels.get(cell) and not self._medium.over
+        if has_moved:
+            self._channels[cell], self._moved[self._names[cell]] = channel, slot
+        if has_moved or step.effects:
+            # Ever fewer are kept as the last event recedes.
+            key = int(not has_moved), sum(event.at <= slot for event in self._job.case.events)
+            self._counts[key] = count = self._counts[key] + 1
+            if count % (1 + math.isqrt(count) * count // 40) == 0:
+                self._moments[key[0]].append((slot, self._names[cell]))
+
+    def _blame(self, error: PolicyError) -> dict[tuple[str, str], Breach]:
+        cause, name, choice = error.__cause__, self._names[self._turn], self._choice
+        assert cause
+        with suppress(RuleError):
+            self._feed()
+        key = RAISES, f"{type(cause).__name__} {users_line(cause, choice.policy, choice.files)}"
+        violation = Violation(self._medium.clock.slot, [name], f"cell {name} fails: {error.reason}")
+        return {(HANGS, "") if isinstance(cause, Stuck) else key: self._at(RAISES, violation)}
+
+    def _at(self, rule: str, violation: Violation) -> Breach:
+        # A flood that went on could fill the memory.
+        if rule == Floods.name:
+            return Breach(violation, max(violation.slot, self._job.case.last) + 1)
+        return Breach(violation, round_up(max(violation.slot, self._job.case.last) + _LEAST_SHOWN))
