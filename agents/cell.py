@@ -158,7 +158,7 @@ class Cell:
         if isinstance(error, Stuck):
             reason = "its policy hangs"
         else:
-            reason = f"its policy raised {type(error).__name__}: {error}"[:500]
+            reason = f"its policy raised {type(error).__name__}: {error}"[:500].removesuffix(": ")
             if self._brief.files and isinstance(error, FileNotFoundError):
                 reason += f"; {MISSING_FILE}"
         if place := users_line(error, self._policy_type, self._brief.files):

@@ -9,13 +9,11 @@ from coordinator.rules.rule import Line, Rule
 class Locality(Rule):
     name, unit = "local", "receipts"
 
-    # The neighbors that each cell was last told of, and the slot from which it has been on.
+    # The neighbors that each cell was last told of.
     _listed: dict[str, list[str]] = field(default_factory=dict)
-    _on_since: dict[str, int] = field(default_factory=dict)
     _too_old: int = 0
 
     def on_start(self, line: Line) -> None:
-        self._on_since[line["cell"]] = line["slot"]
         self.on_neighbors(line)
 
     def on_neighbors(self, line: Line) -> None:
@@ -44,7 +42,7 @@ class Locality(Rule):
         elif (
             sender not in self._listed.get(cell, (sender,))
             and sender not in network.off
-            and self._on_since.get(sender, 0) <= sent.slot
+            and network.switched_at.get(sender, -1) < sent.slot
         ):
             text = f"cell {cell} received {line['id']} while {sender} was not among its neighbors"
             self.violate(line["slot"], [sender, cell], text)

@@ -35,7 +35,7 @@ class Network:
         for one, other in edges:
             self.neighbors[cells[one]].add(cells[other])
             self.neighbors[cells[other]].add(cells[one])
-        self.off = set(absent)
+        self.off, self.switched_at = set(absent), dict[str, int]()
         self.means = {n: dict(enumerate(row, 1)) for n, row in zip(cells, means, strict=True)}
         # Those that are yet to happen.
         self.changes: deque[Change] = deque()
@@ -57,6 +57,7 @@ class Network:
             names = [self.cells[cell] for cell in change.cells]
             if change.action in SWITCHES:
                 (self.off.discard if SWITCHES[change.action] else self.off.add)(names[0])
+                self.switched_at[names[0]] = change.slot
             elif change.action == "channel":
                 self.means[names[0]][change.channel] = change.mean
             elif change.action in ON_PAIRS:

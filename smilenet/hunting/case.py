@@ -20,12 +20,12 @@ class Dial(NamedTuple):
 DIALS = {
     "links.loss": Dial("loss", (0.05, 0.1, 0.3, 0.5), "{:.0%} of messages are lost"),
     "links.delay": Dial("delay", (2, 3, 5, 10, 30), "messages take {} slots"),
-    "links.jitter": Dial("delay", (1, 2, 5, 10), "a message's delay varies by {} slots"),
+    "links.jitter": Dial("delay", (1, 2, 5, 10), "delays have a jitter of {}"),
     "radio.signal_delay": Dial("delay", (2, 5, 20), "signals take {} slots"),
     "links.duplication": Dial("duplication", (0.1, 0.3, 0.6), "{:.0%} of messages arrive twice"),
     "links.reordering": Dial("reordering", (0.1, 0.3, 0.6), "{:.0%} of messages are held back"),
     "radio.sense_miss": Dial("sense_miss", (0.05, 0.2, 0.5), "{:.0%} of carriers are missed"),
-    "radio.crash_notice": Dial("crash", (1, 10, 400), "a crash is noticed after {} slots"),
+    "radio.crash_notice": Dial("crash", (2, 10, 400), "a crash is noticed after {} slots"),
     "channels.model": Dial("fading", ("rayleigh",), "the channels fade"),
 }
 
@@ -93,7 +93,7 @@ class Case(NamedTuple):
         kept: list[Event] = []
         for event in sorted(events, key=lambda event: event.at):
             action, cells = event.action, event.cells
-            if not set(cells).issubset(self.cells):
+            if len(set(cells).intersection(self.cells)) < len(cells):
                 continue
             if action in SWITCHES:
                 # A cell whose first event is `join` is off until then.

@@ -34,7 +34,9 @@ class Draw:
         self._subject, self._faults = subject, faults
         self._random = random.Random(seed)
         # Each doubling of the longest gap gets about the same share of the hunt's time.
-        self._reach = max(60.0, 150 * pace) / max(self._random.random(), 1 / 300)
+        scale = 1 / max(self._random.random(), 1 / 300)
+        # A policy that is quiet otherwise may well be busy during a cut.
+        self._longest_cut, self._reach = 100 * scale, max(100, 150 * pace) * scale
 
     def fresh(self, most_cells: int = _SIZES[-1]) -> Case:
         draw = self._random
@@ -107,9 +109,10 @@ class Draw:
             elif action == "new_means":
                 channel = draw.randint(1, len(case.means[0]))
                 event = event._replace(channel=channel, mean=draw.choice((1, 5, 100, 150)))
-            events += [event] * (len(set(event.cells)) == len(event.cells))
+            events.append(event)
             if (sequel := draw.choice(_SEQUELS[action])) in ("heal", *self._faults):
                 gap = self._gap(case, lasting=0.7 if action == "cut" else 0.3)
+                gap = min(gap, int(self._longest_cut)) if action == "cut" else gap
                 events.append(event._replace(at=at + max(1, gap), action=sequel))
             at, cell = at + self._gap(case, lasting=0.1), draw.choice((cell, other))
         return case.with_events(events)

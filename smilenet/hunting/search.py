@@ -9,6 +9,7 @@ from itertools import count, islice
 
 from coordinator.rules.catalog import BUILT_IN, HANGS, UNREPEATABLE
 from coordinator.rules.conflicts import Conflicts
+from coordinator.rules.floods import Floods
 from coordinator.running.stopping import StopRequest
 from smilenet.hunting import shrinking
 from smilenet.hunting.case import Case
@@ -22,13 +23,15 @@ from wire.names import stream_seed
 Kind = tuple[str, str]
 
 # Work for each cell that a fault must outlast: while shrinking, to be suspected, to be reported.
-_HASTY, _PATIENT, _SURE = 1000, 20_000, 150_000
-# Seconds: what counts as a hang once one has been found, and how far shrinking may overrun.
-_SHORT_TIMEOUT, _GRACE = 0.4, 15
+_HASTY, _PATIENT, _SURE = 1000, 20_000, 100_000
+# Seconds: what counts as a hang while one is shrunk, and how far shrinking may overrun.
+_SHORT_TIMEOUT, _GRACE = 0.4, 30
 # The first cases have no faults. Each of them is run twice, and later every so many.
 _PLAIN, _TWICE_EVERY = 16, 8
 # Cases: those tried after the last finding, and fresh ones tried for a finding that stays large.
 _FURTHER, _REDRAWS, _SEEDS = 1000, 400, 6
+# After one of these, or a bug that needs no fault, further runs would be slow or mean nothing.
+_FINAL = HANGS, Floods.name, UNREPEATABLE
 _OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut"}
 
 
@@ -37,6 +40,7 @@ class Finding:
     kind: Kind
     case: Case
     outcome: Outcome
+    is_sure: bool
     is_shrunk: bool = False
     # Other rules that the same bug seems to break.
     also: list[str] = field(default_factory=list)
@@ -70,20 +74,22 @@ class Search:
     def run(self, most_runs: int | None) -> None:
         enough = most_runs
         with closing(self._pool), suppress(_OverError):
-            while (UNREPEATABLE, "") not in self._known and (suspect := self._next(enough)):
+            while suspect := self._next(enough):
                 # What is under way was drawn without knowing of this.
                 self._pool.close()
                 self._suspect = suspect
                 if self._examine(suspect):
-                    enough = min(most_runs or 10**18, 2 * self.runs + _FURTHER)
+                    self._keep(suspect)
+                    is_last = suspect.kind[0] in _FINAL or not suspect.case.faults()
+                    enough = 0 if is_last else min(most_runs or 10**18, 2 * self.runs + _FURTHER)
                 self._suspect = None
-        if (suspect := self._suspect) and suspect.kind not in self._known:
+        if self._suspect and self._suspect.is_sure:
+            self._keep(self._suspect)
+        elif self._suspect:
             self.notes.append(
-                f"the hunt ended before it could tell whether a run that breaks `{suspect.kind[0]}`"
-                " is only slow to recover; give it more time"
+                f"a run broke `{self._suspect.kind[0]}`, and the hunt ended before it could tell a "
+                "bug from a slow recovery; give it more time"
             )
-        elif suspect:
-            self._keep(suspect)
 
     def _next(self, enough: int | None) -> Finding | None:
         jobs = islice(self._jobs(), None if enough is None else max(0, enough - self.runs))
@@ -93,15 +99,14 @@ class Search:
             self._recent.append((job.case, outcome))
             if self.runs <= _PLAIN:
                 self._paces.append(outcome.slots_per_work)
-            for kind in outcome.breaches:
+            for kind, breach in outcome.breaches.items():
                 if kind not in self._known:
-                    return Finding(kind, job.case, outcome)
+                    return Finding(kind, job.case, outcome, is_sure=not breach.lasted)
         return None
 
     def _jobs(self) -> Iterator[Job]:
         subject, known = self._subject, {rule for rule, _ in self._known}
         rules = tuple(rule for rule in subject.rules if rule not in known)
-        timeout = _SHORT_TIMEOUT if HANGS in known else subject.timeout
         for number in count(self.runs):
             draw = self._draw(() if number < _PLAIN else subject.faults, number)
             # Only so old an outcome is sure to be there, however many cores there are.
@@ -110,7 +115,7 @@ class Search:
             )
             twice = number < _PLAIN or number % _TWICE_EVERY == 0
             twice &= UNREPEATABLE not in subject.waived
-            yield Job(case or draw.fresh(), rules, _PATIENT, timeout, twice)
+            yield Job(case or draw.fresh(), rules, _PATIENT, subject.timeout, twice)
 
     def _draw(self, faults: tuple[str, ...], number: int, *stream: str) -> Draw:
         is_measured = self._paces and number >= AHEAD + _PLAIN
@@ -118,36 +123,33 @@ class Search:
         return Draw(self._subject, stream_seed(self._seed, number, *stream), faults, pace)
 
     def _examine(self, finding: Finding) -> bool:
-        """Whether it is a bug, and not a policy that takes its time."""
-        rule, outcome = finding.kind[0], finding.outcome
-        if outcome.breaches[finding.kind].lasted and not self._confirm(finding, finding.case):
-            return False
-        self._known.add(finding.kind)
+        """Shrinks it. False if it is no bug, as when the policy only takes its time."""
         if self._is_tentative(finding):
             return False
-        for patience in (_HASTY, _PATIENT):
-            if self._confirm(finding, self._shrink(finding, patience)):
-                finding.is_shrunk = True
-                break
-        if self._is_tentative(finding):
-            return False
-        self._keep(finding)
-        return rule in (one.kind[0] for one in self.findings)
+        if not self._confirm(finding, self._shrink(finding, _HASTY)):
+            # Haste led to a case that mends itself.
+            if not self._confirm(finding, finding.case):
+                return finding.is_sure
+            if not self._confirm(finding, self._shrink(finding, _PATIENT)):
+                return True
+        finding.is_shrunk = True
+        return not self._is_tentative(finding)
 
     def _is_tentative(self, finding: Finding) -> bool:
-        is_plain = finding.case.faults() <= {"ties", "few_channels"}
-        if is_tentative := finding.kind[0] == Conflicts.name and is_plain:
-            outcome = finding.outcome
-            is_tentative = not (outcome.concludes or outcome.breaches[finding.kind].lasted)
-        if is_tentative:
-            self.notes.append(
-                "neighbors commit to one channel for a while even with no fault, so commits were "
-                f"taken as tentative, and `{Conflicts.name}` was not asked"
-            )
-        return is_tentative
+        outcome, is_plain = finding.outcome, finding.case.faults() <= {"ties", "few_channels"}
+        is_passing = not (outcome.concludes or outcome.breaches[finding.kind].lasted)
+        if finding.kind[0] != Conflicts.name or not (is_plain and is_passing):
+            return False
+        self._known.add(finding.kind)
+        self.notes.append(
+            "neighbors commit to one channel for a while even with no fault, so commits were "
+            f"taken as tentative, and `{Conflicts.name}` was not asked"
+        )
+        return True
 
     def _keep(self, finding: Finding) -> None:
         """Two built-in rules that fail under like faults are taken for one bug."""
+        self._known.add(finding.kind)
         family = {rule.name for rule in BUILT_IN}
         for other in self.findings if finding.kind[0] in family else ():
             ours, theirs = ({f in _OF_LINKS for f in one.case.faults()} for one in (finding, other))
@@ -159,7 +161,7 @@ class Search:
     def _confirm(self, finding: Finding, case: Case) -> bool:
         found = self._first(finding.kind, [case], _SURE, self._subject.timeout)
         if found:
-            finding.case, finding.outcome = found
+            (finding.case, finding.outcome), finding.is_sure = found, True
         return bool(found)
 
     def _shrink(self, finding: Finding, patience: int) -> Case:
@@ -188,7 +190,7 @@ class Search:
             or take(self._redrawn(case))
         ):
             pass
-        descend(shrinking.LAST_STEPS, _SEEDS)
+        descend(shrinking.LAST_STEPS, 8 * _SEEDS)
         return case
 
     def _redrawn(self, case: Case) -> Iterator[Case]:

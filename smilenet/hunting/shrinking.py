@@ -7,13 +7,14 @@ itself, so they can be tried on all cores, and each under several seeds.
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
-from smilenet.hunting.case import DIALS, Case, Event
+from smilenet.hunting.case import DIALS, Case
 
 
 def size(case: Case) -> tuple[object, ...]:
     """Each step that is taken lowers this, so shrinking ends."""
     return (
         *bulk(case),
+        len(case.faults()),
         len(case.edges),
         sum(map(len, case.means)),
         sum(DIALS[key].values.index(value) for key, value in case.dials.items()),
@@ -76,30 +77,38 @@ def _smaller_numbers(case: Case) -> Iterator[Case]:
                 yield case.with_events((*before, *moved))
 
 
-def _plainer(case: Case) -> Iterator[Case]:
-    if not case.means:
-        return
-    rates = sorted(
-        {mean for row in case.means for mean in row} | {e.mean for e in case.events} | {0}
-    )
-    tens = {rate: 10 * rank for rank, rate in enumerate(rates)}
-    means = tuple(tuple(tens[mean] for mean in row) for row in case.means)
-    yield case._replace(means=means).with_events(e._replace(mean=tens[e.mean]) for e in case.events)
+def _plainer_means(case: Case) -> Iterator[Case]:
+    """Multiples of ten in the same order, and then with ties broken one way or the other."""
+    rates = [
+        *(mean for row in case.means for mean in row),
+        *(e.mean for e in case.events if e.mean),
+    ]
+    for lean in (0, 1, -1) if case.means else ():
+        keys = [(rate, lean * at) for at, rate in enumerate(rates)]
+        order = sorted(set(keys))
+        tens = (10 + 10 * order.index(key) for key in keys)
+        means = tuple(tuple(next(tens) for _ in row) for row in case.means)
+        events = (event._replace(mean=next(tens)) if event.mean else event for event in case.events)
+        yield case._replace(means=means).with_events(events)
+
+
+def _renamed(case: Case) -> Iterator[Case]:
     names = {cell: str(number) for number, cell in enumerate(case.cells, 1)}
 
     def renamed(cells: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(names[cell] for cell in cells)
 
-    events: list[Event] = [event._replace(cells=renamed(event.cells)) for event in case.events]
-    edges = tuple(map(renamed, case.edges))
-    yield case._replace(cells=renamed(case.cells), edges=edges).with_events(events)
+    if case.means:
+        events = (event._replace(cells=renamed(event.cells)) for event in case.events)
+        edges = tuple(map(renamed, case.edges))
+        yield case._replace(cells=renamed(case.cells), edges=edges).with_events(events)
 
 
 Step = Callable[[Case], Iterator[Case]]
-# A name seeds its cell's draws, so cells keep theirs until the last step.
 DELETIONS: tuple[Step, ...] = _fewer_faults, _smaller_network
-STEPS: tuple[Step, ...] = *DELETIONS, _smaller_numbers
-LAST_STEPS: tuple[Step, ...] = (_plainer,)
+STEPS: tuple[Step, ...] = *DELETIONS, _plainer_means, _smaller_numbers
+# A name seeds its cell's draws, so cells keep theirs until the end.
+LAST_STEPS: tuple[Step, ...] = (_renamed,)
 
 
 def smaller(case: Case, step: Step, seeds: int) -> Iterator[Case]:

@@ -10,6 +10,11 @@ from smilenet.hunting.case import DIALS
 from smilenet.hunting.search import Finding
 from wire.names import listing
 
+_OF_NETWORKS = {
+    "ties": "some mean rates are equal",
+    "few_channels": "a cell's neighbors can hold every channel",
+}
+
 
 def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
     case, (cells, channels) = finding.case, scenario.laws.means.shape
@@ -20,19 +25,19 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
     pairs = ", ".join("-".join(pair) for pair in case.edges)
     yield f"{network}. The neighbors are {pairs}." if case.means and pairs else f"{network}."
     dials = [DIALS[key].sentence.format(value) for key, value in case.dials.items()]
-    if "ties" in case.faults():
-        dials.append("some mean rates are equal")
+    dials += [sentence for fault, sentence in _OF_NETWORKS.items() if fault in case.faults()]
     if dials:
-        yield f"{', and '.join(dials)}.".capitalize()
+        yield f"{'; '.join(dials)}.".capitalize()
     for change in scenario.timeline.changes:
         yield f"At slot {change.slot:,}, {change.sentence(case.cells, scenario.laws.names)}."
     if not (case.events or dials):
         yield "No fault is needed."
     (slot, blamed, text), _, lasted = finding.outcome.breaches[finding.kind]
     if lasted:
-        moved = max((finding.outcome.moved.get(cell, 0) for cell in blamed), default=0)
-        since = f", with no change of channel since slot {moved:,}" * (0 < moved <= slot // 2)
-        yield f"{_opening(text)}{since}. A calm of {lasted:,} slots did not mend that."
+        began = max([case.last, *(finding.outcome.moved.get(cell, 0) for cell in blamed)])
+        end = case.last + lasted
+        since = f"That began by slot {began:,}, and" if began < end - lasted // 2 else "That"
+        yield f"{_opening(text)}. {since} is still so at slot {end:,}."
     else:
         yield f"At slot {slot:,}, {text}." if slot >= 0 else f"{_opening(text)}."
     if finding.kind[0] == UNREPEATABLE:
@@ -43,7 +48,7 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
     if finding.also:
         yield f"Other runs broke {listing(finding.also)}, probably for the same reason."
     if not finding.is_shrunk:
-        yield "This case could not be fully shrunk in the time."
+        yield "This case is not fully shrunk."
 
 
 def next_steps(finding: Finding, scenario: Scenario, folder: Path) -> Iterator[str]:
