@@ -36,7 +36,7 @@ class Draw:
         # Each doubling of the longest gap gets about the same share of the hunt's time.
         scale = 1 / max(self._random.random(), 1 / 300)
         # A policy that is quiet otherwise may well be busy during a cut.
-        self._longest_cut, self._reach = 100 * scale, max(100, 150 * pace) * scale
+        self._longest_cut, self._reach = 250 * scale, max(100, 150 * pace) * scale
 
     def fresh(self, most_cells: int = _SIZES[-1]) -> Case:
         draw = self._random
