@@ -15,6 +15,7 @@ from rigs import ROOT, command, free_address, invoke, run
 import smilenet
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+SLOW = "debugging", "hunt"
 BLOCK = re.compile(r"(?ms)^```(\w+) ?(.*?)\n(.*?)^```")
 
 
@@ -34,18 +35,28 @@ def shell(text, status):
         # A live run waits for Ctrl-C, and has tests of its own.
         if first == "smilenet" and not (words[0] == "run" and "--live" in words):
             # A sweep forks, which a test process with threads must not.
-            output += (command if words[0] in ("sweep", "reproduce") else invoke)(
+            output += (command if words[0] in ("sweep", "reproduce", "hunt") else invoke)(
                 *words, status=status
             ).stdout
     return output
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW))
+        for page in PAGES
+        if "```" in page.read_text()
+    ],
+)
 def test_every_example_runs(page):
     output = ""
     for language, note, text in BLOCK.findall(page.read_text()):
         options = dict(word.split("=") for word in note.split())
         name = options.get("file", f"example.{language}")
+        if language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            text = Path(name).read_text().replace(old, new)
         Path(name).write_text(text)
         if language == "yaml":
             assert run(name).slots

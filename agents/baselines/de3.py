@@ -82,6 +82,8 @@ class _Auction(ChannelHolder):
 
 
 class De3(Policy):
+    does_not_promise = "stable", "silent"
+
     @dataclass(frozen=True)
     class Settings:
         gamma: int = 16

@@ -80,6 +80,9 @@ class _NetworkMatching(ChannelHolder):
 
 
 class Dssl(Smile):
+    # It reuses no channel, so a cell may be silent beside one that no neighbor has.
+    does_not_promise = "stable", "silent"
+
     @dataclass(frozen=True)
     class Settings(Exploring):
         scale: Rule = "max-rate"

@@ -34,7 +34,11 @@ class Locality(Rule):
             return
         self.checked += 1
         # A broadcast also reaches a neighbor that has only just come on.
-        meant = sent and (cell in sent.to or cell in network.neighbors.get(sender, ()))
+        meant = sent and (
+            cell in sent.to
+            or cell in network.neighbors.get(sender, ())
+            or network.rewired_at.get(frozenset((cell, sender)), -1) >= sent.slot
+        )
         if not (sent and meant) or sent.slot >= line["slot"]:
             text = f"cell {cell} received {line['id']}, which no neighbor {sender} had sent to it"
             self.violate(line["slot"], [sender, cell], text)

@@ -47,6 +47,7 @@ class Network:
         self._unreliable: set[frozenset[str]] = set()
         self._cut: set[frozenset[str]] = set()
         self._deaf_at: dict[frozenset[str], int] = {}
+        self.rewired_at: dict[frozenset[str], int] = {}
 
     def channel(self, number: int) -> str:
         return channel_text(number, self._channel_names)
@@ -89,7 +90,7 @@ class Network:
 
     def _rewire(self, change: Change, one: str, other: str) -> None:
         pair = frozenset((one, other))
-        self._deaf_at[pair] = change.slot
+        self._deaf_at[pair] = self.rewired_at[pair] = change.slot
         if change.action == "cut":
             self._cut.add(pair)
         elif change.action == "heal":

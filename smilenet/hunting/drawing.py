@@ -36,12 +36,14 @@ class Draw:
         # Each doubling of the longest gap gets about the same share of the hunt's time.
         scale = 1 / max(self._random.random(), 1 / 300)
         # A policy that is quiet otherwise may well be busy during a cut.
-        self._longest_cut, self._reach = 250 * scale, max(100, 150 * pace) * scale
+        self._longest_cut, self._reach = 250 * scale, max(60, 40 * pace) * scale
 
-    def fresh(self, most_cells: int = _SIZES[-1]) -> Case:
+    def fresh(
+        self, most_cells: int = _SIZES[-1], shares: Sequence[float] = (0.15, 0.3, 0.6)
+    ) -> Case:
         draw = self._random
         while True:
-            share = draw.choice((0.15, 0.3, 0.6))
+            share = draw.choice(shares)
             faults = [fault for fault in self._faults if draw.random() < share]
             case = self._subject.network or self._network(faults, most_cells)
             dials = {

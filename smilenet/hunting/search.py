@@ -22,14 +22,14 @@ from wire.names import stream_seed
 # A rule, and for an exception its type and line.
 Kind = tuple[str, str]
 
-# Work for each cell that a fault must outlast: while shrinking, to be suspected, to be reported.
-_HASTY, _PATIENT, _SURE = 1000, 20_000, 100_000
+# Work for each cell that a fault must outlast: at first, and to be reported.
+_HASTY, _SURE = 600, 100_000
 # Seconds: what counts as a hang while one is shrunk, and how far shrinking may overrun.
 _SHORT_TIMEOUT, _GRACE = 0.4, 30
 # The first cases have no faults. Each of them is run twice, and later every so many.
 _PLAIN, _TWICE_EVERY = 16, 8
-# Cases: those tried after the last finding, and fresh ones tried for a finding that stays large.
-_FURTHER, _REDRAWS, _SEEDS = 1000, 400, 6
+# Cases: those tried after the last finding, and fresh ones drawn in case one fails and is smaller.
+_FURTHER, _REDRAWS, _SEEDS = 1000, 600, 12
 # After one of these, or a bug that needs no fault, further runs would be slow or mean nothing.
 _FINAL = HANGS, Floods.name, UNREPEATABLE
 _OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut"}
@@ -70,6 +70,7 @@ class Search:
         self._recent = deque[tuple[Case, Outcome]](maxlen=AHEAD)
         self._paces: list[float] = []
         self._suspect: Finding | None = None
+        self._patience = _HASTY
 
     def run(self, most_runs: int | None) -> None:
         enough = most_runs
@@ -115,7 +116,7 @@ class Search:
             )
             twice = number < _PLAIN or number % _TWICE_EVERY == 0
             twice &= UNREPEATABLE not in subject.waived
-            yield Job(case or draw.fresh(), rules, _PATIENT, subject.timeout, twice)
+            yield Job(case or draw.fresh(), rules, self._patience, subject.timeout, twice)
 
     def _draw(self, faults: tuple[str, ...], number: int, *stream: str) -> Draw:
         is_measured = self._paces and number >= AHEAD + _PLAIN
@@ -126,12 +127,18 @@ class Search:
         """Shrinks it. False if it is no bug, as when the policy only takes its time."""
         if self._is_tentative(finding):
             return False
-        if not self._confirm(finding, self._shrink(finding, _HASTY)):
-            # Haste led to a case that mends itself.
-            if not self._confirm(finding, finding.case):
+        while True:
+            # Shrinking takes long, so first see whether a somewhat longer calm mends it.
+            longer = min(_SURE, 8 * self._patience)
+            if not (finding.is_sure or self._first(finding.kind, [finding.case], longer)):
+                self._patience = longer
+                return False
+            if self._confirm(finding, self._shrink(finding)):
+                break
+            # The smaller case recovers after all, so the policy gets longer from now on.
+            was_sure, self._patience = self._patience == _SURE, longer
+            if was_sure or not self._confirm(finding, finding.case):
                 return finding.is_sure
-            if not self._confirm(finding, self._shrink(finding, _PATIENT)):
-                return True
         finding.is_shrunk = True
         return not self._is_tentative(finding)
 
@@ -159,18 +166,18 @@ class Search:
         self.findings.append(finding)
 
     def _confirm(self, finding: Finding, case: Case) -> bool:
-        found = self._first(finding.kind, [case], _SURE, self._subject.timeout)
+        found = self._first(finding.kind, [case], _SURE)
         if found:
             (finding.case, finding.outcome), finding.is_sure = found, True
         return bool(found)
 
-    def _shrink(self, finding: Finding, patience: int) -> Case:
+    def _shrink(self, finding: Finding) -> Case:
         kind, case = finding.kind, finding.case
-        timeout = _SHORT_TIMEOUT if kind[0] == HANGS else self._subject.timeout
+        timeout = _SHORT_TIMEOUT if kind[0] == HANGS else 0
 
         def take(cases: Iterable[Case]) -> bool:
             nonlocal case
-            if found := self._first(kind, cases, patience, timeout):
+            if found := self._first(kind, cases, self._patience, timeout):
                 case = found[0]
                 # A fault that lasts counts only once it has been confirmed.
                 if not found[1].breaches[kind].lasted and kind[0] != HANGS:
@@ -190,21 +197,21 @@ class Search:
             or take(self._redrawn(case))
         ):
             pass
-        descend(shrinking.LAST_STEPS, 8 * _SEEDS)
+        descend(shrinking.LAST_STEPS, 4 * _SEEDS)
         return case
 
     def _redrawn(self, case: Case) -> Iterator[Case]:
         """No step may lead from a large case to a small one that has the same faults."""
-        if case.means and max(len(case.cells), len(case.events)) > 3:
-            faults = tuple(sorted(case.faults()))
-            for number in range(self.runs, self.runs + _REDRAWS):
-                fresh = self._draw(faults, number, "smaller").fresh(len(case.cells))
-                if shrinking.bulk(fresh) < shrinking.bulk(case):
-                    yield fresh
+        faults, size = tuple(sorted(case.faults())), shrinking.bulk(case)
+        for number in range(self.runs, self.runs + _REDRAWS) if case.means and faults else ():
+            fresh = self._draw(faults, number, "smaller").fresh(len(case.cells), (0.6, 0.9))
+            if shrinking.bulk(fresh) < size:
+                yield fresh
 
     def _first(
-        self, kind: Kind, cases: Iterable[Case], patience: int, timeout: float
+        self, kind: Kind, cases: Iterable[Case], patience: int, timeout: float = 0
     ) -> tuple[Case, Outcome] | None:
+        timeout = timeout or self._subject.timeout
         jobs = (Job(one, kind[:1], patience, timeout, kind[0] == UNREPEATABLE) for one in cases)
         outcomes = self._pool.outcomes(jobs, self._pool.size)
         return next(((job.case, one) for job, one in outcomes if kind in one.breaches), None)

@@ -31,7 +31,7 @@ from wire.session import Ending
 
 # Work for each cell: what a network that looks well must have done in its calm, unless that is
 # `_QUIET` slots long; what the events may take; and how often the rules are fed.
-_WATCHED, _BEFORE_CALM, _BATCH = 60, 40_000, 500
+_WATCHED, _BEFORE_CALM, _BATCH = 30, 40_000, 500
 _QUIET, _LONGEST_CALM = 10**6, 10**9
 # A finding's scenario gets the longest calm within these slots, and this work for each cell.
 _SHOWN_CALM, _SHOWN_WORK, _LEAST_SHOWN = 100_000, 10_000, 2000
@@ -157,7 +157,7 @@ class Trial:
         began, calm, patience = self._work, self._first_calm, self._job.patience * size
         while True:
             slot = round_up(last + calm)
-            self._advance(slot, began + 2 * patience + _BEFORE_CALM)
+            self._advance(slot, began + 2 * patience + _BEFORE_CALM * size)
             self._feed()
             calm, work = slot - last, self._work - began
             is_shown = calm <= _SHOWN_CALM and work <= _SHOWN_WORK * size
@@ -170,7 +170,9 @@ class Trial:
                     return
             elif work >= _WATCHED * size or calm >= _QUIET:
                 return
-            calm *= 2 if work > _WATCHED * size / 4 else 4
+            # No further than the work so far suggests is needed.
+            wanted = patience if self._lasting else _WATCHED * size
+            calm = min(_LONGEST_CALM, int(calm * min(4, max(1.5, wanted / max(1, work)))))
 
     def _advance(self, limit: int, most_work: int) -> None:
         medium, alarm = self._medium, math.ceil(self._job.timeout and 2 * self._job.timeout + 3)

@@ -1,6 +1,7 @@
 """The checker passes right runs, and catches each kind of wrong one."""
 
 import json
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from rigs import constant, invoke, run
 
 from agents.smile.algorithm import Smile
 from smilenet import Policy
+from smilenet.reading.folder import Run
+from smilenet.reading.verify import verify
 
 PATH = [[1, 2], [2, 3]]
 
@@ -134,3 +137,30 @@ def test_smile_passes_with_something_to_check(name):
     run(name, out="run")
     found = json.loads(invoke("check", "--json").stdout)
     assert all(found[rule]["checked"] for rule in ("conflict-free", "stable", "follows SMILE"))
+
+
+def test_neighbors_that_collide_at_the_end_fail_though_they_declared_nothing():
+    class First(Policy):
+        async def run(self):
+            await self.radio.transmit(1 if self.radio.name != "3" else 2, None)
+
+    run(constant([[5, 4]] * 3, PATH, First), out="run")
+    assert [violation["cells"] for violation in violations("collides")] == [["1", "2"]]
+
+
+def test_memory_does_not_grow_with_the_log():
+    class Chatty(Policy):
+        async def run(self):
+            while True:
+                self.radio.send({"bid": 1, "channel": None})
+                await self.radio.transmit(int(self.radio.name))
+
+    peaks = []
+    for slots in (3000, 12_000):
+        run(constant([[5, 4]] * 2, [[1, 2]], Chatty, slots), out=f"run-{slots}")
+        tracemalloc.start()
+        rules = verify(Run(Path(f"run-{slots}")))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert rules["local"].checked >= 2 * (slots - 2)
+    assert peaks[1] < 1.3 * peaks[0]
