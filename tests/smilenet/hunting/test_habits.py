@@ -55,6 +55,7 @@ def test_the_command_gives_json_and_a_scenario_that_fails_under_run_and_check():
     assert "collides       FAILED" in invoke("check", "found/1", status=1).stdout
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_finding_and_another_seed_other_cases():
     policy = plant("it answers a neighbor that has gone")
     one, again, other = (hunt(policy, 90, seed=seed).failures[0] for seed in (1, 1, 2))
@@ -140,6 +141,7 @@ def test_a_class_can_be_hunted_with_its_settings_and_run_again():
     assert "neighbors 1 and 2 collide on channel 2" in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_stop_leaves_no_worker_and_ctrl_c_keeps_what_was_found(start, number):
     # Runs that follow the finding are slow, so the hunt is still on when the signal comes.
@@ -148,7 +150,7 @@ def test_a_stop_leaves_no_worker_and_ctrl_c_keeps_what_was_found(start, number):
 
         class Mine(Claims):
             async def run(self):
-                assert len(self.radio.neighbors) < 3
+                assert self.radio.slot == 0
                 time.sleep(0.02)
                 await super().run()
     """)
