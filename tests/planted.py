@@ -19,7 +19,8 @@ BUGS = {
     "a restarted cell's claims look old": Bug(
         'body["stamp"] > last["stamp"]:\n                self.heard[sender] = body',
         'body["stamp"][1] >= last["stamp"][1]:\n                self.heard[sender] = body\n'
-        '            else:\n                last["stamp"][0] = max(last["stamp"][0], body["stamp"][0])',
+        "            else:\n"
+        '                last["stamp"][0] = max(last["stamp"][0], body["stamp"][0])',
         "restart join",
     ),
     "it gives up during a long cut": Bug(
