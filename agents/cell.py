@@ -66,7 +66,7 @@ def raise_stuck(frame: FrameType | None, insist: bool) -> NoReturn:
 
 
 def life_seed(brief: Brief, slot: int) -> int:
-    """Of the cell's random stream, from the slot at which it is switched on."""
+    """Of the cell's random stream, from what tells this start from its others."""
     return stream_seed(brief.seed, slot)
 
 
@@ -120,7 +120,8 @@ class Cell:
         brief = self._brief
         # What is heard at the start goes unlogged: the first line says it all.
         self._port = Port(Journal("", False))
-        radio = self._radio = Radio(brief, life_seed(brief, start.slot), self._port)
+        self._port.boot = f"-{start.boot % 2**32:08x}" if start.boot else ""
+        radio = self._radio = Radio(brief, life_seed(brief, start.boot or start.slot), self._port)
         radio.slot = start.slot
         self._hear(start.heard)
         self._port.journal = self._journal

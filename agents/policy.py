@@ -6,6 +6,9 @@ from typing import Any
 
 from agents.radio import Radio
 
+# What a policy may list in `relies_on`.
+ALL_HELP = ("signals", "clock", "neighbors")
+
 
 class Policy(ABC):
     """What one cell does. Each cell has an instance of its own, made anew on every start.

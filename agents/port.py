@@ -16,3 +16,5 @@ class Port:
     messages: list[Message] = field(default_factory=list)
     frames: list[Frame] = field(default_factory=list)
     tones: dict[str, Tone] = field(default_factory=dict)
+    # Ends a message's id, where the slots in it begin anew at each start.
+    boot: str = ""

@@ -72,7 +72,7 @@ class Radio:
         constants: All of the radio's public constants.
         meeting: What to `wake` on when a neighbor joins its channel: "collision" or "shared".
         random: The cell's own seeded random stream.
-        slot: The current slot, from 0.
+        slot: The current slot, from 0. Under `radio.clock` it is the cell's own count.
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
 
@@ -134,7 +134,7 @@ class Radio:
         senses: int = 1,
         wake: Sequence[str] = (),
     ) -> Seen:
-        """At mini-slot `timer` of the run, sense `channel` and raise a carrier if it is free.
+        """At mini-slot `timer` from slot 0, sense `channel` and raise a carrier if it is free.
 
         It ends "won", "collided" or "blocked"; then `frames` has the holders' bodies.
         """
@@ -155,7 +155,7 @@ class Radio:
         if to is not None and to not in self.neighbors:
             raise ValueError(f"{to!r} is not a neighbor of {self.name!r}")
         self._sent += 1
-        send = Send(f"{self.name}@{self.slot}.{self._sent}", _pack(body), to)
+        send = Send(f"{self.name}@{self.slot}.{self._sent}{self._port.boot}", _pack(body), to)
         self._do(send)
         self.record(events.Sent(send.id, list(self.neighbors) if to is None else [to], body))
 

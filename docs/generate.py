@@ -36,6 +36,8 @@ def scenario_keys() -> str:
         "physical.outside": physical.OutsideKeys,
         "traffic": TrafficKeys,
         "radio": spec.RadioKeys,
+        "radio.clock": spec.ClockKeys,
+        "radio.discovery": spec.DiscoveryKeys,
         "links": spec.LinksKeys,
         "events": spec.EventKeys,
         "timeouts": spec.TimeoutsKeys,
@@ -64,7 +66,9 @@ def log_events() -> str:
     lines = ["# Log events", "", _NOTE.format("wire/events.py"), ""]
     lines += [
         "Every line has `slot`, `minislot`, `cell` (null for the medium) and `event`, and then the",
-        "fields below. A policy may log events of its own, and later releases may add more.",
+        "fields below. `slot` is the true time. Under `radio.clock`, a cell's lines also have its",
+        "own time, as `cell_slot`, and all other slots in them are by its own clock.",
+        "A policy may log events of its own, and later releases may add more.",
         _GLOSSARY,
     ]
     for event, name in events.NAMES.items():

@@ -1,14 +1,15 @@
 """Applies changes to the network, and gives cells the only news of them that they could have.
 
 That is the link layer's list of a cell's own neighbors. A crash shows in it only after a delay.
-Cut links, moves and new channel statistics are not announced at all.
+Cut links, moves and new channel statistics are not announced at all. Where lists are made from
+beacons, nothing is.
 """
 
 from collections.abc import Callable, Iterable
 
 from medium.access.stretches import Stretches
 from medium.clock import CHANGE, EVENT, Cancelable, Clock
-from medium.control.links import ControlLinks
+from medium.control.beacons import Beacons
 from medium.control.tones import Tones
 from medium.geometry import Geometry
 from medium.record.meter import Meter
@@ -16,7 +17,7 @@ from medium.requests import Requests
 from medium.sensing.surveys import Surveys
 from medium.topology import Topology
 from wire.events import Changed
-from wire.plan import SWITCHES, Change, Plan
+from wire.plan import ON_LINKS, ON_PAIRS, SWITCHES, Change, Plan
 from wire.radio import Neighbors
 
 
@@ -31,7 +32,7 @@ class Changes:
         geometry: Geometry | None,
         stretches: Stretches,
         surveys: Surveys,
-        links: ControlLinks,
+        beacons: Beacons | None,
         tones: Tones,
         meter: Meter,
         switch_on: Callable[[int], None],
@@ -39,7 +40,7 @@ class Changes:
     ) -> None:
         self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
         self._geometry, self._stretches, self._surveys = geometry, stretches, surveys
-        self._links, self._tones, self._meter = links, tones, meter
+        self._beacons, self._tones, self._meter = beacons, tones, meter
         self._switch_on, self._switch_off = switch_on, switch_off
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(plan.absent), set[int]()
@@ -85,7 +86,9 @@ class Changes:
 
     def _apply(self, changes: list[Change]) -> None:
         topology, told = self._topology, set[int]()
-        self._meter.read(self._clock.slot, tuple(changes))
+        restarts = all(c.action == "restart" and topology.is_on[c.cells[0]] for c in changes)
+        read = self._meter.read_restarts if restarts else self._meter.read
+        read(self._clock.slot, tuple(changes))
         for change in changes:
             action, cells = change.action, change.cells
             self._clock.log(Changed(action, [topology.names[cell] for cell in cells]))
@@ -93,14 +96,16 @@ class Changes:
                 told.update(self._switch(cells[0], action))
             elif change.source:
                 self._stretches.replace_source(cells[0], change.channel, change.source)
-            elif action in ("cut", "heal"):
-                self._links.set_cut(cells, action == "cut")
+            elif action in ON_LINKS:
+                topology.change_link(action, cells)
             elif action in ("add_edge", "remove_edge"):
                 (topology.connect if action == "add_edge" else topology.disconnect)(*cells)
                 self._stretches.recheck(cells)
                 told.update(cells)
             elif self._geometry:
                 self._geometry.apply(change)
+            if self._beacons and action in ON_PAIRS:
+                self._beacons.recheck(cells)
         if any(change.action.endswith("_edge") for change in changes):
             self._tones.regroup()
         self._surveys.recheck_all()
@@ -129,6 +134,6 @@ class Changes:
         self._tell(self._topology.neighbors[cell])
 
     def _tell(self, cells: Iterable[int]) -> None:
-        for cell in sorted(cells):
+        for cell in () if self._beacons else sorted(cells):
             names = self._topology.listed_neighbors(cell)
             self._requests.deliver(cell, Neighbors(names), "neighbors")

@@ -14,7 +14,9 @@ from medium.changes import Changes
 from medium.channels.sources import Sources
 from medium.clock import END, Clock
 from medium.control.backoff import Contention
+from medium.control.beacons import Beacons
 from medium.control.links import ControlLinks
+from medium.control.own_time import OwnTime
 from medium.control.tones import Tones
 from medium.geometry import Geometry
 from medium.record.commits import Commits
@@ -74,6 +76,9 @@ class Medium:
         self._contention = Contention(plan, clock, topology, requests)
         self._tones = Tones(plan, clock, topology, requests)
         self._links = ControlLinks(plan, clock, topology, requests)
+        keys, drift = plan.discovery, plan.constants.drift_ppm
+        self._beacons = Beacons(plan, keys, clock, topology, requests) if keys else None
+        self._own_time = None if drift is None else OwnTime(plan, drift, clock)
 
         self.commits = Commits(len(plan.cells))
         self._meter = Meter(plan.slots, stretches, self._links, self._tones, self.commits)
@@ -88,7 +93,7 @@ class Medium:
             geometry=geometry,
             stretches=stretches,
             surveys=self._surveys,
-            links=self._links,
+            beacons=self._beacons,
             tones=self._tones,
             meter=self._meter,
             switch_on=self._switch_on,
@@ -135,7 +140,7 @@ class Medium:
             if requests.woken:
                 self._prompt_woken()
             if self._prompts or tick == self._catching_up.last_tick:
-                return self._prompts
+                return self._handed_out()
 
     def submit(self, cell: int, step: Step) -> None:
         """Take a cell's answer to its prompt. The order of calls makes no difference."""
@@ -164,6 +169,8 @@ class Medium:
         self.changes.plan(amendment.changes)
 
     def add_log(self, cell: int, lines: str) -> None:
+        if self._own_time:
+            lines = self._own_time.clocks[cell].stamp(lines, self.clock.slot)
         self._logs.setdefault(self.plan.cells[cell], []).append(lines)
 
     def stop(self) -> dict[int, Prompt]:
@@ -174,7 +181,7 @@ class Medium:
             self.stretches.end(cell)
         stop = Stop(self.clock.slot, "end")
         self._prompts = {cell: stop for cell in self.topology.cells if self.topology.is_on[cell]}
-        return self._prompts
+        return self._handed_out()
 
     def report(self, ending: Ending | None = None) -> Report:
         """Hand over all that has gathered since the last report."""
@@ -204,6 +211,8 @@ class Medium:
     def _switch_on(self, cell: int) -> None:
         self.topology.switch_on(cell)
         self.commits.switch(cell, True)
+        if self._beacons:
+            self._beacons.switched(cell)
         if self.queues:
             self.queues[cell].switch(self.clock.slot, True)
         self.starting[cell] = None
@@ -214,6 +223,8 @@ class Medium:
         self._fall_silent(cell)
         self.topology.switch_off(cell)
         self.commits.switch(cell, False)
+        if self._beacons:
+            self._beacons.switched(cell)
         if self.queues:
             self.queues[cell].switch(self.clock.slot, False)
         if cell in self.starting:
@@ -232,6 +243,11 @@ class Medium:
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
             self._prompts[cell] = Start(self.clock.slot, heard)
         self.starting.clear()
+        return self._handed_out()
+
+    def _handed_out(self) -> dict[int, Prompt]:
+        if own := self._own_time:
+            self._prompts = {cell: own.prompt(cell, one) for cell, one in self._prompts.items()}
         return self._prompts
 
     def _prompt_woken(self) -> None:
@@ -266,6 +282,8 @@ class Medium:
                 for effect in step.effects:
                     self._apply_effect(cell, effect)
             action = step.action
+            if self._own_time and action:
+                action = self._own_time.action(cell, action)
             # A restarted cell is on again by the time that it answers its `Stop`.
             if action is None or cell in self.starting:
                 self._fall_silent(cell)

@@ -1,4 +1,4 @@
-"""Who is on, who interferes, and who is listed as a neighbor."""
+"""Who is on, who interferes, whose messages get through, and who is listed as a neighbor."""
 
 from wire.plan import Plan
 
@@ -13,6 +13,10 @@ class Topology:
         self.is_on = [False for _ in self.cells]
         # Whether its neighbors' link layers list it, as they do for a while after a crash.
         self._is_listed = [False for _ in self.cells]
+        # Where lists are made from beacons: each cell's list.
+        self.beaconed: list[list[int]] = [[] for _ in self.cells] if plan.discovery else []
+        # Senders and receivers between which messages are lost.
+        self.cut: set[tuple[int, ...]] = set()
         for one, other in plan.edges:
             self.connect(one, other)
 
@@ -26,7 +30,16 @@ class Topology:
         self._is_listed[cell] = False
 
     def listed_neighbors(self, cell: int) -> tuple[str, ...]:
+        if self.beaconed:
+            return tuple(self.names[other] for other in self.beaconed[cell])
         return tuple(self.names[other] for other in self.neighbors[cell] if self._is_listed[other])
+
+    def carries(self, sender: int, receiver: int) -> bool:
+        return receiver in self.neighbor_sets[sender] and (sender, receiver) not in self.cut
+
+    def change_link(self, action: str, ends: tuple[int, ...]) -> None:
+        ways = {ends} if action == "cut_one_way" else {ends, ends[::-1]}
+        self.cut = self.cut - ways if action == "heal" else self.cut | ways
 
     def connect(self, one: int, other: int) -> None:
         for cell, neighbor in ((one, other), (other, one)):

@@ -1,13 +1,16 @@
-"""A protocol that survives every fault. The tests plant bugs in copies of it.
+"""A protocol that survives every fault but the loss of the common clock.
 
 A cell claims its best channel that no neighbor claims with a higher bid. It repeats its claim to
-each neighbor until that one has answered it.
+each neighbor until that one has answered it. The tests plant bugs in copies of it.
 """
 
 from smilenet import Policy
 
 
 class Claims(Policy):
+    # Its stamps begin with the slot at which it started.
+    relies_on = ("clock",)
+
     async def run(self):
         radio = self.radio
         self.bids = {channel: (await radio.transmit(channel)).total for channel in radio.channels}

@@ -185,6 +185,22 @@ class Settle(NamedTuple):
     bids: Annotated[list[float], "Its optimistic estimate of each channel."]
 
 
+@_event("smile_claim", "claims channel {channel}, with bids {bids}")
+class Claimed(NamedTuple):
+    """SMILE with `interrupts: neighbors` chooses. A `block` follows for each better channel."""
+
+    channel: Annotated[int | None, "The channel, or null if none is open to it."]
+    bids: Annotated[list[float], "Its estimates as of its last exploration."]
+
+
+@_event("smile_shun", "gives channel {channel} up for {slots} slots, after collisions")
+class Shuns(NamedTuple):
+    """A cell has lost a coin toss with a neighbor that it collides with and cannot hear."""
+
+    channel: Channel
+    slots: Annotated[int, "How long it stays away, unless a silent neighbor answers."]
+
+
 @_event("smile_noticed", "notices that channel {channel} went from {before} to {after}")
 class Noticed(NamedTuple):
     """smile-plus finds that a channel's mean has changed, and forgets its earlier samples."""
@@ -264,7 +280,7 @@ class Knowledge(NamedTuple):
 
 @_event("tone", "carries {name} {level} to {cells} cells")
 class ToneChanged(NamedTuple):
-    """Medium: a signal's level changes."""
+    """Medium: a signal's level changes, unless signals reach only neighbors."""
 
     name: Annotated[str, "The signal."]
     level: Annotated[str, "`on` or `off`."]
@@ -295,6 +311,14 @@ class Missed(NamedTuple):
     channel: Channel
     sensing: Annotated[str, "The cell that sensed."]
     holder: Annotated[str, "The neighbor that it missed."]
+
+
+@_event("tone_miss", "lets {listener} miss {name}")
+class MissedTone(NamedTuple):
+    """Medium: a cell does not hear a signal come on, nor any of it until it has gone off."""
+
+    name: Annotated[str, "The signal."]
+    listener: Annotated[str, "The cell."]
 
 
 @_event("change", "applies {action} to {cells}")

@@ -10,6 +10,7 @@ from wire.events import NAMES, TEMPLATES
 from wire.names import printable, with_channel_names
 
 ENVELOPE = ("slot", "minislot", "cell", "event")
+_UNSAID = (*ENVELOPE, "cell_slot")
 
 
 def _jsonable(value: Any) -> Any:
@@ -89,7 +90,7 @@ def parse_line(row: bytes | str) -> Any:
 
 def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
     """What a log line says, without its time or cell. `names` are the channels'."""
-    fields = {key: _show(value) for key, value in line.items() if key not in ENVELOPE}
+    fields = {key: _show(value) for key, value in line.items() if key not in _UNSAID}
     try:
         template = TEMPLATES[line["event"]].replace("channel {channel}", "{channel}")
         # Other fields may hold the user's text, as an error's reason does.
@@ -104,8 +105,9 @@ def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
 
 
 def readable(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
-    who = "medium" if line["cell"] is None else f"cell {printable(line['cell'])}"
-    return f"{moment(line):>10}  {who} {sentence(line, names)}"
+    who = "medium" if line["cell"] is None else f"cell {line['cell']}"
+    who += f" (its slot {_show(line['cell_slot'])})" if "cell_slot" in line else ""
+    return f"{moment(line):>10}  {printable(who)} {sentence(line, names)}"
 
 
 def moment(line: dict[str, Any]) -> str:

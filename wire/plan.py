@@ -37,6 +37,13 @@ class Links(NamedTuple):
         return (self.delay + self.jitter) * (4 if self.reordering else 1)
 
 
+class Discovery(NamedTuple):
+    """Slots between beacons, and how many in a row are lost before their sender is given up."""
+
+    beacon: int
+    misses: int
+
+
 class Constants(NamedTuple):
     """The radio's public constants, which every cell knows."""
 
@@ -52,11 +59,21 @@ class Constants(NamedTuple):
     mhz: Annotated[
         tuple[float, ...], "Each channel's center, if they are real Wi-Fi channels."
     ] = ()
+    usual_delay: Annotated[int, "The slots that a message takes in the middle of its jitter."] = 1
+    drift_ppm: Annotated[
+        float | None, "Where each cell has its own clock: the most that one is off, in millionths."
+    ] = None
+    local_signals: Annotated[bool, "Whether a signal reaches only its sender's neighbors."] = False
+    beacon: Annotated[
+        int | None, "Where neighbors are listed from their beacons: the slots between two."
+    ] = None
+    limits_means: Annotated[bool, "Whether no mean rate will ever be above `max_rate`."] = True
 
 
 # The changes that switch a cell, and whether each leaves it on.
 SWITCHES = {"leave": False, "crash": False, "join": True, "restart": True}
-ON_PAIRS = ("remove_edge", "add_edge", "cut", "heal")
+ON_LINKS = ("cut", "cut_one_way", "heal")
+ON_PAIRS = ("remove_edge", "add_edge", *ON_LINKS)
 
 
 class Change(NamedTuple):
@@ -68,7 +85,7 @@ class Change(NamedTuple):
     slot: int
     action: Literal[
         "join", "leave", "crash", "restart", "add_edge", "remove_edge", "cut", "heal", "channel",
-        "move", "move_station", "tx_dbm", "outside",
+        "move", "move_station", "tx_dbm", "outside", "cut_one_way",
     ]  # fmt: skip
     cells: tuple[int, ...]
     channel: int = 0
@@ -107,6 +124,7 @@ _SENTENCES = {
     "add_edge": "cells {} and {} became neighbors",
     "remove_edge": "cells {} and {} ceased to be neighbors",
     "cut": "the control link between cells {} and {} was cut",
+    "cut_one_way": "messages from cell {} to cell {} ceased to arrive",
     "heal": "the control link between cells {} and {} was healed",
     "channel": "cell {}'s mean on {channel} became {mean}",
     "move": "cell {} moved to ({values})",
@@ -127,7 +145,7 @@ class Plan(NamedTuple):
     constants: Constants
     matrices: tuple[tuple[tuple[float, ...], ...], ...] = ()
     traces: tuple[tuple[float, ...], ...] = ()
-    signal_scope: Literal["network", "component"] = "network"
+    signal_scope: Literal["network", "component", "neighbors"] = "network"
     links: Links = Links()
     sense_miss: float = 0.0
     crash_notice: int = 100
@@ -136,6 +154,8 @@ class Plan(NamedTuple):
     logs: bool = True
     physical: Physical | None = None
     traffic: Traffic | None = None
+    signal_miss: float = 0.0
+    discovery: Discovery | None = None
 
 
 class Brief(NamedTuple):

@@ -52,7 +52,7 @@ class Contend(NamedTuple):
     """Wait for a backoff timer, sense a channel, and raise a carrier on it if it is free."""
 
     channel: Annotated[int, "The channel."]
-    timer: Annotated[int, "When the backoff ends, in mini-slots since the run began."]
+    timer: Annotated[int, "When the backoff ends, in mini-slots since slot 0."]
     body: Body
     pause: Annotated[int, "Mini-slots to wait from now, even if the timer has run out."] = 0
     senses: Annotated[int, "Mini-slots spent sensing. More of them miss a carrier less."] = 1
@@ -186,6 +186,9 @@ class Start(NamedTuple):
 
     slot: Annotated[int, "The current slot."]
     heard: Annotated[tuple[Heard, ...], "Its neighbors, and the signals that are on."]
+    boot: Annotated[
+        int, "Where each cell has its own clock: a random number that differs at each start."
+    ] = 0
     kind: Literal["start"] = "start"
 
 

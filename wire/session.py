@@ -86,7 +86,8 @@ class Reading(NamedTuple):
 
     `usage` has a flat run of (channel, slots free of collisions) pairs for each cell, and
     `collided` has the other slots. In `committed`, 0 is no channel and -1 a cell that has declared
-    nothing. `changes` take effect after the reading.
+    nothing. `changes` take effect after the reading. One with no `usage` only tells of restarts,
+    and has the slot of the one before.
     """
 
     slot: int
@@ -102,6 +103,8 @@ class Reading(NamedTuple):
     expected: tuple[float, ...] = ()
     # The channel that each cell sent on in the last of those slots, or 0.
     sending: tuple[int, ...] = ()
+    # Where signals reach only neighbors: the cells that hold the interrupt, and their neighbors.
+    interrupted: tuple[int, ...] | None = None
 
 
 class Totals(NamedTuple):

@@ -10,7 +10,7 @@ from agents.allocation.round import Round
 from agents.baselines.gossip import Players, pool_bids
 from agents.baselines.offsets import sample_in_turn, take_offset
 from agents.baselines.tones import count_off, publish
-from agents.policy import Policy, require
+from agents.policy import ALL_HELP, Policy, require
 from agents.radio import Radio
 from agents.smile.estimates import Estimates
 from wire.events import Phase
@@ -83,6 +83,7 @@ class _Auction(ChannelHolder):
 
 class De3(Policy):
     does_not_promise = "stable", "silent"
+    relies_on = ALL_HELP
 
     @dataclass(frozen=True)
     class Settings:

@@ -7,7 +7,7 @@ from typing import Literal
 from agents.allocation.holder import ChannelHolder
 from agents.allocation.ranking import ranked
 from agents.baselines.offsets import RankSettings, sample_in_turn, take_offset
-from agents.policy import Policy, require
+from agents.policy import ALL_HELP, Policy, require
 from agents.smile.estimates import Estimates
 from wire.events import Phase
 
@@ -24,6 +24,10 @@ class Dsee(Policy):
             super().__post_init__()
             require(self.exploration >= 0, "exploration cannot be negative")
             require(not self.players or self.allocation == "ranks", "players applies only to ranks")
+
+        @property
+        def relies_on(self) -> tuple[str, ...]:
+            return ALL_HELP if self.allocation == "stable" else ("clock",)
 
     async def run(self) -> None:
         radio = self.radio

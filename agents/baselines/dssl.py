@@ -8,6 +8,7 @@ from agents.allocation.holder import ChannelHolder
 from agents.allocation.ranking import ranked
 from agents.allocation.round import Round
 from agents.baselines.gossip import Players, pool_bids
+from agents.policy import ALL_HELP
 from agents.radio import Radio
 from agents.smile.algorithm import Smile
 from agents.smile.scale import Exploring, Rule
@@ -82,6 +83,7 @@ class _NetworkMatching(ChannelHolder):
 class Dssl(Smile):
     # It reuses no channel, so a cell may be silent beside one that no neighbor has.
     does_not_promise = "stable", "silent"
+    relies_on = ALL_HELP
 
     @dataclass(frozen=True)
     class Settings(Exploring):
@@ -98,4 +100,4 @@ class Dssl(Smile):
         """It does not log SMILE's constants, since it does not claim to follow SMILE."""
 
     def competition(self) -> tuple[dict[int, dict[str, float]], int]:
-        return self.holder.rivals, max(self._matching.players - 1, len(self.radio.neighbors))
+        return self._matching.rivals, max(self._matching.players - 1, len(self.radio.neighbors))

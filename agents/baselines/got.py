@@ -11,6 +11,9 @@ from wire.events import Phase
 
 
 class GameOfThrones(Policy):
+    # Its phases must begin together.
+    relies_on = ("clock",)
+
     @dataclass(frozen=True)
     class Settings:
         # The paper's c1, c2 and c3, in slots; then its delta, epsilon and c.

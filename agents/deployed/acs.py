@@ -48,6 +48,11 @@ class Acs(Policy):
             require(self.listen >= 1, "listen must be at least 1")
             require((self.stagger or 0) >= 0, "stagger cannot be negative")
 
+        @property
+        def relies_on(self) -> tuple[str, ...]:
+            """The default stagger goes by the neighbors that it knows of as it starts."""
+            return ("neighbors",) if self.stagger is None else ()
+
     async def run(self) -> None:
         radio, settings, stagger = self.radio, self.settings, self.settings.stagger
         if stagger is None:

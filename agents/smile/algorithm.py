@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
+from agents.allocation.claimant import Claimant
 from agents.allocation.holder import ChannelHolder, Mechanism
-from agents.policy import Policy, require
+from agents.policy import ALL_HELP, Policy, require
 from agents.radio import Radio
 from agents.smile.epochs import Explorer
 from agents.smile.exploration import Outlook, needs
@@ -18,10 +20,15 @@ class Smile(Policy):
     class Settings(Exploring):
         allocation: Mechanism = "csma"
         window: int = 1024
+        interrupts: Literal["network", "neighbors"] = "network"
 
         def __post_init__(self) -> None:
             super().__post_init__()
             require(1 <= self.window <= 10**9, "window must be from 1 to 10^9")
+
+        @property
+        def relies_on(self) -> tuple[str, ...]:
+            return ALL_HELP if self.interrupts == "network" else ()
 
     def __init__(self, radio: Radio, settings: Exploring) -> None:
         super().__init__(radio, settings)
@@ -32,8 +39,10 @@ class Smile(Policy):
         self.interrupt = self.holder.interrupt
         self.exploitations = 0
 
-    def make_holder(self, radio: Radio) -> ChannelHolder:
+    def make_holder(self, radio: Radio) -> ChannelHolder | Claimant:
         settings = self.settings
+        if settings.interrupts == "neighbors":
+            return Claimant(radio)
         return ChannelHolder(radio, settings.allocation, settings.window, refines=settings.measures)
 
     def declare(self, constants: ExplorationConstants | Measured) -> None:
@@ -46,12 +55,17 @@ class Smile(Policy):
         self.interrupt.hold("it has just started")
         await self.explorer.initialize()
         self.measure(*self.radio.channels)
+        holder, means = self.holder, self.estimates.means
+        while isinstance(holder, Claimant):
+            await self.explore()
+            await holder.allocate(means)
+            await self.exploit()
         while True:
-            while not self.interrupt.clear:
+            while not holder.interrupt.clear:
                 await self.explore()
-                await self.wait_for_the_others()
-            if await self.holder.allocate(self.estimates.means):
-                await self.holder.share(self.estimates.means)
+                await self.wait_for_the_others(holder)
+            if await holder.allocate(means):
+                await holder.share(means)
                 await self.exploit()
 
     async def explore(self) -> None:
@@ -63,6 +77,8 @@ class Smile(Policy):
             self.radio.record(shortage)
             await self.explorer.explore(shortage.channel)
             self.measure(shortage.channel)
+            if isinstance(self.holder, Claimant):
+                self.holder.attend()
             shortage = self.shortage()
         self.radio.record(Phase("ready", "every channel has the samples that it needs"))
         await self.interrupt.release("it is ready")
@@ -79,14 +95,14 @@ class Smile(Policy):
             if scale.constants != constants:
                 self.declare(scale.constants)
 
-    async def wait_for_the_others(self) -> None:
+    async def wait_for_the_others(self, holder: ChannelHolder) -> None:
         """Until the interrupt falls, or the passing of time makes a channel fall short."""
         radio, due, notices = self.radio, self.next_shortage(), self.radio.notices
-        channel = self.holder.used if self.holder.allocated else self.estimates.best()
-        wake = [self.interrupt.wake, "neighbors"]
+        channel = holder.used if holder.allocated else self.estimates.best()
+        wake = [holder.interrupt.wake, "neighbors"]
         if not radio.constants.sense_collided:
             wake.append(radio.meeting)
-        while not self.interrupt.clear and radio.slot < due and radio.notices == notices:
+        while not holder.interrupt.clear and radio.slot < due and radio.notices == notices:
             seen = await radio.transmit(channel, due - radio.slot, wake=wake)
             if seen.met and not radio.constants.sense_collided:
                 # A neighbor may need this channel to explore, and can sense it only if we leave.

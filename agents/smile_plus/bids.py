@@ -29,6 +29,8 @@ class Optimism(ABC):
     ) -> None:
         self._records = {channel: Record() for channel in channels}
         self._max_rate, self._confidence, self._memory = max_rate, confidence, memory
+        # No bid is higher. It rises if the means do, unless the radio rules that out.
+        self._ceiling = max_rate
         self._age = 0.0
         self._slot: int | None = None
 
@@ -56,6 +58,8 @@ class Optimism(ABC):
         before = self.mean(channel)
         if changed := self.add(channel, seen.samples, seen.total, seen.last_rate):
             radio.record(Noticed(channel, before, self.mean(channel)))
+        if self.mean(channel) > 1.001 * self._ceiling and not radio.constants.limits_means:
+            self._ceiling = 2 * self.mean(channel)
         return changed
 
     def unwatched(self, channel: int) -> int:

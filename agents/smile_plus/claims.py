@@ -4,11 +4,12 @@ A cell that is outbid moves on, and comes back when the claim lapses. For fixed 
 on the stable allocation: the best bid of all is never displaced, then nor is the best that it
 leaves open, and so on down.
 
-A claim is a lease. It names the slot at which it lapses, so a lost message misleads a neighbor
-for a limited time. A claim that was never heard shows itself by a collision, and is sent again.
+A claim is a lease. It says when it lapses, so a lost message misleads a neighbor for a limited
+time. A claim that was never heard shows itself by a collision, and is sent again.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 from agents.radio import Radio
 from wire.names import tie_order
@@ -18,6 +19,8 @@ _COPIES = 3
 
 
 class Claim(NamedTuple):
+    """Its slots are those of the cell that keeps it. Under one clock, this is the message too."""
+
     channel: int | None
     bid: float
     until: int
@@ -33,11 +36,17 @@ class Claims:
         self._shunned: dict[int, int] = {}
         self._number = 0
         self._lossy = False
+        # Where each cell has its own clock: a token of this start, and of each neighbor's.
+        self._drift = radio.constants.drift_ppm
+        self._boot = None if self._drift is None else radio.random.getrandbits(48)
+        self._boots: dict[str, int] = {}
 
     def announce(self, channel: int | None, bid: float, until: int) -> None:
         radio = self._radio
         self._number += 1
         body = Claim(channel, bid, until, radio.slot, self._number)._asdict()
+        if self._boot is not None:
+            body |= {"slots": body.pop("until") - body.pop("sent"), "boot": self._boot}
         for _ in range(_COPIES if self._lossy else 1) if radio.neighbors else ():
             radio.send(body)
 
@@ -46,10 +55,19 @@ class Claims:
 
     def read(self) -> None:
         for sender, body, _ in self._radio.receive():
-            claim, last = Claim(**body), self._heard.get(sender)
+            claim = Claim(**body) if self._drift is None else self._lease(sender, body, self._drift)
+            last = self._heard.get(sender)
             if last is None or (claim.sent, claim.number) > (last.sent, last.number):
                 self._lossy |= last is not None and claim.number > last.number + 1
                 self._heard[sender] = claim
+
+    def _lease(self, sender: str, body: dict[str, Any], drift_ppm: float) -> Claim:
+        """It runs from now. Nothing orders boots, so a claim of another one replaces the last."""
+        if self._boots.get(sender) != body["boot"]:
+            self._boots[sender] = body["boot"]
+            self._heard.pop(sender, None)
+        slots = math.ceil(body["slots"] * (1 + 2.1e-6 * drift_ppm))
+        return Claim(body["channel"], body["bid"], self._radio.slot + slots, 0, body["number"])
 
     def standing(self) -> dict[int, dict[str, Claim]]:
         """The live claims by channel. One lasts until its renewal would have arrived."""

@@ -50,11 +50,11 @@ class MaxRateOptimism(Optimism):
     def _bids(self) -> dict[int, float]:
         bids = {}
         for channel, record in self._records.items():
-            share, samples = 1.0, record.samples
+            share, samples = self._ceiling / self._max_rate, record.samples
             if samples >= 1:
                 budget = self._budget(samples)
                 width = math.sqrt(2 * self._batches[channel].variance * budget) + RANGE * budget
-                share = min(1.0, record.total / samples + width)
+                share = min(share, record.total / samples + width)
             bids[channel] = share * self._max_rate
         return bids
 

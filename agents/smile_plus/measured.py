@@ -74,7 +74,7 @@ class MeasuredOptimism(Optimism):
             samples = self._records[channel].samples
             least = max(watched * spread.still, suspected * (channel in self._changed))
             if samples < max(1, least):
-                bids[channel] = self._max_rate
+                bids[channel] = self._ceiling
                 continue
             budget, memory = self._budget(samples), max(usual_memory, spread.memory)
             doubt = PRIOR_MOVES / (PRIOR_MOVES + spread.moves)
@@ -85,7 +85,7 @@ class MeasuredOptimism(Optimism):
             width = (
                 math.sqrt(2 * variance * budget) + (RANGE + RANGE_PER_SLOT * memory) * top * budget
             )
-            bids[channel] = min(self.mean(channel) + width, top, self._max_rate)
+            bids[channel] = min(self.mean(channel) + width, top, self._ceiling)
         return bids
 
     def _forget(self, kept: float) -> None:

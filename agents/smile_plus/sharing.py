@@ -29,7 +29,8 @@ class Sharing:
         self._radio, self._means, self._memory = radio, means, memory or math.inf
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
         self._channel = radio.random.choice(radio.channels)
-        self._watches: dict[tuple[int, str], Watch] = {}
+        self._watches: dict[tuple[str, int], Watch] = {}
+        self._has_own_clock = radio.constants.drift_ppm is not None
         self._own: Watch | None = None
         # For each channel: the gain over the cell's own that recent trials showed.
         self._gains: dict[int, float] = {}
@@ -90,6 +91,9 @@ class Sharing:
         grown = _GROWTH * min(radio.slot - self._since, self._memory)
         window = int((grown / places - 4 * self._trip) / windows)
         window = min(_LONGEST_WINDOW, max(_SHORTEST_WINDOW, window))
+        if self._has_own_clock and self._trip > radio.constants.usual_delay:
+            # Cells that were told of a trial by slower or quicker messages are out of step.
+            window = max(window, 2 * radio.constants.usual_delay)
         return max(grown, places * (windows * window + 4 * self._trip)), window
 
     def _propose(self) -> None:
@@ -105,35 +109,47 @@ class Sharing:
         channels = [self._channel, *others[: _MOST_CHANNELS - 1]]
         radio.random.shuffle(channels)
         trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
-        self._own = Watch(trial, None, trial.end + 2 * self._trip)
-        self._watches[trial.key], self._upset = self._own, False
+        name = radio.name, radio.random.getrandbits(32) if self._has_own_clock else trial.start
+        self._own = Watch(name, trial, None, trial.end + 2 * self._trip)
+        self._watches[name], self._upset = self._own, False
         if radio.neighbors:
             routes = [*self._nearby.routes().items()]
-            radio.send({"trial": trial, "near": self._nearby.own(), "routes": routes})
+            radio.send(self._told(self._own) | {"near": self._nearby.own(), "routes": routes})
+
+    def _told(self, watch: Watch) -> dict[str, Any]:
+        """With no common clock, a trial's start is given as the slots from now."""
+        trial = watch.trial
+        if self._has_own_clock:
+            return {
+                "trial": trial._replace(start=trial.start - self._radio.slot),
+                "id": watch.name[1],
+            }
+        return {"trial": trial}
 
     def _read(self) -> None:
         for sender, body, _ in self._radio.receive():
             if "near" in body:
                 self._nearby.note(sender, body["near"])
             if "trial" in body:
-                self._join(Trial(*body["trial"]), sender, dict(body.get("routes", ())))
-            elif "gains" in body:
-                by, start = body["of"]
-                if watch := self._watches.get((start, by)):
-                    watch.answers[sender] = body["gains"]
+                self._join(body, sender)
+            elif "gains" in body and (watch := self._watches.get(tuple(body["of"]))):
+                watch.answers[sender] = body["gains"]
 
-    def _join(self, trial: Trial, sender: str, routes: dict[int, Any]) -> None:
-        radio, own = self._radio, self._own
-        if trial.key in self._watches or trial.start < radio.slot:
+    def _join(self, body: dict[str, Any], sender: str) -> None:
+        radio, own, trial = self._radio, self._own, Trial(*body["trial"])
+        name = trial.by, body.get("id", trial.start)
+        if self._has_own_clock:
+            trial = trial._replace(start=radio.slot + trial.start - radio.constants.usual_delay)
+        if name in self._watches or trial.start < radio.slot:
             return
         if own and trial.key < own.trial.key:
             # Two trials at once would spoil each other, so the later gives way.
-            del self._watches[own.trial.key]
+            del self._watches[own.name]
             self._own = None
-        asked = self._nearby.named(routes.get(tag(radio.name), []))
-        for name in asked:
-            radio.send({"trial": trial}, name)
-        self._watches[trial.key] = Watch(trial, sender, trial.end + self._trip * bool(asked))
+        asked = self._nearby.named(dict(body.get("routes", ())).get(tag(radio.name), []))
+        self._watches[name] = Watch(name, trial, sender, trial.end + self._trip * bool(asked))
+        for other in asked:
+            radio.send(self._told(self._watches[name]), other)
         if trial.upset:
             self._start_afresh()
 
@@ -144,9 +160,7 @@ class Sharing:
         elif watch.parent in radio.neighbors:
             alone = self._means.mean(self._channel)
             if any(gains := watch.answer(self._channel, alone, radio.constants.mhz)):
-                radio.send(
-                    {"of": [watch.trial.by, watch.trial.start], "gains": gains}, watch.parent
-                )
+                radio.send({"of": watch.name, "gains": gains}, watch.parent)
 
     def _decide(self, watch: Watch) -> None:
         radio, held, means = self._radio, self._channel, self._means

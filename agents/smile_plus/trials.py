@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
     @property
     def key(self) -> tuple[int, str]:
-        """Names the trial, and orders trials by their starts."""
+        """Orders trials by their starts."""
         return self.start, self.by
 
     @property
@@ -60,8 +60,12 @@ def rate_in(windows: Sequence[Window], alone: float) -> float | None:
 
 @dataclass
 class Watch:
-    """One cell's part in a trial. Its answer is `due` to go to `parent`, who asked for it."""
+    """One cell's part in a trial. Its answer is `due` to go to `parent`, who asked for it.
 
+    `name` is the same for all who take part: the trial's cell, and a number of that cell's.
+    """
+
+    name: tuple[str, int]
     trial: Trial
     parent: str | None
     due: int

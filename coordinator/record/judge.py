@@ -40,7 +40,7 @@ class Judge:
             self._readings.append(reading)
             if reading.changes:
                 self.panel.network.changes += reading.changes
-                self._readings, self._changed_at = [], reading.slot
+                self._readings, self._changed_at = [], reading.changes[0].slot
         texts = [report.medium_log, *(report.logs.get(cell, "") for cell in self._cells)]
         lines = self._waiting + [parse_line(row) for text in texts for row in text.splitlines()]
         lines.sort(key=_when)

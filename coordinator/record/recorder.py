@@ -64,10 +64,10 @@ class Recorder:
         for reading in report.readings:
             if (row := self.scorer.add(reading)) and folder:
                 folder.add_metrics(row, self.scorer.allocation, **self.scorer.frame(reading))
-            if reading.changes:
+            if reading.changes and reading.usage:
                 self.scorer.apply(reading.changes)
-                if folder:
-                    folder.add_changes(reading.changes)
+            if folder:
+                folder.add_changes(reading.changes)
         for loss in report.losses:
             self._note(loss)
         if (judge := self._judge) and not self.trouble:

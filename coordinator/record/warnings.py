@@ -33,10 +33,13 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
         summary["mean_sum_rate"] or summary["collisions"] or any(summary["allocation"].values())
     ):
         yield "no cell earned anything; a policy sends only while it awaits radio.transmit(...)"
-    if policy == "smile" and summary["allocations"] == 0:
+    claims = policy == "smile" and scenario.policy.settings["interrupts"] == "neighbors"
+    if policy == "smile" and not (claims or summary["allocations"]):
         yield "the run ended before the cells had explored enough to allocate; add --slots"
         return
-    if scorer.ends_exploring and summary["allocations"]:
+    if claims and (early := scorer.undeclared()):
+        yield f"the run ended before cell {listing(early)} had explored enough to claim a channel"
+    elif scorer.ends_exploring and (claims or summary["allocations"]):
         yield "the run ended while cells explored or allocated, so it shows their last allocation"
     if strays := scorer.strays():
         yield f"cell {listing(strays)} did not keep to the channel that it declared"

@@ -1,6 +1,6 @@
 """Which rules a policy is held to, and which faults it is said to survive."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from coordinator.rules.claims import BestResponse
 from coordinator.rules.conflicts import Conflicts
@@ -23,7 +23,22 @@ FAULTS = (
     *("loss", "delay", "duplication", "reordering", "sense_miss"),
     *("cut", "crash", "leave", "join", "restart", "add_edge", "remove_edge", "new_means"),
     *("few_channels", "ties", "fading"),
+    *("cut_one_way", "signal_scope", "signal_miss", "clock", "discovery"),
 )
+
+
+class Help(NamedTuple):
+    """Something that the radio gives unless a scenario takes it away, by one of these faults."""
+
+    what: str
+    faults: tuple[str, ...]
+
+
+HELP = {
+    "signals": Help("signals that reach all cells without fail", ("signal_scope", "signal_miss")),
+    "clock": Help("one clock for all cells", ("clock",)),
+    "neighbors": Help("lists of neighbors that are always right", ("discovery",)),
+}
 
 
 def rules_of(policy: type) -> dict[str, type[Rule]]:
@@ -51,6 +66,15 @@ def waived_by(policy: type) -> frozenset[str]:
     return frozenset(waived)
 
 
-def _listed(policy: type, attribute: str) -> list[Any]:
+def relied_on(policy: Any, settings: dict[str, Any]) -> list[str]:
+    """The help in its `relies_on`, or in that of its settings. Raises ValueError, for the user."""
+    says = hasattr(policy.Settings, "relies_on")
+    for name in (needed := _listed(policy.Settings(**settings) if says else policy, "relies_on")):
+        if name not in [*HELP]:
+            raise ValueError(f"`relies_on` lists {name!r}{suggest(str(name), HELP)}")
+    return needed
+
+
+def _listed(policy: object, attribute: str) -> list[Any]:
     value = getattr(policy, attribute, ())
     return list(value) if isinstance(value, list | tuple | set | frozenset) else [value]

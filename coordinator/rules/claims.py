@@ -23,12 +23,28 @@ class BestResponse(Rule):
         sent, last = self.network.sent.get((sender, line["id"])), heard.get(sender)
         if sent is None:
             heard[sender] = None
-        elif isinstance(sent.body, dict) and "bid" in sent.body:
-            heard[sender] = last if last and last.number > sent.number else sent
+        elif isinstance(sent.body, dict) and not sent.body.keys().isdisjoint(("bid", "bids")):
+            # A cell cannot tell which of two boots is the later.
+            is_same_boot = last and last.body.get("boot") == sent.body.get("boot")
+            heard[sender] = last if last and is_same_boot and last.number > sent.number else sent
 
     def on_settle(self, line: Line) -> None:
         bids, own = dict(enumerate(line["bids"], 1)), line["channel"]
         self._owed[line["cell"]] = {c: bid for c, bid in bids.items() if not own or bid > bids[own]}
+
+    def on_smile_claim(self, line: Line) -> None:
+        """Such a claim has no lease, so the cell must also yield to any that it has heard."""
+        self.on_settle(line)
+        cell, channel = line["cell"], line["channel"]
+        for rival in self.network.listed[cell] if channel else ():
+            sent = self._heard[cell].get(rival)
+            if (
+                sent
+                and (bid := _bid(sent, channel)) is not None
+                and bid > line["bids"][channel - 1]
+            ):
+                text = f"{self.network.channel(channel)}, which cell {rival} had claimed for more"
+                self.violate(line["slot"], [cell, rival], f"cell {cell} claimed {text}")
 
     def on_block(self, line: Line) -> None:
         cell, channel = line["cell"], line["channel"]
@@ -56,7 +72,14 @@ class BestResponse(Rule):
             )
 
     def _has_claimed(self, cell: str, rival: str, channel: int, bid: float) -> bool:
-        if rival not in self.network.neighbors[cell] or rival not in self._heard.get(cell, ()):
+        if not self.network.may_address(cell, rival) or rival not in self._heard.get(cell, ()):
             return False
         sent = self._heard[cell][rival]
-        return sent is None or (sent.body.get("channel"), sent.body["bid"]) == (channel, bid)
+        return sent is None or _bid(sent, channel) == bid
+
+
+def _bid(sent: Sent, channel: int) -> float | None:
+    """None if the message claims another channel."""
+    if sent.body.get("channel") != channel:
+        return None
+    return float(sent.body["bid"] if "bid" in sent.body else sent.body["bids"][channel - 1])

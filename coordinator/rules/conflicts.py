@@ -4,9 +4,6 @@ from dataclasses import dataclass, field
 
 from coordinator.rules.rule import End, Line, Rule
 
-# An excused conflict may outlast its cause by this many slots, or half the run if that is more.
-_GRACE = 4000
-
 
 @dataclass
 class Conflicts(Rule):
@@ -16,12 +13,18 @@ class Conflicts(Rule):
     _entered: dict[str, int] = field(default_factory=dict)
     # Cells that are in a new allocation, and so no longer use their old channel.
     _choosing: set[str] = field(default_factory=set)
+    # Cells that commit as they claim, and the slot of the last claim. One that is outbid hears of
+    # it only later, so only a conflict that lasts is a fault.
+    _claimed: dict[str, int] = field(default_factory=dict)
     _fresh: list[str] = field(default_factory=list)
     _excused: int = 0
 
     def on_allocate(self, line: Line) -> None:
         self._entered[line["cell"]] = line["slot"]
         self._choosing.add(line["cell"])
+
+    def on_smile_claim(self, line: Line) -> None:
+        self._claimed[line["cell"]] = line["slot"]
 
     def on_commit(self, line: Line) -> None:
         self.checked += 1
@@ -41,7 +44,7 @@ class Conflicts(Rule):
             self._fresh += line["cells"]
 
     def after_instant(self, slot: int) -> None:
-        fresh, self._fresh = self._fresh, []
+        fresh, self._fresh = [cell for cell in self._fresh if cell not in self._claimed], []
         for one, other in self._clashes(fresh) if fresh else ():
             began: list[int] = [self._entered.get(c) or self._held[c]["slot"] for c in (one, other)]
             if self.network.were_apart(one, other, min(began)):
@@ -52,9 +55,9 @@ class Conflicts(Rule):
                 self.violate(slot, [one, other], text)
 
     def at_end(self, end: End) -> None:
-        since = end.slot if end.is_calm else end.slot - max(_GRACE, end.slot // 2)
+        since = end.settled_by
         for one, other in self._clashes(list(self._held)) if since > 0 and not self.broken else ():
-            if not self.network.were_apart(one, other, since):
+            if not (self.network.were_apart(one, other, since) or self._is_news(one, other, since)):
                 text = f"neighbors {one} and {other} can hear each other, and still share a channel"
                 self.violate(end.slot, [one, other], text)
 
@@ -66,10 +69,18 @@ class Conflicts(Rule):
                 f"{left or 'none'} stood at the end"
             )
 
+    def _is_news(self, one: str, other: str, since: int) -> bool:
+        claimed = max(self._claimed.get(one, -1), self._claimed.get(other, -1))
+        return claimed >= since or (
+            claimed >= 0 and not self.network.is_at_rest((one, other), since)
+        )
+
     def _clashes(self, cells: list[str]) -> list[tuple[str, str]]:
+        shares = self.network.constants.shares
+
         def channel(cell: str) -> int | None:
             # Where cells share, a channel is a cell's alone only if it won it in an allocation.
-            claims = cell in self._entered or not self.network.constants.shares
+            claims = cell in self._entered or cell in self._claimed or not shares
             using = claims and cell in self._held and cell not in self._choosing
             return self._held[cell]["channel"] if using else None
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 from coordinator.rules.rule import End, Line, Rule
-from wire.radio import INTERRUPT
 
 # A channel that pays a cell less than this share of its best one is of no use to it.
 _USELESS = 0.01
@@ -14,19 +13,12 @@ class Collides(Rule):
     name, unit = "collides", "cells"
 
     _declared: dict[str, int | None] = field(default_factory=dict)
-    _exploring: set[str] = field(default_factory=set)
 
     def on_commit(self, line: Line) -> None:
         self._declared[line["cell"]] = line["channel"]
 
     def on_start(self, line: Line) -> None:
         self._declared.pop(line["cell"], None)
-        self._exploring.discard(line["cell"])
-
-    def on_signal(self, line: Line) -> None:
-        if line["name"] == INTERRUPT:
-            mark = self._exploring.add if line["level"] == "on" else self._exploring.discard
-            mark(line["cell"])
 
     def at_end(self, end: End) -> None:
         self.checked = 0 if self.network.constants.shares else len(end.channels)
@@ -43,7 +35,8 @@ class Collides(Rule):
         self.notes = excused[:3] + [f"and so do {len(excused) - 3:,} more"] * (len(excused) > 3)
 
     def _excuse(self, end: End, one: str, other: str) -> str | None:
-        if self._exploring - self.network.off:
+        is_local = self.network.constants.local_signals
+        if self.network.exploring.intersection((one, other) if is_local else end.channels):
             return "while cells still explore"
         if any(len(end.used[cell]) > 1 for cell in (one, other)):
             return "in some slots, as they hop"

@@ -1,7 +1,8 @@
 """Messages cross only edges, take time, and are not made up."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
+from coordinator.rules.network import slot_in
 from coordinator.rules.rule import Line, Rule
 
 
@@ -9,27 +10,19 @@ from coordinator.rules.rule import Line, Rule
 class Locality(Rule):
     name, unit = "local", "receipts"
 
-    # The neighbors that each cell was last told of.
-    _listed: dict[str, list[str]] = field(default_factory=dict)
     _too_old: int = 0
-
-    def on_start(self, line: Line) -> None:
-        self.on_neighbors(line)
-
-    def on_neighbors(self, line: Line) -> None:
-        self._listed[line["cell"]] = line["neighbors"]
 
     def on_send(self, line: Line) -> None:
         cell = line["cell"]
         for other in line["to"]:
-            if other not in self.network.neighbors[cell]:
+            if not self.network.may_address(cell, other):
                 text = f"cell {cell} sent {line['id']} to {other}, which is not its neighbor"
                 self.violate(line["slot"], [cell, other], text)
 
     def on_receive(self, line: Line) -> None:
         network, cell, sender = self.network, line["cell"], line["sender"]
         sent = network.sent.get((sender, line["id"]))
-        if sent is None and self._is_forgotten(sender, line["id"]):
+        if sent is None and slot_in(line["id"]) <= network.forgotten.get(sender, -1):
             self._too_old += 1
             return
         self.checked += 1
@@ -44,7 +37,8 @@ class Locality(Rule):
             self.violate(line["slot"], [sender, cell], text)
         # A cell logs what it hears in the order of arrival. Mail may outlive its sender.
         elif (
-            sender not in self._listed.get(cell, (sender,))
+            sender not in network.listed.get(cell, (sender,))
+            and not network.constants.beacon
             and sender not in network.off
             and network.switched_at.get(sender, -1) < sent.slot
         ):
@@ -56,8 +50,3 @@ class Locality(Rule):
             self.notes.append(
                 f"{self._too_old:,} more receipts came too long after their sends to be matched"
             )
-
-    def _is_forgotten(self, sender: str, message: str) -> bool:
-        # A cell in another language may have ids that name no slot.
-        slot = message.rpartition("@")[2].partition(".")[0]
-        return (int(slot) if slot.isdecimal() else 0) <= self.network.forgotten.get(sender, -1)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wire.names import channel_text
 from wire.plan import ON_PAIRS, SWITCHES, Change, Constants
+from wire.radio import INTERRUPT
 
 # A receipt may be logged any time after its send, and memory must not grow with the log.
 _RECENT_SENDS, _MORE_FOR_EACH_CELL = 5000, 50
@@ -16,6 +17,12 @@ class Sent(NamedTuple):
     slot: int
     to: list[str]
     body: Any
+
+
+def slot_in(message_id: str) -> int:
+    """By its sender's clock. A cell in another language may have ids that name no slot."""
+    slot = message_id.rpartition("@")[2].partition(".")[0]
+    return int(slot) if slot.isdecimal() else 0
 
 
 class Network:
@@ -48,6 +55,10 @@ class Network:
         self._cut: set[frozenset[str]] = set()
         self._deaf_at: dict[frozenset[str], int] = {}
         self.rewired_at: dict[frozenset[str], int] = {}
+        # The neighbors that each cell was last told of.
+        self.listed: dict[str, list[str]] = {}
+        # The cells that hold the interrupt, and when each last let go of it.
+        self.exploring, self.explored_at = set[str](), dict[str, int]()
 
     def channel(self, number: int) -> str:
         return channel_text(number, self._channel_names)
@@ -69,13 +80,38 @@ class Network:
         pair = frozenset((one, other))
         return pair in self._cut or pair in self._unreliable or self._deaf_at.get(pair, -1) >= since
 
+    def may_address(self, cell: str, other: str) -> bool:
+        """A list that is made from beacons may still have a cell that is no longer a neighbor."""
+        was_one = frozenset((cell, other)) in self.rewired_at and other in self.listed.get(cell, ())
+        return other in self.neighbors[cell] or (was_one and bool(self.constants.beacon))
+
+    def is_at_rest(self, cells: Iterable[str], since: int) -> bool:
+        """Whether none of them has explored, or been switched, from `since` on."""
+        return all(
+            max(self.explored_at.get(cell, -1), self.switched_at.get(cell, -1)) < since
+            and (cell not in self.exploring or cell in self.off)
+            for cell in cells
+        )
+
+    def on_start(self, line: dict[str, Any]) -> None:
+        self.exploring.discard(line["cell"])
+        self.on_neighbors(line)
+
+    def on_neighbors(self, line: dict[str, Any]) -> None:
+        self.listed[line["cell"]] = line["neighbors"]
+
+    def on_signal(self, line: dict[str, Any]) -> None:
+        if line["name"] == INTERRUPT:
+            (self.exploring.add if line["level"] == "on" else self.exploring.discard)(line["cell"])
+            self.explored_at[line["cell"]] = line["slot"]
+
     def on_send(self, line: dict[str, Any]) -> None:
         self._sends += 1
         sent = Sent(self._sends, line["slot"], line["to"], line["body"])
         self.sent[line["cell"], line["id"]] = sent
         if len(self.sent) > self._room:
-            (sender, _), oldest = self.sent.popitem(last=False)
-            self.forgotten[sender] = oldest.slot
+            (sender, name), oldest = self.sent.popitem(last=False)
+            self.forgotten[sender] = max(self.forgotten.get(sender, 0), slot_in(name), oldest.slot)
 
     def on_miss(self, line: dict[str, Any]) -> None:
         if line["cell"] is None:
@@ -91,7 +127,7 @@ class Network:
     def _rewire(self, change: Change, one: str, other: str) -> None:
         pair = frozenset((one, other))
         self._deaf_at[pair] = self.rewired_at[pair] = change.slot
-        if change.action == "cut":
+        if change.action.startswith("cut"):
             self._cut.add(pair)
         elif change.action == "heal":
             self._cut.discard(pair)

@@ -8,6 +8,8 @@ from coordinator.rules.network import Network
 Line = dict[str, Any]
 
 _MOST_KEPT = 1000
+# A fault may outlast its cause by this many slots, or half the run if that is more.
+_GRACE = 4000
 
 
 class Violation(NamedTuple):
@@ -25,7 +27,7 @@ class End(NamedTuple):
         neighbors: Each one's neighbors.
         means: Each one's true mean rate on each channel, by the channel's number.
 
-    `used`, `colliding` and `is_calm` serve built-in rules, and are not public.
+    The others serve built-in rules, and are not public.
     """
 
     slot: int
@@ -36,6 +38,11 @@ class End(NamedTuple):
     colliding: list[tuple[str, str]]
     # Whether the cells have had all the time that they could need since the last change.
     is_calm: bool
+
+    @property
+    def settled_by(self) -> int:
+        """What happened before this slot has had time to be mended."""
+        return self.slot if self.is_calm else self.slot - max(_GRACE, self.slot // 2)
 
 
 @dataclass

@@ -13,6 +13,10 @@ from coordinator.rules.rule import Line, Rule
 _SLACK = 1e-9
 
 
+def _own_slot(line: Line) -> int:
+    return int(line["cell_slot" if "cell_slot" in line else "slot"])
+
+
 @dataclass
 class _Learner:
     neighbors: list[str]
@@ -88,7 +92,7 @@ class Algorithm(Rule):
         if cell := self._smile(line):
             channel = line["channel"]
             cell.step = "explore", channel
-            has, needs = cell.samples[channel], cell.needed(channel, line["slot"])
+            has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line))
             text = f"explores {{channel}}, which has {has} samples and needs {needs:.1f}"
             self._expect(has < needs * (1 + _SLACK), line, text)
 
@@ -115,14 +119,16 @@ class Algorithm(Rule):
         last, cell.phase = cell.phase, line
         goes_on = False
         if last and last["phase"] == "exploitation":
-            lasted, length = line["slot"] - last["slot"], 2 * 4**cell.exploitations
+            lasted, length = _own_slot(line) - _own_slot(last), 2 * 4**cell.exploitations
+            # A fast clock may skip the slot that was waited for.
+            lasted -= "cell_slot" in line and lasted == length + 1
             goes_on = line["phase"] == "exploitation"
             text = f"exploited for {lasted} slots in phase {cell.exploitations + 1}, not {length}"
             self._expect(lasted == length or (lasted < length and not goes_on), line, text)
             cell.exploitations += lasted >= length
         if goes_on or line["phase"] == "ready":
             for channel in cell.means:
-                has, needs = cell.samples[channel], cell.needed(channel, line["slot"])
+                has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line))
                 if has < needs * (1 - _SLACK):
                     text = f"does not explore {{channel}}, with {has} of {needs:.1f} samples"
                     self._expect(False, {**line, "channel": channel}, text)

@@ -1,9 +1,12 @@
-"""Every allocation is stable for the estimates that its cells entered it with."""
+"""Every allocation is stable for the estimates that its cells entered it with.
+
+Cells that only make claims must, once they have come to rest, be stable for their last bids.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from coordinator.rules.rule import Line, Rule
+from coordinator.rules.rule import End, Line, Rule
 
 
 @dataclass
@@ -22,6 +25,34 @@ class Stability(Rule):
     _entries: defaultdict[int, dict[str, _Entry]] = field(default_factory=lambda: defaultdict(dict))
     _latest: dict[str, int] = field(default_factory=dict)
     _members: Counter[int] = field(default_factory=Counter)
+    _claims: dict[str, Line] = field(default_factory=dict)
+    # When each cell's stay away from a channel ends.
+    _shuns: dict[str, int] = field(default_factory=dict)
+
+    def on_start(self, line: Line) -> None:
+        self._claims.pop(line["cell"], None)
+
+    def on_smile_claim(self, line: Line) -> None:
+        self._claims[line["cell"]] = line
+
+    def on_smile_shun(self, line: Line) -> None:
+        self._shuns[line["cell"]] = line["slot"] + line["slots"]
+
+    def at_end(self, end: End) -> None:
+        network, since = self.network, end.settled_by
+        for cell in (cell for cell in end.channels if cell in self._claims):
+            near = {cell, *network.neighbors[cell]}
+            claims = {
+                name: self._claims[name] for name in near - network.off if name in self._claims
+            }
+            if (
+                network.is_at_rest(near, since)
+                and all(claim["slot"] < since for claim in claims.values())
+                and not any(network.were_apart(cell, other, since) for other in near)
+                and (end.is_calm or self._shuns.get(cell, -1) < since)
+            ):
+                entries = {n: _Entry(end.slot, c["bids"], 0, set(), c) for n, c in claims.items()}
+                self._judge_one(cell, entries.pop(cell), entries)
 
     def on_allocate(self, line: Line) -> None:
         cell, number, bids = line["cell"], line["allocation"], [*map(float, line["estimates"])]
@@ -48,19 +79,20 @@ class Stability(Rule):
 
     def _judge(self, entries: dict[str, _Entry]) -> None:
         for cell, entry in entries.items():
-            if entry.commit is None:
-                continue
-            self.checked += 1
-            own = entry.commit["channel"]
-            rivals = {name: entries[name] for name in entry.neighbors if name in entries}
-            floor = entry.bids[own - 1] if own else 0
-            for channel, bid in enumerate(entry.bids, 1):
-                if bid > floor and not any(
-                    self._blocks(cell, entry, name, rival, channel)
-                    for name, rival in rivals.items()
-                ):
-                    self._blame(cell, entry, rivals, channel)
-                    break
+            self._judge_one(cell, entry, {n: entries[n] for n in entry.neighbors if n in entries})
+
+    def _judge_one(self, cell: str, entry: _Entry, rivals: dict[str, _Entry]) -> None:
+        if entry.commit is None:
+            return
+        self.checked += 1
+        own = entry.commit["channel"]
+        floor = entry.bids[own - 1] if own else 0
+        for channel, bid in enumerate(entry.bids, 1):
+            if bid > floor and not any(
+                self._blocks(cell, entry, name, rival, channel) for name, rival in rivals.items()
+            ):
+                self._blame(cell, entry, rivals, channel)
+                return
 
     def _blocks(self, cell: str, entry: _Entry, name: str, rival: _Entry, channel: int) -> bool:
         # A rival that never finished may have held the channel.

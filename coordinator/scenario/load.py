@@ -21,6 +21,7 @@ from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from coordinator.scenario.released import (
     EDITION,
     is_stored,
+    keep_max_rate,
     keep_network,
     migrate,
     stored_summary,
@@ -30,6 +31,7 @@ from coordinator.scenario.sections.events import Timeline, TimelineReader, check
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
 from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
 from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
+from coordinator.scenario.sections.radio import check_help, read_max_rate, read_radio
 from coordinator.scenario.sections.rules import read_rules
 from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
 from coordinator.scenario.sections.traffic import read_traffic
@@ -105,6 +107,7 @@ def load_scenario(
         document.override(data, key, value, problems)
     if edition < EDITION:
         keep_network(data, files, edition)
+        keep_max_rate(data, files)
     adopt_graph(data, problems)
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
@@ -168,6 +171,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 problems.fail((), f"the section `{key}` is missing")
             if key not in _OPTIONAL or given is not None:
                 sections[key] = validate(model, {} if given is None else given, (key,), problems)
+    if "radio" in sections:
+        sections["radio"] = read_radio(sections["radio"], problems)
     graph = laws = policy = physical = traffic = None
     if "topology" in sections:
         with problems.section():
@@ -198,9 +203,10 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     if graph and laws:
         timeline = TimelineReader(top, graph, laws, physical, files).read(events)
     rules = read_rules(top.rules, policy.policy, problems) if policy else ()
-    max_rate = sections["radio"].max_rate if "radio" in sections else None
-    if timeline and max_rate and max_rate < timeline.top_mean:
-        problems.add(("radio", "max_rate"), f"is below the best mean rate, {timeline.top_mean:g}")
+    max_rate = 0.0
+    if "radio" in sections and laws and timeline and policy:
+        max_rate = read_max_rate(sections["radio"], laws.top_rate, timeline.top_mean, problems)
+        check_help(sections["radio"], policy, top.on_missing_help, problems)
     problems.check()
     assert graph and laws and timeline and policy
     resolved: dict[str, Any] = {
@@ -231,7 +237,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         laws,
         timeline,
         policy,
-        max_rate or max(timeline.top_rate, 1 / limits.RATE),
+        max_rate,
         resolved,
         files.kept,
         problems.warnings,
@@ -277,6 +283,8 @@ def _resolve(section: Section, files: Files) -> dict[str, Any]:
                 values[key] = relocate(value)
             elif key in ("channels", "path_loss") and isinstance(value, dict):
                 values[key] = with_copies(dict(value))
+            elif isinstance(value, Section):
+                values[key] = dict(value)
         return values
 
     return with_copies({key: value for key, value in section if value is not None})

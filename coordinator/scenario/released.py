@@ -24,6 +24,7 @@ _FIRST_SETTINGS = {
     "smile": {"kappa", "min_gap", "epsilon", "floor", "recovery_limit", "allocation", "window"},
     "smile-plus": {"confidence", "memory"},
 }
+_OF_RATES = ("seed", "topology", "channels", "events")
 _UP_TO_0_4 = {"acs": {"ties": "first"}, "best": {"may_silence": "false"}}
 
 
@@ -94,6 +95,16 @@ def keep_network(data: dict[str, Any], files: Files, edition: int) -> None:
             graph = read_topology(keys, 0, trial)
             if not graph.is_ordered:
                 data["topology"] = {**topology, "cells": list(graph.cells)}
+
+
+def keep_max_rate(data: dict[str, Any], files: Files) -> None:
+    """Its default was the highest rate of all later events too."""
+    radio, events = data.get("radio"), data.get("events")
+    is_changed = any(key[0] in _OF_RATES for key in files.problems.overridden)
+    if isinstance(radio, dict) and "'channels'" in repr(events) and not is_changed:
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            stored = json.loads((files.folder / "network.json").read_bytes())
+            data["radio"] = {"max_rate": repr(stored["constants"]["max_rate"])} | radio
 
 
 def _has_places(network: Path) -> bool:

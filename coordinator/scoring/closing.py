@@ -76,11 +76,16 @@ class Recent:
         last = self._readings[-1][1]
         spans = self._last(last.slot // 100), self._readings
         # While cells signal that they explore or allocate, their last allocation stands.
-        exploring = any(_AWAY.intersection(one.signals) for _, one in self._readings[-2:])
+        away = {
+            cell
+            for _, one in self._readings[-2:]
+            if _AWAY.intersection(one.signals)
+            for cell in (cells if one.interrupted is None else one.interrupted)
+        }
         allocation, hopping, ends = [], set(), []
         for cell in cells:
             end, tenth = (_Use(readings, cell) for readings in spans)
-            declared = last.committed[cell]
+            declared, exploring = last.committed[cell], cell in away
             if cell in world.absent:
                 held = 0
             elif world.shares and exploring and not declared:
@@ -111,7 +116,7 @@ class Recent:
                 met = [n for n in neighbors if own and allocation[n] == own]
             if met:
                 rivals[cell] = sorted(met)
-        return Closing(allocation, hopping, rates, dict(sorted(rivals.items())), exploring)
+        return Closing(allocation, hopping, rates, dict(sorted(rivals.items())), bool(away))
 
     def _honors(self, cell: int, declared: int, end: _Use, tenth: _Use) -> bool:
         """It keeps to the declared channel, or has just moved there and kept to earlier ones."""

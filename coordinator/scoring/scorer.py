@@ -204,6 +204,12 @@ class Scorer:
     def ends_exploring(self) -> bool:
         return self._close()[0].exploring
 
+    def undeclared(self) -> list[str]:
+        """The cells that are on, and have yet to declare a channel or their silence."""
+        return [
+            name for name, own in zip(self.world.cells, self._declared, strict=False) if own < 0
+        ]
+
     def strays(self) -> list[str]:
         """The cells that hold another channel than the one that they declared."""
         both = zip(self.world.cells, self._declared, self.allocation, strict=False)

@@ -11,7 +11,7 @@ from coordinator.scenario.load import Scenario
 from coordinator.scoring.best.plan import BestPlan, best_plan, is_yardstick, measure
 from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import world_of
-from wire.plan import Change
+from wire.plan import ON_LINKS, Change
 
 # A cell is out while it gets less than this share of its best channel's rate.
 _OUT = 0.01
@@ -46,7 +46,7 @@ class WholeRun:
         world, tops = self._world, self._world.means.max(axis=1)
         # A cell whose channels have all been jammed is out too.
         self._best_rates = np.where(tops > 0, tops, self._best_rates)
-        if not changes or any(change.action not in ("cut", "heal") for change in changes):
+        if not changes or any(change.action not in ON_LINKS for change in changes):
             self._eras.append(_Era(slot, changes, measure(tops.tolist(), world)))
 
     def add(self, rates: Sequence[float], span: int, slot: int) -> None:

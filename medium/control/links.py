@@ -1,7 +1,6 @@
 """The control links, which carry messages between neighbors and take time to do it."""
 
 import random
-from collections.abc import Iterable
 
 from medium.clock import ARRIVE, Clock
 from medium.requests import Requests
@@ -18,11 +17,7 @@ class ControlLinks:
         self._perfect = plan.links == Links(delay=plan.links.delay)
         self._streams: dict[tuple[str, str], random.Random] = {}
         self._last_arrival: dict[tuple[str, str], int] = {}
-        self._cut: set[frozenset[int]] = set()
         self.messages = self.message_bytes = 0
-
-    def set_cut(self, ends: Iterable[int], is_cut: bool) -> None:
-        (self._cut.add if is_cut else self._cut.discard)(frozenset(ends))
 
     def send(self, sender: int, send: Send) -> None:
         clock, names = self._clock, self._topology.names
@@ -58,8 +53,7 @@ class ControlLinks:
         return slots
 
     def _arrive(self, sender: int, receiver: int, message: Message) -> None:
-        is_cut = self._cut and frozenset((sender, receiver)) in self._cut
-        if is_cut or receiver not in self._topology.neighbor_sets[sender]:
-            self._clock.log(Dropped(message.id, self._topology.names[receiver], "the link is down"))
-        else:
+        if self._topology.carries(sender, receiver):
             self._requests.deliver(receiver, message, "message")
+        else:
+            self._clock.log(Dropped(message.id, self._topology.names[receiver], "the link is down"))

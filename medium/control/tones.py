@@ -4,14 +4,17 @@ A tone lets cells tell that all are ready without knowing how many there are, an
 dies lets go of it by falling silent.
 """
 
+import random
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from medium.clock import ARRIVE, Clock
 from medium.requests import Requests
 from medium.topology import Topology
-from wire.events import ToneChanged
+from wire.events import MissedTone, ToneChanged
+from wire.names import stream_seed
 from wire.plan import Plan
 from wire.radio import Tone
 
@@ -26,7 +29,9 @@ class _Scope:
 class Tones:
     def __init__(self, plan: Plan, clock: Clock, topology: Topology, requests: Requests) -> None:
         self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
-        self._scopes: dict[int, _Scope] = {}
+        # For each cell, the scopes that its signals reach.
+        self._reach: dict[int, list[_Scope]] = {}
+        self._streams: dict[int, random.Random] = {}
         self._held: list[set[str]] = [set() for _ in topology.cells]
         self._audible: list[set[str]] = [set() for _ in topology.cells]
         self._names: set[str] = set()
@@ -38,29 +43,28 @@ class Tones:
 
     def regroup(self) -> None:
         """Find each cell's scope. Call it again when edges change."""
-        whole = self._plan.signal_scope == "network"
-        if whole and self._scopes:
+        topology, kind = self._topology, self._plan.signal_scope
+        if kind == "network" and self._reach:
             return
-        self.touched.clear()
-        for members in [list(self._topology.cells)] if whole else self._topology.components():
-            scope = _Scope(members)
-            for cell in members:
-                self._scopes[cell] = scope
-                for name in self._held[cell]:
-                    scope.holders[name].add(cell)
-            self.touched.update({(scope, name): None for name in sorted(self._names)})
+        if kind == "neighbors":
+            scopes = [_Scope([cell]) for cell in topology.cells]
+            self._reach = {c: [scopes[n] for n in topology.neighbors[c]] for c in topology.cells}
+        else:
+            parts = [list(topology.cells)] if kind == "network" else topology.components()
+            scopes = [*map(_Scope, parts)]
+            self._reach = {cell: [scope] for scope in scopes for cell in scope.members}
+        for cell, held in enumerate(self._held):
+            for scope, name in product(self._reach[cell], held):
+                scope.holders[name].add(cell)
+        self.touched = dict.fromkeys(product(scopes, sorted(self._names)))
 
     def set(self, cell: int, name: str, on: bool) -> None:
-        scope = self._scopes[cell]
         self._names.add(name)
-        self.touched[scope, name] = None
-        if on:
-            self.raised += 1
-            self._held[cell].add(name)
-            scope.holders[name].add(cell)
-        else:
-            self._held[cell].discard(name)
-            scope.holders[name].discard(cell)
+        self.raised += on
+        (self._held[cell].add if on else self._held[cell].discard)(name)
+        for scope in self._reach[cell]:
+            self.touched[scope, name] = None
+            (scope.holders[name].add if on else scope.holders[name].discard)(cell)
 
     def drop_all(self, cell: int) -> None:
         for name in sorted(self._held[cell]):
@@ -69,6 +73,13 @@ class Tones:
     def held(self) -> tuple[str, ...]:
         """The signals that any cell holds."""
         return tuple(sorted(frozenset[str]().union(*filter(None, self._held))))
+
+    def near_a_holder(self, name: str) -> tuple[int, ...] | None:
+        """Where signals reach only neighbors: the cells that hold this one, and their neighbors."""
+        if self._plan.signal_scope != "neighbors":
+            return None
+        holders = [cell for cell, held in enumerate(self._held) if name in held]
+        return tuple(sorted({*holders}.union(*(self._topology.neighbors[c] for c in holders))))
 
     def audible(self, cell: int) -> list[Tone]:
         return [Tone(name, True, self._clock.slot) for name in sorted(self._audible[cell])]
@@ -81,7 +92,8 @@ class Tones:
             on = bool(scope.holders[name])
             if scope.levels.get(name) != on:
                 scope.levels[name] = on
-                clock.log(ToneChanged(name, "on" if on else "off", len(scope.members)))
+                if self._plan.signal_scope != "neighbors":
+                    clock.log(ToneChanged(name, "on" if on else "off", len(scope.members)))
                 tone = Tone(name, on, slot)
                 clock.at(slot * clock.minislots, ARRIVE, self._arrive, scope.members, tone)
         self.touched.clear()
@@ -90,6 +102,16 @@ class Tones:
         wake = f"signal:{tone.name}"
         for cell in members:
             audible = self._audible[cell]
-            if (tone.name in audible) != tone.on:
+            if (tone.name in audible) != tone.on and not (tone.on and self._misses(cell, tone)):
                 audible ^= {tone.name}
                 self._requests.deliver(cell, tone, wake)
+
+    def _misses(self, cell: int, tone: Tone) -> bool:
+        plan = self._plan
+        if not plan.signal_miss:
+            return False
+        if cell not in self._streams:
+            self._streams[cell] = random.Random(stream_seed(plan.seed, "tones", plan.cells[cell]))
+        if is_missed := self._streams[cell].random() < plan.signal_miss:
+            self._clock.log(MissedTone(tone.name, plan.cells[cell]))
+        return is_missed

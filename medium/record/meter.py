@@ -7,8 +7,11 @@ from medium.control.links import ControlLinks
 from medium.control.tones import Tones
 from medium.record.commits import Commits
 from wire.plan import Change
+from wire.radio import INTERRUPT
 from wire.session import Reading
 
+# A reading costs as much as the network is large, and so does the number of its restarts.
+_READ_RESTARTS = 50
 _LEADING = (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
 _ROUND = sorted({digits * 10**decade // 10 for decade in range(16) for digits in _LEADING})
 
@@ -37,6 +40,7 @@ class Meter:
         self._readings: list[Reading] = []
         self._slots = iter([*reading_slots(horizon), horizon + 1])
         self.next_slot = next(self._slots)
+        self._read_at = self._restarts = 0
 
     def pass_to(self, slot: int) -> None:
         """Take every reading that is due before anything happens at `slot`."""
@@ -58,8 +62,18 @@ class Meter:
             signals=self._tones.held(),
             expected=expected,
             sending=tuple(stretches.channels),
+            interrupted=self._tones.near_a_holder(INTERRUPT),
         )
         self._readings.append(reading)
+        self._read_at = slot
+
+    def read_restarts(self, slot: int, changes: tuple[Change, ...]) -> None:
+        """Cells that were on start again, which changes nothing that the run is scored against."""
+        self._restarts += 1
+        if self._restarts <= _READ_RESTARTS:
+            self.read(slot, changes)
+        else:
+            self._readings.append(Reading(self._read_at, (), (), 0, 0, changes))
 
     def take(self) -> tuple[Reading, ...]:
         readings, self._readings = tuple(self._readings), []

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 import msgpack
 
-from wire.radio import Prompt, Seen, Step
+from wire.radio import Prompt, Seen, Start, Step
 from wire.traffic import PacketCounts
 
 # A per-slot policy would otherwise fill the disk. The digest still covers everything.
@@ -28,6 +28,8 @@ class Transcripts:
         if type(prompt) is Seen and not (prompt.shared or prompt.busy or prompt.queue):
             # Stored digests were taken without these fields.
             fields = _first_fields(prompt)
+        elif type(prompt) is Start and not prompt.boot:
+            fields = prompt.slot, prompt.heard, prompt.kind
         row = self._pack((fields, step.action, step.effects) if step else (fields,))
         self._fresh[cell].append(row)
 

@@ -27,6 +27,14 @@ DIALS = {
     "radio.sense_miss": Dial("sense_miss", (0.05, 0.2, 0.5), "{:.0%} of carriers are missed"),
     "radio.crash_notice": Dial("crash", (2, 10, 400), "a crash is noticed after {} slots"),
     "channels.model": Dial("fading", ("rayleigh",), "the channels fade"),
+    "radio.signal_scope": Dial("signal_scope", ("neighbors",), "signals reach only neighbors"),
+    "radio.signal_miss": Dial("signal_miss", (0.05, 0.2, 0.5), "{:.0%} of signals are missed"),
+    "radio.clock.drift_ppm": Dial(
+        "clock", (0, 100, 5000), "each cell's clock starts with it, and is off by up to {} ppm"
+    ),
+    "radio.discovery.misses": Dial(
+        "discovery", (12, 7), "neighbors are listed from their beacons, until {} in a row are lost"
+    ),
 }
 
 
@@ -100,8 +108,8 @@ class Case(NamedTuple):
                 if action != "restart" and on.get(cells[0], action != "join") == SWITCHES[action]:
                     continue
                 on[cells[0]] = SWITCHES[action]
-            elif action == "cut" and cells in edges and cells not in cuts:
-                cuts[cells] = len(kept)
+            elif action.startswith("cut") and (pair := (min(cells), max(cells))) in edges - {*cuts}:
+                cuts[pair] = len(kept)
             elif action == "heal" and cells in cuts:
                 del cuts[cells]
             elif action == ("remove_edge" if cells in edges else "add_edge"):

@@ -11,6 +11,7 @@ from itertools import combinations
 from smilenet.hunting.case import DIALS, Case, Event, Pair
 from smilenet.hunting.subject import Subject
 from smilenet.hunting.trial import Outcome
+from wire.plan import ON_PAIRS
 
 # What each action's cell or pair may meet next.
 _SEQUELS = {
@@ -22,6 +23,7 @@ _SEQUELS = {
     "add_edge": ("remove_edge", "", ""),
     "remove_edge": ("add_edge", ""),
     "new_means": ("",),
+    "cut_one_way": ("heal",),
 }
 _SIZES = 2, 2, 3, 3, 3, 4, 4, 5, 6
 _LONGEST_GAP, _MOST_EVENTS = 10**6, 8
@@ -106,15 +108,16 @@ class Draw:
                 ] or near
             other = draw.choice(near or [cell])
             event = Event(at, action, (draw.choice((cell, cell, other)),))
-            if action in ("cut", "add_edge", "remove_edge"):
+            if action in ON_PAIRS:
                 event = event._replace(cells=_pair(cell, other))
             elif action == "new_means":
                 channel = draw.randint(1, len(case.means[0]))
                 event = event._replace(channel=channel, mean=draw.choice((1, 5, 100, 150)))
-            events.append(event)
+            is_back = action == "cut_one_way" and draw.random() < 0.5
+            events.append(event._replace(cells=event.cells[::-1]) if is_back else event)
             if (sequel := draw.choice(_SEQUELS[action])) in ("heal", *self._faults):
-                gap = self._gap(case, lasting=0.7 if action == "cut" else 0.3)
-                gap = min(gap, int(self._longest_cut)) if action == "cut" else gap
+                gap = self._gap(case, lasting=0.7 if sequel == "heal" else 0.3)
+                gap = min(gap, int(self._longest_cut)) if sequel == "heal" else gap
                 events.append(event._replace(at=at + max(1, gap), action=sequel))
             at, cell = at + self._gap(case, lasting=0.1), draw.choice((cell, other))
         return case.with_events(events)

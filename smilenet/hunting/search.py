@@ -28,11 +28,13 @@ _HASTY, _SURE = 600, 100_000
 _SHORT_TIMEOUT, _GRACE = 0.4, 30
 # The first cases have no faults. Each of them is run twice, and later every so many.
 _PLAIN, _TWICE_EVERY = 16, 8
+# So many cases keep the radio's help. A policy that relies on it would hide its other bugs.
+_HELPED = 400
 # Cases: those tried after the last finding, and fresh ones drawn in case one fails and is smaller.
 _FURTHER, _REDRAWS, _SEEDS = 1000, 600, 12
 # After one of these, or a bug that needs no fault, further runs would be slow or mean nothing.
 _FINAL = HANGS, Floods.name, UNREPEATABLE
-_OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut"}
+_OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut", "cut_one_way"}
 
 
 @dataclass
@@ -109,7 +111,8 @@ class Search:
         subject, known = self._subject, {rule for rule, _ in self._known}
         rules = tuple(rule for rule in subject.rules if rule not in known)
         for number in count(self.runs):
-            draw = self._draw(() if number < _PLAIN else subject.faults, number)
+            faults = subject.faults if number >= _HELPED else subject.faults_with_help
+            draw = self._draw(() if number < _PLAIN else faults, number)
             # Only so old an outcome is sure to be there, however many cores there are.
             case = (
                 draw.after(*self._recent[number - AHEAD - self.runs]) if number >= AHEAD else None

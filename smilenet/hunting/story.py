@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
-from coordinator.rules.catalog import HANGS, RAISES, UNREPEATABLE
+from coordinator.rules.catalog import HANGS, HELP, RAISES, UNREPEATABLE
 from coordinator.scenario.load import Scenario
 from smilenet.hunting.case import DIALS
 from smilenet.hunting.search import Finding
@@ -27,7 +27,7 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
     dials = [DIALS[key].sentence.format(value) for key, value in case.dials.items()]
     dials += [sentence for fault, sentence in _OF_NETWORKS.items() if fault in case.faults()]
     if dials:
-        yield f"{'; '.join(dials)}.".capitalize()
+        yield _opening(f"{'; '.join(dials)}.")
     for change in scenario.timeline.changes:
         yield f"At slot {change.slot:,}, {change.sentence(case.cells, scenario.laws.names)}."
     if not (case.events or dials):
@@ -45,6 +45,8 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
             "Take all randomness from radio.random, share nothing between instances, and sort a "
             "set before you go through it."
         )
+    if kinds := [kind for kind in HELP if case.faults().intersection(HELP[kind].faults)]:
+        yield f"If the policy is meant to need that help from the radio, say relies_on = {kinds}."
     if finding.also:
         yield f"Other runs broke {listing(finding.also)}, probably for the same reason."
     if not finding.is_shrunk:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from agents.catalog import find_policy
-from coordinator.rules.catalog import FAULTS, rules_of, waived_by
+from coordinator.rules.catalog import FAULTS, HELP, relied_on, rules_of, waived_by
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.hunting.case import Case
@@ -13,7 +13,7 @@ from smilenet.running import gather_overrides
 
 # Seconds that a policy may compute between two requests, unless the user says otherwise.
 _PATIENCE = 5
-_SETTABLE = ("policy", "links", "radio", "timeouts")
+_SETTABLE = ("policy", "links", "radio", "timeouts", "on_missing_help")
 _OF_GRAPHS = {"add_edge", "remove_edge"}
 _OF_DRAWN_NETWORKS = {"new_means", "few_channels", "ties", "fading"}
 _PAIR = Case(1, ("1", "2"), (("1", "2"),), ((10, 20), (30, 40)), {})
@@ -50,12 +50,17 @@ class Subject:
             raise ScenarioError(f"{self.name}: {error}") from None
         self.rules = tuple(r for r in rules_of(first.policy.policy) if r not in self.waived)
         left_out = {*self.waived, *(_OF_GRAPHS if first.physical else ())}
+        if first.spec.on_missing_help == "refuse":
+            needed = relied_on(first.policy.policy, first.policy.settings)
+            left_out.update(fault for kind in needed for fault in HELP[kind].faults)
         self.network: Case | None = None
         if around:
             cells, left_out = first.graph.cells, left_out | _OF_DRAWN_NETWORKS
             edges = sorted(tuple(sorted(cells[end] for end in ends)) for ends in first.graph.edges)
             self.network = Case(first.spec.seed, cells, tuple(edges), (), {})
         self.faults = tuple(fault for fault in FAULTS if fault not in left_out)
+        taking = {fault for kind in HELP.values() for fault in kind.faults}
+        self.faults_with_help = tuple(fault for fault in self.faults if fault not in taking)
 
     def scenario(self, case: Case, slots: int, rules: tuple[str, ...]) -> Scenario:
         keys = {"policy": "random", "slots": slots, "timeouts.policy": self.timeout, "rules": None}

@@ -77,7 +77,7 @@ class _Concludes(Rule):
     def on_allocate(self, _: Line) -> None:
         self.checked = 1
 
-    on_settle = on_allocate
+    on_settle = on_smile_claim = on_allocate
 
 
 class _Sink(StringIO):
@@ -114,6 +114,7 @@ class Trial:
         self._size = len(plan.cells) * max(1, plan.constants.channels // 4)
         waits = 4 * plan.constants.message_delay + 2 * plan.constants.signal_delay
         self._first_calm = 50 + waits + plan.crash_notice * ("crash" in job.case.faults())
+        self._first_calm += math.prod(plan.discovery or (0,))
         self._work = self._fed_at = self._turn = 0
         self._channels: dict[int, int | None] = {}
         self._moved: dict[str, int] = {}
@@ -199,7 +200,7 @@ class Trial:
                 self._watchdog.busy = None
             self._medium.submit(index, step)
             self._work += 1 + len(step.effects)
-            self._watch(index, prompt.slot, step)
+            self._watch(index, self._medium.clock.slot, step)
 
     def _watch(self, cell: int, slot: int, step: Step) -> None:
         channel = getattr(step.action, "channel", None)

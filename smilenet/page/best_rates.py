@@ -9,11 +9,10 @@ from coordinator.scoring.shared_world import SharedWorld
 from smilenet.page.thinning import short
 from smilenet.reading.folder import Run
 from wire.errors import InputError
-from wire.plan import Change
+from wire.plan import ON_LINKS, Change
 
 # A plan may take seconds to find, so only this many of the latest eras get one.
 _ERAS, _SHARED_ERAS = 12, 4
-_NO_MATTER = ("cut", "heal")
 
 
 class BestRates:
@@ -25,7 +24,7 @@ class BestRates:
     def by_era(self) -> list[tuple[int, float | None]]:
         """Each era's first slot, and its rate if that has been worked out."""
         run, eras, count = self._run, [(0, 0)], 0
-        changes = [change for change in run.changes if change.action not in _NO_MATTER]
+        changes = [change for change in run.changes if change.action not in ON_LINKS]
         for slot, batch in groupby(changes, lambda change: change.slot):
             eras.append((slot, count := count + len([*batch])))
         summary, counts = run.summary or {}, dict(eras)

@@ -15,7 +15,7 @@ from wire.plan import Constants
 
 def verify(run: Run) -> dict[str, Rule]:
     facts, summary = run.network, run.summary or {}
-    constants = Constants(0, facts["constants"]["max_rate"], shares=run.shares)
+    constants = Constants(**{k: v for k, v in facts["constants"].items() if k in Constants._fields})
     absent, means = facts.get("absent", ()), facts["means"]
     network = Network(run.cells, facts["edges"], absent, means, constants, run.channel_names)
     network.changes += run.changes

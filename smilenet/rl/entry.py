@@ -36,6 +36,11 @@ def parallel_env(
         raise ScenarioError(f"slots_per_step must be a whole number from 1, not {slots_per_step!r}")
     changes = gather_overrides(None, slots, None, overrides or {})
     loaded = load_scenario(scenario, changes | {"policy": "random", "logs": False})
+    if loaded.radio.clock:
+        raise ScenarioError(
+            "radio.clock: the environment steps all cells together, by one clock; train with "
+            'overrides={"radio.clock": None}, and run the trained StepPolicy with their own clocks'
+        )
     for warning in loaded.warnings:
         warn(f"warning: {warning}")
     return SpectrumEnv(loaded.resolved, loaded.files, int(slots_per_step))

@@ -161,26 +161,52 @@ class ChannelsKeys(FileKeys):
     )
 
 
+class ClockKeys(Section):
+    """Each cell counts slots from its own start, at a rate of its own."""
+
+    drift_ppm: Number = field(
+        0.0, "A clock's rate is off by up to this many millionths, uniformly.", ge=0, le=10**4
+    )
+
+
+class DiscoveryKeys(Section):
+    """Each cell lists the neighbors whose beacons it hears. Beacons cross the `links`."""
+
+    beacon: Delay = field(10, "Slots between a cell's beacons.")
+    misses: Whole = field(
+        12, "A neighbor is given up when so many of its beacons in a row are lost.", ge=1, le=10**6
+    )
+
+
 class RadioKeys(Section):
-    """The radio. Cells know all of these but `signal_scope`, `sense_miss` and `crash_notice`."""
+    """The radio. [The constants](wire-messages.md#constants) are what cells know of it."""
 
     max_rate: Number | None = field(
         None,
-        "The highest rate. Default: the highest that any channel pays, or 4 deviations above "
-        "a Gaussian's mean.",
+        "The highest rate. Default: the highest that any channel pays before any event, or 4 "
+        "deviations above a Gaussian's mean.",
         ge=1 / limits.RATE,
         le=limits.RATE,
     )
     minislots: Whole = field(32, "Mini-slots in a slot.", ge=1, le=4096)
     signal_delay: Delay = field(1, "Slots that an interrupt takes to arrive.")
-    signal_scope: Annotated[Literal["network", "component"], Lower] = field(
-        "network", "Whether an interrupt reaches all cells, or those of its connected component."
+    signal_scope: Annotated[Literal["network", "component", "neighbors"], Lower] = field(
+        "network", "Whom a signal reaches: all cells, its connected component, or only neighbors."
     )
+    signal_miss: Chance = field(0.0, "The chance that a cell misses a signal.")
     sense_collided: bool = field(
         True, "Whether a cell still senses a channel's state while others use it."
     )
     sense_miss: Chance = field(0.0, "The chance of missing a neighbor's carrier in a mini-slot.")
-    crash_notice: Delay = field(100, "Slots until the link layer notices a neighbor's crash.")
+    crash_notice: Delay = field(
+        100, "Without `discovery`: slots until the link layer notices a neighbor's crash."
+    )
+    clock: SkipValidation[ClockKeys | None] = field(
+        None, "See [radio.clock](#radioclock). Default: one clock for all."
+    )
+    discovery: SkipValidation[DiscoveryKeys | None] = field(
+        None, "See [radio.discovery](#radiodiscovery). Default: cells are told their neighbors."
+    )
 
 
 class LinksKeys(Section):
@@ -208,7 +234,8 @@ class EventKeys(Section):
     remove_edge: Edges = field(None, "The two no longer interfere, and are told.")
     add_edge: Edges = field(None, "The two now interfere, and are told.")
     cut: Edges = field(None, "Messages between the two are lost. Nobody is told.")
-    heal: Edges = field(None, "Their messages arrive again.")
+    cut_one_way: Edges = field(None, "Only messages from the first to the second are lost.")
+    heal: Edges = field(None, "Their messages arrive again, both ways.")
     channels: Annotated[Any, shaped({"type": "object"})] = field(
         None, "New statistics: keys that replace those of the top-level `channels`. Nobody is told."
     )
@@ -261,6 +288,9 @@ class Spec(Section):
     )
     on_cell_failure: Annotated[Literal["fail", "continue"], Lower] = field(
         "fail", "Whether a cell whose process dies, hangs or raises ends the run, or falls silent."
+    )
+    on_missing_help: Annotated[Literal["refuse", "run"], Lower] = field(
+        "refuse", "Whether a policy is refused if it relies on what the `radio` does not give."
     )
     timeouts: SkipValidation[TimeoutsKeys | None] = None
     logs: bool = field(True, "Whether to keep logs and transcripts.")

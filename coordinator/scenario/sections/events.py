@@ -20,11 +20,10 @@ _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
 
 @dataclass
 class Timeline:
-    """The tables and the top rate cover the first laws and all later ones."""
+    """The tables and the top mean cover the first laws and all later ones."""
 
     matrices: tuple[Matrix, ...]
     traces: tuple[tuple[float, ...], ...]
-    top_rate: float
     top_mean: float
     absent: tuple[int, ...] = ()
     changes: tuple[Change, ...] = ()
@@ -57,10 +56,11 @@ class TimelineReader:
         self._radio = radio
         self._top, self._graph, self._laws = top, graph, laws
         self._files, self._problems = files, files.problems
-        self._timeline = Timeline(laws.matrices, laws.traces, laws.top_rate, laws.means.max())
+        self._timeline = Timeline(laws.matrices, laws.traces, laws.means.max())
         self._changes: list[Change] = []
         self._on: dict[int, bool] = {}
         self._edges: set[tuple[int, ...]] = set()
+        # Senders and receivers.
         self._cut: set[tuple[int, ...]] = set()
         self._forgives = False
         self.moot: list[tuple[Key, list[str]]] = []
@@ -119,21 +119,27 @@ class TimelineReader:
         value = getattr(event, action)
         lone = isinstance(value, list) and bool(value) and isinstance(value[0], str)
         for at, *names in named_pairs([value] if lone else value, key, self._problems):
-            pair = tuple(sorted(self._cells(names, key if lone else at)))
-            among = self._edges if action.endswith("_edge") else self._cut
+            ends = tuple(self._cells(names, key if lone else at))
+            pair = tuple(sorted(ends))
+            ways = {ends} if action == "cut_one_way" else {ends, ends[::-1]}
             if len(pair) < 2:
                 continue
             if pair[0] == pair[1]:
                 complaint = "are one cell"
-            elif action in ("remove_edge", "cut") and pair not in self._edges:
+            elif action not in ("add_edge", "heal") and pair not in self._edges:
                 complaint = "are not neighbors then"
-            elif action == "heal" and pair not in among:
+            elif action == "add_edge" and pair in self._edges:
+                complaint = "are already neighbors then"
+            elif action == "heal" and self._cut.isdisjoint(ways):
                 complaint = "have no cut link then"
-            elif action in ("add_edge", "cut") and pair in among:
-                complaint = f"are already {'cut off' if action == 'cut' else 'neighbors'} then"
+            elif action.startswith("cut") and ways <= self._cut:
+                complaint = "are already cut off then"
             else:
-                among ^= {pair}
-                self._changes.append(Change(event.at, action, pair))
+                if action.endswith("_edge"):
+                    self._edges ^= {pair}
+                else:
+                    self._cut = self._cut - ways if action == "heal" else self._cut | ways
+                self._changes.append(Change(event.at, action, pair if ways - {ends} else ends))
                 continue
             if self._forgives:
                 self.moot.append((key, names))
@@ -161,7 +167,6 @@ class TimelineReader:
                 mean = float(laws.means[cell, channel - 1])
                 self._changes.append(Change(event.at, "channel", (cell,), channel, source, mean))
                 timeline.top_mean = max(timeline.top_mean, mean)
-        timeline.top_rate = max(timeline.top_rate, laws.top_rate)
 
     def _read_laws(self, given: Any, key: Key, count: int) -> Laws:
         problems, first = self._problems, self._top.channels

@@ -1,0 +1,93 @@
+"""Translates prompts into each cell's own time, and its steps back. Nothing else knows of drift.
+
+Slots stay aligned. A cell that asks for n slots waits until its own clock has gone on by n, and is
+told of n slots, with counts and sums that are scaled to match.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from medium.clock import Clock
+from wire.names import stream_seed
+from wire.own_clock import OwnClock
+from wire.plan import Plan
+from wire.radio import (
+    Action,
+    Blocks,
+    Contend,
+    Heard,
+    Prompt,
+    Sample,
+    Seen,
+    Start,
+    Survey,
+    Tone,
+    Transmit,
+)
+
+
+class OwnTime:
+    def __init__(self, plan: Plan, drift_ppm: float, clock: Clock) -> None:
+        self._plan, self._clock = plan, clock
+        self.clocks = [OwnClock(plan.seed, name, drift_ppm) for name in plan.cells]
+        # Of each cell's request that has a limit: its own slots, and the true ones.
+        self._lengths: list[tuple[int, int] | None] = [None for _ in plan.cells]
+
+    def prompt(self, cell: int, prompt: Prompt) -> Prompt:
+        own = self.clocks[cell]
+        if isinstance(prompt, Start):
+            own.boot = prompt.slot
+            boot = 1 + stream_seed(self._plan.seed, "boot", self._plan.cells[cell], own.boot) // 2
+            return Start(0, _retimed(prompt.heard, own), boot)
+        if isinstance(prompt, Seen):
+            prompt = self._seen(cell, prompt)
+        return prompt._replace(slot=own.read(prompt.slot))
+
+    def action(self, cell: int, action: Action) -> Action:
+        own, began = self.clocks[cell], self._clock.boundary
+        self._lengths[cell] = None
+        if isinstance(action, Contend):
+            slot, minislot = divmod(action.timer, self._clock.minislots)
+            return action._replace(timer=own.when(slot) * self._clock.minislots + minislot)
+        if not isinstance(action, Transmit | Sample | Survey) or not (asked := action.slots):
+            return action
+        slots = own.when(own.read(began) + asked) - began
+        if isinstance(action, Sample):
+            # Its blocks begin after a wait that is not known yet.
+            slots = own.lasts(asked)
+            action = action._replace(block=-(-action.block * slots // asked))
+        self._lengths[cell] = asked, slots
+        return action._replace(slots=slots)
+
+    def _seen(self, cell: int, seen: Seen) -> Seen:
+        own, true = self.clocks[cell], seen.slots
+        heard = _retimed(seen.heard, own)
+        slots = max(min(1, true), own.read(seen.slot) - own.read(seen.slot - true))
+        if lengths := self._lengths[cell]:
+            slots = lengths[0] if true == lengths[1] else min(slots, lengths[0])
+        if slots == true:
+            return seen._replace(heard=heard)
+        ratio = slots / true
+        samples = round(ratio * seen.samples)
+        return seen._replace(
+            slots=slots,
+            samples=samples,
+            total=seen.total * samples / (seen.samples or 1),
+            earned=seen.earned * ratio,
+            collided=round(ratio * seen.collided),
+            shared=round(ratio * seen.shared),
+            busy=seen.busy * ratio,
+            heard=tuple(_scaled(one, ratio) if type(one) is Blocks else one for one in heard),
+        )
+
+
+def _retimed(heard: Sequence[Heard], own: OwnClock) -> tuple[Heard, ...]:
+    return tuple(h._replace(slot=own.read(h.slot)) if type(h) is Tone else h for h in heard)
+
+
+def _scaled(blocks: Blocks, ratio: float) -> Blocks:
+    ends = (round(ratio * end) for end in accumulate(blocks.samples, initial=0))
+    samples = tuple(end - start for start, end in pairwise(ends))
+    sums = zip(blocks.totals, samples, blocks.samples, strict=True)
+    totals = tuple(total * new / (old or 1) for total, new, old in sums)
+    return blocks._replace(samples=samples, totals=totals)
