@@ -14,7 +14,13 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from planted import BUGS, SOUND, plant
 
 SEEDS = range(11, 14)
-POLICIES = [f"{SOUND}:Claims", "smile", {"name": "smile", "allocation": "messages"}, "smile-plus"]
+POLICIES = [
+    f"{SOUND}:Claims",
+    "smile",
+    {"name": "smile", "allocation": "messages"},
+    "smile-plus",
+    {"name": "smile", "interrupts": "neighbors"},
+]
 
 
 def planted() -> None:

@@ -19,6 +19,14 @@ ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "smilenet"]
 # Constant rates need one sample each, so SMILE goes straight to its allocation.
 NO_EXPLORATION = {"name": "smile", "kappa": 0, "floor": 0}
+LOCAL = {"name": "smile", "interrupts": "neighbors"}
+# A radio that gives no network-wide help.
+BARE = {
+    "signal_scope": "neighbors",
+    "signal_miss": 0.2,
+    "clock": {"drift_ppm": 100},
+    "discovery": {"beacon": 10, "misses": 12},
+}
 
 
 def constant(means, edges, policy=NO_EXPLORATION, slots=2000, **keys):

@@ -4,10 +4,11 @@ A cell claims its best channel that no neighbor claims with a higher bid. Why th
 stable allocation of the bids, from any state, is in docs/guide/no-help.md.
 
 Collisions that no interrupt explains are the last resort. The cell asks its neighbors again, and
-if that does not help, a coin decides whether it shuns the channel for a while.
+if that does not help, chance decides which of the two shuns the channel for a while.
 """
 
 from collections.abc import Collection
+from math import isqrt
 from typing import NamedTuple
 
 from agents.allocation.bulletin import Bulletin, State
@@ -18,7 +19,7 @@ from wire.events import Block, Claimed, Phase, Rivals, Shuns
 from wire.names import tie_order
 from wire.radio import INTERRUPT
 
-# In round trips: the collisions before it tosses a coin, and its first stay away.
+# In round trips: the collisions before it leaves the matter to chance, and its first stay away.
 _STRIKES, _FIRST_STAY = 4, 16
 # Stays double, up to this share of its age.
 _LONGEST_STAY = 1 / 8
@@ -106,17 +107,20 @@ class Claimant:
             seen = await radio.transmit(channel, slots, wake=[*wake, "collision"])
             self._strikes = seen.collided
         else:
-            rounds = self._strikes // trip
-            seen = await radio.transmit(channel, min(slots, trip), wake=wake)
-            self._strikes = self._strikes + seen.slots if seen.collided == seen.slots else 0
-            if self._strikes // trip > rounds and not radio.hears(INTERRUPT):
-                self._keep_colliding(rounds + 1)
+            await self._keep_colliding(channel, slots, trip)
 
-    def _keep_colliding(self, rounds: int) -> None:
-        radio, bulletin = self._radio, self._bulletin
-        if rounds < _STRIKES:
+    async def _keep_colliding(self, channel: int | None, slots: int, trip: int) -> None:
+        radio, bulletin, rounds = self._radio, self._bulletin, self._strikes // trip
+        # Who tires first leaves. The longer it will stay away, the rarer a tie must be.
+        tires = rounds >= _STRIKES
+        wait = radio.random.randint(1, 2 * (trip + isqrt(self._stay))) if tires else trip
+        seen = await radio.transmit(channel, min(slots, wait), wake=["message", "neighbors"])
+        self._strikes = self._strikes + seen.slots if seen.collided == seen.slots else 0
+        if radio.hears(INTERRUPT) or not self._strikes:
+            return
+        if not tires and self._strikes // trip > rounds:
             bulletin.ask(*(name for name in radio.neighbors if name not in bulletin.unanswered))
-        elif self.channel and radio.random.random() < 0.5:
+        elif tires and self.channel and seen.slots == wait:
             longest = int(_LONGEST_STAY * (radio.slot - self._born))
             self._stay = max(_FIRST_STAY * bulletin.trip, min(2 * self._stay, longest))
             self._shunned[self.channel] = _Shun(radio.slot + self._stay, {*bulletin.unanswered})

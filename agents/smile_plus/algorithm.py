@@ -7,6 +7,7 @@ without a collision. So two neighbors are never committed to one, whatever becom
 Where cells share, nothing collides and the goal is another, so `Sharing` takes over.
 """
 
+import math
 from dataclasses import dataclass
 
 from agents.policy import Policy, require
@@ -88,7 +89,7 @@ class SmilePlus(Policy):
                 if self.optimism.learn(radio, channel, seen):
                     break
                 strikes = strikes + seen.slots if seen.collided == seen.slots else 0
-                if strikes >= _STRIKES * self.trip and radio.random.random() < 0.5:
+                if strikes >= _STRIKES * self.trip and radio.random.random() < self.coin():
                     claims.shun(
                         channel, radio.slot + max(4 * strikes, self.optimism.stretch(None) // 4)
                     )
@@ -102,6 +103,14 @@ class SmilePlus(Policy):
             radio.record(
                 Estimate(channel, self.optimism.mean(channel), self.optimism.samples(channel))
             )
+
+    def coin(self) -> float:
+        """The chance of giving way. If both do, the channel lies idle, and the longer the later."""
+        constants = self.radio.constants
+        # Released runs had neither of these, and must repeat.
+        if constants.drift_ppm is None and not constants.beacon:
+            return 0.5
+        return min(0.5, self.trip / math.sqrt(1 + self.radio.slot / 8))
 
     def move(self, choice: Choice) -> None:
         radio, channel = self.radio, choice.channel

@@ -1,10 +1,12 @@
 """What the page takes from one cell's log. It reads only the new lines, and keeps few of them."""
 
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
 from coordinator.record.run_folder import log_name
+from smilenet.page.spread import WINDOW
 from smilenet.page.thinning import Track, collapse, short, thin
 from smilenet.reading.folder import Run
 from smilenet.reading.lines import Line, LogFile
@@ -34,9 +36,11 @@ class CellLog:
         self._allocations: dict[int, list[Line]] = {}
         self._open: list[Line] | None = None
         self._has_rounds = False
+        # The first slot after each change in which it changed its phase or channel, if soon.
+        self._stirs: list[int] = []
 
-    def catch_up(self, frames: Sequence[int]) -> int:
-        """Returns how much of the log has been read."""
+    def catch_up(self, frames: Sequence[int], changes: Sequence[int]) -> int:
+        """`changes` are the slots at which the network changed. Returns how much has been read."""
         see, remember = self.story.see, self._latest.append
         for line in self._file.read():
             see(line)
@@ -44,6 +48,8 @@ class CellLog:
             kind = line["event"]
             if kind in ("phase", "start", "stop", "commit"):
                 self._track(line, frames)
+                if kind != "stop":
+                    self._stir(line["slot"], changes)
             if self._share and kind in _IN_SEQUENCE:
                 self._add_step(line)
         return self._file.offset
@@ -60,6 +66,16 @@ class CellLog:
                 for number, lines in self._allocations.items()
             },
         }
+
+    def was_stirred(self, slot: int) -> bool:
+        """By the change in that slot."""
+        at = bisect_left(self._stirs, slot)
+        return at < len(self._stirs) and self._stirs[at] < slot + WINDOW
+
+    def _stir(self, slot: int, changes: Sequence[int]) -> None:
+        at = bisect_right(changes, slot)
+        if at and changes[at - 1] > max([slot - WINDOW, *self._stirs[-1:]]):
+            self._stirs.append(slot)
 
     def _track(self, line: Line, frames: Sequence[int]) -> None:
         kind, slot = line["event"], line["slot"]

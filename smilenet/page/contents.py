@@ -9,6 +9,7 @@ from smilenet.page.cell_log import CellLog
 from smilenet.page.frames import Frames
 from smilenet.page.layout import changed_places, first_places
 from smilenet.page.marks import marks
+from smilenet.page.spread import spreads
 from smilenet.page.thinning import by_frame, short
 from smilenet.reading.explain import Evidence, Explanation
 from smilenet.reading.folder import Run
@@ -19,7 +20,7 @@ from wire.plan import ON_PAIRS, SWITCHES
 # So many cells are drawn, and so many have their phases, estimates and allocations charted.
 _DRAWN, _DETAILED = 3000, 120
 # For the whole page.
-_TRACK_VALUES, _PAIRS, _LINES = 300_000, 12_000, 12_000
+_TRACK_VALUES, _PAIRS, _LINES, _STIRRED = 300_000, 12_000, 12_000, 50_000
 _WARNINGS, _SCENARIO_BYTES, _FEW = 200, 20_000, 11
 _OF_THE_GRAPH = (*SWITCHES, *ON_PAIRS)
 
@@ -45,9 +46,10 @@ class Contents:
         run.reread_changes()
         if len(run.changes) != self._changes:
             self._changes, self._world = len(run.changes), run.world(at_end=True)
+            self._changed_at = [change.slot for change in run.changes]
         self._frames.catch_up()
         logged = range(self._drawn if run.network["logs"] else 0)
-        read = sum(self._log(cell).catch_up(self._slots) for cell in logged)
+        read = sum(self._log(cell).catch_up(self._slots, self._changed_at) for cell in logged)
         self.version = f"{len(self._metrics)}.{self._changes}.{read}.{self.is_over}"
 
     def progress(self) -> dict[str, Any]:
@@ -99,7 +101,7 @@ class Contents:
             "best": self._best.by_era(),
             "changes": [[change.slot, change.action, *change.cells] for change in changes],
             "places": [place for place in changed_places(run) if place[1] < drawn],
-            "marks": marks(run.changes, run.cells, run.channel_names),
+            "marks": self._marks(),
             **self._tracks(),
             "hasSending": self._frames.has_sending,
             "details": [
@@ -126,6 +128,20 @@ class Contents:
         """Of several stable allocations, it speaks of `stable`."""
         return self._about(cell, self._evidence(stable), 1)
 
+    def _marks(self) -> list[dict[str, Any]]:
+        """The latest also have the cells that they stirred, as far as there is room."""
+        run, room = self.run, _STIRRED
+        found = marks(run.changes, run.cells, run.channel_names)
+        if self._detailed and self._drawn == len(run.cells):
+            logs = self._logs
+            hops = dict(
+                spreads(run.changes, run.graph.neighbors, lambda c, t: logs[c].was_stirred(t))
+            )
+            for mark in reversed(found):
+                if (room := room - sum(map(len, hops[mark["slot"]]))) >= 0:
+                    mark["spread"] = hops[mark["slot"]]
+        return found
+
     def _log(self, cell: int) -> CellLog:
         if cell not in self._logs:
             share = 1 / self._detailed if cell < self._detailed else 0
@@ -135,7 +151,7 @@ class Contents:
     def _story(self, cell: int) -> Story:
         log = self._log(cell)
         if cell >= self._drawn:
-            log.catch_up(self._slots)
+            log.catch_up(self._slots, self._changed_at)
         return log.story
 
     def _evidence(self, preferred: Sequence[int] = ()) -> Evidence:

@@ -11,7 +11,13 @@ from wire.plan import Change
 _MOST_MARKS, _MOST_SENTENCES = 2000, 6
 # A radio's edges and rates follow from these.
 _CAUSES = ("move", "move_station", "tx_dbm", "outside")
-_WORDS = {"add_edge": "edge", "remove_edge": "no edge", "tx_dbm": "power", "move_station": "move"}
+_WORDS = {
+    "add_edge": "edge",
+    "remove_edge": "no edge",
+    "tx_dbm": "power",
+    "move_station": "move",
+    "cut_one_way": "cut",
+}
 
 
 def marks(

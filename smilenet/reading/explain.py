@@ -79,6 +79,12 @@ class Explanation:
                     f"It preferred {self._label(channel)} ({word} {figure(block['estimate'])}), "
                     f"but was blocked there at slot {block['slot']:,} by {holders or 'collisions'}."
                 )
+        shun = story.last.get("smile_shun")
+        if shun and story.is_shunned(shun["channel"]):
+            yield (
+                f"At slot {shun['slot']:,} it gave {self._label(shun['channel'])} up for "
+                f"{shun['slots']:,} slots, by a coin toss with a neighbor that it could not hear."
+            )
         if rivals := [self._run.cells[other] for other in self._holders(self._cell, own)]:
             outcome = "share it" if self._run.shares else "collide and earn nothing"
             yield f"Its neighbor {listing(rivals)} holds it too, so they {outcome}."
@@ -148,7 +154,7 @@ class Explanation:
         own, name = story.channel or 0, self._run.cells[cell]
         if self._holders(cell, own):
             yield f"Cell {name} collides with a neighbor that it could not hear, or has yet to."
-        elif "settle" in story.last and story.last["phase"]["phase"] == "exploration":
+        elif story.is_local and story.last["phase"]["phase"] == "exploration":
             yield f"Cell {name} is still exploring."
         elif self._mean(cell, own) > self._mean(cell, right):
             owners = [other for other in self._world.neighbors[cell] if self._stable[other] == own]
@@ -210,7 +216,7 @@ class Explanation:
         if phase := story.last.get("phase"):
             reason = with_channel_names(phase["reason"], self._run.channel_names)
             yield f"Its last phase is {phase['phase']}, from slot {phase['slot']:,}: {reason}."
-            if phase["phase"] == "ready" and (busy := self._explorers()):
+            if phase["phase"] == "ready" and not story.is_local and (busy := self._explorers()):
                 yield f"It is waiting for cell {listing(busy)} to finish exploring."
             if phase["phase"] == "exploration" and (epoch := story.last.get("explore")):
                 yield (
@@ -238,7 +244,7 @@ class Explanation:
             *self._run.graph.neighbors[self._cell],
             *self._world.neighbors[self._cell],
         }
-        changes = [c for c in self._run.changes if near.intersection(c.cells) or not c.cells]
+        changes = self._run.changes_of(near)
         changes.sort(key=lambda change: (change.action != "channel", self._cell in change.cells))
         for change in sorted(changes[-_MOST_LISTED:], key=lambda change: change.slot):
             told = change.sentence(self._run.cells, self._run.channel_names)

@@ -4,7 +4,7 @@ import csv
 import fcntl
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -82,8 +82,22 @@ class Run:
             for line in self.records("changes.jsonl")
         ]
 
+    def changes_of(self, cells: Iterable[int]) -> list[Change]:
+        """Those that name one of these cells, or no cell at all."""
+        places = {at for cell in (None, *cells) for at in self._changes_by_cell.get(cell, ())}
+        return [self.changes[at] for at in sorted(places)]
+
+    @cached_property
+    def _changes_by_cell(self) -> dict[int | None, list[int]]:
+        places: dict[int | None, list[int]] = {}
+        for at, change in enumerate(self.changes):
+            for cell in change.cells or [None]:
+                places.setdefault(cell, []).append(at)
+        return places
+
     def reread_changes(self) -> None:
         vars(self).pop("changes", None)
+        vars(self).pop("_changes_by_cell", None)
 
     def world(self, at_end: bool = False) -> World:
         absent = [self.graph.indexes[name] for name in self.network.get("absent", ())]

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from agents.cell import Cell
+from agents.cell import Cell, PolicyError
 from coordinator.record.run_folder import transcript_name
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario, load_scenario
 from coordinator.scenario.planning import make_plan
 from medium.record.transcripts import KEPT_BYTES_PER_CELL
 from smilenet.reading.folder import Run
+from smilenet.reading.logs import lines_of
 from wire.codec import read
 from wire.errors import InputError
-from wire.radio import Action, Effect, Prompt
+from wire.own_clock import OwnClock
+from wire.radio import Action, Effect, Prompt, Start
 
 
 class Divergence(NamedTuple):
@@ -46,16 +48,27 @@ def replay(
     run: Run, scenario: Scenario, name: str, show: Callable[[str], object], break_at: int | None
 ) -> Outcome:
     """Raises PolicyError if the policy does."""
-    brief = make_briefs(scenario, make_plan(scenario))[run.need_cell(name)]
+    plan = make_plan(scenario)
+    brief = make_briefs(scenario, plan)[run.need_cell(name)]
     cell, path = Cell(brief, scenario.policy.policy), run.path / transcript_name(name)
+    drift = brief.constants.drift_ppm
+    own = None if drift is None else OwnClock(plan.seed, name, drift)
+    boots = (line["slot"] for line in lines_of(run, name) if line["event"] == "start")
     steps = slot = 0
     for prompt, answer in _rows(run, name):
-        if break_at is not None and prompt.slot >= break_at:
+        if own and isinstance(prompt, Start):
+            own.boot = next(boots, slot)
+        slot = own.when(prompt.slot) if own else prompt.slot
+        if break_at is not None and slot >= break_at:
             break_at = None
             breakpoint()  # `step` leads into the cell, and on into its policy.
-        step = cell.answer(prompt)
-        show(step.log)
-        steps, slot = steps + 1, prompt.slot
+        try:
+            step = cell.answer(prompt)
+        except PolicyError as error:
+            error.log = own.stamp(error.log, slot) if own else error.log
+            raise
+        show(own.stamp(step.log, slot) if own else step.log)
+        steps += 1
         if answer != (step.action, step.effects):
             was = _describe(*answer) if answer else "no answer: it failed here"
             return Outcome(

@@ -24,6 +24,14 @@ class Story:
     def channel(self) -> int | None:
         return self.last["commit"]["channel"] if "commit" in self.last else None
 
+    @property
+    def is_local(self) -> bool:
+        """Whether it negotiates with its neighbors alone, and so waits for nobody."""
+        return "settle" in self.last or "smile_claim" in self.last
+
+    def is_shunned(self, channel: int) -> bool:
+        return channel in self.blocks and not self.blocks[channel]["by"]
+
     def see(self, line: Line) -> None:
         kind = line["event"]
         if kind == "estimate":
@@ -32,7 +40,7 @@ class Story:
         elif kind == "start":
             self.last, self.estimates, self.samples = {}, {}, {}
             self.bids, self.blocks, self._blocks = {}, {}, {}
-        elif kind in ("allocate", "settle"):
+        elif kind in ("allocate", "settle", "smile_claim"):
             self._blocks = {}
         elif kind == "block":
             self._blocks[line["channel"]] = line
@@ -42,7 +50,8 @@ class Story:
         elif kind == "commit":
             if "commit" not in self.last or line["channel"] != self.channel:
                 self.since = line["slot"]
-            self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", ()), 1))
+            bids = self.last.get("smile_claim", {}).get("bids", ())
+            self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", bids), 1))
             self.blocks = dict(self._blocks)
             self.tolerance = self.last.get("allocate", {}).get("tolerance", 0.0)
         if kind in TEMPLATES:

@@ -36,7 +36,7 @@ class _Track:
         yield _about("thread_name", self._track, name=f"cell {self._cell}")
         yield _about("thread_sort_index", self._track, sort_index=self._track)
         phase: Line | None = None
-        line = None
+        line, free_from = None, 0
         for line in lines_of(self._run, self._cell):
             kind = line["event"]
             if kind in ("phase", "stop"):
@@ -45,7 +45,10 @@ class _Track:
                 phase = line if kind == "phase" else None
             elif kind == "epoch":
                 name = f"{line['stage']} on channel {line['channel']}"
-                span = {"ts": 1000 * (line["slot"] - line["slots"]), "dur": 1000 * line["slots"]}
+                # A cell's own slots may be more than the true ones, and spans must not overlap.
+                began = max(line["slot"] - line["slots"], free_from, phase["slot"] if phase else 0)
+                free_from = line["slot"]
+                span = {"ts": 1000 * began, "dur": 1000 * (free_from - began)}
                 yield self._event("X", name, line) | span
             elif kind in ("send", "receive"):
                 yield self._event("X", kind, line) | {"dur": 0}

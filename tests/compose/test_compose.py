@@ -139,6 +139,14 @@ def test_a_physical_scenario_gives_the_digest_of_a_local_run(compose):
     assert summary(only_run())["digest"] == run(scenario).digest
 
 
+def test_cells_with_clocks_of_their_own_give_the_digest_of_a_local_run(compose):
+    invoke("compose", "asynchronous")
+
+    compose("up")
+
+    assert summary(only_run())["digest"] == run("asynchronous").digest
+
+
 def test_twenty_containers_give_the_digest_of_a_local_run(compose):
     scenario = {
         "slots": 200_000,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy
 import pytest
-from rigs import command, constant, held, invoke, mistakes, policy_with_belongings, run, write
+from rigs import BARE, command, constant, held, invoke, mistakes, policy_with_belongings, run, write
 
 import smilenet
 from agents.built_in import BUILT_IN
@@ -74,7 +74,7 @@ def some_scenario(rng):
     ]
     if "edges" in topology:
         events[0] |= {"only_cells": [a, d], "add_edge": [c, d], "cut": [[a, b]]}
-        events.append({"at": 90, "remove_edge": [c, d], "heal": [a, b]})
+        events.append({"at": 90, "remove_edge": [c, d], "heal": [a, b], "cut_one_way": [c, b]})
     return {
         "version": 1,
         "name": rng.choice(AWKWARD),
@@ -84,7 +84,9 @@ def some_scenario(rng):
         "channels": channels,
         "policy": rng.choice([name for name in BUILT_IN if name != "fixed"]),
         "radio": {"max_rate": 1e3 / 3, "minislots": 7, "signal_delay": 2, "sense_miss": 0.1}
-        | {"signal_scope": "component", "sense_collided": rng.random() < 0.5, "crash_notice": 9},
+        | {"signal_scope": "component", "sense_collided": rng.random() < 0.5, "crash_notice": 9}
+        | rng.choice([{}, {}, BARE]),
+        "on_missing_help": "run",
         "links": {"delay": 2, "jitter": 1, "loss": 0.1, "duplication": 1e-9, "reordering": 0.2},
         "events": events[: 1 if "file" in topology else 3],
         "on_cell_failure": "continue",

@@ -6,7 +6,18 @@ import sys
 from pathlib import Path
 
 import pytest
-from rigs import ROOT, command, ended, free_address, install_plugin, invoke, run, summary, write
+from rigs import (
+    BARE,
+    ROOT,
+    command,
+    ended,
+    free_address,
+    install_plugin,
+    invoke,
+    run,
+    summary,
+    write,
+)
 
 import smilenet
 
@@ -120,11 +131,13 @@ def test_a_policy_cannot_escape_blame_in_process(body, cause):
     assert cause in command("run", "paper-3x5", "--in-process", *words, status=1).stderr
 
 
-def test_a_cell_that_imports_nothing_of_ours_takes_part(start):
+@pytest.mark.parametrize("is_bare", [False, True])
+def test_a_cell_that_imports_nothing_of_ours_takes_part(start, is_bare):
     address = free_address()
+    keys = ["--set", f"radio={json.dumps(BARE)}", "--set", "policy.interrupts=neighbors"] * is_bare
     parts = [
         start("medium", "--listen", address),
-        start("coordinator", "paper-3x5", "--medium", address, "--out", "run"),
+        start("coordinator", "paper-3x5", "--medium", address, "--out", "run", *keys),
         start("cell", "1", "2", "--medium", address, "--quiet"),
     ]
     subprocess.run(

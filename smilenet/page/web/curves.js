@@ -6,7 +6,7 @@ import { color } from "./palette.js";
 import { goPast } from "./slider.js";
 import { on, run, shares, store, update } from "./store.js";
 import { timeFrame } from "./timeline.js";
-import { number, unit } from "./words.js";
+import { count, number, unit } from "./words.js";
 
 const HEIGHT = 190;
 let readouts = [];
@@ -43,6 +43,11 @@ function plot(id, title, inSteps, series) {
   readouts.push(() => chart.root.matches(":hover") || readOut(store.view.slot));
 }
 
+function reach(hops) {
+  if (!hops.length) return "no other cell";
+  return `${count(hops.flat().length, "other cell")}, up to ${count(hops.length, "hop")} away`;
+}
+
 function draw() {
   const { metrics, best, marks } = store.history, column = (name) => metrics[name] ?? [], slots = column("slot");
   const bestRates = slots.map((slot) => best.findLast(([from]) => from < slot)[1]);
@@ -70,8 +75,10 @@ function draw() {
     bestRates.includes(null) && "The best plan is worked out only for some states of the network.",
   ];
   setText(byId("rate-note"), notes.filter(Boolean).join(" "));
-  const entry = ({ slot, text }) =>
-    html("li", {}, html("button", { class: "link", click: () => goPast(slot) }, `Slot ${number(slot)}`), `: ${text}`);
+  const entry = ({ slot, text, spread }) => {
+    const link = html("button", { class: "link", click: () => goPast(slot) }, `Slot ${number(slot)}`);
+    return html("li", {}, link, `: ${text}${spread?.length ? `. It stirred ${reach(spread.slice(1))}.` : ""}`);
+  };
   show(byId("events"), marks, () => marks.map(entry));
   readAll();
 }

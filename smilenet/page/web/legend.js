@@ -7,11 +7,19 @@ import { run, shares, store } from "./store.js";
 import { channelKey, count, number } from "./words.js";
 
 const MOST_CHANNELS = 24;
+const SPREAD = [
+  ["gray", "not stirred"],
+  ["red", "named by the event"],
+  ["orange", "stirred, 1 hop away"],
+  ["yellow", "2 hops"],
+  ["sky", "3 or more"],
+];
 
 export function lookOf(cell) {
   const { view } = store, by = byId("color-by").value;
   if (by === "phase") return plainLook(PHASES[view.phase[cell]] ?? "gray");
   if (by === "stable") return plainLook(view.astray[cell] ? "orange" : "blue");
+  if (by === "spread") return plainLook(SPREAD[Math.min(view.hops.get(cell) ?? -1, 3) + 1][0]);
   return channelLook(view.channel[cell]);
 }
 
@@ -28,6 +36,7 @@ function colors(by) {
   if (by === "stable") {
     return [entry("on its stable channel", plainLook("blue")), entry("off it", plainLook("orange"))];
   }
+  if (by === "spread") return SPREAD.map(([name, text]) => entry(text, plainLook(name)));
   if (by === "phase") return Object.entries(PHASES).map(([phase, name]) => entry(phase, plainLook(name)));
   if (run.channelCount > MOST_CHANNELS) return html("li", {}, "Each cell shows its channel's number; colors repeat.");
   return Array.from({ length: run.channelCount }, (_, at) => entry(channelKey(at + 1), channelLook(at + 1)));
@@ -48,7 +57,7 @@ function signs(hasPhases, hasCuts) {
 export function drawLegend() {
   const { view, history } = store, by = byId("color-by").value;
   const hasPhases = history.tracks.phase.some((track) => track.includes("exploration"));
-  const hasCuts = history.changes.some((change) => change[1] === "cut");
+  const hasCuts = history.changes.some((change) => change[1].startsWith("cut"));
   show(byId("colors"), by, () => colors(by));
   show(byId("signs"), [hasPhases, hasCuts], () => signs(hasPhases, hasCuts));
 
@@ -63,6 +72,7 @@ export function drawLegend() {
   setText(byId("counts"), parts.filter(Boolean).join(" · "));
   const notes = [
     run.cellCount > run.cells.length && `Only the first ${number(run.cells.length)} cells are drawn and counted.`,
+    by === "spread" && "A cell is stirred if it changes its phase or channel within 5,000 slots of the event.",
     run.floors.length && "The map shows one floor, and the counts and the table cover all.",
     !history.hasSending && "This older folder records which channel a cell held, and not when it was silent.",
   ];

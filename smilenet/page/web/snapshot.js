@@ -12,7 +12,7 @@ export function graphBefore(slot) {
     if (at >= slot) break;
     if (action === "add_edge") edges.set(edgeKey(one, other), [one, other]);
     else if (action === "remove_edge") edges.delete(edgeKey(one, other));
-    else if (action === "cut") cut.add(edgeKey(one, other));
+    else if (action.startsWith("cut")) cut.add(edgeKey(one, other));
     else if (action === "heal") cut.delete(edgeKey(one, other));
     else if (action === "leave" || action === "crash") off.add(one);
     else off.delete(one);
@@ -52,8 +52,11 @@ function snapshot() {
   const clashes = graph.edges.filter(([one, other]) => sending[one] && sending[one] === sending[other]);
   // Where cells share, the stable allocation is no goal.
   const isAstray = (own, cell) => !shares && !graph.off.has(cell) && own !== stable[cell];
+  const spread = history.marks.findLast((mark) => mark.slot < slot + isNow)?.spread ?? [];
   return {
     ...graph,
+    // For each cell that the latest event stirred, how many hops it is from that event.
+    hops: new Map(spread.flatMap((cells, hop) => cells.map((cell) => [cell, hop]))),
     slot,
     frame,
     isNow,

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from planted import SOUND
 from rigs import constant
 
 from coordinator.rules.catalog import FAULTS
@@ -12,7 +11,7 @@ from smilenet.hunting.subject import Subject
 
 
 def drawn(count, faults=FAULTS, around=None):
-    subject = Subject(f"{SOUND}:Claims", around, {})
+    subject = Subject("smile-plus", around, {})
     faults = [fault for fault in faults if fault in subject.faults]
     return subject, [Draw(subject, seed, faults, 10).fresh() for seed in range(count)]
 
@@ -23,7 +22,7 @@ def test_every_fault_is_drawn_often_and_missing_often_and_every_cut_heals():
     assert all(20 < counts[fault] < 300 for fault in FAULTS), counts
     for case in cases:
         actions = Counter(c.action for c in subject.scenario(case, 10**9, ()).timeline.changes)
-        assert actions["cut"] == actions["heal"]
+        assert actions["cut"] + actions["cut_one_way"] == actions["heal"]
 
 
 def test_a_fault_that_is_left_out_is_never_drawn():

@@ -3,6 +3,7 @@
 import pytest
 import yaml
 from planted import BUGS, SOUND, plant
+from rigs import LOCAL, write
 
 import smilenet
 
@@ -40,10 +41,18 @@ def test_a_planted_bug_is_reported_once_as_a_small_scenario_that_fails(name):
     assert fixed.status == "complete", fixed.cause
 
 
+@pytest.mark.slow
+def test_a_protocol_that_leans_on_one_clock_without_saying_so_is_found_out():
+    path = write("leans.py", SOUND.read_text().replace('relies_on = ("clock",)', ""))
+    (failure,) = smilenet.hunt(f"{path}:Claims", runs=2000, seconds=HOURS).failures
+    assert yaml.safe_load(failure.scenario.read_text())["radio"]["clock"]
+    assert "relies_on" in failure.story
+
+
 @pytest.mark.parametrize(
     "policy",
-    [f"{SOUND}:Claims", "smile", {"name": "smile", "allocation": "messages"}, "smile-plus"],
-    ids=["sound", "csma", "messages", "smile-plus"],
+    [f"{SOUND}:Claims", "smile", {"name": "smile", "allocation": "messages"}, LOCAL, "smile-plus"],
+    ids=["sound", "csma", "messages", "neighbors", "smile-plus"],
 )
 @pytest.mark.parametrize("runs", [60, pytest.param(600, marks=pytest.mark.slow)])
 def test_a_sound_policy_raises_no_alarm(policy, runs, tmp_path):

@@ -6,7 +6,18 @@ from pathlib import Path
 
 import pytest
 from live_rigs import browser
-from rigs import NO_EXPLORATION, ROOT, constant, invoke, physical, run, settings_for, summary, write
+from rigs import (
+    LOCAL,
+    NO_EXPLORATION,
+    ROOT,
+    constant,
+    invoke,
+    physical,
+    run,
+    settings_for,
+    summary,
+    write,
+)
 
 from agents.built_in import BUILT_IN
 from smilenet.page.contents import Contents
@@ -47,7 +58,9 @@ def test_the_page_draws_offline_follows_its_slider_and_shows_names_as_text(tab):
 
     assert tab.texts("h1") == ["<i>run</i>"]
     assert tab.texts("#map .names text") == NAMES
-    assert tab.texts("#events li") == ["Slot 1,000: cell <script> left"]
+    assert tab.texts("#events li") == [
+        "Slot 1,000: cell <script> left. It stirred 1 other cell, up to 1 hop away."
+    ]
     assert tab.texts("#rate .mark-label") == ["leave <script>"]
     assert tab.texts("#map .node text") == ["off", "1", "2"]
     assert tab.texts("#rate .legend b")[:3] == ["15", "15", "15"]
@@ -64,6 +77,22 @@ def test_the_page_draws_offline_follows_its_slider_and_shows_names_as_text(tab):
     assert "send" in tab.texts("#step-kinds li")
     assert "doubling" not in tab.inner_text("#steps-note")
     assert len(tab.requests) == 1
+
+
+def test_the_page_shows_how_far_a_change_spread(tab):
+    # Without cell 1, cell 2 takes channel 1 from cell 3, which takes channel 2 from cell 4.
+    means = [[90, 1, 1], [80, 1, 5], [70, 60, 1], [1, 50, 9], [40, 1, 1], [1, 30, 1]]
+    edges, policy = [[n, n + 1] for n in range(1, 6)], NO_EXPLORATION | LOCAL
+    changes = [{"at": 500, "cut_one_way": [5, 6]}, {"at": 9000, "leave": 1}]
+    report(tab, constant(means, edges, policy, 20_000, events=changes))
+    first, second = tab.texts("#events li")
+    assert first.endswith("It stirred no other cell.")
+    assert second.endswith("It stirred 3 other cells, up to 3 hops away.")
+    assert tab.get_attribute("#map .cuts", "d").count("M") == 1
+    tab.select_option("#color-by", "spread")
+    colors = [node.get_attribute("style") for node in tab.locator("#map .node").all()]
+    shades = ["red", "orange", "yellow", "sky", "gray", "gray"]
+    assert [re.search(r"var\(--(\w+)", color)[1] for color in colors] == shades
 
 
 def test_collisions_show_on_their_edges_in_the_table_and_over_time(tab):
