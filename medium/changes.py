@@ -5,6 +5,7 @@ Cut links, moves and new channel statistics are not announced at all. Where list
 beacons, nothing is.
 """
 
+import math
 from collections.abc import Callable, Iterable
 
 from medium.access.stretches import Stretches
@@ -16,6 +17,7 @@ from medium.record.meter import Meter
 from medium.requests import Requests
 from medium.sensing.surveys import Surveys
 from medium.topology import Topology
+from medium.traffic.queues import Queue
 from wire.events import Changed
 from wire.plan import ON_LINKS, ON_PAIRS, SWITCHES, Change, Plan
 from wire.radio import Neighbors
@@ -31,6 +33,7 @@ class Changes:
         *,
         geometry: Geometry | None,
         stretches: Stretches,
+        queues: list[Queue],
         surveys: Surveys,
         beacons: Beacons | None,
         tones: Tones,
@@ -41,7 +44,7 @@ class Changes:
         self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
         self._geometry, self._stretches, self._surveys = geometry, stretches, surveys
         self._beacons, self._tones, self._meter = beacons, tones, meter
-        self._switch_on, self._switch_off = switch_on, switch_off
+        self._queues, self._switch_on, self._switch_off = queues, switch_on, switch_off
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(plan.absent), set[int]()
         self._crash_notices: dict[int, Cancelable] = {}
@@ -102,7 +105,10 @@ class Changes:
                 (topology.connect if action == "add_edge" else topology.disconnect)(*cells)
                 self._stretches.recheck(cells)
                 told.update(cells)
-            elif self._geometry:
+            elif action == "load":
+                self._stretches.cut(cells[0])
+                self._queues[cells[0]].offer(self._clock.slot, math.fsum(change.values))
+            if self._geometry:
                 self._geometry.apply(change)
             if self._beacons and action in ON_PAIRS:
                 self._beacons.recheck(cells)

@@ -18,5 +18,6 @@ class Geometry:
         return self._coverage
 
     def apply(self, change: Change) -> None:
-        """A move, or a new power or outside. Changes of edges and sources come beside it."""
-        self.physical, self._coverage = change.applied_to(self.physical), None
+        """A move, or a new power, load or outside. Changes of edges and sources come beside it."""
+        if (physical := change.applied_to(self.physical)) is not self.physical:
+            self.physical, self._coverage = physical, None

@@ -92,6 +92,7 @@ class Medium:
             requests,
             geometry=geometry,
             stretches=stretches,
+            queues=self.queues,
             surveys=self._surveys,
             beacons=self._beacons,
             tones=self._tones,

@@ -9,27 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
+from physics.frames.timing import turn
 from physics.propagation import Pairs, Propagation
 from physics.rates import rate_at
 from physics.units import Array, Indexes, linear
-from physics.wifi_channels import overlap
+from physics.wifi_channels import overlap, sensed
 from wire.physical import Physical
-
-# A sender on a channel that overlaps less than this is only energy to a listener, and must be
-# 20 dB stronger to hold it back.
-_RECOGNIZED, _AS_ENERGY = 0.1, 0.01
-
-
-def sensed(overlaps: Array) -> Array:
-    """How much of a sender's power counts toward a listener's threshold."""
-    return np.where(overlaps >= _RECOGNIZED, overlaps, _AS_ENERGY * overlaps)
 
 
 class Coverage:
     """Arrays have a row a cell and a column a channel, from 0. A last axis of 2 is off and on."""
 
     def __init__(self, physical: Physical, seed: int, names: Sequence[str]) -> None:
-        self.physical = physical
+        self.physical, self.seed, self.names = physical, seed, names
         bands = sorted(set(physical.ghz))
         self.bands = [Propagation(physical, ghz, seed, names) for ghz in bands]
         self.band_of = np.array([bands.index(ghz) for ghz in physical.ghz])
@@ -67,10 +59,31 @@ class Coverage:
 
     def rates(self, cells: Indexes, channels: Indexes, interference: Array | float = 0.0) -> Array:
         """For each of these pairs, the rate with the outside off and on, in each fading state."""
+        if self.physical.access == "frames":
+            return self._by_frames[cells, channels, :, :-1]
         unwanted = (self.noise + self.background[cells, channels].T + interference).T
         sinr = (self.signal[cells, channels, None] / unwanted)[..., None] * self.gains
         rates = rate_at(self.physical.rate, sinr) * self.free[cells, channels, :, None]
         return rates.round(9)
+
+    @cached_property
+    def unfaded(self) -> Array:
+        """Under `frames`, the means without fading."""
+        off, on = self._by_frames[..., -1].transpose(2, 0, 1)
+        return off + self.duty * (on - off)  # type: ignore[no-any-return]
+
+    @cached_property
+    def _by_frames(self) -> Array:
+        """A cell serves its stations in turn. After the fading states comes one with no fading."""
+        gains, found = np.append(self.gains, 1), []
+        for channel, band in enumerate(self.bands[at] for at in self.band_of):
+            cells, signal = band.served_by, band.station_signals
+            snr = signal[:, None] / (self.noise + self.background[cells, channel])
+            firsts = cells.searchsorted(np.arange(len(self.signal)))
+            turns = turn(snr[..., None] * gains, self.physical.rate.mcs)
+            bits, time = (np.add.reduceat(each, firsts) for each in turns)
+            found.append(bits / np.maximum(time, 1) * self.free[:, channel, :, None])
+        return np.stack(found, axis=1).round(9)
 
     def mean(self, cells: Indexes, channels: Indexes, rates: Array) -> Array:
         off, on = rates.mean(axis=2).T
@@ -96,7 +109,10 @@ class Coverage:
         )
         waits, duty = np.arange(len(cells)) < len(heard.powers), duties[networks]
         order = np.lexsort((networks, -powers, ~waits, cells))
-        order = order[duty[order] < 1]
+        # A Wi-Fi network has no bursts, and leaves a cell that it hears half of the air.
+        yields = np.array([network.load is not None for network in physical.outside])[networks]
+        duty = np.where(yields & waits, np.minimum(duty, 0.5), duty)
+        order = order[(duty[order] < 1) & ~yields[order]]
         strongest = order[np.unique(cells[order], return_index=True)[1]]
         self.bursting[cells[strongest], channel] = networks[strongest]
         self.duty[cells[strongest], channel] = duty[strongest]

@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from physics.airtime import FAINTEST, Heard, Share, airtime
-from physics.coverage import Coverage, sensed
+from physics.coverage import Coverage
 from physics.distinct import distinct
 from physics.propagation import Pairs, Propagation
 from physics.units import Array, Indexes, decibels
-from physics.wifi_channels import overlap
+from physics.wifi_channels import overlaps_of, sensed
 
 
 class _Rows:
@@ -79,9 +79,7 @@ class Field:
     def __init__(self, coverage: Coverage) -> None:
         self.coverage, physical = coverage, coverage.physical
         count, self._shares = len(coverage.signal), physical.access == "share"
-        self.overlaps = np.pad(
-            [[overlap(a, b) for b in physical.mhz] for a in physical.mhz], (1, 0)
-        )
+        self.overlaps = overlaps_of(physical.mhz)
         self._sensed = sensed(self.overlaps)
         self._weights: list[list[float]] = self._sensed.tolist()
         self._bands = [_Band(band, coverage.sense) for band in coverage.bands]
@@ -95,7 +93,7 @@ class Field:
         self.airtime, self.interference = np.zeros(count), np.zeros(count)
         # The share of time that a cell finds its channel busy, with the outside off and on.
         self.busy = np.zeros((count, 2))
-        self.rates = np.zeros((count, 2, len(coverage.gains)))
+        self.rates = self.service = np.zeros((count, 2, len(coverage.gains)))
         self.means = np.zeros(count)
         # Cells with more rivals than the chain of turns was solved for.
         self.rough: set[int] = set()

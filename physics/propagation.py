@@ -60,7 +60,7 @@ class Propagation:
             keys = [stream_seed(seed, "shadowing", kind, label) for label in labels]
             return Nodes(np.array(points, float).reshape(-1, 3), np.array(keys, np.uint64))
 
-        self._physical, self._ghz = physical, ghz
+        self._physical, self._ghz, self._seed, self._names = physical, ghz, seed, names
         self._cells = nodes(physical.positions, "cell", names)
         self._stations = nodes(physical.stations, "station", names)
         places = [network.position for network in physical.outside]
@@ -72,15 +72,87 @@ class Propagation:
 
     @cached_property
     def own_loss_db(self) -> Array:
-        """From each cell to its own station."""
+        """From each cell to its first station."""
         if self._is_measured:
-            return np.array(self._physical.path_loss.station_losses)
+            firsts = self.served_by.searchsorted(np.arange(len(self._tx_dbm)))
+            return np.array(self._physical.path_loss.station_losses)[firsts]
         own = np.arange(len(self._tx_dbm))
         return self._loss(self._stations, own, self._cells, own)
 
     @cached_property
     def signal(self) -> Array:
         return linear(self._tx_dbm - self.own_loss_db)
+
+    @cached_property
+    def _antennas(self) -> tuple[Nodes, Indexes]:
+        """Each cell's and its stations', then each outside network's; and whose each is."""
+        physical, points, keys, owners = self._physical, [], [], []
+        members = [
+            (place, physical.stations_of(cell), ("cell", name), ("station", name))
+            for cell, (name, place) in enumerate(zip(self._names, physical.positions, strict=True))
+        ] + [
+            (
+                one.position,
+                one.stations,
+                ("outside", repr(one.position)),
+                ("guest", repr(one.position)),
+            )
+            for one in physical.outside
+        ]
+        for owner, (place, stations, own, theirs) in enumerate(members):
+            labels = [own, theirs, *((*theirs, str(at)) for at in range(1, len(stations)))]
+            points += [place, *stations]
+            keys += [
+                stream_seed(self._seed, "shadowing", *key) for key in labels[: 1 + len(stations)]
+            ]
+            owners += [owner] * (1 + len(stations))
+        return Nodes(np.array(points, float), np.array(keys, np.uint64)), np.array(owners)
+
+    @property
+    def owners(self) -> Indexes:
+        return self._antennas[1]
+
+    @cached_property
+    def _all_stations(self) -> Indexes:
+        """The antennas of the cells' stations."""
+        owners = self.owners
+        return np.flatnonzero((np.diff(owners, prepend=-1) == 0) & (owners < len(self._tx_dbm)))
+
+    @cached_property
+    def served_by(self) -> Indexes:
+        return self.owners[self._all_stations]
+
+    @cached_property
+    def station_signals(self) -> Array:
+        """What each station receives of its cell, in the order of `served_by`."""
+        stations = self._all_stations
+        loss = self._between(stations, self.owners.searchsorted(self.served_by))
+        return linear(self._tx_dbm[self.served_by] - loss)
+
+    def among(self, antennas: Indexes) -> Array:
+        """What each of these, as a row, brings to each other. A station has its cell's power."""
+        dbm = np.append(self._tx_dbm, [one.tx_dbm for one in self._physical.outside])
+        one, other = np.triu_indices(len(antennas), 1)
+        gains = np.zeros((len(antennas), len(antennas)))
+        gains[one, other] = gains[other, one] = linear(
+            -self._between(antennas[one], antennas[other])
+        )
+        if self._is_measured:
+            # A survey may have another loss in each direction.
+            gains[other, one] = linear(-self._between(antennas[other], antennas[one]))
+        return gains * linear(dbm[self.owners[antennas], None])
+
+    def _between(self, senders: Indexes, receivers: Indexes) -> Array:
+        antennas, owners = self._antennas
+        if not self._is_measured:
+            return self._loss(antennas, senders, antennas, receivers)
+        model, own = self._physical.path_loss, np.zeros(len(owners))
+        own[self._all_stations] = model.station_losses
+        table = np.array(model.losses).reshape(-1, 3).T
+        gains = Pairs(table[1].astype(np.intp), table[0].astype(np.intp), linear(-table[2]))
+        apart = -decibels(gains.at(owners[receivers], owners[senders]))
+        within = np.maximum(own[senders], own[receivers])
+        return np.where(owners[senders] == owners[receivers], within, apart)
 
     @cached_property
     def at_cells(self) -> Pairs:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from physics.frames.timing import TOP_MBPS
 from physics.units import Array, linear
-from wire.physical import Rate
+from wire.physical import Physical, Rate
 
 # 802.11ax at 20 MHz, with one stream and a guard of 0.8 us. For each MCS, the data bits on each of
 # 234 subcarriers, and the SNR that it needs: the standard's sensitivity without its margins.
@@ -35,5 +36,7 @@ def rate_at(rate: Rate, sinr: Array) -> Array:
     return rates
 
 
-def top_rate(rate: Rate) -> float:
-    return float(rate_at(rate, np.array(1e9)))
+def top_rate(physical: Physical) -> float:
+    if physical.access == "frames":
+        return float(TOP_MBPS[-1 if physical.rate.mcs is None else physical.rate.mcs])
+    return float(rate_at(physical.rate, np.array(1e9)))

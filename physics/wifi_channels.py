@@ -1,10 +1,11 @@
 """Where Wi-Fi's 20 MHz channels lie, and how much of one leaks into another."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
-from physics.units import linear
+from physics.units import Array, linear
 
 _LOW = {number: 2407 + 5 * number for number in range(1, 14)} | {14: 2484}
 _FIVE = (*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4))
@@ -13,6 +14,19 @@ CENTERS = _LOW | {number: 5000 + 5 * number for number in _FIVE}
 CENTERS_6_GHZ = {2: 5935} | {number: 5950 + 5 * number for number in range(1, 234, 4)}
 # The transmit mask: MHz from the center, and dB.
 _MASK = (9, 11, 20, 30), (0, -20, -28, -40)
+# A sender on a channel that overlaps less than this is only energy to a listener, and must be
+# 20 dB stronger to hold it back.
+RECOGNIZED, _AS_ENERGY = 0.1, 0.01
+
+
+def sensed(overlaps: Array) -> Array:
+    """How much of a sender's power counts toward a listener's threshold."""
+    return np.where(overlaps >= RECOGNIZED, overlaps, _AS_ENERGY * overlaps)
+
+
+def overlaps_of(mhz: Sequence[float]) -> Array:
+    """For each pair of channels, which count from 1. Row and column 0 stand for silence."""
+    return np.pad([[overlap(a, b) for b in mhz] for a in mhz], (1, 0))
 
 
 def band_of(mhz: float) -> float:

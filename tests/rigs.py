@@ -40,8 +40,12 @@ def constant(means, edges, policy=NO_EXPLORATION, slots=2000, **keys):
 
 
 def physical(positions, plan=None, channels=None, **keys):
-    """Cells at MCS 7, each with its station 2 m to the north."""
-    defaults = {"stations": [[x, y + 2, *z] for x, y, *z in positions], "rate": {"mcs": 7}}
+    """Cells at MCS 7, each with its station 2 m to the north. They `share`, which has formulas."""
+    defaults = {
+        "stations": [[x, y + 2, *z] for x, y, *z in positions],
+        "rate": {"mcs": 7},
+        "access": "share",
+    }
     return {
         "slots": 1000,
         "topology": {"positions": positions},

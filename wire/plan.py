@@ -79,13 +79,14 @@ ON_PAIRS = ("remove_edge", "add_edge", *ON_LINKS)
 class Change(NamedTuple):
     """One timed change to the network. Cells are indexes into the plan's.
 
-    `values` has the new position of a cell or of its station, or its new power.
+    `values` has the new position of a cell or those of its stations, its new power, or its new
+    loads as `Physical` has them.
     """
 
     slot: int
     action: Literal[
         "join", "leave", "crash", "restart", "add_edge", "remove_edge", "cut", "heal", "channel",
-        "move", "move_station", "tx_dbm", "outside", "cut_one_way",
+        "move", "move_station", "tx_dbm", "outside", "cut_one_way", "load",
     ]  # fmt: skip
     cells: tuple[int, ...]
     channel: int = 0
@@ -97,7 +98,9 @@ class Change(NamedTuple):
     def sentence(self, names: Sequence[str], channels: Sequence[str] | None = None) -> str:
         cells = (names[cell] for cell in self.cells)
         values = ", ".join(f"{value:g}" for value in self.values)
-        shown = {"mean": figure(self.mean), "values": values}
+        shown = {"mean": figure(self.mean), "values": values, "sum": figure(sum(self.values))}
+        if self.action == "move_station" and len(self.values) > 3:
+            return f"cell {names[self.cells[0]]}'s stations moved"
         channel = channel_text(self.channel, channels)
         return _SENTENCES[self.action].format(*cells, channel=channel, **shown)
 
@@ -110,7 +113,13 @@ class Change(NamedTuple):
         if self.action == "move":
             return physical._replace(positions=with_own(physical.positions, self.values))
         if self.action == "move_station":
-            return physical._replace(stations=with_own(physical.stations, self.values))
+            first, *more = (self.values[at : at + 3] for at in range(0, len(self.values), 3))
+            others = physical.more_stations and with_own(physical.more_stations, tuple(more))
+            return physical._replace(
+                stations=with_own(physical.stations, first), more_stations=others
+            )
+        if self.action == "load" and physical.loads:
+            return physical._replace(loads=with_own(physical.loads, self.values))
         if self.action == "tx_dbm":
             return physical._replace(tx_dbm=with_own(physical.tx_dbm, self.values[0]))
         return physical._replace(outside=self.outside) if self.action == "outside" else physical
@@ -130,6 +139,7 @@ _SENTENCES = {
     "move": "cell {} moved to ({values})",
     "move_station": "cell {}'s station moved to ({values})",
     "tx_dbm": "cell {}'s power became {values} dBm",
+    "load": "cell {}'s load became {sum}",
     "outside": "the outside networks changed",
 }
 
@@ -156,6 +166,8 @@ class Plan(NamedTuple):
     traffic: Traffic | None = None
     signal_miss: float = 0.0
     discovery: Discovery | None = None
+    # Under `frames`: whether each plan is played for as long as the scorer plays the last one.
+    plays_long: bool = False
 
 
 class Brief(NamedTuple):

@@ -1,11 +1,12 @@
-"""Scores `policy: fixed` against ns-3's throughput, for docs/results/ns3.md.
+"""Scores plans against ns-3's throughput, for docs/results/ns3.md.
 
-With names of sets as arguments, it first measures those anew. That needs g++, and Debian's
-libns3-dev and libgsl-dev.
+With names of sets as arguments, it first measures those anew. With `speed`, it times wlan.cc beside
+us. Both need g++, and Debian's libns3-dev and libgsl-dev.
 """
 
 import json
 import math
+import os
 import random
 import subprocess
 import sys
@@ -14,11 +15,13 @@ import time
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import spearmanr
 
-import smilenet
+from coordinator.scenario.load import load_scenario
+from coordinator.scoring.shared_world import world_of
 
 HERE = Path(__file__).parent
+WLAN = [f"wlan {name}" for name in ("far", "adaptive", "stations", "load", "uplink", "power")]
+SATURATED = 1000
 LIBRARIES = ("core", "network", "wifi", "internet", "applications", "mobility", "propagation")
 
 
@@ -56,13 +59,16 @@ SETS = {
 }
 
 
+def build(name, folder):
+    flags = [f"-lns3-{library}" for library in LIBRARIES]
+    words = ["g++", "-O2", "-std=c++17", HERE / f"{name}.cc", "-o", f"{folder}/{name}", *flags]
+    subprocess.run(words, check=True)
+    return f"{folder}/{name}"
+
+
 def measure(name, plans):
     with tempfile.TemporaryDirectory() as folder:
-        program = f"{folder}/downlink"
-        flags = [f"-lns3-{library}" for library in LIBRARIES]
-        subprocess.run(
-            ["g++", "-O2", "-std=c++17", HERE / "downlink.cc", "-o", program, *flags], check=True
-        )
+        program = build("downlink", folder)
         lines = []
         for cells, stations, plan in plans:
             rows = zip(cells, stations, plan, strict=True)
@@ -76,38 +82,76 @@ def measure(name, plans):
 
 
 def cases(name):
-    return [json.loads(line) for line in (HERE / f"{name}.jsonl").read_text().splitlines()]
+    file, _, part = name.partition(" ")
+    rows = map(json.loads, (HERE / f"{file}.jsonl").read_text().splitlines())
+    return [row for row in rows if row.get("set", "") == part]
 
 
-def run_on(cells, stations, policy, **keys):
-    physical = {"stations": stations, "rate": {"mcs": 7}}
-    scenario = {"topology": {"positions": cells}, "physical": physical, "policy": policy, **keys}
-    return smilenet.run(scenario, in_process=True)
+def scenario(case, access="frames"):
+    rate = "802.11ax" if case.get("rate") == "ideal" else {"mcs": 7}
+    physical = {"stations": case["stations"], "rate": rate, "access": access}
+    keys = {"topology": {"positions": case["cells"]}, "physical": physical}
+    if "down" in case:
+        physical["tx_dbm"] = case["tx_dbm"]
+        load, uplink = (
+            [[SATURATED if mbps is None else mbps for mbps in own] for own in case[way]]
+            for way in ("down", "up")
+        )
+        keys["traffic"] = {"load": load, "uplink": uplink}
+    return keys | {"policy": {"name": "fixed", "channels": case["plan"]}}
 
 
-def predict(case):
-    result = run_on(case["cells"], case["stations"], {"name": "fixed", "channels": case["plan"]})
-    return list(result.cell_rates.values())
+def predict(case, access="frames"):
+    """A run's `cell_rates`, without its search for the best plan."""
+    return world_of(load_scenario(scenario(case, access))).final_rates(case["plan"])
 
 
-def errors(name):
-    """The total's mean and worst error, a cell's mean error, and the totals' rank and bias."""
-    theirs = [case["mbps"] for case in cases(name)]
-    ours = [predict(case) for case in cases(name)]
-    totals, true = (np.array([sum(rates) for rates in side]) for side in (ours, theirs))
-    each = np.abs(np.concatenate(ours) - np.concatenate(theirs)).mean()
-    relative = np.abs(totals - true)[true > 0] / true[true > 0]
-    bias = totals.sum() / true.sum() - 1
-    return relative.mean(), relative.max(), each, spearmanr(totals, true)[0], bias
+def errors(name, access="frames"):
+    """The total's mean and worst error, and a cell's in the mean and in the worst plan."""
+    pairs = [(np.array(predict(case, access)), np.array(case["mbps"])) for case in cases(name)]
+    totals = [abs(ours.sum() / theirs.sum() - 1) for ours, theirs in pairs if theirs.any()]
+    each = [np.abs(ours - theirs) for ours, theirs in pairs]
+    return np.mean(totals), max(totals), np.concatenate(each).mean(), max(map(np.mean, each))
+
+
+def replay(program, case):
+    """Each cell's Mbit/s in wlan.cc."""
+    lines = []
+    for cell, (x, y) in enumerate(case["cells"]):
+        lines.append(f"ap {x} {y} {case['plan'][cell]} {case['tx_dbm'][cell]}")
+        for (u, v), *loads in zip(
+            *(case[key][cell] for key in ("stations", "down", "up")), strict=True
+        ):
+            lines.append(
+                f"sta {u} {v} " + " ".join(str(-1 if mbps is None else mbps) for mbps in loads)
+            )
+    words = [program, f"--rate={case['rate']}"]
+    flows = iter(subprocess.check_output(words, input="\n".join(lines), text=True).split())
+    return [sum(float(next(flows)) for _ in 2 * own) for own in case["stations"]]
+
+
+def speed():
+    """CPU time for every fourth plan. Ours includes setting the radio up, but not loading Numba."""
+    predict(cases("lone")[0])
+    with tempfile.TemporaryDirectory() as folder:
+        program = build("wlan", folder)
+        for name in WLAN:
+            ours = theirs = 0.0
+            for case in (some := cases(name)[::4]):
+                world, began = world_of(load_scenario(scenario(case))), time.process_time()
+                world.final_rates(case["plan"])
+                ours, began = ours + time.process_time() - began, os.times().children_user
+                replay(program, case)
+                theirs += os.times().children_user - began
+            each = f"{1000 * ours / len(some):.1f} ms | {theirs / len(some):.1f} s"
+            print(f"| {name} | {each} | {theirs / ours:.0f} |")
 
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        measure(name, SETS[name]())
-    print("| Set | Plans | Total | Worst total | A cell, Mbit/s | Rank | Bias | CPU ms a plan |")
-    for name in SETS:
-        began, count = time.process_time(), len(cases(name))
-        total, worst, each, rank, bias = errors(name)
-        ms = 1000 * (time.process_time() - began) / count
-        row = f"{total:.1%} | {worst:.1%} | {each:.1f} | {rank:.3f} | {bias:+.1%} | {ms:.0f}"
-        print(f"| {name} | {count} | {row} |")
+        speed() if name == "speed" else measure(name, SETS[name]())
+    print("| Set | Plans | Total | Worst | A cell, Mbit/s | Worst | With `share`: total | A cell |")
+    for name in (*SETS, *WLAN):
+        row = "{:.1%} | {:.1%} | {:.1f} | {:.1f}".format(*errors(name))
+        rough = "{0:.1%} | {2:.1f}".format(*errors(name, "share")) if name in SETS else "|"
+        print(f"| {name} | {len(cases(name))} | {row} | {rough} |")

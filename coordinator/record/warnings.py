@@ -10,7 +10,7 @@ from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.scorer import Scorer
 from wire.names import figure, listing
 
-_KEEPS_UP = 0.95
+_KEEPS_UP, _STARVED = 0.95, 0.05
 # Shares: of a cell's estimate or best rate, of the run, and of the best plan.
 _FAR_BELOW, _NOTHING, _LONG_OUTAGE, _POOR = 0.5, 0.01, 0.1, 0.7
 _TOLD = ("fixed", "oracle", "best")
@@ -49,7 +49,11 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
         also = ", and cells collide" if summary["colliding"] and not lasting else ""
         yield f"cell {listing(hopping)} is still hopping, or sends only part of the time{also}"
     rates, alone = summary["cell_rates"], summary["means"]
-    if scenario.shares and (drowned := [cell for cell in rates if alone[cell] and not rates[cell]]):
+    if "stations" in summary:
+        yield from _of_stations(summary)
+    elif scenario.shares and (
+        drowned := [cell for cell in rates if alone[cell] and not rates[cell]]
+    ):
         yield (
             f"cell {listing(drowned)} gets nothing, since interference puts its SINR below what "
             "its rate needs; a real link would still get some frames through"
@@ -71,10 +75,10 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
 
 def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
     world, held = scorer.world, scorer.allocation
-    misled, idle, out = [], [], []
+    misled, idle, out, offered = [], [], [], world.offered
     for cell, name in enumerate(world.cells):
         estimate, mean = summary["estimates"][name], summary["means"][name]
-        row, is_on = world.means[cell], cell not in world.absent
+        row, is_on = world.means[cell], cell not in world.absent and offered[cell] > 0
         taken = () if world.shares else {held[other] for other in world.neighbors[cell]}
         if estimate and mean is not None and mean < _FAR_BELOW * estimate:
             misled.append(f"{name} ({figure(mean)}, where it expects {figure(estimate)})")
@@ -96,6 +100,20 @@ def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any
         yield f"cell {listing(idle)} ends with next to nothing, beside a usable channel; {_ADAPT}"
     if out and scenario.policy.name not in ("oracle", "best"):
         yield f"cell {listing(out, 4)} got next to nothing for a tenth of the run or more"
+
+
+def _of_stations(summary: dict[str, Any]) -> Iterator[str]:
+    starved = [
+        name
+        for name, stations in summary["stations"].items()
+        if summary["allocation"][name]
+        and any(one["down"] + one["up"] < _STARVED * one["alone"] for one in stations)
+    ]
+    if starved:
+        yield (
+            f"a station of cell {listing(starved, 4)} gets under {_STARVED:.0%} of what it would "
+            "with no other sender; `smilenet explain --cell NAME` says who is in its way"
+        )
 
 
 def _of_the_share(scenario: Scenario, summary: dict[str, Any], is_explained: bool) -> Iterator[str]:
@@ -125,7 +143,7 @@ def _of_traffic(summary: dict[str, Any]) -> Iterator[str]:
             f"cell {listing(behind)} delivered under {_KEEPS_UP:.0%} of its packets, and delays "
             "count only those that were delivered"
         )
-    if summary.get("shares_with") or summary["colliding"]:
+    if "stations" not in summary and (summary.get("shares_with") or summary["colliding"]):
         yield (
             "a cell holds its channel even while its queue is empty, so its neighbors there get "
             "less, and wait longer, than they would on a real network"

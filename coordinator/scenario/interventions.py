@@ -69,7 +69,9 @@ def amend(scenario: Scenario, folder: Path, intervention: Intervention, slot: in
         _event(scenario, intervention, slot, files.problems),
     ]
     top = scenario.spec.model_copy(update={"channels": as_typed(scenario.resolved["channels"])})
-    reader = TimelineReader(top, scenario.graph, scenario.laws, scenario.physical, files)
+    reader = TimelineReader(
+        top, scenario.graph, scenario.laws, scenario.physical, scenario.demand, files
+    )
     timeline = reader.read(check_events(as_typed(events), files), ("events", len(events) - 1))
     # A cell is off at the start if its first event is a join, and the past must not change.
     for cell in set(timeline.absent) ^ set(scenario.timeline.absent):

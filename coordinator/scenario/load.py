@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import scenarios
-from agents.baselines.references import Fixed
+from agents.baselines.references import Fixed, Oracle
 from coordinator.scenario.parsing import document, limits, spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import Section, validate
@@ -34,7 +34,7 @@ from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
 from coordinator.scenario.sections.radio import check_help, read_max_rate, read_radio
 from coordinator.scenario.sections.rules import read_rules
 from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
-from coordinator.scenario.sections.traffic import read_traffic
+from coordinator.scenario.sections.traffic import Demand, read_traffic
 from formats.findings import Key, suggest
 from formats.graph import Graph
 from formats.graphs.heights import FLOOR_M
@@ -55,6 +55,7 @@ _SECTIONS: dict[str, type[Section]] = {
 }
 # Leaving one of these out is not the same as taking its defaults.
 _OPTIONAL = ("physical", "traffic")
+_FEW_CELLS = 150
 
 
 @dataclass(frozen=True)
@@ -78,15 +79,26 @@ class Scenario:
     # The files that were read, where they lie.
     sources: dict[Path, bytes]
     physical: PhysicalRadio | None = None
-    traffic: Traffic | None = None
+    demand: Demand | None = None
     rules: tuple[str, ...] = ()
     # The summary of the run that this one repeats.
     repeats: dict[str, Any] | None = None
 
     @property
+    def traffic(self) -> Traffic | None:
+        return self.demand.traffic if self.demand else None
+
+    @property
     def shares(self) -> bool:
         """Whether neighbors on one channel take turns or interfere, and do not collide."""
         return self.physical is not None and self.physical.physical.access != "collide"
+
+    @property
+    def plays_long(self) -> bool:
+        """A plan that is given seldom changes, so the medium can afford to play it out in full."""
+        return (
+            issubclass(self.policy.policy, Fixed | Oracle) and len(self.graph.cells) <= _FEW_CELLS
+        )
 
 
 def load_scenario(
@@ -173,7 +185,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 sections[key] = validate(model, {} if given is None else given, (key,), problems)
     if "radio" in sections:
         sections["radio"] = read_radio(sections["radio"], problems)
-    graph = laws = policy = physical = traffic = None
+    graph = laws = policy = physical = demand = None
     if "topology" in sections:
         with problems.section():
             graph = read_topology(sections["topology"], top.seed, files, is_physical)
@@ -197,11 +209,17 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             policy = policy._replace(settings=settings, plan=tuple(plan))
     if graph and "traffic" in sections and (physical or not is_physical):
         with problems.section():
-            slot_ms = physical.physical.slot_ms if physical else None
-            traffic = read_traffic(sections["traffic"], graph, slot_ms, top.seed, problems)
+            demand = read_traffic(
+                sections["traffic"],
+                graph,
+                physical.physical if physical else None,
+                top.seed,
+                problems,
+            )
+            physical = physical and physical.with_loads(demand.loads)
     events, timeline = check_events(top.events, files), None
-    if graph and laws:
-        timeline = TimelineReader(top, graph, laws, physical, files).read(events)
+    if graph and laws and (demand or "traffic" not in sections):
+        timeline = TimelineReader(top, graph, laws, physical, demand, files).read(events)
     rules = read_rules(top.rules, policy.policy, problems) if policy else ()
     max_rate = 0.0
     if "radio" in sections and laws and timeline and policy:
@@ -244,7 +262,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         [{**r._asdict(), "packing": files.packings.get(r.file, ())} for r in problems.readings],
         files.sources,
         physical,
-        traffic,
+        demand,
         rules,
     )
 

@@ -55,4 +55,5 @@ def make_plan(scenario: Scenario) -> Plan:
         traffic=scenario.traffic,
         signal_miss=radio.signal_miss,
         discovery=Discovery(**dict(radio.discovery)) if radio.discovery else None,
+        plays_long=scenario.plays_long,
     )

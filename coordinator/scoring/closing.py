@@ -100,7 +100,7 @@ class Recent:
                 hopping.add(cell)
             allocation.append(held)
             ends.append(end)
-        rates, rivals = world.rates(allocation), {}
+        rates, rivals = world.final_rates(allocation), {}
         if world.shares and hopping:
             sums = zip(*(reading.expected for _, reading in spans[0]), strict=True)
             rates = [sum(parts) / ends[0].slots for parts in sums]

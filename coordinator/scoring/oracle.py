@@ -107,6 +107,15 @@ class World:
             for cell, channel in enumerate(allocation)
         ]
 
+    def final_rates(self, allocation: Allocation) -> list[float]:
+        """The same, as exactly as they can be had. These are the ones to report."""
+        return self.rates(allocation)
+
+    @property
+    def offered(self) -> Array:
+        """No cell's rate is above this. It is finite only where rates are of delivered load."""
+        return np.full(len(self.cells), np.inf)
+
     def present(self, rates: Sequence[float]) -> list[float]:
         return [rate for cell, rate in enumerate(rates) if cell not in self.absent]
 

@@ -9,7 +9,10 @@ from coordinator.scoring.best.plan import best_plan, figures, standing
 from coordinator.scoring.closing import Closing, Recent, pairs
 from coordinator.scoring.oracle import Allocation
 from coordinator.scoring.shared_world import SharedWorld, world_of
+from coordinator.scoring.stations import station_figures
 from coordinator.scoring.whole_run import WholeRun
+from physics.frames.field import FrameField
+from physics.frames.site import LONG
 from wire.plan import Change
 from wire.session import COUNTS, Reading, Totals
 
@@ -223,7 +226,10 @@ class Scorer:
             "collisions": last.collisions if last else 0,
             "messages": last.messages if last else 0,
         }
-        present = world.present(closing.rates)
+        asking = zip(
+            world.present(closing.rates), world.present(world.offered.tolist()), strict=True
+        )
+        present = [rate for rate, offered in asking if offered]
         rivals = {cells[c]: [cells[o] for o in others] for c, others in closing.rivals.items()}
         sharing = self._sharing(world) if isinstance(world, SharedWorld) else {}
         best = best_plan(world, self._first_stable)
@@ -277,7 +283,7 @@ class Scorer:
         return found
 
     def _sharing(self, world: SharedWorld) -> dict[str, Any]:
-        field = world.under(self.allocation)
+        field = world.under(self.allocation, LONG)
         sinrs = (field.sinr_db(cell) if held else None for cell, held in enumerate(self.allocation))
         return {
             "shares_with": {
@@ -287,6 +293,7 @@ class Scorer:
             "airtime": dict(zip(world.cells, field.time_on_air().tolist(), strict=True)),
             "sinr_db": dict(zip(world.cells, sinrs, strict=True)),
             "crowded": [world.cells[cell] for cell in sorted(field.rough)],
+            **({"stations": station_figures(field)} if isinstance(field, FrameField) else {}),
         }
 
     def _owned(self) -> list[int]:

@@ -6,15 +6,20 @@ from functools import cached_property
 from itertools import product
 from statistics import fmean
 
+import numpy as np
+
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.oracle import Allocation, World
 from physics.coverage import Coverage
-from physics.field import Field
+from physics.fields import AnyField, field_of
+from physics.frames.site import LONG, SHORT, USUAL, Effort
+from physics.units import Array
 from wire.plan import Change
 
 # Random access is averaged over every plan if there are this few, and else over a sample of
 # plans with about this many cells in all. Both numbers shrink as events add up.
 _FEW_PLANS, _SAMPLED_CELLS = 256, 1000
+_FRAMES_THRIFT = 3
 
 
 class SharedWorld(World):
@@ -30,31 +35,50 @@ class SharedWorld(World):
         self._seed, self._first = scenario.spec.seed, scenario.physical.coverage
         self._physical = self._first.physical
         self._changed_at: set[int] = set()
+        self._effort = LONG if scenario.plays_long else USUAL
+        self._fields: dict[Effort, AnyField] = {}
+        self.by_frames = self._physical.access == "frames"
 
     @cached_property
-    def field(self) -> Field:
+    def coverage(self) -> Coverage:
         if self._physical is self._first.physical:
-            return Field(self._first)
-        return Field(Coverage(self._physical, self._seed, self.cells))
+            return self._first
+        return Coverage(self._physical, self._seed, self.cells)
+
+    @property
+    def offered(self) -> Array:
+        return np.array([*map(self._physical.offered, range(len(self.cells)))])
 
     def apply(self, change: Change) -> None:
         super().apply(change)
         self._changed_at.add(change.slot)
         if (physical := change.applied_to(self._physical)) is not self._physical:
-            self._physical = physical
-            vars(self).pop("field", None)
+            self._physical, self._fields = physical, {}
+            vars(self).pop("coverage", None)
 
-    def under(self, allocation: Allocation) -> Field:
+    def field(self, effort: Effort | None = None) -> AnyField:
+        """By default, with the effort of the medium."""
+        effort = effort if effort and self.by_frames else self._effort
+        if effort not in self._fields:
+            self._fields[effort] = field_of(self.coverage, effort)
+        return self._fields[effort]
+
+    def under(self, allocation: Allocation, effort: Effort | None = None) -> AnyField:
         """Valid until the next call."""
-        self.field.tune({c: held * (c not in self.absent) for c, held in enumerate(allocation)})
-        return self.field
+        field = self.field(effort)
+        field.tune({c: held * (c not in self.absent) for c, held in enumerate(allocation)})
+        return field
 
-    def rates(self, allocation: Allocation) -> list[float]:
-        rates: list[float] = self.under(allocation).means.tolist()
+    def rates(self, allocation: Allocation, effort: Effort | None = None) -> list[float]:
+        rates: list[float] = self.under(allocation, effort).means.tolist()
         return rates
+
+    def final_rates(self, allocation: Allocation) -> list[float]:
+        return self.rates(allocation, LONG)
 
     def random_access_rate(self) -> float:
         (cells, channels), thrift = self.means.shape, 1 + len(self._changed_at) // 4
+        thrift *= _FRAMES_THRIFT if self.by_frames else 1
         if cells * math.log(channels) <= math.log(_FEW_PLANS / thrift):
             plans = [*product(range(1, channels + 1), repeat=cells)]
         else:
@@ -63,7 +87,7 @@ class SharedWorld(World):
                 tuple(1 + int(draw() * channels) for _ in range(cells))
                 for _ in range(max(1, _SAMPLED_CELLS // cells // thrift))
             ]
-        return fmean(math.fsum(self.rates(plan)) for plan in plans)
+        return fmean(math.fsum(self.rates(plan, SHORT)) for plan in plans)
 
 
 def world_of(scenario: Scenario) -> World:

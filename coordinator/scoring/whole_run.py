@@ -43,9 +43,9 @@ class WholeRun:
 
     def change(self, slot: int, changes: tuple[Change, ...]) -> None:
         """The world has taken these changes."""
-        world, tops = self._world, self._world.means.max(axis=1)
+        world, tops = self._world, np.minimum(self._world.means.max(axis=1), self._world.offered)
         # A cell whose channels have all been jammed is out too.
-        self._best_rates = np.where(tops > 0, tops, self._best_rates)
+        self._best_rates = np.where(tops > 0, tops, self._best_rates) * (world.offered > 0)
         if not changes or any(change.action not in ON_LINKS for change in changes):
             self._eras.append(_Era(slot, changes, measure(tops.tolist(), world)))
 

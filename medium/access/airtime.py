@@ -15,14 +15,16 @@ from medium.access.interface import Stretch
 from medium.channels.sources import MarkovRates, Sources
 from medium.geometry import Geometry
 from medium.traffic.queues import Queue
-from physics.field import Field
+from physics.fields import field_of
+from physics.frames.site import LONG, USUAL
 from wire.plan import Plan
 
 
 class _PerState(NamedTuple):
-    """For each state of the chain: the rate that a cell gets, and the channel's busy share."""
+    """For each state: what a cell gets, what it could, and the channel's busy share."""
 
     rates: Sequence[float]
+    service: Sequence[float]
     busy: Sequence[float]
 
 
@@ -35,7 +37,8 @@ class Airtime:
         self.means: Sequence[float] = self._means
         self._geometry, self._sources, self._queues = geometry, sources, queues
         self._sense_collided = plan.constants.sense_collided
-        self._field = Field(geometry.coverage)
+        self._effort = LONG if plan.plays_long else USUAL
+        self._field = field_of(geometry.coverage, self._effort)
         self._per_state: dict[int, _PerState] = {}
 
     def meet(self, cell: int, channel: int, rivals: Collection[int]) -> None:
@@ -46,7 +49,8 @@ class Airtime:
     ) -> list[int]:
         cells: Iterable[int] = moved
         if self._field.coverage is not self._geometry.coverage:
-            self._field, cells = Field(self._geometry.coverage), range(len(channels))
+            self._field = field_of(self._geometry.coverage, self._effort)
+            cells = range(len(channels))
         field = self._field
         states = field.rates.shape[2]
         senders = [c for c in field.tune({cell: channels[cell] for cell in cells}) if channels[c]]
@@ -54,16 +58,17 @@ class Airtime:
             cut(cell)
             off, on = field.busy[cell].tolist()
             rates = field.rates[cell].ravel().tolist()
-            self._per_state[cell] = _PerState(rates, [off] * states + [on] * states)
+            service = field.service[cell].ravel().tolist() if self._queues else rates
+            self._per_state[cell] = _PerState(rates, service, [off] * states + [on] * states)
             self._means[cell] = field.means.item(cell)
         return senders
 
     def sample(self, stretch: Stretch, began: int, slots: int) -> float:
         chain = stretch.rates
-        rates, busy = self._per_state[stretch.cell]
+        rates, service, busy = self._per_state[stretch.cell]
         if self._queues:
             states = chain.states(began, slots) if isinstance(chain, MarkovRates) else [0] * slots
-            self._queues[stretch.cell].send(began, [*map(rates.__getitem__, states)])
+            self._queues[stretch.cell].send(began, [*map(service.__getitem__, states)])
             visits, state = np.bincount(states).tolist(), states[-1]
         elif isinstance(chain, MarkovRates):
             visits = [0] * len(rates)

@@ -90,7 +90,7 @@ class Stretches:
     def settle(self, tell: Callable[[list[int]], None] | None) -> None:
         """After all of a tick's starts and stops. It can `tell` which cells moved."""
         if self._access.means:
-            self._moved.extend(self._access.retune(self._moved, self.channels, self._cut))
+            self._moved.extend(self._access.retune(self._moved, self.channels, self.cut))
         if self._disturbed:
             self._find_company()
         if tell:
@@ -126,7 +126,7 @@ class Stretches:
                     clock.at(tick, END, self._requests.end, stretch, wake, owner=stretch)
         self._disturbed.clear()
 
-    def _cut(self, cell: int) -> None:
+    def cut(self, cell: int) -> None:
         if stretch := self._stretches[cell]:
             self._close_segment(stretch)
 

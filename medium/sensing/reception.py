@@ -10,9 +10,8 @@ from medium.channels.chains import Chain
 from medium.channels.sources import MarkovRates
 from medium.geometry import Geometry
 from medium.topology import Topology
-from physics.coverage import sensed
 from physics.fading import burst_chain
-from physics.wifi_channels import overlap
+from physics.wifi_channels import overlap, sensed
 from wire.names import stream_seed, tie_order
 from wire.physical import Outside
 from wire.radio import Surveyed
@@ -130,11 +129,13 @@ class RadioReception:
 
     def _time_on(self, cell: int, network: Outside, start: int, slots: int) -> float:
         """Its bursts are drawn, so a short survey can miss them."""
-        if not 0 < network.duty < 1:
+        if not 0 < network.duty < 1 or network.load is not None:
             return network.duty
         if (cell, network) not in self._bursts:
             burst = network.burst_ms / self._geometry.physical.slot_ms
             chain = Chain(burst_chain(network.duty, burst).tolist(), tabulates=False)
-            seed = stream_seed(self._seed, "survey", self._topology.names[cell], repr(network))
+            # Released runs named a network without its load.
+            label = repr(network).replace(", load=None", "")
+            seed = stream_seed(self._seed, "survey", self._topology.names[cell], label)
             self._bursts[cell, network] = MarkovRates(chain, (0, 1), np.random.default_rng(seed))
         return self._bursts[cell, network].observe(start, slots)[0] / slots

@@ -40,8 +40,11 @@ def _arrivals(traffic: Traffic, load: float, rng: np.random.Generator) -> Iterat
 
 class Queue:
     def __init__(self, traffic: Traffic, cell: int, name: str, seed: int) -> None:
-        rng = np.random.default_rng(stream_seed(seed, "traffic", name))
-        self._arrivals = chain.from_iterable(_arrivals(traffic, traffic.loads[cell], rng))
+        self._traffic, self._rng = (
+            traffic,
+            np.random.default_rng(stream_seed(seed, "traffic", name)),
+        )
+        self._arrivals = chain.from_iterable(_arrivals(traffic, traffic.loads[cell], self._rng))
         self._buffer, self._parts = traffic.buffer, 2**_BITS / traffic.packet_rate
         self._is_on = False
         self._slot = self._work = self._dropped = self._delivered = self._waited = self._held = 0
@@ -61,6 +64,12 @@ class Queue:
         self.catch_up(slot)
         self._dropped += self.length
         self._is_on, self._work, self._waiting = on, 0, self._waiting[:, :0]
+
+    def offer(self, slot: int, rate: float) -> None:
+        """A new load from this slot on. All that was sent before it must have been counted."""
+        self.wait(slot)
+        load = rate / self._traffic.packet_rate
+        self._arrivals = chain.from_iterable(_arrivals(self._traffic, load, self._rng))
 
     def catch_up(self, slot: int) -> None:
         self.wait(slot)

@@ -50,8 +50,9 @@ class Story:
         elif kind == "commit":
             if "commit" not in self.last or line["channel"] != self.channel:
                 self.since = line["slot"]
-            bids = self.last.get("smile_claim", {}).get("bids", ())
-            self.bids = dict(enumerate(self.last.get("allocate", {}).get("estimates", bids), 1))
+            claimed = self.last.get("smile_claim", {}).get("bids")
+            bids = claimed or self.last.get("allocate", {}).get("estimates", ())
+            self.bids = dict(enumerate(bids, 1))
             self.blocks = dict(self._blocks)
             self.tolerance = self.last.get("allocate", {}).get("tolerance", 0.0)
         if kind in TEMPLATES:

@@ -79,14 +79,27 @@ class OutsideKeys(Section):
         ..., "Its channel. Beside `channels.wifi`, any Wi-Fi channel's number."
     )
     tx_dbm: Number = field(20.0, "Its power.", ge=LEAST_DBM, le=MOST_DBM)
-    duty: Chance = field(0.5, "The share of time that it is on the air.")
-    burst_ms: Number = field(50.0, "How long it stays on, in the mean.", ge=1e-3, le=1e12)
+    kind: Annotated[Literal["bursts", "wifi"], Lower] = field(
+        "bursts", "`bursts` never yields. `wifi` takes turns, and needs `access: frames`."
+    )
+    duty: Chance = field(0.5, "`bursts`: the share of time that it is on the air.")
+    burst_ms: Number = field(50.0, "`bursts`: how long it stays on, in the mean.", ge=1e-3, le=1e12)
+    load: Number | None = field(
+        None, "`wifi`: the Mbit/s that it offers its station. Default: all it can.", ge=0, le=1e6
+    )
 
 
 class PhysicalKeys(Section):
     """A physical radio. The graph and the rates, in Mbit/s, then follow from the positions."""
 
-    stations: Points = field(None, "The position of the one station that each cell sends to.")
+    stations: Points = field(
+        None, "For each cell, its station's position or, with `access: frames`, a list of them."
+    )
+    clients: PerCell = field(
+        None,
+        "`frames`, in place of `stations`, per cell: so many, placed from the seed within "
+        "`station_m`.",
+    )
     station_m: PerCell = field(
         None,
         "In place of `stations`, per cell: the ground distance, in a direction drawn from the "
@@ -109,12 +122,22 @@ class PhysicalKeys(Section):
     bandwidth_mhz: Number = field(20.0, "A channel's width, for `shannon`.", ge=1e-3, le=1e4)
     efficiency: Number | None = field(
         None,
-        "The share of the rate that is payload. Default: 0.915, or 1 for `shannon`.",
+        "Except under `frames`: the share of the rate that is payload. Default: 0.915, or 1 for "
+        "`shannon`.",
         gt=0,
         le=1,
     )
     sense_dbm: Number = field(-82.0, "A cell senses others from this power.", ge=-150, le=50)
-    access: Annotated[Access, Lower] = field("share", "What neighbors on one channel do.")
+    energy_dbm: Number | None = field(
+        None,
+        "`frames`: the air is busy from this summed power, even if no frame was heard to begin. "
+        "Default: `sense_dbm`, as in ns-3. The standard asks only for -62.",
+        ge=-150,
+        le=50,
+    )
+    access: Annotated[Access | None, Lower] = field(
+        None, "What neighbors on one channel do. Default: `frames`, or `share` for `shannon`."
+    )
     rho: Number = field(10.0, "`share`: a mean transmission over a mean backoff.", ge=0.01, le=1000)
     outside: Annotated[Any, shaped(list_of({"type": "object"}))] = field(
         None, "A list. See [physical.outside](#physicaloutside)."

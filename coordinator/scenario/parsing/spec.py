@@ -244,16 +244,23 @@ class EventKeys(Section):
         None, "Confines `channels` to these channels, by name or else by number."
     )
     move: Annotated[Any, shaped({"type": "object"})] = field(
-        None, "`physical`: cells' new positions, by name. A cell takes its station along."
+        None, "`physical`: cells' new positions, by name. A cell takes its stations along."
     )
     move_station: Annotated[Any, shaped({"type": "object"})] = field(
-        None, "`physical`: stations' new positions, by their cells' names."
+        None,
+        "`physical`: the new position of a cell's station, or a list for several, by its name.",
     )
     tx_dbm: Annotated[Any, shaped(NESTED, {"type": "object"})] = field(
         None, "`physical`: a new power for all cells, or for some by name."
     )
     outside: Annotated[Any, shaped(list_of({"type": "object"}))] = field(
         None, "`physical`: replaces the list of outside networks."
+    )
+    load: Annotated[Any, shaped(NESTED, {"type": "object"})] = field(
+        None, "`traffic`: a new load for all cells, or for some by name."
+    )
+    uplink: Annotated[Any, shaped(NESTED, {"type": "object"})] = field(
+        None, "`traffic`: likewise, a new uplink."
     )
 
 

@@ -13,7 +13,12 @@ MOST_PACKETS = 10**9
 class TrafficKeys(Section):
     """Gives each cell a queue of packets. Without it, a cell always has data to send."""
 
-    load: PerCell = field(..., "Per cell: the mean rate offered, in the channels' unit.")
+    load: PerCell = field(
+        ...,
+        "Per cell: the mean rate offered, in the channels' unit. It is divided among the cell's "
+        "stations, unless it is a list with one for each.",
+    )
+    uplink: PerCell = field(None, "`access: frames`: likewise, what the stations send. Default: 0.")
     arrivals: Annotated[Arrivals, Lower] = field("poisson", "How packets arrive.")
     buffer: Whole = field(5000, "The most packets that a queue holds.", ge=1, le=MOST_PACKETS)
     packet: Number | None = field(

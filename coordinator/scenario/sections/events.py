@@ -11,6 +11,7 @@ from coordinator.scenario.sections.channels.markov import Matrix
 from coordinator.scenario.sections.physical import events as physical_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio
 from coordinator.scenario.sections.topology import find_cell, named_pairs
+from coordinator.scenario.sections.traffic import WAYS, Demand
 from formats.findings import Key, shown
 from formats.graph import Graph
 from wire.plan import ON_PAIRS, SWITCHES, Change
@@ -51,9 +52,15 @@ class TimelineReader:
     """
 
     def __init__(
-        self, top: spec.Spec, graph: Graph, laws: Laws, radio: PhysicalRadio | None, files: Files
+        self,
+        top: spec.Spec,
+        graph: Graph,
+        laws: Laws,
+        radio: PhysicalRadio | None,
+        demand: Demand | None,
+        files: Files,
     ) -> None:
-        self._radio = radio
+        self._radio, self._demand = radio, demand
         self._top, self._graph, self._laws = top, graph, laws
         self._files, self._problems = files, files.problems
         self._timeline = Timeline(laws.matrices, laws.traces, laws.means.max())
@@ -82,6 +89,8 @@ class TimelineReader:
                         self._problems.add((*key, action), f"{cause}; use move, tx_dbm or outside")
                     elif not self._radio and action in physical_events.KEYS:
                         self._problems.add((*key, action), "applies only with `physical`")
+                    elif action in WAYS:
+                        self._offer(event, action, (*key, action))
                     elif action in SWITCHES:
                         self._switch(event, action, (*key, action))
                     elif action in ON_PAIRS:
@@ -101,6 +110,15 @@ class TimelineReader:
         self._edges = set(self._radio.graph.edges)
         self._timeline.matrices = self._radio.laws.matrices
         self._timeline.top_mean = max(self._timeline.top_mean, self._radio.laws.means.max())
+
+    def _offer(self, event: spec.EventKeys, way: str, key: Key) -> None:
+        if not self._demand:
+            self._problems.fail(key, "applies only with `traffic`")
+        before, value = self._demand, getattr(event, way)
+        self._demand = before.changed(way, value, key, self._graph, self._top.seed, self._problems)
+        for cell, (old, new) in enumerate(zip(before.loads, self._demand.loads, strict=True)):
+            if old != new:
+                self._changes.append(Change(event.at, "load", (cell,), values=new))
 
     def _switch(self, event: spec.EventKeys, action: Any, key: Key) -> None:
         for cell in self._cells(getattr(event, action), key):

@@ -5,8 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from physics.fields import AnyField
+from physics.frames.field import FrameField
 from physics.units import Array
 from wire.physical import FLOOR_MBPS
+
+# The second keeps an idle cell from being switched off to save the air that its beacons take.
+_SPARE, _ON_THE_AIR = 0.001, 0.5
 
 
 def merits(rates: Array) -> Array:
@@ -14,6 +19,16 @@ def merits(rates: Array) -> Array:
     # Rounded, since the last digit of a logarithm depends on the processor.
     found: Array = np.log(np.maximum(rates, FLOOR_MBPS) / FLOOR_MBPS).round(9)
     return found
+
+
+def merit_of(field: AnyField) -> float:
+    """Of its plan. With a load, what is to spare decides between plans that deliver alike."""
+    total = merits(field.means).sum()
+    if isinstance(field, FrameField) and field.coverage.physical.loads:
+        is_on = field.plan > 0
+        spare = merits(field.capacity) * (field.offered > 0)
+        total += _SPARE * spare.sum() + _ON_THE_AIR * is_on.sum()
+    return float(total)
 
 
 def geometric_mean(rates: Sequence[float]) -> float | None:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from coordinator.scoring.best.merit import merits
-from physics.coverage import sensed
-from physics.field import Field
+from physics.fields import AnyField
 from physics.propagation import Propagation
 from physics.rates import rate_at
 from physics.units import Array, Indexes, decibels, linear
+from physics.wifi_channels import sensed
 
 _UNIT = 1000
 # Annealing takes this many rounds, or fewer if that would look at more pairs than _WORK.
@@ -39,10 +39,13 @@ class _Harms(NamedTuple):
 
 
 class Pairwise:
-    def __init__(self, field: Field, cells: list[int]) -> None:
+    def __init__(self, field: AnyField, cells: list[int]) -> None:
         coverage = self._coverage = field.coverage
         self._own = (_UNIT * merits(coverage.means)).round()
         count, channels = self._own.shape
+        offered = np.array([*map(coverage.physical.offered, range(count))])
+        # The share of the air that each cell asks for. A little load still costs others something.
+        self._need = (0.02 + offered / np.maximum(coverage.means.max(axis=1), 1)).clip(0, 1)
         self._present = np.isin(np.arange(count), cells)
         overlaps, self._harms = field.overlaps[1:, 1:], []
         for at, band in enumerate(coverage.bands):
@@ -50,12 +53,13 @@ class Pairwise:
             apart = max(1.0, channels / sensed(overlaps).sum(axis=1).mean())
             for overlap in np.unique(inside[inside > 0.001]).tolist():
                 victims, senders, sizes = self._between(band, overlap, apart)
+                sizes = (sizes * self._weight(victims, senders)).round()
                 kept = (sizes > 0) & self._present[victims] & self._present[senders]
                 ends = victims[kept], senders[kept]
                 others = np.append(*ends[::-1])
                 both_ways = np.append(*ends), others, others, np.tile(sizes[kept], 2)
                 self._harms.append(_Harms((inside == overlap) * 1.0, *both_ways))
-        if coverage.physical.access == "share":
+        if coverage.physical.access != "interfere":
             self._harms += self._chains((sensed(overlaps) >= 0.5).astype(float))
 
     def good_plans(self, tries: int) -> list[list[int]]:
@@ -116,8 +120,15 @@ class Pairwise:
         ]
         members = np.array(chains, np.intp).reshape(-1, 3).T
         crowd = np.maximum(1, (1 + degrees[members[0]]) * applies.mean() / 2)
+        sizes = _UNIT * _CHAIN / crowd * self._weight(*members)
         roles = (np.roll(members, turn, axis=0).ravel() for turn in range(3))
-        return [_Harms._make([applies, *roles, np.tile((_UNIT * _CHAIN / crowd).round(), 3)])]
+        return [_Harms._make([applies, *roles, np.tile(sizes.round(), 3)])]
+
+    def _weight(self, *cells: Indexes) -> Array:
+        """Cells harm each other by how far they together ask for more than the air."""
+        needs = self._need[np.array(cells)]
+        excess = (needs.sum(axis=0) - 0.8).clip(0, 1)
+        return np.maximum(excess, 0.1) * np.minimum(1, 2 * needs.min(axis=0))  # type: ignore[no-any-return]
 
     def _between(
         self, band: Propagation, overlap: float, apart: float
@@ -126,7 +137,7 @@ class Pairwise:
         coverage, heard, hits = self._coverage, band.at_cells, band.at_stations
         physical, signal = coverage.physical, band.signal
         loudness = heard.powers * sensed(np.array(overlap)) / coverage.sense
-        loudness *= physical.access == "share"
+        loudness *= physical.access != "interfere"
         waits = loudness >= 1
         listeners, talkers = heard.receivers[waits], heard.senders[waits]
         # In a crowd, one more rival matters less, and each sends for less of the time.

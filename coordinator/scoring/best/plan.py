@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from coordinator.scoring.best.conflict_free import largest_sum
 from coordinator.scoring.best.merit import geometric_mean, merits
 from coordinator.scoring.best.sharing import best_sharing
@@ -27,13 +29,14 @@ class BestPlan(NamedTuple):
 def best_plan(world: World, stable: list[int], may_silence: bool = True) -> BestPlan:
     """`stable` is the world's stable allocation with no preference, where a search may start."""
     if isinstance(world, SharedWorld):
-        allocation, is_exact = best_sharing(world.field, world.absent, stable, may_silence)
+        allocation, is_exact = best_sharing(world, stable, may_silence)
     else:
         weights = merits(world.means) if world.is_physical else world.means.copy()
         weights[list(world.absent)] = 0
         allocation, is_exact = largest_sum(weights, world.neighbors, stable)
-    rates = world.rates(allocation)
-    starves = min(world.present(rates), default=math.inf) < FLOOR_MBPS
+    rates = world.final_rates(allocation)
+    wanting = np.where(world.offered < FLOOR_MBPS, math.inf, rates).tolist()
+    starves = min(world.present(wanting), default=math.inf) < FLOOR_MBPS
     return BestPlan(allocation, rates, is_exact, measure(rates, world), starves)
 
 

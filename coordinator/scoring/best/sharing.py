@@ -4,41 +4,70 @@ A cell is silent in it only if that makes the plan better.
 """
 
 import random
-from collections.abc import Collection
+from heapq import nlargest
 from itertools import product
 
 import numpy as np
 
-from coordinator.scoring.best.merit import merits
+from coordinator.scoring.best.merit import merit_of
 from coordinator.scoring.best.pairwise import Pairwise
+from coordinator.scoring.shared_world import SharedWorld
 from formats.graph import components
-from physics.field import Field
+from physics.fields import AnyField
+from physics.frames.field import FrameField
+from physics.frames.site import LONG, SHORT, USUAL
 from physics.units import Array
 
 # An exhaustive search works out the rates of this many plans at most, and adds up that many.
 _MOST_TRIED, _MOST_PLANS = 800, 300_000
 # A local search's work, as Field counts it: about a second's worth, and less beyond _SMALL cells.
 _WORK, _LEAST_WORK, _SMALL, _WORK_A_TRY = 60_000, 2000, 30, 5
+# Under frames: the most long runs of an exhaustive search, the work of each of two searches, and
+# the plans that each hands on, in a network of at most so many cells.
+_MOST_PLAYED, _FRAMES_WORK, _SCOUTED, _FINALISTS, _MANY = 130, 60_000, 12, 5, 150
 _STARTS, _KICKS, _MOST_SILENCED = 24, 40, 20
 # What silence costs, so that it loses a tie.
 _SILENCE = 1e-6
 
 
 def best_sharing(
-    field: Field, absent: Collection[int], stable: list[int], may_silence: bool
+    world: SharedWorld, stable: list[int], may_silence: bool
 ) -> tuple[list[int], bool]:
     """The plan, and whether none is better."""
-    cells = [cell for cell in range(len(stable)) if cell not in absent]
-    if (plan := _exhaust(field, cells, may_silence)) is not None:
+    cells = [cell for cell in range(len(stable)) if cell not in world.absent]
+    starts, field = [stable] if all(stable[cell] for cell in cells) else [], world.field(LONG)
+    most_tried = _MOST_PLAYED if world.by_frames else _MOST_TRIED
+    if (plan := _exhaust(field, cells, may_silence, most_tried)) is not None:
         return plan, True
-    search = _Search(field, cells)
-    plan = search.run([stable] if all(stable[cell] for cell in cells) else [])
+    if world.by_frames:
+        return _by_frames(world, cells, starts, may_silence), False
+    search = _Search(field, cells, _WORK * min(1, _SMALL / len(cells)) ** 3)
+    plan = search.run(starts)
     plan = search.silence(plan) if may_silence else plan
     field.tune(dict(enumerate(plan)))
     return plan, bool((field.means[cells] >= field.coverage.means[cells].max(axis=1)).all())
 
 
-def _exhaust(field: Field, cells: list[int], may_silence: bool) -> list[int] | None:
+def _by_frames(
+    world: SharedWorld, cells: list[int], starts: list[list[int]], may_silence: bool
+) -> list[int]:
+    """A search exploits the noise of short runs, so longer ones on other draws judge what it finds.
+
+    Its fields are new ones, since what a field remembers would save work, and so change the plan.
+    """
+    short, usual = (FrameField(world.coverage, effort) for effort in (SHORT, USUAL))
+    scouts = _Search(short, cells, _FRAMES_WORK)
+    scouts.run(starts)
+    search = _Search(usual, cells, _FRAMES_WORK)
+    plan = search.refine(scouts.best(_SCOUTED if len(cells) <= _MANY else 1))
+    plans = search.best(_FINALISTS if len(cells) <= _MANY else 1)
+    plans += [search.silence(plan)] * may_silence
+    return max(plans, key=lambda plan: merit_of(world.under(plan, LONG)))
+
+
+def _exhaust(
+    field: AnyField, cells: list[int], may_silence: bool, most_tried: int
+) -> list[int] | None:
     """Channels that do not overlap are independent, so each group of them has its own table."""
     coverage, count = field.coverage, len(cells)
     channels = len(field.overlaps) - 1
@@ -59,7 +88,7 @@ def _exhaust(field: Field, cells: list[int], may_silence: bool) -> list[int] | N
     distinct = dict(zip(kinds, groups, strict=True))
     # A cell on another group's channel counts as silent in this one's table.
     elsewhere = [0] * (len(groups) > 1 or may_silence)
-    if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > _MOST_TRIED:
+    if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > most_tried:
         return None
     field.tune(dict.fromkeys(range(len(field.plan)), 0))
     tables = {
@@ -98,20 +127,20 @@ def _with_silence(table: Array) -> Array:
     return table
 
 
-def _table(field: Field, cells: list[int], choices: list[int]) -> Array:
+def _table(field: AnyField, cells: list[int], choices: list[int]) -> Array:
     totals = []
     for held in product(choices, repeat=len(cells)):
         field.tune(dict(zip(cells, held, strict=True)))
-        totals.append(merits(field.means).sum())
+        totals.append(merit_of(field))
     return np.array(totals)
 
 
 class _Search:
     """Starts from plans that look good pair by pair, and moves single cells while that helps."""
 
-    def __init__(self, field: Field, cells: list[int]) -> None:
+    def __init__(self, field: AnyField, cells: list[int], work: float) -> None:
         self._field, self._pairwise = field, Pairwise(field, cells)
-        self._work = max(_LEAST_WORK, _WORK * min(1, _SMALL / len(cells)) ** 3)
+        self._work = max(_LEAST_WORK, work)
         self._known: dict[tuple[int, ...], float] = {}
 
     def run(self, starts: list[list[int]]) -> list[int]:
@@ -127,11 +156,16 @@ class _Search:
         # What work is left goes to climbing again from the best, with three cells moved at random.
         draw = random.Random(0).random
         for _ in range(_KICKS if self._work > 0 else 0):
-            plan = self._best()
+            (plan,) = self.best(1)
             for cell in (int(draw() * len(plan)) for _ in range(3)):
                 plan[cell] = plan[cell] and 1 + int(draw() * (len(field.overlaps) - 1))
             self._climb(plan)
-        return self._best()
+        return self.best(1)[0]
+
+    def refine(self, plans: list[list[int]]) -> list[int]:
+        for plan in sorted(plans, key=self._merit, reverse=True):
+            self._climb(plan)
+        return self.best(1)[0]
 
     def silence(self, plan: list[int]) -> list[int]:
         """Try the worst-off cells in turn. Cells that drown each other may have to go together."""
@@ -146,8 +180,10 @@ class _Search:
             best = plan if self._merit(plan) > self._merit(best) else best
         return best
 
-    def _best(self) -> list[int]:
-        return list(max(self._known, key=self._known.__getitem__))
+    def best(self, count: int) -> list[list[int]]:
+        """Plans that differ only by swapping channels that are alike are tied, and count once."""
+        by_merit = {merit: plan for plan, merit in reversed(self._known.items())}
+        return [list(by_merit[merit]) for merit in nlargest(count, by_merit)]
 
     def _climb(self, plan: list[int]) -> None:
         last = None
@@ -166,5 +202,5 @@ class _Search:
             before = field.work
             field.tune(dict(enumerate(plan)))
             self._work -= _WORK_A_TRY + len(plan) / 200 + round(field.work - before, 2)
-            self._known[key] = round(float(merits(field.means).sum()), 7)
+            self._known[key] = round(merit_of(field), 7)
         return self._known[key]

@@ -7,7 +7,7 @@ const data = JSON.parse(byId("data").textContent);
 // What never changes.
 export const run = data.run;
 run.channelCount = run.channels.length;
-export const shares = run.access === "share" || run.access === "interfere";
+export const shares = Boolean(run.access) && run.access !== "collide";
 
 export const store = {
   // All that has happened so far.

@@ -8,6 +8,7 @@ import numpy as np
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import EventKeys
 from coordinator.scenario.sections.physical.radio import POWERS, PhysicalRadio
+from coordinator.scenario.sections.physical.stations import read_points
 from coordinator.scenario.sections.physical.warnings import radio_warnings
 from coordinator.scenario.sections.places import by_name, numbers_by_cell, read_number, read_point
 from formats.findings import Key
@@ -52,12 +53,14 @@ def _asked(
     for cell, at, value in named("move"):
         old = physical.positions[cell]
         new = read_point(value, at, old[2], problems)
-        station = np.add(physical.stations[cell], np.subtract(new, old))
+        stations = np.add(physical.stations_of(cell), np.subtract(new, old))
         yield Change(slot, "move", (cell,), values=new)
-        yield Change(slot, "move_station", (cell,), values=tuple(station.tolist()))
+        yield Change(slot, "move_station", (cell,), values=tuple(stations.ravel().tolist()))
     for cell, at, value in named("move_station"):
-        new = read_point(value, at, physical.stations[cell][2], problems)
-        yield Change(slot, "move_station", (cell,), values=new)
+        places = read_points(value, at, physical.stations[cell][2], problems)
+        if len(places) != (count := len(physical.stations_of(cell))):
+            problems.fail(at, f"give a position for each of the cell's {count} stations")
+        yield Change(slot, "move_station", (cell,), values=sum(places, ()))
     by_cell = isinstance(event.tx_dbm, dict) and not isinstance(event.tx_dbm.get("uniform"), list)
     if by_cell or event.tx_dbm is None:
         powers = {cell: read_number(v, at, *POWERS, problems) for cell, at, v in named("tx_dbm")}

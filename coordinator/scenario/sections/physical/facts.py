@@ -8,7 +8,7 @@ from physics.units import decibels
 
 
 def facts_of(coverage: Coverage) -> dict[str, Any]:
-    """`links` has each cell's link to its station, on its best channel, with no other cell on."""
+    """`links` has each cell's link to its first station, on its best channel, when alone."""
     physical, links = coverage.physical, []
     placed = physical.path_loss.model != "measured"
     for cell, channel in enumerate(coverage.means.argmax(axis=1).tolist()):
@@ -21,6 +21,7 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
                 "tx_dbm": physical.tx_dbm[cell],
                 "path_loss_db": float(coverage.bands[coverage.band_of[channel]].own_loss_db[cell]),
                 "snr_db": float(decibels(coverage.signal[cell, channel] / coverage.noise)),
+                "stations": len(physical.stations_of(cell)),
                 "rate": float(coverage.means[cell, channel]),
             }
         )

@@ -21,7 +21,7 @@ class Chains:
 
     def laws(self, coverage: Coverage, names: tuple[str, ...] | None) -> Laws:
         physical, (cells, channels) = coverage.physical, coverage.means.shape
-        tables = [self._table(network.duty, network.burst_ms) for network in physical.outside]
+        tables = [self._table(n.duty * (n.load is None), n.burst_ms) for n in physical.outside]
         rates = [coverage.rates(np.arange(cells), np.full(cells, at)) for at in range(channels)]
 
         def source(cell: int, channel: int) -> Source:
@@ -30,7 +30,7 @@ class Chains:
                 return Source("markov", (*off, *on), tables[network])
             return Source("markov", tuple(off)) if off[1:] else Source("gaussian", (off[0], 0.0))
 
-        top = round(top_rate(physical.rate), 9)
+        top = round(top_rate(physical), 9)
         return Laws(coverage.means, source, top, matrices=self.matrices, names=names)
 
     def _table(self, duty: float, burst_ms: float) -> int:

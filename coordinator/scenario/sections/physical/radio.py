@@ -1,7 +1,7 @@
 """The `physical` section, read into the radio that a run begins with."""
 
 import math
-import random
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,28 +17,22 @@ from coordinator.scenario.sections.channels.pair_values import check_pairs
 from coordinator.scenario.sections.physical import losses
 from coordinator.scenario.sections.physical.laws import Chains
 from coordinator.scenario.sections.physical.spectrum import Spectrum, read_outside, read_spectrum
+from coordinator.scenario.sections.physical.stations import HEIGHTS, read_stations, station_losses
 from coordinator.scenario.sections.physical.warnings import radio_warnings
 from coordinator.scenario.sections.places import (
-    MOST_METERS,
-    for_each_cell,
     numbers_by_cell,
-    read_point,
 )
 from formats.findings import Key, shown, suggest
 from formats.graph import Graph, check_size
 from physics.coverage import Coverage
 from physics.fading import mean_gains, rayleigh_chain
-from physics.path_loss import STATION_HEIGHT, loss_between
 from physics.propagation import MOST_PAIRS, TooManyPairsError
 from physics.rates import WIFI_EFFICIENCY, noise_dbm
 from physics.units import Array
-from wire.names import stream_seed
-from wire.physical import PathLoss, Physical, Point, Rate
+from wire.physical import Access, PathLoss, Physical, Point, Rate
 
 _KEY = ("physical",)
 POWERS = spec.LEAST_DBM, spec.MOST_DBM
-# How high an antenna stands where no height is given, in the models that need one.
-_HEIGHTS = {"urban-microcell": 10.0, "indoor-office": 3.0}
 _WALLS_M = {"tgax-residential": 10.0, "tgax-enterprise": 20.0}
 
 
@@ -58,6 +52,14 @@ class PhysicalRadio:
     def outside(self, value: Any, key: Key, problems: Problems) -> Physical:
         return _with_outside(self.physical, value, key, self.spectrum, problems)
 
+    def with_loads(self, loads: tuple[tuple[float, ...], ...]) -> "PhysicalRadio":
+        """Only frames mind the load. What a cell could get alone does not depend on it."""
+        if self.physical.access != "frames":
+            return self
+        coverage = copy(self.coverage)
+        coverage.physical = self.physical._replace(loads=loads)
+        return replace(self, coverage=coverage)
+
     def as_changed(self, physical: Physical, key: Key, problems: Problems) -> "PhysicalRadio":
         return _survey(physical, self.graph, self.spectrum, self.chains, self.seed, key, problems)
 
@@ -71,6 +73,8 @@ def read_physical(
     files: Files,
 ) -> PhysicalRadio:
     problems = files.problems
+    # The stored scenario names it, whatever a later default may be.
+    keys.access = access = _read_access(keys, problems)
     # Each in a section of its own, so that all mistakes show at once.
     with problems.all_or_nothing():
         with problems.section():
@@ -98,17 +102,17 @@ def read_physical(
     )
     flat = graph.positions if graph.heights and graph.positions else [(0.0, 0.0)] * len(graph.cells)
     given = graph.heights if graph.heights and any(graph.heights) else [math.nan] * len(flat)
-    heights = [_HEIGHTS.get(name, 0.0) if math.isnan(z) else z for z in given]
+    heights = [HEIGHTS.get(name, 0.0) if math.isnan(z) else z for z in given]
     positions: list[Point] = [(*at, z) for at, z in zip(flat, heights, strict=True)]
-    stations = _read_stations(keys, path_loss, positions, graph, seed, problems)
+    stations = read_stations(keys, path_loss, positions, graph, seed, problems)
     if name == "measured":
         path_loss = path_loss._replace(
             losses=losses.measured_losses(model, graph, tx_dbm, files),
-            station_losses=_station_losses(keys, model, positions, stations, graph, seed, problems),
+            station_losses=station_losses(keys, model, positions, stations, graph, seed, problems),
         )
     physical = Physical(
         positions=tuple(positions),
-        stations=tuple(stations),
+        stations=tuple(own[0] for own in stations),
         tx_dbm=tuple(tx_dbm),
         outside=(),
         mhz=spectrum.mhz,
@@ -119,9 +123,11 @@ def read_physical(
         noise_dbm=noise_dbm(rate.bandwidth_mhz, keys.noise_figure_db),
         rate=rate,
         sense_dbm=keys.sense_dbm,
-        access=keys.access,
+        access=access,
         rho=keys.rho,
         slot_ms=keys.slot_ms,
+        energy_dbm=keys.sense_dbm if keys.energy_dbm is None else keys.energy_dbm,
+        more_stations=tuple(tuple(own[1:]) for own in stations) if access == "frames" else (),
     )
     if keys.outside is not None:
         physical = _with_outside(physical, keys.outside, (*_KEY, "outside"), spectrum, problems)
@@ -160,8 +166,26 @@ def _with_outside(
     model = physical.path_loss.model
     if value and model == "measured":
         problems.fail(key, "outside networks need a path loss model, not measured levels")
-    height = _HEIGHTS.get(model, 0.0)
-    return physical._replace(outside=read_outside(value, key, spectrum, height, problems))
+    height = HEIGHTS.get(model, 0.0)
+    outside = read_outside(value, key, spectrum, height, problems)
+    for at, network in enumerate(outside):
+        if network.load is not None and physical.access != "frames":
+            problems.fail((*key, at, "kind"), "`wifi` applies only with `access: frames`")
+    return physical._replace(outside=outside)
+
+
+def _read_access(keys: spec.PhysicalKeys, problems: Problems) -> Access:
+    is_shannon = str(keys.rate).strip().lower() == "shannon"
+    access: Access = keys.access or ("share" if is_shannon else "frames")
+    if access != "frames":
+        for name in (name for name in ("clients", "energy_dbm") if getattr(keys, name) is not None):
+            problems.add((*_KEY, name), "applies only with `access: frames`")
+    elif is_shannon:
+        problems.fail((*_KEY, "access"), "frames are 802.11's; use `share` with `rate: shannon`")
+    for name in ("rho", "efficiency") if access == "frames" else ():
+        if getattr(keys, name) != spec.PhysicalKeys.model_fields[name].default:
+            problems.warn((*_KEY, name), "has no effect on frames; set `access: share` to use it")
+    return access
 
 
 def _read_rate(keys: spec.PhysicalKeys, problems: Problems) -> Rate:
@@ -188,59 +212,3 @@ def _read_fading(keys: spec.PhysicalKeys, problems: Problems) -> Array:
         return np.ones((1, 1))
     fading = validate(spec.FadingKeys, keys.fading, key, problems)
     return rayleigh_chain(fading.states, fading.doppler_hz * keys.slot_ms / 1000)
-
-
-def _read_stations(
-    keys: spec.PhysicalKeys,
-    model: PathLoss,
-    positions: list[Point],
-    graph: Graph,
-    seed: int,
-    problems: Problems,
-) -> list[Point]:
-    heights = [_station_height(model, z) for _, _, z in positions]
-    if keys.stations is not None:
-        key = (*_KEY, "stations")
-        if keys.station_m is not None:
-            problems.fail(key, "give only one of stations and station_m")
-        if graph.heights is None:
-            problems.fail(key, "the cells have no positions, so give station_m in its place")
-        entries = zip(for_each_cell(keys.stations, key, graph, problems), heights, strict=True)
-        return [read_point(entry, at, height, problems) for (at, entry), height in entries]
-    given = keys.station_m
-    if given is None:
-        given = 30 if model.model == "urban-microcell" else 5
-    distances = numbers_by_cell(
-        given, (*_KEY, "station_m"), (0, MOST_METERS), graph, seed, problems
-    )
-    stations: list[Point] = []
-    for name, (x, y, _), meters, z in zip(graph.cells, positions, distances, heights, strict=True):
-        angle = math.tau * random.Random(stream_seed(seed, "station", name)).random()
-        stations.append((x + meters * math.cos(angle), y + meters * math.sin(angle), z))
-    return stations
-
-
-def _station_height(model: PathLoss, cell_height: float) -> float:
-    if model.model == "indoor-office":
-        return max(cell_height - _HEIGHTS[model.model] + STATION_HEIGHT, min(cell_height, 0))
-    return STATION_HEIGHT if model.model == "urban-microcell" else cell_height
-
-
-def _station_losses(
-    keys: spec.PhysicalKeys,
-    model: spec.PathLossKeys,
-    positions: list[Point],
-    stations: list[Point],
-    graph: Graph,
-    seed: int,
-    problems: Problems,
-) -> tuple[float, ...]:
-    if keys.shadowing_db:
-        problems.fail((*_KEY, "shadowing_db"), "measured levels already hold the shadowing")
-    if model.station_loss_db is None:
-        own = loss_between(PathLoss(), 1.0, np.array(positions), np.array(stations))
-        return tuple(own.round(6).tolist())
-    key = (*losses.KEY, "station_loss_db")
-    if keys.stations is not None or keys.station_m is not None:
-        problems.fail(key, "give only one of station_loss_db, stations and station_m")
-    return tuple(numbers_by_cell(model.station_loss_db, key, (0, 1000), graph, seed, problems))

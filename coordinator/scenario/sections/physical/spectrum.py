@@ -12,6 +12,7 @@ from coordinator.scenario.sections.places import read_point
 from coordinator.scenario.sections.topology import read_names
 from formats.channels import ChannelList, number_in
 from formats.findings import Key, shown
+from physics.frames.timing import TOP_MBPS
 from physics.wifi_channels import CENTERS, band_of, overlap
 from wire.physical import Outside
 
@@ -65,7 +66,15 @@ def read_outside(
                 one = validate(spec.OutsideKeys, given, (*key, at), problems)
                 position = read_point(one.position, (*key, at, "position"), height, problems)
                 mhz = _center(one.channel, (*key, at, "channel"), spectrum, problems)
-                found.append(Outside(position, mhz, one.tx_dbm, one.duty, one.burst_ms))
+                duty, load = one.duty, None
+                if one.kind == "wifi":
+                    load = 1e6 if one.load is None else one.load
+                    # Its beacons are on the air even if it is idle.
+                    duty = round(min(0.97, 0.003 + load / float(TOP_MBPS[-1])), 6)
+                unused = ("duty", "burst_ms") if one.kind == "wifi" else ("load",)
+                for name in sorted(one.model_fields_set.intersection(unused)):
+                    problems.add((*key, at, name), f"has no meaning for `kind: {one.kind}`")
+                found.append(Outside(position, mhz, one.tx_dbm, duty, one.burst_ms, load))
     return tuple(found)
 
 

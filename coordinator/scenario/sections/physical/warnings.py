@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from physics.coverage import Coverage
+from physics.frames.timing import turn
 from physics.path_loss import floor_of
 from physics.rates import rate_at
 from physics.units import decibels
@@ -24,10 +25,14 @@ _HIGHEST_MICROCELL = 25
 
 def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
     physical = coverage.physical
-    snr = coverage.signal.max(axis=1) / coverage.noise
-    if lost := np.flatnonzero(rate_at(physical.rate, snr) == 0).tolist():
+    snr = np.max([band.station_signals for band in coverage.bands], axis=0) / coverage.noise
+    by_frames = physical.access == "frames"
+    rates = turn(snr, physical.rate.mcs)[0] if by_frames else rate_at(physical.rate, snr)
+    if lost := np.flatnonzero(rates == 0).tolist():
+        cells = dict.fromkeys(names[cell] for cell in coverage.bands[0].served_by[lost])
+        which = "a" if len(snr) > len(names) else "the"
         yield (
-            f"the station of cell {listing([names[cell] for cell in lost])} is out of reach: "
+            f"{which} station of cell {listing([*cells])} is out of reach: "
             f"an SNR of {float(decibels(snr[lost].max())):.1f} dB or less is too low for any rate"
         )
     if physical.path_loss.model != "measured":

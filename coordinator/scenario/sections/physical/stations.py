@@ -1,0 +1,117 @@
+"""Where each cell's stations stand."""
+
+import math
+import random
+from typing import Any
+
+import numpy as np
+
+from coordinator.scenario.parsing import physical_spec as spec
+from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.sections.physical import losses
+from coordinator.scenario.sections.places import (
+    MOST_METERS,
+    for_each_cell,
+    numbers_by_cell,
+    read_point,
+)
+from formats.findings import Key
+from formats.graph import Graph
+from physics.path_loss import STATION_HEIGHT, loss_between
+from wire.names import stream_seed
+from wire.physical import PathLoss, Point
+
+_KEY = ("physical",)
+# How high an antenna stands where no height is given, in the models that need one.
+HEIGHTS = {"urban-microcell": 10.0, "indoor-office": 3.0}
+_MOST_IN_A_CELL, _MOST = 200, 200_000
+
+
+def read_points(value: Any, key: Key, height: float, problems: Problems) -> list[Point]:
+    """One position, or a list of them."""
+    if not (isinstance(value, list) and value and isinstance(value[0], list)):
+        return [read_point(value, key, height, problems)]
+    if len(value) > _MOST_IN_A_CELL:
+        problems.fail(key, f"a cell has at most {_MOST_IN_A_CELL} stations, not {len(value):,}")
+    return [read_point(entry, (*key, at), height, problems) for at, entry in enumerate(value)]
+
+
+def read_stations(
+    keys: spec.PhysicalKeys,
+    model: PathLoss,
+    positions: list[Point],
+    graph: Graph,
+    seed: int,
+    problems: Problems,
+) -> list[list[Point]]:
+    heights = [_station_height(model, z) for _, _, z in positions]
+    if keys.stations is not None:
+        key = (*_KEY, "stations")
+        for name in (name for name in ("station_m", "clients") if getattr(keys, name) is not None):
+            problems.fail(key, f"give only one of stations and {name}")
+        if graph.heights is None:
+            problems.fail(key, "the cells have no positions, so give station_m in its place")
+        entries = zip(for_each_cell(keys.stations, key, graph, problems), heights, strict=True)
+        given_places = [read_points(entry, at, height, problems) for (at, entry), height in entries]
+        if keys.access != "frames" and any(own[1:] for own in given_places):
+            problems.fail(key, "a cell has several stations only with `access: frames`")
+        return given_places
+    given = keys.station_m
+    if given is None:
+        given = 30 if model.model == "urban-microcell" else 5
+    distances = numbers_by_cell(
+        given, (*_KEY, "station_m"), (0, MOST_METERS), graph, seed, problems
+    )
+    counts, stations = _read_clients(keys.clients, graph, seed, problems), []
+    for cell, (x, y, _) in enumerate(positions):
+        draw, own = random.Random(stream_seed(seed, "station", graph.cells[cell])).random, []
+        for _ in range(counts[cell]):
+            angle, meters = math.tau * draw(), distances[cell]
+            if keys.clients is not None:
+                # Evenly over the ground, but no nearer than a path loss model holds.
+                nearest = min(meters, 1)
+                meters = math.sqrt(nearest**2 + (meters**2 - nearest**2) * draw())
+            own.append((x + meters * math.cos(angle), y + meters * math.sin(angle), heights[cell]))
+        stations.append([*map(tuple, own)])
+    return stations
+
+
+def _read_clients(value: Any, graph: Graph, seed: int, problems: Problems) -> list[int]:
+    key = (*_KEY, "clients")
+    given = numbers_by_cell(
+        1 if value is None else value, key, (1, _MOST_IN_A_CELL), graph, seed, problems
+    )
+    counts = [*map(round, given)]
+    if counts != given and not (isinstance(value, dict) and "uniform" in value):
+        problems.fail(key, "must be a whole number")
+    if sum(counts) > _MOST:
+        problems.fail(key, f"gives {sum(counts):,} stations, and the limit is {_MOST:,}")
+    return counts
+
+
+def _station_height(model: PathLoss, cell_height: float) -> float:
+    if model.model == "indoor-office":
+        return max(cell_height - HEIGHTS[model.model] + STATION_HEIGHT, min(cell_height, 0))
+    return STATION_HEIGHT if model.model == "urban-microcell" else cell_height
+
+
+def station_losses(
+    keys: spec.PhysicalKeys,
+    model: spec.PathLossKeys,
+    positions: list[Point],
+    stations: list[list[Point]],
+    graph: Graph,
+    seed: int,
+    problems: Problems,
+) -> tuple[float, ...]:
+    if keys.shadowing_db:
+        problems.fail((*_KEY, "shadowing_db"), "measured levels already hold the shadowing")
+    counts = [*map(len, stations)]
+    if model.station_loss_db is None:
+        own = loss_between(PathLoss(), 1.0, np.repeat(positions, counts, 0), np.vstack(stations))
+        return tuple(own.round(6).tolist())
+    key = (*losses.KEY, "station_loss_db")
+    if keys.stations is not None or keys.station_m is not None:
+        problems.fail(key, "give only one of station_loss_db, stations and station_m")
+    given = numbers_by_cell(model.station_loss_db, key, (0, 1000), graph, seed, problems)
+    return tuple(np.repeat(given, counts).tolist())

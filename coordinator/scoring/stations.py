@@ -1,0 +1,50 @@
+"""What the summary says of each station, under `access: frames`."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from physics.frames.field import FrameField
+from physics.frames.timing import turn
+from physics.units import decibels
+
+# From this share of lost frames on, the loudest other sender is named.
+_LOSSY = 0.1
+
+
+def station_figures(field: FrameField) -> dict[str, list[dict[str, Any]]]:
+    names = field.coverage.names
+    return {name: [*_of_cell(field, cell)] for cell, name in enumerate(names)}
+
+
+def _sender(names: Sequence[str], member: int) -> str:
+    outside = member - len(names)
+    return f"cell {names[member]}" if outside < 0 else f"outside network {outside + 1}"
+
+
+def _of_cell(field: FrameField, cell: int) -> Iterator[dict[str, Any]]:
+    coverage, physical = field.coverage, field.coverage.physical
+    band = coverage.bands[coverage.band_of[max(0, field.plan[cell] - 1)]]
+    snr = (
+        band.station_signals[slice(*band.served_by.searchsorted([cell, cell + 1]))] / coverage.noise
+    )
+    bits, time = turn(snr, physical.rate.mcs)
+    links = field.links(cell) if field.plan[cell] else []
+    for at, (place, offers) in enumerate(
+        zip(physical.stations_of(cell), physical.offers(cell), strict=True)
+    ):
+        own = [link for link in links if link.station == at]
+        worst = max(own, key=lambda link: link.lost, default=None)
+        loudest = worst.loudest if worst and worst.lost >= _LOSSY else None
+        yield {
+            "distance_m": None
+            if physical.path_loss.model == "measured"
+            else math.dist(place, physical.positions[cell]),
+            "snr_db": float(decibels(snr[at])),
+            "offered": sum(offers) if physical.loads else None,
+            "down": math.fsum(link.mbps for link in own if not link.is_uplink),
+            "up": math.fsum(link.mbps for link in own if link.is_uplink),
+            "alone": min(sum(offers), float(bits[at] / max(time.sum(), 1))),
+            "lost": round(worst.lost, 4) if worst else 0.0,
+            "drowned_by": None if loudest is None else _sender(coverage.names, loudest),
+        }

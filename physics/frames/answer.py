@@ -1,0 +1,114 @@
+"""What a run of the kernel says of each cell and of each station."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.frames import timing
+from physics.frames.site import Played, Site
+from physics.frames.state import NOISE
+from physics.frames.timing import PAYLOAD_BITS, SECOND
+from physics.units import Array, Indexes
+
+# What a sender's power counts for where the two hear each other, and meet only by ill luck.
+_BY_CHANCE = 0.02
+
+
+class Answer(NamedTuple):
+    """For each member. `capacity` is the Mbit/s that it delivers, and any that it has to spare.
+
+    `work` grows as the time taken does, and is the same on any machine.
+    """
+
+    capacity: Array
+    airtime: Array
+    busy: Array
+    work: float
+
+
+class Link(NamedTuple):
+    """One direction between a cell and a station, which counts from 0 within its cell."""
+
+    station: int
+    is_uplink: bool
+    mbps: float
+    # The share of its frames that are lost, and the member that is loudest while it receives.
+    lost: float
+    loudest: int | None
+
+
+def read(site: Site, played: Played) -> Answer:
+    nodes, flows, seconds = played.air.nodes, played.air.flows, site.effort.seconds
+    count, owners = played.owners[-1] + 1, played.owners[flows["sender"]]
+    mbps, keeps_up = _delivered(site, played)
+    capacity = np.bincount(owners, mbps, count).astype(float)
+    busy = nodes["waited"][played.owners.searchsorted(np.arange(count))] / SECOND / seconds
+    airtime = np.bincount(played.owners, nodes["sent_for"]) / SECOND / seconds
+    stations = nodes["sent_for"] * (np.diff(played.owners, prepend=-1) == 0)
+    # An access point also waits for its own stations.
+    busy = (busy - np.bincount(played.owners, stations) / SECOND / seconds).clip(0, 1)
+    if site.coverage.physical.loads:
+        offered = np.bincount(site.owner[site.senders], minlength=len(site.first_node))
+        members = site.owner[played.nodes[played.owners.searchsorted(np.arange(count))]]
+        is_served = np.bincount(owners, keeps_up, count) == offered[members]
+        most = np.zeros(count)
+        np.maximum.at(most, owners, timing.TOP_MBPS[flows["mcs"]])
+        could = np.minimum(most, np.bincount(owners, _if_full(played, seconds), count))
+        capacity = np.where(is_served, np.maximum(capacity, could), capacity)
+    work = 20 + played.air.settings["events"][0] * (10 + len(nodes)) / 2500
+    return Answer(capacity, airtime.clip(0, 1), busy, float(work))
+
+
+def _delivered(site: Site, played: Played) -> tuple[Array, Array]:
+    """A flow that keeps up delivers just what it is offered, whatever waited as the run ended."""
+    flows, loads = played.air.flows, site.loads[played.flows]
+    backlog = flows["tail"] - flows["head"] - flows["holes"]
+    mbps = flows["delivered"] * (PAYLOAD_BITS / 1e6 / site.effort.seconds)
+    slack = 2 * timing.MOST_PACKETS * PAYLOAD_BITS / 1e6 / site.effort.seconds
+    keeps_up = (flows["dropped"] == 0) & (backlog < timing.QUEUE / 2) & (mbps > loads - slack)
+    return np.where(keeps_up, loads, np.minimum(mbps, loads)), keeps_up
+
+
+def _if_full(played: Played, seconds: float) -> Array:
+    """What each flow would deliver if its transmissions were full, and its sender never idle."""
+    nodes, flows = played.air.nodes, played.air.flows
+    added = flows["room_time"] + flows["tries"] * timing.ACCESS
+    time = nodes["sent_for"] + nodes["waited"] + np.bincount(flows["sender"], added, len(nodes))
+    packets = flows["room"] * flows["delivered"] / np.maximum(flows["sent"], 1)
+    mbps: Array = packets * PAYLOAD_BITS * timing.US / np.maximum(time[flows["sender"]], 1)
+    # One that was offered too little to send at all is taken to be as free as the air.
+    free = 1 - nodes["waited"][flows["sender"]] / SECOND / seconds
+    return np.where(flows["tries"] > 0, mbps, timing.TOP_MBPS[flows["mcs"]] * free)
+
+
+def links(site: Site, played: Played, member: int) -> list[Link]:
+    """Those of one member, by its place among the played."""
+    flows, first = played.air.flows, played.owners.searchsorted(member)
+    found, mbps = [], _delivered(site, played)[0]
+    for at in np.flatnonzero(played.owners[flows["sender"]] == member):
+        flow = flows[at]
+        sender, receiver = int(flow["sender"]), int(flow["receiver"])
+        harm = _harm(site, played, sender, receiver, _BY_CHANCE)
+        unanswered = flow["misses"] / max(1, flow["misses"] + flow["tries"])
+        lost = max(unanswered, 1 - flow["delivered"] / flow["sent"] if flow["sent"] else 0, 0)
+        node = played.nodes[played.owners.searchsorted(harm.argmax())]
+        loudest = int(site.owner[node]) if harm.max() > _BY_CHANCE * NOISE else None
+        station = max(sender, receiver) - int(first) - 1
+        found.append(Link(station, sender > receiver, float(mbps[at]), float(lost), loudest))
+    return found
+
+
+def sinr(site: Site, played: Played, member: int) -> float:
+    """At its first station, with the mean power of the senders that the member does not hear."""
+    first = int(played.owners.searchsorted(member))
+    unwanted = NOISE + _harm(site, played, first, first + 1, 0).sum()
+    return float(played.air.power[first, first + 1] / unwanted)
+
+
+def _harm(site: Site, played: Played, sender: int, receiver: int, if_heard: float) -> Array:
+    """Each other member's mean power at the receiver."""
+    air, owners = played.air, played.owners
+    is_heard: Indexes = air.sensed[:, sender] >= air.settings["sense"][0]
+    shares = air.nodes["sent_for"] / SECOND / site.effort.seconds * (owners != owners[sender])
+    weights = air.power[:, receiver] * shares * np.where(is_heard, if_heard, 1)
+    return np.bincount(owners, weights).astype(float)

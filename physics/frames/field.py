@@ -1,0 +1,161 @@
+"""What cells get under one channel plan, with `frames`. It answers as `physics.field.Field` does.
+
+A cell's answer depends on the plan in its tile and on the seed, and not on the changes that led
+there. So answers are remembered, and channels that are alike share them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.coverage import Coverage
+from physics.frames import answer, timing
+from physics.frames.answer import Answer, Link
+from physics.frames.site import Effort, Played, Site
+from physics.frames.tiles import cut
+from physics.units import Array, decibels
+from physics.wifi_channels import band_of, overlap, overlaps_of, sensed
+
+_REMEMBERED = 50_000
+# Below this rate, a lone cell's own says nothing of how its fading scales it.
+_DEAD_MBPS = 0.1
+
+
+class _Group(NamedTuple):
+    """Members whose channels overlap, directly or through others. `mhz` are their centers."""
+
+    tile: int
+    band: int
+    members: tuple[int, ...]
+    mhz: tuple[float, ...]
+
+
+class FrameField:
+    """Channels count from 1 here, with 0 for silence. Arrays have a row a cell."""
+
+    def __init__(self, coverage: Coverage, effort: Effort) -> None:
+        self.coverage, physical, count = coverage, coverage.physical, len(coverage.signal)
+        self.overlaps, self._site = overlaps_of(physical.mhz), Site(coverage, effort)
+        self._tiles = cut(self._site)
+        self._tiles_of: list[list[int]] = [[] for _ in range(count + len(physical.outside))]
+        for at, tile in enumerate(self._tiles):
+            for member in tile.region:
+                self._tiles_of[member].append(at)
+        self._groups: list[set[_Group]] = [set() for _ in self._tiles]
+        self._centers = [0.0] * count + [one.mhz * (one.duty > 0) for one in physical.outside]
+        self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
+        self._answer = lru_cache(maxsize=_REMEMBERED)(self._simulate)
+        self._played = lru_cache(maxsize=8)(self._play)
+        self.offered = np.array([physical.offered(cell) for cell in range(count)])
+        self.plan = np.zeros(count, np.intp)
+        self.airtime, self.means, self.capacity = (np.zeros(count) for _ in range(3))
+        self.busy = np.zeros((count, 2))
+        # In each state of its chain: what it delivers, and what its queue is served at.
+        self.rates, self.service = np.zeros((2, count, 2, len(coverage.gains)))
+        self.rough: set[int] = set()
+        self.work = 0.0
+
+    def tune(self, channels: Mapping[int, int]) -> list[int]:
+        """Put these cells on these channels. Returns them, and those whose lot may have changed."""
+        moved = [cell for cell, to in channels.items() if self.plan[cell] != to]
+        for cell in moved:
+            self.plan[cell] = to = channels[cell]
+            self._centers[cell] = self.coverage.physical.mhz[to - 1] if to else 0.0
+            if not to:
+                for values in (self.airtime, self.means, self.capacity, self.rates, self.service):
+                    values[cell] = 0
+        changed = set(moved)
+        for tile in {tile for cell in moved for tile in self._tiles_of[cell]}:
+            before, self._groups[tile] = self._groups[tile], set(self._grouped(tile))
+            for group in self._groups[tile] - before:
+                changed.update(self._take(group))
+        return sorted(changed)
+
+    def time_on_air(self) -> Array:
+        return self.airtime
+
+    def partners(self) -> dict[int, list[int]]:
+        """For each cell, those that it senses on its channel, or that sense it there."""
+        found, plan = defaultdict[int, set[int]](set), self.plan
+        for at, band in enumerate(self.coverage.bands):
+            ones, others, powers = band.at_cells
+            loud = powers * sensed(self.overlaps[plan[ones], plan[others]]) >= self.coverage.sense
+            loud &= self.coverage.band_of[plan[ones] - 1] == at
+            for one, other in zip(ones[loud].tolist(), others[loud].tolist(), strict=True):
+                found[one].add(other)
+                found[other].add(one)
+        return {cell: sorted(found[cell]) for cell in sorted(found)}
+
+    def sinr_db(self, cell: int) -> float:
+        return float(decibels(answer.sinr(self._site, *self._place(cell))))
+
+    def links(self, cell: int) -> list[Link]:
+        """Of a cell that sends. Their rates add up to its mean."""
+        found = answer.links(self._site, *self._place(cell))
+        scale = self.means[cell] / (sum(link.mbps for link in found) or 1)
+        return [link._replace(mbps=float(link.mbps * scale)) for link in found]
+
+    def _place(self, cell: int) -> tuple[Played, int]:
+        tile = next(at for at in self._tiles_of[cell] if cell in self._tiles[at].core)
+        group = next(group for group in self._groups[tile] if cell in group.members)
+        return self._played(_alike(group)), group.members.index(cell)
+
+    def _grouped(self, at: int) -> Iterator[_Group]:
+        tile, centers = self._tiles[at], self._centers
+        by_center = defaultdict[float, list[int]](list)
+        for member in tile.region:
+            by_center[centers[member]].append(member)
+        by_center.pop(0.0, None)
+        runs: list[list[float]] = []
+        for center in sorted(by_center):
+            if not runs or not overlap(runs[-1][-1], center):
+                runs.append([])
+            runs[-1].append(center)
+        for run in runs:
+            members = sorted(member for center in run for member in by_center[center])
+            if not tile.core.isdisjoint(members):
+                mhz = tuple(centers[member] for member in members)
+                yield _Group(at, self._bands[band_of(run[0])], tuple(members), mhz)
+
+    def _play(self, group: _Group) -> Played:
+        return self._site.play(self._tiles[group.tile].region, *group[1:])
+
+    def _simulate(self, group: _Group) -> Answer:
+        found = answer.read(self._site, self._play(group))
+        self.work += found.work
+        return found
+
+    def _take(self, group: _Group) -> list[int]:
+        """Each state of a cell's chain scales what the kernel found, as it does a lone cell's."""
+        coverage, core, found = (
+            self.coverage,
+            self._tiles[group.tile].core,
+            self._answer(_alike(group)),
+        )
+        rows = [row for row, member in enumerate(group.members) if member in core]
+        cells = np.array(group.members)[rows]
+        channels = self.plan[cells] - 1
+        alone, steady = (
+            coverage.rates(cells, channels),
+            coverage.unfaded[cells, channels, None, None],
+        )
+        shape = np.where(steady > _DEAD_MBPS, alone / np.maximum(steady, _DEAD_MBPS), 1)
+        capacity = found.capacity[rows, None, None]
+        service = np.minimum(capacity * shape, np.maximum(capacity, timing.TOP_MBPS[-1])).round(9)
+        self.capacity[cells] = capacity = coverage.mean(cells, channels, service)
+        self.means[cells] = means = np.minimum(capacity, self.offered[cells])
+        self.service[cells], self.airtime[cells] = service, found.airtime[rows]
+        self.rates[cells] = service * (means / np.maximum(capacity, 1e-300))[:, None, None]
+        free, duty = coverage.free[cells, channels], coverage.duty[cells, channels, None]
+        usual = np.maximum(free[:, :1] + duty * (free[:, 1:] - free[:, :1]), 1e-9)
+        self.busy[cells] = (1 - (1 - found.busy[rows, None]) * free / usual).clip(0, 1)
+        return cells.tolist()  # type: ignore[no-any-return]
+
+
+def _alike(group: _Group) -> _Group:
+    """Only the distances between its channels matter, so they are moved to the start of 2.4 GHz."""
+    shift = min(group.mhz) - 2412
+    return group._replace(mhz=tuple(center - shift for center in group.mhz))

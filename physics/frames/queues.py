@@ -1,0 +1,92 @@
+"""A flow's queue, which is brought up to date only when its sender looks at it."""
+
+from math import exp
+
+from physics.compiled import part
+from physics.frames.state import NEVER, Air, Flow, Node, draw
+from physics.frames.timing import ACK_SPAN, LIFETIME, PACKETS, QUEUE
+
+RING = 512
+_ALL_BUT_SIGN = 2**63 - 1
+
+
+@part
+def _pop(flow: Flow) -> None:
+    flow.holes -= flow.got & 1
+    flow.got = flow.got >> 1 & _ALL_BUT_SIGN
+    flow.head += 1
+
+
+@part
+def _expire(air: Air, at: int, now: int) -> None:
+    flow = air.flows[at]
+    while flow.head < flow.tail and air.arrivals[at, flow.head % RING] + LIFETIME <= now:
+        flow.dropped += 1 - (flow.got & 1)
+        _pop(flow)
+
+
+@part
+def catch_up(air: Air, at: int, now: int) -> None:
+    flow = air.flows[at]
+    while flow.next_packet <= now:
+        _expire(air, at, flow.next_packet)
+        if flow.tail - flow.head - flow.holes < QUEUE:
+            air.arrivals[at, flow.tail % RING] = flow.next_packet
+            flow.tail += 1
+            flow.next_packet += flow.gap
+        else:
+            full_until = min(now + 1, air.arrivals[at, flow.head % RING] + LIFETIME)
+            refused = -((flow.next_packet - full_until) // flow.gap)
+            flow.dropped += refused
+            flow.next_packet += refused * flow.gap
+    _expire(air, at, now)
+
+
+@part
+def ready_at(air: Air, node: Node) -> int:
+    """From when it has something to send."""
+    first = NEVER
+    for at in range(node.first_flow, node.first_flow + node.flows):
+        flow = air.flows[at]
+        if flow.head < flow.tail or at == node.owed:
+            return 0
+        first = min(first, flow.next_packet)
+    return first
+
+
+@part
+def aggregate(air: Air, at: int) -> int:
+    """Take the packets for one transmission, and count them."""
+    flow = air.flows[at]
+    flow.packets = 0
+    for place in range(min(ACK_SPAN, flow.tail - flow.head)):
+        if not flow.got >> place & 1 and flow.packets < PACKETS[flow.mcs]:
+            flow.packets += 1
+            flow.expires = air.arrivals[at, (flow.head + place) % RING] + LIFETIME
+    return flow.packets
+
+
+@part
+def receive(air: Air, flow: Flow) -> bool:
+    """Draw the fate of each packet of a transmission. True if any arrived."""
+    hazards, before, place = air.hazards[flow.receiver], flow.holes, 0
+    for packet in range(flow.packets):
+        while flow.got >> place & 1:
+            place += 1
+        if survives(air, hazards[packet]):
+            flow.got |= 1 << place
+            flow.holes += 1
+        place += 1
+    flow.delivered += flow.holes - before
+    return flow.holes > before
+
+
+@part
+def survives(air: Air, hazard: float) -> bool:
+    return hazard == 0 or (hazard < 20 and draw(air) < exp(-hazard))
+
+
+@part
+def acknowledge(flow: Flow) -> None:
+    while flow.got & 1:
+        _pop(flow)

@@ -1,0 +1,165 @@
+"""Sets the kernel up for some cells and outside networks, and reads what they got."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from physics.compiled import compiled, records
+from physics.coverage import Coverage
+from physics.frames import timing
+from physics.frames.kernel import simulate
+from physics.frames.queues import RING
+from physics.frames.state import NOISE, Air, Flow, Node, Settings
+from physics.frames.timing import PAYLOAD_BITS, SECOND, US
+from physics.units import Array, Indexes, linear
+from physics.wifi_channels import RECOGNIZED, overlap
+from wire.names import stream_seed
+
+# An offer that no link can keep up with.
+_SATURATED_MBPS = 140
+# Sums of powers must fit in 63 bits.
+_LOUDEST = 2**50
+# An outside network's bursts repeat within this time, which divides every run's.
+_LONGEST_PERIOD, _SHORTEST_PERIOD = SECOND // 4, 1000 * US
+_KEPT_POWERS = 25_000_000
+
+
+class Effort(NamedTuple):
+    """The seconds of air that are played before counting, and then counted.
+
+    A network of more than `region` cells is played in tiles of `core` cells, each with its nearest
+    others around it. Each effort has draws of its own.
+    """
+
+    warm_up: float
+    seconds: float
+    core: int
+    region: int
+
+
+SHORT, USUAL, LONG = Effort(0.25, 0.5, 12, 48), Effort(0.25, 1.5, 12, 48), Effort(0.5, 8, 200, 600)
+
+
+class Played(NamedTuple):
+    """The air after a run. It has these nodes and flows of the site. `owners` index members."""
+
+    air: Any
+    nodes: Indexes
+    flows: Indexes
+    owners: Indexes
+
+
+class Site:
+    """Every antenna and flow. A *member* is a cell or, after the cells, an outside network."""
+
+    def __init__(self, coverage: Coverage, effort: Effort) -> None:
+        self.coverage, self.effort, physical = coverage, effort, coverage.physical
+        self.cells, self.owner = len(physical.positions), coverage.bands[0].owners
+        self.first_node = self.owner.searchsorted(np.arange(self.owner[-1] + 2))
+        self._nodes = records(Node, len(self.owner))
+        self._nodes["beacon_at"][self.first_node[:-1]] = True
+        offers = [physical.offers(cell) for cell in range(self.cells)]
+        for at, network in enumerate(physical.outside, self.cells):
+            offers.append([] if network.load is None else [(network.load, 0.0)])
+            if network.load is None:
+                self._set_bursts(self._nodes[self.first_node[at]], network.duty, network.burst_ms)
+        flows = []
+        for first, stations in zip(self.first_node.tolist(), offers, strict=False):
+            downs, ups = (
+                [*enumerate(way, first + 1)] for way in [*zip(*stations, strict=True)] or [(), ()]
+            )
+            flows += [(first, node, load) for node, load in downs if load]
+            flows += [(node, first, load) for node, load in ups if load]
+        table = np.array(flows).reshape(-1, 3).T
+        # Each flow's ends, in the order of their senders, and its offer in Mbit/s.
+        (self.senders, self.receivers), self.loads = table[:2].astype(np.intp), table[2]
+        self._first_flow = self.senders.searchsorted(self.first_node)
+        self._flows = records(Flow, len(flows))
+        self._flows["gap"] = (US * PAYLOAD_BITS / self.loads.clip(1e-6, _SATURATED_MBPS)).round()
+        # A full queue begins nearly stale, as it would be after a long time without air.
+        self._flows["next_packet"] = (self.loads >= _SATURATED_MBPS) * -4 * timing.LIFETIME // 5
+        self._flows["adapts"] = physical.rate.mcs is None
+        self._flows["adapts"] |= self.owner[self.senders] >= self.cells
+        nodes = min(len(self.owner), effort.region * len(self.owner) // self.cells)
+        self._powers = lru_cache(maxsize=max(3, _KEPT_POWERS // nodes**2))(self._region_powers)
+
+    def nodes_of(self, members: Sequence[int]) -> Indexes:
+        return _ranges(self.first_node, np.array(members))
+
+    def play(
+        self, region: tuple[int, ...], band: int, members: Sequence[int], mhz: Sequence[float]
+    ) -> Played:
+        """`members` are some of the region's, in order, and each is on the channel at `mhz`."""
+        nodes, (around, powers) = self.nodes_of(members), self._powers(region, band)
+        places, owners = around.searchsorted(nodes), np.searchsorted(members, self.owner[nodes])
+        centers, channel = np.unique(mhz, return_inverse=True)
+        channel, power = channel[owners].astype(np.int64), powers.take(places, 0).take(places, 1)
+        sensed = power
+        if len(centers) > 1:
+            shares = np.array([[overlap(a, b) for a in centers.tolist()] for b in centers.tolist()])
+            power, sensed = (
+                (power * table.take(channel, 0).take(channel, 1)).astype(np.int64)
+                for table in (shares, shares * np.where(shares < RECOGNIZED, self._faint(), 1))
+            )
+        flows, records_ = self._flows_among(members, nodes, power)
+        own = self._nodes[nodes]
+        own["first_flow"] = records_["sender"].searchsorted(np.arange(len(nodes)))
+        own["flows"] = np.bincount(records_["sender"], minlength=len(nodes))
+        due, level, energy = np.zeros((3, len(nodes)), np.int64)
+        hazards = np.empty((len(nodes), timing.MOST_PACKETS))
+        arrivals = np.empty((len(flows), RING), np.int64)
+        tables = power, sensed, channel, due, level, energy, hazards, arrivals
+        air = Air(self._settings(members), own, records_, *tables)
+        compiled(simulate)(air)
+        return Played(air, nodes, flows, owners)
+
+    def _flows_among(
+        self, members: Sequence[int], nodes: Indexes, power: Any
+    ) -> tuple[Indexes, Any]:
+        """A station that is out of reach does not associate, and so takes no air."""
+        flows, fixed = _ranges(self._first_flow, np.array(members)), self.coverage.physical.rate.mcs
+        own = self._flows[flows]
+        own["sender"] = nodes.searchsorted(self.senders[flows])
+        own["receiver"] = nodes.searchsorted(self.receivers[flows])
+        snr = power[own["sender"], own["receiver"]] / NOISE
+        own["mcs"] = np.where(own["adapts"], timing.picked(snr), fixed or 0)
+        kept = timing.is_in_reach(snr, own["mcs"])
+        return flows[kept], own[kept]
+
+    def _settings(self, members: Sequence[int]) -> Any:
+        coverage, effort, settings = self.coverage, self.effort, records(Settings, 1)
+        for name, level in (("sense", coverage.sense), ("energy", self._energy)):
+            settings[name] = min(max(1, round(NOISE * level / coverage.noise)), _LOUDEST)
+        settings["count_from"] = effort.warm_up * SECOND
+        settings["end"] = (effort.warm_up + effort.seconds) * SECOND
+        names = (coverage.names[cell] for cell in members if cell < self.cells)
+        settings["random"] = 1 + stream_seed(coverage.seed, "frames", str(effort), *names) % 2**30
+        return settings
+
+    @property
+    def _energy(self) -> float:
+        return float(linear(self.coverage.physical.energy_dbm))
+
+    def _faint(self) -> float:
+        """A sender on a channel that hardly overlaps counts from 20 dB above `sense_dbm`."""
+        return min(1.0, self._energy / self.coverage.sense / 100)
+
+    def _region_powers(self, region: tuple[int, ...], band: int) -> tuple[Indexes, Any]:
+        nodes = self.nodes_of(region)
+        ratios: Array = self.coverage.bands[band].among(nodes) / self.coverage.noise
+        return nodes, (NOISE * ratios).clip(0, _LOUDEST).round().astype(np.int64)
+
+    @staticmethod
+    def _set_bursts(node: Any, duty: float, burst_ms: float) -> None:
+        cycles = round(_LONGEST_PERIOD * duty / (burst_ms * 1000 * US))
+        period = _LONGEST_PERIOD // min(max(1, cycles), _LONGEST_PERIOD // _SHORTEST_PERIOD)
+        node["period"], node["burst"], node["beacon_at"] = period, round(duty * period), False
+
+
+def _ranges(firsts: Indexes, chosen: Indexes) -> Indexes:
+    """For each chosen i, the numbers from `firsts[i]` up to `firsts[i + 1]`."""
+    sizes = firsts[chosen + 1] - firsts[chosen]
+    offsets = (firsts[chosen + 1] - sizes.cumsum()).repeat(sizes)
+    return offsets + np.arange(len(offsets))  # type: ignore[no-any-return]

@@ -1,0 +1,118 @@
+"""All that the kernel reads and writes. Times are in nanoseconds, and powers in `NOISE`s."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from physics.compiled import part
+
+# A receiver's noise. Powers are whole numbers, so that their sums are exact on any machine.
+NOISE = 1024
+NEVER, NOBODY = 2**62, -1
+# What a node does.
+CONTENDS, SENDS, REPLIES, AWAITS, PAUSES = range(5)
+# What it sends. A burst is an outside network's, and yields to nobody.
+DATA, REQUEST, ACK, BEACON, BURST = range(5)
+_MODULUS = 2**31 - 1
+
+
+class Node:
+    """An access point or a station."""
+
+    # Its flows lie side by side, and are served in turn.
+    first_flow: int
+    flows: int
+    turn: int
+    state: int
+    window: int
+    backoff: int
+    # Since when it has found the air idle, or NEVER; and what it must wait for beyond that.
+    idle_from: int
+    held_until: int
+    # The flow whose block ack it missed.
+    owed: int
+    # Its own frame.
+    frame: int
+    flow: int
+    to: int
+    began: int
+    # The sender that it is locked on, whether that frame is for it, and how far it is accounted.
+    lock: int
+    is_addressed: int
+    exposed_to: int
+    # For bursts: one lasts so long in each period. For beacons: when the next is due.
+    burst: int
+    period: int
+    beacon_at: int
+    # Results: its time on the air, and the time for which others held it.
+    sent_for: int
+    waited: int
+    is_held: int
+    since: int
+
+
+class Flow:
+    """Packets from one node to another, which are numbered as they come."""
+
+    sender: int
+    receiver: int
+    gap: int
+    next_packet: int
+    head: int
+    tail: int
+    # Of the packets from the head on, those that the receiver has: a bit each, and their count.
+    got: int
+    holes: int
+    mcs: int
+    adapts: int
+    sinr: float
+    # Its last transmission: the packets, and when the newest of them expires.
+    packets: int
+    expires: int
+    # Results. `room` is the packets that its transmissions could have held.
+    delivered: int
+    dropped: int
+    tries: int
+    sent: int
+    room: int
+    room_time: int
+    misses: int
+
+
+class Settings:
+    # From these powers a frame is locked on, and summed power makes the air busy.
+    sense: int
+    energy: int
+    count_from: int
+    end: int
+    random: int
+    events: int
+
+
+class Air(NamedTuple):
+    """In the three tables, a row is a sender and a column a receiver."""
+
+    settings: Sequence[Settings]
+    nodes: Sequence[Node]
+    flows: Sequence[Flow]
+    power: NDArray[np.int64]
+    sensed: NDArray[np.int64]
+    channel: NDArray[np.int64]
+    # For each node: when it next acts, and the sums of the two tables over those who send.
+    due: NDArray[np.int64]
+    level: NDArray[np.int64]
+    energy: NDArray[np.int64]
+    # For each node, that of each packet of the frame that it receives.
+    hazards: NDArray[np.float64]
+    # For each flow, when its packets came, in a ring.
+    arrivals: NDArray[np.int64]
+
+
+@part
+def draw(air: Air) -> float:
+    """From 0 to 1, by Park and Miller's generator, which needs no unsigned arithmetic."""
+    settings = air.settings[0]
+    settings.random = settings.random * 48271 % _MODULUS
+    return settings.random / _MODULUS

@@ -1,0 +1,71 @@
+"""802.11ax with one stream and a guard of 0.8 us, as ns-3 3.37 has it. Times are in nanoseconds."""
+
+from typing import Any
+
+import numpy as np
+
+from physics.compiled import part
+from physics.units import Array, Indexes, linear
+
+US, SECOND = 1000, 10**9
+SLOT, SIFS, AIFS = 9 * US, 16 * US, 43 * US
+# What a bystander waits after a frame that it could not decode.
+UNDECODED = 60 * US
+# A start is sensed only after the first of these. Within the second, a far stronger one captures.
+DETECTION, CAPTURE_TIME, CAPTURE_RATIO = 4 * US, 20 * US, 10
+LOCK_SINR = float(linear(4))
+PREAMBLE, SYMBOL, LONGEST = 44 * US, 13_600, 5484 * US
+FIRST_WINDOW, LAST_WINDOW = 15, 1023
+BEACON, BEACON_PERIOD, PIFS = 288 * US, 102_400 * US, 25 * US
+
+# A packet on the air, its payload, and the size beside it of a block ack or a request for one.
+PACKET_BITS, PAYLOAD_BITS, CONTROL_SHARE = 8 * 1544, 8 * 1472, 32 / 1544
+MOST_PACKETS, ACK_SPAN, QUEUE, LIFETIME = 42, 64, 256, SECOND // 2
+
+# For each MCS: the bits in a symbol, the SINR at which half of all packets are lost, and that from
+# which it is picked. The last two were read from ns-3's error tables.
+BITS = np.array([117, 234, 351, 468, 702, 936, 1053, 1170, 1404, 1560, 1755, 1950])
+HALF = linear([0.3, 3.3, 5.8, 9.0, 12.1, 16.3, 17.6, 18.8, 22.8, 24.3, 31.6, 33.5]).round(6)
+PICK = linear([1.5, 4.5, 7.0, 10.4, 13.5, 17.9, 19.1, 20.8, 24.5, 25.9, 33.3, 35.2]).round(6)
+# After data at each MCS: the MCS that control frames fail like, and how long they last.
+CONTROL_MCS = np.array([0, 1, 1, *[3] * 9])
+ACK = US * np.array([68, 44, 44, *[32] * 9])
+REQUEST = US * np.array([56, 40, 40, *[32] * 9])
+PACKETS = np.minimum(MOST_PACKETS, ((LONGEST - PREAMBLE) // SYMBOL * BITS - 6) // PACKET_BITS)
+# What a transmission costs a lone sender, beside its own length and its block ack.
+ACCESS = AIFS + FIRST_WINDOW * SLOT // 2 + SIFS
+
+
+@part
+def duration(packets: int, mcs: int) -> int:
+    length: int = PREAMBLE + SYMBOL * -(-(PACKET_BITS * packets + 6) // BITS[mcs])
+    return length
+
+
+@part
+def hazard(half: float, sinr: float) -> float:
+    """A packet at this SINR survives with the chance exp(-hazard)."""
+    return 0.6931471805599453 * (half / sinr) ** 10
+
+
+# From one full transmission of a lone cell to its next, with its share of the beacons.
+CYCLE = np.array([duration(n, mcs) for mcs, n in enumerate(PACKETS)]) + ACCESS + ACK
+CYCLE = CYCLE / (1 - (BEACON + PIFS) / BEACON_PERIOD)
+TOP_MBPS = US * PAYLOAD_BITS * PACKETS / CYCLE
+
+
+def picked(sinr: Array) -> Indexes:
+    return np.maximum(PICK.searchsorted(sinr) - 1, 0)
+
+
+def is_in_reach(snr: Array, mcs: Any) -> Any:
+    """At two thirds of `HALF`, next to no packet arrives."""
+    return snr >= np.maximum(LOCK_SINR, HALF[mcs] / 1.5)
+
+
+def turn(snr: Array, mcs: int | None) -> tuple[Array, Array]:
+    """With no other sender: the bits that a station gets in one turn, and its microseconds."""
+    used = picked(snr) if mcs is None else np.full(snr.shape, mcs)
+    survives = np.exp(-hazard(HALF[used], np.maximum(snr, 1e-9)))  # type: ignore[arg-type]
+    is_served = is_in_reach(snr, used)
+    return PAYLOAD_BITS * PACKETS[used] * survives * is_served, CYCLE[used] / US * is_served
