@@ -17,7 +17,7 @@ COPY . /src/
 # The coordinator compares this fingerprint with what is on disk, so that no stale image runs.
 RUN python /src/smilenet/compose/fingerprint.py /src >/opt/smilenet/built-from \
  && pip install --quiet --no-deps /src && rm -rf /src \
- && python -m smilenet.warm_up
+ && python -m smilenet.warm_up kernels
 
 USER 10001:10001
 WORKDIR /work

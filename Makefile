@@ -43,4 +43,5 @@ docs: .venv/base
 
 .venv/test .venv/test-compose .venv/lint: .venv/base
 	$(PIP) -e '.[$(@F)]'
+	$(if $(filter test,$(@F)),$(BIN)/python -m smilenet.warm_up kernels)
 	touch $@

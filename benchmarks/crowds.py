@@ -1,4 +1,4 @@
-"""Airtimes in large networks on one channel, against a simulation of the whole chain of turns."""
+"""Airtimes under `share` in large networks, against a simulation of the whole chain of turns."""
 
 import math
 
@@ -34,7 +34,7 @@ if __name__ == "__main__":
             positions = rng.random((CELLS, 2)) * RANGE_M * math.sqrt(CELLS * math.pi / degree)
             scenario = {
                 "topology": {"positions": positions},
-                "physical": {},
+                "physical": {"access": "share"},
                 "policy": {"name": "fixed", "channels": [1] * CELLS},
             }
             ours = np.array([*smilenet.run(scenario, in_process=True).summary["airtime"].values()])

@@ -1,7 +1,7 @@
 """Compiles the modules that a run imports, after an install that compiled none.
 
 Compiling every module of every dependency would take most of the install's time. Python compiles
-any other one when it is first needed.
+any other one when it is first needed. With the argument `kernels`, it compiles those too.
 """
 
 import sys
@@ -27,6 +27,17 @@ def _load(modules: tuple[str, ...]) -> None:
         import_module(module)
 
 
+def _compile_kernels() -> None:
+    import smilenet
+
+    smilenet.run(
+        {"topology": {"positions": [[0, 0]]}, "physical": {}, "slots": 1, "policy": "oracle"},
+        in_process=True,
+    )
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor(len(_IMPORTED)) as pool:
         list(pool.map(_load, _IMPORTED))
+    if sys.argv[1:] == ["kernels"]:
+        _compile_kernels()

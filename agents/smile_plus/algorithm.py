@@ -35,11 +35,14 @@ class SmilePlus(Policy):
         scale: Rule = "measured"
         patience: int = PATIENCE
         notice: bool = True
+        cooling: int = 45
+        confirm: bool = True
 
         def __post_init__(self) -> None:
             require(0 <= self.confidence <= 1e6, "confidence must be from 0 to 10^6")
             require(self.memory is None or self.memory >= 100, "memory must be at least 100 slots")
             require(self.patience >= 0, "patience cannot be negative")
+            require(self.cooling >= 1, "cooling must be at least 1")
 
     def __init__(self, radio: Radio, settings: Settings) -> None:
         super().__init__(radio, settings)
@@ -59,7 +62,8 @@ class SmilePlus(Policy):
 
     async def run(self) -> None:
         if self.radio.constants.shares:
-            await Sharing(self.radio, self.optimism, self.settings.memory).run()
+            keys = self.settings
+            await Sharing(self.radio, self.optimism, keys.memory, keys.cooling, keys.confirm).run()
         self.radio.commit(None)
         while True:
             await self.epoch(self.optimism.bids(self.radio.slot))

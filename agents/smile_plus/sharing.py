@@ -18,20 +18,27 @@ _MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 100
 # Between its trials a cell leaves time for one by each cell near it, and by a few that it cannot
 # know of. It also waits for this share of the time since the last change.
 _UNKNOWN, _FEWEST_PLACES, _GROWTH = 4, 20, 0.06
-# The first temperature, in natural logarithms of a rate, and the trials in which it falls to 0.
-_HEAT, _COOLING = 0.25, 20
+# The first temperature, in natural logarithms of a rate.
+_HEAT = 0.25
 # Once it is cold, the weight of earlier trials, and the gain that is worth a move.
 _KEPT, _MARGIN = 0.35, 0.01
+# The share of the usual wait after which a trial is repeated, to confirm it.
+_SOONER = 0.2
 
 
 class Sharing:
-    def __init__(self, radio: Radio, means: Optimism, memory: int | None) -> None:
+    def __init__(
+        self, radio: Radio, means: Optimism, memory: int | None, cooling: int, confirms: bool
+    ) -> None:
         self._radio, self._means, self._memory = radio, means, memory or math.inf
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
         self._channel = radio.random.choice(radio.channels)
         self._watches: dict[tuple[str, int], Watch] = {}
         self._has_own_clock = radio.constants.drift_ppm is not None
         self._own: Watch | None = None
+        self._cooling, self._confirms = cooling, confirms
+        # The channel that the last trial favored, if the next has yet to confirm it.
+        self._favorite: int | None = None
         # For each channel: the gain over the cell's own that recent trials showed.
         self._gains: dict[int, float] = {}
         self._since, self._trials, self._due, self._upset = radio.slot, 0, 0, False
@@ -171,21 +178,28 @@ class Sharing:
             rates[channel] = means.mean(channel) if rate is None else rate
         theirs = dict(zip(rates, watch.gains(), strict=True))
         merits = {channel: worth(rate) + theirs[channel] for channel, rate in rates.items()}
-        heat = _HEAT * max(0, 1 - self._trials / _COOLING) * bool(radio.neighbors)
+        heat = _HEAT * max(0, 1 - self._trials / self._cooling) * bool(radio.neighbors)
         for channel, merit in merits.items():
             gain = merit - merits[held]
             earlier = gain if heat else self._gains.get(channel, gain)
             self._gains[channel] = gain + _KEPT * (earlier - gain)
+            if channel == self._favorite:
+                self._gains[channel] = min(gain, self._gains[channel])
 
         def appeal(channel: int) -> float:
             luck = -math.log(radio.random.expovariate(1) or 1)
             return self._gains[channel] + heat * luck + _MARGIN * (channel == held)
 
-        chosen = self._channel = max(merits, key=appeal)
+        chosen = max(merits, key=appeal)
+        # Another cell's trial, too far off to be known of, can spoil one. Two seldom agree.
+        doubts = self._confirms and heat < _HEAT / 2 and chosen not in (held, self._favorite)
+        self._favorite = chosen if doubts else None
+        chosen = self._channel = held if doubts else chosen
         self._gains = {c: gain - self._gains[chosen] for c, gain in self._gains.items()}
         radio.record(Tried(chosen, [*rates], [*rates.values()], [*theirs.values()]))
         radio.commit(chosen, means.mean(chosen) if means.samples(chosen) else None)
         for other in self._watches.values():
             other.counts &= chosen == held
         self._own, self._trials = None, self._trials + 1
-        self._due = radio.slot + int(self._pace()[0] * (0.5 + radio.random.random()))
+        wait = self._pace()[0] * (0.5 + radio.random.random())
+        self._due = radio.slot + int(wait * (_SOONER if doubts else 1))

@@ -25,7 +25,11 @@ _FIRST_SETTINGS = {
     "smile-plus": {"confidence", "memory"},
 }
 _OF_RATES = ("seed", "topology", "channels", "events")
-_UP_TO_0_4 = {"acs": {"ties": "first"}, "best": {"may_silence": "false"}}
+_UP_TO_0_4 = {
+    "acs": {"ties": "first"},
+    "best": {"may_silence": "false"},
+    "smile-plus": {"cooling": "20", "confirm": "false"},
+}
 
 
 def is_stored(path: Path) -> bool:

@@ -40,6 +40,8 @@ class FrameField:
         self.coverage, physical, count = coverage, coverage.physical, len(coverage.signal)
         self.overlaps, self._site = overlaps_of(physical.mhz), Site(coverage, effort)
         self._tiles = cut(self._site)
+        if self._tiles[1:]:
+            self._site.effort = effort.for_tiles()
         self._tiles_of: list[list[int]] = [[] for _ in range(count + len(physical.outside))]
         for at, tile in enumerate(self._tiles):
             for member in tile.region:

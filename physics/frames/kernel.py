@@ -198,7 +198,7 @@ def _hazard(air: Air, sender: Node, sinr: float) -> float:
     if sender.frame == DATA:
         hazard = timing.hazard(HALF[mcs], sinr)
     else:
-        hazard = timing.hazard(HALF[timing.CONTROL_MCS[mcs]], sinr) * timing.CONTROL_SHARE
+        hazard = timing.control_hazard(timing.CONTROL_HALF[mcs], sinr)
     return hazard if hazard > _HARMLESS else 0.0
 
 

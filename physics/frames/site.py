@@ -21,8 +21,7 @@ from wire.names import stream_seed
 _SATURATED_MBPS = 140
 # Sums of powers must fit in 63 bits.
 _LOUDEST = 2**50
-# An outside network's bursts repeat within this time, which divides every run's.
-_LONGEST_PERIOD, _SHORTEST_PERIOD = SECOND // 4, 1000 * US
+_SHORTEST_PERIOD = 1000 * US
 _KEPT_POWERS = 25_000_000
 
 
@@ -38,8 +37,12 @@ class Effort(NamedTuple):
     core: int
     region: int
 
+    def for_tiles(self) -> "Effort":
+        """A change touches about three, and their edges cost more accuracy than noise does."""
+        return self._replace(seconds=max(self.seconds / 4, timing.ROUND / SECOND))
 
-SHORT, USUAL, LONG = Effort(0.25, 0.5, 12, 48), Effort(0.25, 1.5, 12, 48), Effort(0.5, 8, 200, 600)
+
+SHORT, USUAL, LONG = Effort(0.25, 0.5, 56, 128), Effort(0.25, 2, 56, 128), Effort(0.5, 12, 200, 600)
 
 
 class Played(NamedTuple):
@@ -153,8 +156,8 @@ class Site:
 
     @staticmethod
     def _set_bursts(node: Any, duty: float, burst_ms: float) -> None:
-        cycles = round(_LONGEST_PERIOD * duty / (burst_ms * 1000 * US))
-        period = _LONGEST_PERIOD // min(max(1, cycles), _LONGEST_PERIOD // _SHORTEST_PERIOD)
+        cycles = round(timing.ROUND * duty / (burst_ms * 1000 * US))
+        period = timing.ROUND // min(max(1, cycles), timing.ROUND // _SHORTEST_PERIOD)
         node["period"], node["burst"], node["beacon_at"] = period, round(duty * period), False
 
 

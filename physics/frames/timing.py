@@ -7,7 +7,10 @@ import numpy as np
 from physics.compiled import part
 from physics.units import Array, Indexes, linear
 
+_LN_2 = 0.6931471805599453
 US, SECOND = 1000, 10**9
+# A run is of whole rounds, and an outside network's bursts repeat within one.
+ROUND = SECOND // 4
 SLOT, SIFS, AIFS = 9 * US, 16 * US, 43 * US
 # What a bystander waits after a frame that it could not decode.
 UNDECODED = 60 * US
@@ -18,8 +21,8 @@ PREAMBLE, SYMBOL, LONGEST = 44 * US, 13_600, 5484 * US
 FIRST_WINDOW, LAST_WINDOW = 15, 1023
 BEACON, BEACON_PERIOD, PIFS = 288 * US, 102_400 * US, 25 * US
 
-# A packet on the air, its payload, and the size beside it of a block ack or a request for one.
-PACKET_BITS, PAYLOAD_BITS, CONTROL_SHARE = 8 * 1544, 8 * 1472, 32 / 1544
+# A packet on the air, and its payload.
+PACKET_BITS, PAYLOAD_BITS = 8 * 1544, 8 * 1472
 MOST_PACKETS, ACK_SPAN, QUEUE, LIFETIME = 42, 64, 256, SECOND // 2
 
 # For each MCS: the bits in a symbol, the SINR at which half of all packets are lost, and that from
@@ -27,8 +30,8 @@ MOST_PACKETS, ACK_SPAN, QUEUE, LIFETIME = 42, 64, 256, SECOND // 2
 BITS = np.array([117, 234, 351, 468, 702, 936, 1053, 1170, 1404, 1560, 1755, 1950])
 HALF = linear([0.3, 3.3, 5.8, 9.0, 12.1, 16.3, 17.6, 18.8, 22.8, 24.3, 31.6, 33.5]).round(6)
 PICK = linear([1.5, 4.5, 7.0, 10.4, 13.5, 17.9, 19.1, 20.8, 24.5, 25.9, 33.3, 35.2]).round(6)
-# After data at each MCS: the MCS that control frames fail like, and how long they last.
-CONTROL_MCS = np.array([0, 1, 1, *[3] * 9])
+# After data at each MCS: the same for a block ack or a request for one, and how long they last.
+CONTROL_HALF = linear([-1.4, 1.6, 1.6, *[6.9] * 9]).round(6)
 ACK = US * np.array([68, 44, 44, *[32] * 9])
 REQUEST = US * np.array([56, 40, 40, *[32] * 9])
 PACKETS = np.minimum(MOST_PACKETS, ((LONGEST - PREAMBLE) // SYMBOL * BITS - 6) // PACKET_BITS)
@@ -45,7 +48,13 @@ def duration(packets: int, mcs: int) -> int:
 @part
 def hazard(half: float, sinr: float) -> float:
     """A packet at this SINR survives with the chance exp(-hazard)."""
-    return 0.6931471805599453 * (half / sinr) ** 10
+    return _LN_2 * (half / sinr) ** 10
+
+
+@part
+def control_hazard(half: float, sinr: float) -> float:
+    """A short frame's chances fall more gently."""
+    return _LN_2 * ((half / sinr) ** 5 if sinr < half else (half / sinr) ** 8)
 
 
 # From one full transmission of a lone cell to its next, with its share of the beacons.

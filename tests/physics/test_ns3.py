@@ -3,17 +3,27 @@
 import runpy
 
 import pytest
-from rigs import ROOT
+from rigs import ROOT, run
 
 COMPARE = runpy.run_path(str(ROOT / "benchmarks/ns3/compare.py"))
 
 
+@pytest.mark.parametrize("name", [*COMPARE["SETS"], *COMPARE["WLAN"]])
+def test_frames_are_within_a_few_percent(name):
+    total, _, each, _ = COMPARE["errors"](name)
+    assert total < (0.06 if name == "hidden" else 0.03) and each < 2.5
+
+
 @pytest.mark.parametrize("name", ["sharing", "fresh"])
-def test_sharing_is_within_a_few_percent(name):
-    total, _, each, rank, _ = COMPARE["errors"](name)
-    assert total < 0.04 and each < 4.5 and rank >= 0.98
+def test_so_is_sharing_where_stations_are_near(name):
+    total, _, each, _ = COMPARE["errors"](name, "share")
+    assert total < 0.04 and each < 4.5
 
 
-def test_a_lone_cell_is_within_five_percent():
-    lone = COMPARE["cases"]("lone")[0]
-    assert COMPARE["predict"](lone) == pytest.approx(lone["mbps"], rel=0.05)
+@pytest.mark.parametrize("name", ["wlan load", "wlan uplink"])
+def test_a_run_reports_those_rates_and_its_queues_deliver_them(name):
+    case = COMPARE["cases"](name)[1]
+    result, expected = run(COMPARE["scenario"](case), slots=3000), COMPARE["predict"](case)
+    assert list(result.cell_rates.values()) == expected
+    delivered = [cell["throughput"] for cell in result.summary["cell_traffic"].values()]
+    assert delivered == pytest.approx(expected, rel=0.02, abs=0.1)

@@ -1,0 +1,73 @@
+"""Frames in large networks: what tiles and short runs cost in accuracy, and what a change costs.
+
+It prints two tables of docs/results/ns3.md.
+"""
+
+import math
+import random
+import time
+
+import numpy as np
+
+from coordinator.scenario.load import load_scenario
+from physics.frames.field import FrameField
+from physics.frames.site import LONG, USUAL, Effort
+
+WHOLE = Effort(1, 120, 10**4, 10**4)
+# Where 16.0206 dBm less 46.6777 + 30 log d falls to -82 dBm.
+RANGE_M = 51.46
+
+
+def scattered(cells, in_range, channels, seed):
+    draw, side = random.Random(seed), RANGE_M * math.sqrt(cells * math.pi / in_range)
+    positions = [[draw.uniform(0, side), draw.uniform(0, side)] for _ in range(cells)]
+    keys = {"topology": {"positions": positions}, "channels": {"count": channels}, "physical": {}}
+    plan = {cell: draw.randint(1, channels) for cell in range(cells)}
+    return load_scenario(keys).physical.coverage, plan
+
+
+def rates(coverage, plan, effort):
+    field = FrameField(coverage, effort)
+    field.tune(plan)
+    return field.means
+
+
+def accuracy():
+    for cells, in_range, channels in (
+        (100, 3, 1),
+        (100, 12, 1),
+        (100, 60, 1),
+        (100, 12, 3),
+        (100, 60, 3),
+        (1000, 12, 3),
+    ):
+        errors = []
+        for seed in range(3 if cells == 100 else 1):
+            coverage, plan = scattered(cells, in_range, channels, seed)
+            whole = rates(coverage, plan, WHOLE if cells == 100 else WHOLE._replace(seconds=30))
+            found = [rates(coverage, plan, effort) for effort in (LONG, USUAL)]
+            errors.append(
+                [
+                    [np.abs(one - whole).mean() / whole.mean(), one.sum() / whole.sum() - 1]
+                    for one in found
+                ]
+            )
+        row = " | ".join("{:.0%} | {:+.0%}".format(*pair) for pair in np.mean(errors, axis=0))
+        print(f"| {cells:,} | {in_range} | {channels} | {row} |", flush=True)
+
+
+def cost():
+    for cells in (100, 1000):
+        coverage, plan = scattered(cells, 12, 3, 0)
+        field, draw = FrameField(coverage, USUAL), random.Random(0)
+        field.tune(plan)
+        began = time.process_time()
+        for _ in range(200):
+            cell = draw.randrange(cells)
+            field.tune({cell: 1 + (field.plan[cell] + draw.randint(0, 1)) % 3})
+        print(f"| {cells:,} | {1000 * (time.process_time() - began) / 200:.0f} ms |")
+
+
+if __name__ == "__main__":
+    accuracy()
+    cost()
