@@ -36,12 +36,12 @@ channels:
 physical:
   tx_dbm: 18
   path_loss: {{model: log-distance, exponent: 3, loss_at_1m_db: 40}}
-  station_m: {{uniform: [5, 30]}} # each cell sends to one station, this far away
+  station_m: {{uniform: [5, 30]}} # how far away a cell's station is; see also `clients`
   shadowing_db: 0
   fading: none               # or {{doppler_hz: 2, states: 8}}
   rate: 802.11ax             # or {{mcs: 7}}, shannon
   sense_dbm: -82
-  access: share              # or collide, interfere
+  access: frames             # or share, collide, interfere
   outside: []                # networks that are not yours
 
 # It seeks the best plan where cells share channels. `smilenet policies` lists the others.

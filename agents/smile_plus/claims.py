@@ -16,6 +16,8 @@ from wire.names import tie_order
 
 # Once messages are known to go missing, each is sent this often.
 _COPIES = 3
+# Beacons for which the claim of a neighbor that is no longer listed still stands.
+_GRACE = 16
 
 
 class Claim(NamedTuple):
@@ -34,6 +36,8 @@ class Claims:
         self._heard: dict[str, Claim] = {}
         # Channels on which a rival that cannot be heard keeps colliding, and until when.
         self._shunned: dict[int, int] = {}
+        # Neighbors that have left the list, and when their claims cease to count.
+        self._missing: dict[str, int] = {}
         self._number = 0
         self._lossy = False
         # Where each cell has its own clock: a token of this start, and of each neighbor's.
@@ -73,10 +77,24 @@ class Claims:
         """The live claims by channel. One lasts until its renewal would have arrived."""
         radio, found = self._radio, dict[int, dict[str, Claim]]()
         lapsed = radio.slot - radio.constants.message_delay
-        for name in radio.neighbors:
-            if (claim := self._heard.get(name)) and claim.channel and claim.until > lapsed:
+        for name, claim in self._of_neighbors():
+            if claim.channel and claim.until > lapsed:
                 found.setdefault(claim.channel, {})[name] = claim
         return found
+
+    def _of_neighbors(self) -> list[tuple[str, Claim]]:
+        """Lost beacons often drop a neighbor that is still there, so its claim outlasts that."""
+        radio, heard = self._radio, self._heard
+        claims = [(name, heard[name]) for name in radio.neighbors if name in heard]
+        if beacon := radio.constants.beacon:
+            self._missing = {
+                name: self._missing.get(name, radio.slot + _GRACE * beacon)
+                for name in heard
+                if name not in radio.neighbors
+            }
+            for name, end in self._missing.items():
+                claims.append((name, heard[name]._replace(until=min(end, heard[name].until))))
+        return claims
 
     def choose(self, order: list[int], bids: dict[int, float], own: int | None) -> "Choice":
         """The first channel in `order` that is open to the cell, which now uses `own`."""

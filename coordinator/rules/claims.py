@@ -72,7 +72,12 @@ class BestResponse(Rule):
             )
 
     def _has_claimed(self, cell: str, rival: str, channel: int, bid: float) -> bool:
-        if not self.network.may_address(cell, rival) or rival not in self._heard.get(cell, ()):
+        network = self.network
+        # Where beacons make the lists, a cell cannot tell at once that a neighbor has gone.
+        was_one = network.constants.beacon and frozenset((cell, rival)) in network.rewired_at
+        if not (was_one or rival in network.neighbors[cell]) or rival not in self._heard.get(
+            cell, ()
+        ):
             return False
         sent = self._heard[cell][rival]
         return sent is None or _bid(sent, channel) == bid

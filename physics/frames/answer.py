@@ -64,7 +64,7 @@ def _delivered(site: Site, played: Played) -> tuple[Array, Array]:
     flows, loads = played.air.flows, site.loads[played.flows]
     backlog = flows["tail"] - flows["head"] - flows["holes"]
     mbps = flows["delivered"] * (PAYLOAD_BITS / 1e6 / site.effort.seconds)
-    slack = 2 * timing.MOST_PACKETS * PAYLOAD_BITS / 1e6 / site.effort.seconds
+    slack = 2 * site.effort.runs * timing.MOST_PACKETS * PAYLOAD_BITS / 1e6 / site.effort.seconds
     keeps_up = (flows["dropped"] == 0) & (backlog < timing.QUEUE / 2) & (mbps > loads - slack)
     return np.where(keeps_up, loads, np.minimum(mbps, loads)), keeps_up
 

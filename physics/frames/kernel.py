@@ -24,6 +24,8 @@ from physics.frames.timing import AIFS, DETECTION, HALF, SIFS, SLOT
 
 # A smaller hazard is taken as none, which saves a clean link its draws.
 _HARMLESS = 1e-6
+# Senders that began together would stay in step for seconds.
+_STAGGER = 20_000 * timing.US
 
 
 @part
@@ -50,7 +52,7 @@ def _boot(air: Air, at: int) -> None:
     if node.burst:
         node.state, air.due[at] = PAUSES, int(draw(air) * (node.period - node.burst))
     elif node.flows:
-        node.backoff = int(draw(air) * (node.window + 1))
+        node.held_until = int(draw(air) * _STAGGER)
         for flow in air.flows[node.first_flow : node.first_flow + node.flows]:
             flow.next_packet += int(draw(air) * flow.gap)
         _sense(air, at, 0)

@@ -2,6 +2,8 @@
 
 from math import exp
 
+import numpy as np
+
 from physics.compiled import part
 from physics.frames.state import NEVER, Air, Flow, Node, draw
 from physics.frames.timing import ACK_SPAN, LIFETIME, PACKETS, QUEUE
@@ -74,7 +76,7 @@ def receive(air: Air, flow: Flow) -> bool:
         while flow.got >> place & 1:
             place += 1
         if survives(air, hazards[packet]):
-            flow.got |= 1 << place
+            flow.got |= np.int64(1) << place  # type: ignore[assignment]
             flow.holes += 1
         place += 1
     flow.delivered += flow.holes - before

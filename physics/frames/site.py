@@ -11,7 +11,7 @@ from physics.coverage import Coverage
 from physics.frames import timing
 from physics.frames.kernel import simulate
 from physics.frames.queues import RING
-from physics.frames.state import NOISE, Air, Flow, Node, Settings
+from physics.frames.state import NOISE, RESULTS, Air, Flow, Node, Settings
 from physics.frames.timing import PAYLOAD_BITS, SECOND, US
 from physics.units import Array, Indexes, linear
 from physics.wifi_channels import RECOGNIZED, overlap
@@ -26,7 +26,9 @@ _KEPT_POWERS = 25_000_000
 
 
 class Effort(NamedTuple):
-    """The seconds of air that are played before counting, and then counted.
+    """The seconds of air that are played before each run's counting, and counted in all runs.
+
+    Cells can hold each other in one pattern for many seconds, so several runs start afresh.
 
     A network of more than `region` cells is played in tiles of `core` cells, each with its nearest
     others around it. Each effort has draws of its own.
@@ -36,13 +38,17 @@ class Effort(NamedTuple):
     seconds: float
     core: int
     region: int
+    runs: int = 1
 
     def for_tiles(self) -> "Effort":
         """A change touches about three, and their edges cost more accuracy than noise does."""
-        return self._replace(seconds=max(self.seconds / 4, timing.ROUND / SECOND))
+        seconds = max(self.seconds / 4, timing.ROUND / SECOND)
+        return self._replace(seconds=seconds, runs=max(1, self.runs // 3))
 
 
-SHORT, USUAL, LONG = Effort(0.25, 0.5, 56, 128), Effort(0.25, 2, 56, 128), Effort(0.5, 12, 200, 600)
+SHORT = Effort(warm_up=0.25, seconds=0.5, core=56, region=128)
+USUAL = Effort(warm_up=0.25, seconds=2, core=56, region=128, runs=2)
+LONG = Effort(warm_up=0.25, seconds=12, core=200, region=600, runs=6)
 
 
 class Played(NamedTuple):
@@ -106,17 +112,23 @@ class Site:
                 (power * table.take(channel, 0).take(channel, 1)).astype(np.int64)
                 for table in (shares, shares * np.where(shares < RECOGNIZED, self._faint(), 1))
             )
-        flows, records_ = self._flows_among(members, nodes, power)
+        flows, links = self._flows_among(members, nodes, power)
         own = self._nodes[nodes]
-        own["first_flow"] = records_["sender"].searchsorted(np.arange(len(nodes)))
-        own["flows"] = np.bincount(records_["sender"], minlength=len(nodes))
-        due, level, energy = np.zeros((3, len(nodes)), np.int64)
+        own["first_flow"] = links["sender"].searchsorted(np.arange(len(nodes)))
+        own["flows"] = np.bincount(links["sender"], minlength=len(nodes))
         hazards = np.empty((len(nodes), timing.MOST_PACKETS))
         arrivals = np.empty((len(flows), RING), np.int64)
-        tables = power, sensed, channel, due, level, energy, hazards, arrivals
-        air = Air(self._settings(members), own, records_, *tables)
-        compiled(simulate)(air)
-        return Played(air, nodes, flows, owners)
+        settings, last = self._settings(members), None
+        for _ in range(self.effort.runs):
+            due, level, energy = np.zeros((3, len(nodes)), np.int64)
+            tables = power, sensed, channel, due, level, energy, hazards, arrivals
+            air: Any = Air(settings, own.copy(), links.copy(), *tables)
+            compiled(simulate)(air)
+            for part, results in RESULTS.items() if last else ():
+                for name in results:
+                    getattr(air, part)[name] += getattr(last, part)[name]
+            last = air
+        return Played(last, nodes, flows, owners)
 
     def _flows_among(
         self, members: Sequence[int], nodes: Indexes, power: Any
@@ -136,7 +148,7 @@ class Site:
         for name, level in (("sense", coverage.sense), ("energy", self._energy)):
             settings[name] = min(max(1, round(NOISE * level / coverage.noise)), _LOUDEST)
         settings["count_from"] = effort.warm_up * SECOND
-        settings["end"] = (effort.warm_up + effort.seconds) * SECOND
+        settings["end"] = (effort.warm_up + effort.seconds / effort.runs) * SECOND
         names = (coverage.names[cell] for cell in members if cell < self.cells)
         settings["random"] = 1 + stream_seed(coverage.seed, "frames", str(effort), *names) % 2**30
         return settings

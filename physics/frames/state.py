@@ -81,6 +81,12 @@ class Flow:
     misses: int
 
 
+RESULTS = {
+    "nodes": ("sent_for", "waited"),
+    "flows": ("delivered", "dropped", "tries", "sent", "room", "room_time", "misses"),
+}
+
+
 class Settings:
     # From these powers a frame is locked on, and summed power makes the air busy.
     sense: int

@@ -46,10 +46,10 @@ def test_a_busy_hour_takes_the_air_from_a_neighbor_and_the_best_plan_follows():
     scenario = wifi([[0, 0], [20, 0]], channels=[36], traffic={"load": [10, 100], "buffer": 500})
     scenario["events"] = [{"at": 1000, "load": {"a": 100}}, {"at": 3000, "load": {"a": 10}}]
     result = run(scenario, out="run")
-    # Two busy cells split 128.6 Mbit/s, and gain a little by backing off together.
-    assert throughputs(result) == pytest.approx([(10 + 66) / 2, (100 + 66) / 2], rel=0.05)
+    # Two busy cells split 128.6 Mbit/s, less a twentieth that collisions take.
+    assert throughputs(result) == pytest.approx([(10 + 61) / 2, (100 + 61) / 2], rel=0.05)
     eras = [era["sum_rate"] for era in result.summary["best_over_time"]]
-    assert eras == pytest.approx([110, 132, 110], rel=0.04)
+    assert eras == pytest.approx([110, 122, 110], rel=0.04)
     assert "cell a's load became 100" in invoke("explain", "run", "--cell", "b").stdout
 
 

@@ -138,6 +138,11 @@ def some_physical_scenario(rng):
         physical |= {"stations": [[1, 1], [30, 2], [1, 22]], "path_loss": "free-space"}
         moves = {"move": {cells[0]: [9, 9]}, "move_station": {cells[1]: [0, 9]}, "outside": []}
         scenario["events"].append({"at": 90, **moves})
+        if rng.random() < 0.4:
+            physical |= {"access": "frames", "energy_dbm": -70, "clients": {"uniform": [1, 1.4]}}
+            del physical["stations"]
+            scenario["traffic"] = {"load": [3, [1 / 3], 9], "uplink": 1}
+            scenario["events"].append({"at": 95, "load": {cells[2]: 30}, "uplink": 2})
     return scenario
 
 
@@ -145,7 +150,7 @@ def test_any_run_folder_repeats_its_run():
     scenarios = [some_scenario(random.Random(seed)) for seed in range(80)]
     scenarios += [some_physical_scenario(random.Random(seed)) for seed in range(30)]
     for at, scenario in enumerate(scenarios):
-        if at % 3:
+        if at % 3 and "physical" not in scenario:
             scenario.pop("traffic", None)
         first, again = run(scenario, out=f"first-{at}"), run(f"first-{at}", out=f"again-{at}")
         assert (again.digest, again.allocation) == (first.digest, first.allocation), scenario

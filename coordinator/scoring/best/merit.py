@@ -10,7 +10,7 @@ from physics.frames.field import FrameField
 from physics.units import Array
 from wire.physical import FLOOR_MBPS
 
-# The second keeps an idle cell from being switched off to save the air that its beacons take.
+# The second keeps an idle cell from being switched off for a gain that is only noise.
 _SPARE, _ON_THE_AIR = 0.001, 0.5
 
 

@@ -2,7 +2,7 @@
 
 import random
 from functools import cache
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -162,6 +162,17 @@ def test_two_cells_that_cannot_talk_still_part(policy, cut, radio, ends):
     assert sorted(held(result)) == [1, 2]
     assert result.summary["mean_sum_rate"] > 13 or (policy, radio) == ("smile-plus", {})
     assert result.summary["collisions"] < 0.02 * 10**6
+
+
+def test_smile_plus_does_not_chase_every_neighbor_that_lost_beacons_drop():
+    means = [[110, 80, 60, 30, 20], [230, 190, 140, 70, 40], [240, 210, 180, 170, 10]]
+    means += [[250, 160, 130, 100, 90], [220, 200, 150, 120, 50]]
+    keys = {"radio": {"discovery": {"beacon": 10, "misses": 7}}, "rules": ["collides"]}
+    keys["links"] = {"delay": 5, "loss": 0.5, "reordering": 0.1}
+    result = run(
+        constant(means, [*map(list, combinations(range(1, 6), 2))], "smile-plus", 80_000, **keys)
+    )
+    assert result.summary["collisions"] < 0.03 * 5 * 80_000
 
 
 def test_a_coin_toss_is_explained_and_undone_when_the_link_heals():

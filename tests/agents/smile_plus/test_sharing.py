@@ -25,7 +25,13 @@ def share(scenario, seeds=range(3), **options):
 
 @pytest.mark.parametrize("keys", [{}, {"fading": FADING, "shadowing_db": 5}])
 def test_it_nears_the_exact_best_plan_of_small_networks(keys):
-    assert share(scattered(7, 28, **keys)) > 0.95
+    assert share(scattered(7, 28, access="share", **keys)) > 0.95
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("load", [None, {"load": {"uniform": [5, 90]}}])
+def test_so_it_does_by_frames_with_and_without_load(load):
+    assert share(scattered(7, 28) | ({"traffic": load} if load else {}), range(12)) > 0.95
 
 
 @pytest.mark.slow

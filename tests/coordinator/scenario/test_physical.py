@@ -56,7 +56,9 @@ def test_generated_cells_stand_a_spacing_apart(shape):
 @pytest.mark.parametrize("shape", ["geometric", "grid"])
 def test_generated_cells_fill_an_area(shape):
     topology = {"cells": 100, "generate": shape, "area_m": [900, 400]}
-    xs, ys, _ = zip(*links({"topology": topology, "physical": {}}, "position"), strict=True)
+    xs, ys, _ = zip(
+        *links({"topology": topology, "physical": {"access": "collide"}}, "position"), strict=True
+    )
     assert min(*xs, *ys) >= 0 and 850 < max(xs) <= 900 and 380 < max(ys) <= 400
 
 
@@ -83,6 +85,7 @@ def test_measured_levels_stand_in_for_a_model(text, section):
         "physical": {"tx_dbm": 20, "rate": {"mcs": 7}, "path_loss": {"station_loss_db": 50}},
         "policy": {"name": "fixed", "channels": [1, 1, 1]},
     }
+    scenario["physical"]["access"] = "share"
     (scenario[section].get("path_loss") or scenario[section])["file"] = write("m.txt", text)
     result = run(scenario, out="run")
     assert list(result.summary["airtime"].values()) == approx(

@@ -116,12 +116,13 @@ def test_a_crowd_is_spread_evenly_and_a_share_is_of_geometric_means():
     assert summary["share_of_best"] == pytest.approx(1 / 3, rel=0.03)
 
 
-def test_the_search_gives_one_plan_whatever_the_run_did():
+@pytest.mark.parametrize("access", ["share", pytest.param("frames", marks=pytest.mark.slow)])
+def test_the_search_gives_one_plan_whatever_the_run_did(access):
     scenario = {
         "slots": 2000,
         "topology": {"cells": 70, "generate": "geometric", "spacing_m": 40},
         "channels": {"count": 3},
-        "physical": {},
+        "physical": {"access": access},
     }
     plan = inspected(scenario)["best_allocation"]
     assert run(scenario, policy="best").allocation == plan
