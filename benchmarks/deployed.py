@@ -1,12 +1,10 @@
 """Every policy on physical scenarios, by `smilenet sweep`, for docs/results/deployed.md.
 
 Usage: python benchmarks/deployed.py FOLDER tune|layouts|compare|slotwise. It resumes from FOLDER.
-Melbourne's sites need SMILENET_DATA.
 """
 
 import csv
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -36,6 +34,8 @@ LAYOUTS = {
     "fading": layout(15, 28, 3, **FADING),
     "outside": layout(13, 24, 3, outside=OUTSIDE, **FADING),
     "overlapping": layout(10, 22, {"wifi": list(range(1, 14))}),
+    "clients": layout(10, 27, 3, clients=4, station_m=14),
+    "load": layout(14, 21, 3) | {"traffic": {"load": {"uniform": [0, 100]}}},
 }
 TUNING = {"mid": layout(12, 25, 3), "mid-fading": layout(12, 25, 3, **FADING)}
 TRIED = [
@@ -46,7 +46,7 @@ TRIED = [
 ]
 # The best of each that `tune` finds.
 DEPLOYED = ["acs", "lccs", *(TRIED[at] for at in (2, 4, 6, 7))]
-OTHERS = ["best", "oracle", "smile", "dssl", "{name: random, dwell: 300}"]
+SHIPPED = ["wifi-apartments", "wifi-office", "hex-microcells"]
 # These can step every cell in every slot, which takes minutes for 10^5 of them.
 SLOTWISE = ["rca", "dsee", "de3", "got", "mctopm", "selfish"]
 
@@ -55,13 +55,6 @@ def written(folder, scenarios):
     for name, scenario in scenarios.items():
         (folder / f"{name}.yaml").write_text(json.dumps(scenario))
     return [str(folder / f"{name}.yaml") for name in scenarios]
-
-
-def networks(folder):
-    sites = Path(os.environ["SMILENET_DATA"], "site-optus-melbCBD.csv").resolve()
-    city = {"topology": {"file": str(sites)}, "channels": {"wifi": [1, 6, 11]}, "physical": {}}
-    shipped = ["wifi-apartments", "wifi-office", "hex-microcells"]
-    return shipped + written(folder, {"melbourne": city})
 
 
 def sweep(scenarios, policies, seeds, slots, out):
@@ -108,11 +101,11 @@ def main(folder, part):
         for policy in found["mid"]:
             print(policy, *(f"{one[policy]['share_of_best'][0]:.1%}" for one in found.values()))
     elif part == "layouts":
-        show_shares(sweep(written(folder, LAYOUTS), ours, "5", "1e5", out))
+        show_shares(sweep(written(folder, LAYOUTS), ours, "4", "1e5", out))
     elif part == "compare":
-        show_in_full(sweep(networks(folder), ours + OTHERS, "4", "1e5", out))
+        show_in_full(sweep(SHIPPED, [*ours, "smile"], "3", "1e5", out))
     else:
-        show_shares(sweep(networks(folder), ["smile-plus", *SLOTWISE], "3", "1000", out))
+        show_shares(sweep(SHIPPED, ["smile-plus", *SLOTWISE], "3", "1000", out))
 
 
 if __name__ == "__main__":

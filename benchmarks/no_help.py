@@ -126,14 +126,14 @@ def faults(pool):
 
 def share_of_best(overrides, seed):
     options = {"seed": seed, "policy": "smile-plus", "overrides": overrides, "in_process": True}
-    return smilenet.run("wifi-apartments", slots=100_000, **options).summary["share_of_best"]
+    return smilenet.run("wifi-office", slots=50_000, **options).summary["share_of_best"]
 
 
 def shared(pool):
     for links in ({}, BAD_LINKS):
         for radio in ({}, BARE):
             keys = {"radio": radio, "links": links}
-            shares = list(pool.map(partial(share_of_best, keys), seeds(6)))
+            shares = list(pool.map(partial(share_of_best, keys), seeds(4)))
             print(f"| {json.dumps(keys)} | {fmean(shares):.1%} | {min(shares):.1%} |", flush=True)
 
 

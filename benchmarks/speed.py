@@ -25,6 +25,7 @@ HERE = Path(__file__).parent
 PEER = ROOT / ".venv" / "smpybandits"
 CITY_CHANNELS = {"count": 11, "means": {"uniform": [5, 100]}}
 OFFICES = {
+    "access": "share",
     "tx_dbm": 14,
     "station_m": {"uniform": [4, 12]},
     "path_loss": "tgax-enterprise",

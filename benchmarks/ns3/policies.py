@@ -7,7 +7,9 @@ import sys
 from itertools import chain
 from statistics import geometric_mean
 
-from compare import cases, measure, predict, run_on, scattered
+from compare import cases, measure, predict, scattered, scenario
+
+import smilenet
 
 POLICIES = ("smile-plus", "acs")
 
@@ -17,7 +19,8 @@ def plans():
     far = scattered(12, 3, (12, 12), (4, 12), (1,), side=110)
     for cells, stations, _ in chain(near, far):
         for policy in POLICIES:
-            result = run_on(cells, stations, policy, channels={"count": 3}, slots=10**5)
+            keys = scenario({"cells": cells, "stations": stations, "plan": []}) | {"policy": policy}
+            result = smilenet.run(keys, slots=10**5, in_process=True)
             yield cells, stations, list(result.allocation.values())
 
 

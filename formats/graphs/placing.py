@@ -33,7 +33,7 @@ _ADVICE = {
     "channel": "`policy: {{name: fixed, channels: FILE}}` plays the file's plan",
     "width": "all channels have one width, which physical.bandwidth_mhz sets",
     "power": "physical.tx_dbm sets the powers",
-    "load": "each cell has one station, whose load traffic.load sets",
+    "load": "physical.clients and traffic.load set the stations and their load",
 }
 
 

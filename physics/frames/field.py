@@ -19,7 +19,7 @@ from physics.frames.tiles import cut
 from physics.units import Array, decibels
 from physics.wifi_channels import band_of, overlap, overlaps_of, sensed
 
-_REMEMBERED = 50_000
+_REMEMBERED, _KEPT_RUNS = 50_000, 12
 # Below this rate, a lone cell's own says nothing of how its fading scales it.
 _DEAD_MBPS = 0.1
 
@@ -50,7 +50,8 @@ class FrameField:
         self._centers = [0.0] * count + [one.mhz * (one.duty > 0) for one in physical.outside]
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
         self._answer = lru_cache(maxsize=_REMEMBERED)(self._simulate)
-        self._played = lru_cache(maxsize=8)(self._play)
+        # The last runs are kept whole, since the figures of stations are asked for next.
+        self._played = lru_cache(maxsize=_KEPT_RUNS)(self._play)
         self.offered = np.array([physical.offered(cell) for cell in range(count)])
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.means, self.capacity = (np.zeros(count) for _ in range(3))
@@ -118,15 +119,30 @@ class FrameField:
             runs[-1].append(center)
         for run in runs:
             members = sorted(member for center in run for member in by_center[center])
-            if not tile.core.isdisjoint(members):
-                mhz = tuple(centers[member] for member in members)
-                yield _Group(at, self._bands[band_of(run[0])], tuple(members), mhz)
+            band = self._bands.get(band_of(run[0]), 0)
+            parts = (
+                self._parts(members, tile.region, band) if self._site.effort.splits else [members]
+            )
+            for part in (part for part in parts if not tile.core.isdisjoint(part)):
+                yield _Group(at, band, tuple(part), tuple(centers[member] for member in part))
+
+    def _parts(self, members: list[int], region: tuple[int, ...], band: int) -> Iterator[list[int]]:
+        ties, centers, left = self._site.ties(region, band), self._centers, set(members)
+        while left:
+            part = [left.pop()]
+            for member in part:
+                own = centers[member]
+                for other, least in ties[member] if left else ():
+                    if other in left and overlap(own, centers[other]) >= least:
+                        left.remove(other)
+                        part.append(other)
+            yield sorted(part)
 
     def _play(self, group: _Group) -> Played:
         return self._site.play(self._tiles[group.tile].region, *group[1:])
 
     def _simulate(self, group: _Group) -> Answer:
-        found = answer.read(self._site, self._play(group))
+        found = answer.read(self._site, self._played(group))
         self.work += found.work
         return found
 

@@ -22,8 +22,8 @@ from physics.frames.state import (
 )
 from physics.frames.timing import AIFS, DETECTION, HALF, SIFS, SLOT
 
-# A smaller hazard is taken as none, which saves a clean link its draws.
-_HARMLESS = 1e-6
+# At this many times the SINR that loses half of all frames, none is lost.
+_CLEAN = 4
 # Senders that began together would stay in step for seconds.
 _STAGGER = 20_000 * timing.US
 
@@ -46,7 +46,7 @@ def simulate(air: Air) -> None:
 @part
 def _boot(air: Air, at: int) -> None:
     node = air.nodes[at]
-    node.lock = node.owed = NOBODY
+    node.lock, node.owed, air.bearable[at] = NOBODY, NOBODY, NEVER
     node.window, node.idle_from, air.due[at] = timing.FIRST_WINDOW, NEVER, NEVER
     node.beacon_at = int(draw(air) * timing.BEACON_PERIOD) if node.beacon_at else NEVER
     if node.burst:
@@ -63,10 +63,11 @@ def _run(air: Air, end: int) -> None:
     while True:
         at, now = 0, end
         for other in range(len(air.due)):
-            if air.due[other] < now:
-                at, now = other, air.due[other]
+            now = min(now, air.due[other])
         if now == end:
             break
+        while air.due[at] != now:
+            at += 1
         air.settings[0].events += 1
         air.due[at] = NEVER
         _act(air, at, now)
@@ -133,14 +134,45 @@ def _begin_frame(air: Air, at: int, now: int, length: int) -> None:
     node, sense = air.nodes[at], air.settings[0].sense
     _account(node, now)
     node.state, node.began, air.due[at] = SENDS, now, now + length
-    node.lock, node.is_addressed = NOBODY, False
-    for other in range(len(air.nodes)):
-        _change_level(air, at, other, now, 1)
+    node.lock, node.is_held, air.bearable[at] = NOBODY, False, NEVER
+    concerned = air.concerned[: _find_concerned(air, at, 1)]
+    for other in concerned:
+        _expose(air, other, now)
+    _change_levels(air, at, 1)
+    for other in concerned:
         is_audible = air.power[at, other] >= sense or other == node.to
         if is_audible and air.channel[at] == air.channel[other]:
             _try_lock(air, at, other, now)
-        if air.nodes[other].flows:
-            _sense(air, other, now)
+        _sense(air, other, now)
+
+
+@part
+def _find_concerned(air: Air, sender: int, sign: int) -> int:
+    """List the few nodes that a frame's start or end makes a difference to, and count them.
+
+    The first loop has no branch, and so takes several nodes at a time.
+    """
+    sense, busy = air.settings[0].sense, air.settings[0].energy
+    power, sensed, marks = air.power[sender], air.sensed[sender], air.concerned
+    for at in range(len(marks)):
+        turns = (air.energy[at] >= busy) != (air.energy[at] + sign * sensed[at] >= busy)
+        suffers = air.level[at] + max(0, sign) * power[at] > air.bearable[at]
+        marks[at] = turns | suffers | (power[at] >= sense)
+    if air.nodes[sender].to != NOBODY:
+        marks[air.nodes[sender].to] = True
+    count = 0
+    for at in range(len(marks)):
+        is_marked, marks[count] = marks[at], at
+        count += is_marked
+    return count
+
+
+@part
+def _change_levels(air: Air, sender: int, sign: int) -> None:
+    power, sensed = air.power[sender], air.sensed[sender]
+    for at in range(len(power)):
+        air.level[at] += sign * power[at]
+        air.energy[at] += sign * sensed[at]
 
 
 @part
@@ -155,9 +187,10 @@ def _try_lock(air: Air, sender: int, at: int, now: int) -> None:
         elif age > timing.CAPTURE_TIME or air.power[sender, at] < timing.CAPTURE_RATIO * old:
             return
     node.lock = sender if _sinr(air, sender, at) >= timing.LOCK_SINR else NOBODY
-    node.is_addressed = node.lock != NOBODY and air.nodes[sender].to == at
-    if node.is_addressed:
-        node.exposed_to = now
+    air.bearable[at] = NEVER
+    if node.lock != NOBODY and air.nodes[sender].to == at:
+        node.exposed_to, signal = now, air.power[sender, at]
+        air.bearable[at] = signal + int(signal / _half(air, air.nodes[sender]) / _CLEAN) - NOISE
         air.hazards[at, :] = 0
 
 
@@ -168,23 +201,15 @@ def _sinr(air: Air, sender: int, at: int) -> float:
 
 
 @part
-def _change_level(air: Air, sender: int, at: int, now: int, sign: int) -> None:
-    if air.nodes[at].is_addressed and air.power[sender, at]:
-        _expose(air, at, now)
-    air.level[at] += sign * air.power[sender, at]
-    air.energy[at] += sign * air.sensed[sender, at]
-
-
-@part
 def _expose(air: Air, at: int, now: int) -> None:
     """Add the time at the present SINR to the hazards of the packets that it covers."""
     node = air.nodes[at]
-    sender = air.nodes[node.lock]
-    flow, since, node.exposed_to = air.flows[sender.flow], node.exposed_to, now
-    is_data = sender.frame == DATA
-    hazard = _hazard(air, sender, _sinr(air, node.lock, at))
-    if not hazard:
+    since, node.exposed_to = node.exposed_to, now
+    if air.level[at] <= air.bearable[at]:
         return
+    sender = air.nodes[node.lock]
+    flow, is_data = air.flows[sender.flow], sender.frame == DATA
+    hazard = _hazard(air, sender, _sinr(air, node.lock, at))
     first = sender.began + timing.PREAMBLE * is_data
     packets = flow.packets if is_data else 1
     each = ((now if air.due[node.lock] == NEVER else air.due[node.lock]) - first) / packets
@@ -196,12 +221,16 @@ def _expose(air: Air, at: int, now: int) -> None:
 @part
 def _hazard(air: Air, sender: Node, sinr: float) -> float:
     """Of a packet, or a control frame, that has this SINR throughout."""
+    half = _half(air, sender)
+    if sinr > _CLEAN * half:
+        return 0.0
+    return timing.hazard(half, sinr) if sender.frame == DATA else timing.control_hazard(half, sinr)
+
+
+@part
+def _half(air: Air, sender: Node) -> float:
     mcs = air.flows[sender.flow].mcs
-    if sender.frame == DATA:
-        hazard = timing.hazard(HALF[mcs], sinr)
-    else:
-        hazard = timing.control_hazard(timing.CONTROL_HALF[mcs], sinr)
-    return hazard if hazard > _HARMLESS else 0.0
+    return float(HALF[mcs] if sender.frame == DATA else timing.CONTROL_HALF[mcs])
 
 
 @part
@@ -209,12 +238,14 @@ def _end_frame(air: Air, at: int, now: int) -> None:
     node = air.nodes[at]
     _account(node, now)
     node.state = CONTENDS
-    for other in range(len(air.nodes)):
+    concerned = air.concerned[: _find_concerned(air, at, -1)]
+    for other in concerned:
+        _expose(air, other, now)
         if air.nodes[other].lock == at:
             _end_lock(air, other, now)
-        _change_level(air, at, other, now, -1)
-        if air.nodes[other].flows and other != at:
-            _sense(air, other, now)
+    _change_levels(air, at, -1)
+    for other in concerned:
+        _sense(air, other, now)
     if node.frame == BURST:
         start = (node.began // node.period + 1) * node.period
         node.state, air.due[at] = PAUSES, start + int(draw(air) * (node.period - node.burst))
@@ -227,8 +258,7 @@ def _end_lock(air: Air, at: int, now: int) -> None:
     node = air.nodes[at]
     source, sender = node.lock, air.nodes[node.lock]
     flow, sinr, arrives = air.flows[sender.flow], _sinr(air, source, at), False
-    if node.is_addressed:
-        _expose(air, at, now)
+    if sender.to == at:
         if sender.frame == DATA:
             arrives = queues.receive(air, flow)
         else:
@@ -239,7 +269,7 @@ def _end_lock(air: Air, at: int, now: int) -> None:
         arrives = queues.survives(air, _hazard(air, sender, sinr))
     asks = sender.frame == DATA or sender.frame == REQUEST
     node.held_until = now + (asks * (SIFS + timing.ACK[flow.mcs]) if arrives else timing.UNDECODED)
-    if arrives and node.is_addressed:
+    if arrives and sender.to == at:
         if not asks:
             _get_ack(air, at)
         else:
@@ -247,7 +277,7 @@ def _end_lock(air: Air, at: int, now: int) -> None:
                 _miss_ack(air, node, now)
             flow.sinr, node.flow, node.to = sinr, sender.flow, source
             node.state, air.due[at] = REPLIES, now + SIFS
-    node.lock, node.is_addressed = NOBODY, False
+    node.lock, air.bearable[at] = NOBODY, NEVER
 
 
 @part
@@ -277,11 +307,13 @@ def _miss_ack(air: Air, node: Node, now: int) -> None:
 def _sense(air: Air, at: int, now: int) -> None:
     """Freeze or resume its backoff, if the air has turned busy or idle for it."""
     node = air.nodes[at]
+    if not node.flows:
+        return
     is_held = node.lock != NOBODY or air.energy[at] >= air.settings[0].energy
     if is_held != node.is_held:
         _account(node, now)
         node.is_held = is_held
-    if node.state != CONTENDS or not node.flows:
+    if node.state != CONTENDS:
         return
     if is_held:
         # It cannot sense a start in time that is too close to its own.

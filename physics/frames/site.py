@@ -1,11 +1,12 @@
 """Sets the kernel up for some cells and outside networks, and reads what they got."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from physics.airtime import FAINTEST
 from physics.compiled import compiled, records
 from physics.coverage import Coverage
 from physics.frames import timing
@@ -22,6 +23,8 @@ _SATURATED_MBPS = 140
 # Sums of powers must fit in 63 bits.
 _LOUDEST = 2**50
 _SHORTEST_PERIOD = 1000 * US
+# Interference counts from this share of the noise, or of what the top rate can bear.
+_BELOW = 0.1
 _KEPT_POWERS = 25_000_000
 
 
@@ -39,6 +42,8 @@ class Effort(NamedTuple):
     core: int
     region: int
     runs: int = 1
+    # Whether cells that hardly matter to each other are played apart.
+    splits: bool = True
 
     def for_tiles(self) -> "Effort":
         """A change touches about three, and their edges cost more accuracy than noise does."""
@@ -48,7 +53,7 @@ class Effort(NamedTuple):
 
 SHORT = Effort(warm_up=0.25, seconds=0.5, core=56, region=128)
 USUAL = Effort(warm_up=0.25, seconds=2, core=56, region=128, runs=2)
-LONG = Effort(warm_up=0.25, seconds=12, core=200, region=600, runs=6)
+LONG = Effort(warm_up=0.25, seconds=12, core=200, region=600, runs=6, splits=False)
 
 
 class Played(NamedTuple):
@@ -93,9 +98,33 @@ class Site:
         self._flows["adapts"] |= self.owner[self.senders] >= self.cells
         nodes = min(len(self.owner), effort.region * len(self.owner) // self.cells)
         self._powers = lru_cache(maxsize=max(3, _KEPT_POWERS // nodes**2))(self._region_powers)
+        self.ties = cache(self._region_ties)
 
     def nodes_of(self, members: Sequence[int]) -> Indexes:
         return _ranges(self.first_node, np.array(members))
+
+    def _region_ties(
+        self, region: tuple[int, ...], band: int
+    ) -> dict[int, list[tuple[int, float]]]:
+        """For each member: those that matter to it or it to them, and the least overlap for that.
+
+        A sender matters if it is faintly sensed, or could cost the weakest link a step of its rate.
+        """
+        (nodes, powers), coverage = self._powers(region, band), self.coverage
+        firsts = self.owner[nodes].searchsorted(region)
+        own = powers[firsts.repeat(np.diff(firsts, append=len(nodes))), np.arange(len(nodes))]
+        weakest = np.minimum.reduceat(np.where(own > 0, own, _LOUDEST), firsts)
+        least = np.maximum(_BELOW * NOISE, _BELOW * weakest / timing.PICK[-1])
+        least = np.minimum(
+            least, FAINTEST * NOISE * min(coverage.sense, self._energy) / coverage.noise
+        )
+        loudest = np.maximum.reduceat(np.maximum.reduceat(powers, firsts), firsts, axis=1)
+        needs = least / np.maximum(loudest, 1e-9)
+        needs = np.minimum(needs, needs.T)
+        return {
+            member: [(region[at], float(row[at])) for at in np.flatnonzero(row <= 1)]
+            for member, row in zip(region, needs, strict=True)
+        }
 
     def play(
         self, region: tuple[int, ...], band: int, members: Sequence[int], mhz: Sequence[float]
@@ -120,8 +149,8 @@ class Site:
         arrivals = np.empty((len(flows), RING), np.int64)
         settings, last = self._settings(members), None
         for _ in range(self.effort.runs):
-            due, level, energy = np.zeros((3, len(nodes)), np.int64)
-            tables = power, sensed, channel, due, level, energy, hazards, arrivals
+            by_node = np.zeros((5, len(nodes)), np.int64)
+            tables = power, sensed, channel, *by_node, hazards, arrivals
             air: Any = Air(settings, own.copy(), links.copy(), *tables)
             compiled(simulate)(air)
             for part, results in RESULTS.items() if last else ():

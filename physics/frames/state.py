@@ -38,9 +38,8 @@ class Node:
     flow: int
     to: int
     began: int
-    # The sender that it is locked on, whether that frame is for it, and how far it is accounted.
+    # The sender that it is locked on, and how far the hazards of that frame have been added up.
     lock: int
-    is_addressed: int
     exposed_to: int
     # For bursts: one lasts so long in each period. For beacons: when the next is due.
     burst: int
@@ -110,6 +109,9 @@ class Air(NamedTuple):
     due: NDArray[np.int64]
     level: NDArray[np.int64]
     energy: NDArray[np.int64]
+    # The level up to which a frame for it comes to no harm, or NEVER; and room for a list of nodes.
+    bearable: NDArray[np.int64]
+    concerned: NDArray[np.int64]
     # For each node, that of each packet of the frame that it receives.
     hazards: NDArray[np.float64]
     # For each flow, when its packets came, in a ring.

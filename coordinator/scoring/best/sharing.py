@@ -24,7 +24,7 @@ _MOST_TRIED, _MOST_PLANS = 800, 300_000
 _WORK, _LEAST_WORK, _SMALL, _WORK_A_TRY = 60_000, 2000, 30, 5
 # Under frames: the most long runs of an exhaustive search, the work of each of two searches, and
 # the plans that each hands on, in a network of at most so many cells.
-_MOST_PLAYED, _FRAMES_WORK, _SCOUTED, _FINALISTS, _MANY = 130, 60_000, 12, 5, 150
+_MOST_PLAYED, _FRAMES_WORK, _SCOUTED, _FINALISTS, _MANY = 130, 60_000, 12, 5, 40
 _STARTS, _KICKS, _MOST_SILENCED = 24, 40, 20
 # What silence costs, so that it loses a tie.
 _SILENCE = 1e-6
@@ -59,9 +59,10 @@ def _by_frames(
     scouts = _Search(short, cells, _FRAMES_WORK)
     scouts.run(starts)
     search = _Search(usual, cells, _FRAMES_WORK)
-    plan = search.refine(scouts.best(_SCOUTED if len(cells) <= _MANY else 1))
-    plans = search.best(_FINALISTS if len(cells) <= _MANY else 1)
-    plans += [search.silence(plan)] * may_silence
+    if len(cells) > _MANY:
+        return search.refine(scouts.best(2))
+    plan = search.refine(scouts.best(_SCOUTED))
+    plans = search.best(_FINALISTS) + ([search.silence(plan)] if may_silence else [])
     return max(plans, key=lambda plan: merit_of(world.under(plan, LONG)))
 
 
