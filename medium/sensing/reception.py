@@ -11,6 +11,7 @@ from medium.channels.sources import MarkovRates
 from medium.geometry import Geometry
 from medium.topology import Topology
 from physics.fading import burst_chain
+from physics.frames.timing import most_busy
 from physics.wifi_channels import overlap, sensed
 from wire.names import stream_seed, tie_order
 from wire.physical import Outside
@@ -124,7 +125,11 @@ class RadioReception:
                 group.append(sender)
             else:
                 groups.append([sender])
-        times = (min(1.0, sum(self._airtime(one) for one in group)) for group in groups)
+        by_frames = self._geometry.physical.access == "frames"
+        times = (
+            min(most_busy(len(group)) if by_frames else 1.0, sum(map(self._airtime, group)))
+            for group in groups
+        )
         return 1 - math.prod(1 - time for time in times)
 
     def _time_on(self, cell: int, network: Outside, start: int, slots: int) -> float:

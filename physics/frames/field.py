@@ -58,7 +58,8 @@ class FrameField:
         self.busy = np.zeros((count, 2))
         # In each state of its chain: what it delivers, and what its queue is served at.
         self.rates, self.service = np.zeros((2, count, 2, len(coverage.gains)))
-        self.rough: set[int] = set()
+        # With very many stations, a tile has too few of the cells around it.
+        self.rough = {cell for tile in self._tiles if tile.is_cramped for cell in tile.core}
         self.work = 0.0
 
     def tune(self, channels: Mapping[int, int]) -> list[int]:

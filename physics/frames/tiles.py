@@ -9,6 +9,7 @@ from physics.propagation import Pairs
 
 # A region's table of powers has the square of this many entries at most.
 _MOST_NODES = 2500
+_FEW_CELLS = 128
 
 
 class Tile(NamedTuple):
@@ -16,6 +17,7 @@ class Tile(NamedTuple):
 
     core: frozenset[int]
     region: tuple[int, ...]
+    is_cramped: bool
 
 
 def cut(site: Site) -> list[Tile]:
@@ -34,7 +36,8 @@ def cut(site: Site) -> list[Tile]:
         is_free[core] = False
         heard = (_loudest(pairs, region) for pairs in band.from_outside)
         outside = {cells + network for networks in heard for network in networks}
-        tiles.append(Tile(frozenset(core), tuple(sorted({*region, *outside}))))
+        is_cramped = len(region) == room < min(cells, _FEW_CELLS)
+        tiles.append(Tile(frozenset(core), tuple(sorted({*region, *outside})), is_cramped))
     return tiles
 
 

@@ -63,6 +63,11 @@ CYCLE = CYCLE / (1 - (BEACON + PIFS) / BEACON_PERIOD)
 TOP_MBPS = US * PAYLOAD_BITS * PACKETS / CYCLE
 
 
+def most_busy(senders: int) -> float:
+    """The share of time that senders which take turns can fill. More of them leave shorter gaps."""
+    return float(1 - (AIFS + SIFS + FIRST_WINDOW * SLOT / (senders + 1)) / CYCLE.max())
+
+
 def picked(sinr: Array) -> Indexes:
     return np.maximum(PICK.searchsorted(sinr) - 1, 0)
 

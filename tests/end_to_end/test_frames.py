@@ -109,6 +109,13 @@ def test_a_survey_finds_an_idle_neighbors_channel_free_and_a_loaded_ones_busy():
     assert held(run(scenario, policy="acs")) == [2]
 
 
+def test_a_survey_finds_a_channel_with_more_senders_busier_so_scanning_cells_spread_out():
+    topology = {"cells": 9, "generate": "grid", "spacing_m": 5}
+    scenario = wifi([[0, 0]], channels=(36, 40, 44)) | {"topology": topology}
+    result = run(scenario, policy={"name": "acs", "stagger": 10**6}, slots=2 * 10**6)
+    assert sorted(held(result)) == [1, 1, 1, 2, 2, 2, 3, 3, 3]
+
+
 def test_one_digest_as_processes_and_in_process_and_from_the_folder():
     scenario = wifi([[0, 0], [30, 0], [60, 9]], traffic={"load": 40, "uplink": 3}, clients=3)
     scenario |= {"policy": "smile-plus", "events": [{"at": 900, "uplink": {"a": [0, 1, 9]}}]}
