@@ -21,12 +21,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without reference counts, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
 _CACHED = "compiled.*.nb?"
-_waiting: list[Callable[..., Any]] = []
+_parts: list[Callable[..., Any]] = []
 
 
 def part(function: Function) -> Function:
     """Marks a function that a kernel calls."""
-    _waiting.append(function)
+    _parts.append(function)
     return function
 
 
@@ -46,10 +46,10 @@ def compiled(kernel: Function) -> Function:
     import numba
     from numba.extending import register_jitable
 
-    while _waiting:
-        register_jitable(**_OPTIONS)(_waiting.pop())
+    for function in _parts:
+        register_jitable(**_OPTIONS)(function)
     # Numba's cache would not notice a change to the files that a kernel calls into.
-    sources = sorted(Path(inspect.getfile(kernel)).parent.glob("*.py"))
+    sources = sorted({Path(inspect.getfile(function)) for function in _parts})
     version = zlib.crc32(b"".join(path.read_bytes() for path in sources))
 
     def entry(argument: Any) -> int:

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from physics.frames.timing import turn
 from physics.propagation import Pairs, Propagation
 from physics.rates import rate_at
+from physics.timing import turn
 from physics.units import Array, Indexes, linear
 from physics.wifi_channels import overlap, sensed
 from wire.physical import Physical

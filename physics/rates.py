@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from physics.frames.timing import TOP_MBPS
+from physics.timing import TOP_MBPS
 from physics.units import Array, linear
 from wire.physical import Physical, Rate
 

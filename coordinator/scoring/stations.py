@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from physics.frames.field import FrameField
-from physics.frames.timing import turn
+from physics.timing import turn
 from physics.units import decibels
 
 # From this share of lost frames on, the loudest other sender is named.

@@ -11,7 +11,7 @@ from medium.channels.sources import MarkovRates
 from medium.geometry import Geometry
 from medium.topology import Topology
 from physics.fading import burst_chain
-from physics.frames.timing import most_busy
+from physics.timing import most_busy
 from physics.wifi_channels import overlap, sensed
 from wire.names import stream_seed, tie_order
 from wire.physical import Outside

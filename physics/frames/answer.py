@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.frames import timing
+from physics import timing
 from physics.frames.site import Played, Site
 from physics.frames.state import NOISE
-from physics.frames.timing import PAYLOAD_BITS, SECOND
+from physics.timing import PAYLOAD_BITS, SECOND
 from physics.units import Array, Indexes
 
 # What a sender's power counts for where the two hear each other, and meet only by ill luck.

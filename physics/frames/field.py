@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from physics import timing
 from physics.coverage import Coverage
-from physics.frames import answer, timing
+from physics.frames import answer
 from physics.frames.answer import Answer, Link
 from physics.frames.site import Effort, Played, Site
 from physics.frames.tiles import cut

@@ -1,7 +1,8 @@
 """Plays whole transmissions. Each node has one timer, and the earliest one acts."""
 
+from physics import timing
 from physics.compiled import part
-from physics.frames import queues, timing
+from physics.frames import queues
 from physics.frames.state import (
     ACK,
     AWAITS,
@@ -20,7 +21,7 @@ from physics.frames.state import (
     Node,
     draw,
 )
-from physics.frames.timing import AIFS, DETECTION, HALF, SIFS, SLOT
+from physics.timing import AIFS, DETECTION, HALF, SIFS, SLOT
 
 # At this many times the SINR that loses half of all frames, none is lost.
 _CLEAN = 4

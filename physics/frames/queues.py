@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.compiled import part
 from physics.frames.state import NEVER, Air, Flow, Node, draw
-from physics.frames.timing import ACK_SPAN, LIFETIME, PACKETS, QUEUE
+from physics.timing import ACK_SPAN, LIFETIME, PACKETS, QUEUE
 
 RING = 512
 _ALL_BUT_SIGN = 2**63 - 1

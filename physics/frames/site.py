@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from physics import timing
 from physics.airtime import FAINTEST
 from physics.compiled import compiled, records
 from physics.coverage import Coverage
-from physics.frames import timing
 from physics.frames.kernel import simulate
 from physics.frames.queues import RING
 from physics.frames.state import NOISE, RESULTS, Air, Flow, Node, Settings
-from physics.frames.timing import PAYLOAD_BITS, SECOND, US
+from physics.timing import PAYLOAD_BITS, SECOND, US
 from physics.units import Array, Indexes, linear
 from physics.wifi_channels import RECOGNIZED, overlap
 from wire.names import stream_seed
@@ -149,13 +149,12 @@ class Site:
         arrivals = np.empty((len(flows), RING), np.int64)
         settings, last = self._settings(members), None
         for _ in range(self.effort.runs):
-            by_node = np.zeros((5, len(nodes)), np.int64)
-            tables = power, sensed, channel, *by_node, hazards, arrivals
-            air: Any = Air(settings, own.copy(), links.copy(), *tables)
+            sums = np.zeros((5, len(nodes)), np.int64)
+            tables: Any = power, sensed, channel, *sums, hazards, arrivals
+            air = Air(settings, own.copy(), links.copy(), *tables)
             compiled(simulate)(air)
-            for part, results in RESULTS.items() if last else ():
-                for name in results:
-                    getattr(air, part)[name] += getattr(last, part)[name]
+            if last:
+                _add_results(air, last)
             last = air
         return Played(last, nodes, flows, owners)
 
@@ -200,6 +199,12 @@ class Site:
         cycles = round(timing.ROUND * duty / (burst_ms * 1000 * US))
         period = timing.ROUND // min(max(1, cycles), timing.ROUND // _SHORTEST_PERIOD)
         node["period"], node["burst"], node["beacon_at"] = period, round(duty * period), False
+
+
+def _add_results(air: Air, earlier: Air) -> None:
+    for part, names in RESULTS.items():
+        for name in names:
+            getattr(air, part)[name] += getattr(earlier, part)[name]
 
 
 def _ranges(firsts: Indexes, chosen: Indexes) -> Indexes:

@@ -12,7 +12,7 @@ from coordinator.scenario.sections.places import read_point
 from coordinator.scenario.sections.topology import read_names
 from formats.channels import ChannelList, number_in
 from formats.findings import Key, shown
-from physics.frames.timing import TOP_MBPS
+from physics.timing import TOP_MBPS
 from physics.wifi_channels import CENTERS, band_of, overlap
 from wire.physical import Outside
 

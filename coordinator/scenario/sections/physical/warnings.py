@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from physics.coverage import Coverage
-from physics.frames.timing import turn
 from physics.path_loss import floor_of
 from physics.rates import rate_at
+from physics.timing import turn
 from physics.units import decibels
 from wire.names import listing
 
