@@ -17,6 +17,8 @@ from coordinator.scoring.best.merit import geometric_mean
 from coordinator.scoring.best.plan import best_plan
 from coordinator.scoring.shared_world import world_of
 
+SHARE = {"physical.access": "share"}
+
 
 def graph(cells, degree, channels):
     return {
@@ -27,7 +29,7 @@ def graph(cells, degree, channels):
 
 def search(source, seed=1):
     """The plan's worth, whether it is exact, and the time that it took."""
-    scenario = load_scenario(source, {"seed": seed})
+    scenario = load_scenario(source, {"seed": seed} | (SHARE if "physical" in source else {}))
     world = world_of(scenario)
     world.rates(stable := world.stable_allocation())
     began = time.process_time()
@@ -37,7 +39,7 @@ def search(source, seed=1):
 
 
 def main():
-    for title, sources in (("8 to 20", LAYOUTS.values()), ("100", [layout(100, 32, 3)])):
+    for title, sources in (("8 to 20", [*LAYOUTS.values()][:8]), ("100", [layout(100, 32, 3)])):
         found = [search(source) for source in sources]
         with patch.multiple(sharing, _LEAST_WORK=400_000):
             ratios = [one[0] / search(s)[0] for one, s in zip(found, sources, strict=True)]

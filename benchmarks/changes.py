@@ -58,7 +58,7 @@ def main():
             seeds = range(1, 101 if "10^9" in title else 21)
             on, off = (sum(pool.map(partial(cell_regret, *case, n), seeds)) for n in (True, False))
             print(f"| {title} | {len(seeds)} | {on / off:.2f} |", flush=True)
-        for access in ("share", "collide"):
+        for access in ("frames", "collide"):
             for duty in (0.3, 0.6):
                 found = list(pool.map(partial(slots_to_leave, access, duty), range(1, 21)))
                 left = [slots for slots in found if slots]
