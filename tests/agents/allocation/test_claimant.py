@@ -83,7 +83,9 @@ def test_from_any_claims_every_order_of_messages_ends_on_the_stable_allocation(
         draw = random.Random(seed)
         levels = 3 if seed % 2 else 1000
         means = [[draw.randint(1, levels) for _ in range(channels)] for _ in range(cells)]
-        starts = product([None, *range(1, channels + 1)], repeat=cells)
+        # The complete graph has too many states on three channels, so it starts only from silence.
+        claims = range(1, channels + 1) if len(edges) * channels < 18 else ()
+        starts = product([None, *claims], repeat=cells)
         assert endings(means, edges, starts) == {tuple(greedy(means, edges))}
 
 
