@@ -41,12 +41,15 @@ physical:
   fading: none               # or {{doppler_hz: 2, states: 8}}
   rate: 802.11ax             # or {{mcs: 7}}, shannon
   sense_dbm: -82
-  access: frames             # or share, collide, interfere
+  access: {access}
   outside: []                # networks that are not yours
 
 # It seeks the best plan where cells share channels. `smilenet policies` lists the others.
 policy: smile-plus
 """
+_MANY = 40
+_FRAMES = "frames             # or share, collide, interfere"
+_SHARE = "share              # rough; `frames` is right, but slow to learn on with so many cells"
 _INLINE = """\
   cells: [north, east, south, west]
   edges: [[north, east], [east, south], [south, west]]
@@ -61,6 +64,6 @@ def starter(topology: str | None, range_m: float | None, channels: int) -> str:
     return _TEXT.format(network=_GRAPH.format(topology="\n".join(lines), channels=channels))
 
 
-def physical_starter(sites: str, channels: int) -> str:
-    name = json.dumps(sites, ensure_ascii=False)
-    return _TEXT.format(network=_PHYSICAL.format(topology=name, channels=channels))
+def physical_starter(sites: str, channels: int, cells: int) -> str:
+    name, access = json.dumps(sites, ensure_ascii=False), _SHARE if cells > _MANY else _FRAMES
+    return _TEXT.format(network=_PHYSICAL.format(topology=name, channels=channels, access=access))

@@ -42,7 +42,7 @@ def new(
         raise InputError(f"{file} already exists; name a new file")
     if topology is None and range_m is not None:
         raise InputError("--range-m applies only beside --topology")
-    is_physical = False
+    sites = 0
     if topology:
         keys: dict[str, Any] = {"file": topology, "range_m": range_m}
         trial = {"topology": keys, "channels": {"count": channels, "means": 1}}
@@ -51,8 +51,8 @@ def new(
         except ScenarioError as error:
             if range_m is not None or "needs `range_m`" not in str(error):
                 raise
-            is_physical = True
             loaded = options.load({"topology": keys, "physical": {}}, {})
+            sites = len(loaded.graph.cells)
             say("the sites get a physical Wi-Fi radio; --range-m gives a plain graph in its place")
         show_readings(loaded.readings)
     path = os.path.relpath(topology.resolve(), file.parent.resolve()) if topology else None
@@ -61,7 +61,9 @@ def new(
         raise InputError(f"{topology}: a scenario cannot name a file whose name is not UTF-8")
     write_whole(
         file,
-        physical_starter(path or "", channels) if is_physical else starter(path, range_m, channels),
+        physical_starter(path or "", channels, sites)
+        if sites
+        else starter(path, range_m, channels),
     )
     say(f"wrote {file}; run it with: smilenet run {shlex.quote(str(file))}")
 

@@ -47,9 +47,9 @@ class CellLog:
             remember(line)
             kind = line["event"]
             if kind in ("phase", "start", "stop", "commit"):
-                self._track(line, frames)
-                if kind != "stop":
+                if self._is_stirred(line):
                     self._stir(line["slot"], changes)
+                self._track(line, frames)
             if self._share and kind in _IN_SEQUENCE:
                 self._add_step(line)
         return self._file.offset
@@ -71,6 +71,12 @@ class CellLog:
         """By the change in that slot."""
         at = bisect_left(self._stirs, slot)
         return at < len(self._stirs) and self._stirs[at] < slot + WINDOW
+
+    def _is_stirred(self, line: Line) -> bool:
+        """One exploitation phase follows another all by itself."""
+        if line["event"] == "phase":
+            return not self.phase or self.phase[-1][1] != line["phase"]
+        return bool(line["event"] == "commit" and self.story.since == line["slot"])
 
     def _stir(self, slot: int, changes: Sequence[int]) -> None:
         at = bisect_right(changes, slot)

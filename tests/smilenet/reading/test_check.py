@@ -164,3 +164,26 @@ def test_memory_does_not_grow_with_the_log():
         tracemalloc.stop()
         assert rules["local"].checked >= 2 * (slots - 2)
     assert peaks[1] < 1.3 * peaks[0]
+
+
+class Chatter(Policy):
+    async def run(self):
+        while True:
+            self.radio.send("hello")
+            await self.radio.listen(1)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        # A message of the cell's earlier life arrives as it starts again.
+        [{"at": 10, "leave": 1}, {"at": 12, "restart": 1}],
+        # A message to all reaches a late joiner, which then ceases to be a neighbor.
+        [{"at": 10, "join": 2}, {"at": 13, "remove_edge": [1, 2]}],
+    ],
+)
+def test_a_message_that_outlives_its_sender_or_its_edge_is_no_violation(changes):
+    for delay in (1, 2, 3):
+        keys = {"events": changes, "links": {"delay": delay}}
+        run(constant([[1]] * 3, PATH, Chatter, 30, **keys), out=f"run{delay}")
+        invoke("check", f"run{delay}")
