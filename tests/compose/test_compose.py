@@ -124,9 +124,11 @@ def test_a_policys_package_and_data_reach_the_containers(compose):
     assert summary(only_run())["digest"] == run("paper-3x5", slots=100, policy=policy).digest
 
 
-def test_a_physical_scenario_gives_the_digest_of_a_local_run(compose):
+@pytest.mark.parametrize("access", ["share", "frames"])
+def test_a_physical_scenario_gives_the_digest_of_a_local_run(compose, access):
     keys = {"fading": {"doppler_hz": 5}, "outside": [{"position": [0, 9], "channel": 1}]}
     scenario = physical([[0, 0], [20, 0], [40, 0]], None, {"wifi": [1, 4]}, shadowing_db=4, **keys)
+    scenario["physical"]["access"] = access
     scenario |= {
         "slots": 50_000,
         "policy": "smile",
@@ -137,6 +139,15 @@ def test_a_physical_scenario_gives_the_digest_of_a_local_run(compose):
     compose("up")
 
     assert summary(only_run())["digest"] == run(scenario).digest
+    # The image has the kernel compiled, and a read-only container finds it.
+    script = (
+        "from smilenet.warm_up import _compile_kernels as warm; warm(); "
+        "from smilenet.physics.compiled import compiled; "
+        "from smilenet.physics.frames.kernel import simulate; "
+        "print('hits', sum(compiled(simulate).stats.cache_hits.values()))"
+    )
+    words = "run", "--rm", "--no-deps", "--entrypoint", "python", "medium", "-c", script
+    assert "hits 1" in compose(*words)
 
 
 def test_cells_with_clocks_of_their_own_give_the_digest_of_a_local_run(compose):

@@ -35,10 +35,11 @@ def test_so_it_does_by_frames_with_and_without_load(load):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("rival", ["acs", "lccs", "gibbs"])
-def test_it_beats_the_scanning_rules_where_cells_must_share(rival):
-    scenario = scattered(14, 25, fading=FADING, station_m={"uniform": [3, 12]})
-    assert share(scenario) > max(0.95, share(scenario, policy=rival))
+@pytest.mark.parametrize(("access", "least"), [("share", 0.95), ("frames", 0.92)])
+def test_it_beats_the_scanning_rules_where_cells_must_share(access, least):
+    scenario = scattered(14, 25, access=access, fading=FADING, station_m={"uniform": [3, 12]})
+    rivals = [share(scenario, policy=rival) for rival in ("acs", "lccs", "gibbs")]
+    assert share(scenario) > max(least, *rivals)
 
 
 def test_it_spares_a_cell_that_it_cannot_hear():

@@ -46,7 +46,7 @@ def test_a_protocol_that_leans_on_one_clock_without_saying_so_is_found_out():
     path = write("leans.py", SOUND.read_text().replace('relies_on = ("clock",)', ""))
     (failure,) = smilenet.hunt(f"{path}:Claims", runs=2000, seconds=HOURS).failures
     assert yaml.safe_load(failure.scenario.read_text())["radio"]["clock"]
-    assert "relies_on" in failure.story
+    assert "relies_on" in " ".join(failure.story)
 
 
 @pytest.mark.parametrize(
