@@ -19,6 +19,7 @@ from wire.plan import Change
 # Random access is averaged over every plan if there are this few, and else over a sample of
 # plans with about this many cells in all. Both numbers shrink as events add up.
 _FEW_PLANS, _SAMPLED_CELLS = 256, 1000
+# A plan costs more to play by frames, so this many times fewer are sampled.
 _FRAMES_THRIFT = 3
 
 

@@ -151,9 +151,7 @@ class _Search:
         first, *rest = self._pairwise.good_plans(_STARTS)
         self._merit(first)
         affordable = int(before / 4 / (before - self._work))
-        plans = [first, *[*starts, *rest][:affordable]]
-        for plan in sorted(plans, key=self._merit, reverse=True):
-            self._climb(plan)
+        self.refine([first, *[*starts, *rest][:affordable]])
         # What work is left goes to climbing again from the best, with three cells moved at random.
         draw = random.Random(0).random
         for _ in range(_KICKS if self._work > 0 else 0):
