@@ -18,6 +18,7 @@ from wire.names import stream_seed
 from wire.plan import Brief
 from wire.radio import (
     Action,
+    Allowed,
     Announce,
     Contend,
     Frame,
@@ -126,6 +127,8 @@ class Cell:
         self._hear(start.heard)
         self._port.journal = self._journal
         radio.record(events.Started(brief.policy, list(radio.neighbors)))
+        if len(radio.allowed) < len(radio.channels):
+            radio.record(events.AllowedChanged(list(radio.allowed)))
         # A copy, so that cells in one process share no more than cells in many.
         settings = self._policy_type.Settings(**deepcopy(brief.settings))
         self._policy = self._policy_type(radio, settings)
@@ -146,6 +149,10 @@ class Cell:
                 radio.neighbors = item.names
                 radio.notices += 1
                 radio.record(events.NeighborsChanged(list(item.names)))
+            elif isinstance(item, Allowed):
+                radio.allowed, port.has_bans = item.channels, True
+                radio.notices += 1
+                radio.record(events.AllowedChanged(list(item.channels)))
 
     def _stop(self, slot: int, reason: str) -> None:
         self._radio.slot, self._radio.minislot = slot, 0

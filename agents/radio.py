@@ -12,7 +12,8 @@ import msgpack
 from agents.port import Port
 from wire import events
 from wire.journal import ENVELOPE
-from wire.plan import Brief
+from wire.physical import Channel
+from wire.plan import Brief, Constants
 from wire.radio import (
     MAX_SLOTS,
     Action,
@@ -68,6 +69,7 @@ class Radio:
         name: The cell's name.
         neighbors: Its neighbors' names, as the link layer last told them.
         channels: The channel numbers, from 1.
+        allowed: Those that it may use now. A request for another sends nothing.
         max_rate: The highest rate that the radio supports.
         constants: All of the radio's public constants.
         meeting: What to `wake` on when a neighbor joins its channel: "collision" or "shared".
@@ -76,7 +78,7 @@ class Radio:
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
 
-    `one_slot`, `act`, `record_earlier` and `sum_up` serve built-in policies, and are not public.
+    `one_slot`, `act`, `wakes`, `record_earlier` and `sum_up` are not public.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:
@@ -84,11 +86,12 @@ class Radio:
         self.neighbors: tuple[str, ...] = ()
         self.constants = brief.constants
         self.channels = range(1, brief.constants.channels + 1)
+        self.allowed = tuple(self.channels)
         self.max_rate = brief.constants.max_rate
         self.meeting = "shared" if brief.constants.shares else "collision"
         self.random = random.Random(seed)
         self.slot = self.minislot = self.queue = 0
-        # Counts link-layer notices. A restarted neighbor changes this but not `neighbors`.
+        # Counts notices of `neighbors` and `allowed`. A restarted neighbor changes neither.
         self.notices = 0
         self._port = port
         self._sent = 0
@@ -105,19 +108,24 @@ class Radio:
         """Use `channel` (None stays silent) for `slots` slots (None has no limit); gives a `Seen`.
 
         It ends sooner on seeing `until_state`, or on anything in `wake`: "message",
-        "neighbors", "collision", "shared" or "signal:NAME".
+        "neighbors", "allowed", "collision", "shared" or "signal:NAME".
         """
-        if slots == 1 and until_state is None and not wake:
+        if slots == 1 and until_state is None and not (wake and self.wakes(wake)):
             return _perform(self.one_slot[channel])
         return self.act(
-            Transmit(_whole(channel), _length(slots), _whole(until_state), _names(wake))
+            Transmit(_whole(channel), _length(slots), _whole(until_state), self.wakes(wake))
         )
 
     async def listen(
         self, slots: int | None = None, *, wake: Sequence[str] = (), keep_carrier: bool = False
     ) -> Seen:
         """Stay silent. With `keep_carrier`, neighbors go on sensing a channel won by `contend`."""
-        return await self.act(Transmit(None, _length(slots), None, _names(wake), keep_carrier))
+        return await self.act(Transmit(None, _length(slots), None, self.wakes(wake), keep_carrier))
+
+    def overlaps(self, channel: int) -> tuple[int, ...]:
+        """The channels that have some spectrum in common with this one, which is among them."""
+        check_request(Survey(index(channel), 1), len(self.channels))
+        return _overlapping(self.constants, channel)
 
     async def survey(self, channel: int, slots: int) -> Surveyed:
         """Stay silent for `slots`, and find out how busy `channel` is, and with whom."""
@@ -139,7 +147,7 @@ class Radio:
         It ends "won", "collided" or "blocked"; then `frames` has the holders' bodies.
         """
         timing = index(timer), _pack(body), index(pause), index(senses)
-        return await self.act(Contend(index(channel), *timing, _names(wake)))
+        return await self.act(Contend(index(channel), *timing, self.wakes(wake)))
 
     async def announce(self, channel: int, body: Any) -> Seen:
         """Send one frame to the neighbors whose carrier is on `channel`."""
@@ -225,9 +233,21 @@ class Radio:
         check_request(action, len(self.channels))
         return _perform(action)
 
+    def wakes(self, wake: Sequence[str]) -> tuple[str, ...]:
+        """Released runs forbade nothing, and their digests cover each request's `wake`."""
+        names = (wake,) if isinstance(wake, str) else tuple(wake)
+        if "allowed" in names and not self._port.has_bans:
+            return tuple([name for name in names if name != "allowed"])
+        return names
+
     def _do(self, effect: Effect) -> None:
         check_request(effect, len(self.channels))
         self._port.effects.append(effect)
+
+
+def any_allowed(radio: Radio) -> int | None:
+    allowed = radio.allowed
+    return allowed[int(radio.random.random() * len(allowed))] if allowed else None
 
 
 def _whole(number: int | None) -> int | None:
@@ -243,8 +263,23 @@ def _length(slots: int | None) -> int | None:
     return None if whole is None else min(whole, MAX_SLOTS)
 
 
-def _names(wake: Sequence[str]) -> tuple[str, ...]:
-    return (wake,) if isinstance(wake, str) else tuple(wake)
+def parts_of(constants: Constants) -> list[Channel]:
+    """Of each channel, if they are real Wi-Fi channels."""
+    bonded = constants.bonded
+    return [(own, *(bonded[at] if bonded else ())) for at, own in enumerate(constants.mhz)]
+
+
+@lru_cache(maxsize=1024)
+def _overlapping(constants: Constants, channel: int) -> tuple[int, ...]:
+    if not (parts := parts_of(constants)):
+        return (channel,)
+    # In 2.4 GHz, channels as much as four apart still overlap a little.
+    reach = 25 if constants.mhz[channel - 1] < 3000 else 20
+    return tuple(
+        at
+        for at, theirs in enumerate(parts, 1)
+        if any(abs(one - other) < reach for one in theirs for other in parts[channel - 1])
+    )
 
 
 def _pack(body: Any) -> bytes:

@@ -3,28 +3,26 @@
 import re
 
 from formats.graph import Graph, in_cell_order
-from formats.headings import heading
+from formats.headings import CHANNEL, WIDTH, heading
 from formats.tables.headers import without_units
 from formats.tables.records import Records
 from formats.tables.table import Table, field_of
 from formats.tables.totals import without_summary_rows
+from formats.wifi_names import with_width
 from wire.names import listing
 
-_CHANNEL = (
-    r"(wifi|primary|radio|current|assigned)?(channel|chan|ch|kanal|canal)(number|no|id|index)?"
-)
 _ADVICE = {
-    "width": "all channels have one width, which physical.bandwidth_mhz sets",
-    "power": "physical.tx_dbm sets the powers",
+    "width": "a width needs channels.wifi, and `physical` with `access: frames`",
+    "power": "physical.tx_dbm sets the powers, or a site list does",
 }
 
 
-def read(table: Table, graph: Graph) -> list[tuple[str, str, str]]:
+def read(table: Table, graph: Graph, has_widths: bool) -> list[tuple[str, str, str]]:
     """For each row: its place, its cell's name and its channel, as they are written."""
     findings, rows = table.findings, table.rows
     titles, found = [str(at + 1) for at in range(table.width)], []
     for number, row in enumerate(rows[:10]):
-        if found := [at for at, f in enumerate(row.fields) if re.fullmatch(_CHANNEL, heading(f))]:
+        if found := [at for at, f in enumerate(row.fields) if re.fullmatch(CHANNEL, heading(f))]:
             table.skip(rows[:number])
             titles, rows = row.fields, rows[number + 1 :]
             break
@@ -44,6 +42,10 @@ def read(table: Table, graph: Graph) -> list[tuple[str, str, str]]:
     if not any(records.column(column)):
         findings.fail_at(table.label, f"found no channels: its column {titles[column]} is empty")
     records.take("channel", column)
+    widths = [at for at, title in enumerate(titles) if re.fullmatch(WIDTH, heading(title))]
+    widths = widths[:1] * (has_widths and not widths[1:])
+    if widths:
+        records.take("width", *widths)
     if (named := _column_of_names(records, graph)) is not None:
         records.take("name", named)
     records.account("a channel plan", _ADVICE)
@@ -53,7 +55,14 @@ def read(table: Table, graph: Graph) -> list[tuple[str, str, str]]:
             findings.fail_at(table.label, cause)
         rows = in_cell_order(rows, graph, table.label, findings)
     names = graph.cells if named is None else [field_of(row, named) for row in rows]
-    return [(table.place(r), n, field_of(r, column)) for r, n in zip(rows, names, strict=True)]
+    entries = []
+    for row, name in zip(rows, names, strict=True):
+        try:
+            channel = with_width(field_of(row, column), field_of(row, *widths) if widths else "")
+        except ValueError as error:
+            findings.fail_at(table.place(row), str(error))
+        entries.append((table.place(row), name, channel))
+    return entries
 
 
 def _heading_of_no_channel(table: Table, graph: Graph) -> str | None:

@@ -1,9 +1,9 @@
 """The interference graph, and the checks that every way of giving one goes through."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from formats import limits
 from formats.findings import Findings, suggest
@@ -35,6 +35,14 @@ class Levels(NamedTuple):
     kind: str | None
 
 
+class Column(NamedTuple):
+    """Of a site list: a value for each cell, or None, and where it stands."""
+
+    title: str
+    values: tuple[Any, ...]
+    places: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Graph:
     """Edges are pairs of indexes into `cells`, the smaller first, sorted and distinct."""
@@ -48,6 +56,8 @@ class Graph:
     heights: tuple[float, ...] | None = None
     floors: tuple[float, ...] | None = None
     levels: Levels | None = None
+    # By kind: channel, power, clients and load.
+    radios: dict[str, Column] = field(default_factory=dict)
 
     @cached_property
     def indexes(self) -> dict[str, int]:

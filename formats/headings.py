@@ -49,6 +49,11 @@ _KINDS = {
     "kind": r"type|kind|role|protocol|medium",
     "id": r"(id|identifier|uuid|mac|bssid|serial|host ?name|name|label|no|nr|number)( address)?$",
 }
+# Whole headings, as `heading` gives them.
+CHANNEL = (
+    r"(wifi|primary|radio|current|assigned)?(channel|chan|ch|kanal|canal)(number|no|id|index)?"
+)
+WIDTH = r"(channel|chan|ch)?(width|bandwidth|bw|htmode)(mhz)?"
 _UNIT_WORDS = "|".join(mark.replace("$", "") for mark in _LENGTHS)
 # Words beside a coordinate's name that change nothing.
 _FILLER = (

@@ -40,3 +40,9 @@ def to_whole(value: object) -> int:
     if exact != exact.to_integral_value():
         raise ValueError(f"expected a whole number, got {shown(value)}")
     return int(exact)
+
+
+def as_text(value: object) -> object:
+    """For CSV. A spreadsheet would run text that begins like a formula."""
+    risky = isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) and not is_number(value)
+    return f"'{value}" if risky else value

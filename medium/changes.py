@@ -1,8 +1,8 @@
 """Applies changes to the network, and gives cells the only news of them that they could have.
 
-That is the link layer's list of a cell's own neighbors. A crash shows in it only after a delay.
-Cut links, moves and new channel statistics are not announced at all. Where lists are made from
-beacons, nothing is.
+That is the link layer's list of a cell's own neighbors, and of its allowed channels. A crash shows
+only after a delay. Cut links, moves and new channel statistics are not announced at all. Where
+lists of neighbors are made from beacons, no change of neighbors is.
 """
 
 import math
@@ -38,6 +38,7 @@ class Changes:
         beacons: Beacons | None,
         tones: Tones,
         meter: Meter,
+        allow: Callable[[int, tuple[int, ...]], None],
         switch_on: Callable[[int], None],
         switch_off: Callable[[int, str], None],
     ) -> None:
@@ -45,6 +46,7 @@ class Changes:
         self._geometry, self._stretches, self._surveys = geometry, stretches, surveys
         self._beacons, self._tones, self._meter = beacons, tones, meter
         self._queues, self._switch_on, self._switch_off = queues, switch_on, switch_off
+        self._allow = allow
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(plan.absent), set[int]()
         self._crash_notices: dict[int, Cancelable] = {}
@@ -105,6 +107,8 @@ class Changes:
                 (topology.connect if action == "add_edge" else topology.disconnect)(*cells)
                 self._stretches.recheck(cells)
                 told.update(cells)
+            elif action == "allowed":
+                self._allow(cells[0], tuple(map(int, change.values)))
             elif action == "load":
                 self._stretches.cut(cells[0])
                 self._queues[cells[0]].offer(self._clock.slot, math.fsum(change.values))

@@ -28,11 +28,13 @@ from medium.sensing.surveys import Surveys
 from medium.topology import Topology
 from medium.traffic.catching_up import CatchingUp
 from medium.traffic.queues import make_queues, packet_totals
+from medium.tuners import Tuners
 from wire.events import Note
 from wire.journal import Journal
 from wire.plan import Plan
 from wire.radio import (
     Action,
+    Allowed,
     Announce,
     Contend,
     Effect,
@@ -65,7 +67,8 @@ class Medium:
         access: Access = Collisions(plan, clock, self.queues)
         if geometry and plan.constants.shares:
             access = Airtime(plan, geometry, self._sources, self.queues)
-        stretches = Stretches(plan, clock, topology, requests, self._sources, access)
+        tuners = self._tuners = Tuners(plan)
+        stretches = Stretches(plan, clock, topology, requests, self._sources, access, tuners)
         self.stretches = stretches
         self._catching_up = CatchingUp(clock, self.queues, stretches.cut_all)
         reception: Reception = GraphReception(topology, stretches.channels)
@@ -73,7 +76,7 @@ class Medium:
             reception = RadioReception(plan.seed, topology, geometry, stretches.channels, access)
         self._surveys = Surveys(clock, requests, reception)
 
-        self._contention = Contention(plan, clock, topology, requests)
+        self._contention = Contention(plan, clock, topology, requests, tuners)
         self._tones = Tones(plan, clock, topology, requests)
         self._links = ControlLinks(plan, clock, topology, requests)
         keys, drift = plan.discovery, plan.constants.drift_ppm
@@ -97,6 +100,7 @@ class Medium:
             beacons=self._beacons,
             tones=self._tones,
             meter=self._meter,
+            allow=self._allow,
             switch_on=self._switch_on,
             switch_off=self._switch_off,
         )
@@ -207,7 +211,14 @@ class Medium:
         packets, p95 = packet_totals(self.queues, self.clock.slot)
         digest = self._transcripts.digest(earned, packets)
         last = tuple(step.estimates if step else () for step in self._steps)
-        return Totals(digest, earned, tuple(self.commits.estimates), counts, packets, p95, last)
+        estimates, retunes = tuple(self.commits.estimates), tuple(self._tuners.retunes)
+        return Totals(digest, earned, estimates, counts, packets, p95, last, retunes)
+
+    def _allow(self, cell: int, channels: tuple[int, ...]) -> None:
+        self._tuners.allowed[cell] = channels
+        self.stretches.follow_allowed(cell)
+        self._contention.follow_allowed(cell)
+        self._requests.deliver(cell, Allowed(channels), "allowed")
 
     def _switch_on(self, cell: int) -> None:
         self.topology.switch_on(cell)
@@ -223,6 +234,7 @@ class Medium:
         self._surveys.withdraw(cell)
         self._fall_silent(cell)
         self.topology.switch_off(cell)
+        self._tuners.switch_off(cell)
         self.commits.switch(cell, False)
         if self._beacons:
             self._beacons.switched(cell)
@@ -242,6 +254,8 @@ class Medium:
         for cell in self.starting:
             names = self.topology.listed_neighbors(cell)
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
+            if self._tuners.allowed:
+                heard += (Allowed(self._tuners.allowed[cell]),)
             self._prompts[cell] = Start(self.clock.slot, heard)
         self.starting.clear()
         return self._handed_out()
@@ -270,7 +284,12 @@ class Medium:
             found = wait.last_rate if wait.ended == "state" else None
             blocks.end_wait(slot - wait.began, wait.collided, found)
             self._requests.cancel(wait.cell)
-            self._sample(wait.cell, blocks).heard = wait.heard
+            request = self._sample(wait.cell, blocks)
+            request.heard = wait.heard
+            if "allowed" in request.wake and any(type(item) is Allowed for item in wait.heard):
+                self._requests.end(request, "allowed")
+        if self._requests.woken:
+            self._prompt_woken()
 
     def _apply_steps(self) -> None:
         cells, self._prompts, steps = sorted(self._prompts), {}, self._steps

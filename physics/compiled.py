@@ -3,15 +3,17 @@
 A kernel is plain Python over arrays, and so also runs uncompiled. It allocates nothing.
 """
 
-import inspect
 import os
 import shutil
+import sys
 import tempfile
 import zlib
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -21,12 +23,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without reference counts, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
 _CACHED = "compiled.*.nb?"
-_parts: list[Callable[..., Any]] = []
+_parts = defaultdict[ModuleType, list[Callable[..., Any]]](list)
 
 
 def part(function: Function) -> Function:
     """Marks a function that a kernel calls."""
-    _parts.append(function)
+    _parts[sys.modules[function.__module__]].append(function)
     return function
 
 
@@ -44,18 +46,24 @@ def _dtype(layout: type) -> np.dtype[Any]:
 def compiled(kernel: Function) -> Function:
     """The kernel must be a `part` too, and take one argument."""
     import numba
-    from numba.extending import register_jitable
 
-    for function in _parts:
-        register_jitable(**_OPTIONS)(function)
+    modules = [sys.modules[kernel.__module__]]
+    for module in modules:
+        _register(module)
+        for value in vars(module).values():
+            home = sys.modules.get(getattr(value, "__module__", ""), value)
+            modules += [home] * (
+                type(home) is ModuleType and home in _parts and home not in modules
+            )
     # Numba's cache would not notice a change to the files that a kernel calls into.
-    sources = sorted({Path(inspect.getfile(function)) for function in _parts})
-    version = zlib.crc32(b"".join(path.read_bytes() for path in sources))
+    version = zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))
 
     def entry(argument: Any) -> int:
         kernel(argument)
         return version
 
+    # Each kernel then has cache files of its own.
+    entry.__qualname__ = kernel.__name__
     build = partial(numba.njit, entry, nogil=True, **_OPTIONS)
     try:
         found: Any = build(cache=True)
@@ -69,6 +77,14 @@ def compiled(kernel: Function) -> Function:
             with suppress(OSError):
                 shutil.copy(path, found.stats.cache_path)
     return cast(Function, found)
+
+
+@cache
+def _register(module: ModuleType) -> None:
+    from numba.extending import register_jitable
+
+    for function in _parts[module]:
+        register_jitable(**_OPTIONS)(function)
 
 
 def _private_folder() -> str:

@@ -6,14 +6,15 @@ then the same states with that network on. Where no outside network matters, it 
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from physics.propagation import Pairs, Propagation
 from physics.rates import rate_at
-from physics.timing import turn
+from physics.timing import BLOCKS, turn, usable_span
 from physics.units import Array, Indexes, linear
-from physics.wifi_channels import overlap, sensed
+from physics.wifi_channels import noticed, reaching, span_of
 from wire.physical import Physical
 
 
@@ -32,6 +33,8 @@ class Coverage:
         # The power of outside networks at the station, and the share of time that they leave free.
         self.background = np.zeros((*self.signal.shape, 2))
         self.free = np.ones((*self.signal.shape, 2))
+        # The same two for each narrower span of a wide channel, to which a cell can fall back.
+        self._narrower: dict[int, list[tuple[Array, Array]]] = {}
         # The network whose bursts are part of the chain, or -1, and its duty.
         self.bursting = np.full(self.signal.shape, -1)
         self.duty = np.zeros(self.signal.shape)
@@ -78,12 +81,22 @@ class Coverage:
         gains, found = np.append(self.gains, 1), []
         for channel, band in enumerate(self.bands[at] for at in self.band_of):
             cells, signal = band.served_by, band.station_signals
-            snr = signal[:, None] / (self.noise + self.background[cells, channel])
             firsts = cells.searchsorted(np.arange(len(self.signal)))
-            turns = turn(snr[..., None] * gains, self.physical.rate.mcs)
-            bits, time = (np.add.reduceat(each, firsts) for each in turns)
-            found.append(bits / np.maximum(time, 1) * self.free[:, channel, :, None])
+            rates, used = np.zeros(1), np.zeros(1)
+            whole = self.background[:, channel], self.free[:, channel]
+            spans = whole, *self._narrower.get(channel, ())
+            for halved, (background, free) in enumerate(spans):
+                span = self.spans(signal, span_of(self.physical.channel(channel)) - halved)[:, None]
+                snr = signal[:, None] / (self.noise * 2**span + background[cells])
+                turns = turn(snr[..., None] * gains, self.physical.rate.mcs, span[..., None])
+                bits, time = (np.add.reduceat(each, firsts) for each in turns)
+                rates, used = rates + bits / np.maximum(time, 1) * (free - used)[..., None], free
+            found.append(rates)
         return np.stack(found, axis=1).round(9)
+
+    def spans(self, signals: Array, widest: int) -> Indexes:
+        """Those that stations use, which receive their cell at these powers."""
+        return usable_span(signals / self.noise, self.noise, widest, self.physical.rate.mcs or 0)
 
     def mean(self, cells: Indexes, channels: Indexes, rates: Array) -> Array:
         off, on = rates.mean(axis=2).T
@@ -92,34 +105,42 @@ class Coverage:
 
     def _add_outside(self, channel: int) -> None:
         physical, count = self.physical, len(self.signal)
-        overlaps = np.array([overlap(physical.mhz[channel], n.mhz) for n in physical.outside])
         duties = np.array([network.duty for network in physical.outside])
-        overlaps *= duties > 0
+        yields = np.array([network.load is not None for network in physical.outside])
+        spans: list[tuple[Array, Array]] = []
+        for span in range(span_of(physical.channel(channel)), -1, -1):
+            cells, networks, powers, waits = self._in_earshot(channel, span, duties > 0)
+            # A Wi-Fi network has no bursts, and leaves a cell that it hears half of the air.
+            duty = np.minimum(duties[networks], np.where(yields[networks] & waits, 0.5, 1))
+            if not spans:
+                order = np.lexsort((networks, -powers, ~waits, cells))
+                order = order[(duty[order] < 1) & ~yields[networks[order]]]
+                strongest = order[np.unique(cells[order], return_index=True)[1]]
+                self.bursting[cells[strongest], channel] = networks[strongest]
+                self.duty[cells[strongest], channel] = duty[strongest]
+            spans.append((np.zeros((count, 2)), np.ones((count, 2))))
+            for on in (0, 1):
+                duty[networks == self.bursting[cells, channel]] = on
+                spans[-1][0][:, on] = np.bincount(cells, powers * duty * ~waits, count)
+                np.multiply.at(spans[-1][1][:, on], cells, 1 - duty * waits)
+        (self.background[:, channel], self.free[:, channel]), *self._narrower[channel] = spans
+
+    def _in_earshot(self, channel: int, span: int, is_on: Any) -> tuple[Any, ...]:
+        """Cells, networks, powers, and whether the cell waits. If not, the network interferes."""
+        physical, leaks = self.physical, self.physical.leaks
+        own, theirs = physical.channel(channel), [one.channel for one in physical.outside]
+        loudness = np.array([noticed(one, own, leaks) for one in theirs])
+        for wider in range(1, span + 1):
+            shares = [reaching(one, own[1 << wider - 1 : 1 << wider], leaks) for one in theirs]
+            loudness = np.maximum(loudness, shares / BLOCKS[wider])
         at_cells, at_stations = self.bands[self.band_of[channel]].from_outside
-        heard = _scaled(at_cells, sensed(overlaps), self.sense)
-        if physical.access == "interfere":
-            heard = _scaled(at_cells, overlaps, np.inf)
-        hits = _scaled(at_stations, overlaps, 1e-300)
+        least = np.inf if physical.access == "interfere" else self.sense
+        heard = _scaled(at_cells, loudness * is_on, least)
+        overlaps = np.array([reaching(one, own[: 1 << span], leaks) for one in theirs])
+        hits = _scaled(at_stations, overlaps * is_on, 1e-300)
         hidden = Pairs(*(part[heard.at(hits.receivers, hits.senders) == 0] for part in hits))
-        # A cell waits for the networks that it hears, and the others interfere.
-        cells = np.append(heard.receivers, hidden.receivers)
-        networks, powers = (
-            np.append(heard.senders, hidden.senders),
-            np.append(heard.powers, hidden.powers),
-        )
-        waits, duty = np.arange(len(cells)) < len(heard.powers), duties[networks]
-        order = np.lexsort((networks, -powers, ~waits, cells))
-        # A Wi-Fi network has no bursts, and leaves a cell that it hears half of the air.
-        yields = np.array([network.load is not None for network in physical.outside])[networks]
-        duty = np.where(yields & waits, np.minimum(duty, 0.5), duty)
-        order = order[(duty[order] < 1) & ~yields[order]]
-        strongest = order[np.unique(cells[order], return_index=True)[1]]
-        self.bursting[cells[strongest], channel] = networks[strongest]
-        self.duty[cells[strongest], channel] = duty[strongest]
-        for on in (0, 1):
-            duty[strongest] = on
-            self.background[:, channel, on] = np.bincount(cells, powers * duty * ~waits, count)
-            np.multiply.at(self.free[:, channel, on], cells, 1 - duty * waits)
+        cells, networks, powers = map(np.append, heard, hidden)
+        return cells, networks, powers, np.arange(len(cells)) < len(heard.powers)
 
 
 def _scaled(pairs: Pairs, factors: Array, least: float) -> Pairs:

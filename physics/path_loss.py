@@ -25,9 +25,6 @@ def loss_between(model: PathLoss, ghz: float, one: Array, other: Array) -> Array
         loss = 40.05 + 20 * np.log10(ghz / 2.4) + 20 * near + 35 * (log_d - near)
         if model.wall_m:
             loss += wall_db * _whole(ground / model.wall_m)
-        if model.model == "tgax-residential":
-            floors = np.abs(floor_of(one[:, 2], model) - floor_of(other[:, 2], model))
-            loss += 18.3 * floors ** ((floors + 2) / (floors + 1) - 0.46)
     elif model.model == "urban-microcell":
         low, high = np.maximum(np.sort([one[:, 2], other[:, 2]], axis=0), STATION_HEIGHT)
         bend = 4 * (high - 1) * (low - 1) * ghz * 1e9 / LIGHT
@@ -41,6 +38,12 @@ def loss_between(model: PathLoss, ghz: float, one: Array, other: Array) -> Array
             loss = np.maximum(loss, 17.3 + 38.3 * log_d + 24.9 * log_f)
     else:
         loss = model.loss_at_1m_db + 10 * model.exponent * log_d
+    if has_floors(model):
+        floors = np.abs(floor_of(one[:, 2], model) - floor_of(other[:, 2], model))
+        if model.floor_db is None:
+            loss += 18.3 * floors ** ((floors + 2) / (floors + 1) - 0.46)
+        else:
+            loss += model.floor_db * floors
     return loss
 
 
@@ -50,6 +53,10 @@ def reach(model: PathLoss, ghz: float, loss_db: float, height: float) -> float:
     near, far[:, 0] = far.copy(), np.geomspace(1, 1e13, len(far))
     beyond = far[loss_between(model, ghz, near, far) > loss_db, 0]
     return float(beyond[0]) if len(beyond) else 1e13
+
+
+def has_floors(model: PathLoss) -> bool:
+    return model.floor_db is not None or model.model == "tgax-residential"
 
 
 def floor_of(heights: Array, model: PathLoss) -> Array:

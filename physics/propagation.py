@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from wire.physical import Physical
 _BELOW_NOISE_DB = 20
 # Shadowing is cut off at this many deviations, which bounds how far a sender can be heard.
 _DEVIATIONS = 4
+_BESIDE_DB = 55
 MOST_PAIRS = 10_000_000
 _PAIRS_AT_ONCE = 1_000_000
 
@@ -144,8 +146,22 @@ class Propagation:
 
     def _between(self, senders: Indexes, receivers: Indexes) -> Array:
         antennas, owners = self._antennas
-        if not self._is_measured:
-            return self._loss(antennas, senders, antennas, receivers)
+        if self._is_measured:
+            loss = self._surveyed(senders, receivers)
+        else:
+            loss = self._loss(antennas, senders, antennas, receivers)
+        # A network that was only heard has no place. Its station is heard as it is, and near it.
+        if networks := [at for at, one in enumerate(self._physical.outside) if one.heard]:
+            cells, ends = len(self._tx_dbm), (owners[senders], owners[receivers])
+            one, other = np.minimum(*ends), np.maximum(*ends) - cells
+            dbm = np.array([network.tx_dbm for network in self._physical.outside])
+            at = np.isin(other, networks) | np.isin(one - cells, networks)
+            heard = dbm[other[at]] - decibels(_gather(self._heard()).at(one[at], other[at]))
+            loss[at] = np.where(ends[0][at] == ends[1][at], _BESIDE_DB, heard)
+        return loss
+
+    def _surveyed(self, senders: Indexes, receivers: Indexes) -> Array:
+        owners = self.owners
         model, own = self._physical.path_loss, np.zeros(len(owners))
         own[self._all_stations] = model.station_losses
         table = np.array(model.losses).reshape(-1, 3).T
@@ -166,10 +182,15 @@ class Propagation:
     @cached_property
     def from_outside(self) -> tuple[Pairs, Pairs]:
         """At the cells, and at their stations."""
-        powers = np.array([network.tx_dbm for network in self._physical.outside])
+        powers = np.array([-np.inf if one.heard else one.tx_dbm for one in self._physical.outside])
         at_cells = self._near(self._cells, self._outside, powers, self._listened_dbm)
         at_stations = self._near(self._stations, self._outside, powers, self._faintest_dbm)
-        return _gather(at_cells), _gather(at_stations)
+        return _gather(chain(at_cells, self._heard())), _gather(chain(at_stations, self._heard()))
+
+    def _heard(self) -> Iterator[tuple[Indexes, Indexes, Array]]:
+        for at, network in enumerate(self._physical.outside):
+            cells, dbm = np.reshape(network.heard, (-1, 2)).T
+            yield cells.astype(np.intp), np.full(len(cells), at), dbm
 
     def _from_cells(self, receivers: Nodes, floor_dbm: float) -> Pairs:
         if not self._is_measured:
@@ -185,7 +206,7 @@ class Propagation:
         self, receivers: Nodes, senders: Nodes, tx_dbm: Array, floor_dbm: float
     ) -> Iterator[tuple[Indexes, Indexes, Array]]:
         """Receivers, senders and dBm, a part at a time."""
-        if not len(tx_dbm):
+        if not np.isfinite(tx_dbm).any():
             return
         physical, count = self._physical, len(receivers.points)
         if count * len(tx_dbm) <= _PAIRS_AT_ONCE / 4:

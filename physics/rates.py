@@ -6,6 +6,7 @@ import numpy as np
 
 from physics.timing import TOP_MBPS
 from physics.units import Array, linear
+from physics.wifi_channels import span_of
 from wire.physical import Physical, Rate
 
 # 802.11ax at 20 MHz, with one stream and a guard of 0.8 us. For each MCS, the data bits on each of
@@ -38,5 +39,6 @@ def rate_at(rate: Rate, sinr: Array) -> Array:
 
 def top_rate(physical: Physical) -> float:
     if physical.access == "frames":
-        return float(TOP_MBPS[-1 if physical.rate.mcs is None else physical.rate.mcs])
+        span = max(span_of(physical.channel(at)) for at in range(len(physical.mhz)))
+        return float(TOP_MBPS[span, -1 if physical.rate.mcs is None else physical.rate.mcs])
     return float(rate_at(physical.rate, np.array(1e9)))

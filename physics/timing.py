@@ -16,6 +16,10 @@ SLOT, SIFS, AIFS = 9 * US, 16 * US, 43 * US
 UNDECODED = 60 * US
 # A start is sensed only after the first of these. Within the second, a far stronger one captures.
 DETECTION, CAPTURE_TIME, CAPTURE_RATIO = 4 * US, 20 * US, 10
+# For each span: how much louder than on the primary a sender must be to block the added part.
+BLOCKS = np.array([1, 10, 10, 20])
+# In milliwatts: the least power in each 20 MHz of a wide frame that a radio must decode.
+_WEAKEST_PART = float(linear(-82))
 LOCK_SINR = float(linear(4))
 PREAMBLE, SYMBOL, LONGEST = 44 * US, 13_600, 5484 * US
 FIRST_WINDOW, LAST_WINDOW = 15, 1023
@@ -25,9 +29,10 @@ BEACON, BEACON_PERIOD, PIFS = 288 * US, 102_400 * US, 25 * US
 PACKET_BITS, PAYLOAD_BITS = 8 * 1544, 8 * 1472
 MOST_PACKETS, ACK_SPAN, QUEUE, LIFETIME = 42, 64, 256, SECOND // 2
 
-# For each MCS: the bits in a symbol, the SINR at which half of all packets are lost, and that from
-# which it is picked. The last two were read from ns-3's error tables.
-BITS = np.array([117, 234, 351, 468, 702, 936, 1053, 1170, 1404, 1560, 1755, 1950])
+# A *span* is 0, 1, 2 or 3, for 20, 40, 80 or 160 MHz. For each span and MCS, the bits in a symbol.
+BITS = np.outer([234, 468, 980, 1960], [3, 6, 9, 12, 18, 24, 27, 30, 36, 40, 45, 50]) // 6
+# For each MCS: the SINR at which half of all packets are lost, and that from which it is picked.
+# They were read from ns-3's error tables.
 HALF = linear([0.3, 3.3, 5.8, 9.0, 12.1, 16.3, 17.6, 18.8, 22.8, 24.3, 31.6, 33.5]).round(6)
 PICK = linear([1.5, 4.5, 7.0, 10.4, 13.5, 17.9, 19.1, 20.8, 24.5, 25.9, 33.3, 35.2]).round(6)
 # After data at each MCS: the same for a block ack or a request for one, and how long they last.
@@ -40,8 +45,8 @@ ACCESS = AIFS + FIRST_WINDOW * SLOT // 2 + SIFS
 
 
 @part
-def duration(packets: int, mcs: int) -> int:
-    length: int = PREAMBLE + SYMBOL * -(-(PACKET_BITS * packets + 6) // BITS[mcs])
+def duration(packets: int, span: int, mcs: int) -> int:
+    length: int = PREAMBLE + SYMBOL * -(-(PACKET_BITS * packets + 6) // BITS[span, mcs])
     return length
 
 
@@ -58,8 +63,8 @@ def control_hazard(half: float, sinr: float) -> float:
 
 
 # From one full transmission of a lone cell to its next, with its share of the beacons.
-CYCLE = np.array([duration(n, mcs) for mcs, n in enumerate(PACKETS)]) + ACCESS + ACK
-CYCLE = CYCLE / (1 - (BEACON + PIFS) / BEACON_PERIOD)
+CYCLE = np.reshape([duration(n, *pair) for pair, n in np.ndenumerate(PACKETS)], PACKETS.shape)
+CYCLE = (CYCLE + ACCESS + ACK) / (1 - (BEACON + PIFS) / BEACON_PERIOD)
 TOP_MBPS = US * PAYLOAD_BITS * PACKETS / CYCLE
 
 
@@ -77,9 +82,17 @@ def is_in_reach(snr: Array, mcs: Any) -> Any:
     return snr >= np.maximum(LOCK_SINR, HALF[mcs] / 1.5)
 
 
-def turn(snr: Array, mcs: int | None) -> tuple[Array, Array]:
+def usable_span(snr: Array, noise: float, span: Any, mcs: Any) -> Indexes:
+    """A link falls back to the widest that it can carry. `snr` and `noise` are those of 20 MHz."""
+    least = np.maximum(_WEAKEST_PART / noise, HALF[mcs] * 1.5)
+    usable: Indexes = np.minimum(span, (snr[..., None] >= np.multiply.outer(least, (2, 4, 8))).sum(-1))
+    return usable
+
+
+def turn(snr: Array, mcs: int | None, span: Any = 0) -> tuple[Array, Array]:
     """With no other sender: the bits that a station gets in one turn, and its microseconds."""
     used = picked(snr) if mcs is None else np.full(snr.shape, mcs)
     survives = np.exp(-hazard(HALF[used], np.maximum(snr, 1e-9)))  # type: ignore[arg-type]
     is_served = is_in_reach(snr, used)
-    return PAYLOAD_BITS * PACKETS[used] * survives * is_served, CYCLE[used] / US * is_served
+    bits, time = PAYLOAD_BITS * PACKETS[span, used] * survives, CYCLE[span, used] / US
+    return bits * is_served, time * is_served

@@ -1,6 +1,14 @@
 """The commented scenario that `smilenet new` writes."""
 
 import json
+from typing import TYPE_CHECKING
+
+from formats.wifi_names import label
+
+if TYPE_CHECKING:
+    from coordinator.scenario.load import Scenario
+
+CHANNELS = 4
 
 _TEXT = """\
 # A smilenet scenario. `smilenet inspect` checks it, and `smilenet run` runs it.
@@ -29,13 +37,13 @@ topology:
   file: {topology}
 
 channels:
-  count: {channels:<19} # or real ones, as in  wifi: [1, 6, 11]
+  {channels:<26} # or real ones, as in  wifi: [1, 6, 11]
 
 # Who hears whom, and every rate in Mbit/s, follow from the positions and this radio.
-# These values suit Wi-Fi in 2.4 GHz, and cells sense each other up to about 100 m.
+# These values suit Wi-Fi in {band} GHz, and cells sense each other up to about {reach} m.
 physical:
-  tx_dbm: 18
-  path_loss: {{model: log-distance, exponent: 3, loss_at_1m_db: 40}}
+  {power}
+  path_loss: {{model: log-distance, exponent: 3, loss_at_1m_db: {loss}}}
   station_m: {{uniform: [5, 30]}} # how far away a cell's station is; see also `clients`
   shadowing_db: 0
   fading: none               # or {{doppler_hz: 2, states: 8}}
@@ -64,6 +72,21 @@ def starter(topology: str | None, range_m: float | None, channels: int) -> str:
     return _TEXT.format(network=_GRAPH.format(topology="\n".join(lines), channels=channels))
 
 
-def physical_starter(sites: str, channels: int, cells: int) -> str:
-    name, access = json.dumps(sites, ensure_ascii=False), _SHARE if cells > _MANY else _FRAMES
-    return _TEXT.format(network=_PHYSICAL.format(topology=name, channels=channels, access=access))
+def physical_starter(sites: str, channels: int | None, scenario: "Scenario") -> str:
+    """`scenario` is the site list with no other key."""
+    columns, wifi = scenario.graph.radios, None if channels else scenario.laws.wifi
+    listed = f"wifi: [{', '.join(map(label, wifi.channels))}]" if wifi else None
+    needs_frames = columns.keys() & {"clients", "load"} or (wifi and wifi.channels[-1][1:])
+    is_high = wifi and min(wifi.mhz) > 3000
+    network = _PHYSICAL.format(
+        topology=json.dumps(sites, ensure_ascii=False),
+        channels=listed or f"count: {channels or CHANNELS}",
+        power="# The site list has the powers." if "power" in columns else "tx_dbm: 18",
+        access=_SHARE if len(scenario.graph.cells) > _MANY and not needs_frames else _FRAMES,
+        **(
+            {"band": 5, "loss": 47, "reach": 60}
+            if is_high
+            else {"band": 2.4, "loss": 40, "reach": 100}
+        ),
+    )
+    return _TEXT.format(network=network)

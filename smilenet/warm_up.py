@@ -30,10 +30,9 @@ def _load(modules: tuple[str, ...]) -> None:
 def _compile_kernels() -> None:
     import smilenet
 
-    smilenet.run(
-        {"topology": {"positions": [[0, 0]]}, "physical": {}, "slots": 1, "policy": "oracle"},
-        in_process=True,
-    )
+    # Too many cells to try every plan.
+    network = {"topology": {"cells": 9, "generate": "grid"}, "physical": {}}
+    smilenet.run(network, policy="oracle", slots=1, in_process=True)
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ class Explore(NamedTuple):
 class Epoch(NamedTuple):
     """An epoch has ended."""
 
-    stage: Annotated[str, "`initial`, `recovery` or `estimation`."]
+    stage: Annotated[str, "`initial`, `recovery`, `estimation`, or `cut` by a ban on the channel."]
     channel: Channel
     number: Annotated[int, "Which epoch on this channel; the initial sample is number 0."]
     slots: Annotated[int, "Slots that it took."]
@@ -260,6 +260,13 @@ class Received(NamedTuple):
 
     id: Annotated[str, "Shared with the `send`."]
     sender: Annotated[str, "The neighbor."]
+
+
+@_event("radio_allowed", "may use the channels {channels}")
+class AllowedChanged(NamedTuple):
+    """The cell is told which channels it may use."""
+
+    channels: Annotated[list[int], "All of them."]
 
 
 @_event("neighbors", "now has neighbors {neighbors}")

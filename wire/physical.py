@@ -5,6 +5,9 @@ from typing import Literal, NamedTuple
 
 # x, y and z, in meters.
 Point = tuple[float, ...]
+# The centers of its parts of 20 MHz, in MHz. The first is its primary, and so is the first half of
+# any 2, 4 or 8 of them that it begins with.
+Channel = tuple[float, ...]
 Access = Literal["frames", "share", "collide", "interfere"]
 # The least that a rate counts as in a geometric mean. Without it, every plan that starves one cell
 # would be as bad as any other.
@@ -26,6 +29,7 @@ class PathLoss(NamedTuple):
     line_of_sight: bool = False
     losses: tuple[tuple[float, ...], ...] = ()
     station_losses: tuple[float, ...] = ()
+    floor_db: float | None = None
 
 
 class Rate(NamedTuple):
@@ -38,9 +42,10 @@ class Rate(NamedTuple):
 
 
 class Outside(NamedTuple):
-    """A network that is not part of the run. `mhz` is its channel's center.
+    """A network that is not part of the run. Its channel has the parts `mhz` and `bonded`.
 
     One with a `load`, in Mbit/s, is Wi-Fi and takes turns. Its `duty` is what it would take alone.
+    One that is `heard`, as (cell, dBm), has a position that means nothing.
     """
 
     position: Point
@@ -49,6 +54,12 @@ class Outside(NamedTuple):
     duty: float
     burst_ms: float
     load: float | None = None
+    bonded: tuple[float, ...] = ()
+    heard: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def channel(self) -> Channel:
+        return self.mhz, *self.bonded
 
     @property
     def stations(self) -> tuple[Point, ...]:
@@ -62,6 +73,8 @@ class Physical(NamedTuple):
     `gains` are the mean power gains of the fading states, which are equally likely. `stations` has
     each cell's first, and `more_stations` any others. `loads` has for each cell the Mbit/s offered
     to each station, and then by each. It is empty where every downlink is always busy.
+
+    Where frames are sent on real Wi-Fi channels, `bonded` has each one's further parts, if any.
     """
 
     positions: tuple[Point, ...]
@@ -82,6 +95,17 @@ class Physical(NamedTuple):
     energy_dbm: float = -82.0
     more_stations: tuple[tuple[Point, ...], ...] = ()
     loads: tuple[tuple[float, ...], ...] = ()
+    bonded: tuple[tuple[float, ...], ...] = ()
+    retune_ms: float = 0.0
+
+    @property
+    def leaks(self) -> bool:
+        """Whether channels that lie side by side above 2.4 GHz disturb each other."""
+        return bool(self.bonded)
+
+    def channel(self, at: int) -> Channel:
+        """By its place, from 0."""
+        return self.mhz[at], *(self.bonded[at] if self.bonded else ())
 
     def stations_of(self, cell: int) -> tuple[Point, ...]:
         return self.stations[cell], *(self.more_stations[cell] if self.more_stations else ())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
-from wire.names import channel_text, figure
+from wire.names import channel_label, channel_text, figure, listing
 from wire.physical import Outside, Physical
 from wire.traffic import Traffic
 
@@ -68,6 +68,11 @@ class Constants(NamedTuple):
         int | None, "Where neighbors are listed from their beacons: the slots between two."
     ] = None
     limits_means: Annotated[bool, "Whether no mean rate will ever be above `max_rate`."] = True
+    bonded: Annotated[
+        tuple[tuple[float, ...], ...],
+        "Where some channels are wide: the centers of each one's further parts of 20 MHz.",
+    ] = ()
+    retune: Annotated[int, "The slots for which a cell is silent when it changes channel."] = 0
 
 
 # The changes that switch a cell, and whether each leaves it on.
@@ -79,14 +84,14 @@ ON_PAIRS = ("remove_edge", "add_edge", *ON_LINKS)
 class Change(NamedTuple):
     """One timed change to the network. Cells are indexes into the plan's.
 
-    `values` has the new position of a cell or those of its stations, its new power, or its new
-    loads as `Physical` has them.
+    `values` has the new position of a cell or those of its stations, its new power, its new
+    loads as `Physical` has them, or the channels that it is now allowed.
     """
 
     slot: int
     action: Literal[
         "join", "leave", "crash", "restart", "add_edge", "remove_edge", "cut", "heal", "channel",
-        "move", "move_station", "tx_dbm", "outside", "cut_one_way", "load",
+        "move", "move_station", "tx_dbm", "outside", "cut_one_way", "load", "allowed",
     ]  # fmt: skip
     cells: tuple[int, ...]
     channel: int = 0
@@ -101,6 +106,9 @@ class Change(NamedTuple):
         shown = {"mean": figure(self.mean), "values": values, "sum": figure(sum(self.values))}
         if self.action == "move_station" and len(self.values) > 3:
             return f"cell {names[self.cells[0]]}'s stations moved"
+        if self.action == "allowed":
+            left = listing([channel_label(int(at), channels) for at in self.values], 16)
+            return f"cell {names[self.cells[0]]}'s allowed channels became {left or 'none'}"
         channel = channel_text(self.channel, channels)
         return _SENTENCES[self.action].format(*cells, channel=channel, **shown)
 
@@ -168,6 +176,8 @@ class Plan(NamedTuple):
     discovery: Discovery | None = None
     # Under `frames`: whether each plan is played for as long as the scorer plays the last one.
     plays_long: bool = False
+    # In a run that forbids channels: those that each cell may use at the start.
+    allowed: tuple[tuple[int, ...], ...] = ()
 
 
 class Brief(NamedTuple):

@@ -15,7 +15,8 @@ INTERRUPT, ALLOCATING = "interrupt", "allocating"
 
 Wake = Annotated[
     tuple[str, ...],
-    "What ends the wait early: `message`, `neighbors`, `collision`, `shared` or `signal:NAME`.",
+    "What ends the wait early: `message`, `neighbors`, `allowed`, `collision`, `shared` or "
+    "`signal:NAME`.",
 ]
 Body = Annotated[bytes, "One msgpack value, at most 65,536 bytes."]
 
@@ -136,6 +137,13 @@ class Neighbors(NamedTuple):
     kind: Literal["neighbors"] = "neighbors"
 
 
+class Allowed(NamedTuple):
+    """The channels that the cell may now use. It is sent only in a run that forbids some."""
+
+    channels: Annotated[tuple[int, ...], "All of them. A request for another sends nothing."]
+    kind: Literal["allowed"] = "allowed"
+
+
 class Surveyed(NamedTuple):
     """What a `survey` found. Only a cell that asks for one ever gets this."""
 
@@ -166,7 +174,7 @@ class Blocks(NamedTuple):
 
 Action = Transmit | Sample | Contend | Announce | Survey
 Effect = Send | Signal | Commit
-Heard = Message | Frame | Tone | Neighbors | Surveyed | Blocks
+Heard = Message | Frame | Tone | Neighbors | Allowed | Surveyed | Blocks
 
 
 class Step(NamedTuple):
@@ -185,7 +193,9 @@ class Start(NamedTuple):
     """The cell is switched on, with empty memory."""
 
     slot: Annotated[int, "The current slot."]
-    heard: Annotated[tuple[Heard, ...], "Its neighbors, and the signals that are on."]
+    heard: Annotated[
+        tuple[Heard, ...], "Its neighbors, the signals that are on, and any `allowed`."
+    ]
     boot: Annotated[
         int, "Where each cell has its own clock: a random number that differs at each start."
     ] = 0
@@ -233,7 +243,7 @@ class Stop(NamedTuple):
 
 Prompt = Start | Seen | Stop
 
-_WAKES = ("message", "neighbors", "collision", "shared")
+_WAKES = ("message", "neighbors", "allowed", "collision", "shared")
 
 
 def check_request(request: Action | Effect, channels: int) -> None:

@@ -119,6 +119,7 @@ class Totals(NamedTuple):
     p95_delay: int | None = None
     # For each cell, those that came with its last step.
     last_estimates: tuple[tuple[float | None, ...], ...] = ()
+    retunes: tuple[int, ...] = ()
 
 
 class Loss(NamedTuple):

@@ -24,6 +24,8 @@ _STRIKES, _FIRST_STAY = 4, 16
 # Stays double, up to this share of its age.
 _LONGEST_STAY = 1 / 8
 
+_NEWS = "message", "neighbors", "allowed"
+
 Bids = dict[int, dict[str, float]]
 
 
@@ -57,6 +59,7 @@ class Claimant:
         self.rivals: Bids = {}
         self._radio, self._guest, self._born = radio, Guest(radio), radio.slot
         self._bids: dict[int, float] = {}
+        self._allowed = radio.allowed
         self._bulletin = Bulletin(radio, self._state())
         self._shunned: dict[int, _Shun] = {}
         self._strikes = self._stay = 0
@@ -65,7 +68,7 @@ class Claimant:
     async def allocate(self, bids: dict[int, float]) -> None:
         radio = self._radio
         radio.record(Phase("allocation", "it is ready, or a neighbor's claim has changed"))
-        self._bids = dict(bids)
+        self._bids, self._allowed = dict(bids), radio.allowed
         self.attend()
         if radio.constants.shares and not self.channel:
             await self._guest.choose(bids, ())
@@ -86,8 +89,8 @@ class Claimant:
         return before != (self.channel, self.rivals)
 
     async def use(self, until: int) -> bool:
-        """Use the channel up to slot `until`. False as soon as its claim or its rivals change."""
-        while not self.attend():
+        """Use the channel up to slot `until`. False once its claim, rivals or choices change."""
+        while not self.attend() and self._allowed == self._radio.allowed:
             if self._radio.slot >= until:
                 return True
             ends = (until, self._bulletin.due, *(shun.until for shun in self._shunned.values()))
@@ -96,7 +99,7 @@ class Claimant:
 
     async def _transmit(self, slots: int) -> None:
         radio, trip = self._radio, self._bulletin.trip + self._radio.constants.signal_delay
-        channel, wake = self.channel or self._guest.channel, ["message", "neighbors"]
+        channel, wake = self.channel or self._guest.channel, list(_NEWS)
         if radio.hears(INTERRUPT) and (self._strikes or not radio.constants.sense_collided):
             # An explorer can sense a channel that it collides on, or else only if we leave.
             is_in_the_way = self._strikes and not radio.constants.sense_collided
@@ -114,7 +117,7 @@ class Claimant:
         # Who tires first leaves. The longer it will stay away, the rarer a tie must be.
         tires = rounds >= _STRIKES
         wait = radio.random.randint(1, 2 * (trip + isqrt(self._stay))) if tires else trip
-        seen = await radio.transmit(channel, min(slots, wait), wake=["message", "neighbors"])
+        seen = await radio.transmit(channel, min(slots, wait), wake=_NEWS)
         self._strikes = self._strikes + seen.slots if seen.collided == seen.slots else 0
         if radio.hears(INTERRUPT) or not self._strikes:
             return
@@ -129,7 +132,8 @@ class Claimant:
     def _choose(self) -> None:
         radio, bids, heard = self._radio, self._bids, self._bulletin.heard
         states = {name: heard[name] for name in radio.neighbors if name in heard}
-        channel, blocked = best_open(radio.name, bids, states, self._shunned)
+        usable = {channel: bids[channel] for channel in radio.allowed}
+        channel, blocked = best_open(radio.name, usable, states, self._shunned)
         rivals = {better: holders for better, holders in blocked.items() if holders}
         if channel and (outbid := _outbid(channel, states)):
             rivals[channel] = outbid
@@ -154,7 +158,7 @@ def best_open(
     """The channel to claim, and for each better one the neighbors that claim it for more."""
     claims: Bids = {}
     for other, state in states.items():
-        if channel := state["channel"]:
+        if (channel := state["channel"]) in bids:
             theirs = state["bids"][channel - 1]
             if (-theirs, tie_order(other)) < (-bids[channel], tie_order(name)):
                 claims.setdefault(channel, {})[other] = theirs

@@ -6,7 +6,7 @@ from agents.allocation import csma
 from agents.allocation.barrier import Barrier
 from agents.allocation.guest import Guest
 from agents.allocation.messages import Negotiation
-from agents.allocation.round import AbortedError, Round
+from agents.allocation.round import AbortedError, Round, news
 from agents.radio import Radio
 from wire.events import Phase, Rivals
 from wire.radio import INTERRUPT
@@ -27,7 +27,7 @@ class ChannelHolder:
         self.rivals: dict[int, dict[str, float]] = {}
         self._radio, self._mechanism, self._window = radio, mechanism, window
         self._refines, self._guest = refines, Guest(radio)
-        self._notices = radio.notices
+        self._notices, self._allowed = radio.notices, radio.allowed
         self._conflicts = 0
         self._patience = _PATIENCE
         self._verdict_at: int | None = None
@@ -46,7 +46,7 @@ class ChannelHolder:
         """Take part in the allocation that the interrupt's fall has begun. False if it aborts."""
         radio = self._radio
         round_ = Round(radio, bids, self.interrupt)
-        self._notices, self._verdict_at = radio.notices, None
+        self._notices, self._allowed, self._verdict_at = radio.notices, radio.allowed, None
         step = radio.max_rate / self._window if self._mechanism == "csma" else 0.0
         radio.record(Phase("allocation", "every cell is ready"))
         radio.enter(round_.id, list(bids.values()), step)
@@ -85,7 +85,7 @@ class ChannelHolder:
         radio, interrupt = self._radio, self.interrupt
         while not (interrupt.held or interrupt.heard):
             if radio.notices != self._notices:
-                interrupt.hold("its neighbors changed")
+                interrupt.hold(news(radio, self._allowed))
             elif radio.slot >= until:
                 return True
             else:
@@ -93,7 +93,7 @@ class ChannelHolder:
         return False
 
     async def _transmit(self, until: int) -> None:
-        radio, wake = self._radio, (self.interrupt.wake, "neighbors")
+        radio, wake = self._radio, (self.interrupt.wake, "neighbors", "allowed")
         if self._verdict_at is None:
             seen = await radio.transmit(self.used, until - radio.slot, wake=(*wake, "collision"))
             if seen.collided:

@@ -18,25 +18,30 @@ class AbortedError(Exception):
     """The interrupt rose during the round."""
 
 
+def news(radio: Radio, allowed: tuple[int, ...]) -> str:
+    """What a notice was about, given the channels that were allowed before it."""
+    return "its neighbors changed" if allowed == radio.allowed else "its allowed channels changed"
+
+
 class Round:
     def __init__(self, radio: Radio, bids: dict[int, float], interrupt: Barrier) -> None:
         self.radio, self.bids = radio, bids
         self.id = interrupt.changed_at
         # Each neighbor takes at most one channel, so the rest can never matter.
-        self.choices = ranked(bids)[: len(radio.neighbors) + 1]
+        self.choices = ranked({c: bids[c] for c in radio.allowed})[: len(radio.neighbors) + 1]
         self.channel: int | None = None
         self.rivals: defaultdict[int, dict[str, float]] = defaultdict(dict)
         self.undecided = Barrier(radio, ALLOCATING)
-        self.wake = (interrupt.wake, "neighbors")
+        self.wake = (interrupt.wake, "neighbors", "allowed")
         # Slots to wait for a message before asking for it again.
         self.patience = 4 * radio.constants.message_delay + 4
         self._interrupt = interrupt
-        self._notices = radio.notices
+        self._notices, self._allowed = radio.notices, radio.allowed
 
     def check(self) -> None:
         """Call after every wait."""
         if self.radio.notices != self._notices:
-            self._interrupt.hold("its neighbors changed")
+            self._interrupt.hold(news(self.radio, self._allowed))
         if self._interrupt.changed_at != self.id:
             raise AbortedError
 

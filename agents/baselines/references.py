@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from agents.policy import Policy, require
+from agents.radio import any_allowed
 
 
 class Oracle(Policy):
@@ -43,7 +44,7 @@ class Fixed(Policy):
 
 
 class RandomAccess(Policy):
-    """Picks a channel uniformly at random, again and again.
+    """Picks an allowed channel uniformly at random, again and again.
 
     Its mean rate is the same however long it keeps each pick. So by default it picks anew in every
     slot only at first, and then after 1/5,000 of the time so far, which keeps long runs short.
@@ -59,5 +60,5 @@ class RandomAccess(Policy):
     async def run(self) -> None:
         radio = self.radio
         while True:
-            channel = 1 + int(radio.random.random() * len(radio.channels))
-            await radio.transmit(channel, self.settings.dwell or 1 + radio.slot // 5000)
+            slots = self.settings.dwell or 1 + radio.slot // 5000
+            await radio.transmit(any_allowed(radio), slots, wake="allowed")

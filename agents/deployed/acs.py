@@ -6,6 +6,8 @@ from statistics import fmean
 from typing import Literal
 
 from agents.policy import Policy, require
+from agents.radio import parts_of
+from wire.physical import Channel
 
 # In 2.4 GHz: the weights of channels 0, 5 and 10 MHz away, and the favor shown to 1, 6 and 11.
 _WEIGHTS = {0: 1.0, 5: 0.85, 10: 0.55}
@@ -22,13 +24,16 @@ def factor(busy: float, noise_dbm: float, lowest_dbm: float) -> float:
     return float(10 ** (noise_dbm / 5) + busy * 2**excess)
 
 
-def scores(factors: Sequence[float], mhz: Sequence[float]) -> list[float]:
-    """Lower is better. `mhz` is empty where the channels are not Wi-Fi's."""
+def scores(factors: Sequence[float], parts: Sequence[Channel]) -> list[float]:
+    """Lower is better. `parts` is empty where the channels are not Wi-Fi's."""
     found = list(factors)
-    for at, center in enumerate(mhz):
-        if center < 3000:
-            weights = [_WEIGHTS.get(round(abs(center - other)), 0.0) for other in mhz]
-            found[at] = fmean(factors, weights) * (_FAVOR if center in _FAVORED else 1)
+    narrow = {own[0]: factors[at] for at, own in enumerate(parts) if not own[1:]}
+    for at, own in enumerate(parts):
+        if own[1:] and all(center in narrow for center in own):
+            found[at] = fmean(narrow[center] for center in own)
+        elif not own[1:] and own[0] < 3000:
+            weights = [_WEIGHTS.get(round(abs(own[0] - other)), 0.0) for other in narrow]
+            found[at] = fmean([*narrow.values()], weights) * (_FAVOR if own[0] in _FAVORED else 1)
     return found
 
 
@@ -42,6 +47,8 @@ class Acs(Policy):
         stagger: int | None = None
         # Of equal channels, hostapd takes the lowest in frequency, and `first` the first listed.
         ties: Literal["lowest", "first"] = "lowest"
+        # In MHz. It takes the widest channel that it may, up to this.
+        width: Literal[20, 40, 80, 160] = 160
 
         def __post_init__(self) -> None:
             require(1 <= self.scans <= 100, "scans must be from 1 to 100")
@@ -68,8 +75,16 @@ class Acs(Policy):
         lowest = min(noise for scan in readings for _, noise in scan)
         by_channel = zip(*readings, strict=True)
         factors = [fmean(factor(busy, noise, lowest) for busy, noise in own) for own in by_channel]
-        found = scores(factors, radio.constants.mhz)
+        parts = parts_of(radio.constants)
+        found = scores(factors, parts)
         mhz = radio.constants.mhz if settings.ties == "lowest" else ()
-        channel = min(radio.channels, key=lambda c: (found[c - 1], mhz[c - 1] if mhz else c))
-        radio.log("choice", channel=channel, scores=found)
-        await radio.transmit(channel, None)
+
+        def rank(channel: int) -> tuple[float, ...]:
+            width = 20 * len(parts[channel - 1]) if parts else 20
+            first = -width if width <= settings.width else width
+            return first, found[channel - 1], mhz[channel - 1] if mhz else channel
+
+        while True:
+            channel = min(radio.allowed, key=rank, default=None)
+            radio.log("choice", channel=channel, scores=found)
+            await radio.transmit(channel, None, wake="allowed")

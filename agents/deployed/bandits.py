@@ -5,7 +5,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Literal
 
-from agents.deployed.rounds import Rounds
+from agents.deployed.rounds import Rounds, among_allowed
 from agents.policy import Policy, require
 from agents.radio import Radio
 
@@ -20,8 +20,11 @@ class _Bandit(Policy):
     async def run(self) -> None:
         radio = self.radio
         while True:
+            if not radio.allowed:
+                await radio.listen(wake="allowed")
+                continue
             channel = self.choose()
-            seen = await radio.transmit(channel, self.settings.length(radio.slot))
+            seen = await radio.transmit(channel, self.settings.length(radio), wake="allowed")
             self.learn(channel, min(1.0, max(0.0, seen.earned / seen.slots / radio.max_rate)))
 
 
@@ -37,7 +40,8 @@ class Thompson(_Bandit):
 
     def choose(self) -> int:
         power, draw = -0.5 if self.settings.form == "textbook" else -1, self.radio.random.gauss
-        return max(self.means, key=lambda c: draw(self.means[c], (self.pulls[c] + 1) ** power))
+        means, pulls = self.means, self.pulls
+        return max(self.radio.allowed, key=lambda c: draw(means[c], (pulls[c] + 1) ** power))
 
     def learn(self, channel: int, reward: float) -> None:
         pulls = self.pulls[channel]
@@ -65,6 +69,7 @@ class Exp3(_Bandit):
         self.chances = [1 / len(self.sums)] * len(self.sums)
 
     def choose(self) -> int:
+        self.chances = among_allowed(self.radio, self.chances)
         return self.radio.random.choices(self.radio.channels, self.chances)[0]
 
     def learn(self, channel: int, reward: float) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from agents.deployed.rounds import Rounds
+from agents.deployed.rounds import Rounds, among_allowed
 from agents.policy import Policy, require
 
 
@@ -25,11 +25,22 @@ class Cfl(Policy):
 
     async def run(self) -> None:
         radio, channels = self.radio, self.radio.channels
+        # The channel that it had to leave, and will try first when it may.
+        self.left: int | None = None
         chances = [1 / len(channels)] * len(channels)
         while True:
-            (channel,) = radio.random.choices(channels, chances)
-            if not (await radio.transmit(channel, self.settings.length(radio.slot))).met:
+            if not (allowed := radio.allowed):
+                await radio.listen(wake="allowed")
+                continue
+            (channel,) = radio.random.choices(channels, among_allowed(radio, chances))
+            seen = await radio.transmit(channel, self.settings.length(radio), wake="allowed")
+            if not seen.met and radio.allowed == allowed:
                 chances = [float(other == channel) for other in channels]
                 # Every further round would draw this channel, until one fails.
-                await radio.transmit(channel, None, wake=(radio.meeting,))
-            chances = after_failure(chances, channel, self.settings.b)
+                seen = await radio.transmit(channel, None, wake=(radio.meeting, "allowed"))
+            if seen.met:
+                chances = after_failure(chances, channel, self.settings.b)
+            if self.left in radio.allowed:
+                chances, self.left = [float(other == self.left) for other in channels], None
+            elif channel not in radio.allowed:
+                self.left = self.left or channel

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from agents.policy import Policy, require
+from agents.radio import any_allowed
 from wire.radio import Surveyed
 
 # A graph has no powers. A neighbor counts as 1, and the noise as this.
@@ -29,16 +30,26 @@ class _Scanning(Policy):
 
     async def run(self) -> None:
         radio, settings, self.scans = self.radio, self.settings, 0
-        channel = 1 + int(radio.random.random() * len(radio.channels))
+        channel = any_allowed(radio)
+        # The channel that it had to leave, and goes back to when it may.
+        left = None
         while True:
             period = (
                 settings.period or 100 * settings.listen * len(radio.channels) + radio.slot / 100
             )
             # At random times, since neighbors that move at once can chase each other for ever.
-            await radio.transmit(channel, 1 + int(-period * math.log(1 - radio.random.random())))
-            scan = [await radio.survey(one, settings.listen) for one in radio.channels]
-            before, channel = channel, self.choose(scan, channel)
-            self.scans += 1
+            slots, allowed = 1 + int(-period * math.log(1 - radio.random.random())), radio.allowed
+            await radio.transmit(channel, slots, wake="allowed")
+            before, scan = channel, []
+            if radio.allowed == allowed:
+                scan = [await radio.survey(one, settings.listen) for one in allowed]
+            if left in radio.allowed:
+                channel, left = left, None
+            elif not channel or channel not in radio.allowed:
+                channel, left = any_allowed(radio), left or channel
+            elif radio.allowed == allowed:
+                channel = self.choose(scan, channel)
+                self.scans += 1
             if channel != before:
                 radio.log("choice", channel=channel, heard=[one.cells for one in scan])
 
@@ -70,9 +81,10 @@ class Gibbs(_Scanning):
         energies = [*map(_energy, scan)]
         temperature = self.settings.temperature * min(energies) / math.log(2 + self.scans)
         law = gibbs_law(energies, temperature)
-        if not temperature and law[own - 1]:
+        channels = [one.channel for one in scan]
+        if not temperature and law[channels.index(own)]:
             return own
-        return self.radio.random.choices(self.radio.channels, law)[0]
+        return self.radio.random.choices(channels, law)[0]
 
 
 def _energy(found: Surveyed) -> float:

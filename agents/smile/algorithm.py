@@ -53,15 +53,14 @@ class Smile(Policy):
         self.declare(self.scale.constants)
         self.radio.record(Phase("initialization", "every channel needs a first sample"))
         self.interrupt.hold("it has just started")
-        await self.explorer.initialize()
-        self.measure(*self.radio.channels)
+        self.measure(*await self.explorer.initialize())
         holder, means = self.holder, self.estimates.means
         while isinstance(holder, Claimant):
             await self.explore()
             await holder.allocate(means)
             await self.exploit()
         while True:
-            while not holder.interrupt.clear:
+            while not holder.interrupt.clear or self.explorer.unsampled():
                 await self.explore()
                 await self.wait_for_the_others(holder)
             if await holder.allocate(means):
@@ -69,6 +68,7 @@ class Smile(Policy):
                 await self.exploit()
 
     async def explore(self) -> None:
+        await self.sample_new_channels()
         if shortage := self.shortage():
             reason = _describe(shortage)
             self.interrupt.hold(reason)
@@ -79,9 +79,15 @@ class Smile(Policy):
             self.measure(shortage.channel)
             if isinstance(self.holder, Claimant):
                 self.holder.attend()
+            await self.sample_new_channels()
             shortage = self.shortage()
         self.radio.record(Phase("ready", "every channel has the samples that it needs"))
         await self.interrupt.release("it is ready")
+
+    async def sample_new_channels(self) -> None:
+        if self.explorer.unsampled():
+            self.interrupt.hold("a channel has become allowed")
+            self.measure(*await self.explorer.initialize())
 
     def measure(self, *channels: int) -> None:
         if self.settings.measures:
@@ -98,8 +104,8 @@ class Smile(Policy):
     async def wait_for_the_others(self, holder: ChannelHolder) -> None:
         """Until the interrupt falls, or the passing of time makes a channel fall short."""
         radio, due, notices = self.radio, self.next_shortage(), self.radio.notices
-        channel = holder.used if holder.allocated else self.estimates.best()
-        wake = [holder.interrupt.wake, "neighbors"]
+        channel = holder.used if holder.allocated else self.estimates.best(radio.allowed)
+        wake = [holder.interrupt.wake, "neighbors", "allowed"]
         if not radio.constants.sense_collided:
             wake.append(radio.meeting)
         while not holder.interrupt.clear and radio.slot < due and radio.notices == notices:
@@ -116,7 +122,7 @@ class Smile(Policy):
             self.radio.record(Phase("exploitation", reason, self.exploitations + 1, slots))
             undisturbed = await self.holder.use(end)
             self.exploitations += self.radio.slot >= end
-            if not undisturbed:
+            if not undisturbed or self.explorer.unsampled():
                 return
             if shortage := self.shortage():
                 self.interrupt.hold(_describe(shortage))
@@ -125,9 +131,10 @@ class Smile(Policy):
 
     def outlook(self) -> Outlook:
         estimates, scale = self.estimates, self.scale
-        return Outlook(
-            estimates.means, estimates.rising, *self.competition(), scale.constants, scale.own
-        )
+        rising, allowed = estimates.rising, self.radio.allowed
+        if len(allowed) < len(rising):
+            rising = sorted(estimates.means[channel] for channel in allowed) or [0.0]
+        return Outlook(estimates.means, rising, *self.competition(), scale.constants, scale.own)
 
     def competition(self) -> tuple[dict[int, dict[str, float]], int]:
         """The bids of those that it met on each channel, and how many may take one from it."""
@@ -141,23 +148,26 @@ class Smile(Policy):
     def shortage(self) -> Explore | None:
         """The least sampled of the channels for which the exploration condition holds."""
         samples, neglected = self.estimates.samples, self.estimates.neglected
+        if len(self.radio.allowed) < len(samples):
+            neglected = [channel for channel in neglected if channel in self.radio.allowed]
         for channel, need, cause in needs(self.outlook(), neglected, self.radio.slot, samples):
             return Explore(channel, samples[channel], need, cause)
         return None
 
     def next_shortage(self) -> int:
         """The first slot at which the exploration condition will hold, or a very late one."""
-        samples = self.estimates.samples
-        ratios = [samples[c] / need for c, need, _ in needs(self.outlook(), samples) if need]
+        samples, allowed = self.estimates.samples, self.radio.allowed
+        ratios = [samples[c] / need for c, need, _ in needs(self.outlook(), allowed) if need]
         last = math.floor(math.exp(min([34.0, *ratios])))
         for channel, _, _, patience in self.scale.own.values():
-            if samples[channel] < patience:
+            if samples[channel] < patience and channel in allowed:
                 last = min(last, watched_until(samples[channel]))
         return max(self.radio.slot, last) + 1
 
     def stopping(self) -> None:
         means, samples = self.estimates.means, self.estimates.samples
-        needed = [need for _, need, _ in needs(self.outlook(), means, self.radio.slot)]
+        found = needs(self.outlook(), self.radio.allowed, self.radio.slot)
+        needed = [*(dict.fromkeys(means, 0.0) | {c: need for c, need, _ in found}).values()]
         self.radio.sum_up(Knowledge(list(means.values()), list(samples.values()), needed))
 
 

@@ -27,18 +27,30 @@ class Explorer:
         self._radio, self._recovery_limit = radio, recovery_limit
         self._epochs = dict.fromkeys(radio.channels, 0)
         self._last_state: dict[int, int | None] = {}
-        self._wake = () if radio.constants.sense_collided else (radio.meeting,)
+        self._wake = radio.wakes(
+            [*[radio.meeting] * (not radio.constants.sense_collided), "allowed"]
+        )
 
-    async def initialize(self) -> None:
-        for channel in self._radio.channels:
-            await self._sample("initial", channel, 1)
+    def unsampled(self) -> list[int]:
+        """The allowed channels that have no sample yet."""
+        if len(self._last_state) == len(self._epochs):
+            return []
+        return [channel for channel in self._radio.allowed if channel not in self._last_state]
+
+    async def initialize(self) -> list[int]:
+        """Returns the channels that got their first sample."""
+        known = {*self._last_state}
+        while waiting := self.unsampled():
+            await self._sample("initial", waiting[0], 1)
+        return [channel for channel in self._last_state if channel not in known]
 
     async def explore(self, channel: int) -> None:
         """The nth recovery epoch on a channel, then an estimation epoch of 4^n slots."""
         self._epochs[channel] += 1
         state = self._last_state[channel]
         if not self._asks_once:
-            seen = await self._radio.transmit(channel, self._recovery_limit, until_state=state)
+            limit = self._recovery_limit
+            seen = await self._radio.transmit(channel, limit, until_state=state, wake="allowed")
             found = seen.last_rate if seen.ended == "state" else None
             self._recover(channel, seen.slot, seen.slots, seen.collided, found)
             state = None
@@ -61,7 +73,7 @@ class Explorer:
         radio, estimates = self._radio, self.estimates
         began, missing, collided = radio.slot, samples, 0
         block = max(_BLOCKS, samples // _BLOCKS) if self.spreads else samples
-        while missing:
+        while missing and channel in radio.allowed:
             if self._asks_once:
                 asked, limit = min(missing, MAX_SLOTS), self._recovery_limit
                 seen = await radio.act(Sample(channel, asked, block, after, limit, self._wake))
@@ -80,10 +92,13 @@ class Explorer:
             if seen.samples:
                 self._last_state[channel] = seen.last_state
             # Collided slots teach nothing here. Neighbors in lockstep part by tossing a coin.
-            if seen.samples < asked and radio.random.random() < 0.5:
+            is_excused = not seen.met and (seen.ended == "allowed" or radio.constants.retune)
+            if seen.samples < asked and not is_excused and radio.random.random() < 0.5:
                 longest = max(missing, len(radio.neighbors))
                 await radio.listen(1 + int(radio.random.random() * longest))
         number = self._epochs[channel]
+        if missing:
+            stage, samples, self._epochs[channel] = "cut", samples - missing, max(0, number - 1)
         radio.record(Epoch(stage, channel, number, radio.slot - began, samples, collided))
         radio.record(Estimate(channel, estimates.means[channel], estimates.samples[channel]))
 

@@ -19,8 +19,8 @@ class Estimates:
                 self._totals[channel] += total
             self.means[channel] = self._totals[channel] / self.samples[channel]
 
-    def best(self) -> int:
-        return max(self.means, key=self.means.__getitem__)
+    def best(self, among: Sequence[int]) -> int | None:
+        return max(among, key=self.means.__getitem__, default=None)
 
 
 class OrderedEstimates(Estimates):

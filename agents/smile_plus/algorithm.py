@@ -71,10 +71,12 @@ class SmilePlus(Policy):
     async def epoch(self, bids: dict[int, float]) -> None:
         """Use one channel, until it has samples enough to think again or another is better."""
         radio, claims = self.radio, self.claims
-        order = sorted(self.order, key=bids.__getitem__, reverse=True)
+        allowed = radio.allowed
+        order = sorted(self.open(), key=bids.__getitem__, reverse=True)
         choice = claims.choose(order, bids, self.channel)
         self.move(choice)
         channel, length = choice.channel, self.optimism.stretch(choice.channel)
+        length += radio.constants.retune
         claim = channel, bids[channel] if channel else 0.0, radio.slot + length
         claims.announce(*claim)
         contested, strikes = choice.displaces, 0
@@ -82,7 +84,7 @@ class SmilePlus(Policy):
             slots = min(claim[2], choice.reopens or claim[2]) - radio.slot
             if contested or (not self.committed and length > 2 * SHORTEST):
                 slots = min(slots, self.trip)
-            wake = ["neighbors"] if contested else ["neighbors", "collision"]
+            wake = ["neighbors", "allowed", *["collision"] * (not contested)]
             if choice.blocked and slots > _WORTH_WAKING:
                 wake.append("message")
             if channel:
@@ -97,6 +99,8 @@ class SmilePlus(Policy):
                     claims.shun(
                         channel, radio.slot + max(4 * strikes, self.optimism.stretch(None) // 4)
                     )
+            if radio.allowed != allowed:
+                break
             choice = claims.choose(order, bids, channel)
             contested = seen.ended == "collision" or strikes > 0
             if choice.channel == channel and contested:
@@ -107,6 +111,13 @@ class SmilePlus(Policy):
             radio.record(
                 Estimate(channel, self.optimism.mean(channel), self.optimism.samples(channel))
             )
+
+    def open(self) -> list[int]:
+        """The allowed channels, in the cell's own order."""
+        allowed = self.radio.allowed
+        return (
+            self.order if len(allowed) == len(self.order) else [*filter(allowed.count, self.order)]
+        )
 
     def coin(self) -> float:
         """The chance of giving way. If both do, the channel lies idle, and the longer the later."""
@@ -123,7 +134,9 @@ class SmilePlus(Policy):
             radio.commit(None)
         self.channel = channel
         best = max(
-            (c for c in self.order if c not in choice.blocked), key=self.optimism.mean, default=None
+            (c for c in self.open() if c not in choice.blocked),
+            key=self.optimism.mean,
+            default=None,
         )
         phase = "exploitation" if channel == best else "exploration"
         if phase != self.phase:

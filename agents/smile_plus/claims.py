@@ -119,7 +119,7 @@ class Claims:
             else:
                 return Choice(channel, blocked, min(ends, default=None), bool(rivals))
             blocked[channel] = {name: claim.bid for name, claim in better.items()}
-        return Choice(None, blocked, min(ends), False)
+        return Choice(None, blocked, min(ends, default=None), False)
 
 
 class Choice(NamedTuple):

@@ -13,6 +13,7 @@ from agents.smile_plus.bids import Optimism
 from agents.smile_plus.nearby import Nearby, tag
 from agents.smile_plus.trials import Trial, Watch, rate_in, worth
 from wire.events import Tried
+from wire.radio import MAX_SLOTS
 
 _MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 100
 # Between its trials a cell leaves time for one by each cell near it, and by a few that it cannot
@@ -24,6 +25,9 @@ _HEAT = 0.25
 _KEPT, _MARGIN = 0.35, 0.01
 # The share of the usual wait after which a trial is repeated, to confirm it.
 _SOONER = 0.2
+# Where retuning takes time: the gain that it first hopes for from a trial, the least, and how much
+# of that hope outlasts a trial.
+_FIRST_HOPE, _LEAST_HOPE, _HOPE_KEPT = 0.2, 0.002, 0.8
 
 
 class Sharing:
@@ -32,7 +36,8 @@ class Sharing:
     ) -> None:
         self._radio, self._means, self._memory = radio, means, memory or math.inf
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
-        self._channel = radio.random.choice(radio.channels)
+        self._channel = radio.random.choice(radio.allowed or radio.channels)
+        self._pause, self._hope = radio.constants.retune, _FIRST_HOPE
         self._watches: dict[tuple[str, int], Watch] = {}
         self._has_own_clock = radio.constants.drift_ppm is not None
         self._own: Watch | None = None
@@ -41,19 +46,24 @@ class Sharing:
         self._favorite: int | None = None
         # For each channel: the gain over the cell's own that recent trials showed.
         self._gains: dict[int, float] = {}
-        self._since, self._trials, self._due, self._upset = radio.slot, 0, 0, False
+        self._since, self._trials, self._due, self._upset = radio.slot, 0.0, 0, False
 
     async def run(self) -> None:
-        radio, notices = self._radio, self._radio.notices
-        radio.commit(self._channel)
+        radio, notices, allowed = self._radio, self._radio.notices, self._radio.allowed
+        # The channel that it had to leave, and goes back to when it may.
+        left = None
+        radio.commit(self._channel if allowed else None)
         if len(radio.channels) == 1:
             await radio.transmit(1, None)
         self._greet()
-        await radio.transmit(self._channel, self._trip)
+        await radio.transmit(self._channel, self._trip, wake="allowed")
         self._read()
         self._start_afresh()
         while True:
-            await self._stretch()
+            if allowed == radio.allowed:
+                await self._stretch()
+            if allowed != radio.allowed:
+                allowed, left = radio.allowed, self._follow_allowed(left)
             if notices != radio.notices:
                 notices = radio.notices
                 self._greet()
@@ -65,6 +75,23 @@ class Sharing:
             if self._due <= radio.slot and not self._own:
                 self._propose()
 
+    def _follow_allowed(self, left: int | None) -> int | None:
+        """Takes and returns the channel that it has had to leave."""
+        radio, held = self._radio, self._channel
+        if left in radio.allowed:
+            self._channel, left = left or held, None
+        elif held not in radio.allowed and radio.allowed:
+            gains, draw = self._gains, radio.random.random
+            self._channel = max(radio.allowed, key=lambda c: (gains.get(c, -math.inf), draw()))
+            left = left or held
+        radio.commit(self._channel if radio.allowed else None)
+        if self._own:
+            del self._watches[self._own.name]
+        for watch in self._watches.values():
+            watch.counts = False
+        self._own, self._favorite, self._upset = None, None, True
+        return left
+
     async def _stretch(self) -> None:
         """Send until something is due."""
         radio, own, channel = self._radio, self._own, self._channel
@@ -73,7 +100,7 @@ class Sharing:
         turns = [watch.next_turn(radio.slot) for watch in self._watches.values()]
         slots = min(turns if own else [self._due, *turns]) - radio.slot
         slots = max(1, min(slots, self._means.unwatched(channel)))
-        seen = await radio.transmit(channel, slots, wake=("message", "neighbors"))
+        seen = await radio.transmit(channel, slots, wake=("message", "neighbors", "allowed"))
         for watch in self._watches.values():
             watch.add(seen)
             if watch is not own and channel != self._channel and watch.trial.start < radio.slot:
@@ -88,6 +115,7 @@ class Sharing:
 
     def _start_afresh(self) -> None:
         self._since, self._trials, self._gains = self._radio.slot, 0, {}
+        self._hope = _FIRST_HOPE
         self._due = self._since + int(self._pace()[0] * self._radio.random.random() / 2)
 
     def _pace(self) -> tuple[float, int]:
@@ -101,6 +129,7 @@ class Sharing:
         if self._has_own_clock and self._trip > radio.constants.usual_delay:
             # Cells that were told of a trial by slower or quicker messages are out of step.
             window = max(window, 2 * radio.constants.usual_delay)
+        window += self._pause
         return max(grown, places * (windows * window + 4 * self._trip)), window
 
     def _propose(self) -> None:
@@ -109,15 +138,19 @@ class Sharing:
             latest = max(watch.due for watch in self._watches.values())
             self._due = latest + 1 + int(radio.random.random() * 4 * (window + self._trip))
             return
-        others = [channel for channel in radio.channels if channel != self._channel]
+        others = [channel for channel in radio.allowed if channel != self._channel]
+        if not others:
+            self._due = MAX_SLOTS
+            return
         radio.random.shuffle(others)
         rival = max(others, key=lambda channel: self._gains.get(channel, math.inf))
         others.sort(key=lambda channel: channel != rival)
         channels = [self._channel, *others[: _MOST_CHANNELS - 1]]
-        radio.random.shuffle(channels)
+        if not self._pause:
+            radio.random.shuffle(channels)
         trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
         name = radio.name, radio.random.getrandbits(32) if self._has_own_clock else trial.start
-        self._own = Watch(name, trial, None, trial.end + 2 * self._trip)
+        self._own = Watch(name, trial, None, trial.end + 2 * self._trip, self._pause)
         self._watches[name], self._upset = self._own, False
         if radio.neighbors:
             routes = [*self._nearby.routes().items()]
@@ -154,7 +187,8 @@ class Sharing:
             del self._watches[own.name]
             self._own = None
         asked = self._nearby.named(dict(body.get("routes", ())).get(tag(radio.name), []))
-        self._watches[name] = Watch(name, trial, sender, trial.end + self._trip * bool(asked))
+        due = trial.end + self._trip * bool(asked)
+        self._watches[name] = Watch(name, trial, sender, due, self._pause)
         for other in asked:
             radio.send(self._told(self._watches[name]), other)
         if trial.upset:
@@ -166,7 +200,7 @@ class Sharing:
             self._decide(watch)
         elif watch.parent in radio.neighbors:
             alone = self._means.mean(self._channel)
-            if any(gains := watch.answer(self._channel, alone, radio.constants.mhz)):
+            if any(gains := watch.answer(radio.overlaps(self._channel), alone)):
                 radio.send({"of": watch.name, "gains": gains}, watch.parent)
 
     def _decide(self, watch: Watch) -> None:
@@ -194,12 +228,16 @@ class Sharing:
         # Another cell's trial, too far off to be known of, can spoil one. Two seldom agree.
         doubts = self._confirms and heat < _HEAT / 2 and chosen not in (held, self._favorite)
         self._favorite = chosen if doubts else None
+        self._hope = max(_LEAST_HOPE, _HOPE_KEPT * self._hope, min(1, self._gains[chosen]))
         chosen = self._channel = held if doubts else chosen
         self._gains = {c: gain - self._gains[chosen] for c, gain in self._gains.items()}
         radio.record(Tried(chosen, [*rates], [*rates.values()], [*theirs.values()]))
         radio.commit(chosen, means.mean(chosen) if means.samples(chosen) else None)
         for other in self._watches.values():
             other.counts &= chosen == held
-        self._own, self._trials = None, self._trials + 1
-        wait = self._pace()[0] * (0.5 + radio.random.random())
+        # Retuning takes no larger a share of its time than a trial may gain. It cools no slower.
+        usual = self._pace()[0]
+        needed = max(usual, self._pause * len(rates) / self._hope)
+        self._own, self._trials = None, self._trials + needed / usual
+        wait = needed * (0.5 + radio.random.random())
         self._due = radio.slot + int(wait * (_SOONER if doubts else 1))

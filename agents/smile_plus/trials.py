@@ -12,8 +12,8 @@ from typing import NamedTuple
 from wire.physical import FLOOR_MBPS
 from wire.radio import Seen
 
-# Channels this close overlap enough to matter. A smaller effect is not worth a message.
-_OVERLAP_MHZ, _NEGLIGIBLE = 25, 0.01
+# A smaller effect is not worth a message.
+_NEGLIGIBLE = 0.01
 
 
 def worth(rate: float) -> float:
@@ -69,6 +69,8 @@ class Watch:
     trial: Trial
     parent: str | None
     due: int
+    # The slots at the start of each window in which the trial's cell retunes. They show nothing.
+    pause: int
     # By the cell that was asked: what it, and those that it asked, gain in each window.
     answers: dict[str, list[float]] = field(default_factory=dict)
     windows: list[Window] = field(init=False)
@@ -87,10 +89,12 @@ class Watch:
         trial, at = self.trial, self.at(slot)
         if at is None:
             return trial.start if slot < trial.start else self.due
-        return trial.start + (at + 1) * trial.window
+        tuned = trial.start + at * trial.window + self.pause
+        return tuned if slot < tuned else trial.start + (at + 1) * trial.window
 
     def add(self, seen: Seen) -> None:
-        if (at := self.at(seen.slot - seen.slots)) is not None:
+        at, trial = self.at(began := seen.slot - seen.slots), self.trial
+        if at is not None and (began - trial.start) % trial.window >= self.pause:
             window = self.windows[at]
             window.slots += seen.slots
             window.samples += seen.samples
@@ -101,14 +105,10 @@ class Watch:
         answers = self.answers.values()
         return [math.fsum(answer[at] for answer in answers) for at in range(len(self.windows))]
 
-    def answer(self, own: int, alone: float, mhz: Sequence[float]) -> list[float]:
+    def answer(self, overlapping: Sequence[int], alone: float) -> list[float]:
         """Only a window on a channel near its own can have touched the cell. The rest is noise."""
         gains, windows = self.gains(), self.windows
-        overlaps = mhz and mhz[own - 1] < 3000
-        near = [
-            abs(mhz[c - 1] - mhz[own - 1]) < _OVERLAP_MHZ if overlaps else c == own
-            for c in self.trial.channels
-        ]
+        near = [channel in overlapping for channel in self.trial.channels]
         apart = [window for window, close in zip(windows, near, strict=True) if not close]
         usual = rate_in(apart or windows, alone) if self.counts else None
         for at, window in enumerate(windows):

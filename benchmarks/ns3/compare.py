@@ -21,8 +21,9 @@ from coordinator.scoring.shared_world import world_of
 
 HERE = Path(__file__).parent
 WLAN = [f"wlan {name}" for name in ("far", "adaptive", "stations", "load", "uplink", "power")]
-SATURATED = 1000
+SATURATED = 2000
 LIBRARIES = ("core", "network", "wifi", "internet", "applications", "mobility", "propagation")
+LIBRARIES += ("spectrum",)
 
 
 def scattered(seed, layouts, counts, meters, plans, side=None):
@@ -98,6 +99,8 @@ def scenario(case, access="frames"):
             for way in ("down", "up")
         )
         keys["traffic"] = {"load": load, "uplink": uplink}
+    if isinstance(next(iter(case["plan"]), 0), str):
+        keys["channels"] = {"wifi": sorted({*case["plan"]})}
     return keys | {"policy": {"name": "fixed", "channels": case["plan"]}}
 
 
@@ -114,18 +117,27 @@ def errors(name, access="frames"):
     return np.mean(totals), max(totals), np.concatenate(each).mean(), max(map(np.mean, each))
 
 
+def settings(channel):
+    """A channel of 5 GHz, such as 44/80, as ns-3 names it."""
+    primary, width = map(int, f"{channel}/20".split("/")[:2])
+    first = 36 if primary < 100 else 100 if primary < 149 else 149
+    place = (primary - first) // 4 % (width // 20)
+    return f"{{{primary - 4 * place + width // 10 - 2},{width},BAND_5GHZ,{place}}}"
+
+
 def replay(program, case):
-    """Each cell's Mbit/s in wlan.cc."""
-    lines = []
+    """Each cell's Mbit/s in wlan.cc. Channels that are text are real ones, and can overlap."""
+    lines, is_real = [], isinstance(case["plan"][0], str)
     for cell, (x, y) in enumerate(case["cells"]):
-        lines.append(f"ap {x} {y} {case['plan'][cell]} {case['tx_dbm'][cell]}")
+        channel = settings(case["plan"][cell]) if is_real else case["plan"][cell]
+        lines.append(f"ap {x} {y} {channel} {case['tx_dbm'][cell]}")
         for (u, v), *loads in zip(
             *(case[key][cell] for key in ("stations", "down", "up")), strict=True
         ):
             lines.append(
                 f"sta {u} {v} " + " ".join(str(-1 if mbps is None else mbps) for mbps in loads)
             )
-    words = [program, f"--rate={case['rate']}"]
+    words = [program, f"--rate={case['rate']}", f"--spectrum={int(is_real)}"]
     flows = iter(subprocess.check_output(words, input="\n".join(lines), text=True).split())
     return [sum(float(next(flows)) for _ in 2 * own) for own in case["stations"]]
 

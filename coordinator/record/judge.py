@@ -27,7 +27,8 @@ class Judge:
         graph, laws = scenario.graph, scenario.laws
         absent = [graph.cells[cell] for cell in scenario.timeline.absent]
         facts = graph.cells, graph.edges, absent, laws.means.tolist()
-        self.panel = Panel(Network(*facts, make_constants(scenario), laws.names), rules)
+        network = Network(*facts, make_constants(scenario), laws.names, scenario.timeline.allowed)
+        self.panel = Panel(network, rules)
         self._cells = graph.cells
         # The lines of the slot that a report cut through.
         self._waiting: list[Line] = []

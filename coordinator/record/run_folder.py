@@ -127,7 +127,9 @@ class RunFolder:
             }
             if change.channel:
                 line |= {"channel": change.channel, "mean": change.mean}
-            if change.values:
+            if change.action == "allowed":
+                line["values"] = [*map(int, change.values)]
+            elif change.values:
                 line["values"] = change.values
             self._append("changes.jsonl", json.dumps(line) + "\n")
 
@@ -193,6 +195,7 @@ def _network(scenario: Scenario) -> dict[str, Any]:
         "constants": make_constants(scenario)._asdict(),
         "logs": scenario.spec.logs,
         "absent": [graph.cells[cell] for cell in scenario.timeline.absent],
+        **({"allowed": scenario.timeline.allowed} if scenario.timeline.allowed else {}),
         "cells": graph.cells,
         "edges": graph.edges,
         "positions": graph.positions,

@@ -23,7 +23,7 @@ FAULTS = (
     *("loss", "delay", "duplication", "reordering", "sense_miss"),
     *("cut", "crash", "leave", "join", "restart", "add_edge", "remove_edge", "new_means"),
     *("few_channels", "ties", "fading"),
-    *("cut_one_way", "signal_scope", "signal_miss", "clock", "discovery"),
+    *("cut_one_way", "signal_scope", "signal_miss", "clock", "discovery", "forbid"),
 )
 
 

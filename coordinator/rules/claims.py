@@ -30,7 +30,8 @@ class BestResponse(Rule):
 
     def on_settle(self, line: Line) -> None:
         bids, own = dict(enumerate(line["bids"], 1)), line["channel"]
-        self._owed[line["cell"]] = {c: bid for c, bid in bids.items() if not own or bid > bids[own]}
+        allowed = sorted(self.network.allowed[line["cell"]])
+        self._owed[line["cell"]] = {c: bids[c] for c in allowed if not own or bids[c] > bids[own]}
 
     def on_smile_claim(self, line: Line) -> None:
         """Such a claim has no lease, so the cell must also yield to any that it has heard."""

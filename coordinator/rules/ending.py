@@ -51,7 +51,8 @@ class Silent(Rule):
     def at_end(self, end: End) -> None:
         self.checked = len(end.channels)
         for cell in (cell for cell, channel in end.channels.items() if channel is None):
-            means, near = end.means[cell], end.neighbors[cell]
+            near = end.neighbors[cell]
+            means = {channel: end.means[cell][channel] for channel in self.network.allowed[cell]}
             taken = set[int]().union(*(end.used[other] for other in near))
             best = max(sorted(means.keys() - taken), key=means.__getitem__, default=None)
             if best and means[best] > max(0, _USELESS * max(means.values())):

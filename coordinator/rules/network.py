@@ -36,6 +36,7 @@ class Network:
         means: Iterable[Sequence[float]],
         constants: Constants,
         channel_names: Sequence[str] | None,
+        allowed: Sequence[Sequence[int]] = (),
     ) -> None:
         self.cells, self.constants, self._channel_names = cells, constants, channel_names
         self.neighbors = {name: set[str]() for name in cells}
@@ -43,7 +44,10 @@ class Network:
             self.neighbors[cells[one]].add(cells[other])
             self.neighbors[cells[other]].add(cells[one])
         self.off, self.switched_at = set(absent), dict[str, int]()
+        self.disturbed_at: dict[str, int] = {}
         self.means = {n: dict(enumerate(row, 1)) for n, row in zip(cells, means, strict=True)}
+        self.allowed = dict.fromkeys(cells, frozenset(range(1, constants.channels + 1)))
+        self.allowed |= zip(cells, map(frozenset, allowed), strict=False)
         # Those that are yet to happen.
         self.changes: deque[Change] = deque()
         # The latest sends by their senders and ids, and the slot of each cell's last forgotten one.
@@ -72,6 +76,9 @@ class Network:
                 self.switched_at[names[0]] = change.slot
             elif change.action == "channel":
                 self.means[names[0]][change.channel] = change.mean
+            elif change.action == "allowed":
+                self.allowed[names[0]] = frozenset(map(int, change.values))
+                self.disturbed_at[names[0]] = change.slot
             elif change.action in ON_PAIRS:
                 self._rewire(change, *names)
 
@@ -86,9 +93,10 @@ class Network:
         return other in self.neighbors[cell] or (was_one and bool(self.constants.beacon))
 
     def is_at_rest(self, cells: Iterable[str], since: int) -> bool:
-        """Whether none of them has explored, or been switched, from `since` on."""
+        """Whether none has explored, been switched or got other channels, from `since` on."""
         return all(
             max(self.explored_at.get(cell, -1), self.switched_at.get(cell, -1)) < since
+            and self.disturbed_at.get(cell, -1) < since
             and (cell not in self.exploring or cell in self.off)
             for cell in cells
         )

@@ -32,7 +32,7 @@ class _Learner:
     phase: Line | None = None
     exploitations: int = 0
 
-    def needed(self, channel: int, slot: int) -> float:
+    def needed(self, channel: int, slot: int, allowed: frozenset[int]) -> float:
         assert self.constants
         kappa, min_gap, epsilon, floor = (
             self.constants[name] for name in ("kappa", "min_gap", "epsilon", "floor")
@@ -42,7 +42,7 @@ class _Learner:
             kappa, floor = max(kappa, measured["kappa"]), max(floor, measured["floor"])
             watched = min(measured["patience"], math.sqrt(slot) / 2)
         own = self.means[channel]
-        others = sorted((mean for c, mean in self.means.items() if c != channel), reverse=True)
+        others = sorted((self.means.get(c, 0.0) for c in allowed - {channel}), reverse=True)
         degree = len(self.neighbors)
         if degree < len(others) and others[degree] > own:
             gaps = [others[degree] - own]
@@ -92,7 +92,8 @@ class Algorithm(Rule):
         if cell := self._smile(line):
             channel = line["channel"]
             cell.step = "explore", channel
-            has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line))
+            allowed = self.network.allowed[line["cell"]]
+            has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line), allowed)
             text = f"explores {{channel}}, which has {has} samples and needs {needs:.1f}"
             self._expect(has < needs * (1 + _SLACK), line, text)
 
@@ -127,8 +128,9 @@ class Algorithm(Rule):
             self._expect(lasted == length or (lasted < length and not goes_on), line, text)
             cell.exploitations += lasted >= length
         if goes_on or line["phase"] == "ready":
-            for channel in cell.means:
-                has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line))
+            allowed = self.network.allowed[line["cell"]]
+            for channel in filter(allowed.__contains__, cell.means):
+                has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line), allowed)
                 if has < needs * (1 - _SLACK):
                     text = f"does not explore {{channel}}, with {has} of {needs:.1f} samples"
                     self._expect(False, {**line, "channel": channel}, text)

@@ -15,6 +15,7 @@ class _Entry:
     bids: list[float]
     tolerance: float
     neighbors: set[str]
+    allowed: frozenset[int]
     commit: Line | None = None
 
 
@@ -51,13 +52,16 @@ class Stability(Rule):
                 and not any(network.were_apart(cell, other, since) for other in near)
                 and (end.is_calm or self._shuns.get(cell, -1) < since)
             ):
-                entries = {n: _Entry(end.slot, c["bids"], 0, set(), c) for n, c in claims.items()}
+                entries = {
+                    name: _Entry(end.slot, claim["bids"], 0, set(), network.allowed[name], claim)
+                    for name, claim in claims.items()
+                }
                 self._judge_one(cell, entries.pop(cell), entries)
 
     def on_allocate(self, line: Line) -> None:
         cell, number, bids = line["cell"], line["allocation"], [*map(float, line["estimates"])]
-        neighbors = set(self.network.neighbors[cell])
-        self._entries[number][cell] = _Entry(line["slot"], bids, line["tolerance"], neighbors)
+        around = set(self.network.neighbors[cell]), self.network.allowed[cell]
+        self._entries[number][cell] = _Entry(line["slot"], bids, line["tolerance"], *around)
         self._members[number] += 1
         before, self._latest[cell] = self._latest.get(cell), number
         if before is not None:
@@ -72,6 +76,7 @@ class Stability(Rule):
             entry = self._entries[self._latest[cell]][cell]
             entry.commit = line
             entry.neighbors |= self.network.neighbors[cell]
+            entry.allowed &= self.network.allowed[cell]
 
     def finish(self) -> None:
         for entries in self._entries.values():
@@ -87,8 +92,8 @@ class Stability(Rule):
         self.checked += 1
         own = entry.commit["channel"]
         floor = entry.bids[own - 1] if own else 0
-        for channel, bid in enumerate(entry.bids, 1):
-            if bid > floor and not any(
+        for channel in sorted(entry.allowed):
+            if entry.bids[channel - 1] > floor and not any(
                 self._blocks(cell, entry, name, rival, channel) for name, rival in rivals.items()
             ):
                 self._blame(cell, entry, rivals, channel)

@@ -10,7 +10,9 @@ from coordinator.scenario.jammers import jammed_outside
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing.document import as_typed
 from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.keys import validate
 from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.sections.events import TimelineReader, check_events
 from coordinator.scenario.sections.topology import find_cell
 from formats.findings import Key
@@ -69,8 +71,9 @@ def amend(scenario: Scenario, folder: Path, intervention: Intervention, slot: in
         _event(scenario, intervention, slot, files.problems),
     ]
     top = scenario.spec.model_copy(update={"channels": as_typed(scenario.resolved["channels"])})
+    channels = validate(ChannelsKeys, top.channels, ("channels",), files.problems)
     reader = TimelineReader(
-        top, scenario.graph, scenario.laws, scenario.physical, scenario.demand, files
+        top, channels, scenario.graph, scenario.laws, scenario.physical, scenario.demand, files
     )
     timeline = reader.read(check_events(as_typed(events), files), ("events", len(events) - 1))
     # A cell is off at the start if its first event is a join, and the past must not change.

@@ -24,15 +24,22 @@ from coordinator.scenario.released import (
     keep_max_rate,
     keep_network,
     migrate,
+    stored_plans,
     stored_summary,
 )
 from coordinator.scenario.sections.channels.laws import Laws, read_channels
 from coordinator.scenario.sections.events import Timeline, TimelineReader, check_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
 from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
-from coordinator.scenario.sections.policy.fixed_plan import read_plan, written
+from coordinator.scenario.sections.policy.fixed_plan import (
+    add_channels,
+    find_plan,
+    read_plan,
+    written,
+)
 from coordinator.scenario.sections.radio import check_help, read_max_rate, read_radio
 from coordinator.scenario.sections.rules import read_rules
+from coordinator.scenario.sections.site_columns import adopt_columns
 from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
 from coordinator.scenario.sections.traffic import Demand, read_traffic
 from formats.findings import Key, suggest
@@ -83,6 +90,8 @@ class Scenario:
     rules: tuple[str, ...] = ()
     # The summary of the run that this one repeats.
     repeats: dict[str, Any] | None = None
+    # For `best`: the plans that such a run played, each up to a slot.
+    stored_plans: tuple[tuple[int, list[int]], ...] = ()
 
     @property
     def traffic(self) -> Traffic | None:
@@ -130,7 +139,9 @@ def load_scenario(
         scenario = _build(top, top.name or name, files, optional)
         if isinstance(source, Mapping) or set(overrides or ()) - {"logs"}:
             return scenario
-        return replace(scenario, repeats=stored_summary(locate(source)))
+        path = locate(source)
+        plans = stored_plans(path, scenario.graph.cells, scenario.resolved["policy"])
+        return replace(scenario, repeats=stored_summary(path), stored_plans=plans)
     problems.check()
     raise AssertionError("a section was abandoned without a reason")
 
@@ -185,13 +196,24 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 sections[key] = validate(model, {} if given is None else given, (key,), problems)
     if "radio" in sections:
         sections["radio"] = read_radio(sections["radio"], problems)
-    graph = laws = policy = physical = demand = None
+    graph = laws = policy = physical = demand = entries = None
     if "topology" in sections:
         with problems.section():
             graph = read_topology(sections["topology"], top.seed, files, is_physical)
             # A stored copy was accepted when it was stored.
             if top.edition is None:
                 refuse_twin_names(sections["topology"], graph, problems)
+            if graph.radios and {"physical", "channels"} <= sections.keys():
+                # A stored copy has keys in their place, and that is worth no warning.
+                adopt_columns(sections, graph, Problems("") if top.edition else problems)
+    with problems.section():
+        policy = read_policy(top.policy, files, optional)
+        if policy.policy is Fixed and graph and "channels" in sections:
+            has_frames = "physical" in sections and sections["physical"].has_frames
+            given = policy.settings.get("channels")
+            entries = find_plan(given, graph, sections["channels"], has_frames, files)
+            if has_frames:
+                add_channels(entries, sections["channels"])
     with problems.section():
         if "channels" in sections and not is_physical:
             cells = graph or _stand_in(sections["channels"])
@@ -201,10 +223,9 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             keys = sections["physical"], sections["channels"]
             physical = read_physical(*keys, graph, floor_m, top.seed, files)
             graph, laws = physical.graph, physical.laws
-    with problems.section():
-        policy = read_policy(top.policy, files, optional)
-        if policy.policy is Fixed and graph and laws:
-            plan = read_plan(policy.settings["channels"], graph, laws, sections["channels"], files)
+    if policy and entries and graph and laws:
+        with problems.section():
+            plan = read_plan(entries, laws, problems)
             settings = {"channels": written(plan, graph, laws)}
             policy = policy._replace(settings=settings, plan=tuple(plan))
     if graph and "traffic" in sections and (physical or not is_physical):
@@ -219,7 +240,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             physical = physical and physical.with_loads(demand.loads)
     events, timeline = check_events(top.events, files), None
     if graph and laws and (demand or "traffic" not in sections):
-        timeline = TimelineReader(top, graph, laws, physical, demand, files).read(events)
+        reader = TimelineReader(top, sections["channels"], graph, laws, physical, demand, files)
+        timeline = reader.read(events)
     rules = read_rules(top.rules, policy.policy, problems) if policy else ()
     max_rate = 0.0
     if "radio" in sections and laws and timeline and policy:

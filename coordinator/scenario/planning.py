@@ -1,5 +1,7 @@
 """From a scenario to the medium's plan."""
 
+import math
+
 from agents.baselines.references import Best, Oracle
 from agents.smile.algorithm import Smile
 from coordinator.scenario.load import Scenario
@@ -14,6 +16,7 @@ def make_constants(scenario: Scenario) -> Constants:
     links = Links(**dict(scenario.links))
     # These two are told everything, and the time too.
     clock = None if policy.policy in (Oracle, Best) else radio.clock
+    physical = scenario.physical.physical if scenario.physical else None
     return Constants(
         channels=scenario.laws.means.shape[1],
         max_rate=scenario.max_rate,
@@ -28,6 +31,8 @@ def make_constants(scenario: Scenario) -> Constants:
         local_signals=whispers or radio.signal_scope == "neighbors",
         beacon=radio.discovery.beacon if radio.discovery else None,
         limits_means=radio.max_rate is not None or scenario.physical is not None,
+        bonded=physical.bonded if physical and any(physical.bonded) else (),
+        retune=math.ceil(physical.retune_ms / physical.slot_ms - 1e-9) if physical else 0,
     )
 
 
@@ -56,4 +61,5 @@ def make_plan(scenario: Scenario) -> Plan:
         signal_miss=radio.signal_miss,
         discovery=Discovery(**dict(radio.discovery)) if radio.discovery else None,
         plays_long=scenario.plays_long,
+        allowed=timeline.allowed,
     )

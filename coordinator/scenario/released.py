@@ -55,6 +55,21 @@ def stored_summary(path: Path) -> dict[str, Any] | None:
     return None
 
 
+def stored_plans(
+    path: Path, cells: tuple[str, ...], policy: dict[str, Any]
+) -> tuple[tuple[int, list[int]], ...]:
+    """Up to 0.4, another search found the plans of `best`. Each comes with its last slot."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if policy == {"name": "best", "may_silence": False} and is_stored(path):
+            held, plans = dict.fromkeys(cells, 0), []
+            for row in map(json.loads, path.with_name("channels.jsonl").read_bytes().splitlines()):
+                plans.append((row["slot"] - 1, [held[cell] or 0 for cell in cells]))
+                held |= row["held"]
+            last = path.with_name("metrics.csv").read_text().splitlines()[-1].split(",")[0]
+            return (*plans, (int(last), [held[cell] or 0 for cell in cells]))
+    return ()
+
+
 def migrate(data: dict[str, Any]) -> int:
     """Put in today's keys for what its release did unasked. Returns the edition that it had."""
     policy, channels = data.get("policy"), data.get("channels")

@@ -18,18 +18,37 @@ Allocation = Sequence[int]
 
 
 class World:
-    """The network as it truly is."""
+    """The network as it truly is. A channel that a cell may not use has the mean 0 for it."""
 
     # Whether neighbors on one channel share it, and do not collide.
     shares = False
 
     def __init__(
-        self, graph: Graph, means: Array, absent: Collection[int] = (), is_physical: bool = False
+        self,
+        graph: Graph,
+        means: Array,
+        absent: Collection[int] = (),
+        is_physical: bool = False,
+        allowed: Sequence[Sequence[int]] = (),
     ) -> None:
         self.cells, self.is_physical = graph.cells, is_physical
         self.neighbors = [set(others) for others in graph.neighbors]
         self.means = np.array(means, dtype=float)
         self.absent = set(absent)
+        self._laws, self.allowed = self.means.copy(), np.ones(self.means.shape, bool)
+        for cell, channels in enumerate(allowed):
+            self._allow(cell, channels)
+
+    def _allow(self, cell: int, channels: Sequence[float]) -> None:
+        self.allowed[cell] = np.isin(1 + np.arange(self.means.shape[1]), channels)
+        self.means[cell] = np.where(self.allowed[cell], self._laws[cell], 0)
+        vars(self).pop("_entries", None)
+
+    def usable(self, allocation: Allocation) -> list[int]:
+        """With silence in place of any forbidden channel."""
+        held = np.array(allocation, np.intp)
+        found: list[int] = (held * self.allowed[np.arange(len(held)), held - 1]).tolist()
+        return found
 
     def apply(self, change: Change) -> None:
         if not change.cells:
@@ -46,8 +65,11 @@ class World:
             self.neighbors[one].discard(other)
             self.neighbors[other].discard(one)
         elif change.action == "channel":
-            self.means[one, change.channel - 1] = change.mean
+            pair = one, change.channel - 1
+            self._laws[pair], self.means[pair] = change.mean, change.mean * self.allowed[pair]
             vars(self).pop("_entries", None)
+        elif change.action == "allowed":
+            self._allow(one, change.values)
 
     @cached_property
     def _entries(self) -> tuple[Indexes, Indexes, Indexes]:
@@ -55,6 +77,7 @@ class World:
         order = np.array(sorted(range(len(self.cells)), key=lambda c: tie_order(self.cells[c])))
         negated = -self.means[order].ravel()
         entries = negated.argsort(kind="stable")
+        entries = entries[self.allowed[order].ravel()[entries]]
         places, choices = np.divmod(entries, self.means.shape[1])
         return order[places], choices + 1, (np.diff(negated[entries], prepend=0) != 0).cumsum()
 
@@ -97,7 +120,7 @@ class World:
 
     def rates(self, allocation: Allocation) -> list[float]:
         """What each cell earns in the mean. Colliding cells earn nothing."""
-        holders = defaultdict[int, set[int]](set)
+        holders, allocation = defaultdict[int, set[int]](set), self.usable(allocation)
         for cell, channel in enumerate(allocation):
             holders[channel].add(cell)
         return [
@@ -133,7 +156,12 @@ class World:
         return True
 
     def random_access_rate(self) -> float:
-        """The mean sum rate when every cell picks uniformly at random."""
+        """The mean sum rate when every cell picks an allowed channel uniformly at random."""
+        if not self.allowed.all():
+            picks = self.allowed / np.maximum(self.allowed.sum(axis=1, keepdims=True), 1)
+            picks[list(self.absent)] = 0
+            clears = [(1 - picks[sorted(near)]).prod(axis=0) for near in self.neighbors]
+            return float((picks * clears * self.means).sum())
         clear = 1 - 1 / self.means.shape[1]
         return float(
             sum(

@@ -258,6 +258,7 @@ class Scorer:
                 name: slots / max(1, self._slot)
                 for name, slots in zip(cells, self._collided, strict=True)
             },
+            "retunes": dict(zip(cells, totals.retunes, strict=True)) if totals else None,
             "is_stable": not unplaced and world.is_stable(self._owned()),
             "cells_on_stable": self._on_stable(unplaced),
             "stable_sum_rate": math.fsum(self._targets),

@@ -29,8 +29,9 @@ class SharedWorld(World):
     shares = True
 
     def __init__(self, scenario: Scenario) -> None:
+        timeline = scenario.timeline
         super().__init__(
-            scenario.graph, scenario.laws.means, scenario.timeline.absent, is_physical=True
+            scenario.graph, scenario.laws.means, timeline.absent, True, timeline.allowed
         )
         assert scenario.physical
         self._seed, self._first = scenario.spec.seed, scenario.physical.coverage
@@ -67,7 +68,8 @@ class SharedWorld(World):
     def under(self, allocation: Allocation, effort: Effort | None = None) -> AnyField:
         """Valid until the next call."""
         field = self.field(effort)
-        field.tune({c: held * (c not in self.absent) for c, held in enumerate(allocation)})
+        plan = enumerate(self.usable(allocation))
+        field.tune({cell: held * (cell not in self.absent) for cell, held in plan})
         return field
 
     def rates(self, allocation: Allocation, effort: Effort | None = None) -> list[float]:
@@ -80,12 +82,13 @@ class SharedWorld(World):
     def random_access_rate(self) -> float:
         (cells, channels), thrift = self.means.shape, 1 + len(self._changed_at) // 4
         thrift *= _FRAMES_THRIFT if self.by_frames else 1
+        choices = [(1 + np.flatnonzero(row)).tolist() or [0] for row in self.allowed]
         if cells * math.log(channels) <= math.log(_FEW_PLANS / thrift):
-            plans = [*product(range(1, channels + 1), repeat=cells)]
+            plans = [*product(*choices)]
         else:
             draw = random.Random(0).random
             plans = [
-                tuple(1 + int(draw() * channels) for _ in range(cells))
+                tuple(own[int(draw() * len(own))] for own in choices)
                 for _ in range(max(1, _SAMPLED_CELLS // cells // thrift))
             ]
         return fmean(math.fsum(self.rates(plan, SHORT)) for plan in plans)
@@ -94,5 +97,12 @@ class SharedWorld(World):
 def world_of(scenario: Scenario) -> World:
     if scenario.shares:
         return SharedWorld(scenario)
-    is_physical = scenario.physical is not None
-    return World(scenario.graph, scenario.laws.means, scenario.timeline.absent, is_physical)
+    return plain_world(scenario)
+
+
+def plain_world(scenario: Scenario) -> World:
+    """As if neighbors collided."""
+    timeline, is_physical = scenario.timeline, scenario.physical is not None
+    return World(
+        scenario.graph, scenario.laws.means, timeline.absent, is_physical, timeline.allowed
+    )

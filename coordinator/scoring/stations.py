@@ -7,6 +7,7 @@ from typing import Any
 from physics.frames.field import FrameField
 from physics.timing import turn
 from physics.units import decibels
+from physics.wifi_channels import span_of
 
 # From this share of lost frames on, the loudest other sender is named.
 _LOSSY = 0.1
@@ -25,10 +26,11 @@ def _sender(names: Sequence[str], member: int) -> str:
 def _of_cell(field: FrameField, cell: int) -> Iterator[dict[str, Any]]:
     coverage, physical = field.coverage, field.coverage.physical
     band = coverage.bands[coverage.band_of[max(0, field.plan[cell] - 1)]]
-    snr = (
-        band.station_signals[slice(*band.served_by.searchsorted([cell, cell + 1]))] / coverage.noise
-    )
-    bits, time = turn(snr, physical.rate.mcs)
+    signals = band.station_signals[slice(*band.served_by.searchsorted([cell, cell + 1]))]
+    widest = span_of(physical.channel(field.plan[cell] - 1)) if field.plan[cell] else 0
+    span = coverage.spans(signals, widest)
+    snr = signals / coverage.noise / 2**span
+    bits, time = turn(snr, physical.rate.mcs, span)
     links = field.links(cell) if field.plan[cell] else []
     for at, (place, offers) in enumerate(
         zip(physical.stations_of(cell), physical.offers(cell), strict=True)
@@ -40,6 +42,7 @@ def _of_cell(field: FrameField, cell: int) -> Iterator[dict[str, Any]]:
             "distance_m": None
             if physical.path_loss.model == "measured"
             else math.dist(place, physical.positions[cell]),
+            "width_mhz": 20 << int(span[at]),
             "snr_db": float(decibels(snr[at])),
             "offered": sum(offers) if physical.loads else None,
             "down": math.fsum(link.mbps for link in own if not link.is_uplink),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from formats.findings import Findings
 from formats.graph import Graph, check_size, make_graph
 from formats.graphs.heights import read_heights
+from formats.graphs.radios import read_radios
 from formats.graphs.site_names import read_names, warn_of_stations
 from formats.options import GraphOptions
 from formats.proximity import close_pairs
@@ -30,10 +31,10 @@ _ADVICE = {
     "floor": "topology.columns: {{floor: {}}} takes it, if it numbers the floors",
     "height": "topology.columns: {{z: {}}} takes it, if it is the antennas' height",
     "id": "the sites are numbered instead; topology.columns: {{name: {}}} names them by it",
-    "channel": "`policy: {{name: fixed, channels: FILE}}` plays the file's plan",
-    "width": "all channels have one width, which physical.bandwidth_mhz sets",
-    "power": "physical.tx_dbm sets the powers",
-    "load": "physical.clients and traffic.load set the stations and their load",
+    "channel": "with `physical`, one column headed channel is the current plan",
+    "width": "with `physical`, one column headed width goes with one headed channel",
+    "power": "with `physical`, one column headed tx_dbm sets the powers",
+    "load": "with `physical`, columns headed clients and load_mbps set the stations and their load",
 }
 
 
@@ -63,6 +64,7 @@ def connect_sites(
         at_zero = " (some at 0,0)" * any(n > 1 and not any(p[:2]) for p, n in spots.items())
         cause = f"{len(shared):,} rows repeat the same position{at_zero}, and each is a cell"
         findings.warn_at(label, f"{cause}: {listing(shared)}; topology.where can keep fewer")
+    radios = read_radios(records, [*names.values()]) if options.for_radio else {}
     records.account(form, _advice(records, on_globe, options))
     flat = _flattened(places) if on_globe else places[:, :2]
     pairs, widths = [], np.cos(np.radians(places[:, 1]))
@@ -75,7 +77,9 @@ def connect_sites(
         [*names], pairs, [(x, y) for x, y in flat.round(3).tolist()], label, findings
     )
     storeys = floors and tuple(floors[at] for at in names.values())
-    return replace(graph, heights=tuple(places[:, 2].tolist()), floors=storeys or None)
+    return replace(
+        graph, heights=tuple(places[:, 2].tolist()), floors=storeys or None, radios=radios
+    )
 
 
 def _advice(records: Records, on_globe: bool, options: GraphOptions) -> dict[str, str]:

@@ -2,7 +2,8 @@
 
 A stretch is sampled only when a segment of it closes, because a collision or an interrupt may
 cut it. Segments are cut where company comes or goes, where the rates change, and whenever the
-queues catch up.
+queues catch up. A stretch is *held*, and sends nothing, while its cell retunes or its channel is
+forbidden.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,9 +11,10 @@ from collections.abc import Callable, Iterable
 from medium.access.interface import Access, Stretch
 from medium.access.usage import Usage
 from medium.channels.sources import Sources
-from medium.clock import END, Clock
+from medium.clock import ACT, END, Clock
 from medium.requests import Requests
 from medium.topology import Topology
+from medium.tuners import Tuners
 from wire.plan import Plan, Source
 from wire.radio import Transmit
 
@@ -29,7 +31,9 @@ class Stretches:
         requests: Requests,
         sources: Sources,
         access: Access,
+        tuners: Tuners,
     ) -> None:
+        self._tuners, self._held = tuners, dict[int, Stretch]()
         self._horizon, self._clock, self._neighbors = plan.slots, clock, topology.neighbor_sets
         self._requests, self._sources, self._access = requests, sources, access
         # For each cell: the channel that it sends on, or 0; and all that it has earned.
@@ -53,25 +57,71 @@ class Stretches:
             return
         channel, slots = action.channel, action.slots
         if channel:
-            cell = stretch.cell
-            stretch.channel = self.channels[cell] = channel
-            stretch.rates, stretch.segment_began = self._sources.rates[cell][channel], clock.slot
-            stretch.has_company, stretch.search = False, None
-            self._stretches[cell] = stretch
-            self._moved.append(cell)
-            users = self._users[channel]
-            if users and not users.isdisjoint(self._neighbors[cell]):
-                rivals = users & self._neighbors[cell]
-                self._disturbed.update(rivals)
-                self._disturbed.add(cell)
-                self._access.meet(cell, channel, rivals)
-            users.add(cell)
+            stretch.channel, stretch.search, tuners = channel, None, self._tuners
             if (state := action.until_state) is not None:
                 stretch.search = state, self._horizon if slots is None else clock.slot + slots
-                self._search(stretch, *stretch.search)
-                return
+            if not tuners.can_delay:
+                if channel != tuners.channels[stretch.cell]:
+                    tuners.tune(stretch.cell, channel, clock.slot)
+                self._send(stretch)
+                if state is not None:
+                    return
+            else:
+                self._held[stretch.cell] = stretch
+                self._release(stretch)
+                if state is not None and slots is not None:
+                    # A search ends itself, unless it is held then.
+                    tick = (clock.slot + slots) * clock.minislots
+                    clock.at(tick, END, self._give_up, stretch, owner=stretch)
+                    return
         if slots is not None:
             self._requests.end_at(clock.slot + slots, stretch)
+
+    def follow_allowed(self, cell: int) -> None:
+        """Its allowed channels have changed."""
+        stretch = self._stretches[cell] or self._held.get(cell)
+        if stretch and not self._tuners.allows(cell, stretch.channel):
+            self.end(cell)
+            self._held[cell] = stretch
+        elif stretch:
+            self._clock.at(self._clock.tick, ACT, self._release, stretch, owner=stretch)
+
+    def _release(self, stretch: Stretch) -> None:
+        cell, clock, tuners = stretch.cell, self._clock, self._tuners
+        if self._held.get(cell) is not stretch or not tuners.allows(cell, stretch.channel):
+            return
+        if stretch.channel != tuners.channels[cell]:
+            tuners.tune(cell, stretch.channel, clock.slot)
+        if (ready := tuners.ready_at[cell]) > clock.slot:
+            clock.at(ready * clock.minislots, ACT, self._release, stretch, owner=stretch)
+        else:
+            self._end_hold(cell)
+            self._send(stretch)
+
+    def _end_hold(self, cell: int) -> None:
+        stretch = self._held.pop(cell, None)
+        while stretch and stretch.blocks and stretch.blocks.block_ends <= self._clock.slot:
+            stretch.end_block()
+
+    def _give_up(self, stretch: Stretch) -> None:
+        if stretch.cell in self._held:
+            self._requests.end(stretch, "done")
+
+    def _send(self, stretch: Stretch) -> None:
+        cell = stretch.cell
+        channel = self.channels[cell] = stretch.channel
+        stretch.rates, stretch.segment_began = self._sources.rates[cell][channel], self._clock.slot
+        stretch.has_company, self._stretches[cell] = False, stretch
+        self._moved.append(cell)
+        users = self._users[channel]
+        if users and not users.isdisjoint(self._neighbors[cell]):
+            rivals = users & self._neighbors[cell]
+            self._disturbed.update(rivals)
+            self._disturbed.add(cell)
+            self._access.meet(cell, channel, rivals)
+        users.add(cell)
+        if stretch.search:
+            self._search(stretch, *stretch.search)
 
     def end(self, cell: int) -> None:
         if stretch := self._stretches[cell]:
@@ -82,6 +132,8 @@ class Stretches:
                 self._disturbed.update(users & self._neighbors[cell])
             self._stretches[cell], self.channels[cell] = None, 0
             self._moved.append(cell)
+        elif self._held:
+            self._end_hold(cell)
 
     def recheck(self, cells: Iterable[int]) -> None:
         """These cells have other neighbors now."""
@@ -151,7 +203,7 @@ class Stretches:
         clock.at(tick, END, self._check_search, stretch, state, deadline, owner=stretch)
 
     def _check_search(self, stretch: Stretch, state: int, deadline: int) -> None:
-        if stretch.ended is not None:
+        if stretch.ended is not None or stretch.cell in self._held:
             return
         self._close_segment(stretch)
         if stretch.last_state == state:

@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from medium.clock import ACT, ARRIVE, END, Clock
 from medium.requests import Request, Requests
 from medium.topology import Topology
+from medium.tuners import Tuners
 from wire.events import Missed
 from wire.names import stream_seed
 from wire.plan import Plan
@@ -24,7 +25,10 @@ _Attempt = tuple[Request, Contend]
 
 
 class Contention:
-    def __init__(self, plan: Plan, clock: Clock, topology: Topology, requests: Requests) -> None:
+    def __init__(
+        self, plan: Plan, clock: Clock, topology: Topology, requests: Requests, tuners: Tuners
+    ) -> None:
+        self._allows = tuners.allows
         self._plan, self._clock, self._requests = plan, clock, requests
         self._names, self._neighbors = topology.names, topology.neighbors
         self._timers: dict[int, int] = {}
@@ -46,9 +50,14 @@ class Contention:
 
     def announce(self, request: Request, action: Announce) -> None:
         clock, frame = self._clock, Frame(self._names[request.cell], action.channel, action.body)
-        for holder in self._holders(request.cell, action.channel):
+        is_sent = self._allows(request.cell, action.channel)
+        for holder in self._holders(request.cell, action.channel) if is_sent else ():
             clock.at(clock.tick + 1, ARRIVE, self._requests.deliver, holder, frame)
         self._conclude(request, "done")
+
+    def follow_allowed(self, cell: int) -> None:
+        if cell in self._carriers and not self._allows(cell, self._carriers[cell].channel):
+            del self._carriers[cell]
 
     def withdraw(self, cell: int, keep_carrier: bool = False) -> None:
         """Cancel the cell's timer, which thaws whoever was frozen behind it."""
@@ -65,7 +74,8 @@ class Contention:
         for request, action in self.due:
             cell = request.cell
             holders = self._holders(cell, action.channel)
-            if sensed := [self._carriers[h] for h in holders if self._senses(cell, action, h)]:
+            sensed = [self._carriers[h] for h in holders if self._senses(cell, action, h)]
+            if sensed or not self._allows(cell, action.channel):
                 self._conclude(request, "blocked", sensed)
             elif (earlier := self._earlier_neighbor(cell, action.timer)) is not None:
                 self._frozen.setdefault(earlier, []).append((request, action))

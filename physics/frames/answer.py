@@ -48,14 +48,13 @@ def read(site: Site, played: Played) -> Answer:
     # An access point also waits for its own stations.
     busy = (busy - np.bincount(played.owners, stations) / SECOND / seconds).clip(0, 1)
     if site.coverage.physical.loads:
-        offered = np.bincount(site.owner[site.senders], minlength=len(site.first_node))
         members = site.owner[played.nodes[played.owners.searchsorted(np.arange(count))]]
-        is_served = np.bincount(owners, keeps_up, count) == offered[members]
+        is_served = np.bincount(owners, keeps_up, count) == site.flow_counts[members]
         most = np.zeros(count)
-        np.maximum.at(most, owners, timing.TOP_MBPS[flows["mcs"]])
+        np.maximum.at(most, owners, _top_mbps(played))
         could = np.minimum(most, np.bincount(owners, _if_full(played, seconds), count))
         capacity = np.where(is_served, np.maximum(capacity, could), capacity)
-    work = 20 + played.air.settings["events"][0] * (10 + len(nodes)) / 2500
+    work = 20 + played.air.settings["events"][0] * (25 + len(nodes)) / 5000
     return Answer(capacity, airtime.clip(0, 1), busy, float(work))
 
 
@@ -78,7 +77,13 @@ def _if_full(played: Played, seconds: float) -> Array:
     mbps: Array = packets * PAYLOAD_BITS * timing.US / np.maximum(time[flows["sender"]], 1)
     # One that was offered too little to send at all is taken to be as free as the air.
     free = 1 - nodes["waited"][flows["sender"]] / SECOND / seconds
-    return np.where(flows["tries"] > 0, mbps, timing.TOP_MBPS[flows["mcs"]] * free)
+    return np.where(flows["tries"] > 0, mbps, _top_mbps(played) * free)
+
+
+def _top_mbps(played: Played) -> Array:
+    flows = played.air.flows
+    top: Array = timing.TOP_MBPS[flows["widest"], flows["mcs"]]
+    return top
 
 
 def links(site: Site, played: Played, member: int) -> list[Link]:
@@ -101,14 +106,18 @@ def links(site: Site, played: Played, member: int) -> list[Link]:
 def sinr(site: Site, played: Played, member: int) -> float:
     """At its first station, with the mean power of the senders that the member does not hear."""
     first = int(played.owners.searchsorted(member))
-    unwanted = NOISE + _harm(site, played, first, first + 1, 0).sum()
-    return float(played.air.power[first, first + 1] / unwanted)
+    noise = NOISE << played.air.nodes["widest"][first]
+    unwanted = noise + _harm(site, played, first, first + 1, 0).sum()
+    return float(played.air.gain[first, first + 1] / unwanted)
 
 
 def _harm(site: Site, played: Played, sender: int, receiver: int, if_heard: float) -> Array:
     """Each other member's mean power at the receiver."""
     air, owners = played.air, played.owners
-    is_heard: Indexes = air.sensed[:, sender] >= air.settings["sense"][0]
+    spans, own = air.nodes["widest"], air.channel[sender]
+    sensed = air.gain[:, sender] * air.noticed[air.channel, spans, own]
+    is_heard: Indexes = sensed >= air.settings["sense"][0]
+    powers = air.gain[:, receiver] * air.shares[air.channel, spans, own, spans[receiver]]
     shares = air.nodes["sent_for"] / SECOND / site.effort.seconds * (owners != owners[sender])
-    weights = air.power[:, receiver] * shares * np.where(is_heard, if_heard, 1)
+    weights = powers * shares * np.where(is_heard, if_heard, 1)
     return np.bincount(owners, weights).astype(float)

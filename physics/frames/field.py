@@ -18,7 +18,8 @@ from physics.frames.answer import Answer, Link
 from physics.frames.site import Effort, Played, Site
 from physics.frames.tiles import cut
 from physics.units import Array, decibels
-from physics.wifi_channels import band_of, overlap, overlaps_of, sensed
+from physics.wifi_channels import band_of, coupled, coupling, noticed, span_of
+from wire.physical import Channel
 
 _REMEMBERED, _KEPT_RUNS = 50_000, 12
 # Below this rate, a lone cell's own says nothing of how its fading scales it.
@@ -26,12 +27,12 @@ _DEAD_MBPS = 0.1
 
 
 class _Group(NamedTuple):
-    """Members whose channels overlap, directly or through others. `mhz` are their centers."""
+    """Members whose channels overlap, directly or through others."""
 
     tile: int
     band: int
     members: tuple[int, ...]
-    mhz: tuple[float, ...]
+    channels: tuple[Channel, ...]
 
 
 class FrameField:
@@ -39,7 +40,9 @@ class FrameField:
 
     def __init__(self, coverage: Coverage, effort: Effort) -> None:
         self.coverage, physical, count = coverage, coverage.physical, len(coverage.signal)
-        self.overlaps, self._site = overlaps_of(physical.mhz), Site(coverage, effort)
+        self._site, self._leaks = Site(coverage, effort), physical.leaks
+        self._channels = [(), *map(physical.channel, range(len(physical.mhz)))]
+        self._spans = np.array([0, *map(span_of, self._channels[1:])])
         self._tiles = cut(self._site)
         if self._tiles[1:]:
             self._site.effort = effort.for_tiles()
@@ -48,7 +51,8 @@ class FrameField:
             for member in tile.region:
                 self._tiles_of[member].append(at)
         self._groups: list[set[_Group]] = [set() for _ in self._tiles]
-        self._centers = [0.0] * count + [one.mhz * (one.duty > 0) for one in physical.outside]
+        self._held: list[Channel] = [() for _ in range(count)]
+        self._held += [one.channel * (one.duty > 0) for one in physical.outside]
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
         self._answer = lru_cache(maxsize=_REMEMBERED)(self._simulate)
         # The last runs are kept whole, since the figures of stations are asked for next.
@@ -68,7 +72,7 @@ class FrameField:
         moved = [cell for cell, to in channels.items() if self.plan[cell] != to]
         for cell in moved:
             self.plan[cell] = to = channels[cell]
-            self._centers[cell] = self.coverage.physical.mhz[to - 1] if to else 0.0
+            self._held[cell] = self._channels[to]
             if not to:
                 for values in (self.airtime, self.means, self.capacity, self.rates, self.service):
                     values[cell] = 0
@@ -85,9 +89,12 @@ class FrameField:
     def partners(self) -> dict[int, list[int]]:
         """For each cell, those that it senses on its channel, or that sense it there."""
         found, plan = defaultdict[int, set[int]](set), self.plan
+        held = self._held
         for at, band in enumerate(self.coverage.bands):
             ones, others, powers = band.at_cells
-            loud = powers * sensed(self.overlaps[plan[ones], plan[others]]) >= self.coverage.sense
+            pairs = ((held[other], held[one]) for one, other in zip(ones, others, strict=True))
+            shares = [noticed(*pair, self._leaks) if all(pair) else 0 for pair in pairs]
+            loud = powers * shares >= self.coverage.sense
             loud &= self.coverage.band_of[plan[ones] - 1] == at
             for one, other in zip(ones[loud].tolist(), others[loud].tolist(), strict=True):
                 found[one].add(other)
@@ -109,33 +116,28 @@ class FrameField:
         return self._played(_alike(group)), group.members.index(cell)
 
     def _grouped(self, at: int) -> Iterator[_Group]:
-        tile, centers = self._tiles[at], self._centers
-        by_center = defaultdict[float, list[int]](list)
+        tile, held = self._tiles[at], self._held
+        holders = defaultdict[Channel, list[int]](list)
         for member in tile.region:
-            by_center[centers[member]].append(member)
-        by_center.pop(0.0, None)
-        runs: list[list[float]] = []
-        for center in sorted(by_center):
-            if not runs or not overlap(runs[-1][-1], center):
-                runs.append([])
-            runs[-1].append(center)
-        for run in runs:
-            members = sorted(member for center in run for member in by_center[center])
-            band = self._bands.get(band_of(run[0]), 0)
+            holders[held[member]].append(member)
+        holders.pop((), None)
+        for channels in coupled(tuple(sorted(holders)), self._leaks):
+            members = sorted(member for channel in channels for member in holders[channel])
+            band = self._bands.get(band_of(channels[0][0]), 0)
             parts = (
                 self._parts(members, tile.region, band) if self._site.effort.splits else [members]
             )
             for part in (part for part in parts if not tile.core.isdisjoint(part)):
-                yield _Group(at, band, tuple(part), tuple(centers[member] for member in part))
+                yield _Group(at, band, tuple(part), tuple(held[member] for member in part))
 
     def _parts(self, members: list[int], region: tuple[int, ...], band: int) -> Iterator[list[int]]:
-        ties, centers, left = self._site.ties(region, band), self._centers, set(members)
+        ties, held, left = self._site.ties(region, band), self._held, set(members)
         while left:
             part = [left.pop()]
             for member in part:
-                own = centers[member]
+                own = held[member]
                 for other, least in ties[member] if left else ():
-                    if other in left and overlap(own, centers[other]) >= least:
+                    if other in left and coupling(own, held[other], self._leaks) >= least:
                         left.remove(other)
                         part.append(other)
             yield sorted(part)
@@ -164,7 +166,8 @@ class FrameField:
         )
         shape = np.where(steady > _DEAD_MBPS, alone / np.maximum(steady, _DEAD_MBPS), 1)
         capacity = found.capacity[rows, None, None]
-        service = np.minimum(capacity * shape, np.maximum(capacity, timing.TOP_MBPS[-1])).round(9)
+        top = timing.TOP_MBPS[self._spans[channels + 1], -1, None, None]
+        service = np.minimum(capacity * shape, np.maximum(capacity, top)).round(9)
         self.capacity[cells] = capacity = coverage.mean(cells, channels, service)
         self.means[cells] = means = np.minimum(capacity, self.offered[cells])
         self.service[cells], self.airtime[cells] = service, found.airtime[rows]
@@ -176,6 +179,13 @@ class FrameField:
 
 
 def _alike(group: _Group) -> _Group:
-    """Only the distances between its channels matter, so they are moved to the start of 2.4 GHz."""
-    shift = min(group.mhz) - 2412
-    return group._replace(mhz=tuple(center - shift for center in group.mhz))
+    """Only the distances between its channels matter, so they are moved to the start of a band."""
+    shifted = _shifted(*{*group.channels})
+    return group._replace(channels=tuple(shifted[channel] for channel in group.channels))
+
+
+@lru_cache(maxsize=10_000)
+def _shifted(*channels: Channel) -> dict[Channel, Channel]:
+    lowest = min(map(min, channels))
+    shift = lowest - (2412 if band_of(lowest) == 2.4 else 5180)
+    return {channel: tuple(mhz - shift for mhz in channel) for channel in channels}

@@ -2,7 +2,7 @@
 
 from physics import timing
 from physics.compiled import part
-from physics.frames import queues
+from physics.frames import queues, signals
 from physics.frames.state import (
     ACK,
     AWAITS,
@@ -21,10 +21,8 @@ from physics.frames.state import (
     Node,
     draw,
 )
-from physics.timing import AIFS, DETECTION, HALF, SIFS, SLOT
+from physics.timing import AIFS, DETECTION, SIFS, SLOT
 
-# At this many times the SINR that loses half of all frames, none is lost.
-_CLEAN = 4
 # Senders that began together would stay in step for seconds.
 _STAGGER = 20_000 * timing.US
 
@@ -33,6 +31,7 @@ _STAGGER = 20_000 * timing.US
 def simulate(air: Air) -> None:
     """Run up to the end, and leave the results in the nodes and the flows."""
     settings = air.settings[0]
+    settings.recent = 0
     for at in range(len(air.nodes)):
         _boot(air, at)
     _run(air, settings.count_from)
@@ -47,7 +46,7 @@ def simulate(air: Air) -> None:
 @part
 def _boot(air: Air, at: int) -> None:
     node = air.nodes[at]
-    node.lock, node.owed, air.bearable[at] = NOBODY, NOBODY, NEVER
+    node.lock, node.owed, node.tabled = NOBODY, NOBODY, NOBODY
     node.window, node.idle_from, air.due[at] = timing.FIRST_WINDOW, NEVER, NEVER
     node.beacon_at = int(draw(air) * timing.BEACON_PERIOD) if node.beacon_at else NEVER
     if node.burst:
@@ -87,11 +86,12 @@ def _act(air: Air, at: int, now: int) -> None:
     elif node.state == AWAITS:
         _miss_ack(air, node, now)
     elif node.state == REPLIES:
-        node.frame, length = ACK, timing.ACK[air.flows[node.flow].mcs]
+        node.frame, node.span, length = ACK, 0, timing.ACK[air.flows[node.flow].mcs]
     elif node.state == PAUSES:
         node.frame, node.to, length = BURST, NOBODY, node.burst
+        node.span = node.widest
     else:
-        length = _take_turn(air, node, now)
+        length = _take_turn(air, node, now, signals.free_span(air, at, now))
     if length:
         _begin_frame(air, at, now, length)
     else:
@@ -99,8 +99,10 @@ def _act(air: Air, at: int, now: int) -> None:
 
 
 @part
-def _take_turn(air: Air, node: Node, now: int) -> int:
+def _take_turn(air: Air, node: Node, now: int, free: int) -> int:
     """Choose its frame. Returns the length, or 0 if its packets have expired meanwhile."""
+    # Only data is sent beyond the primary.
+    node.span = 0
     if node.beacon_at <= now:
         _count_down(air, node, now)
         node.frame, node.to = BEACON, NOBODY
@@ -117,15 +119,21 @@ def _take_turn(air: Air, node: Node, now: int) -> int:
         node.turn = (node.turn + 1) % node.flows
         at = node.first_flow + node.turn
         queues.catch_up(air, at, now)
-        packets = queues.aggregate(air, at)
+        flow = air.flows[at]
+        span = min(free, flow.widest)
+        if flow.adapts:
+            flow.mcs, sinr = len(timing.PICK) - 1, flow.known / (1 << span)
+            while flow.mcs and timing.PICK[flow.mcs] >= sinr:
+                flow.mcs -= 1
+        most = timing.PACKETS[span, flow.mcs]
+        packets = queues.aggregate(air, at, most)
         if packets:
-            flow = air.flows[at]
-            node.frame, node.flow, node.to = DATA, at, flow.receiver
-            length, most = timing.duration(packets, flow.mcs), timing.PACKETS[flow.mcs]
+            node.frame, node.flow, node.to, node.span = DATA, at, flow.receiver, span
+            length = timing.duration(packets, span, flow.mcs)
             flow.tries += 1
             flow.sent += packets
             flow.room += most
-            flow.room_time += timing.duration(most, flow.mcs) - length
+            flow.room_time += timing.duration(most, span, flow.mcs) - length
             return length
     return 0
 
@@ -134,117 +142,25 @@ def _take_turn(air: Air, node: Node, now: int) -> int:
 def _begin_frame(air: Air, at: int, now: int, length: int) -> None:
     node, sense = air.nodes[at], air.settings[0].sense
     _account(node, now)
-    node.state, node.began, air.due[at] = SENDS, now, now + length
-    node.lock, node.is_held, air.bearable[at] = NOBODY, False, NEVER
-    concerned = air.concerned[: _find_concerned(air, at, 1)]
+    node.state, node.began = SENDS, now
+    node.ends = air.due[at] = now + length
+    node.lock, node.is_held = NOBODY, False
+    concerned = air.concerned[: signals.switch_on(air, at, now)]
     for other in concerned:
-        _expose(air, other, now)
-    _change_levels(air, at, 1)
-    for other in concerned:
-        is_audible = air.power[at, other] >= sense or other == node.to
-        if is_audible and air.channel[at] == air.channel[other]:
-            _try_lock(air, at, other, now)
+        if (air.power[at, other] >= sense or other == node.to) and signals.covers(air, at, other):
+            signals.try_lock(air, at, other, now)
         _sense(air, other, now)
-
-
-@part
-def _find_concerned(air: Air, sender: int, sign: int) -> int:
-    """List the few nodes that a frame's start or end makes a difference to, and count them.
-
-    The first loop has no branch, and so takes several nodes at a time.
-    """
-    sense, busy = air.settings[0].sense, air.settings[0].energy
-    power, sensed, marks = air.power[sender], air.sensed[sender], air.concerned
-    for at in range(len(marks)):
-        turns = (air.energy[at] >= busy) != (air.energy[at] + sign * sensed[at] >= busy)
-        suffers = air.level[at] + max(0, sign) * power[at] > air.bearable[at]
-        marks[at] = turns | suffers | (power[at] >= sense)
-    if air.nodes[sender].to != NOBODY:
-        marks[air.nodes[sender].to] = True
-    count = 0
-    for at in range(len(marks)):
-        is_marked, marks[count] = marks[at], at
-        count += is_marked
-    return count
-
-
-@part
-def _change_levels(air: Air, sender: int, sign: int) -> None:
-    power, sensed = air.power[sender], air.sensed[sender]
-    for at in range(len(power)):
-        air.level[at] += sign * power[at]
-        air.energy[at] += sign * sensed[at]
-
-
-@part
-def _try_lock(air: Air, sender: int, at: int, now: int) -> None:
-    node = air.nodes[at]
-    if node.state == SENDS or air.nodes[sender].frame == BURST:
-        return
-    if node.lock != NOBODY:
-        age, old = now - air.nodes[node.lock].began, air.power[node.lock, at]
-        if age <= DETECTION:
-            sender = sender if air.power[sender, at] > old else node.lock
-        elif age > timing.CAPTURE_TIME or air.power[sender, at] < timing.CAPTURE_RATIO * old:
-            return
-    node.lock = sender if _sinr(air, sender, at) >= timing.LOCK_SINR else NOBODY
-    air.bearable[at] = NEVER
-    if node.lock != NOBODY and air.nodes[sender].to == at:
-        node.exposed_to, signal = now, air.power[sender, at]
-        air.bearable[at] = signal + int(signal / _half(air, air.nodes[sender]) / _CLEAN) - NOISE
-        air.hazards[at, :] = 0
-
-
-@part
-def _sinr(air: Air, sender: int, at: int) -> float:
-    signal = air.power[sender, at]
-    return float(signal / (NOISE + air.level[at] - signal))
-
-
-@part
-def _expose(air: Air, at: int, now: int) -> None:
-    """Add the time at the present SINR to the hazards of the packets that it covers."""
-    node = air.nodes[at]
-    since, node.exposed_to = node.exposed_to, now
-    if air.level[at] <= air.bearable[at]:
-        return
-    sender = air.nodes[node.lock]
-    flow, is_data = air.flows[sender.flow], sender.frame == DATA
-    hazard = _hazard(air, sender, _sinr(air, node.lock, at))
-    first = sender.began + timing.PREAMBLE * is_data
-    packets = flow.packets if is_data else 1
-    each = ((now if air.due[node.lock] == NEVER else air.due[node.lock]) - first) / packets
-    start, end = max(0, since - first) / each, (now - first) / each
-    for packet in range(int(start), min(packets, int(end + 1))):
-        air.hazards[at, packet] += hazard * max(0, min(end, packet + 1) - max(start, packet))
-
-
-@part
-def _hazard(air: Air, sender: Node, sinr: float) -> float:
-    """Of a packet, or a control frame, that has this SINR throughout."""
-    half = _half(air, sender)
-    if sinr > _CLEAN * half:
-        return 0.0
-    return timing.hazard(half, sinr) if sender.frame == DATA else timing.control_hazard(half, sinr)
-
-
-@part
-def _half(air: Air, sender: Node) -> float:
-    mcs = air.flows[sender.flow].mcs
-    return float(HALF[mcs] if sender.frame == DATA else timing.CONTROL_HALF[mcs])
 
 
 @part
 def _end_frame(air: Air, at: int, now: int) -> None:
     node = air.nodes[at]
     _account(node, now)
+    concerned = air.concerned[: signals.switch_off(air, at, now)]
     node.state = CONTENDS
-    concerned = air.concerned[: _find_concerned(air, at, -1)]
     for other in concerned:
-        _expose(air, other, now)
         if air.nodes[other].lock == at:
             _end_lock(air, other, now)
-    _change_levels(air, at, -1)
     for other in concerned:
         _sense(air, other, now)
     if node.frame == BURST:
@@ -258,16 +174,17 @@ def _end_frame(air: Air, at: int, now: int) -> None:
 def _end_lock(air: Air, at: int, now: int) -> None:
     node = air.nodes[at]
     source, sender = node.lock, air.nodes[node.lock]
-    flow, sinr, arrives = air.flows[sender.flow], _sinr(air, source, at), False
+    flow, arrives = air.flows[sender.flow], False
     if sender.to == at:
         if sender.frame == DATA:
             arrives = queues.receive(air, flow)
         else:
-            arrives = queues.survives(air, air.hazards[at, 0])
+            arrives = not node.is_harmed or queues.survives(air, air.hazards[at, 0])
     elif sender.frame == BEACON:
         arrives = True
     else:
-        arrives = queues.survives(air, _hazard(air, sender, sinr))
+        sinr = air.power[source, at] / (NOISE + air.level[at])
+        arrives = queues.survives(air, signals.hazard(air, sender, sinr))
     asks = sender.frame == DATA or sender.frame == REQUEST
     node.held_until = now + (asks * (SIFS + timing.ACK[flow.mcs]) if arrives else timing.UNDECODED)
     if arrives and sender.to == at:
@@ -276,9 +193,9 @@ def _end_lock(air: Air, at: int, now: int) -> None:
         else:
             if node.state == AWAITS:
                 _miss_ack(air, node, now)
-            flow.sinr, node.flow, node.to = sinr, sender.flow, source
-            node.state, air.due[at] = REPLIES, now + SIFS
-    node.lock, air.bearable[at] = NOBODY, NEVER
+            flow.sinr = node.signal / node.unwanted * (1 << sender.span)
+            node.flow, node.to, node.state, air.due[at] = sender.flow, source, REPLIES, now + SIFS
+    node.lock = NOBODY
 
 
 @part
@@ -286,10 +203,7 @@ def _get_ack(air: Air, at: int) -> None:
     node = air.nodes[at]
     flow = air.flows[node.flow]
     queues.acknowledge(flow)
-    if flow.adapts:
-        flow.mcs = 0
-        while flow.mcs + 1 < len(timing.PICK) and timing.PICK[flow.mcs + 1] < flow.sinr:
-            flow.mcs += 1
+    flow.known = flow.sinr
     node.state, node.owed, node.window, air.due[at] = CONTENDS, NOBODY, timing.FIRST_WINDOW, NEVER
     node.backoff = int(draw(air) * (node.window + 1))
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from physics.compiled import part
 from physics.frames.state import NEVER, Air, Flow, Node, draw
-from physics.timing import ACK_SPAN, LIFETIME, PACKETS, QUEUE
+from physics.timing import ACK_SPAN, LIFETIME, QUEUE
 
 RING = 512
-_ALL_BUT_SIGN = 2**63 - 1
+_BITS = 63
+_ALL_BUT_SIGN = 2**_BITS - 1
 
 
 @part
@@ -33,9 +34,11 @@ def catch_up(air: Air, at: int, now: int) -> None:
     while flow.next_packet <= now:
         _expire(air, at, flow.next_packet)
         if flow.tail - flow.head - flow.holes < QUEUE:
-            air.arrivals[at, flow.tail % RING] = flow.next_packet
-            flow.tail += 1
-            flow.next_packet += flow.gap
+            gap, first, tail = flow.gap, flow.next_packet, flow.tail
+            count = min(QUEUE - tail + flow.head + flow.holes, 1 + (now - first) // gap)
+            for packet in range(count):
+                air.arrivals[at, (tail + packet) & (RING - 1)] = first + packet * gap
+            flow.tail, flow.next_packet = tail + count, first + count * gap
         else:
             full_until = min(now + 1, air.arrivals[at, flow.head % RING] + LIFETIME)
             refused = -((flow.next_packet - full_until) // flow.gap)
@@ -57,28 +60,37 @@ def ready_at(air: Air, node: Node) -> int:
 
 
 @part
-def aggregate(air: Air, at: int) -> int:
+def aggregate(air: Air, at: int, most: int) -> int:
     """Take the packets for one transmission, and count them."""
     flow = air.flows[at]
-    flow.packets = 0
-    for place in range(min(ACK_SPAN, flow.tail - flow.head)):
-        if not flow.got >> place & 1 and flow.packets < PACKETS[flow.mcs]:
-            flow.packets += 1
-            flow.expires = air.arrivals[at, (flow.head + place) % RING] + LIFETIME
-    return flow.packets
+    packets = min(most, flow.tail - flow.head)
+    last = packets - 1
+    if flow.got:
+        packets = 0
+        for place in range(min(ACK_SPAN, flow.tail - flow.head)):
+            if not flow.got >> place & 1 and packets < most:
+                packets, last = packets + 1, place
+    flow.packets = packets
+    if packets:
+        flow.expires = air.arrivals[at, (flow.head + last) % RING] + LIFETIME
+    return packets
 
 
 @part
 def receive(air: Air, flow: Flow) -> bool:
     """Draw the fate of each packet of a transmission. True if any arrived."""
     hazards, before, place = air.hazards[flow.receiver], flow.holes, 0
-    for packet in range(flow.packets):
-        while flow.got >> place & 1:
+    is_harmed = air.nodes[flow.receiver].is_harmed
+    if not (flow.got or is_harmed):
+        flow.got, flow.holes = (1 << flow.packets) - 1, flow.packets
+    else:
+        for packet in range(flow.packets):
+            while flow.got >> place & 1:
+                place += 1
+            if not is_harmed or survives(air, hazards[packet]):
+                flow.got |= np.int64(1) << place  # type: ignore[assignment]
+                flow.holes += 1
             place += 1
-        if survives(air, hazards[packet]):
-            flow.got |= np.int64(1) << place  # type: ignore[assignment]
-            flow.holes += 1
-        place += 1
     flow.delivered += flow.holes - before
     return flow.holes > before
 
@@ -90,5 +102,7 @@ def survives(air: Air, hazard: float) -> bool:
 
 @part
 def acknowledge(flow: Flow) -> None:
+    if flow.holes < _BITS and flow.got == (1 << flow.holes) - 1:
+        flow.head, flow.got, flow.holes = flow.head + flow.holes, 0, 0
     while flow.got & 1:
         _pop(flow)

@@ -15,10 +15,11 @@ from physics.frames.queues import RING
 from physics.frames.state import NOISE, RESULTS, Air, Flow, Node, Settings
 from physics.timing import PAYLOAD_BITS, SECOND, US
 from physics.units import Array, Indexes, linear
-from physics.wifi_channels import RECOGNIZED, overlap
+from physics.wifi_channels import WIDTHS, noticed, reaching, span_of
 from wire.names import stream_seed
+from wire.physical import Channel
 
-# An offer that no link can keep up with.
+# For each 20 MHz, an offer that no link can keep up with.
 _SATURATED_MBPS = 140
 # Sums of powers must fit in 63 bits.
 _LOUDEST = 2**50
@@ -91,14 +92,14 @@ class Site:
         (self.senders, self.receivers), self.loads = table[:2].astype(np.intp), table[2]
         self._first_flow = self.senders.searchsorted(self.first_node)
         self._flows = records(Flow, len(flows))
-        self._flows["gap"] = (US * PAYLOAD_BITS / self.loads.clip(1e-6, _SATURATED_MBPS)).round()
-        # A full queue begins nearly stale, as it would be after a long time without air.
-        self._flows["next_packet"] = (self.loads >= _SATURATED_MBPS) * -4 * timing.LIFETIME // 5
+        # For each member.
+        self.flow_counts = np.diff(self._first_flow)
         self._flows["adapts"] = physical.rate.mcs is None
         self._flows["adapts"] |= self.owner[self.senders] >= self.cells
+        self._flows["mcs"] = np.where(self._flows["adapts"], 0, physical.rate.mcs or 0)
         nodes = min(len(self.owner), effort.region * len(self.owner) // self.cells)
         self._powers = lru_cache(maxsize=max(3, _KEPT_POWERS // nodes**2))(self._region_powers)
-        self.ties = cache(self._region_ties)
+        self.ties, self._shares = cache(self._region_ties), lru_cache(1000)(self._shares_among)
 
     def nodes_of(self, members: Sequence[int]) -> Indexes:
         return _ranges(self.first_node, np.array(members))
@@ -127,48 +128,61 @@ class Site:
         }
 
     def play(
-        self, region: tuple[int, ...], band: int, members: Sequence[int], mhz: Sequence[float]
+        self, region: tuple[int, ...], band: int, members: Sequence[int], held: Sequence[Channel]
     ) -> Played:
-        """`members` are some of the region's, in order, and each is on the channel at `mhz`."""
-        nodes, (around, powers) = self.nodes_of(members), self._powers(region, band)
-        places, owners = around.searchsorted(nodes), np.searchsorted(members, self.owner[nodes])
-        centers, channel = np.unique(mhz, return_inverse=True)
-        channel, power = channel[owners].astype(np.int64), powers.take(places, 0).take(places, 1)
-        sensed = power
-        if len(centers) > 1:
-            shares = np.array([[overlap(a, b) for a in centers.tolist()] for b in centers.tolist()])
-            power, sensed = (
-                (power * table.take(channel, 0).take(channel, 1)).astype(np.int64)
-                for table in (shares, shares * np.where(shares < RECOGNIZED, self._faint(), 1))
-            )
-        flows, links = self._flows_among(members, nodes, power)
-        own = self._nodes[nodes]
+        """`members` are some of the region's, in order, and each has the channel in `held`."""
+        nodes, (around, gain) = self.nodes_of(members), self._powers(region, band)
+        owners, channels = np.searchsorted(members, self.owner[nodes]), sorted({*held})
+        if len(nodes) < len(around):
+            places = around.searchsorted(nodes)
+            gain = gain.take(places, 0).take(places, 1)
+        channel, own = np.array([*map(channels.index, held)], np.int64)[owners], self._nodes[nodes]
+        own["widest"] = np.array([*map(span_of, held)])[owners]
+        flows, links = self._flows_among(members, nodes, gain, own["widest"])
         own["first_flow"] = links["sender"].searchsorted(np.arange(len(nodes)))
         own["flows"] = np.bincount(links["sender"], minlength=len(nodes))
+        tables: Any = gain, channel, *self._shares(*channels), *np.empty((2, *gain.shape), np.int64)
         hazards = np.empty((len(nodes), timing.MOST_PACKETS))
         arrivals = np.empty((len(flows), RING), np.int64)
         settings, last = self._settings(members), None
         for _ in range(self.effort.runs):
-            sums = np.zeros((5, len(nodes)), np.int64)
-            tables: Any = power, sensed, channel, *sums, hazards, arrivals
-            air = Air(settings, own.copy(), links.copy(), *tables)
+            rest: Any = *tables, *np.zeros((5, len(nodes)), np.int64), hazards, arrivals
+            air = Air(settings, own.copy(), links.copy(), *rest)
             compiled(simulate)(air)
             if last:
                 _add_results(air, last)
             last = air
         return Played(last, nodes, flows, owners)
 
+    def _shares_among(self, *channels: Channel) -> tuple[Array, Array]:
+        """A sender on a channel that hardly overlaps counts from 20 dB above `sense_dbm`."""
+        leaks, faint = (
+            self.coverage.physical.leaks,
+            min(1, self._energy / self.coverage.sense / 100),
+        )
+        spans = [[channel[: width // 20] for width in WIDTHS] for channel in channels]
+        sent = [span for own in spans for span in own]
+        shares = [reaching(one, other, leaks) for one in sent for other in sent]
+        energy = [noticed(one, other, leaks, faint) for one in sent for other in channels]
+        shape = len(channels), len(WIDTHS)
+        return np.reshape(shares, shape * 2), np.reshape(energy, (*shape, len(channels)))
+
     def _flows_among(
-        self, members: Sequence[int], nodes: Indexes, power: Any
+        self, members: Sequence[int], nodes: Indexes, gain: Any, spans: Indexes
     ) -> tuple[Indexes, Any]:
         """A station that is out of reach does not associate, and so takes no air."""
-        flows, fixed = _ranges(self._first_flow, np.array(members)), self.coverage.physical.rate.mcs
-        own = self._flows[flows]
+        flows, coverage = _ranges(self._first_flow, np.array(members)), self.coverage
+        own, loads = self._flows[flows], self.loads[flows]
         own["sender"] = nodes.searchsorted(self.senders[flows])
         own["receiver"] = nodes.searchsorted(self.receivers[flows])
-        snr = power[own["sender"], own["receiver"]] / NOISE
-        own["mcs"] = np.where(own["adapts"], timing.picked(snr), fixed or 0)
-        kept = timing.is_in_reach(snr, own["mcs"])
+        snr = gain[own["sender"], own["receiver"]] / NOISE
+        own["widest"] = timing.usable_span(snr, coverage.noise, spans[own["sender"]], own["mcs"])
+        own["known"], parts = snr, 1 << own["widest"]
+        own["mcs"] = np.where(own["adapts"], timing.picked(snr / parts), own["mcs"])
+        own["gap"] = (US * PAYLOAD_BITS / loads.clip(1e-6, _SATURATED_MBPS * parts)).round()
+        # A full queue begins nearly stale, as it would be after a long time without air.
+        own["next_packet"] = (loads >= _SATURATED_MBPS * parts) * -4 * timing.LIFETIME // 5
+        kept = timing.is_in_reach(snr / parts, own["mcs"])
         return flows[kept], own[kept]
 
     def _settings(self, members: Sequence[int]) -> Any:
@@ -184,10 +198,6 @@ class Site:
     @property
     def _energy(self) -> float:
         return float(linear(self.coverage.physical.energy_dbm))
-
-    def _faint(self) -> float:
-        """A sender on a channel that hardly overlaps counts from 20 dB above `sense_dbm`."""
-        return min(1.0, self._energy / self.coverage.sense / 100)
 
     def _region_powers(self, region: tuple[int, ...], band: int) -> tuple[Indexes, Any]:
         nodes = self.nodes_of(region)

@@ -37,10 +37,21 @@ class Node:
     frame: int
     flow: int
     to: int
+    span: int
     began: int
-    # The sender that it is locked on, and how far the hazards of that frame have been added up.
+    ends: int
+    # The span of its channel, and that for which its rows of powers hold.
+    widest: int
+    tabled: int
+    is_recent: int
+    # The sender that it is locked on. If that frame is for it: the frame's power, the noise and
+    # interference beside it, how much of those does no harm, and how far hazards were added up.
     lock: int
+    signal: int
+    unwanted: int
+    bearable: int
     exposed_to: int
+    is_harmed: int
     # For bursts: one lasts so long in each period. For beacons: when the next is due.
     burst: int
     period: int
@@ -66,7 +77,10 @@ class Flow:
     holes: int
     mcs: int
     adapts: int
+    widest: int
+    # As if all the power were in 20 MHz: at the last frame to arrive, and the last acknowledged.
     sinr: float
+    known: float
     # Its last transmission: the packets, and when the newest of them expires.
     packets: int
     expires: int
@@ -94,23 +108,32 @@ class Settings:
     end: int
     random: int
     events: int
+    # How many nodes `recent` lists.
+    recent: int
 
 
 class Air(NamedTuple):
-    """In the three tables, a row is a sender and a column a receiver."""
+    """In the tables of powers, a row is a sender and a column a receiver."""
 
     settings: Sequence[Settings]
     nodes: Sequence[Node]
     flows: Sequence[Flow]
+    # All of a sender's power, and each node's channel.
+    gain: NDArray[np.int64]
+    channel: NDArray[np.int64]
+    # By a sender's channel and span, and a receiver's: the share of the power that falls there, and
+    # the share that counts as energy on the receiver's primary.
+    shares: NDArray[np.float64]
+    noticed: NDArray[np.float64]
+    # The same two on each node's primary, as powers, for each sender's last frame.
     power: NDArray[np.int64]
     sensed: NDArray[np.int64]
-    channel: NDArray[np.int64]
-    # For each node: when it next acts, and the sums of the two tables over those who send.
+    # For each node: when it next acts, and the sums of those two tables over those who send.
     due: NDArray[np.int64]
     level: NDArray[np.int64]
     energy: NDArray[np.int64]
-    # The level up to which a frame for it comes to no harm, or NEVER; and room for a list of nodes.
-    bearable: NDArray[np.int64]
+    # The nodes that send or have just stopped; and room for another list of nodes.
+    recent: NDArray[np.int64]
     concerned: NDArray[np.int64]
     # For each node, that of each packet of the frame that it receives.
     hazards: NDArray[np.float64]

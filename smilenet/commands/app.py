@@ -18,6 +18,7 @@ from smilenet.commands import (
     debugging,
     hunt,
     parts,
+    plan,
     policies,
     run,
     scenarios,
@@ -33,6 +34,7 @@ _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
         authoring.schema,
     ),
     "Run it": (run.run, compose.compose),
+    "Get a plan to deploy": (plan.plan,),
     "Understand a run": (
         debugging.report,
         debugging.explain,

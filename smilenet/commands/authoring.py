@@ -31,28 +31,30 @@ def new(
             "METERS", "For a site list: a graph with this range, in place of a radio."
         ),
     ] = None,
-    channels: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 4,
+    channels: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=1000, help="How many. Default: a site list's, or 4."),
+    ] = None,
 ) -> None:
     """Write a commented scenario to start from."""
     from coordinator.record.replacing import write_whole
     from coordinator.scenario.parsing.problems import ScenarioError
-    from smilenet.template import physical_starter, starter
+    from smilenet.template import CHANNELS, physical_starter, starter
 
     if os.path.lexists(file):
         raise InputError(f"{file} already exists; name a new file")
     if topology is None and range_m is not None:
         raise InputError("--range-m applies only beside --topology")
-    sites = 0
+    sites = None
     if topology:
         keys: dict[str, Any] = {"file": topology, "range_m": range_m}
-        trial = {"topology": keys, "channels": {"count": channels, "means": 1}}
+        trial = {"topology": keys, "channels": {"count": channels or CHANNELS, "means": 1}}
         try:
             loaded = options.load(trial, {})
         except ScenarioError as error:
             if range_m is not None or "needs `range_m`" not in str(error):
                 raise
-            loaded = options.load({"topology": keys, "physical": {}}, {})
-            sites = len(loaded.graph.cells)
+            loaded = sites = options.load({"topology": keys, "physical": {}}, {})
             say("the sites get a physical Wi-Fi radio; --range-m gives a plain graph in its place")
         show_readings(loaded.readings)
     path = os.path.relpath(topology.resolve(), file.parent.resolve()) if topology else None
@@ -63,7 +65,7 @@ def new(
         file,
         physical_starter(path or "", channels, sites)
         if sites
-        else starter(path, range_m, channels),
+        else starter(path, range_m, channels or CHANNELS),
     )
     say(f"wrote {file}; run it with: smilenet run {shlex.quote(str(file))}")
 

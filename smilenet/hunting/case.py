@@ -39,15 +39,22 @@ DIALS = {
 
 
 class Event(NamedTuple):
-    """`action` is a key of a scenario's event, or `new_means`, which sets `mean` on `channel`."""
+    """`action` is a key of a scenario's event, or `new_means`, which sets `mean` on `channel`.
+
+    `forbid` bars `channel` for `slots`.
+    """
 
     at: int
     action: str
     cells: tuple[str, ...]
     channel: int = 0
     mean: int = 0
+    slots: int = 0
 
-    def written(self) -> dict[str, Any]:
+    def written(self, channels: tuple[str, ...]) -> dict[str, Any]:
+        if self.action == "forbid":
+            channel = channels[self.channel - 1] if channels else self.channel
+            return {"at": self.at, "forbid": channel, "slots": self.slots, "only_cells": self.cells}
         if self.action == "new_means":
             where = {"only_cells": self.cells[0], "only_channels": self.channel}
             return {"at": self.at, "channels": {"means": self.mean}, **where}
@@ -63,18 +70,20 @@ class Case(NamedTuple):
     means: tuple[tuple[int, ...], ...]
     dials: dict[str, Any]
     events: tuple[Event, ...] = ()
+    # The names of the channels of a user's network.
+    channels: tuple[str, ...] = ()
 
     @property
     def last(self) -> int:
         """The slot at which the calm begins."""
-        return self.events[-1].at if self.events else 0
+        return max((event.at + event.slots for event in self.events), default=0)
 
     def overrides(self) -> dict[str, Any]:
         network = {
             "topology": {"cells": self.cells, "edges": self.edges},
             "channels": {"model": "constant", "means": self.means},
         }
-        events = [event.written() for event in self.events]
+        events = [event.written(self.channels) for event in self.events]
         return {
             "seed": self.seed,
             **(network if self.means else {}),

@@ -24,6 +24,7 @@ _SEQUELS = {
     "remove_edge": ("add_edge", ""),
     "new_means": ("",),
     "cut_one_way": ("heal",),
+    "forbid": ("",),
 }
 _SIZES = 2, 2, 3, 3, 3, 4, 4, 5, 6
 _LONGEST_GAP, _MOST_EVENTS = 10**6, 8
@@ -113,6 +114,11 @@ class Draw:
             elif action == "new_means":
                 channel = draw.randint(1, len(case.means[0]))
                 event = event._replace(channel=channel, mean=draw.choice((1, 5, 100, 150)))
+            elif action == "forbid":
+                channel = draw.randint(1, len(case.channels or case.means[0]))
+                cells = draw.choice((event.cells, tuple(sorted({cell, other}))))
+                slots = max(1, min(self._gap(case, lasting=0.5), int(self._longest_cut)))
+                event = event._replace(cells=cells, channel=channel, slots=slots)
             is_back = action == "cut_one_way" and draw.random() < 0.5
             events.append(event._replace(cells=event.cells[::-1]) if is_back else event)
             if (sequel := draw.choice(_SEQUELS[action])) in ("heal", *self._faults):

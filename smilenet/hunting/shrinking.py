@@ -18,7 +18,7 @@ def size(case: Case) -> tuple[object, ...]:
         len(case.edges),
         sum(map(len, case.means)),
         sum(DIALS[key].values.index(value) for key, value in case.dials.items()),
-        sum(len(str(event.at).rstrip("0")) + event.at for event in case.events),
+        sum(len(str(event.at).rstrip("0")) + event.at + event.slots for event in case.events),
         sum(mean % 10 != 0 for row in case.means for mean in row),
         case.cells,
     )
@@ -69,6 +69,8 @@ def _smaller_numbers(case: Case) -> Iterator[Case]:
             yield case._replace(dials=case.dials | {key: milder})
     for at, event in enumerate(case.events):
         before, later = case.events[:at], case.events[at:]
+        for slots in (slots for slots in (1, 10, 100, event.slots // 2) if 0 < slots < event.slots):
+            yield case.with_events((*before, event._replace(slots=slots), *later[1:]))
         gap = event.at - (before[-1].at if before else 0)
         rounded = int(str(gap)[0].ljust(len(str(gap)), "0"))
         for shorter in dict.fromkeys((1, 10, 100, rounded // 10, rounded // 2, rounded)):

@@ -47,6 +47,11 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
         )
     if kinds := [kind for kind in HELP if case.faults().intersection(HELP[kind].faults)]:
         yield f"If the policy is meant to need that help from the radio, say relies_on = {kinds}."
+    if "forbid" in case.faults():
+        yield (
+            "A request for a channel that is not in radio.allowed sends and senses nothing. If the "
+            "policy need not cope with that, say does_not_promise = ['forbid']."
+        )
     if finding.also:
         yield f"Other runs broke {listing(finding.also)}, probably for the same reason."
     if not finding.is_shrunk:

@@ -57,7 +57,8 @@ class Subject:
         if around:
             cells, left_out = first.graph.cells, left_out | _OF_DRAWN_NETWORKS
             edges = sorted(tuple(sorted(cells[end] for end in ends)) for ends in first.graph.edges)
-            self.network = Case(first.spec.seed, cells, tuple(edges), (), {})
+            channels = tuple(map(first.laws.channels.name, range(1, first.laws.means.shape[1] + 1)))
+            self.network = Case(first.spec.seed, cells, tuple(edges), (), {}, (), channels)
         self.faults = tuple(fault for fault in FAULTS if fault not in left_out)
         taking = {fault for kind in HELP.values() for fault in kind.faults}
         self.faults_with_help = tuple(fault for fault in self.faults if fault not in taking)

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from coordinator.scoring.oracle import World
 from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
 from smilenet.reading.story import Story
-from wire.names import channel_text, figure, listing, with_channel_names
+from wire.names import channel_label, channel_text, figure, listing, with_channel_names
 
 _MOST_LISTED = 12
 
@@ -50,6 +52,9 @@ class Explanation:
         story, name = self._story, self._name
         if error := story.last.get("error"):
             yield f"Cell {name} failed at slot {error['slot']:,}: {error['reason']}."
+        if barred := np.flatnonzero(~self._world.allowed[self._cell]).tolist():
+            labels = [channel_label(at + 1, self._run.channel_names) for at in barred]
+            yield f"At the end it may not use these channels: {listing(labels, 16)}."
         commit = story.last.get("commit")
         if commit is None:
             policy = self._run.network["policy"]["name"]

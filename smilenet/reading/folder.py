@@ -101,7 +101,8 @@ class Run:
 
     def world(self, at_end: bool = False) -> World:
         absent = [self.graph.indexes[name] for name in self.network.get("absent", ())]
-        world = World(self.graph, self.network["means"], absent, "physical" in self.network)
+        facts = self.network["means"], absent, "physical" in self.network
+        world = World(self.graph, *facts, self.network.get("allowed", ()))
         for change in self.changes if at_end else ():
             world.apply(change)
         return world

@@ -16,8 +16,8 @@ from wire.plan import Constants
 def verify(run: Run) -> dict[str, Rule]:
     facts, summary = run.network, run.summary or {}
     constants = Constants(**{k: v for k, v in facts["constants"].items() if k in Constants._fields})
-    absent, means = facts.get("absent", ()), facts["means"]
-    network = Network(run.cells, facts["edges"], absent, means, constants, run.channel_names)
+    start = run.cells, facts["edges"], facts.get("absent", ()), facts["means"]
+    network = Network(*start, constants, run.channel_names, facts.get("allowed", ()))
     network.changes += run.changes
     panel = Panel(network, {rule.name: rule for rule in OF_CHECK})
     try:

@@ -8,7 +8,7 @@ from agents.cell import life_seed
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.planning import make_plan
-from coordinator.scoring.oracle import World
+from coordinator.scoring.shared_world import plain_world
 from medium.medium import Medium
 from smilenet.rl.observations import Observation, Observer, observation_size, slots_to_wait
 from wire.plan import SWITCHES
@@ -70,7 +70,7 @@ class Episode:
 
     def state(self) -> Observation:
         scenario, cells, queues = self._scenario, self._medium.topology.cells, self._medium.queues
-        world = World(scenario.graph, scenario.laws.means, scenario.timeline.absent)
+        world = plain_world(scenario)
         for change in self._plan.changes:
             if change.slot <= self.slot:
                 world.apply(change)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from coordinator.record.replacing import replacing
 from coordinator.scoring.delays import FIGURES
 from coordinator.scoring.scorer import Metrics
-from formats.numbers import is_number
+from formats.numbers import as_text
 from smilenet.sweeping.jobs import Arm
 from smilenet.sweeping.ledger import metrics_of
 from smilenet.sweeping.pairing import differences
@@ -84,10 +84,4 @@ def _write(path: Path, header: list[str], rows: Iterable[list[Any]]) -> None:
     ):
         writer = csv.writer(file)
         writer.writerow(header)
-        writer.writerows(map(_as_text, row) for row in rows)
-
-
-def _as_text(value: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula."""
-    risky = isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) and not is_number(value)
-    return f"'{value}" if risky else value
+        writer.writerows(map(as_text, row) for row in rows)

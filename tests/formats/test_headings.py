@@ -6,8 +6,8 @@ from itertools import permutations
 import pytest
 from rigs import constant, inspected, invoke, mistakes, run, write
 
-from formats.channels import number_in
 from formats.headings import length_unit, rate_unit
+from formats.wifi_names import number_in
 
 WIFI = {"wifi": [36, 40, 149]}
 SPELLINGS = [

@@ -43,6 +43,12 @@ class PathLossKeys(FileKeys):
         ge=0,
         le=1e6,
     )
+    floor_db: Number | None = field(
+        None,
+        "The loss for each floor crossed. Default: none, or the formula of `tgax-residential`.",
+        ge=0,
+        le=200,
+    )
     line_of_sight: bool = field(False, "`urban-microcell`, `indoor-office`: whether links have it.")
     file: str | None = field(None, "`measured`: a matrix or a table of links between the cells.")
     format: Annotated[Literal["matrix", "edges"] | None, Lower] = field(
@@ -74,9 +80,12 @@ class FixedRateKeys(Section):
 class OutsideKeys(Section):
     """A network that is not part of the run, and never changes channel."""
 
-    position: Annotated[Any, shaped(NESTED)] = field(..., "[x, y] or [x, y, z], in meters.")
+    position: Annotated[Any, shaped(NESTED)] = field(None, "[x, y] or [x, y, z], in meters.")
+    heard_dbm: Annotated[Any, shaped({"type": "object"})] = field(
+        None, "In place of `position`: the level at which cells receive it, by their names."
+    )
     channel: Annotated[Any, shaped(NESTED)] = field(
-        ..., "Its channel. Beside `channels.wifi`, any Wi-Fi channel's number."
+        ..., "Its channel. Beside `channels.wifi`, any Wi-Fi channel, such as 3 or 36/80."
     )
     tx_dbm: Number = field(20.0, "Its power.", ge=LEAST_DBM, le=MOST_DBM)
     kind: Annotated[Literal["bursts", "wifi"], Lower] = field(
@@ -112,6 +121,12 @@ class PhysicalKeys(Section):
     )
     fading: Choice = field("none", "`none`, or see [physical.fading](#physicalfading).")
     slot_ms: Number = field(10.0, "A slot's length, for fading and bursts.", ge=1e-3, le=1e9)
+    retune_ms: Number = field(
+        0.0,
+        "How long a cell is silent when it changes channel. It is rounded up to whole slots.",
+        ge=0,
+        le=1e9,
+    )
     frequency_ghz: Number | None = field(
         None, "For path loss, unless `channels.wifi` says it. Default: 5.18.", ge=0.01, le=300
     )
@@ -142,3 +157,11 @@ class PhysicalKeys(Section):
     outside: Annotated[Any, shaped(list_of({"type": "object"}))] = field(
         None, "A list. See [physical.outside](#physicaloutside)."
     )
+
+    @property
+    def is_shannon(self) -> bool:
+        return str(self.rate).strip().lower() == "shannon"
+
+    @property
+    def has_frames(self) -> bool:
+        return self.access == "frames" or not (self.access or self.is_shannon)

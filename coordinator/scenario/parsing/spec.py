@@ -36,6 +36,7 @@ from wire.radio import MAX_SLOTS
 VERSION = 1
 
 
+Cells = Annotated[Any, shaped(NAME, list_of(NAME))]
 Generator = Literal["line", "ring", "grid", "hex", "complete", "geometric", "random"]
 Format = Literal[
     "edges", "neighbors", "matrix", "sites", "graphml", "gml", "json", "kml", "matrix-market",
@@ -110,8 +111,25 @@ class ChannelsKeys(FileKeys):
         None, "How many channels, where no other key says.", ge=1, le=limits.CHANNELS
     )
     names: Names = field(None, "A name for each channel, shown beside its number.")
-    wifi: Names = field(None, "In place of `count`: real Wi-Fi channels, such as [1, 6, 11].")
+    wifi: Cells = field(
+        None, "In place of `count`: real Wi-Fi channels, such as [1, 6, 11], [36/80] or 36-64."
+    )
+    widths: Cells = field(
+        None, "Offers every channel of these widths in MHz that the narrow ones in `wifi` fill."
+    )
     band_ghz: Number | None = field(None, "6, if the numbers in `wifi` are those of 6 GHz.")
+    allowed: Annotated[Any, shaped(NAME, list_of(NAME), {"type": "object"})] = field(
+        None, "The only channels that cells may use: a list for all, or one for some by name."
+    )
+    dfs: bool | None = field(
+        None,
+        "Whether a cell checks for radar before it uses a channel that radar may have. Default: "
+        "only in a scenario with a `radar` event.",
+    )
+    country: str | None = field(
+        None,
+        "Two letters, such as DE, for the rules on radar and for `smilenet plan`. Default: US.",
+    )
     means: PerPair = field(None, "Per pair: the mean rate.")
     transitions: Nested = field(
         None, "`markov`: one matrix, or one for each channel, or such a list for each cell."
@@ -219,7 +237,6 @@ class LinksKeys(Section):
     reordering: Chance = field(0.0, "The chance that it is held back for up to three more trips.")
 
 
-Cells = Annotated[Any, shaped(NAME, list_of(NAME))]
 Edges = Annotated[Any, shaped(list_of(NAME), list_of(list_of(NAME)))]
 
 
@@ -239,7 +256,15 @@ class EventKeys(Section):
     channels: Annotated[Any, shaped({"type": "object"})] = field(
         None, "New statistics: keys that replace those of the top-level `channels`. Nobody is told."
     )
-    only_cells: Cells = field(None, "Confines `channels` to these cells.")
+    forbid: Cells = field(None, "These channels may not be used, nor any that have a part of them.")
+    slots: Whole | None = field(
+        None, "How long `forbid` lasts. Default: to the end.", ge=1, le=MAX_SLOTS
+    )
+    radar: Cells = field(
+        None,
+        "Radar is found on these Wi-Fi channels, which forbids them for 30 minutes and a check.",
+    )
+    only_cells: Cells = field(None, "Confines `channels`, `forbid` and `radar` to these cells.")
     only_channels: Cells = field(
         None, "Confines `channels` to these channels, by name or else by number."
     )

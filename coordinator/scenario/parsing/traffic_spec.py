@@ -14,9 +14,9 @@ class TrafficKeys(Section):
     """Gives each cell a queue of packets. Without it, a cell always has data to send."""
 
     load: PerCell = field(
-        ...,
+        None,
         "Per cell: the mean rate offered, in the channels' unit. It is divided among the cell's "
-        "stations, unless it is a list with one for each.",
+        "stations, unless it is a list with one for each. Only a site list can stand in for it.",
     )
     uplink: PerCell = field(None, "`access: frames`: likewise, what the stations send. Default: 0.")
     arrivals: Annotated[Arrivals, Lower] = field("poisson", "How packets arrive.")

@@ -6,7 +6,8 @@ from typing import Any
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import validate
-from coordinator.scenario.sections.channels.laws import LASTING, Laws, read_channels
+from coordinator.scenario.sections.bans import Bans
+from coordinator.scenario.sections.channels.laws import LASTING, LIMITS, Laws, read_channels
 from coordinator.scenario.sections.channels.markov import Matrix
 from coordinator.scenario.sections.physical import events as physical_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio
@@ -17,6 +18,13 @@ from formats.graph import Graph
 from wire.plan import ON_PAIRS, SWITCHES, Change
 
 _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
+# Keys that only qualify others.
+_BESIDE = {
+    "only_cells": ("channels", "forbid", "radar"),
+    "only_channels": ("channels",),
+    "slots": ("forbid",),
+}
+_SLOT_MS = 10.0
 
 
 @dataclass
@@ -28,6 +36,8 @@ class Timeline:
     top_mean: float
     absent: tuple[int, ...] = ()
     changes: tuple[Change, ...] = ()
+    # If anything is ever forbidden: the channels that each cell may use at the start.
+    allowed: tuple[tuple[int, ...], ...] = ()
 
 
 def check_events(value: Any, files: Files) -> list[tuple[Key, spec.EventKeys]]:
@@ -54,6 +64,7 @@ class TimelineReader:
     def __init__(
         self,
         top: spec.Spec,
+        channels: spec.ChannelsKeys,
         graph: Graph,
         laws: Laws,
         radio: PhysicalRadio | None,
@@ -64,6 +75,9 @@ class TimelineReader:
         self._top, self._graph, self._laws = top, graph, laws
         self._files, self._problems = files, files.problems
         self._timeline = Timeline(laws.matrices, laws.traces, laws.means.max())
+        slot_ms = radio.physical.slot_ms if radio else channels.slot_ms
+        slot_ms = slot_ms or (demand and demand.slot_ms) or _SLOT_MS
+        self._bans = Bans(channels, graph, laws, slot_ms, files.problems)
         self._changes: list[Change] = []
         self._on: dict[int, bool] = {}
         self._edges: set[tuple[int, ...]] = set()
@@ -80,8 +94,11 @@ class TimelineReader:
             given = event.model_fields_set - {"at"}
             if not given:
                 self._problems.add(key, "nothing happens here; add a key such as `leave`")
-            elif event.channels is None and (extra := given & {"only_cells", "only_channels"}):
-                self._problems.add((*key, min(extra)), "applies only beside `channels`")
+            for name, others in _BESIDE.items():
+                if name in given and all(getattr(event, other) is None for other in others):
+                    self._problems.add(
+                        (*key, name), f"applies only beside `{'` or `'.join(others)}`"
+                    )
             for action in (name for name in spec.EventKeys.model_fields if name in given):
                 with self._problems.section():
                     if self._radio and action in _OF_GRAPHS:
@@ -97,11 +114,16 @@ class TimelineReader:
                         self._rewire(event, action, (*key, action))
                     elif action == "channels":
                         self._replace_laws(event, key)
+                    elif action in ("forbid", "radar"):
+                        ban = self._bans.forbid if action == "forbid" else self._bans.radar
+                        ban(event, self._only_cells(event, key), (*key, action))
             if self._radio and not given.isdisjoint(physical_events.KEYS):
                 with self._problems.section():
                     self._rearrange(self._radio, event, key)
             self._forgives |= key == added
-        self._timeline.changes = tuple(c for c in self._changes if c.slot < self._top.slots)
+        self._timeline.allowed, bans = self._bans.timeline(self._changes)
+        changes = sorted([*bans, *self._changes], key=lambda change: change.slot)
+        self._timeline.changes = tuple(c for c in changes if c.slot < self._top.slots)
         return self._timeline
 
     def _rearrange(self, radio: PhysicalRadio, event: spec.EventKeys, key: Key) -> None:
@@ -167,9 +189,7 @@ class TimelineReader:
 
     def _replace_laws(self, event: spec.EventKeys, key: Key) -> None:
         timeline, count = self._timeline, self._laws.means.shape[1]
-        cells = list(range(len(self._graph.cells)))
-        if event.only_cells is not None:
-            cells = self._cells(event.only_cells, (*key, "only_cells"))
+        cells = self._only_cells(event, key)
         channels = self._channels(event.only_channels, (*key, "only_channels"), count)
         # With no keys the first laws come back, and the timeline has their tables already.
         laws, offsets = self._laws, {}
@@ -191,6 +211,10 @@ class TimelineReader:
         assert isinstance(first, dict)
         if not isinstance(given, dict):
             problems.fail((*key, "channels"), f"expected keys such as `means`, got {shown(given)}")
+        for name in sorted(given.keys() & {*LIMITS}):
+            problems.fail(
+                (*key, "channels", name), "cannot change; `forbid` bars channels for a time"
+            )
         if "model" in given:
             first = {name: first[name] for name in LASTING if name in first}
         if self._laws.names:
@@ -205,6 +229,11 @@ class TimelineReader:
         finally:
             problems.within = ()
         return laws
+
+    def _only_cells(self, event: spec.EventKeys, key: Key) -> list[int]:
+        if event.only_cells is None:
+            return list(range(len(self._graph.cells)))
+        return self._cells(event.only_cells, (*key, "only_cells"))
 
     def _cells(self, value: Any, key: Key) -> list[int]:
         names = value if isinstance(value, list) else [value]

@@ -14,7 +14,7 @@ from coordinator.scenario.sections import generators
 from coordinator.scenario.sections.places import for_each_cell, read_point
 from formats import limits
 from formats.findings import Key, shown, suggest
-from formats.graph import Graph, check_size, make_graph, warn_of_one_way
+from formats.graph import Column, Graph, check_size, make_graph, warn_of_one_way
 from formats.graphs.reading import read_graph
 from formats.names import Indexes, composed
 from formats.numbers import to_whole
@@ -215,7 +215,13 @@ def _reorder(graph: Graph, cells: list[str], problems: Problems) -> Graph:
         heights = graph.heights and tuple(graph.heights[at] for at in order)
         floors = graph.floors and tuple(graph.floors[at] for at in order)
         positions = tuple(graph.positions[at] for at in order)
-        ordered = replace(ordered, positions=positions, heights=heights, floors=floors)
+        radios = {
+            kind: Column(title, *(tuple(part[at] for at in order) for part in parts))
+            for kind, (title, *parts) in graph.radios.items()
+        }
+        ordered = replace(
+            ordered, positions=positions, heights=heights, floors=floors, radios=radios
+        )
     if graph.levels:
         moved = [indexes[name] for name in graph.cells]
         values = {(moved[a], moved[b]): level for (a, b), level in graph.levels.values.items()}

@@ -30,6 +30,7 @@ class Demand(NamedTuple):
     traffic: Traffic
     loads: tuple[tuple[float, ...], ...]
     has_uplink: bool
+    slot_ms: float | None
 
     def changed(
         self, way: str, value: Any, key: Key, graph: Graph, seed: int, problems: Problems
@@ -61,7 +62,7 @@ class Demand(NamedTuple):
             loads[cell] = new + loads[cell][count:] if way == "load" else loads[cell][:count] + new
         packets = tuple(math.fsum(own) / self.traffic.packet_rate for own in loads)
         _check_peak(traffic := self.traffic._replace(loads=packets), key, problems)
-        return Demand(traffic, tuple(loads), self.has_uplink)
+        return self._replace(traffic=traffic, loads=tuple(loads))
 
 
 def read_traffic(
@@ -69,6 +70,8 @@ def read_traffic(
 ) -> Demand:
     radio_slot_ms, has_frames = radio and radio.slot_ms, bool(radio and radio.access == "frames")
     duty, burst = keys.duty or 0.5, keys.burst or 100
+    if keys.load is None:
+        problems.fail(_KEY, "the key `load` is missing")
     if radio_slot_ms and keys.slot_ms not in (None, radio_slot_ms):
         problems.add((*_KEY, "slot_ms"), f"physical.slot_ms is {radio_slot_ms:g}; leave this out")
     if keys.arrivals == "poisson":
@@ -85,7 +88,7 @@ def read_traffic(
         problems.warn((*_KEY, "packet"), cause)
     counts = (len(radio.stations_of(cell)) if radio else 1 for cell in range(len(graph.cells)))
     traffic = Traffic(keys.arrivals, (), packet_rate, keys.buffer, duty, burst)
-    demand = Demand(traffic, tuple((0.0,) * 2 * count for count in counts), has_frames)
+    demand = Demand(traffic, tuple((0.0,) * 2 * count for count in counts), has_frames, slot_ms)
     for way in WAYS[: 1 + (keys.uplink is not None)]:
         demand = demand.changed(way, getattr(keys, way), (*_KEY, way), graph, seed, problems)
     return demand

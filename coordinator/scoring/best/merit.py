@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,22 @@ from wire.physical import FLOOR_MBPS
 
 # The second keeps an idle cell from being switched off for a gain that is only noise.
 _SPARE, _ON_THE_AIR = 0.001, 0.5
+
+
+class Limits(NamedTuple):
+    """Each cell's channels, or [0]; and a plan from which so many may differ, each at a cost."""
+
+    choices: Sequence[Sequence[int]]
+    current: Sequence[int] = ()
+    most_changes: int = 2**31
+    stickiness: float = 0.0
+
+    def changes(self, plan: Sequence[int]) -> int:
+        return sum(old != new for old, new in zip(self.current, plan, strict=False))
+
+    def admits(self, plan: Sequence[int]) -> bool:
+        is_open = all(held in own for held, own in zip(plan, self.choices, strict=True))
+        return is_open and self.changes(plan) <= self.most_changes
 
 
 def merits(rates: Array) -> Array:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coordinator.scoring.best.conflict_free import largest_sum
-from coordinator.scoring.best.merit import geometric_mean, merits
-from coordinator.scoring.best.sharing import best_sharing
+from coordinator.scoring.best.merit import Limits, geometric_mean, merits
+from coordinator.scoring.best.sharing import best_sharing, open_choices
 from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import SharedWorld
 from wire.physical import FLOOR_MBPS
@@ -27,13 +27,14 @@ class BestPlan(NamedTuple):
 
 
 def best_plan(world: World, stable: list[int], may_silence: bool = True) -> BestPlan:
-    """`stable` is the world's stable allocation with no preference, where a search may start."""
+    """`stable` is the stable allocation with no preference, where a graph's search starts."""
     if isinstance(world, SharedWorld):
-        allocation, is_exact = best_sharing(world, stable, may_silence)
+        allocation, is_exact = best_sharing(world, Limits(open_choices(world)), may_silence)
     else:
         weights = merits(world.means) if world.is_physical else world.means.copy()
         weights[list(world.absent)] = 0
         allocation, is_exact = largest_sum(weights, world.neighbors, stable)
+        allocation = world.usable(allocation)
     rates = world.final_rates(allocation)
     wanting = np.where(world.offered < FLOOR_MBPS, math.inf, rates).tolist()
     starves = min(world.present(wanting), default=math.inf) < FLOOR_MBPS

@@ -4,202 +4,177 @@ A cell is silent in it only if that makes the plan better.
 """
 
 import random
+from collections.abc import Iterable, Sequence
 from heapq import nlargest
-from itertools import product
+from itertools import combinations
 
 import numpy as np
 
-from coordinator.scoring.best.merit import merit_of
-from coordinator.scoring.best.pairwise import Pairwise
+from coordinator.scoring.best.estimate import Estimate
+from coordinator.scoring.best.exhaustive import exhaust
+from coordinator.scoring.best.merit import Limits, merit_of
 from coordinator.scoring.shared_world import SharedWorld
-from formats.graph import components
-from physics.fields import AnyField
-from physics.frames.field import FrameField
-from physics.frames.site import LONG, SHORT, USUAL
-from physics.units import Array
+from physics.coverage import Coverage
+from physics.fields import field_of
+from physics.frames.site import LONG, SHORT, USUAL, Effort
 
-# An exhaustive search works out the rates of this many plans at most, and adds up that many.
-_MOST_TRIED, _MOST_PLANS = 800, 300_000
-# A local search's work, as Field counts it: about a second's worth, and less beyond _SMALL cells.
-_WORK, _LEAST_WORK, _SMALL, _WORK_A_TRY = 60_000, 2000, 30, 5
-# Under frames: the most long runs of an exhaustive search, the work of each of two searches, and
-# the plans that each hands on, in a network of at most so many cells.
-_MOST_PLAYED, _FRAMES_WORK, _SCOUTED, _FINALISTS, _MANY = 130, 60_000, 12, 5, 40
-_STARTS, _KICKS, _MOST_SILENCED = 24, 40, 20
-# What silence costs, so that it loses a tie.
-_SILENCE = 1e-6
+# A search's work is counted, never timed, in units of about a millisecond. It has this much at
+# _FULL cells, and less with fewer, and with many more.
+_WORK, _FULL, _LEAST_WORK = 12_000, 100, 150
+# For each cell: the moves of the first annealing, and of each later one.
+_FIRST_MOVES, _MOVES = 1000, 100
+# The temperatures from which the first and the last of the later ones cool.
+_HOT, _WARM = 0.7, 0.1
+# The plans that go on to be played for longer, in a network of up to _MANY cells.
+_SCOUTED, _FINALISTS, _MANY = 16, 5, 40
+_MOST_SILENCED, _MOST_SWAPS, _LESSONS = 20, 12, 200_000
+# In Mbit/s.
+_STARVED = 5
+
+Plan = tuple[int, ...]
+# The answers for the last few networks. Runs ask again for the same, and so do sweeps.
+_found: dict[object, tuple[list[int], bool]] = {}
 
 
-def best_sharing(
-    world: SharedWorld, stable: list[int], may_silence: bool
-) -> tuple[list[int], bool]:
+def open_choices(world: SharedWorld) -> list[Plan]:
+    rows = (tuple((1 + np.flatnonzero(row)).tolist()) for row in world.allowed)
+    return [own if own and cell not in world.absent else (0,) for cell, own in enumerate(rows)]
+
+
+def best_sharing(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
     """The plan, and whether none is better."""
-    cells = [cell for cell in range(len(stable)) if cell not in world.absent]
-    starts, field = [stable] if all(stable[cell] for cell in cells) else [], world.field(LONG)
-    most_tried = _MOST_PLAYED if world.by_frames else _MOST_TRIED
-    if (plan := _exhaust(field, cells, may_silence, most_tried)) is not None:
-        return plan, True
-    if world.by_frames:
-        return _by_frames(world, cells, starts, may_silence), False
-    search = _Search(field, cells, _WORK * min(1, _SMALL / len(cells)) ** 3)
-    plan = search.run(starts)
-    plan = search.silence(plan) if may_silence else plan
+    coverage = world.coverage
+    key = coverage.physical, coverage.seed, world.cells, repr(limits), may_silence, _WORK
+    if key not in _found:
+        if len(_found) > 16:
+            _found.clear()
+        plan = exhaust(world.field(LONG), limits, may_silence)
+        _found[key] = (plan, True) if plan else _searched(world, limits, may_silence)
+    return list(_found[key][0]), _found[key][1]
+
+
+def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
+    """A search exploits the noise of short runs, so longer ones on other draws judge its plans."""
+    coverage, count = world.coverage, len(world.cells)
+    work = _WORK * min((count / _FULL) ** 1.3, 1, max(0.25, 1.5 * _FULL / count))
+    work = max(work, _LEAST_WORK * _WORK / 12_000) / (1 if world.by_frames else 2)
+    estimate = Estimate(coverage, limits, max(2, _LESSONS // count))
+    scouts, judge = (_Tried(coverage, effort, limits) for effort in (SHORT, USUAL))
+    _scout(scouts, estimate, limits, work)
+    judge = judge if world.by_frames else scouts
+    plan = max(scouts.best(_SCOUTED if count <= _MANY else _FINALISTS), key=judge.merit)
+    if count <= _MANY or not world.by_frames:
+        plan = _climb(judge, estimate, plan, judge.work + work / 2)
+    plans = [_relabeled(judge, plan), *judge.best(_FINALISTS if count <= _MANY else 1)]
+    plans += [_silenced(judge, plan)] if may_silence and count <= 3 * _MANY else []
+    if count <= _MANY and world.by_frames:
+        judge = _Tried(coverage, LONG, limits)
+    plan = max(plans, key=judge.merit)
+    field, cells = judge.field, [cell for cell, own in enumerate(limits.choices) if any(own)]
     field.tune(dict(enumerate(plan)))
-    return plan, bool((field.means[cells] >= field.coverage.means[cells].max(axis=1)).all())
+    is_exact = not world.by_frames and all(field.means[cells] >= world.means[cells].max(axis=1))
+    return list(plan), is_exact
 
 
-def _by_frames(
-    world: SharedWorld, cells: list[int], starts: list[list[int]], may_silence: bool
-) -> list[int]:
-    """A search exploits the noise of short runs, so longer ones on other draws judge what it finds.
+class _Tried:
+    """Plans that were played. Its field is new, since one that remembers would count less work."""
 
-    Its fields are new ones, since what a field remembers would save work, and so change the plan.
-    """
-    short, usual = (FrameField(world.coverage, effort) for effort in (SHORT, USUAL))
-    scouts = _Search(short, cells, _FRAMES_WORK)
-    scouts.run(starts)
-    search = _Search(usual, cells, _FRAMES_WORK)
-    if len(cells) > _MANY:
-        return search.refine(scouts.best(2))
-    plan = search.refine(scouts.best(_SCOUTED))
-    plans = search.best(_FINALISTS) + ([search.silence(plan)] if may_silence else [])
-    return max(plans, key=lambda plan: merit_of(world.under(plan, LONG)))
+    def __init__(self, coverage: Coverage, effort: Effort, limits: Limits) -> None:
+        self.field, self.limits = field_of(coverage, effort), limits
+        self.known: dict[Plan, float] = {}
+        self.work, self._scale = 0.0, 0.05 if coverage.physical.access == "frames" else 0.015
 
-
-def _exhaust(
-    field: AnyField, cells: list[int], may_silence: bool, most_tried: int
-) -> list[int] | None:
-    """Channels that do not overlap are independent, so each group of them has its own table."""
-    coverage, count = field.coverage, len(cells)
-    channels = len(field.overlaps) - 1
-    if count > 64 or channels**count > _MOST_PLANS:
-        return None
-    touching = [set(np.flatnonzero(row).tolist()) for row in field.overlaps[1:, 1:]]
-    groups = components(touching)
-    laws = coverage.signal, coverage.background, coverage.free, coverage.duty
-    # Groups that are alike share a table.
-    kinds = [
-        (
-            coverage.band_of[group].tobytes(),
-            field.overlaps[1:, 1:][np.ix_(group, group)].tobytes(),
-            *(law[:, group].tobytes() for law in laws),
-        )
-        for group in groups
-    ]
-    distinct = dict(zip(kinds, groups, strict=True))
-    # A cell on another group's channel counts as silent in this one's table.
-    elsewhere = [0] * (len(groups) > 1 or may_silence)
-    if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > most_tried:
-        return None
-    field.tune(dict.fromkeys(range(len(field.plan)), 0))
-    tables = {
-        kind: _table(field, cells, [*elsewhere, *(channel + 1 for channel in group)])
-        for kind, group in distinct.items()
-    }
-    shapes = {kind: (len(group) + len(elsewhere),) * count for kind, group in distinct.items()}
-    best = {
-        kind: _with_silence(table.reshape(shapes[kind])) if may_silence else table
-        for kind, table in tables.items()
-    }
-    places = np.arange(count)[::-1]
-    plans = np.arange(channels**count)[:, None] // channels**places % channels
-    totals = np.zeros(len(plans))
-    for kind, group in zip(kinds, groups, strict=True):
-        digits = np.zeros(channels, np.intp)
-        digits[group] = np.arange(len(group)) + len(elsewhere)
-        totals += best[kind].ravel()[digits[plans] @ (len(group) + len(elsewhere)) ** places]
-    plan = np.zeros(len(field.plan), np.intp)
-    plan[cells] = plans[totals.round(7).argmax()] + 1
-    found: list[int] = plan.tolist()
-    for kind, group in zip(kinds, groups, strict=True) if may_silence else ():
-        own = [1 + group.index(found[c] - 1) if found[c] - 1 in group else 0 for c in cells]
-        table = tables[kind].reshape(shapes[kind])
-        subsets = product(*((digit, 0) if digit else (0,) for digit in own))
-        kept = max(subsets, key=lambda digits: table[digits] - _SILENCE * digits.count(0))
-        for cell, digit, left in zip(cells, own, kept, strict=True):
-            found[cell] *= digit == left
-    return found
-
-
-def _with_silence(table: Array) -> Array:
-    """Each entry becomes the best that it leads to when some of its cells fall silent."""
-    for axis in range(table.ndim):
-        table = np.maximum(table, table.take([0], axis) - _SILENCE)
-    return table
-
-
-def _table(field: AnyField, cells: list[int], choices: list[int]) -> Array:
-    totals = []
-    for held in product(choices, repeat=len(cells)):
-        field.tune(dict(zip(cells, held, strict=True)))
-        totals.append(merit_of(field))
-    return np.array(totals)
-
-
-class _Search:
-    """Starts from plans that look good pair by pair, and moves single cells while that helps."""
-
-    def __init__(self, field: AnyField, cells: list[int], work: float) -> None:
-        self._field, self._pairwise = field, Pairwise(field, cells)
-        self._work = max(_LEAST_WORK, work)
-        self._known: dict[tuple[int, ...], float] = {}
-
-    def run(self, starts: list[list[int]]) -> list[int]:
-        field, before = self._field, self._work
-        # The work of a change depends on what came before it, and the plan must not.
-        field.tune(dict.fromkeys(range(len(field.plan)), 0))
-        first, *rest = self._pairwise.good_plans(_STARTS)
-        self._merit(first)
-        affordable = int(before / 4 / (before - self._work))
-        self.refine([first, *[*starts, *rest][:affordable]])
-        # What work is left goes to climbing again from the best, with three cells moved at random.
-        draw = random.Random(0).random
-        for _ in range(_KICKS if self._work > 0 else 0):
-            (plan,) = self.best(1)
-            for cell in (int(draw() * len(plan)) for _ in range(3)):
-                plan[cell] = plan[cell] and 1 + int(draw() * (len(field.overlaps) - 1))
-            self._climb(plan)
-        return self.best(1)[0]
-
-    def refine(self, plans: list[list[int]]) -> list[int]:
-        for plan in sorted(plans, key=self._merit, reverse=True):
-            self._climb(plan)
-        return self.best(1)[0]
-
-    def silence(self, plan: list[int]) -> list[int]:
-        """Try the worst-off cells in turn. Cells that drown each other may have to go together."""
-        field, best, tried = self._field, plan, set[int]()
-        for _ in range(_MOST_SILENCED if len(plan) <= 4 * _SMALL else 0):
+    def merit(self, plan: Plan) -> float:
+        if plan not in self.known:
+            field, before = self.field, self.field.work
             field.tune(dict(enumerate(plan)))
-            if not (left := [c for c, held in enumerate(plan) if held and c not in tried]):
-                break
-            tried.add(cell := min(left, key=field.means.item))
-            without = [*plan[:cell], 0, *plan[cell + 1 :]]
-            plan = without if self._merit(without) >= self._merit(plan) else plan
-            best = plan if self._merit(plan) > self._merit(best) else best
-        return best
+            self.work += 0.3 + len(plan) / 200 + round((field.work - before) * self._scale, 3)
+            cost = self.limits.stickiness * self.limits.changes(plan)
+            self.known[plan] = round(merit_of(field) - cost, 7)
+        return self.known[plan]
 
-    def best(self, count: int) -> list[list[int]]:
+    def best(self, count: int) -> list[Plan]:
         """Plans that differ only by swapping channels that are alike are tied, and count once."""
-        by_merit = {merit: plan for plan, merit in reversed(self._known.items())}
-        return [list(by_merit[merit]) for merit in nlargest(count, by_merit)]
+        by_merit = {merit: plan for plan, merit in reversed(self.known.items())}
+        return [by_merit[merit] for merit in nlargest(count, by_merit)]
 
-    def _climb(self, plan: list[int]) -> None:
-        last = None
-        while plan != last and self._work > 0:
-            last, merit = plan, self._merit(plan)
-            for cell, channel in self._pairwise.promising_moves(plan):
-                if self._work <= 0:
-                    return
-                moved = [*plan[:cell], channel, *plan[cell + 1 :]]
-                if (found := self._merit(moved)) > merit:
-                    plan, merit = moved, found
 
-    def _merit(self, plan: list[int]) -> float:
-        field = self._field
-        if (key := tuple(plan)) not in self._known:
-            before = field.work
-            field.tune(dict(enumerate(plan)))
-            self._work -= _WORK_A_TRY + len(plan) / 200 + round(field.work - before, 2)
-            self._known[key] = round(merit_of(field), 7)
-        return self._known[key]
+def _scout(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> None:
+    """Anneal on the estimate, play the plan that comes out, learn from it, and repeat."""
+    draw, count = random.Random(0), len(limits.choices)
+    held = zip(limits.choices, limits.current or [0] * count, strict=True)
+    plan = tuple(old if old in own else own[0] for own, old in held)
+    if limits.current:
+        tried.merit(plan)
+    moves, hot = min(_FIRST_MOVES * count, int(work / 2 / estimate.work_a_move)), _HOT
+    while True:
+        plan = estimate.anneal(plan, moves, hot)
+        tried.work += 0.1 + moves * estimate.work_a_move
+        if plan in tried.known:
+            # The estimate never learns of a plan that it wrongly thinks bad, unless one is tried.
+            near = (_nudged(tried.best(1)[0], limits, draw) for _ in range(8))
+            fresh = [one for one in near if one not in tried.known and limits.admits(one)]
+            plan, tried.work = max(fresh, key=estimate.merit, default=plan), tried.work + 0.5
+        if plan not in tried.known:
+            tried.merit(plan)
+            tried.work += estimate.learn(plan, tried.field.means)
+        if tried.work >= work:
+            return
+        plan = max(plan, *tried.best(3), key=estimate.merit)
+        moves, hot = _MOVES * count, _HOT + (_WARM - _HOT) * tried.work / work
+
+
+def _nudged(plan: Plan, limits: Limits, draw: random.Random) -> Plan:
+    for _ in range(1 + int(3 * draw.random())):
+        own = limits.choices[cell := int(draw.random() * len(plan))]
+        plan = _with(plan, cell, own[int(draw.random() * len(own))])
+    return plan
+
+
+def _climb(tried: _Tried, estimate: Estimate, plan: Plan, work: float) -> Plan:
+    """Move single cells while that helps, the likeliest first."""
+    limits, last = tried.limits, None
+    moves = [(cell, channel) for cell, own in enumerate(limits.choices) for channel in own]
+    while plan != last and tried.work + (cost := len(moves) * estimate.work_a_look) < work:
+        last, tried.work = plan, tried.work + cost
+        for move in sorted(moves, key=lambda move: -estimate.merit(_with(plan, *move))):
+            if tried.work < work and limits.admits(moved := _with(plan, *move)):
+                plan = max(plan, moved, key=tried.merit)
+    return plan
+
+
+def _relabeled(tried: _Tried, plan: Plan) -> Plan:
+    """Two channels may trade all their cells for nothing, and so save changes."""
+    limits, seen = tried.limits, {plan}
+    for _ in range(_MOST_SWAPS if limits.current else 0):
+        pairs = combinations(sorted({*plan, *limits.current} - {0}), 2)
+        swaps = (tuple({a: b, b: a}.get(held, held) for held in plan) for a, b in pairs)
+        swaps = (one for one in swaps if limits.changes(one) < limits.changes(plan))
+        if not (swapped := _fewest_changes(filter(limits.admits, swaps), seen, limits)):
+            break
+        seen.add(swapped)
+        plan = max(plan, swapped, key=tried.merit)
+    return plan
+
+
+def _fewest_changes(plans: Iterable[Plan], seen: set[Plan], limits: Limits) -> Plan | None:
+    return min((plan for plan in plans if plan not in seen), key=limits.changes, default=None)
+
+
+def _silenced(tried: _Tried, plan: Plan) -> Plan:
+    """Try the worst-off cells in turn. Cells that drown each other may have to go together."""
+    field, best, done = tried.field, plan, set[int]()
+    for _ in range(_MOST_SILENCED):
+        field.tune(dict(enumerate(plan)))
+        left = [cell for cell, held in enumerate(plan) if held and cell not in done]
+        # One that gets much loses more by silence than its rivals can gain.
+        if not left or field.means[cell := min(left, key=field.means.item)] > _STARVED:
+            break
+        done.add(cell)
+        plan = max(_with(plan, cell, 0), plan, key=tried.merit)
+        best = max(best, plan, key=tried.merit)
+    return best
+
+
+def _with(plan: Sequence[int], cell: int, channel: int) -> Plan:
+    return (*plan[:cell], channel, *plan[cell + 1 :])

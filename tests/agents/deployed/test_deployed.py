@@ -21,8 +21,8 @@ def test_hostapds_factors_and_scores():
     assert factor(0, -113, -114) == approx(2.51189e-23, rel=1e-5, abs=0)
     factors = [0.3, 0.2, 0.1, 0.1, 0.2, 0.4, 0.2, 0.1, 0.05, 0.1, 0.15]
     right = [0.1750, 0.1831, 0.1658, 0.1803, 0.2079, 0.1789, 0.2007, 0.1546, 0.1086, 0.1, 0.0875]
-    assert scores(factors, [2407 + 5 * n for n in range(1, 12)]) == approx(right, abs=6e-5)
-    assert scores([0.3, 0.2], [5180, 5200]) == scores([0.3, 0.2], []) == [0.3, 0.2]
+    assert scores(factors, [(2407 + 5 * n,) for n in range(1, 12)]) == approx(right, abs=6e-5)
+    assert scores([0.3, 0.2], [(5180,), (5200,)]) == scores([0.3, 0.2], []) == [0.3, 0.2]
 
 
 def test_the_other_rules_steps():

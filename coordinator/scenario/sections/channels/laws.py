@@ -29,8 +29,10 @@ from wire.plan import Source
 
 _KEY = ("channels",)
 # They say how to read a file, or which the channels are, so a later model keeps them.
-LASTING = (*FileKeys.model_fields, "format", "read_headings", "wifi", "band_ghz")
-_FOR_ALL = {*LASTING, "model", "count", "names", "row_names", "columns"}
+LASTING = (*FileKeys.model_fields, "format", "read_headings", "wifi", "band_ghz", "widths")
+# They say who may use which channel.
+LIMITS = ("allowed", "dfs", "country")
+_FOR_ALL = {*LASTING, "model", "count", "names", "row_names", "columns", *LIMITS}
 _GAUSSIAN_REACH = 4
 
 
@@ -68,7 +70,7 @@ def read_channels(
         values.agree(len(spec.names), files.problems.place((*_KEY, "names")), "channels.names")
     if wifi := read_wifi(spec, files.problems):
         values.wifi = wifi
-        values.agree(len(wifi.numbers), files.problems.place((*_KEY, "wifi")), "channels.wifi")
+        values.agree(len(wifi.channels), files.problems.place((*_KEY, "wifi")), "channels.wifi")
         values.names = values.names or list(wifi.names)
         wifi.warn_of_overlap("without `physical`", files.problems)
     laws = read(values)

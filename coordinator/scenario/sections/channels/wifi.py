@@ -1,65 +1,103 @@
-"""`channels.wifi`: channels by their real numbers."""
+"""`channels.wifi` and `channels.widths`: channels by their real numbers."""
 
-from typing import NamedTuple
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
-from formats.channels import number_in
 from formats.findings import shown
-from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, overlap
+from formats.wifi_names import channel_in, label
+from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, WIDTHS, band_of, bond, reaching
+from wire.physical import Channel
 
 _KEY = ("channels", "wifi")
-_KNOWN = "1 to 14, or 36 to 64, 100 to 144 and 149 to 177 in steps of 4; 6 GHz needs `band_ghz: 6`"
 
 
 class Wifi(NamedTuple):
     """`centers` has the MHz of every number that could be meant."""
 
-    numbers: tuple[int, ...]
+    channels: tuple[Channel, ...]
     centers: dict[int, int]
 
     @property
     def mhz(self) -> tuple[float, ...]:
-        return tuple(float(self.centers[number]) for number in self.numbers)
+        return tuple(channel[0] for channel in self.channels)
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(f"Wi-Fi {number}" for number in self.numbers)
+        return tuple(f"Wi-Fi {label(channel)}" for channel in self.channels)
 
     def warn_of_overlap(self, why: str, problems: Problems) -> None:
-        if any(0.1 < overlap(one, other) < 1 for one in self.mhz for other in self.mhz):
+        pairs = ((one, other) for one in self.channels for other in self.channels if one != other)
+        if any(reaching(*pair, False) > 0.1 for pair in pairs):
             problems.warn(_KEY, f"these channels overlap, but {why} they do not disturb each other")
+
+
+def centers_in(band_ghz: float | None) -> dict[int, int]:
+    if band_ghz == 6:
+        return CENTERS_6_GHZ
+    return {n: mhz for n, mhz in CENTERS.items() if band_ghz in (None, band_of(mhz))}
+
+
+def range_in(text: str, centers: dict[int, int]) -> list[Channel] | None:
+    """The channels of 20 MHz that `36-64` stands for. Raises ValueError."""
+    if not (ends := re.fullmatch(r"\s*(\d{1,4}) ?(?:-|\u2013|to|\.\.) ?(\d{1,4})\s*", text)):
+        return None
+    (low,), (high,) = (channel_in(end, centers) for end in ends.groups())
+    if low > high or band_of(low) != band_of(high):
+        raise ValueError(f"a range goes upward within one band, as 36-64 does, but is {text}")
+    return [(float(mhz),) for mhz in sorted(centers.values()) if low <= mhz <= high]
+
+
+def widened(channels: list[Channel], widths: Iterable[int]) -> list[Channel]:
+    """At each width, every block that they fill, on its first listed part. Wide ones stay."""
+    narrow = [channel[0] for channel in channels if not channel[1:]]
+    blocks = {frozenset(one): one for one in channels if one[1:]}
+    for width in widths:
+        for mhz in narrow:
+            if (block := bond(mhz, width)) and {*block} <= {*narrow}:
+                blocks.setdefault(frozenset(block), block)
+    return sorted(dict.fromkeys([*blocks.values(), *(one for one in channels if one[1:])]), key=len)
 
 
 def read_wifi(spec: ChannelsKeys, problems: Problems) -> Wifi | None:
     if spec.band_ghz is not None and (spec.wifi is None or spec.band_ghz not in (2.4, 5, 6)):
         problems.fail(("channels", "band_ghz"), "is 2.4, 5 or 6, and applies only beside `wifi`")
     if spec.wifi is None:
+        if spec.widths is not None:
+            problems.fail(("channels", "widths"), "applies only beside `wifi`, as in wifi: 36-64")
         return None
-    if not isinstance(spec.wifi, list) or not spec.wifi:
+    entries = [spec.wifi] if isinstance(spec.wifi, str) else spec.wifi
+    if not isinstance(entries, list) or not entries:
         problems.fail(_KEY, f"expected a list such as [1, 6, 11], got {shown(spec.wifi)}")
-    centers, known = CENTERS, _KNOWN
-    if spec.band_ghz == 6:
-        centers, known = CENTERS_6_GHZ, "in 6 GHz they are 2, and 1 to 233 in steps of 4"
-    elif spec.band_ghz:
-        centers = {n: mhz for n, mhz in centers.items() if (mhz < 3000) == (spec.band_ghz < 3)}
-    numbers: list[int] = []
+    centers, channels = centers_in(spec.band_ghz), list[Channel]()
     with problems.all_or_nothing():
-        for at, text in enumerate(spec.wifi):
+        for at, text in enumerate(map(str, entries)):
             try:
-                if (number := number_in(str(text), centers)) is None:
-                    raise ValueError(f"expected a channel such as 36 or 5180, got {shown(text)}")
-                if number not in centers:
-                    band = f" in {spec.band_ghz:g} GHz" if spec.band_ghz else ""
-                    raise ValueError(f"there is no 20 MHz Wi-Fi channel {number}{band}: {known}")
-                if number in numbers:
-                    raise ValueError(f"duplicate channel {number}")
-                numbers.append(number)
+                for channel in range_in(text, centers) or [channel_in(text, centers)]:
+                    if channel in channels:
+                        raise ValueError(f"duplicate channel {label(channel)}")
+                    channels.append(channel)
             except ValueError as error:
-                problems.add((*_KEY, at), str(error))
-    if 14 in numbers and spec.band_ghz != 6:
+                problems.add((*_KEY, at) if entries is spec.wifi else _KEY, str(error))
+    if spec.widths is not None:
+        channels = _at_widths(channels, spec.widths, problems)
+    if (CENTERS[14],) in channels:
         cause = "channel 14 carries no 802.11ax, only 802.11b, and that only in Japan"
         problems.warn(_KEY, f"{cause}; here it gets the rates of any other channel")
-    if spec.count not in (None, len(numbers)):
-        problems.fail(_KEY, f"has {len(numbers)} channels, but channels.count gives {spec.count}")
-    return Wifi(tuple(numbers), centers)
+    if spec.count not in (None, len(channels)):
+        problems.fail(_KEY, f"has {len(channels)} channels, but channels.count gives {spec.count}")
+    return Wifi(tuple(channels), centers)
+
+
+def _at_widths(channels: list[Channel], given: Any, problems: Problems) -> list[Channel]:
+    key, texts = ("channels", "widths"), given if isinstance(given, list) else [given]
+    widths = [re.sub(r"(?i) ?mhz$", "", str(text)) for text in texts]
+    if not widths or not {*widths} <= {*map(str, WIDTHS)}:
+        problems.fail(key, f"expected some of [20, 40, 80, 160], got {shown(given)}")
+    found = widened(channels, map(int, widths))
+    for width in sorted({*map(int, widths)} - {20 * len(channel) for channel in found}):
+        cause = f"channels.wifi does not list all the parts of any channel of {width} MHz"
+        (problems.warn if found else problems.fail)(key, cause)
+    return found

@@ -13,6 +13,7 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
     placed = physical.path_loss.model != "measured"
     for cell, channel in enumerate(coverage.means.argmax(axis=1).tolist()):
         position, station = physical.positions[cell], physical.stations[cell]
+        noise = coverage.noise * len(physical.channel(channel))
         links.append(
             {
                 "position": position if placed else None,
@@ -20,7 +21,7 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
                 "distance_m": math.dist(position, station) if placed else None,
                 "tx_dbm": physical.tx_dbm[cell],
                 "path_loss_db": float(coverage.bands[coverage.band_of[channel]].own_loss_db[cell]),
-                "snr_db": float(decibels(coverage.signal[cell, channel] / coverage.noise)),
+                "snr_db": float(decibels(coverage.signal[cell, channel] / noise)),
                 "stations": len(physical.stations_of(cell)),
                 "rate": float(coverage.means[cell, channel]),
             }
@@ -36,6 +37,9 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
         "floor_m": physical.path_loss.floor_m,
         "noise_dbm": physical.noise_dbm,
         "sense_dbm": physical.sense_dbm,
-        "outside": [network._asdict() for network in physical.outside],
+        "outside": [
+            network._asdict() | ({"position": None} if network.heard else {})
+            for network in physical.outside
+        ],
         "links": links,
     }

@@ -33,8 +33,9 @@ def read_model(value: Any, graph: Graph, problems: Problems) -> spec.PathLossKey
     given = {"model": value} if isinstance(value, str) else {} if value is None else value
     keys = validate(spec.PathLossKeys, given, KEY, problems)
     keys.model = keys.model or ("measured" if keys.file or graph.levels else "log-distance")
-    for name in sorted(keys.model_fields_set - {"model", *_TAKES[keys.model]}):
-        takes = ", ".join(_TAKES[keys.model][:3]) or "nothing"
+    floors = ["floor_db"] * (keys.model != "measured")
+    for name in sorted(keys.model_fields_set - {"model", *floors, *_TAKES[keys.model]}):
+        takes = ", ".join([*_TAKES[keys.model][:3], *floors])
         problems.add((*KEY, name), f"the {keys.model} model does not use this; it takes {takes}")
     if keys.model != "measured" and graph.heights is None:
         remedy = "give topology.positions, topology.generate, or a site list as topology.file"

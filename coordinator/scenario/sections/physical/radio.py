@@ -29,6 +29,7 @@ from physics.fading import mean_gains, rayleigh_chain
 from physics.propagation import MOST_PAIRS, TooManyPairsError
 from physics.rates import WIFI_EFFICIENCY, noise_dbm
 from physics.units import Array
+from wire.names import printable
 from wire.physical import Access, PathLoss, Physical, Point, Rate
 
 _KEY = ("physical",)
@@ -50,7 +51,7 @@ class PhysicalRadio:
         return self.coverage.physical
 
     def outside(self, value: Any, key: Key, problems: Problems) -> Physical:
-        return _with_outside(self.physical, value, key, self.spectrum, problems)
+        return _with_outside(self.physical, value, key, self.spectrum, self.graph, problems)
 
     def with_loads(self, loads: tuple[tuple[float, ...], ...]) -> "PhysicalRadio":
         """Only frames mind the load. What a cell could get alone does not depend on it."""
@@ -99,6 +100,7 @@ def read_physical(
         _WALLS_M.get(name, 0.0) if model.wall_m is None else model.wall_m,
         floor_m,
         model.line_of_sight,
+        floor_db=model.floor_db,
     )
     flat = graph.positions if graph.heights and graph.positions else [(0.0, 0.0)] * len(graph.cells)
     given = graph.heights if graph.heights and any(graph.heights) else [math.nan] * len(flat)
@@ -128,9 +130,13 @@ def read_physical(
         slot_ms=keys.slot_ms,
         energy_dbm=keys.sense_dbm if keys.energy_dbm is None else keys.energy_dbm,
         more_stations=tuple(tuple(own[1:]) for own in stations) if access == "frames" else (),
+        retune_ms=keys.retune_ms,
     )
+    if spectrum.wifi and access == "frames":
+        physical = physical._replace(bonded=tuple(one[1:] for one in spectrum.wifi.channels))
     if keys.outside is not None:
-        physical = _with_outside(physical, keys.outside, (*_KEY, "outside"), spectrum, problems)
+        key = (*_KEY, "outside")
+        physical = _with_outside(physical, keys.outside, key, spectrum, graph, problems)
     chains = Chains(fading, keys.slot_ms)
     radio = _survey(physical, graph, spectrum, chains, seed, _KEY, problems)
     for warning in radio_warnings(radio.coverage, graph.cells):
@@ -161,26 +167,29 @@ def _survey(
 
 
 def _with_outside(
-    physical: Physical, value: Any, key: Key, spectrum: Spectrum, problems: Problems
+    physical: Physical, value: Any, key: Key, spectrum: Spectrum, graph: Graph, problems: Problems
 ) -> Physical:
     model = physical.path_loss.model
-    if value and model == "measured":
-        problems.fail(key, "outside networks need a path loss model, not measured levels")
     height = HEIGHTS.get(model, 0.0)
-    outside = read_outside(value, key, spectrum, height, problems)
+    outside = read_outside(value, key, spectrum, height, graph, problems)
     for at, network in enumerate(outside):
+        if model == "measured" and not network.heard:
+            example = f"heard_dbm: {{{printable(graph.cells[0])}: -70}}"
+            cause = f"beside measured levels, say how the cells hear it, as in {example}"
+            problems.fail((*key, at, "position"), cause)
+        if network.bonded and physical.access != "frames":
+            problems.fail((*key, at, "channel"), "a wide channel needs `access: frames`")
         if network.load is not None and physical.access != "frames":
             problems.fail((*key, at, "kind"), "`wifi` applies only with `access: frames`")
     return physical._replace(outside=outside)
 
 
 def _read_access(keys: spec.PhysicalKeys, problems: Problems) -> Access:
-    is_shannon = str(keys.rate).strip().lower() == "shannon"
-    access: Access = keys.access or ("share" if is_shannon else "frames")
+    access: Access = keys.access or ("frames" if keys.has_frames else "share")
     if access != "frames":
         for name in (name for name in ("clients", "energy_dbm") if getattr(keys, name) is not None):
             problems.add((*_KEY, name), "applies only with `access: frames`")
-    elif is_shannon:
+    elif keys.is_shannon:
         problems.fail((*_KEY, "access"), "frames are 802.11's; use `share` with `rate: shannon`")
     for name in ("rho", "efficiency") if access == "frames" else ():
         if getattr(keys, name) != spec.PhysicalKeys.model_fields[name].default:
@@ -199,7 +208,8 @@ def _read_rate(keys: spec.PhysicalKeys, problems: Problems) -> Rate:
         problems.fail(key, f"unknown value {shown(keys.rate)}{hint}")
     if keys.bandwidth_mhz != Rate().bandwidth_mhz:
         problems.fail(
-            (*_KEY, "bandwidth_mhz"), "802.11ax is modeled at 20 MHz; see `rate: shannon`"
+            (*_KEY, "bandwidth_mhz"),
+            "is for `rate: shannon`; channels.widths has those of 802.11ax",
         )
     return Rate(mcs=mcs, efficiency=keys.efficiency or WIFI_EFFICIENCY)
 

@@ -7,16 +7,19 @@ from coordinator.scenario.parsing import physical_spec as spec
 from coordinator.scenario.parsing.keys import validate
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
+from coordinator.scenario.sections.channels.laws import LIMITS
 from coordinator.scenario.sections.channels.wifi import Wifi, read_wifi
-from coordinator.scenario.sections.places import read_point
+from coordinator.scenario.sections.places import by_name, read_number, read_point
 from coordinator.scenario.sections.topology import read_names
-from formats.channels import ChannelList, number_in
+from formats.channels import ChannelList
 from formats.findings import Key, shown
+from formats.graph import Graph
+from formats.wifi_names import channel_in, label
 from physics.timing import TOP_MBPS
-from physics.wifi_channels import CENTERS, band_of, overlap
-from wire.physical import Outside
+from physics.wifi_channels import CENTERS, band_of, reaching, span_of
+from wire.physical import Channel, Outside, Point
 
-KEYS = ("count", "names", "wifi", "band_ghz")
+KEYS = ("count", "names", "wifi", "widths", "band_ghz")
 _DEFAULT_COUNT, _DEFAULT_GHZ = 3, 5.18
 
 
@@ -30,13 +33,13 @@ class Spectrum(NamedTuple):
 def read_spectrum(
     channels: ChannelsKeys, physical: spec.PhysicalKeys, problems: Problems
 ) -> Spectrum:
-    for name in sorted(channels.model_fields_set - {*KEYS, "encoding"}):
+    for name in sorted(channels.model_fields_set - {*KEYS, *LIMITS, "encoding"}):
         hint = "; use physical.slot_ms" if name == "slot_ms" else f", so it takes {', '.join(KEYS)}"
         problems.add(("channels", name), f"with `physical` the rates follow from the radio{hint}")
     wifi, names = read_wifi(channels, problems), None
     if channels.names is not None:
         names = tuple(read_names(channels.names, ("channels", "names"), "channel", problems))
-    count = len(wifi.numbers) if wifi else channels.count or len(names or ()) or _DEFAULT_COUNT
+    count = len(wifi.channels) if wifi else channels.count or len(names or ()) or _DEFAULT_COUNT
     if names is not None and len(names) != count:
         problems.fail(("channels", "names"), f"has {len(names)} names for {count} channels")
     if not wifi:
@@ -46,7 +49,9 @@ def read_spectrum(
     if physical.frequency_ghz is not None:
         problems.add(("physical", "frequency_ghz"), "channels.wifi already gives the frequencies")
     if physical.bandwidth_mhz > 20:
-        problems.add(("physical", "bandwidth_mhz"), "channels.wifi are 20 MHz wide; use `count`")
+        problems.add(("physical", "bandwidth_mhz"), "channels.wifi gives the widths; use `count`")
+    if physical.access != "frames" and any(channel[1:] for channel in wifi.channels):
+        problems.fail(("channels", "wifi"), "channels wider than 20 MHz need `access: frames`")
     if physical.access == "collide":
         wifi.warn_of_overlap("under `access: collide`", problems)
     ghz = (fmean(f for f in wifi.mhz if band_of(f) == band_of(own)) / 1000 for own in wifi.mhz)
@@ -54,7 +59,7 @@ def read_spectrum(
 
 
 def read_outside(
-    value: Any, key: Key, spectrum: Spectrum, height: float, problems: Problems
+    value: Any, key: Key, spectrum: Spectrum, height: float, graph: Graph, problems: Problems
 ) -> tuple[Outside, ...]:
     if not isinstance(value, list):
         example = "[{position: [10, 5], channel: 1}]"
@@ -64,41 +69,54 @@ def read_outside(
         for at, given in enumerate(value):
             with problems.section():
                 one = validate(spec.OutsideKeys, given, (*key, at), problems)
-                position = read_point(one.position, (*key, at, "position"), height, problems)
-                mhz = _center(one.channel, (*key, at, "channel"), spectrum, problems)
+                position, heard = _whereabouts(one, (*key, at), height, graph, problems)
+                channel = _channel(one.channel, (*key, at, "channel"), spectrum, problems)
                 duty, load = one.duty, None
                 if one.kind == "wifi":
                     load = 1e6 if one.load is None else one.load
                     # Its beacons are on the air even if it is idle.
-                    duty = round(min(0.97, 0.003 + load / float(TOP_MBPS[-1])), 6)
+                    duty = round(min(0.97, 0.003 + load / float(TOP_MBPS[span_of(channel), -1])), 6)
                 unused = ("duty", "burst_ms") if one.kind == "wifi" else ("load",)
                 for name in sorted(one.model_fields_set.intersection(unused)):
                     problems.add((*key, at, name), f"has no meaning for `kind: {one.kind}`")
-                found.append(Outside(position, mhz, one.tx_dbm, duty, one.burst_ms, load))
+                rest = one.tx_dbm, duty, one.burst_ms, load, channel[1:], heard
+                found.append(Outside(position, channel[0], *rest))
     return tuple(found)
 
 
-def _center(channel: Any, key: Key, spectrum: Spectrum, problems: Problems) -> float:
+def _whereabouts(
+    one: spec.OutsideKeys, key: Key, height: float, graph: Graph, problems: Problems
+) -> tuple[Point, tuple[tuple[float, ...], ...]]:
+    if (one.position is None) == (one.heard_dbm is None):
+        problems.fail(key, "give one of `position` and `heard_dbm`")
+    if one.heard_dbm is None:
+        return read_point(one.position, (*key, "position"), height, problems), ()
+    levels = by_name(one.heard_dbm, (*key, "heard_dbm"), graph, problems)
+    heard = ((float(cell), read_number(dbm, at, -150, 0, problems)) for cell, at, dbm in levels)
+    return (0.0, 0.0, 0.0), tuple(sorted(heard))
+
+
+def _channel(given: Any, key: Key, spectrum: Spectrum, problems: Problems) -> Channel:
     """Beside `channels.wifi`, it may be a channel that the scenario does not have."""
-    wifi, mhz, text = spectrum.wifi, spectrum.mhz, str(channel)
+    wifi, text = spectrum.wifi, str(given)
+    own = wifi.channels if wifi else [(mhz,) for mhz in spectrum.mhz]
     try:
         if not wifi or text in (spectrum.names or ()):
-            place, doubt = ChannelList(len(mhz), spectrum.names).find(text)
+            place, doubt = ChannelList(len(own), spectrum.names).find(text)
             if doubt:
                 problems.warn(key, doubt)
-            return mhz[place - 1]
-        number = number_in(text, centers := CENTERS | wifi.centers)
+            return own[place - 1]
+        real = channel_in(text, CENTERS | wifi.centers)
     except ValueError as error:
         problems.fail(key, str(error))
-    if number is None or number not in centers:
-        problems.fail(key, f"there is no 20 MHz Wi-Fi channel {shown(channel)}")
-    real = float(centers[number])
-    matters = any(overlap(real, center) for center in mhz)
-    if real not in mhz and text == str(number) and number <= len(mhz):
-        listed = f"number {text} of the list, {wifi.names[number - 1]}"
+    matters = any(reaching(real, channel, False) for channel in own)
+    if real not in own and text == label(real) and text.isdecimal() and int(text) <= len(own):
+        listed = f"number {text} of the list, {wifi.names[int(text) - 1]}"
         meant, other = (f"Wi-Fi {text}", listed)[:: 1 if matters else -1]
         problems.warn(key, f"was taken as {meant}, and not as {other}")
-        return real if matters else mhz[number - 1]
+        return real if matters else own[int(text) - 1]
     if not matters:
-        problems.warn(key, f"Wi-Fi {number} overlaps none of the channels, so this disturbs nobody")
+        cause = "overlaps none of the channels, so this disturbs nobody"
+        leaks = any(reaching(real, channel, True) for channel in own)
+        problems.warn(key, f"Wi-Fi {label(real)} {cause}{', unless it leaks' * leaks}")
     return real

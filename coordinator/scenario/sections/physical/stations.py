@@ -17,7 +17,7 @@ from coordinator.scenario.sections.places import (
 )
 from formats.findings import Key
 from formats.graph import Graph
-from physics.path_loss import STATION_HEIGHT, loss_between
+from physics.path_loss import STATION_HEIGHT, floor_of, loss_between
 from wire.names import stream_seed
 from wire.physical import PathLoss, Point
 
@@ -43,7 +43,10 @@ def read_stations(
     graph: Graph,
     seed: int,
     problems: Problems,
+    placing: int | None = None,
 ) -> list[list[Point]]:
+    """Another seed for `placing` puts as many stations elsewhere."""
+    placing = seed if placing is None else placing
     heights = [_station_height(model, z) for _, _, z in positions]
     if keys.stations is not None:
         key = (*_KEY, "stations")
@@ -60,11 +63,11 @@ def read_stations(
     if given is None:
         given = 30 if model.model == "urban-microcell" else 5
     distances = numbers_by_cell(
-        given, (*_KEY, "station_m"), (0, MOST_METERS), graph, seed, problems
+        given, (*_KEY, "station_m"), (0, MOST_METERS), graph, placing, problems
     )
     counts, stations = _read_clients(keys.clients, graph, seed, problems), []
     for cell, (x, y, _) in enumerate(positions):
-        draw, own = random.Random(stream_seed(seed, "station", graph.cells[cell])).random, []
+        draw, own = random.Random(stream_seed(placing, "station", graph.cells[cell])).random, []
         for _ in range(counts[cell]):
             angle, meters = math.tau * draw(), distances[cell]
             if keys.clients is not None:
@@ -90,9 +93,12 @@ def _read_clients(value: Any, graph: Graph, seed: int, problems: Problems) -> li
 
 
 def _station_height(model: PathLoss, cell_height: float) -> float:
+    """Where floors cost something, it stays on its cell's."""
+    height = STATION_HEIGHT if model.model == "urban-microcell" else cell_height
     if model.model == "indoor-office":
-        return max(cell_height - HEIGHTS[model.model] + STATION_HEIGHT, min(cell_height, 0))
-    return STATION_HEIGHT if model.model == "urban-microcell" else cell_height
+        height = max(cell_height - HEIGHTS[model.model] + STATION_HEIGHT, min(cell_height, 0))
+    ground = float(floor_of(np.array(cell_height), model)) * model.floor_m
+    return max(height, ground) if model.floor_db else height
 
 
 def station_losses(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from physics.coverage import Coverage
-from physics.path_loss import floor_of
+from physics.path_loss import floor_of, has_floors
 from physics.rates import rate_at
 from physics.timing import turn
 from physics.units import decibels
@@ -49,14 +49,15 @@ def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
 def _floors(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
     physical, model = coverage.physical, coverage.physical.path_loss
     cells, stations = (np.array(points)[:, 2] for points in (physical.positions, physical.stations))
-    if model.model == "tgax-residential":
+    if has_floors(model):
         if apart := np.flatnonzero(floor_of(cells, model) != floor_of(stations, model)).tolist():
             yield (
                 f"cell {listing([names[cell] for cell in apart])} is on another floor than its "
                 f"station, since a floor begins at every multiple of {model.floor_m:g} m"
             )
     elif model.model in ("tgax-enterprise", "indoor-office") and np.ptp(cells) >= model.floor_m:
-        yield f"the {model.model} model is for one floor, so floors between cells cost nothing"
+        cause = f"the {model.model} model is for one floor, so floors between cells cost nothing"
+        yield f"{cause}; path_loss.floor_db sets a loss for each"
 
 
 def _degrees(points: np.ndarray) -> Iterator[str]:

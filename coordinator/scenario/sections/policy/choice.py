@@ -63,7 +63,7 @@ def read_policy(value: Any, files: Files, optional: Collection[str] = ()) -> Pol
         takes = "no settings" if policy is Oracle else "the one setting `may_silence`"
         problems.fail(_KEY, f"{'the oracle' if policy is Oracle else name} takes {takes}")
     if policy is Fixed:
-        if list(given) != ["channels"]:
+        if given.keys() - {"channels"}:
             example = "a list in the cells' order, a mapping by name, or a CSV file"
             problems.fail(_KEY, f"fixed takes the one setting `channels`: {example}")
         return PolicyChoice(name, given, policy, {}, False, {})

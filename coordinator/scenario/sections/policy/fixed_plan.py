@@ -1,36 +1,79 @@
 """The channels of `policy: fixed`."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.sections.channels.laws import Laws
+from coordinator.scenario.sections.channels.wifi import read_wifi
 from coordinator.scenario.sections.places import for_each_cell
 from formats import channel_plan
 from formats.channels import Found
 from formats.findings import suggest
 from formats.graph import Graph
+from formats.numbers import as_text
 from formats.options import FileOptions
 from formats.tables.opening import open_table
+from formats.wifi_names import channel_in, label
 from wire.names import listing
+from wire.physical import Channel
 
 _KEY = ("policy", "channels")
 _SILENT = ("", "0", "-", "~", "null", "none", "off", "silent")
 
 
-def read_plan(
-    value: Any, graph: Graph, laws: Laws, channels: ChannelsKeys, files: Files
-) -> list[int]:
-    """Each cell's channel, from 1, or 0."""
-    problems = files.problems
+# For each cell: where its channel is written, and how.
+Entries = list[tuple[str, str]]
+
+
+def find_plan(
+    value: Any, graph: Graph, channels: ChannelsKeys, has_frames: bool, files: Files
+) -> Entries:
+    """Without a value, it is the site list's."""
+    problems, entries = files.problems, list[tuple[str, Any]]()
     if isinstance(value, str):
-        entries = _from_file(value, graph, FileOptions(encoding=channels.encoding), files)
-    else:
+        options = FileOptions(encoding=channels.encoding)
+        entries = _from_file(value, graph, options, has_frames and bool(channels.wifi), files)
+    elif value is not None:
         entries = [(problems.place(at), e) for at, e in for_each_cell(value, _KEY, graph, problems)]
+    elif column := graph.radios.get("channel"):
+        entries = [*zip(column.places, column.values, strict=True)]
+        if blank := [
+            name for name, text in zip(graph.cells, column.values, strict=True) if not text
+        ]:
+            problems.warn(_KEY[:1], f"cell {listing(blank)} has no channel, and stays silent")
+    else:
+        example = "a list in the cells' order, a mapping by name, or a CSV file"
+        problems.fail(_KEY[:1], f"fixed takes the one setting `channels`: {example}")
+    return [(place, "" if entry is None else str(entry)) for place, entry in entries]
+
+
+def add_channels(entries: Entries, channels: ChannelsKeys) -> None:
+    """Those of the plan join `channels.wifi`, if it has all of their spectrum."""
+    # Any mistake is reported when the channels, or the plan, are read in earnest.
+    trial = Problems("")
+    with trial.section():
+        if not (channels.names or channels.count) and (wifi := read_wifi(channels, trial)):
+            spectrum, named = {mhz for own in wifi.channels for mhz in own}, set[Channel]()
+            for _, text in entries:
+                with suppress(ValueError):
+                    named.add(channel_in(text, wifi.centers))
+            added = [one for one in named - {*wifi.channels} if {*one} <= spectrum]
+            if added:
+                channels.wifi, channels.widths = (
+                    [*map(label, (*wifi.channels, *sorted(added)))],
+                    None,
+                )
+
+
+def read_plan(entries: Entries, laws: Laws, problems: Problems) -> list[int]:
+    """Each cell's channel, from 1, or 0."""
     known, plan = laws.channels, []
-    texts = ["" if entry is None else str(entry) for _, entry in entries]
-    is_silent = [text not in (laws.names or ()) and _is_silent(text) for text in texts]
+    texts = [text for _, text in entries]
+    are_silent = [text not in (laws.names or ()) and is_silent(text) for text in texts]
     # Bare numbers are Wi-Fi's own, unless some of them can only be places in the list.
     bare = {int(text) for text in texts if text.isdecimal() and text not in (laws.names or ())} - {
         0
@@ -39,7 +82,7 @@ def read_plan(
     if laws.wifi and are_places:
         problems.warn(_KEY, "these are not all in channels.wifi, so they count its entries from 1")
     with problems.all_or_nothing():
-        for (place, _), text, silent in zip(entries, texts, is_silent, strict=True):
+        for (place, _), text, silent in zip(entries, texts, are_silent, strict=True):
             try:
                 found = Found(0) if silent else known.find(text, bool(laws.wifi) and not are_places)
             except ValueError as error:
@@ -59,20 +102,23 @@ def written(plan: list[int], graph: Graph, laws: Laws) -> dict[str, str]:
     return {cell: names[c - 1] if c else silent for cell, c in zip(graph.cells, plan, strict=True)}
 
 
-def _is_silent(text: str) -> bool:
+def is_silent(text: str) -> bool:
     """pandas writes whole numbers as 0.0 where one is missing."""
     return re.sub(r"(?<=^0)[.,]0*$", "", text.lower()) in _SILENT
 
 
 def _from_file(
-    name: str, graph: Graph, options: FileOptions, files: Files
+    name: str, graph: Graph, options: FileOptions, has_widths: bool, files: Files
 ) -> list[tuple[str, Any]]:
     problems = files.problems
     content = files.content(name, _KEY, options)
-    rows = channel_plan.read(open_table(content, "channels", options, problems), graph)
+    rows = channel_plan.read(open_table(content, "channels", options, problems), graph, has_widths)
     found: dict[int, tuple[str, Any]] = {}
+    # Names as our own files have them, once a table's reader has trimmed them.
+    spellings = {str(as_text(name)).strip(): name for name in graph.cells}
     with problems.all_or_nothing():
-        for place, cell, channel in rows:
+        for place, text, channel in rows:
+            cell = text if text in graph.indexes else spellings.get(text, text)
             if cell not in graph.indexes:
                 problems.add_at(place, f"unknown cell {cell!r}{suggest(cell, graph.cells)}")
             elif (first := found.setdefault(graph.indexes[cell], (place, channel))[0]) != place:

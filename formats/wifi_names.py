@@ -1,0 +1,104 @@
+"""Reads a Wi-Fi channel however it is spelled: `36`, `ch36`, `5180`, `36/80` or `36+`."""
+
+import re
+from collections.abc import Mapping
+
+from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, WIDTHS, band_of, bond
+from wire.physical import Channel
+
+_NUMBER = r"(\d{1,10}(?:[.,]\d{1,9})?)"
+_WORDED = rf"(?<![^\W\d_])(?:wi-?fi|channel|chan|ch|kanal|canal)[\s._#:=-]*{_NUMBER}"
+_ALONE = rf"^\W*{_NUMBER} ?(?:[mg]?hz)?\W*(?:[(\[].*)?$"
+_FREQUENCY = r"(?<![\d.,])([2567](?:\d{3}|[.,]\d{2,3}(?= ?ghz)))(?!\d)"
+_WIDTHS = (
+    r"(?<=[\dz]) ?[/@] ?(?P<width>\d{1,3})(?!\d)(?: ?mhz)?(?P<side>[+-]$)?",
+    r"(?:v?ht|he|eht|ax) ?(?P<width>20|40|80|160|320)(?!\d)(?P<side>[+-])?",
+    r"(?<=[ (\[,_])(?P<width>20|40|80|160|320) ?mhz(?P<side>[+-])?",
+    r"(?<=\d) ?(?P<side>[-+lues])$(?P<width>)",
+)
+# Marks of Aruba and Broadcom: the width, and whether the primary is the lower of two.
+_SIDES = {"+": (40, True), "l": (40, True), "-": (40, False), "u": (40, False)}
+_MARKS: dict[str, tuple[int, bool | None]] = {**_SIDES, "e": (80, None), "s": (160, None)}
+_NUMBERS = {mhz: number for table in (CENTERS, CENTERS_6_GHZ) for number, mhz in table.items()}
+
+
+def spelled(text: str, centers: Mapping[int, int]) -> tuple[int | None, int, bool | None]:
+    """The number, the width, and the direction if it is said. A frequency stands for its number."""
+    text, width, upward = without_exponent(text[:200].strip().lower()), 20, None
+    if band := re.match(r"([256])g(?=\d)", text):
+        text = text[2:]
+    if mark := next(filter(None, (re.search(form, text) for form in _WIDTHS)), None):
+        width, upward = _MARKS.get(mark["side"], (20, None))
+        width, text = int(mark["width"] or width), text[: mark.start()] + text[mark.end() :]
+    found = next(filter(None, (re.search(f, text) for f in (_WORDED, _ALONE, _FREQUENCY))), None)
+    if not found:
+        return None, 20, None
+    value = float(found[1].replace(",", "."))
+    mhz = value * 1000 if value % 1 or "ghz" in text else value / 1e6 if value > 1e9 else value
+    by_center = {center: number for number, center in centers.items()}
+    number = by_center.get(round(mhz), None if value % 1 else int(value))
+    if band and number and number in centers and int(band_of(centers[number])) != int(band[1]):
+        return None, 20, None
+    return number, width, upward
+
+
+def number_in(text: str, centers: Mapping[int, int] = CENTERS) -> int | None:
+    """The number that a text gives a channel of 20 MHz."""
+    number, width, _ = spelled(text, centers)
+    return number if width == 20 else None
+
+
+def channel_in(text: str, centers: Mapping[int, int] = CENTERS) -> Channel:
+    """Raises ValueError, for the user."""
+    number, width, upward = spelled(text, centers)
+    if number is None:
+        raise ValueError(f"expected a channel such as 36, 5180 or 36/80, got {text[:40]!r}")
+    if width not in WIDTHS:
+        raise ValueError(f"a channel is 20, 40, 80 or 160 MHz wide, and not {width}")
+    if number not in centers:
+        raise ValueError(f"there is no 20 MHz Wi-Fi channel {number}{_hint(number, centers)}")
+    if channel := bond(float(centers[number]), width, upward):
+        return channel
+    way = "" if upward is None else f" that bonds {'upward' if upward else 'downward'}"
+    raise ValueError(f"channel {number} is the primary of no channel of {width} MHz{way}")
+
+
+def with_width(text: str, width: str) -> str:
+    """A channel and its width, from two columns, in one. Raises ValueError."""
+    number, own, _ = spelled(text, CENTERS)
+    if not number or width.strip().lower() in ("", "-", "noht"):
+        return text
+    form = r"(?i)(?:v?ht|he|eht)? ?(20|40|80|160)(?:[.,]0*)? ?(?:mhz)? ?([+-]?)"
+    if not (found := re.fullmatch(form, width.strip())):
+        raise ValueError(f"{width[:40]!r} is not 20, 40, 80 or 160 MHz")
+    if own not in (20, int(found[1])):
+        raise ValueError(f"the channel {text} is not {found[1]} MHz wide")
+    return text if own == int(found[1]) else f"{text}/{found[1]}{found[2]}"
+
+
+def label(channel: Channel) -> str:
+    """As `channel_in` reads it back."""
+    number, width = _NUMBERS[round(channel[0])], 20 * len(channel)
+    if bond(channel[0], width) != channel:
+        return f"{number}{'+' if channel[1] > channel[0] else '-'}"
+    return f"{number}/{width}" if width > 20 else str(number)
+
+
+def center_number(channel: Channel) -> int:
+    return sum(_NUMBERS[round(mhz)] for mhz in channel) // len(channel)
+
+
+def without_exponent(text: str) -> str:
+    is_scientific = re.fullmatch(r"\d(\.\d{1,20})?e\+?0?\d", text.strip(), re.IGNORECASE)
+    return f"{float(text):.10g}" if is_scientific else text
+
+
+def _hint(number: int, centers: Mapping[int, int]) -> str:
+    blocks = (bond(float(mhz), width) for mhz in centers.values() for width in WIDTHS[1:])
+    if block := next((one for one in blocks if one and center_number(one) == number), None):
+        return f"; that is the center of a wide one, so name its primary, as in {label(block)}"
+    if centers is CENTERS_6_GHZ:
+        return " in 6 GHz: there they are 2, and 1 to 233 in steps of 4"
+    band = "" if centers == CENTERS else f" in {band_of(min(centers.values())):g} GHz"
+    known = "1 to 14, or 36 to 64, 100 to 144 and 149 to 177 in steps of 4"
+    return f"{band}: {known}; 6 GHz needs `band_ghz: 6`"
