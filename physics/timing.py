@@ -20,7 +20,7 @@ DETECTION, CAPTURE_TIME, CAPTURE_RATIO = 4 * US, 20 * US, 10
 BLOCKS = np.array([1, 10, 10, 20])
 # In milliwatts: the least power in each 20 MHz of a wide frame that a radio must decode.
 _WEAKEST_PART = float(linear(-82))
-LOCK_SINR = float(linear(4))
+LOCK_SINR = 2.5
 PREAMBLE, SYMBOL, LONGEST = 44 * US, 13_600, 5484 * US
 FIRST_WINDOW, LAST_WINDOW = 15, 1023
 BEACON, BEACON_PERIOD, PIFS = 288 * US, 102_400 * US, 25 * US
@@ -85,7 +85,9 @@ def is_in_reach(snr: Array, mcs: Any) -> Any:
 def usable_span(snr: Array, noise: float, span: Any, mcs: Any) -> Indexes:
     """A link falls back to the widest that it can carry. `snr` and `noise` are those of 20 MHz."""
     least = np.maximum(_WEAKEST_PART / noise, HALF[mcs] * 1.5)
-    usable: Indexes = np.minimum(span, (snr[..., None] >= np.multiply.outer(least, (2, 4, 8))).sum(-1))
+    usable: Indexes = np.minimum(
+        span, (snr[..., None] >= np.multiply.outer(least, (2, 4, 8))).sum(-1)
+    )
     return usable
 
 

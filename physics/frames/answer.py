@@ -12,13 +12,11 @@ from physics.units import Array, Indexes
 
 # What a sender's power counts for where the two hear each other, and meet only by ill luck.
 _BY_CHANCE = 0.02
+_LONGEST_WAIT = timing.LIFETIME // 2
 
 
 class Answer(NamedTuple):
-    """For each member. `capacity` is the Mbit/s that it delivers, and any that it has to spare.
-
-    `work` grows as the time taken does, and is the same on any machine.
-    """
+    """For each member. `capacity` is the Mbit/s that it delivers, and any that it has to spare."""
 
     capacity: Array
     airtime: Array
@@ -38,7 +36,7 @@ class Link(NamedTuple):
 
 
 def read(site: Site, played: Played) -> Answer:
-    nodes, flows, seconds = played.air.nodes, played.air.flows, site.effort.seconds
+    nodes, flows, seconds = played.air.nodes, played.air.flows, played.seconds
     count, owners = played.owners[-1] + 1, played.owners[flows["sender"]]
     mbps, keeps_up = _delivered(site, played)
     capacity = np.bincount(owners, mbps, count).astype(float)
@@ -54,17 +52,19 @@ def read(site: Site, played: Played) -> Answer:
         np.maximum.at(most, owners, _top_mbps(played))
         could = np.minimum(most, np.bincount(owners, _if_full(played, seconds), count))
         capacity = np.where(is_served, np.maximum(capacity, could), capacity)
-    work = 20 + played.air.settings["events"][0] * (25 + len(nodes)) / 5000
-    return Answer(capacity, airtime.clip(0, 1), busy, float(work))
+    return Answer(capacity, airtime.clip(0, 1), busy, played.work)
 
 
 def _delivered(site: Site, played: Played) -> tuple[Array, Array]:
     """A flow that keeps up delivers just what it is offered, whatever waited as the run ended."""
     flows, loads = played.air.flows, site.loads[played.flows]
     backlog = flows["tail"] - flows["head"] - flows["holes"]
-    mbps = flows["delivered"] * (PAYLOAD_BITS / 1e6 / site.effort.seconds)
-    slack = 2 * site.effort.runs * timing.MOST_PACKETS * PAYLOAD_BITS / 1e6 / site.effort.seconds
+    mbps = flows["delivered"] * (PAYLOAD_BITS / 1e6 / played.seconds)
+    slack = 2 * site.effort.runs * timing.MOST_PACKETS * PAYLOAD_BITS / 1e6 / played.seconds
+    # A run may be too short for a thin flow that is starved to lose any packet.
+    is_prompt = backlog * flows["gap"] < np.maximum(_LONGEST_WAIT, 2 * flows["gap"])
     keeps_up = (flows["dropped"] == 0) & (backlog < timing.QUEUE / 2) & (mbps > loads - slack)
+    keeps_up &= is_prompt
     return np.where(keeps_up, loads, np.minimum(mbps, loads)), keeps_up
 
 
@@ -93,7 +93,7 @@ def links(site: Site, played: Played, member: int) -> list[Link]:
     for at in np.flatnonzero(played.owners[flows["sender"]] == member):
         flow = flows[at]
         sender, receiver = int(flow["sender"]), int(flow["receiver"])
-        harm = _harm(site, played, sender, receiver, _BY_CHANCE)
+        harm = _harm(played, sender, receiver, _BY_CHANCE)
         unanswered = flow["misses"] / max(1, flow["misses"] + flow["tries"])
         lost = max(unanswered, 1 - flow["delivered"] / flow["sent"] if flow["sent"] else 0, 0)
         node = played.nodes[played.owners.searchsorted(harm.argmax())]
@@ -103,21 +103,21 @@ def links(site: Site, played: Played, member: int) -> list[Link]:
     return found
 
 
-def sinr(site: Site, played: Played, member: int) -> float:
+def sinr(played: Played, member: int) -> float:
     """At its first station, with the mean power of the senders that the member does not hear."""
     first = int(played.owners.searchsorted(member))
     noise = NOISE << played.air.nodes["widest"][first]
-    unwanted = noise + _harm(site, played, first, first + 1, 0).sum()
+    unwanted = noise + _harm(played, first, first + 1, 0).sum()
     return float(played.air.gain[first, first + 1] / unwanted)
 
 
-def _harm(site: Site, played: Played, sender: int, receiver: int, if_heard: float) -> Array:
+def _harm(played: Played, sender: int, receiver: int, if_heard: float) -> Array:
     """Each other member's mean power at the receiver."""
     air, owners = played.air, played.owners
     spans, own = air.nodes["widest"], air.channel[sender]
     sensed = air.gain[:, sender] * air.noticed[air.channel, spans, own]
     is_heard: Indexes = sensed >= air.settings["sense"][0]
     powers = air.gain[:, receiver] * air.shares[air.channel, spans, own, spans[receiver]]
-    shares = air.nodes["sent_for"] / SECOND / site.effort.seconds * (owners != owners[sender])
+    shares = air.nodes["sent_for"] / SECOND / played.seconds * (owners != owners[sender])
     weights = powers * shares * np.where(is_heard, if_heard, 1)
     return np.bincount(owners, weights).astype(float)

@@ -102,7 +102,7 @@ class FrameField:
         return {cell: sorted(found[cell]) for cell in sorted(found)}
 
     def sinr_db(self, cell: int) -> float:
-        return float(decibels(answer.sinr(self._site, *self._place(cell))))
+        return float(decibels(answer.sinr(*self._place(cell))))
 
     def links(self, cell: int) -> list[Link]:
         """Of a cell that sends. Their rates add up to its mean."""

@@ -40,17 +40,22 @@ def simulate(air: Air) -> None:
     for flow in air.flows:
         flow.delivered = flow.dropped = flow.tries = flow.sent = flow.misses = 0
         flow.room = flow.room_time = 0
-    _run(air, settings.end)
+    for end in range(settings.count_from + timing.ROUND, settings.end + 1, timing.ROUND):
+        _run(air, end)
+        settings.counted += timing.ROUND
+        if settings.work > settings.most_work:
+            break
 
 
 @part
 def _boot(air: Air, at: int) -> None:
     node = air.nodes[at]
-    node.lock, node.owed, node.tabled = NOBODY, NOBODY, NOBODY
-    node.window, node.idle_from, air.due[at] = timing.FIRST_WINDOW, NEVER, NEVER
+    air.lock[at] = node.owed = node.tabled = node.ready = NOBODY
+    air.acts[node.timer] = at
+    node.window, node.idle_from, air.due[node.timer] = timing.FIRST_WINDOW, NEVER, NEVER
     node.beacon_at = int(draw(air) * timing.BEACON_PERIOD) if node.beacon_at else NEVER
     if node.burst:
-        node.state, air.due[at] = PAUSES, int(draw(air) * (node.period - node.burst))
+        node.state, air.due[node.timer] = PAUSES, int(draw(air) * (node.period - node.burst))
     elif node.flows:
         node.held_until = int(draw(air) * _STAGGER)
         for flow in air.flows[node.first_flow : node.first_flow + node.flows]:
@@ -68,11 +73,12 @@ def _run(air: Air, end: int) -> None:
             break
         while air.due[at] != now:
             at += 1
-        air.settings[0].events += 1
+        air.settings[0].work += air.settings[0].work_an_event + 12 * air.settings[0].recent
         air.due[at] = NEVER
-        _act(air, at, now)
+        _act(air, air.acts[at], now)
     for node in air.nodes:
         _account(node, end)
+        node.ready = NOBODY
     for at in range(len(air.flows)):
         if air.nodes[air.flows[at].sender].state != SENDS:
             queues.catch_up(air, at, end)
@@ -102,7 +108,7 @@ def _act(air: Air, at: int, now: int) -> None:
 def _take_turn(air: Air, node: Node, now: int, free: int) -> int:
     """Choose its frame. Returns the length, or 0 if its packets have expired meanwhile."""
     # Only data is sent beyond the primary.
-    node.span = 0
+    node.span, node.ready = 0, NOBODY
     if node.beacon_at <= now:
         _count_down(air, node, now)
         node.frame, node.to = BEACON, NOBODY
@@ -140,15 +146,12 @@ def _take_turn(air: Air, node: Node, now: int, free: int) -> int:
 
 @part
 def _begin_frame(air: Air, at: int, now: int, length: int) -> None:
-    node, sense = air.nodes[at], air.settings[0].sense
+    node = air.nodes[at]
     _account(node, now)
     node.state, node.began = SENDS, now
-    node.ends = air.due[at] = now + length
-    node.lock, node.is_held = NOBODY, False
-    concerned = air.concerned[: signals.switch_on(air, at, now)]
-    for other in concerned:
-        if (air.power[at, other] >= sense or other == node.to) and signals.covers(air, at, other):
-            signals.try_lock(air, at, other, now)
+    node.ends = air.due[node.timer] = now + length
+    air.lock[at], air.locked_at[at], node.is_held = at, -NEVER, False
+    for other in air.concerned[: signals.switch_on(air, at, now)]:
         _sense(air, other, now)
 
 
@@ -159,21 +162,28 @@ def _end_frame(air: Air, at: int, now: int) -> None:
     concerned = air.concerned[: signals.switch_off(air, at, now)]
     node.state = CONTENDS
     for other in concerned:
-        if air.nodes[other].lock == at:
+        if air.lock[other] == at and other != at:
             _end_lock(air, other, now)
+    signals.unlock(air, at)
     for other in concerned:
         _sense(air, other, now)
     if node.frame == BURST:
         start = (node.began // node.period + 1) * node.period
-        node.state, air.due[at] = PAUSES, start + int(draw(air) * (node.period - node.burst))
+        node.state, air.due[node.timer] = (
+            PAUSES,
+            start + int(draw(air) * (node.period - node.burst)),
+        )
     elif node.frame == DATA or node.frame == REQUEST:
-        node.state, air.due[at] = AWAITS, now + SIFS + timing.ACK[air.flows[node.flow].mcs] + 1
+        node.state, air.due[node.timer] = (
+            AWAITS,
+            now + SIFS + timing.ACK[air.flows[node.flow].mcs] + 1,
+        )
 
 
 @part
 def _end_lock(air: Air, at: int, now: int) -> None:
     node = air.nodes[at]
-    source, sender = node.lock, air.nodes[node.lock]
+    source, sender = air.lock[at], air.nodes[air.lock[at]]
     flow, arrives = air.flows[sender.flow], False
     if sender.to == at:
         if sender.frame == DATA:
@@ -183,7 +193,7 @@ def _end_lock(air: Air, at: int, now: int) -> None:
     elif sender.frame == BEACON:
         arrives = True
     else:
-        sinr = air.power[source, at] / (NOISE + air.level[at])
+        sinr = air.locked_power[at] / (NOISE + air.level[at])
         arrives = queues.survives(air, signals.hazard(air, sender, sinr))
     asks = sender.frame == DATA or sender.frame == REQUEST
     node.held_until = now + (asks * (SIFS + timing.ACK[flow.mcs]) if arrives else timing.UNDECODED)
@@ -194,8 +204,13 @@ def _end_lock(air: Air, at: int, now: int) -> None:
             if node.state == AWAITS:
                 _miss_ack(air, node, now)
             flow.sinr = node.signal / node.unwanted * (1 << sender.span)
-            node.flow, node.to, node.state, air.due[at] = sender.flow, source, REPLIES, now + SIFS
-    node.lock = NOBODY
+            node.flow, node.to, node.state, air.due[node.timer] = (
+                sender.flow,
+                source,
+                REPLIES,
+                now + SIFS,
+            )
+            air.acts[node.timer] = at
 
 
 @part
@@ -203,8 +218,13 @@ def _get_ack(air: Air, at: int) -> None:
     node = air.nodes[at]
     flow = air.flows[node.flow]
     queues.acknowledge(flow)
-    flow.known = flow.sinr
-    node.state, node.owed, node.window, air.due[at] = CONTENDS, NOBODY, timing.FIRST_WINDOW, NEVER
+    flow.known, node.ready = flow.sinr, NOBODY
+    node.state, node.owed, node.window, air.due[node.timer] = (
+        CONTENDS,
+        NOBODY,
+        timing.FIRST_WINDOW,
+        NEVER,
+    )
     node.backoff = int(draw(air) * (node.window + 1))
 
 
@@ -212,7 +232,7 @@ def _get_ack(air: Air, at: int) -> None:
 def _miss_ack(air: Air, node: Node, now: int) -> None:
     """It asks for the block ack before it sends any more data."""
     flow = air.flows[node.flow]
-    flow.misses += 1
+    flow.misses, node.ready = flow.misses + 1, NOBODY
     doubled = min(2 * node.window + 1, timing.LAST_WINDOW)
     node.window = doubled if now < flow.expires else timing.FIRST_WINDOW
     node.state, node.owed, node.backoff = CONTENDS, node.flow, int(draw(air) * (node.window + 1))
@@ -222,9 +242,9 @@ def _miss_ack(air: Air, node: Node, now: int) -> None:
 def _sense(air: Air, at: int, now: int) -> None:
     """Freeze or resume its backoff, if the air has turned busy or idle for it."""
     node = air.nodes[at]
-    if not node.flows:
+    if not node.flows or node.state == SENDS:
         return
-    is_held = node.lock != NOBODY or air.energy[at] >= air.settings[0].energy
+    is_held = air.lock[at] != NOBODY or air.energy[node.ear] >= air.settings[0].energy
     if is_held != node.is_held:
         _account(node, now)
         node.is_held = is_held
@@ -232,15 +252,15 @@ def _sense(air: Air, at: int, now: int) -> None:
         return
     if is_held:
         # It cannot sense a start in time that is too close to its own.
-        if node.idle_from != NEVER and air.due[at] > now + DETECTION:
+        if node.idle_from != NEVER and air.due[node.timer] > now + DETECTION:
             _count_down(air, node, now)
-            air.due[at] = NEVER
+            air.due[node.timer] = NEVER
     elif node.idle_from == NEVER:
         node.idle_from, ready = max(now, node.held_until), queues.ready_at(air, node)
         if node.backoff < 0:
             node.backoff = int(draw(air) * (node.window + 1)) if ready <= now else 0
         turn = max(ready, node.idle_from + AIFS + node.backoff * SLOT)
-        air.due[at] = min(turn, max(node.beacon_at, node.idle_from + timing.PIFS))
+        air.due[node.timer] = min(turn, max(node.beacon_at, node.idle_from + timing.PIFS))
 
 
 @part

@@ -5,7 +5,7 @@ from math import exp
 import numpy as np
 
 from physics.compiled import part
-from physics.frames.state import NEVER, Air, Flow, Node, draw
+from physics.frames.state import NEVER, NOBODY, Air, Flow, Node, draw
 from physics.timing import ACK_SPAN, LIFETIME, QUEUE
 
 RING = 512
@@ -50,13 +50,13 @@ def catch_up(air: Air, at: int, now: int) -> None:
 @part
 def ready_at(air: Air, node: Node) -> int:
     """From when it has something to send."""
-    first = NEVER
-    for at in range(node.first_flow, node.first_flow + node.flows):
-        flow = air.flows[at]
-        if flow.head < flow.tail or at == node.owed:
-            return 0
-        first = min(first, flow.next_packet)
-    return first
+    if node.ready == NOBODY:
+        node.ready = NEVER
+        for at in range(node.first_flow, node.first_flow + node.flows):
+            flow = air.flows[at]
+            waits = flow.head < flow.tail or at == node.owed
+            node.ready = min(node.ready, 0 if waits else max(0, flow.next_packet))
+    return node.ready
 
 
 @part

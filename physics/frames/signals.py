@@ -2,7 +2,7 @@
 
 from physics import timing
 from physics.compiled import part
-from physics.frames.state import BURST, DATA, NOBODY, NOISE, SENDS, Air, Node
+from physics.frames.state import DATA, NOBODY, NOISE, SENDS, Air, Node
 from physics.timing import DETECTION, HALF
 
 # At this many times the SINR that loses half of all frames, none is lost.
@@ -11,49 +11,93 @@ _CLEAN = 4
 
 @part
 def switch_on(air: Air, sender: int, now: int) -> int:
-    """Lists the few nodes whose sensing it makes a difference to, and counts them."""
+    """Lists the few nodes that it may make a difference to, and counts them."""
     node, settings = air.nodes[sender], air.settings[0]
     if node.tabled != node.span:
-        node.tabled, own = node.span, air.channel[sender]
-        shares, noticed = air.shares[own, node.span], air.noticed[own, node.span]
-        for at in range(len(air.nodes)):
-            air.power[sender, at] = int(air.gain[sender, at] * shares[air.channel[at], 0])
-            air.sensed[sender, at] = int(air.gain[sender, at] * noticed[air.channel[at]])
-    _disturb(air, sender, 1, now)
+        _tabulate(air, sender)
     if not node.is_recent:
         node.is_recent, air.recent[settings.recent] = True, sender
         settings.recent += 1
-    return _change_levels(air, sender, 1)
+    _disturb(air, sender, 1, now)
+    power, sense, to = air.power[sender], settings.sense, node.to
+    for at in range(len(power)):
+        air.level[at] += abs(power[at])
+        _try_lock(air, sender, at, now, power[at] >= (1 if at == to else sense))
+    if to != NOBODY and air.lock[to] == sender:
+        _begin_receiving(air, sender, to, now)
+    return _change_energy(air, sender, 1)
 
 
 @part
 def switch_off(air: Air, sender: int, now: int) -> int:
-    """Likewise."""
-    to = air.nodes[sender].to
-    if to != NOBODY and air.nodes[to].lock == sender:
+    """Likewise. Those who were locked on it stay so, until `unlock`."""
+    to, power = air.nodes[sender].to, air.power[sender]
+    if to != NOBODY and air.lock[to] == sender:
         _expose(air, to, now)
     _disturb(air, sender, -1, now)
-    return _change_levels(air, sender, -1)
+    for at in range(len(power)):
+        air.level[at] -= abs(power[at])
+    return _change_energy(air, sender, -1)
 
 
 @part
-def _change_levels(air: Air, sender: int, sign: int) -> int:
-    """The first loop has no branch, and so takes several nodes at a time."""
-    sense, busy = air.settings[0].sense, air.settings[0].energy
-    power, sensed, marks = air.power[sender], air.sensed[sender], air.concerned
-    for at in range(len(marks)):
-        before, after = air.energy[at], air.energy[at] + sign * sensed[at]
-        marks[at] = ((before >= busy) != (after >= busy)) | (power[at] >= sense)
-        air.energy[at] = after
-    for at in range(len(marks)):
-        air.level[at] += sign * power[at]
-    if air.nodes[sender].to != NOBODY:
-        marks[air.nodes[sender].to] = True
-    count = 0
-    for at in range(len(marks)):
-        is_marked, marks[count] = marks[at], at
-        count += is_marked
-    return count
+def unlock(air: Air, sender: int) -> None:
+    for at in range(len(air.lock)):
+        air.lock[at] = NOBODY if air.lock[at] == sender else air.lock[at]
+
+
+@part
+def _tabulate(air: Air, sender: int) -> None:
+    """A node can lock on a frame if one of the frame's parts is its primary."""
+    node, own, gain = air.nodes[sender], air.channel[sender], air.gain[sender]
+    node.tabled, shares, noticed = (
+        node.span,
+        air.shares[own, node.span],
+        air.noticed[own, node.span],
+    )
+    for at in range(len(gain)):
+        share = shares[air.channel[at], 0]
+        sign = 1 if share * (1 << node.span) == 1 and not node.burst else -1
+        air.power[sender, at] = sign * int(gain[at] * share)
+    for ear, at in enumerate(air.ears):
+        air.sensed[sender, ear] = int(gain[at] * noticed[air.channel[at]])
+
+
+@part
+def _try_lock(air: Air, sender: int, at: int, now: int, is_audible: bool) -> None:
+    """It has no branch, so that a loop takes several nodes at a time."""
+    new, old, age = air.power[sender, at], air.locked_power[at], now - air.locked_at[at]
+    is_free, captures = air.lock[at] == NOBODY, new >= timing.CAPTURE_RATIO * old
+    tries = is_audible & (is_free | (age <= DETECTION) | ((age <= timing.CAPTURE_TIME) & captures))
+    takes = tries & (is_free | (new > old))
+    signal, lock = new if takes else old, sender if takes else air.lock[at]
+    # 4 dB is five halves.
+    fails = tries & (2 * signal < 5 * (NOISE + air.level[at] - signal))
+    air.lock[at], air.locked_power[at] = NOBODY if fails else lock, signal
+    air.locked_at[at] = now if takes else air.locked_at[at]
+
+
+@part
+def _begin_receiving(air: Air, sender: int, at: int, now: int) -> None:
+    node, span = air.nodes[at], air.nodes[sender].span
+    node.signal, node.exposed_to, node.is_harmed = _brought(air, sender, at, span), now, False
+    node.unwanted = NOISE << span if span else NOISE + air.level[at] - node.signal
+    for other in air.recent[: air.settings[0].recent if span else 0]:
+        if other != sender and air.nodes[other].state == SENDS:
+            node.unwanted += _brought(air, other, at, span)
+    node.bearable = int(node.signal / _half(air, air.nodes[sender]) / _CLEAN)
+
+
+@part
+def _change_energy(air: Air, sender: int, sign: int) -> int:
+    sense, busy, to = air.settings[0].sense, air.settings[0].energy, air.nodes[sender].to
+    power, sensed, count = air.power[sender], air.sensed[sender], 0
+    for ear, at in enumerate(air.ears):
+        before, after = air.energy[ear], air.energy[ear] + sign * sensed[ear]
+        air.energy[ear], air.concerned[count] = after, at
+        count += (((before >= busy) != (after >= busy)) | (power[at] >= sense)) & (at != to)
+    air.concerned[count] = to
+    return count + (to != NOBODY)
 
 
 @part
@@ -66,7 +110,7 @@ def _disturb(air: Air, sender: int, sign: int, now: int) -> None:
         air.recent[kept] = other
         kept += node.is_recent
         at = node.to
-        if other != sender and at != NOBODY and air.nodes[at].lock == other:
+        if other != sender and at != NOBODY and air.lock[at] == other:
             _expose(air, at, now)
             air.nodes[at].unwanted += sign * _brought(air, sender, at, node.span)
     settings.recent = kept
@@ -76,7 +120,7 @@ def _disturb(air: Air, sender: int, sign: int, now: int) -> None:
 def _brought(air: Air, sender: int, at: int, span: int) -> int:
     """The power of a sender's last frame within this span of a node's channel."""
     if not span:
-        return int(air.power[sender, at])
+        return abs(int(air.power[sender, at]))
     share = air.shares[air.channel[sender], air.nodes[sender].span, air.channel[at], span]
     return int(air.gain[sender, at] * share)
 
@@ -96,49 +140,13 @@ def free_span(air: Air, at: int, now: int) -> int:
 
 
 @part
-def covers(air: Air, sender: int, at: int) -> bool:
-    """Whether one of the parts of its frame is the node's primary."""
-    span = air.nodes[sender].span
-    return bool(air.shares[air.channel[sender], span, air.channel[at], 0] * (1 << span) == 1)
-
-
-@part
-def try_lock(air: Air, sender: int, at: int, now: int) -> None:
-    node = air.nodes[at]
-    if node.state == SENDS or air.nodes[sender].frame == BURST:
-        return
-    if node.lock != NOBODY:
-        age, old = now - air.nodes[node.lock].began, air.power[node.lock, at]
-        if age <= DETECTION:
-            sender = sender if air.power[sender, at] > old else node.lock
-        elif age > timing.CAPTURE_TIME or air.power[sender, at] < timing.CAPTURE_RATIO * old:
-            return
-    signal, source = air.power[sender, at], air.nodes[sender]
-    node.unwanted = NOISE + air.level[at] - signal
-    node.lock = sender if signal / node.unwanted >= timing.LOCK_SINR else NOBODY
-    if node.lock == NOBODY or source.to != at:
-        return
-    if source.span:
-        node.unwanted = NOISE << source.span
-        for other in air.recent[: air.settings[0].recent]:
-            if other != sender and air.nodes[other].state == SENDS:
-                node.unwanted += _brought(air, other, at, source.span)
-    node.signal, node.exposed_to, node.is_harmed = (
-        _brought(air, sender, at, source.span),
-        now,
-        False,
-    )
-    node.bearable = int(node.signal / _half(air, source) / _CLEAN)
-
-
-@part
 def _expose(air: Air, at: int, now: int) -> None:
     """Add the time at the present SINR to the hazards of the packets that it covers."""
     node = air.nodes[at]
     since, node.exposed_to = node.exposed_to, now
     if node.unwanted <= node.bearable:
         return
-    sender = air.nodes[node.lock]
+    sender = air.nodes[air.lock[at]]
     flow, is_data = air.flows[sender.flow], sender.frame == DATA
     risk = hazard(air, sender, node.signal / node.unwanted)
     first = sender.began + timing.PREAMBLE * is_data

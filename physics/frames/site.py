@@ -12,7 +12,7 @@ from physics.compiled import compiled, records
 from physics.coverage import Coverage
 from physics.frames.kernel import simulate
 from physics.frames.queues import RING
-from physics.frames.state import NOISE, RESULTS, Air, Flow, Node, Settings
+from physics.frames.state import NEVER, NOBODY, NOISE, RESULTS, Air, Flow, Node, Settings
 from physics.timing import PAYLOAD_BITS, SECOND, US
 from physics.units import Array, Indexes, linear
 from physics.wifi_channels import WIDTHS, noticed, reaching, span_of
@@ -34,6 +34,8 @@ class Effort(NamedTuple):
 
     Cells can hold each other in one pattern for many seconds, so several runs start afresh.
 
+    Light loads make many short frames, so counting also ends at `most_work`, in about ms.
+
     A network of more than `region` cells is played in tiles of `core` cells, each with its nearest
     others around it. Each effort has draws of its own.
     """
@@ -42,6 +44,7 @@ class Effort(NamedTuple):
     seconds: float
     core: int
     region: int
+    most_work: int
     runs: int = 1
     # Whether cells that hardly matter to each other are played apart.
     splits: bool = True
@@ -52,9 +55,9 @@ class Effort(NamedTuple):
         return self._replace(seconds=seconds, runs=max(1, self.runs // 3))
 
 
-SHORT = Effort(warm_up=0.25, seconds=0.5, core=56, region=128)
-USUAL = Effort(warm_up=0.25, seconds=2, core=56, region=128, runs=2)
-LONG = Effort(warm_up=0.25, seconds=12, core=200, region=600, runs=6, splits=False)
+SHORT = Effort(warm_up=0.25, seconds=0.5, core=56, region=128, most_work=150)
+USUAL = Effort(warm_up=0.25, seconds=2, core=56, region=128, most_work=400, runs=2)
+LONG = Effort(warm_up=0.25, seconds=12, core=200, region=600, most_work=2500, runs=6, splits=False)
 
 
 class Played(NamedTuple):
@@ -64,6 +67,9 @@ class Played(NamedTuple):
     nodes: Indexes
     flows: Indexes
     owners: Indexes
+    # The seconds that were counted. `work` is about the milliseconds taken, on any machine.
+    seconds: float
+    work: float
 
 
 class Site:
@@ -141,18 +147,31 @@ class Site:
         flows, links = self._flows_among(members, nodes, gain, own["widest"])
         own["first_flow"] = links["sender"].searchsorted(np.arange(len(nodes)))
         own["flows"] = np.bincount(links["sender"], minlength=len(nodes))
-        tables: Any = gain, channel, *self._shares(*channels), *np.empty((2, *gain.shape), np.int64)
-        hazards = np.empty((len(nodes), timing.MOST_PACKETS))
-        arrivals = np.empty((len(flows), RING), np.int64)
+        is_ear = (own["flows"] > 0) | (np.diff(owners, prepend=-1) > 0)
+        ears = np.flatnonzero(is_ear)
+        own["ear"] = np.where(is_ear, is_ear.cumsum() - 1, NOBODY)
+        own["timer"] = np.where(is_ear, own["ear"], len(ears) + owners)
+        powers = (np.empty((len(nodes), size), np.int64) for size in (len(nodes), len(ears)))
+        tables: Any = gain, channel, *self._shares(*channels), ears, *powers
+        scratch = (
+            np.empty((len(nodes), timing.MOST_PACKETS)),
+            np.empty((len(flows), RING), np.int64),
+        )
         settings, last = self._settings(members), None
+        settings["work_an_event"] = 200 + 4 * len(ears) + 1.3 * len(nodes)
         for _ in range(self.effort.runs):
-            rest: Any = *tables, *np.zeros((5, len(nodes)), np.int64), hazards, arrivals
+            timers = np.full((2, len(ears) + len(members)), NEVER)
+            level, *others = np.zeros((6, len(nodes)), np.int64)
+            rest: Any = *tables, *timers, level, np.zeros(len(ears), np.int64), *others, *scratch
             air = Air(settings, own.copy(), links.copy(), *rest)
             compiled(simulate)(air)
             if last:
                 _add_results(air, last)
             last = air
-        return Played(last, nodes, flows, owners)
+            if settings["work"] > settings["most_work"]:
+                break
+        seconds, work = settings["counted"][0] / SECOND, 0.4 + settings["work"][0] / 10**6
+        return Played(last, nodes, flows, owners, float(seconds), float(work))
 
     def _shares_among(self, *channels: Channel) -> tuple[Array, Array]:
         """A sender on a channel that hardly overlaps counts from 20 dB above `sense_dbm`."""
@@ -189,6 +208,7 @@ class Site:
         coverage, effort, settings = self.coverage, self.effort, records(Settings, 1)
         for name, level in (("sense", coverage.sense), ("energy", self._energy)):
             settings[name] = min(max(1, round(NOISE * level / coverage.noise)), _LOUDEST)
+        settings["most_work"] = effort.most_work * 10**6
         settings["count_from"] = effort.warm_up * SECOND
         settings["end"] = (effort.warm_up + effort.seconds / effort.runs) * SECOND
         names = (coverage.names[cell] for cell in members if cell < self.cells)

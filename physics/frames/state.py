@@ -19,12 +19,17 @@ _MODULUS = 2**31 - 1
 
 
 class Node:
-    """An access point or a station."""
+    """An access point or a station. Only an *ear* senses the air. The others merely reply."""
 
+    # Its place among the ears, or NOBODY; and that of its timer.
+    ear: int
+    timer: int
     # Its flows lie side by side, and are served in turn.
     first_flow: int
     flows: int
     turn: int
+    # From when it has something to send, or NOBODY if that is to be worked out anew.
+    ready: int
     state: int
     window: int
     backoff: int
@@ -44,9 +49,8 @@ class Node:
     widest: int
     tabled: int
     is_recent: int
-    # The sender that it is locked on. If that frame is for it: the frame's power, the noise and
-    # interference beside it, how much of those does no harm, and how far hazards were added up.
-    lock: int
+    # While it is locked on a frame that is for it: the frame's power, the noise and interference
+    # beside it, how much of those does no harm, and how far the hazards have been added up.
     signal: int
     unwanted: int
     bearable: int
@@ -107,13 +111,17 @@ class Settings:
     count_from: int
     end: int
     random: int
-    events: int
+    # About the nanoseconds that it takes, in all and for each event. With too many, it ends early.
+    work: int
+    work_an_event: int
+    most_work: int
+    counted: int
     # How many nodes `recent` lists.
     recent: int
 
 
 class Air(NamedTuple):
-    """In the tables of powers, a row is a sender and a column a receiver."""
+    """In the tables of powers, a row is a sender."""
 
     settings: Sequence[Settings]
     nodes: Sequence[Node]
@@ -125,13 +133,21 @@ class Air(NamedTuple):
     # the share that counts as energy on the receiver's primary.
     shares: NDArray[np.float64]
     noticed: NDArray[np.float64]
-    # The same two on each node's primary, as powers, for each sender's last frame.
+    ears: NDArray[np.int64]
+    # Of each sender's last frame: its power at each node's primary, which is negative if the node
+    # cannot lock on it; and its energy at each ear.
     power: NDArray[np.int64]
     sensed: NDArray[np.int64]
-    # For each node: when it next acts, and the sums of those two tables over those who send.
+    # For each timer: when it next acts, and for whom. A cell's other stations share one.
     due: NDArray[np.int64]
+    acts: NDArray[np.int64]
+    # The sums of those two tables over all who send.
     level: NDArray[np.int64]
     energy: NDArray[np.int64]
+    # For each node: the sender that it is locked on, or itself; since when; and at what power.
+    lock: NDArray[np.int64]
+    locked_at: NDArray[np.int64]
+    locked_power: NDArray[np.int64]
     # The nodes that send or have just stopped; and room for another list of nodes.
     recent: NDArray[np.int64]
     concerned: NDArray[np.int64]

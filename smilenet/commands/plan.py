@@ -104,7 +104,7 @@ def _show(found: dict[str, Any], origin: str | None) -> None:
                 c["to"] or "-",
                 c["before"],
                 c["after"],
-                f"{c['gain']:+.1%}",
+                f"{c['gain']:+.2%}",
             ]
             for c in changes
         ]

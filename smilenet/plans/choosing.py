@@ -70,7 +70,8 @@ def choose(scenario: Scenario, run: Path | None, most_changes: int | None) -> Ch
         plan, is_exact = best_sharing(world, limits, may_silence=False)
         if current and limits.admits(usable):
             merits = [merit_of(world.under(one, LONG)) for one in (usable, plan)]
-            plan = plan if merits[1] - merits[0] > _WORTH_A_CHANGE else usable
+            cost = _WORTH_A_CHANGE * limits.changes(plan)
+            plan = plan if merits[1] - merits[0] > cost else usable
     for cell in world.absent if current else ():
         plan[cell] = current[cell]
     return Choice(world, current, plan, is_exact and not run, warnings)

@@ -19,13 +19,15 @@ from coordinator.scoring.shared_world import SharedWorld
 from formats.wifi_names import label
 from physics.coverage import Coverage
 from physics.fields import field_of
-from physics.frames.site import LONG, USUAL
+from physics.frames.site import LONG, SHORT, USUAL
 from smilenet.plans.choosing import Choice
 from wire.names import stream_seed
 
-DRAWS = 10
-# A change is judged among this many of the loudest other cells. With few, it is played for longer.
-_AROUND, _FEW = 20, 12
+# Other draws: the most, the fewest, and the work after which it makes no more than the fewest.
+_DRAWS, _FEWEST_DRAWS, _DRAWS_WORK = 10, 5, 8000
+# A change is judged among so many of the loudest other cells, in the first of these ways for which
+# the changes, times the nodes in a cell, are fewer.
+_WAYS = (25, 20, LONG), (250, 16, USUAL), (math.inf, 10, SHORT)
 
 
 def channel_name(scenario: Scenario, channel: int) -> str | None:
@@ -88,12 +90,14 @@ def _figures(world: SharedWorld, plan: list[int]) -> dict[str, Any]:
 def _gains(choice: Choice) -> Iterator[tuple[float, int]]:
     """How much higher the geometric mean is than with that one change left out."""
     world, plan = choice.world, np.array(choice.plan)
-    effort, present = LONG if len(plan) <= _FEW else USUAL, len(plan) - len(world.absent)
+    present, nodes = len(plan) - len(world.absent), len(world.coverage.bands[0].owners) / len(plan)
+    size = nodes * sum(old != new for old, new in zip(choice.current, plan, strict=False))
+    around, effort = next((around, effort) for most, around, effort in _WAYS if size < most)
     for cell, old in enumerate(choice.current):
         if old != plan[cell]:
-            heard = world.coverage.bands[0].at_stations.of(cell)[:_AROUND]
+            heard = world.coverage.bands[0].at_stations.of(cell)[:around]
             is_near = np.isin(np.arange(len(plan)), [cell, *(other for other, _ in heard)])
-            near = (plan * (is_near | (len(plan) <= _AROUND))).tolist()
+            near = (plan * (is_near | (len(plan) <= around))).tolist()
             made = merits(world.under(near, effort).means).sum()
             near[cell] = old
             yield math.expm1((made - merits(world.under(near, effort).means).sum()) / present), cell
@@ -104,8 +108,10 @@ def _on_other_draws(scenario: Scenario, choice: Choice) -> dict[str, Any]:
     physical = world.coverage.physical
     keys = validate(PhysicalKeys, as_typed(scenario.resolved["physical"]), (), problems)
     is_drawn = keys.stations is None and physical.path_loss.model != "measured"
-    after, gains = [], []
-    for draw in range(DRAWS):
+    after, gains, work = [], [], 0.0
+    for draw in range(_DRAWS):
+        if draw >= _FEWEST_DRAWS and work > _DRAWS_WORK and world.by_frames:
+            break
         seed, drawn = stream_seed(scenario.spec.seed, "other draw", draw), physical
         if is_drawn:
             places = physical.path_loss, [*physical.positions], scenario.graph, scenario.spec.seed
@@ -119,10 +125,11 @@ def _on_other_draws(scenario: Scenario, choice: Choice) -> dict[str, Any]:
             )
             means.append(_mean(world, field.means.tolist()))
         after.append(means[0])
+        work += field.work
         gains += [means[0] / before - 1 for before in means[1:]]
     varied = ["shadowing"] * bool(physical.shadowing_db) + ["stations"] * is_drawn
     found: dict[str, Any] = {"varied": varied, "geometric_means": after, "gains": gains}
     if gains:
-        half = float(stdtrit(DRAWS - 1, 0.975)) * stdev(gains) / math.sqrt(DRAWS)
+        half = float(stdtrit(len(gains) - 1, 0.975)) * stdev(gains) / math.sqrt(len(gains))
         found |= {"gain": fmean(gains), "low": fmean(gains) - half, "high": fmean(gains) + half}
     return found

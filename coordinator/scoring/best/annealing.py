@@ -7,7 +7,7 @@ from coordinator.scoring.best.harms import FAINT, Model, Pressure, draw
 from physics.compiled import part
 
 # What is to spare above the load counts for this much, as a margin for the estimate's errors.
-_SPARE = 0.02
+_SPARE = 0.005
 
 
 @part

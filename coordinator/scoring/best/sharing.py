@@ -6,7 +6,7 @@ A cell is silent in it only if that makes the plan better.
 import random
 from collections.abc import Iterable, Sequence
 from heapq import nlargest
-from itertools import combinations
+from itertools import combinations, takewhile
 
 import numpy as np
 
@@ -27,7 +27,8 @@ _FIRST_MOVES, _MOVES = 1000, 100
 _HOT, _WARM = 0.7, 0.1
 # The plans that go on to be played for longer, in a network of up to _MANY cells.
 _SCOUTED, _FINALISTS, _MANY = 16, 5, 40
-_MOST_SILENCED, _MOST_SWAPS, _LESSONS = 20, 12, 200_000
+# It learns from the last so many cells' results.
+_LESSONS = 200_000
 # In Mbit/s.
 _STARVED = 5
 
@@ -62,14 +63,16 @@ def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[li
     scouts, judge = (_Tried(coverage, effort, limits) for effort in (SHORT, USUAL))
     _scout(scouts, estimate, limits, work)
     judge = judge if world.by_frames else scouts
-    plan = max(scouts.best(_SCOUTED if count <= _MANY else _FINALISTS), key=judge.merit)
+    plan = judge.pick(scouts.best(_SCOUTED), max(_LEAST_WORK, work / 4))
     if count <= _MANY or not world.by_frames:
         plan = _climb(judge, estimate, plan, judge.work + work / 2)
-    plans = [_relabeled(judge, plan), *judge.best(_FINALISTS if count <= _MANY else 1)]
-    plans += [_silenced(judge, plan)] if may_silence and count <= 3 * _MANY else []
+    plan = _relabeled(judge, plan, judge.work + work / 4)
+    plans = [plan, *judge.best(_FINALISTS)]
+    if may_silence and count <= 3 * _MANY:
+        plans.insert(1, _silenced(judge, plan, judge.work + work / 4))
     if count <= _MANY and world.by_frames:
         judge = _Tried(coverage, LONG, limits)
-    plan = max(plans, key=judge.merit)
+    plan = judge.pick(plans, max(4 * _LEAST_WORK, work))
     field, cells = judge.field, [cell for cell, own in enumerate(limits.choices) if any(own)]
     field.tune(dict(enumerate(plan)))
     is_exact = not world.by_frames and all(field.means[cells] >= world.means[cells].max(axis=1))
@@ -82,7 +85,7 @@ class _Tried:
     def __init__(self, coverage: Coverage, effort: Effort, limits: Limits) -> None:
         self.field, self.limits = field_of(coverage, effort), limits
         self.known: dict[Plan, float] = {}
-        self.work, self._scale = 0.0, 0.05 if coverage.physical.access == "frames" else 0.015
+        self.work, self._scale = 0.0, 1 if coverage.physical.access == "frames" else 0.015
 
     def merit(self, plan: Plan) -> float:
         if plan not in self.known:
@@ -92,6 +95,11 @@ class _Tried:
             cost = self.limits.stickiness * self.limits.changes(plan)
             self.known[plan] = round(merit_of(field) - cost, 7)
         return self.known[plan]
+
+    def pick(self, plans: list[Plan], work: float) -> Plan:
+        """The best of the first few that this much work is enough for."""
+        work += self.work
+        return max(takewhile(lambda _: self.work < work, plans), key=self.merit)
 
     def best(self, count: int) -> list[Plan]:
         """Plans that differ only by swapping channels that are alike are tied, and count once."""
@@ -106,6 +114,7 @@ def _scout(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> No
     plan = tuple(old if old in own else own[0] for own, old in held)
     if limits.current:
         tried.merit(plan)
+        tried.work += estimate.learn(plan, tried.field.means)
     moves, hot = min(_FIRST_MOVES * count, int(work / 2 / estimate.work_a_move)), _HOT
     while True:
         plan = estimate.anneal(plan, moves, hot)
@@ -122,6 +131,9 @@ def _scout(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> No
             return
         plan = max(plan, *tried.best(3), key=estimate.merit)
         moves, hot = _MOVES * count, _HOT + (_WARM - _HOT) * tried.work / work
+        if limits.current and draw.random() < 0.3:
+            # Heat changes most cells, where a few changes may do as well.
+            plan, moves, hot = tried.best(1)[0], moves // 10, _WARM / 10
 
 
 def _nudged(plan: Plan, limits: Limits, draw: random.Random) -> Plan:
@@ -143,10 +155,10 @@ def _climb(tried: _Tried, estimate: Estimate, plan: Plan, work: float) -> Plan:
     return plan
 
 
-def _relabeled(tried: _Tried, plan: Plan) -> Plan:
+def _relabeled(tried: _Tried, plan: Plan, work: float) -> Plan:
     """Two channels may trade all their cells for nothing, and so save changes."""
     limits, seen = tried.limits, {plan}
-    for _ in range(_MOST_SWAPS if limits.current else 0):
+    while limits.current and tried.work < work:
         pairs = combinations(sorted({*plan, *limits.current} - {0}), 2)
         swaps = (tuple({a: b, b: a}.get(held, held) for held in plan) for a, b in pairs)
         swaps = (one for one in swaps if limits.changes(one) < limits.changes(plan))
@@ -161,10 +173,10 @@ def _fewest_changes(plans: Iterable[Plan], seen: set[Plan], limits: Limits) -> P
     return min((plan for plan in plans if plan not in seen), key=limits.changes, default=None)
 
 
-def _silenced(tried: _Tried, plan: Plan) -> Plan:
+def _silenced(tried: _Tried, plan: Plan, work: float) -> Plan:
     """Try the worst-off cells in turn. Cells that drown each other may have to go together."""
     field, best, done = tried.field, plan, set[int]()
-    for _ in range(_MOST_SILENCED):
+    while tried.work < work:
         field.tune(dict(enumerate(plan)))
         left = [cell for cell, held in enumerate(plan) if held and cell not in done]
         # One that gets much loses more by silence than its rivals can gain.
