@@ -1,23 +1,36 @@
 """How near the searches for the best plan come, what they cost, and what traffic costs.
 
-It prints figures of docs/results/deployed.md and speed.md. Times are processor seconds.
+It prints figures of docs/results/deployed.md and speed.md. Times are processor seconds. The part
+`small` takes 5 minutes, `large` 20 and `graphs` 2.
 """
 
 import math
+import sys
 import time
 from statistics import fmean
 from unittest.mock import patch
 
-from deployed import LAYOUTS, layout
+from deployed import WIDE, layout
 
 import smilenet
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.best import conflict_free, program, sharing
+from coordinator.scoring.best import conflict_free, exhaustive, program, sharing
 from coordinator.scoring.best.merit import geometric_mean
 from coordinator.scoring.best.plan import best_plan
 from coordinator.scoring.shared_world import world_of
 
-SHARE = {"physical.access": "share"}
+FAR = {"shadowing_db": 5, "station_m": {"uniform": [3, 12]}}
+SMALL = {
+    "8 cells, 3 channels": layout(8, 22, 3, **FAR),
+    "6 cells, 3 channels that leak": layout(6, 15, {"wifi": "36-44"}, **FAR),
+    "4 cells, 7 channels of three widths": layout(4, 22, WIDE | {"wifi": "36-48"}, **FAR),
+}
+LARGE = {
+    "3 channels": layout(100, 32, 3),
+    "3 channels, `share`": layout(100, 32, 3, access="share"),
+    "4 channels, dense, 3 stations each": layout(100, 20, 4, clients=3, **FAR),
+    "14 channels of three widths": layout(100, 25, WIDE, **FAR),
+}
 
 
 def graph(cells, degree, channels):
@@ -29,7 +42,7 @@ def graph(cells, degree, channels):
 
 def search(source, seed=1):
     """The plan's worth, whether it is exact, and the time that it took."""
-    scenario = load_scenario(source, {"seed": seed} | (SHARE if "physical" in source else {}))
+    scenario = load_scenario(source, {"seed": seed})
     world = world_of(scenario)
     world.rates(stable := world.stable_allocation())
     began = time.process_time()
@@ -38,13 +51,29 @@ def search(source, seed=1):
     return worth, best.is_exact, time.process_time() - began
 
 
-def main():
-    for title, sources in (("8 to 20", [*LAYOUTS.values()][:8]), ("100", [layout(100, 32, 3)])):
-        found = [search(source) for source in sources]
-        with patch.multiple(sharing, _LEAST_WORK=400_000):
-            ratios = [one[0] / search(s)[0] for one, s in zip(found, sources, strict=True)]
-        seconds = max(one[2] for one in found)
-        print(f"{title} cells: {fmean(ratios):.1%} of a longer search; at most {seconds:.2f} s")
+def small():
+    for title, source in SMALL.items():
+        shares = []
+        for seed in range(11, 16):
+            found = search(source, seed)[0]
+            with (
+                patch.multiple(exhaustive, _MOST_PLAYED=10**4),
+                patch.object(sharing, "_found", {}),
+            ):
+                shares.append(found / search(source, seed)[0])
+        print(f"| {title} | {fmean(shares):.1%} | {min(shares):.1%} |", flush=True)
+
+
+def large():
+    for title, source in LARGE.items():
+        worth, _, seconds = search(source, 11)
+        with patch.multiple(sharing, _WORK=20 * sharing._WORK):
+            print(
+                f"| {title} | {worth / search(source, 11)[0]:.1%} | {seconds:.0f} s |", flush=True
+            )
+
+
+def graphs():
     found = [search(graph(100, 6, 4), seed) for seed in range(1, 11)]
     print(
         f"graphs of 100: {sum(f[1] for f in found)} of 10 exact; {max(f[2] for f in found):.2f} s"
@@ -57,11 +86,12 @@ def main():
         most = search(graph(400, 5, 4))
     print(f"a graph of 400: {rough[0] / most[0]:.1%} of the solver's, exact: {most[1]}")
     print(f"a graph of 10,000: {search(graph(10_000, 10, 4))[2]:.2f} s")
-    print(f"500 dense radios: {search(layout(500, 25, 3))[2]:.2f} s")
+    print(f"500 dense radios: {search(layout(500, 25, 3, access='share'))[2]:.2f} s")
     began = time.process_time()
     smilenet.run("paper-fig14", policy="oracle", in_process=True)
     print(f"paper-fig14, 10^7 cell-slots with traffic: {time.process_time() - began:.1f} s")
 
 
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:]:
+        {"small": small, "large": large, "graphs": graphs}[part]()

@@ -1,6 +1,6 @@
 """Every policy on physical scenarios, by `smilenet sweep`, for docs/results/deployed.md.
 
-Usage: python benchmarks/deployed.py FOLDER tune|layouts|compare|slotwise. It resumes from FOLDER.
+Usage: python benchmarks/deployed.py FOLDER tune|layouts|widths|compare|slotwise. It resumes.
 """
 
 import csv
@@ -36,6 +36,15 @@ LAYOUTS = {
     "overlapping": layout(10, 22, {"wifi": list(range(1, 14))}),
     "clients": layout(10, 27, 3, clients=4, station_m=14),
     "load": layout(14, 21, 3) | {"traffic": {"load": {"uniform": [0, 100]}}},
+}
+WIDE = {"wifi": "36-64", "widths": [20, 40, 80]}
+FAR = {"shadowing_db": 4, "station_m": {"uniform": [3, 10]}}
+WITH_WIDTHS = {
+    "sparse": layout(6, 45, WIDE, **FAR),
+    "medium": layout(8, 28, WIDE, **FAR),
+    "dense": layout(12, 16, WIDE, **FAR),
+    "few-channels": layout(7, 32, WIDE | {"wifi": "36-48"}, **FAR),
+    "loaded": layout(7, 22, WIDE, **FAR) | {"traffic": {"load": {"uniform": [50, 300]}}},
 }
 TUNING = {"mid": layout(12, 25, 3), "mid-fading": layout(12, 25, 3, **FADING)}
 TRIED = [
@@ -102,6 +111,9 @@ def main(folder, part):
             print(policy, *(f"{one[policy]['share_of_best'][0]:.1%}" for one in found.values()))
     elif part == "layouts":
         show_shares(sweep(written(folder, LAYOUTS), ours, "4", "1e5", out))
+    elif part == "widths":
+        policies = ["smile-plus", TRIED[6], *(f"{{name: acs, width: {w}}}" for w in (20, 40, 80))]
+        show_shares(sweep(written(folder, WITH_WIDTHS), policies, "3", "1e5", out))
     elif part == "compare":
         show_in_full(sweep(SHIPPED, [*ours, "smile"], "3", "1e5", out))
     else:

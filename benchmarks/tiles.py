@@ -13,7 +13,7 @@ from coordinator.scenario.load import load_scenario
 from physics.frames.field import FrameField
 from physics.frames.site import LONG, USUAL, Effort
 
-WHOLE = Effort(1, 120, 10**4, 10**4)
+WHOLE = Effort(1, 120, 10**4, 10**4, 10**7)
 # Where 16.0206 dBm less 46.6777 + 30 log d falls to -82 dBm.
 RANGE_M = 51.46
 

@@ -106,7 +106,8 @@ def scenario(case, access="frames"):
 
 def predict(case, access="frames"):
     """A run's `cell_rates`, without its search for the best plan."""
-    return world_of(load_scenario(scenario(case, access))).final_rates(case["plan"])
+    loaded = load_scenario(scenario(case, access))
+    return world_of(loaded).final_rates(loaded.policy.plan)
 
 
 def errors(name, access="frames"):

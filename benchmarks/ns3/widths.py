@@ -6,11 +6,12 @@ With names of sets as arguments, it first measures those anew, as compare.py doe
 import json
 import math
 import random
+import subprocess
 import sys
 import tempfile
 from itertools import product
 
-from compare import HERE, build, replay
+from compare import HERE, build, cases, errors, replay, scenario
 
 DBM = 16.0206
 
@@ -44,20 +45,39 @@ def pairs():
         yield case([[0, 0], [meters, 0]], [[0, 4], [meters, -4]], list(plan))
 
 
+def near(rng, cell):
+    (x, y), away, angle = cell, rng.uniform(3, 12), rng.uniform(0, math.tau)
+    return [round(x + away * math.cos(angle), 1), round(y + away * math.sin(angle), 1)]
+
+
 def mixed():
     """Six cells, each on any of these channels."""
     rng, channels = random.Random(31), ["36", "40", "44", "48", "36/40", "44/40", "36/80"]
     for _ in range(8):
         cells = [[round(rng.uniform(0, 80), 1) for _ in "xy"] for _ in range(6)]
-        turns = [(rng.uniform(3, 12), rng.uniform(0, math.tau)) for _ in cells]
-        stations = [
-            [round(x + away * math.cos(angle), 1), round(y + away * math.sin(angle), 1)]
-            for (x, y), (away, angle) in zip(cells, turns, strict=True)
-        ]
+        stations = [near(rng, cell) for cell in cells]
         yield case(cells, stations, [rng.choice(channels) for _ in cells])
 
 
-SETS = {"lone": lone, "pairs": pairs, "mixed": mixed}
+def plans():
+    """What `smilenet plan` recommends on five layouts. The last two have a load."""
+    rng = random.Random(32)
+    for count, side, clients in ((4, 70, 1), (6, 50, 2), (8, 110, 1), (6, 80, 3), (10, 70, 1)):
+        cells = [[round(rng.uniform(0, side), 1) for _ in "xy"] for _ in range(count)]
+        stations = [[near(rng, cell) for _ in range(clients)] for cell in cells]
+        down = [[rng.randint(20, 250) // clients for _ in own] for own in stations]
+        one = case(
+            cells, stations, ["36"] * count, down if side in (80, 70) and count > 4 else None
+        )
+        keys = scenario(one) | {"channels": {"wifi": "36-64", "widths": [20, 40, 80, 160]}}
+        with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
+            print(json.dumps(keys), file=file, flush=True)
+            words = [sys.executable, "-m", "smilenet", "plan", file.name, "--json"]
+            found = json.loads(subprocess.check_output(words))
+        yield one | {"plan": [*found["plan"].values()], "promised": found["after"]["sum_rate"]}
+
+
+SETS = {"lone": lone, "pairs": pairs, "mixed": mixed, "plans": plans}
 
 
 def measure(name):
@@ -71,3 +91,8 @@ def measure(name):
 if __name__ == "__main__":
     for name in sys.argv[1:]:
         measure(name)
+    for name in SETS:
+        row = "{:.1%} | {:.1%} | {:.1f} | {:.1f}".format(*errors(f"wide-{name}"))
+        print(f"| {name} | {len(cases(f'wide-{name}'))} | {row} |")
+    for one in cases("wide-plans"):
+        print(f"promised {one['promised']:.0f}, delivered {sum(one['mbps']):.0f}", *one["plan"])

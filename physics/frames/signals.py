@@ -7,6 +7,8 @@ from physics.timing import DETECTION, HALF
 
 # At this many times the SINR that loses half of all frames, none is lost.
 _CLEAN = 4
+# Most senders are far off, and a change of less than a 32nd is not worth new hazards.
+_STEPS = 32
 
 
 @part
@@ -85,6 +87,7 @@ def _begin_receiving(air: Air, sender: int, at: int, now: int) -> None:
     for other in air.recent[: air.settings[0].recent if span else 0]:
         if other != sender and air.nodes[other].state == SENDS:
             node.unwanted += _brought(air, other, at, span)
+    node.counted = node.unwanted
     node.bearable = int(node.signal / _half(air, air.nodes[sender]) / _CLEAN)
 
 
@@ -111,8 +114,11 @@ def _disturb(air: Air, sender: int, sign: int, now: int) -> None:
         kept += node.is_recent
         at = node.to
         if other != sender and at != NOBODY and air.lock[at] == other:
-            _expose(air, at, now)
-            air.nodes[at].unwanted += sign * _brought(air, sender, at, node.span)
+            listener = air.nodes[at]
+            listener.unwanted += sign * _brought(air, sender, at, node.span)
+            if abs(listener.unwanted - listener.counted) * _STEPS > listener.counted:
+                _expose(air, at, now)
+                listener.counted = listener.unwanted
     settings.recent = kept
 
 
@@ -144,11 +150,11 @@ def _expose(air: Air, at: int, now: int) -> None:
     """Add the time at the present SINR to the hazards of the packets that it covers."""
     node = air.nodes[at]
     since, node.exposed_to = node.exposed_to, now
-    if node.unwanted <= node.bearable:
+    if node.counted <= node.bearable:
         return
     sender = air.nodes[air.lock[at]]
     flow, is_data = air.flows[sender.flow], sender.frame == DATA
-    risk = hazard(air, sender, node.signal / node.unwanted)
+    risk = hazard(air, sender, node.signal / node.counted)
     first = sender.began + timing.PREAMBLE * is_data
     packets = flow.packets if is_data else 1
     if not node.is_harmed:

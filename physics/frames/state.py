@@ -50,9 +50,11 @@ class Node:
     tabled: int
     is_recent: int
     # While it is locked on a frame that is for it: the frame's power, the noise and interference
-    # beside it, how much of those does no harm, and how far the hazards have been added up.
+    # beside it, how much of those does no harm, and how far the hazards have been added up. They
+    # grow by `counted`, which follows `unwanted` in steps.
     signal: int
     unwanted: int
+    counted: int
     bearable: int
     exposed_to: int
     is_harmed: int

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator, Mapping
 
 from coordinator.scenario.load import Scenario
+from coordinator.scenario.sections.policy.fixed_plan import in_a_table
 from formats.numbers import as_text
 from formats.wifi_names import center_number, label
 from physics import regulations
@@ -17,11 +18,10 @@ _UNTRIED = "Channel settings from smilenet, to merge into your own. No radio has
 
 
 def as_csv(plan: Mapping[str, str | None]) -> str:
-    """Quotes keep a name from being taken for a comment."""
     text = io.StringIO()
     text.write("name,channel\n")
-    rows = ([as_text(name), as_text(channel or "0")] for name, channel in plan.items())
-    csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
+    rows = ([in_a_table(name), as_text(channel or "0")] for name, channel in plan.items())
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 

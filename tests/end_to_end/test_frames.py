@@ -103,15 +103,15 @@ def test_measured_losses_give_what_the_same_losses_by_a_model_do():
 
 def test_a_survey_finds_an_idle_neighbors_channel_free_and_a_loaded_ones_busy():
     scenario = wifi([[0, 0]], outside=[
-        {"position": [9, 0], "channel": 36, "kind": "wifi", "load": 60},
-        {"position": [5, 0], "channel": 40, "kind": "wifi", "load": 0},
+        {"position": [19, 0], "channel": 36, "kind": "wifi", "load": 60},
+        {"position": [15, 0], "channel": 40, "kind": "wifi", "load": 0},
     ])  # fmt: skip
     assert held(run(scenario, policy="acs")) == [2]
 
 
 def test_a_survey_finds_a_channel_with_more_senders_busier_so_scanning_cells_spread_out():
     topology = {"cells": 9, "generate": "grid", "spacing_m": 5}
-    scenario = wifi([[0, 0]], channels=(36, 40, 44)) | {"topology": topology}
+    scenario = wifi([[0, 0]], channels=(36, 44, 52)) | {"topology": topology}
     result = run(scenario, policy={"name": "acs", "stagger": 10**6}, slots=2 * 10**6)
     assert sorted(held(result)) == [1, 1, 1, 2, 2, 2, 3, 3, 3]
 

@@ -138,9 +138,16 @@ def some_physical_scenario(rng):
         physical |= {"stations": [[1, 1], [30, 2], [1, 22]], "path_loss": "free-space"}
         moves = {"move": {cells[0]: [9, 9]}, "move_station": {cells[1]: [0, 9]}, "outside": []}
         scenario["events"].append({"at": 90, **moves})
+        scenario["events"].append({"at": 70, "forbid": [1], "slots": 9})
+        physical["retune_ms"] = 3
         if rng.random() < 0.4:
             physical |= {"access": "frames", "energy_dbm": -70, "clients": {"uniform": [1, 1.4]}}
             del physical["stations"]
+            scenario["channels"] = {"wifi": "52-56", "widths": [20, 40], "country": "FR"}
+            scenario["channels"] |= {"dfs": False, "allowed": {cells[0]: ["52/40"]}}
+            scenario["policy"]["channels"] = ["52/40", "56/40", None]
+            scenario["events"][-1] = {"at": 70, "radar": 56, "only_cells": cells[1]}
+            outside[0] = {"heard_dbm": {cells[0]: -70}, "channel": "52/80"}
             scenario["traffic"] = {"load": [3, [1 / 3], 9], "uplink": 1}
             scenario["events"].append({"at": 95, "load": {cells[2]: 30}, "uplink": 2})
     return scenario

@@ -48,10 +48,10 @@ def test_a_channel_is_read_however_it_is_spelled(text, number):
 
 
 @pytest.mark.parametrize("text", ["40/40", "36@80", "36+", "ch 36 (80 MHz)"])
-def test_a_channel_with_a_width_is_refused_in_a_plan(text):
+def test_a_wide_channel_that_the_scenario_lacks_is_refused_in_a_plan(text):
     plan = {"name": "fixed", "channels": write("plan.csv", f"name,channel\na,{text}\n")}
     scenario = one_cell(wifi=[1, 36, 40], means=[[1, 2, 3]]) | {"policy": plan}
-    assert "has a width" in mistakes(scenario)
+    assert "unknown channel" in mistakes(scenario)
 
 
 @pytest.mark.parametrize("titles", SPELLINGS, ids=lambda titles: titles[0])

@@ -147,7 +147,7 @@ def scattered(cells, seed, effort):
 
 
 def test_an_answer_depends_on_the_plan_and_not_on_what_came_before_and_a_change_stays_near():
-    make, plan = scattered(60, 1, Effort(0.25, 0.25, 6, 18))
+    make, plan = scattered(60, 1, Effort(0.25, 0.25, 6, 18, 10**6))
     moving, draw = make(), random.Random(2)
     for _ in range(30):
         before, cell = moving.means.copy(), draw.randrange(60)
@@ -160,7 +160,7 @@ def test_an_answer_depends_on_the_plan_and_not_on_what_came_before_and_a_change_
 
 @pytest.mark.slow
 def test_a_hundred_dense_cells_are_near_one_long_run_of_the_whole_network():
-    whole = scattered(100, 3, Effort(1, 60, 1000, 1000))[0]().means
+    whole = scattered(100, 3, Effort(1, 60, 1000, 1000, 10**6))[0]().means
     for effort in (USUAL, LONG):
         assert np.abs(scattered(100, 3, effort)[0]().means - whole).mean() < 0.1 * whole.mean()
 

@@ -14,6 +14,12 @@ def test_frames_are_within_a_few_percent(name):
     assert total < (0.06 if name == "hidden" else 0.03) and each < 2.5
 
 
+@pytest.mark.parametrize("name", ["lone", "pairs", "mixed", "plans"])
+def test_so_are_wide_channels(name):
+    total, worst, _, _ = COMPARE["errors"](f"wide-{name}")
+    assert total < 0.03 and worst < (0.05 if name == "plans" else 0.1)
+
+
 @pytest.mark.parametrize("name", ["sharing", "fresh"])
 def test_so_is_sharing_where_stations_are_near(name):
     total, _, each, _ = COMPARE["errors"](name, "share")

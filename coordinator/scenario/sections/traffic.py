@@ -71,7 +71,7 @@ def read_traffic(
     radio_slot_ms, has_frames = radio and radio.slot_ms, bool(radio and radio.access == "frames")
     duty, burst = keys.duty or 0.5, keys.burst or 100
     if keys.load is None:
-        problems.fail(_KEY, "the key `load` is missing")
+        problems.fail((*_KEY, "load"), "this key is required")
     if radio_slot_ms and keys.slot_ms not in (None, radio_slot_ms):
         problems.add((*_KEY, "slot_ms"), f"physical.slot_ms is {radio_slot_ms:g}; leave this out")
     if keys.arrivals == "poisson":

@@ -20,7 +20,7 @@ from physics.frames.site import LONG, SHORT, USUAL, Effort
 
 # A search's work is counted, never timed, in units of about a millisecond. It has this much at
 # _FULL cells, and less with fewer, and with many more.
-_WORK, _FULL, _LEAST_WORK = 12_000, 100, 150
+_WORK, _FULL = 12_000, 100
 # For each cell: the moves of the first annealing, and of each later one.
 _FIRST_MOVES, _MOVES = 1000, 100
 # The temperatures from which the first and the last of the later ones cool.
@@ -58,12 +58,12 @@ def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[li
     """A search exploits the noise of short runs, so longer ones on other draws judge its plans."""
     coverage, count = world.coverage, len(world.cells)
     work = _WORK * min((count / _FULL) ** 1.3, 1, max(0.25, 1.5 * _FULL / count))
-    work = max(work, _LEAST_WORK * _WORK / 12_000) / (1 if world.by_frames else 2)
+    work = max(work / (1 if world.by_frames else 2), _WORK / 40)
     estimate = Estimate(coverage, limits, max(2, _LESSONS // count))
     scouts, judge = (_Tried(coverage, effort, limits) for effort in (SHORT, USUAL))
     _scout(scouts, estimate, limits, work)
     judge = judge if world.by_frames else scouts
-    plan = judge.pick(scouts.best(_SCOUTED), max(_LEAST_WORK, work / 4))
+    plan = judge.pick(scouts.best(_SCOUTED), work / 4)
     if count <= _MANY or not world.by_frames:
         plan = _climb(judge, estimate, plan, judge.work + work / 2)
     plan = _relabeled(judge, plan, judge.work + work / 4)
@@ -72,7 +72,7 @@ def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[li
         plans.insert(1, _silenced(judge, plan, judge.work + work / 4))
     if count <= _MANY and world.by_frames:
         judge = _Tried(coverage, LONG, limits)
-    plan = judge.pick(plans, max(4 * _LEAST_WORK, work))
+    plan = judge.pick(plans, 2 * work)
     field, cells = judge.field, [cell for cell, own in enumerate(limits.choices) if any(own)]
     field.tune(dict(enumerate(plan)))
     is_exact = not world.by_frames and all(field.means[cells] >= world.means[cells].max(axis=1))
@@ -121,7 +121,7 @@ def _scout(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> No
         tried.work += 0.1 + moves * estimate.work_a_move
         if plan in tried.known:
             # The estimate never learns of a plan that it wrongly thinks bad, unless one is tried.
-            near = (_nudged(tried.best(1)[0], limits, draw) for _ in range(8))
+            near = (_nudged(one, limits, draw) for one in tried.best(8))
             fresh = [one for one in near if one not in tried.known and limits.admits(one)]
             plan, tried.work = max(fresh, key=estimate.merit, default=plan), tried.work + 0.5
         if plan not in tried.known:

@@ -131,8 +131,8 @@ def test_it_warns(scenario, warning):
     ("text", "warning"),
     [
         (
-            "x,y,tx power (dBm)\n0,0,20\n40,0,10\n",
-            "left out the column tx power (dBm); physical.tx_dbm",
+            "x,y,tx power 2.4,tx power 5\n0,0,20,17\n40,0,10,14\n",
+            "left out the column tx power 2.4, tx power 5",
         ),
         (",a,b,c\na,60,90,99\nb,90,70,95\nc,99,95,60\n", "diagonal is not used"),
         ("from,to,rssi\na,b,-70\nb,c,-999\n", "-999 were taken to mean unheard"),

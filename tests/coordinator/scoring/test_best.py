@@ -11,7 +11,7 @@ from rigs import command, constant, held, inspected, invoke, mistakes, physical,
 from scipy.optimize import linear_sum_assignment
 
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.best import conflict_free, sharing
+from coordinator.scoring.best import conflict_free, exhaustive, sharing
 from coordinator.scoring.best.conflict_free import largest_sum
 from coordinator.scoring.shared_world import world_of
 
@@ -103,7 +103,8 @@ def test_a_small_radio_against_every_plan(access, channels, monkeypatch):
     assert facts["best_is_exact"] and facts["best_geometric_mean"] == pytest.approx(most)
     assert result.allocation == facts["best_allocation"] == result.summary["best_allocation"]
     assert result.summary["geometric_mean"] == pytest.approx(most)
-    monkeypatch.setattr(sharing, "_MOST_PLANS", 0)
+    monkeypatch.setattr(exhaustive, "_MOST_PLANS", 0)
+    monkeypatch.setattr(sharing, "_found", {})
     assert inspected(scenario)["best_geometric_mean"] == pytest.approx(most)
 
 
@@ -120,12 +121,14 @@ def test_a_crowd_is_spread_evenly_and_a_share_is_of_geometric_means():
 def test_the_search_gives_one_plan_whatever_the_run_did(access):
     scenario = {
         "slots": 2000,
-        "topology": {"cells": 70, "generate": "geometric", "spacing_m": 40},
+        "topology": {"cells": 45, "generate": "geometric", "spacing_m": 40},
         "channels": {"count": 3},
         "physical": {"access": access},
     }
     plan = inspected(scenario)["best_allocation"]
+    sharing._found.clear()
     assert run(scenario, policy="best").allocation == plan
+    sharing._found.clear()
     assert run(scenario, policy="lccs").summary["best_allocation"] == plan
 
 

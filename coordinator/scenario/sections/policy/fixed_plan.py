@@ -102,6 +102,11 @@ def written(plan: list[int], graph: Graph, laws: Laws) -> dict[str, str]:
     return {cell: names[c - 1] if c else silent for cell, c in zip(graph.cells, plan, strict=True)}
 
 
+def in_a_table(name: str) -> str:
+    """With a mark before one that would pass for a formula or a comment."""
+    return f"'{name}" if name.lstrip().startswith(("#", "%", "//")) else str(as_text(name))
+
+
 def is_silent(text: str) -> bool:
     """pandas writes whole numbers as 0.0 where one is missing."""
     return re.sub(r"(?<=^0)[.,]0*$", "", text.lower()) in _SILENT
@@ -115,7 +120,7 @@ def _from_file(
     rows = channel_plan.read(open_table(content, "channels", options, problems), graph, has_widths)
     found: dict[int, tuple[str, Any]] = {}
     # Names as our own files have them, once a table's reader has trimmed them.
-    spellings = {str(as_text(name)).strip(): name for name in graph.cells}
+    spellings = {in_a_table(name).strip(): name for name in graph.cells}
     with problems.all_or_nothing():
         for place, text, channel in rows:
             cell = text if text in graph.indexes else spellings.get(text, text)

@@ -1,0 +1,246 @@
+"""`smilenet plan`, and the site list that it starts from."""
+
+import csv
+import json
+import shutil
+import subprocess
+from itertools import product
+from pathlib import Path
+
+import pytest
+from rigs import inspected, invoke, mistakes, physical, run, write
+
+from coordinator.scenario.load import load_scenario
+from coordinator.scoring.best.merit import geometric_mean
+from coordinator.scoring.shared_world import world_of
+
+SITES = """
+    name,x,y,channel,width,tx_dbm,clients,load_mbps
+    hall,0,0,36,40,17,3,200
+    lab,20,0,40,40,14,1,150
+    shop,0,22,36,20,20,2,90
+    desk,25,25,48,20,17,4,5
+"""
+
+
+def scenario(sites=SITES, **keys):
+    keys = {"slots": 200, "topology": {"file": write("aps.csv", sites)}, "physical": {}} | keys
+    return write("s.yaml", json.dumps(keys))
+
+
+def planned(*words):
+    return json.loads(invoke("plan", *words, "--json").stdout)
+
+
+def test_a_site_lists_columns_are_the_keys_that_they_stand_for():
+    spelled = {
+        "slots": 200,
+        "topology": {
+            "positions": {"hall": [0, 0], "lab": [20, 0], "shop": [0, 22], "desk": [25, 25]}
+        },
+        "channels": {"wifi": [36, 40, 48, "36/40", "40/40"]},
+        "physical": {"tx_dbm": [17, 14, 20, 17], "clients": [3, 1, 2, 4]},
+        "traffic": {"load": [200, 150, 90, 5]},
+        "policy": {"name": "fixed", "channels": ["36/40", "40/40", 36, 48]},
+    }
+    result = run(scenario(policy="fixed"), out="first")
+    assert result.digest == run(spelled).digest == run("first").digest
+    assert not [text for text in result.warnings if "left out" in text]
+
+
+@pytest.mark.parametrize(
+    ("title", "values", "key", "right"),
+    [
+        ("Tx Power (mW)", "100 10", "tx_dbm", [20, 10]),
+        ("power", "17dBm 0.1W", "tx_dbm", [17, 20]),
+        ("Client Count", "0 7", "stations", [1, 7]),
+    ],
+)
+def test_columns_are_read_in_their_units(title, values, key, right):
+    one, other = values.split()
+    file = write("aps.csv", f"name,x,y,{title}\na,0,0,{one}\nb,30,0,{other}\n")
+    facts = inspected({"topology": {"file": file}, "physical": {}})["physical"]
+    assert [link[key] for link in facts["links"]] == right
+
+
+def test_a_load_is_converted_and_a_blank_gets_the_median():
+    loaded = load_scenario(scenario("name,x,y,load_kbps\na,0,0,500\nb,9,0,\nc,0,9,2500\n"))
+    assert [loaded.physical.physical.offered(cell) for cell in range(3)] == [0.5, 1.5, 2.5]
+    assert "cell b has no load_kbps" in str(loaded.warnings)
+
+
+@pytest.mark.parametrize(
+    ("columns", "keys", "said"),
+    [
+        ("tx_dbm:high", {}, "left out the column tx_dbm"),
+        ("tx_dbm:9", {"physical": {"tx_dbm": 5}}, "since physical.tx_dbm is given"),
+        ("clients:9", {"physical": {"access": "share"}}, "needs `access: frames`"),
+        ("channel:auto", {}, "the channels are not taken"),
+        ("load:9", {}, "was taken as Mbit/s"),
+        ("traffic_gb:9", {}, "names no unit of rate"),
+        ("power:3", {}, "levels of power"),
+    ],
+)
+def test_a_column_that_is_not_used_or_is_in_doubt_draws_a_warning(columns, keys, said):
+    title, value = columns.split(":")
+    sites = f"name,x,y,{title}\na,0,0,{value}\nb,30,0,{value}\n"
+    assert said in str(load_scenario(scenario(sites, **keys)).warnings)
+
+
+@pytest.mark.parametrize(
+    "model", ["log-distance", "free-space", "tgax-residential", "indoor-office"]
+)
+def test_every_model_has_a_loss_for_each_floor(model):
+    def level(floor_db):
+        keys = {"path_loss": {"model": model, "floor_db": floor_db}, "stations": None}
+        loaded = load_scenario(physical([[0, 0, 1], [5, 0, 7]], sense_dbm=-140, **keys))
+        band = loaded.physical.coverage.bands[0]
+        assert band.signal[1] >= band.signal[0] / 2
+        return band.at_cells.powers[0]
+
+    assert level(0) / level(15) == pytest.approx(1000)
+
+
+@pytest.mark.parametrize("access", ["frames", "share"])
+def test_a_survey_can_have_outside_networks_by_their_levels(access):
+    survey = {
+        "slots": 100,
+        "topology": {"file": write("survey.csv", "from,to,rssi\na,b,-95\n")},
+        "channels": {"wifi": [1, 6]},
+        "physical": {"access": access, "path_loss": {"holds": "power", "station_loss_db": 55}},
+        "policy": {"name": "fixed", "channels": [6, 6]},
+    }
+    quiet = run(survey).cell_rates
+    survey["physical"]["outside"] = [{"channel": 6, "duty": 0.4, "heard_dbm": {"a": -70}}]
+    rates = run(survey, out="run").cell_rates
+    assert [rates[c] / quiet[c] for c in "ab"] == pytest.approx([0.6, 1], abs=0.04)
+    invoke("report", "run")
+    survey["physical"]["outside"] = [{"channel": 6, "position": [0, 0]}]
+    assert "heard_dbm" in mistakes(survey)
+
+
+def test_the_plan_reads_back_and_gives_the_rates_that_were_promised():
+    found = planned(scenario(), "--out", "plan.csv")
+    gains = [change["gain"] for change in found["changes"]]
+    assert gains == sorted(gains, reverse=True) and found["gain"] > 0.05
+    assert found["before"]["cell_rates"] == run("s.yaml", policy="fixed").cell_rates
+    again = run("s.yaml", policy={"name": "fixed", "channels": "plan.csv"})
+    assert again.cell_rates == found["after"]["cell_rates"]
+    assert found["other_draws"]["low"] <= found["other_draws"]["gain"]
+    assert len({*found["other_draws"]["gains"]}) == 10
+    assert "already exists" in invoke("plan", "s.yaml", "--out", "plan.csv", status=2).output
+    assert "the gain is" in invoke("plan", "s.yaml").stdout
+
+
+@pytest.mark.parametrize("most", [0, 1, 2])
+def test_the_best_few_changes_are_those_that_trying_all_finds(most):
+    places = [[0, 0], [25, 0], [50, 5], [10, 30], [40, 35], [70, 30], [20, 60], [55, 65]]
+    keys = physical(places, [1, 1, 1, 2, 1, 1, 1, 3], access="frames", rate=None)
+    world, current = world_of(load_scenario(keys)), keys["policy"]["channels"]
+    plans = product((1, 2, 3), repeat=8)
+    near = [p for p in plans if sum(a != b for a, b in zip(p, current, strict=True)) <= most]
+    best = max(geometric_mean(world.final_rates(plan)) for plan in near)
+    found = planned(write("s.yaml", json.dumps(keys)), "--max-changes", most)
+    assert len(found["changes"]) == most
+    assert found["after"]["geometric_mean"] == pytest.approx(best, rel=0.01)
+
+
+def test_a_plan_that_is_as_good_as_any_is_left_alone():
+    keys = physical([[0, 0], [9, 0], [0, 9]], [3, 1, 2], access="frames")
+    assert planned(write("s.yaml", json.dumps(keys)))["changes"] == []
+
+
+def test_the_plan_that_a_run_ended_on_is_judged_alike():
+    name = scenario(traffic=None)
+    learned = run(name, policy="smile-plus", slots=3000, out="run").summary["named_allocation"]
+    found = planned(name, "--from", "run")
+    assert {cell: f"Wi-Fi {channel}" for cell, channel in found["plan"].items()} == learned
+    (change,) = planned(name, "--from", "run", "--max-changes", 1)["changes"]
+    assert change["to"] == found["plan"][change["cell"]]
+    other = write("other.yaml", json.dumps(physical([[0, 0]])))
+    assert "another network" in invoke("plan", other, "--from", "run", status=2).output
+
+
+def test_a_forbidden_channel_is_left():
+    name = scenario(events=[{"at": 5, "forbid": 36, "only_cells": "shop"}])
+    assert planned(name, "--max-changes", 1)["plan"]["shop"] in ("40", "48")
+    assert "must move" in invoke("plan", name, "--max-changes", 0, status=2).output
+
+
+NAMES = ["=cmd()", "a'b\"c", "x\ndriver=wired", "# no", "../up", "total", " é,;"]
+
+
+def test_names_stay_text():
+    places = {name: [400 * at, 0] for at, name in enumerate(NAMES)}
+    keys = {"slots": 9, "topology": {"positions": places}, "channels": {"wifi": [36]}}
+    name = write("s.yaml", json.dumps(keys | {"physical": {}}))
+    invoke("plan", name, "--out", "plan.csv")
+    with open("plan.csv", newline="") as file:
+        assert [*csv.reader(file)][1] == ["'=cmd()", "36"]
+    assert [*run(name, policy={"name": "fixed", "channels": "plan.csv"}).allocation] == NAMES
+    for form in ("hostapd", "uci"):
+        invoke("plan", name, "--format", form, "--out", form)
+        texts = [path.read_text().split("\n") for path in Path(form).iterdir()]
+        assert len(texts) == len(NAMES) and len({tuple(lines[1:]) for lines in texts}) == 1
+        assert all(lines[0].startswith("# ") for lines in texts)
+
+
+def settings(channel, form="hostapd", **keys):
+    channels = {"wifi": [channel], "country": "de", **keys}
+    name = write("s.yaml", json.dumps(physical([[0, 0]], [channel], channels, access="frames")))
+    return invoke("plan", name, "--format", form).stdout
+
+
+HOSTAPD = {
+    "44/80": "hw_mode=a channel=44 ieee80211n=1 ieee80211ac=1 ht_capab=[HT40+] vht_oper_chwidth=1 "
+    "he_oper_chwidth=1 vht_oper_centr_freq_seg0_idx=42 he_oper_centr_freq_seg0_idx=42",
+    "64/160": "channel=64 ht_capab=[HT40-] vht_capab=[VHT160] he_oper_chwidth=2 ieee80211d=1 "
+    "ieee80211h=1 he_oper_centr_freq_seg0_idx=50",
+    "153/40": "channel=153 ht_capab=[HT40-] he_oper_chwidth=0 he_oper_centr_freq_seg0_idx=151",
+    "11/40": "hw_mode=g channel=11 ht_capab=[HT40-]",
+    "6": "hw_mode=g channel=6",
+    "37/160": "hw_mode=a channel=37 op_class=134 he_oper_centr_freq_seg0_idx=47 wpa_key_mgmt=SAE",
+}
+
+
+def hostapd_settings(channel):
+    return settings(channel, **{"band_ghz": 6} if channel == "37/160" else {})
+
+
+@pytest.mark.parametrize("channel", HOSTAPD)
+def test_hostapd_gets_the_keys_of_its_own_sample_file(channel):
+    lines = hostapd_settings(channel).splitlines()
+    assert {*HOSTAPD[channel].split(), "ieee80211ax=1", "country_code=DE"} <= {*lines}
+    assert ("ht_capab" in str(lines)) == (channel not in ("6", "37/160"))
+    assert ("ieee80211h=1" in lines) == (channel == "64/160")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("hostapd"), reason="hostapd is not installed")
+def test_hostapd_starts_on_them():
+    files = [
+        write(f"{at}.conf", hostapd_settings(c) + "driver=none\n") for at, c in enumerate(HOSTAPD)
+    ]
+    started = [
+        subprocess.Popen(["timeout", "9", "hostapd", file], stdout=subprocess.PIPE, text=True)
+        for file in files
+    ]
+    assert all(["AP-ENABLED" in process.communicate()[0] for process in started])  # noqa: C419
+
+
+def test_openwrt_gets_its_options():
+    options = ["band '5g'", "channel '44'", "htmode 'HE80'", "country 'DE'"]
+    assert settings("44/80", "uci").splitlines()[3:] == [f"\toption {one}" for one in options]
+
+
+def test_what_cannot_be_planned_or_written_is_refused():
+    assert "physical" in invoke("plan", "paper-3x5", status=2).output
+    name = write("s.yaml", json.dumps(physical([[0, 0]]) | {"policy": "smile"}))
+    assert "channels.wifi" in invoke("plan", name, "--format", "uci", status=2).output
+    assert "current plan" in invoke("plan", name, "--max-changes", 1, status=2).output
+    assert planned(name)["before"] is None
+
+
+def test_a_power_above_the_countrys_limit_draws_a_warning():
+    keys = physical([[0, 0]], [149], {"wifi": [149], "country": "FR"}, tx_dbm=20)
+    assert "over 14" in str(planned(write("s.yaml", json.dumps(keys)))["warnings"])
