@@ -111,6 +111,32 @@ def environment() -> None:
         )
 
 
+def worlds() -> None:
+    subprocess.run([sys.executable, HERE / "worlds.py"], check=True)
+
+
+def churning(cells: int) -> dict:
+    """Each cell restarts twice, in the mean."""
+    draw, slots = random.Random(1), 4 * 10**6
+    times = sorted(draw.sample(range(1, slots), 2 * cells))
+    return {
+        "slots": slots,
+        "topology": {"cells": cells, "generate": "geometric"},
+        "channels": {"count": 6, "means": {"uniform": [10, 100]}},
+        "events": [{"at": at, "restart": draw.randint(1, cells)} for at in times],
+    }
+
+
+def waits() -> None:
+    """The runs that people wait for. The release had no frames, and so shares by averages."""
+    for title, scenario in (("wifi-apartments", "wifi-apartments"), ("churn", churning(400))):
+        costs = [
+            run(scenario, "--in-process", "--policy", "smile-plus", old=old) for old in (NEW, OLD)
+        ]
+        shares = (json.loads(cost.output)["mean_sum_rate"] for cost in costs)
+        print(f"smile-plus, {title}: {beside(*costs)}; mean sum rates", *map(round, shares))
+
+
 def paper() -> None:
     name = "paper-100x100"
     new, old = in_process((name, NEW), (name, OLD))
@@ -222,7 +248,19 @@ def reading() -> None:
         print("inspect 100,000 sites:", measure("inspect", Path(folder, "s.yaml")))
 
 
-PARTS = (make_run, compose, processes, peers, environment, paper, horizon, reading, size)
+PARTS = (
+    make_run,
+    compose,
+    processes,
+    peers,
+    environment,
+    worlds,
+    waits,
+    paper,
+    horizon,
+    reading,
+    size,
+)
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)

@@ -32,7 +32,7 @@ def part(function: Function) -> Function:
     return function
 
 
-def records(layout: type, count: int) -> Any:
+def records(layout: type, count: int | tuple[int, ...]) -> Any:
     """An array of zeroed records, whose fields are the class's annotations."""
     return np.zeros(count, _dtype(layout))
 
@@ -45,8 +45,32 @@ def _dtype(layout: type) -> np.dtype[Any]:
 @cache
 def compiled(kernel: Function) -> Function:
     """The kernel must be a `part` too, and take one argument."""
-    import numba
+    version = _prepare(kernel)
 
+    def entry(argument: Any) -> int:
+        kernel(argument)
+        return version
+
+    return cast(Function, _cached(entry, kernel.__name__, False))
+
+
+@cache
+def for_each(kernel: Callable[[Any, int], None], on_threads: bool) -> Callable[[Any, int], object]:
+    """Calls the kernel with one argument and each number below a count, in any order."""
+    from numba import prange
+
+    version = _prepare(kernel)
+
+    def entry(argument: Any, count: int) -> int:
+        for number in prange(count):
+            kernel(argument, np.int64(number))  # type: ignore[arg-type]
+        return version
+
+    return _cached(entry, f"{kernel.__name__}{'_on_threads' * on_threads}", on_threads)
+
+
+def _prepare(kernel: Callable[..., Any]) -> int:
+    """Makes the parts that it can reach known to Numba, and returns a hash of their files."""
     modules = [sys.modules[kernel.__module__]]
     for module in modules:
         _register(module)
@@ -56,15 +80,15 @@ def compiled(kernel: Function) -> Function:
                 type(home) is ModuleType and home in _parts and home not in modules
             )
     # Numba's cache would not notice a change to the files that a kernel calls into.
-    version = zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))
+    return zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))
 
-    def entry(argument: Any) -> int:
-        kernel(argument)
-        return version
+
+def _cached(entry: Callable[..., int], name: str, on_threads: bool) -> Callable[..., int]:
+    import numba
 
     # Each kernel then has cache files of its own.
-    entry.__qualname__ = kernel.__name__
-    build = partial(numba.njit, entry, nogil=True, **_OPTIONS)
+    entry.__qualname__ = name
+    build = partial(numba.njit, entry, nogil=True, parallel=on_threads, **_OPTIONS)
     try:
         found: Any = build(cache=True)
     except RuntimeError:
@@ -76,7 +100,7 @@ def compiled(kernel: Function) -> Function:
         for path in Path(__file__).with_name("__pycache__").glob(_CACHED):
             with suppress(OSError):
                 shutil.copy(path, found.stats.cache_path)
-    return cast(Function, found)
+    return cast(Callable[..., int], found)
 
 
 @cache

@@ -8,8 +8,8 @@ from physics.frames.site import Effort
 AnyField = Field | FrameField
 
 
-def field_of(coverage: Coverage, effort: Effort) -> AnyField:
-    """Only frames can be played for longer or shorter."""
+def field_of(coverage: Coverage, effort: Effort, remembers: bool = True) -> AnyField:
+    """Only frames can be played for longer or shorter, and remember more or fewer answers."""
     if coverage.physical.access == "frames":
-        return FrameField(coverage, effort)
+        return FrameField(coverage, effort, remembers)
     return Field(coverage)

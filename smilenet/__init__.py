@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from smilenet.for_policies import Policy, Radio, Rule, Seen, SlotPolicy
     from smilenet.hunting.interface import hunt
     from smilenet.results import Result, open_run
-    from smilenet.rl.entry import parallel_env
+    from smilenet.rl.entry import parallel_env, vector_env
     from smilenet.rl.step_policy import StepPolicy
     from smilenet.running import run
     from smilenet.sweeping.interface import Sweep, sweep
@@ -33,6 +33,7 @@ __all__ = [
     "parallel_env",
     "run",
     "sweep",
+    "vector_env",
 ]
 
 _HOMES = {
@@ -42,7 +43,7 @@ _HOMES = {
     **dict.fromkeys(("Sweep", "sweep"), "smilenet.sweeping.interface"),
     "StepPolicy": "smilenet.rl.step_policy",
     "hunt": "smilenet.hunting.interface",
-    "parallel_env": "smilenet.rl.entry",
+    **dict.fromkeys(("parallel_env", "vector_env"), "smilenet.rl.entry"),
 }
 
 

@@ -36,7 +36,7 @@ class CapacityError(InputError):
 def check_capacity(cells: int, policy: str) -> None:
     """The medium has a connection to each cell, and each cell is a process with four threads."""
     advice = "use --in-process, which runs the same code in one process"
-    memory = _free_megabytes()
+    memory = free_megabytes()
     megabytes = cells * (_MEGABYTES_PER_CELL if policy in BUILT_IN else _MEGABYTES_WITH_OWN_POLICY)
     if memory is not None and megabytes > memory:
         need = f"{megabytes / 1024:.1f} GB, and {memory / 1024:.1f} GB are free"
@@ -55,7 +55,7 @@ def check_capacity(cells: int, policy: str) -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (needed, most_files))
 
 
-def _free_megabytes() -> float | None:
+def free_megabytes() -> float | None:
     limits = []
     with suppress(OSError, ValueError, IndexError):
         text = Path("/proc/meminfo").read_text()

@@ -28,41 +28,42 @@ class SharedWorld(World):
 
     shares = True
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, is_one_of_many: bool = False) -> None:
+        self._remembers = not is_one_of_many
         timeline = scenario.timeline
         super().__init__(
             scenario.graph, scenario.laws.means, timeline.absent, True, timeline.allowed
         )
         assert scenario.physical
         self._seed, self._first = scenario.spec.seed, scenario.physical.coverage
-        self._physical = self._first.physical
+        self.physical = self._first.physical
         self._changed_at: set[int] = set()
         self._effort = LONG if scenario.plays_long else USUAL
         self._fields: dict[Effort, AnyField] = {}
-        self.by_frames = self._physical.access == "frames"
+        self.by_frames = self.physical.access == "frames"
 
     @cached_property
     def coverage(self) -> Coverage:
-        if self._physical is self._first.physical:
+        if self.physical is self._first.physical:
             return self._first
-        return Coverage(self._physical, self._seed, self.cells)
+        return Coverage(self.physical, self._seed, self.cells)
 
     @property
     def offered(self) -> Array:
-        return np.array([*map(self._physical.offered, range(len(self.cells)))])
+        return np.array([*map(self.physical.offered, range(len(self.cells)))])
 
     def apply(self, change: Change) -> None:
         super().apply(change)
         self._changed_at.add(change.slot)
-        if (physical := change.applied_to(self._physical)) is not self._physical:
-            self._physical, self._fields = physical, {}
+        if (physical := change.applied_to(self.physical)) is not self.physical:
+            self.physical, self._fields = physical, {}
             vars(self).pop("coverage", None)
 
     def field(self, effort: Effort | None = None) -> AnyField:
         """By default, with the effort of the medium."""
         effort = effort if effort and self.by_frames else self._effort
         if effort not in self._fields:
-            self._fields[effort] = field_of(self.coverage, effort)
+            self._fields[effort] = field_of(self.coverage, effort, self._remembers)
         return self._fields[effort]
 
     def under(self, allocation: Allocation, effort: Effort | None = None) -> AnyField:

@@ -1,6 +1,8 @@
 """A trained agent, and the policy that deploys it. `python train.py` writes its weights.
 
 smilenet sweep world.yaml --policy agent.py:Trained,random,smile
+
+Each function takes one observation, or an array of them for many worlds and cells.
 """
 
 from functools import cache
@@ -16,19 +18,20 @@ WEIGHTS = Path(__file__).parent / "weights.npy"
 
 def features(observation: np.ndarray) -> np.ndarray:
     """A row for each channel. All are scored alike, so the weights fit any number of channels."""
-    used, mean, met, novelty = observation[:-7].reshape(4, -1)
-    return np.column_stack([used, mean / (mean.max() or 1), met, novelty, used * met])
+    used, mean, met, novelty = np.split(observation[..., :-7], 4, axis=-1)
+    best = np.maximum(mean.max(axis=-1, keepdims=True), 1e-9)
+    return np.stack([used, mean / best, met, novelty, used * met], axis=-1)
 
 
-def chances(weights: np.ndarray, observation: np.ndarray) -> np.ndarray:
-    scores = features(observation) @ weights
-    odds = np.exp(scores - scores.max())
-    return odds / odds.sum()
+def chances(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    scores = rows @ weights
+    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return odds / odds.sum(axis=-1, keepdims=True)
 
 
-def choose(weights: np.ndarray, observation: np.ndarray) -> int:
-    """From observation to action. The observation's last entry is the cell's own random draw."""
-    return 1 + int((chances(weights, observation).cumsum()[:-1] <= observation[-1]).sum())
+def choose(odds: np.ndarray, observation: np.ndarray) -> np.ndarray:
+    """The observation's last entry is the cell's own random draw."""
+    return 1 + (odds.cumsum(axis=-1)[..., :-1] <= observation[..., -1:]).sum(axis=-1)
 
 
 @cache
@@ -41,4 +44,4 @@ class Trained(smilenet.StepPolicy):
     slots_per_step = SLOTS_PER_STEP
 
     def act(self, observation: np.ndarray) -> int:
-        return choose(trained_weights(), observation)
+        return int(choose(chances(trained_weights(), features(observation)), observation))

@@ -21,7 +21,7 @@ from physics.units import Array, decibels
 from physics.wifi_channels import band_of, coupled, coupling, noticed, span_of
 from wire.physical import Channel
 
-_REMEMBERED, _KEPT_RUNS = 50_000, 12
+_REMEMBERED, _FEW, _KEPT_RUNS = 50_000, 300, 12
 # Below this rate, a lone cell's own says nothing of how its fading scales it.
 _DEAD_MBPS = 0.1
 
@@ -38,7 +38,7 @@ class _Group(NamedTuple):
 class FrameField:
     """Channels count from 1 here, with 0 for silence. Arrays have a row a cell."""
 
-    def __init__(self, coverage: Coverage, effort: Effort) -> None:
+    def __init__(self, coverage: Coverage, effort: Effort, remembers: bool = True) -> None:
         self.coverage, physical, count = coverage, coverage.physical, len(coverage.signal)
         self._site, self._leaks = Site(coverage, effort), physical.leaks
         self._channels = [(), *map(physical.channel, range(len(physical.mhz)))]
@@ -54,9 +54,9 @@ class FrameField:
         self._held: list[Channel] = [() for _ in range(count)]
         self._held += [one.channel * (one.duty > 0) for one in physical.outside]
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
-        self._answer = lru_cache(maxsize=_REMEMBERED)(self._simulate)
+        self._answer = lru_cache(maxsize=_REMEMBERED if remembers else _FEW)(self._simulate)
         # The last runs are kept whole, since the figures of stations are asked for next.
-        self._played = lru_cache(maxsize=_KEPT_RUNS)(self._play)
+        self._played = lru_cache(maxsize=_KEPT_RUNS * remembers)(self._play)
         self.offered = np.array([physical.offered(cell) for cell in range(count)])
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.means, self.capacity = (np.zeros(count) for _ in range(3))

@@ -1,9 +1,7 @@
 """PettingZoo's parallel interface to an `Episode`."""
 
-import tempfile
 from functools import cached_property
 from operator import index
-from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,11 +9,10 @@ from gymnasium.spaces import Box, Discrete
 from gymnasium.utils import EzPickle
 from pettingzoo import ParallelEnv
 
-from coordinator.record.run_folder import write_inputs
-from coordinator.scenario.load import Scenario, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.rl.episode import Episode
 from smilenet.rl.observations import Observation, channel_of, observation_size
+from smilenet.rl.seeded import Seeded
 from wire.names import stream_seed
 
 Infos = dict[str, dict[str, Any]]
@@ -27,12 +24,10 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
     metadata: ClassVar[dict[str, Any]] = {"name": "smilenet_v0", "render_modes": []}
     render_mode = None
 
-    def __init__(
-        self, resolved: dict[str, Any], files: dict[str, bytes], slots_per_step: int
-    ) -> None:
-        EzPickle.__init__(self, resolved, files, slots_per_step)
-        self._resolved, self._files, self._length = resolved, files, slots_per_step
-        scenario = self._load(resolved["seed"])
+    def __init__(self, seeded: Seeded, slots_per_step: int) -> None:
+        EzPickle.__init__(self, seeded, slots_per_step)
+        self._seeded, self._length = seeded, slots_per_step
+        (scenario,) = seeded.load([seeded.resolved["seed"]])
         self.possible_agents, self._indexes = list(scenario.graph.cells), scenario.graph.indexes
         self.agents: list[str] = []
         self._count, self._next_seed = scenario.laws.means.shape[1], scenario.spec.seed
@@ -63,7 +58,8 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
     ) -> tuple[dict[str, Observation], Infos]:
         """Without a seed, the first episode has the scenario's, and each later one a drawn one."""
         seed = self._next_seed if seed is None else index(seed)
-        episode = self._episode = Episode(self._load(seed), self._length)
+        (scenario,) = self._seeded.load([seed])
+        episode = self._episode = Episode(scenario, self._length)
         # Not the next number, since Gymnasium gives its copies seeds that follow each other.
         self._next_seed = stream_seed(seed, "next episode")
         self._wait_for_a_cell(episode)
@@ -126,9 +122,3 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
         """An empty list of agents would end the episode, though a cell may yet join."""
         while not episode.observations and not episode.is_over:
             episode.skip()
-
-    def _load(self, seed: int) -> Scenario:
-        """The seed may draw the network too, as it does in a run."""
-        with tempfile.TemporaryDirectory() as folder:
-            write_inputs(Path(folder), self._files)
-            return load_scenario(self._resolved, {"seed": seed}, Path(folder))

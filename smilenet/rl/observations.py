@@ -19,7 +19,7 @@ Observation = NDArray[np.float32]
 
 # The entries for each channel, and those that follow them.
 _BLOCKS, _SCALARS = 4, 7
-_ON, _RATE, _MET, _BUSY, _QUEUE, _DEGREE, _DRAW = range(-_SCALARS, 0)
+ON, RATE, MET, BUSY, QUEUE, DEGREE, DRAW = range(-_SCALARS, 0)
 
 
 def observation_size(channels: int) -> int:
@@ -52,21 +52,21 @@ class Observer:
         self._array[3 * count : 4 * count] = 1
         # Single entries are set far sooner through this than through the array.
         self._entries: Any = self._array.data
-        self._array[[_ON, _DEGREE]] = 1, degree
+        self._array[[ON, DEGREE]] = 1, degree
         self._totals, self._samples, self._uses = [0.0] * count, [0] * count, [0] * count
         self._last = 0
 
     def observe(self) -> Observation:
         # Of 24 bits, since a finer draw might be rounded up to 1.
-        self._entries[_DRAW] = int(self._draw() * 2**24) / 2**24
+        self._entries[DRAW] = int(self._draw() * 2**24) / 2**24
         return self._array.copy()
 
     def take(self, channel: int, seen: Seen) -> None:
         """What came of a step on this channel, or on 0 in silence."""
         entries, count, slots = self._entries, self._count, seen.slots
-        met = entries[_MET] = (seen.collided + seen.shared) / slots
-        entries[_RATE] = seen.earned / slots / self._max_rate
-        entries[_BUSY], entries[_QUEUE] = seen.busy / slots, math.log1p(seen.queue)
+        met = entries[MET] = (seen.collided + seen.shared) / slots
+        entries[RATE] = seen.earned / slots / self._max_rate
+        entries[BUSY], entries[QUEUE] = seen.busy / slots, math.log1p(seen.queue)
         entries[self._last] = 0.0
         if channel:
             at = self._last = channel - 1
@@ -79,4 +79,4 @@ class Observer:
                 entries[count + at] = self._totals[at] / self._samples[at] / self._max_rate
         for item in seen.heard:
             if isinstance(item, Neighbors):
-                entries[_DEGREE] = len(item.names)
+                entries[DEGREE] = len(item.names)

@@ -10,7 +10,7 @@ from physics.units import Array, Indexes
 from physics.wifi_channels import band_of, coupled
 
 # It works out the rates of this many plans at most, or of fewer by frames, and adds up that many.
-_MOST_TRIED, _MOST_PLAYED, _MOST_PLANS = 800, 130, 300_000
+_MOST_TRIED, _MOST_PLAYED, _MOST_PLANS = 800, 260, 300_000
 # What silence costs, so that it loses a tie.
 _SILENCE = 1e-6
 

@@ -1,0 +1,118 @@
+"""Turns scenarios into the kernel's tables, and keeps those up to date through events."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coordinator.scenario.load import Scenario
+from coordinator.scoring.shared_world import SharedWorld
+from medium.channels.chains import stationary_law
+from smilenet.rl.worlds.state import MODELS
+from wire.plan import Change, Source
+
+Matrix = tuple[tuple[float, ...], ...]
+# The bytes that `powers` may spend on listing single steps, and the most steps that it lists.
+_LISTED_BYTES, _MOST_LISTED = 2**21, 64
+
+
+class Tables:
+    """The matrices and traces of all worlds, each once."""
+
+    def __init__(self) -> None:
+        self.matrices: dict[Matrix, int] = {}
+        self.traces: dict[tuple[float, ...], int] = {}
+        self._trace_entries = 0
+
+    def add(self, scenario: Scenario) -> dict[str, list[tuple[int, int]]]:
+        """By model, for each of the scenario's tables: a pair's `table` and `length`."""
+        timeline, traces = scenario.timeline, []
+        for trace in timeline.traces:
+            if trace not in self.traces:
+                self.traces[trace] = self._trace_entries
+                self._trace_entries += len(trace) + 1
+            traces.append((self.traces[trace], len(trace)))
+        known = self.matrices
+        chains = [(known.setdefault(matrix, len(known)), 0) for matrix in timeline.matrices]
+        return {"markov": chains, "trace": traces}
+
+    def trace_sums(self) -> NDArray[np.float64]:
+        return np.concatenate([[0.0], *(np.cumsum((0, *trace)) for trace in self.traces)])[1:]
+
+    def powers(self, slots: int) -> tuple[NDArray[np.float64], int]:
+        """And how many steps they list one by one."""
+        size = max([1, *map(len, self.matrices)])
+        step = np.tile(np.eye(size), (len(self.matrices), 1, 1))
+        settled = step.copy()
+        for at, matrix in enumerate(self.matrices):
+            step[at, : len(matrix), : len(matrix)] = matrix
+            settled[at, 0, : len(matrix)] = stationary_law(matrix)
+        listed = min(_MOST_LISTED, 1 + _LISTED_BYTES // (1 + step.nbytes))
+        cuts = np.empty((len(step), listed + (slots // listed).bit_length() + 1, size, size - 1))
+        power = step
+        for at in range(cuts.shape[1]):
+            sums = (settled if at == cuts.shape[1] - 1 else power).cumsum(axis=2)
+            # Dividing by the sum keeps impossible last states impossible.
+            cuts[:, at] = sums[..., :-1] / sums[..., -1:]
+            power = power @ (step if at + 1 < listed else power)
+            power /= power.sum(axis=2, keepdims=True)
+        return cuts, listed
+
+
+class Network:
+    """What one seed makes of a scenario. Several worlds may be copies of it."""
+
+    def __init__(self, scenario: Scenario, tables: Tables, like: "Network | None") -> None:
+        laws, self._places = scenario.laws, tables.add(scenario)
+        self.max_rate, self._count = scenario.max_rate, len(scenario.graph.cells)
+        self._first_edges: Any = scenario.graph.edges
+        if like and like._first_edges == self._first_edges:
+            self._first_edges = like._first_edges
+        self.edges = self._first_edges
+        self.laws = self.columns([laws.source(*pair) for pair in np.ndindex(laws.means.shape)])
+        self.changes = defaultdict[int, list[Change]](list)
+        for change in scenario.timeline.changes:
+            self.changes[change.slot].append(change)
+        later = (change.source.values for change in scenario.timeline.changes if change.source)
+        self.states = max([self.laws[3].shape[1], *map(len, later)])
+        self._scenario = scenario if scenario.shares else None
+        self.air = SharedWorld(scenario, is_one_of_many=True) if scenario.shares else None
+
+    def restart(self) -> None:
+        self.edges = self._first_edges
+        if self._scenario and self.changes:
+            self.air = SharedWorld(self._scenario, is_one_of_many=True)
+
+    def columns(self, sources: list[Source]) -> tuple[Any, Any, Any, NDArray[np.float64]]:
+        """Their models, tables, lengths and values."""
+        places = (self._places[m][at] if m in self._places else (0, 0) for m, _, at in sources)
+        tables, lengths = zip(*places, strict=True)
+        size = max(len(source.values) for source in sources)
+        values = np.array([(*own, *[0.0] * (size - len(own))) for _, own, _ in sources])
+        return [MODELS.index(source.model) for source in sources], tables, lengths, values
+
+
+def rewired(edges: Iterable[tuple[int, ...]], changes: Iterable[Change]) -> frozenset[Any]:
+    found = set(edges)
+    for change in changes:
+        pair = tuple(sorted(change.cells))
+        (found.add if change.action == "add_edge" else found.discard)(pair)
+    return frozenset(found)
+
+
+def neighbor_lists(networks: list[Network], count: int) -> tuple[Any, Any]:
+    """`first`, with a row a network, and `neighbors`."""
+    rows: dict[int, Any] = {}
+    lists: list[Any] = []
+    length = 0
+    for edges in (network.edges for network in networks):
+        if id(edges) not in rows:
+            ends = np.fromiter(chain.from_iterable(edges), np.int32).reshape(-1, 2)
+            order = ends.ravel().argsort(kind="stable")
+            rows[id(edges)] = length + ends.ravel()[order].searchsorted(np.arange(count + 1))
+            lists.append(ends[:, ::-1].ravel()[order])
+            length += ends.size
+    return np.array([rows[id(network.edges)] for network in networks]), np.concatenate(lists)
