@@ -1,8 +1,6 @@
 """Gymnasium's vector interface to many worlds."""
 
-import os
 import re
-import threading
 from collections.abc import Sequence
 from operator import index
 from typing import Any
@@ -16,18 +14,14 @@ from gymnasium.vector.utils import batch_space
 from coordinator.running.children import free_megabytes
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing.problems import ScenarioError
-from physics.compiled import for_each
 from smilenet.rl.observations import observation_size
 from smilenet.rl.seeded import Seeded
 from smilenet.rl.worlds.episodes import Episodes
-from smilenet.rl.worlds.kernel import advance
 from smilenet.rl.worlds.networks import Network, Tables
-from smilenet.rl.worlds.state import Worlds
+from smilenet.rl.worlds.threads import Stepper
 from wire.names import stream_seed
 
 Infos = dict[str, Any]
-# Some of Numba's pools of threads survive neither a fork nor two callers at once.
-_pool_lock, _pool_process = threading.Lock(), list[int]()
 
 
 class SpectrumVectorEnv(VectorEnv, EzPickle):
@@ -35,7 +29,7 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
 
     def __init__(self, seeded: Seeded, num_envs: int, slots_per_step: int, threads: int) -> None:
         EzPickle.__init__(self, seeded, num_envs, slots_per_step, threads)
-        self._seeded, self._length, self._threads = seeded, slots_per_step, threads
+        self._seeded, self._length, self._run = seeded, slots_per_step, Stepper(threads)
         (self._scenario,) = seeded.load([seeded.resolved["seed"]])
         self.num_envs, self.cells = num_envs, list(self._scenario.graph.cells)
         self._is_drawn = _is_drawn(self._scenario)
@@ -119,23 +113,6 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
                 f"world {world}, cell {self.cells[cell]!r}: {rule}, not {actions[world, cell]}"
             )
         return actions
-
-    def _run(self, worlds: Worlds, count: int) -> None:
-        if self._threads > 1 and _pool_process in ([], [os.getpid()]) and _pool_lock.acquire(False):
-            try:
-                import numba
-
-                _pool_process[:] = [os.getpid()]
-                most = min(self._threads, numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
-                if (before := numba.get_num_threads()) != most:
-                    numba.set_num_threads(most)
-                for_each(advance, True)(worlds, count)
-                if before != most:
-                    numba.set_num_threads(before)
-            finally:
-                _pool_lock.release()
-        else:
-            for_each(advance, False)(worlds, count)
 
 
 def _is_drawn(scenario: Scenario) -> bool:

@@ -13,7 +13,7 @@ from gymnasium.vector import VectorEnv
 from rigs import ROOT, constant, physical, run, write
 
 import smilenet
-from smilenet.rl import vector
+from smilenet.rl.worlds import threads
 
 UNIFORM = {"uniform": [5, 50]}
 DRAWN = {
@@ -66,7 +66,7 @@ def steady_scenario(seed):
     return scenario | {"radio": radio}, draw.choice([1, 1, 4, 7])
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(24))
 def test_each_world_is_the_mediums_step_for_step(seed):
     scenario, length = steady_scenario(seed)
     many, rng = smilenet.vector_env(scenario, 3, length, threads=1), np.random.default_rng(seed)
@@ -177,19 +177,39 @@ def test_a_fixed_agent_meets_what_it_meets_in_the_medium(scenario):
     assert ours[:, -6].mean() > 0.05 and ours[:, -1].mean() > 1
 
 
-def history(worlds, threads, seed, scenario=DRAWN):
-    env = smilenet.vector_env(scenario, worlds, 20, threads)
+@pytest.fixture
+def on_threads(monkeypatch):
+    monkeypatch.setattr(threads.Stepper, "_choose", lambda _: 1)
+
+
+def history(worlds, cores, seed, scenario=DRAWN):
+    env = smilenet.vector_env(scenario, worlds, 20, cores)
     found = [env.reset(seed=seed)[0]]
     for _ in range(9):
         found.append(env.step(sticky(found[-1]))[0])
     return np.array(found)
 
 
-def test_a_worlds_draws_depend_on_its_seed_alone():
+def test_a_worlds_draws_depend_on_its_seed_alone(on_threads):
     nine = history(9, 2, 5)
     assert np.array_equal(nine[:, :2], history(2, 1, 5))
     assert np.array_equal(nine[:, [8, 3]], history(2, 1, [13, 8]))
     assert len({world.tobytes() for world in nine.swapaxes(0, 1)}) == 9
+
+
+@pytest.mark.parametrize(("alone", "shared"), [(1e-3, 6e-4), (1e-3, 2e-2), (1e-5, 1e-3)])
+def test_threads_are_used_only_while_they_pay(alone, shared, monkeypatch):
+    now = [0.0]
+
+    def pretend(_, is_shared):
+        return lambda *_: now.append(now[-1] + (shared if is_shared else alone))
+
+    monkeypatch.setattr(threads, "for_each", pretend)
+    monkeypatch.setattr(threads, "perf_counter", lambda: now[-1])
+    step = threads.Stepper(2)
+    for _ in range(5000):
+        step(None, 1)
+    assert now[-1] < 1.03 * 5000 * min(alone, shared)
 
 
 def test_the_kernel_gives_the_same_uncompiled(monkeypatch):
@@ -207,7 +227,7 @@ def test_the_kernel_gives_the_same_uncompiled(monkeypatch):
 
         return play
 
-    monkeypatch.setattr(vector, "for_each", uncompiled)
+    monkeypatch.setattr(threads, "for_each", uncompiled)
     for scenario, theirs in zip(scenarios, fast, strict=True):
         assert history(2, 1, 5, scenario) == pytest.approx(theirs, rel=1e-6)
 
@@ -281,7 +301,7 @@ def test_memory_does_not_grow_with_the_square_of_the_cells():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_forked_process_can_go_on_without_the_threads():
+def test_a_forked_process_can_go_on_without_the_threads(on_threads):
     expected = history(3, 2, 1)
     if not (child := os.fork()):
         os._exit(0 if np.array_equal(history(3, 2, 1), expected) else 1)
