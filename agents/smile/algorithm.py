@@ -86,7 +86,9 @@ class Smile(Policy):
 
     async def sample_new_channels(self) -> None:
         if self.explorer.unsampled():
-            self.interrupt.hold("a channel has become allowed")
+            reason = "a channel that it has never sampled has become allowed"
+            self.interrupt.hold(reason)
+            self.radio.record(Phase("initialization", reason))
             self.measure(*await self.explorer.initialize())
 
     def measure(self, *channels: int) -> None:

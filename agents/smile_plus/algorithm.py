@@ -102,10 +102,11 @@ class SmilePlus(Policy):
             if radio.allowed != allowed:
                 break
             choice = claims.choose(order, bids, channel)
+            is_retuning = channel and radio.constants.retune and not seen.samples
             contested = seen.ended == "collision" or strikes > 0
             if choice.channel == channel and contested:
                 claims.announce(*claim)
-            elif choice.channel == channel and not seen.collided:
+            elif choice.channel == channel and not (seen.collided or is_retuning):
                 self.settle(choice, bids)
         if channel:
             radio.record(

@@ -157,7 +157,9 @@ class Explanation:
         visited.add(cell)
         story, right = self._story_of(cell), self._stable[cell]
         own, name = story.channel or 0, self._run.cells[cell]
-        if self._holders(cell, own):
+        if own and not self._world.allowed[cell, own - 1]:
+            yield f"Cell {name} keeps to {self._label(own)}, which it may not use."
+        elif self._holders(cell, own):
             yield f"Cell {name} collides with a neighbor that it could not hear, or has yet to."
         elif story.is_local and story.last["phase"]["phase"] == "exploration":
             yield f"Cell {name} is still exploring."

@@ -95,6 +95,14 @@ def test_cells_end_on_the_stable_allocation_of_what_they_may_use(policy):
     assert "may not use these channels: 1, 2" in invoke("explain", "run", "--cell", "3").stdout
 
 
+def test_a_channel_that_opens_late_ends_smiles_phase_and_is_sampled():
+    scenario = constant(
+        [[10, 20], [30, 40]], [], MESSAGES, events=[{"at": 1, "forbid": 2, "slots": 5}]
+    )
+    assert held(run(scenario, out="run")) == [2, 2]
+    invoke("check", "run")
+
+
 def test_a_request_is_silent_while_its_channel_is_forbidden():
     async def script(radio):
         woken = await radio.transmit(2, None, wake="allowed")
@@ -167,6 +175,14 @@ def test_retuning_is_counted_and_takes_whole_slots():
         got.clear()
         result = run(physical([[0, 0]], retune_ms=ms) | {"policy": Hops})
         assert (got, result.summary["retunes"]) == (samples, {"1": 3})
+
+
+def test_smile_plus_does_not_take_the_silence_of_retuning_for_a_free_channel():
+    scenario = physical([[0, 0], [9, 0], [0, 9]], access="collide", retune_ms=200)
+    for seed in range(5):
+        invoke(
+            "check", run(scenario, policy="smile-plus", seed=seed, slots=4000, out=f"{seed}").folder
+        )
 
 
 def test_smile_plus_makes_fewer_trials_where_they_cost_more():
