@@ -5,6 +5,7 @@ Each figure is the best of five rounds, which take turns so that all meet the sa
 
 import time
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -58,21 +59,23 @@ def as_agents(scenario, actions):
 
 
 def as_loop(scenario, actions):
-    """With no observations. Only the chains in use move, by one step, which flatters it."""
+    """With no observations, and one graph. Only the chains in use move, by a table of powers."""
     loaded, rng = load_scenario(scenario), np.random.default_rng(1)
     (cells, channels), (matrix,) = loaded.laws.means.shape, loaded.laws.matrices
-    cuts, pairs = np.cumsum(matrix, axis=1)[:, :-1], np.ndindex(cells, channels)
+    powers = [np.linalg.matrix_power(matrix, gap) for gap in range(256)]
+    cuts, pairs = np.cumsum(powers, axis=2)[..., :-1], np.ndindex(cells, channels)
     rates = np.reshape([loaded.laws.source(*pair).values for pair in pairs], (cells, channels, -1))
     near = np.zeros((cells, cells), bool)
     for one, other in loaded.graph.edges:
         near[one, other] = near[other, one] = True
     states = rng.choice(len(matrix), (WORLDS, cells, channels), p=stationary_law(matrix))
-    world, cell = np.indices((WORLDS, cells))
+    (world, cell), moved, slots = np.indices((WORLDS, cells)), 0 * states, count(1)
 
     def play():
         for held in actions - 1:
-            draws = rng.random((WORLDS, cells, 1))
-            state = states[world, cell, held] = (cuts[states[world, cell, held]] <= draws).sum(2)
+            draws, used, slot = rng.random((WORLDS, cells, 1)), (world, cell, held), next(slots)
+            gaps, moved[used] = np.minimum(slot - moved[used], 255), slot
+            state = states[used] = (cuts[gaps, states[used]] <= draws).sum(axis=2)
             collides = ((held[:, :, None] == held[:, None]) & near).any(axis=2)
             rates[cell, held, state] * ~collides
         return actions.size

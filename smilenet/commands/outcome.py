@@ -69,6 +69,7 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
         and f"{summary['fairness']:.3f} by Jain's index at the end, "
         f"when the worst cell gets {worst}{unit}",
         "outage": _outage(summary, scenario),
+        "retunes": scenario.physical and _retunes(summary["retunes"] or {}),
         "traffic": summary.get("cell_traffic") and _traffic(summary),
         "regret": regret,
         "collided": result.collisions
@@ -96,6 +97,11 @@ def _shares(summary: dict[str, Any]) -> str:
     if mean is not None:
         parts.append(f"{'about ' * summary['mean_share_is_rough']}{mean:.1%} over the run")
     return ", ".join(parts)
+
+
+def _retunes(counts: dict[str, int]) -> str:
+    total = sum(counts.values())
+    return f"{total:,}, and at most {max(counts.values()):,} by one cell" if total else ""
 
 
 def _outage(summary: dict[str, Any], scenario: "Scenario") -> str:

@@ -17,6 +17,7 @@ _WORDS = {
     "tx_dbm": "power",
     "move_station": "move",
     "cut_one_way": "cut",
+    "allowed": "channels of",
 }
 
 
@@ -57,7 +58,7 @@ def _sentences(
         if change.action == "channel":
             rates[change.channel].append(change)
         else:
-            yield change.sentence(names)
+            yield change.sentence(names, channels)
     for channel, changes in rates.items():
         cells = listing([names[change.cells[0]] for change in changes], 4)
         if not any(change.mean for change in changes):

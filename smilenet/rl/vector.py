@@ -104,8 +104,8 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
             raise ValueError(
                 f"actions are whole numbers of shape {shape}, for worlds and cells, not {got}"
             )
-        # A copy in the one layout that the kernel is compiled for.
-        actions = actions.astype(np.int64, order="C")
+        # The one layout that the kernel is compiled for.
+        actions = actions.astype(np.int64, order="C", copy=not actions.flags.writeable)
         if (unsigned := actions.view(np.uint64)).max() > self._count:
             world, cell = np.argwhere(unsigned > self._count)[0]
             rule = f"an action is 0 for silence or a channel from 1 to {self._count}"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from physics.compiled import part
-from smilenet.rl.worlds.state import BERNOULLI, GAUSSIAN, MARKOV, Cell, Pair, Worlds
+from smilenet.rl.worlds.state import BERNOULLI, GAUSSIAN, MARKOV, Pair, Worlds
 
 # SplitMix64's.
 _STEP, _FIRST, _SECOND = map(
@@ -17,37 +17,50 @@ _IN_A_SLOT = 64
 
 
 @part
-def mixed(key: Any, number: int) -> Any:
-    bits = key + _STEP * np.uint64(number + 1)
-    bits = (bits ^ bits >> np.uint64(30)) * _FIRST
-    bits = (bits ^ bits >> np.uint64(27)) * _SECOND
-    return bits ^ bits >> np.uint64(31)
-
-
-@part
 def uniform(key: Any, slot: int, place: int) -> float:
     """From 0 to just below 1."""
-    return int(mixed(key, slot * _IN_A_SLOT + place) >> np.uint64(11)) * 2.0**-53
+    bits = key + _STEP * np.uint64(slot * _IN_A_SLOT + place)
+    bits = (bits ^ bits >> np.uint64(30)) * _FIRST
+    bits = (bits ^ bits >> np.uint64(27)) * _SECOND
+    return float(np.int64((bits ^ bits >> np.uint64(31)) >> np.uint64(11))) * 2.0**-53
 
 
 @part
-def play(
-    worlds: Worlds, world: int, cell: int, channel: int, key: Any, pair: Pair, own: Cell
-) -> tuple[float, float]:
-    """The sum of its rates over the span; and where cells share, of what the cell gets."""
-    span, values = worlds.span[0], worlds.values[world, cell, channel]
-    start, slots, total, got = span.start, span.slots, 0.0, 0.0
+def play(worlds: Worlds, world: int, cell: int, channel: int) -> None:
+    """Leaves the cell's `total` and `got`. Where cells share, a law is a chain or a constant."""
+    span, own, pair = worlds.span[0], worlds.cells[world, cell], worlds.pairs[world, cell, channel]
+    key, state = worlds.seeds[world] + worlds.keys[cell, channel + 1], 0
     if pair.model == MARKOV:
-        state = _state_at(worlds, pair, key, start)
-        for slot in range(start, start + slots):
-            if slot > start:
-                state = _next(worlds, pair.table, 0, state, uniform(key, slot, 0))
-            total += values[state]
-            if span.shares:
-                got += worlds.gets[world, cell, state]
-                own.busy += worlds.waits[world, cell, state]
-        pair.state, pair.slot = state, start + slots - 1  # type: ignore[assignment]
-    elif pair.model == BERNOULLI:
+        state = _state_at(worlds, pair, key, span.start)
+        pair.state, pair.slot = state, span.start
+        own.total = worlds.values[world, cell, channel, state]
+    else:
+        own.total = _sum(worlds, pair, worlds.values[world, cell, channel], key)
+    if span.shares:
+        slots = 1 if pair.model == MARKOV else span.slots
+        own.got = slots * worlds.gets[world, cell, state]
+        own.busy += slots * worlds.waits[world, cell, state]
+
+
+@part
+def walk_on(worlds: Worlds, world: int, cell: int, channel: int) -> None:
+    """Adds the slots of a chain after the span's first."""
+    span, own, pair = worlds.span[0], worlds.cells[world, cell], worlds.pairs[world, cell, channel]
+    key, state = worlds.seeds[world] + worlds.keys[cell, channel + 1], int(pair.state)
+    for slot in range(span.start + 1, span.start + span.slots if pair.model == MARKOV else 0):
+        state = _next(worlds, pair.table, 0, state, uniform(key, slot, 0))
+        own.total += worlds.values[world, cell, channel, state]
+        if span.shares:
+            own.got += worlds.gets[world, cell, state]
+            own.busy += worlds.waits[world, cell, state]
+    pair.state, pair.slot = state, span.start + span.slots - 1
+
+
+@part
+def _sum(worlds: Worlds, pair: Pair, values: Any, key: Any) -> float:
+    """Over the span, for a law without memory."""
+    start, slots, total = worlds.span[0].start, worlds.span[0].slots, 0.0
+    if pair.model == BERNOULLI:
         for slot in range(start, start + slots):
             total += values[int(uniform(key, slot, 0) < values[2])]
     elif pair.model == GAUSSIAN:
@@ -55,14 +68,11 @@ def play(
         if values[1]:
             radius = sqrt(-2 * log(1 - uniform(key, start, 0)) * slots)
             total += values[1] * radius * cos(2 * pi * uniform(key, start, 1))
-        if span.shares:
-            got = slots * worlds.gets[world, cell, 0]
-            own.busy += slots * worlds.waits[world, cell, 0]
     else:
         sums, length = worlds.trace_sums[pair.table :], int(pair.length)
         end = start % length + slots
         total = end // length * sums[length] + sums[end % length] - sums[start % length]
-    return total, got
+    return total
 
 
 @part

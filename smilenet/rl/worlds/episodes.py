@@ -9,7 +9,7 @@ import numpy as np
 from coordinator.scenario.load import Scenario
 from physics.compiled import records
 from smilenet.rl.observations import observation_size
-from smilenet.rl.worlds.networks import Network, Tables, neighbor_lists, rewired
+from smilenet.rl.worlds.networks import Network, Tables, edge_lists, rewired
 from smilenet.rl.worlds.sharing import Plans
 from smilenet.rl.worlds.state import Cell, Pair, Span, Worlds
 from wire.names import stream_seed
@@ -49,7 +49,7 @@ class Episodes:
         """Observations and rewards. A `length` of 0 only observes."""
         span, end = self._span, min(self.slot + length, self.slots)
         outputs = np.empty_like(self._worlds.memory), np.empty(actions.shape)
-        is_done = False
+        span["each"], is_done = 1 / (end - self.slot) if length else 0, False
         while not is_done:
             worlds = Worlds._make((*self._worlds[:-3], actions, *outputs))
             until = min(end, self._turns[0])
@@ -63,7 +63,7 @@ class Episodes:
             if has_events:
                 self._follow_events(heappop(self._turns))
         worlds.is_acting[:] = worlds.is_on
-        return outputs
+        return outputs[0].reshape(*actions.shape, -1), outputs[1]
 
     def _follow_events(self, slot: int) -> None:
         worlds, graphs = self._worlds, dict[object, Any]()
@@ -77,9 +77,9 @@ class Episodes:
         for network in self._distinct:
             changes = network.changes.get(slot, [])
             self._replace_laws(network, [change for change in changes if change.source])
-            if edges := tuple(change for change in changes if change.action.endswith("_edge")):
-                if (key := (id(network.edges), edges)) not in graphs:
-                    graphs[key] = network.edges, rewired(network.edges, edges)
+            if turns := tuple(change for change in changes if change.action.endswith("_edge")):
+                if (key := (id(network.edges), turns)) not in graphs:
+                    graphs[key] = network.edges, rewired(network.edges, turns)
                 network.edges = graphs[key][1]
             for change in changes if network.air else ():
                 assert network.air and self._plans
@@ -88,8 +88,8 @@ class Episodes:
                 if network.air.physical is not before:
                     self._plans.forget()
         if graphs:
-            first, neighbors = neighbor_lists(self._networks, len(worlds.is_on))
-            self._worlds = worlds._replace(first=first, neighbors=neighbors)
+            edge_spans, edges = edge_lists(self._networks)
+            self._worlds = worlds._replace(edge_spans=edge_spans, edges=edges)
         self._count_neighbors()
 
     def _switch(self, change: Change) -> None:
@@ -105,7 +105,11 @@ class Episodes:
                 heappush(self._turns, due)
 
     def _forget(self, cells: slice, is_on: Any) -> None:
-        memory, pairs = self._worlds.memory[:, cells], self._worlds.pairs[:, cells]
+        worlds = self._worlds
+        memory, pairs = (
+            worlds.memory.reshape(*worlds.cells.shape, -1)[:, cells],
+            worlds.pairs[:, cells],
+        )
         memory[:], count = 0, pairs.shape[2]
         memory[..., 3 * count : 4 * count] = is_on[:, None]
         pairs["total"] = pairs["samples"] = pairs["uses"] = 0
@@ -119,8 +123,14 @@ class Episodes:
 
     def _count_neighbors(self) -> None:
         worlds = self._worlds
-        before = np.append(0, self._is_listed[worlds.neighbors].cumsum())
-        worlds.cells["degree"] = np.diff(before[worlds.first])
+        spans, places = np.unique(worlds.edge_spans, axis=0, return_inverse=True)
+        graph, count = np.arange(len(spans)).repeat(np.diff(spans).ravel()), len(worlds.is_on)
+        cells, listed = (
+            count * graph[:, None] + worlds.edges,
+            self._is_listed[worlds.edges[:, ::-1]],
+        )
+        degrees = np.bincount(cells[listed], minlength=len(spans) * count).reshape(-1, count)
+        worlds.cells["degree"] = degrees[places.ravel()]
 
 
 def _new_worlds(
@@ -136,17 +146,18 @@ def _new_worlds(
         allowed[cell] = _among(own, allowed)
     states = 2 * len(scenario.physical.physical.gains) if scenario.physical else 0
     gets, waits = np.zeros((2, count, cells, states * scenario.shares))
-    first, neighbors = neighbor_lists(networks, cells)
-    memory = np.zeros((count, cells, observation_size(channels)), np.float32)
+    edge_spans, edges = edge_lists(networks)
+    memory = np.zeros((count, cells * observation_size(channels)), np.float32)
     worlds = Worlds(
         span=span,
         is_on=is_on,
         is_acting=is_on.copy(),
         allowed=allowed,
         seeds=np.array([stream_seed(seed, "world") for seed in seeds], np.uint64),
-        max_rates=np.array([network.max_rate for network in networks]),
-        first=first,
-        neighbors=neighbors,
+        keys=np.random.default_rng(0).bit_generator.random_raw((cells, channels + 1)),
+        scales=np.array([1 / network.max_rate for network in networks]),
+        edge_spans=edge_spans,
+        edges=edges,
         cells=records(Cell, (count, cells)),
         pairs=records(Pair, (count, cells, channels)),
         values=np.zeros((count, cells, channels, max(one.states for one in networks))),
@@ -154,7 +165,8 @@ def _new_worlds(
         trace_sums=tables.trace_sums(),
         gets=gets,
         waits=waits,
-        sending=np.zeros((count, cells), np.int32),
+        sending=np.zeros((count, cells), np.uint32),
+        has_company=np.zeros((count, cells), np.uint8),
         memory=memory,
         actions=np.zeros(0, np.int64),
         observations=memory,

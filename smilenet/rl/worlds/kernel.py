@@ -1,79 +1,86 @@
 """Plays one span of one world, and at a step's end writes what `observations.Observer` would."""
 
-from math import sqrt
+import numpy as np
 
 from physics.compiled import part
-from smilenet.rl.observations import BUSY, DEGREE, DRAW, MET, ON, RATE
+from smilenet.rl.observations import BUSY, DEGREE, DRAW, MET, ON, RATE, Observation
 from smilenet.rl.worlds import draws
 from smilenet.rl.worlds.state import Cell, Worlds
 
 
 @part
 def advance(worlds: Worlds, world: int) -> None:
-    span, cells, sending = worlds.span[0], worlds.cells[world], worlds.sending[world]
-    for cell in range(len(cells)):
-        action = worlds.actions[world, cell]
-        sending[cell] = action * (worlds.is_acting[cell] & worlds.allowed[cell, action])
-    for cell in range(len(cells)):
-        if span.slots:
-            cells[cell].slots += span.slots
-            if sending[cell]:
-                _send(worlds, world, cell, int(sending[cell]) - 1)
-        if span.ends_step:
+    """In several passes, each with few branches, so that the processor fetches ahead."""
+    span, count = worlds.span[0], worlds.cells.shape[1]
+    if span.slots:
+        _find_company(worlds, world)
+        for cell in range(count):
+            if worlds.sending[world, cell]:
+                draws.play(worlds, world, cell, int(worlds.sending[world, cell]) - 1)
+        for cell in range(count if span.slots > 1 else 0):
+            if worlds.sending[world, cell]:
+                draws.walk_on(worlds, world, cell, int(worlds.sending[world, cell]) - 1)
+        for cell in range(count):
+            _account(worlds, world, cell)
+    if span.ends_step:
+        for cell in range(count):
             _end_step(worlds, world, cell)
+        memory, observations = worlds.memory[world], worlds.observations[world]
+        for at in range(len(memory)):
+            observations[at] = memory[at]
 
 
 @part
-def _send(worlds: Worlds, world: int, cell: int, channel: int) -> None:
-    span, own, sending = worlds.span[0], worlds.cells[world, cell], worlds.sending[world]
-    has_company = False
-    for at in range(worlds.first[world, cell], worlds.first[world, cell + 1]):
-        has_company |= sending[worlds.neighbors[at]] == channel + 1
-    own.met += span.slots * has_company
-    is_sensed = span.sense_collided or not has_company
-    if not (is_sensed or span.shares):
-        return
-    pair = worlds.pairs[world, cell, channel]
-    key = draws.mixed(worlds.seeds[world], cell << 32 | channel + 1)
-    total, got = draws.play(worlds, world, cell, channel, key, pair, own)
-    own.earned += got if span.shares else total * (not has_company)
-    if is_sensed:
-        pair.total += got if span.shares and not span.sense_collided else total
-        pair.samples += span.slots
+def _find_company(worlds: Worlds, world: int) -> None:
+    actions, sending, met = worlds.actions[world], worlds.sending[world], worlds.has_company[world]
+    for cell in range(len(actions)):
+        action, met[cell] = actions[cell], False
+        sending[cell] = action * (worlds.is_acting[cell] & worlds.allowed[cell, action])
+    edges = worlds.edges[worlds.edge_spans[world, 0] : worlds.edge_spans[world, 1]]
+    for at in range(len(edges)):
+        one, other = edges[at, 0], edges[at, 1]
+        is_same = sending[one] == sending[other]
+        met[one] |= is_same
+        met[other] |= is_same
+
+
+@part
+def _account(worlds: Worlds, world: int, cell: int) -> None:
+    span, own, sending = worlds.span[0], worlds.cells[world, cell], worlds.sending[world, cell]
+    if sending:
+        pair, met = worlds.pairs[world, cell, sending - 1], int(worlds.has_company[world, cell])
+        is_sensed = 1 if span.sense_collided else 1 - met
+        own.met += span.slots * met
+        own.earned += own.got if span.shares else own.total * (1 - met)
+        pair.total += is_sensed * (own.got if span.shares > span.sense_collided else own.total)
+        pair.samples += is_sensed * span.slots
 
 
 @part
 def _end_step(worlds: Worlds, world: int, cell: int) -> None:
-    span, own, memory = worlds.span[0], worlds.cells[world, cell], worlds.memory[world, cell]
-    size = len(memory)
+    span, own, count = worlds.span[0], worlds.cells[world, cell], worlds.pairs.shape[2]
+    size = 4 * count - ON
+    memory = worlds.memory[world, cell * size : (cell + 1) * size]
     if worlds.is_on[cell]:
-        if worlds.is_acting[cell] and own.slots:
-            _take(worlds, world, cell, own)
-        key = draws.mixed(worlds.seeds[world], cell << 32)
-        memory[size + ON], memory[size + DEGREE] = 1, own.degree
+        if worlds.is_acting[cell] and span.each:
+            _take(worlds, world, cell, own, memory)
+        key = worlds.seeds[world] + worlds.keys[cell, 0]
+        memory[ON], memory[DEGREE] = 1, own.degree
         # Of 24 bits, since a finer draw might be rounded up to 1.
-        memory[size + DRAW] = int(draws.uniform(key, span.start + span.slots, 0) * 2**24) * 2.0**-24
-    observation = worlds.observations[world, cell]
-    for at in range(size):
-        observation[at] = memory[at]
+        memory[DRAW] = int(draws.uniform(key, span.start + span.slots, 0) * 2**24) * 2.0**-24
     worlds.rewards[world, cell] = own.earned / span.slots_per_step
-    own.earned, own.busy, own.met, own.slots = 0.0, 0.0, 0, 0
+    own.earned, own.busy, own.met = 0.0, 0.0, 0
 
 
 @part
-def _take(worlds: Worlds, world: int, cell: int, own: Cell) -> None:
-    memory, channel = worlds.memory[world, cell], worlds.actions[world, cell] - 1
-    size, count, max_rate = len(memory), worlds.pairs.shape[2], worlds.max_rates[world]
-    met = memory[size + MET] = own.met / own.slots
-    memory[size + RATE], memory[size + BUSY] = (
-        own.earned / own.slots / max_rate,
-        own.busy / own.slots,
-    )
-    memory[own.last] = 0
+def _take(worlds: Worlds, world: int, cell: int, own: Cell, memory: Observation) -> None:
+    channel, count = worlds.actions[world, cell] - 1, worlds.pairs.shape[2]
+    each, scale = worlds.span[0].each, worlds.scales[world]
+    met = memory[MET] = own.met * each
+    memory[RATE], memory[BUSY], memory[own.last] = own.earned * each * scale, own.busy * each, 0
     if channel >= 0:
         pair, own.last = worlds.pairs[world, cell, channel], channel
         pair.uses += 1
         memory[channel], memory[2 * count + channel] = 1, met
-        memory[3 * count + channel] = 1 / sqrt(1 + pair.uses)
-        if pair.samples:
-            memory[count + channel] = pair.total / pair.samples / max_rate
+        memory[3 * count + channel] = 1 / np.sqrt(np.float32(1 + pair.uses))
+        memory[count + channel] = pair.total * scale / max(1, pair.samples)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -67,7 +67,7 @@ class Network:
 
     def __init__(self, scenario: Scenario, tables: Tables, like: "Network | None") -> None:
         laws, self._places = scenario.laws, tables.add(scenario)
-        self.max_rate, self._count = scenario.max_rate, len(scenario.graph.cells)
+        self.max_rate = scenario.max_rate
         self._first_edges: Any = scenario.graph.edges
         if like and like._first_edges == self._first_edges:
             self._first_edges = like._first_edges
@@ -103,16 +103,11 @@ def rewired(edges: Iterable[tuple[int, ...]], changes: Iterable[Change]) -> froz
     return frozenset(found)
 
 
-def neighbor_lists(networks: list[Network], count: int) -> tuple[Any, Any]:
-    """`first`, with a row a network, and `neighbors`."""
-    rows: dict[int, Any] = {}
-    lists: list[Any] = []
-    length = 0
-    for edges in (network.edges for network in networks):
-        if id(edges) not in rows:
-            ends = np.fromiter(chain.from_iterable(edges), np.int32).reshape(-1, 2)
-            order = ends.ravel().argsort(kind="stable")
-            rows[id(edges)] = length + ends.ravel()[order].searchsorted(np.arange(count + 1))
-            lists.append(ends[:, ::-1].ravel()[order])
-            length += ends.size
-    return np.array([rows[id(network.edges)] for network in networks]), np.concatenate(lists)
+def edge_lists(networks: list[Network]) -> tuple[Any, Any]:
+    """`edge_spans` and `edges`."""
+    graphs = {id(network.edges): network.edges for network in networks}
+    spans = dict(
+        zip(graphs, pairwise(accumulate(map(len, graphs.values()), initial=0)), strict=True)
+    )
+    ends = np.fromiter(chain.from_iterable(chain.from_iterable(graphs.values())), np.uint32)
+    return np.array([spans[id(network.edges)] for network in networks]), ends.reshape(-1, 2)

@@ -14,10 +14,10 @@ class Pair:
     """One cell's channel in one world: its law, its chain, and what the cell has sensed there."""
 
     model: np.int8
-    state: np.int32
+    state: np.uint16
     # For a chain, its matrix. For a trace, where its sums begin, and its length.
-    table: np.int32
-    length: np.int32
+    table: np.uint32
+    length: np.uint32
     # The slot of `state`, or -1 if it has not been drawn.
     slot: int
     total: float
@@ -28,13 +28,15 @@ class Pair:
 class Cell:
     """What one cell of one world has met so far in this step."""
 
+    # In this span: the sum of its channel's rates, and where cells share, of what it got.
+    total: float
+    got: float
     earned: float
     busy: float
     met: int
-    slots: int
     # The channel of its last step.
-    last: int
-    degree: int
+    last: np.uint32
+    degree: np.uint32
 
 
 class Span:
@@ -44,6 +46,8 @@ class Span:
     slots: int
     slots_per_step: int
     ends_step: int
+    # One over the slots of this whole step, or 0 if it has none.
+    each: float
     # Steps of a chain that `powers` has one by one.
     listed: int
     shares: int
@@ -58,11 +62,14 @@ class Worlds(NamedTuple):
     is_on: NDArray[np.bool_]
     is_acting: NDArray[np.bool_]
     allowed: NDArray[np.bool_]
+    # A stream's key is its world's seed plus an entry for its cell and channel, or 0 for the cell.
     seeds: NDArray[np.uint64]
-    max_rates: NDArray[np.float64]
-    # Each cell's neighbors begin at its entry in `first`. Worlds with one graph share them.
-    first: NDArray[np.int64]
-    neighbors: NDArray[np.int32]
+    keys: NDArray[np.uint64]
+    # One over the highest rate.
+    scales: NDArray[np.float64]
+    # Where each world's edges begin and end. Worlds with one graph share them.
+    edge_spans: NDArray[np.int64]
+    edges: NDArray[np.uint32]
     cells: Any
     pairs: Any
     # By pair: the `values` of its `Source`.
@@ -74,8 +81,10 @@ class Worlds(NamedTuple):
     # Where cells share, by cell and state: what it gets, and the share of time that it waits.
     gets: NDArray[np.float64]
     waits: NDArray[np.float64]
-    # The channel that each cell sends on, from 1, and what it would observe now.
-    sending: NDArray[np.int32]
+    # The channel that each cell sends on, from 1; whether a neighbor does too; and all that the
+    # cells would observe now, end to end.
+    sending: NDArray[np.uint32]
+    has_company: NDArray[np.uint8]
     memory: NDArray[np.float32]
     actions: NDArray[np.int64]
     observations: NDArray[np.float32]
