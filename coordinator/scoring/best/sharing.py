@@ -21,6 +21,8 @@ from physics.frames.site import LONG, SHORT, USUAL, Effort
 # A search's work is counted, never timed, in units of about a millisecond. It has this much at
 # _FULL cells, and less with fewer, and with many more.
 _WORK, _FULL = 12_000, 100
+# A small network gets enough to play about this many plans for each cell.
+_PLAYS = 40
 # For each cell: the moves of the first annealing, and of each later one.
 _FIRST_MOVES, _MOVES = 1000, 100
 # The temperatures from which the first and the last of the later ones cool.
@@ -61,7 +63,10 @@ def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[li
     work = max(work / (1 if world.by_frames else 2), _WORK / 40)
     estimate = Estimate(coverage, limits, max(2, _LESSONS // count))
     scouts, judge = (_Tried(coverage, effort, limits) for effort in (SHORT, USUAL))
-    _scout(scouts, estimate, limits, work)
+    plan = _start(scouts, estimate, limits, work)
+    # Wide channels and light loads make a plan dear to play.
+    work = max(work, min(_PLAYS * count * scouts.dearest, _WORK / 3) * world.by_frames)
+    _scout(scouts, estimate, plan, work)
     judge = judge if world.by_frames else scouts
     plan = judge.pick(scouts.best(_SCOUTED), work / 4)
     if count <= _MANY or not world.by_frames:
@@ -84,6 +89,7 @@ class _Tried:
 
     def __init__(self, coverage: Coverage, effort: Effort, limits: Limits) -> None:
         self.field, self.limits = field_of(coverage, effort), limits
+        self.dearest = 0.0
         self.known: dict[Plan, float] = {}
         self.work, self._scale = 0.0, 1 if coverage.physical.access == "frames" else 0.015
 
@@ -91,7 +97,8 @@ class _Tried:
         if plan not in self.known:
             field, before = self.field, self.field.work
             field.tune(dict(enumerate(plan)))
-            self.work += 0.3 + len(plan) / 200 + round((field.work - before) * self._scale, 3)
+            spent = 0.3 + len(plan) / 200 + round((field.work - before) * self._scale, 3)
+            self.work, self.dearest = self.work + spent, max(self.dearest, spent)
             cost = self.limits.stickiness * self.limits.changes(plan)
             self.known[plan] = round(merit_of(field) - cost, 7)
         return self.known[plan]
@@ -107,16 +114,27 @@ class _Tried:
         return [by_merit[merit] for merit in nlargest(count, by_merit)]
 
 
-def _scout(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> None:
-    """Anneal on the estimate, play the plan that comes out, learn from it, and repeat."""
-    draw, count = random.Random(0), len(limits.choices)
+def _start(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> Plan:
+    count = len(limits.choices)
     held = zip(limits.choices, limits.current or [0] * count, strict=True)
     plan = tuple(old if old in own else own[0] for own, old in held)
     if limits.current:
-        tried.merit(plan)
-        tried.work += estimate.learn(plan, tried.field.means)
-    moves, hot = min(_FIRST_MOVES * count, int(work / 2 / estimate.work_a_move)), _HOT
-    while True:
+        _play(tried, estimate, plan)
+    moves = min(_FIRST_MOVES * count, int(work / 2 / estimate.work_a_move))
+    tried.work += moves * estimate.work_a_move
+    _play(tried, estimate, plan := estimate.anneal(plan, moves, _HOT))
+    return plan
+
+
+def _scout(tried: _Tried, estimate: Estimate, plan: Plan, work: float) -> None:
+    """Anneal on the estimate, play the plan that comes out, learn from it, and repeat."""
+    draw, limits = random.Random(0), tried.limits
+    while tried.work < work:
+        plan = max(plan, *tried.best(3), key=estimate.merit)
+        moves, hot = _MOVES * len(plan), _HOT + (_WARM - _HOT) * tried.work / work
+        if limits.current and draw.random() < 0.3:
+            # Heat changes most cells, where a few changes may do as well.
+            plan, moves, hot = tried.best(1)[0], moves // 10, _WARM / 10
         plan = estimate.anneal(plan, moves, hot)
         tried.work += 0.1 + moves * estimate.work_a_move
         if plan in tried.known:
@@ -124,16 +142,13 @@ def _scout(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> No
             near = (_nudged(one, limits, draw) for one in tried.best(8))
             fresh = [one for one in near if one not in tried.known and limits.admits(one)]
             plan, tried.work = max(fresh, key=estimate.merit, default=plan), tried.work + 0.5
-        if plan not in tried.known:
-            tried.merit(plan)
-            tried.work += estimate.learn(plan, tried.field.means)
-        if tried.work >= work:
-            return
-        plan = max(plan, *tried.best(3), key=estimate.merit)
-        moves, hot = _MOVES * count, _HOT + (_WARM - _HOT) * tried.work / work
-        if limits.current and draw.random() < 0.3:
-            # Heat changes most cells, where a few changes may do as well.
-            plan, moves, hot = tried.best(1)[0], moves // 10, _WARM / 10
+        _play(tried, estimate, plan)
+
+
+def _play(tried: _Tried, estimate: Estimate, plan: Plan) -> None:
+    if plan not in tried.known:
+        tried.merit(plan)
+        tried.work += estimate.learn(plan, tried.field.means)
 
 
 def _nudged(plan: Plan, limits: Limits, draw: random.Random) -> Plan:
