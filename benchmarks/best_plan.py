@@ -21,7 +21,7 @@ from coordinator.scoring.shared_world import world_of
 
 FAR = {"shadowing_db": 5, "station_m": {"uniform": [3, 12]}}
 SMALL = {
-    "8 cells, 3 channels": layout(8, 22, 3, **FAR),
+    "9 cells, 3 channels": layout(9, 22, 3, **FAR),
     "6 cells, 3 channels that leak": layout(6, 15, {"wifi": "36-44"}, **FAR),
     "4 cells, 7 channels of three widths": layout(4, 22, WIDE | {"wifi": "36-48"}, **FAR),
 }

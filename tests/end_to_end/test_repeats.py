@@ -153,6 +153,7 @@ def some_physical_scenario(rng):
     return scenario
 
 
+@pytest.mark.slow
 def test_any_run_folder_repeats_its_run():
     scenarios = [some_scenario(random.Random(seed)) for seed in range(80)]
     scenarios += [some_physical_scenario(random.Random(seed)) for seed in range(30)]

@@ -312,7 +312,7 @@ def test_an_outside_trainer_runs_on_it_and_its_agent_deploys():
     import cma
 
     scenario = DRAWN | {"slots": 400, "radio": {"max_rate": 90}}
-    env = smilenet.vector_env(scenario, 16, 20)
+    env = smilenet.vector_env(scenario, 16 * 6, 20)
 
     def act(weights, seen):
         features = seen[..., :-7].reshape(*seen.shape[:-1], 4, -1)
@@ -320,14 +320,18 @@ def test_an_outside_trainer_runs_on_it_and_its_agent_deploys():
         return 1 + ((weights[..., None] * features).sum(axis=-2) + luck).argmax(axis=-1)
 
     def losses(population):
-        (seen, _), total = env.reset(seed=[77] * 16), 0
+        """Each candidate meets the same six worlds."""
+        (seen, _), total = env.reset(seed=[*range(70, 76)] * 16), 0
+        weights = np.repeat(population, 6, axis=0)[:, None]
         for _ in range(20):
-            seen, rewards, *_ = env.step(act(np.array(population)[:, None], seen))
+            seen, rewards, *_ = env.step(act(weights, seen))
             total += rewards.sum(axis=1)
-        return list(-total)
+        return list(-total.reshape(16, 6).sum(axis=1))
 
-    options = {"popsize": 16, "seed": 1, "maxiter": 15, "verbose": -9}
-    weights = cma.fmin2(None, [0] * 4, 2, options, parallel_objective=losses)[1].result.xfavorite
+    trainer = cma.CMAEvolutionStrategy([0] * 4, 2, {"popsize": 16, "seed": 1, "verbose": -9})
+    for _ in range(15):
+        trainer.tell(population := trainer.ask(), losses(population))
+    weights = trainer.result.xfavorite
 
     class Trained(smilenet.StepPolicy):
         slots_per_step = 20
