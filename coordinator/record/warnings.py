@@ -41,6 +41,10 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
         yield f"the run ended before cell {listing(early)} had explored enough to claim a channel"
     elif scorer.ends_exploring and (claims or summary["allocations"]):
         yield "the run ended while cells explored or allocated, so it shows their last allocation"
+    if plan := scenario.policy.plan:
+        both = zip(scorer.world.cells, plan, scorer.world.usable(plan), strict=True)
+        if barred := [name for name, given, left in both if given != left]:
+            yield f"cell {listing(barred)} is silent at the end, since it may not use its channel"
     if strays := scorer.strays():
         yield f"cell {listing(strays)} did not keep to the channel that it declared"
     if lasting := [cell for cell in summary["colliding"] if cell not in hopping]:

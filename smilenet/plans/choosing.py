@@ -31,7 +31,12 @@ class Choice(NamedTuple):
 def with_current_plan(source: str, overrides: Mapping[str, Any]) -> Scenario:
     scenario = load_scenario(source, overrides)
     if "channel" in scenario.graph.radios and not scenario.policy.plan:
-        scenario = load_scenario(source, {**overrides, "policy": {"name": "fixed"}})
+        try:
+            scenario = load_scenario(source, {**overrides, "policy": {"name": "fixed"}})
+        except InputError as error:
+            remedy = "list them in channels.wifi, and keep cells off any with channels.allowed"
+            cause = f"{source}: the site list's channels are the current plan, so {remedy}"
+            raise InputError(*error.problems, cause) from None
     if not scenario.shares:
         cause = "a plan is for a `physical` radio on which cells share channels"
         raise InputError(f"{source}: {cause}; `smilenet inspect` has the best plan of any other")

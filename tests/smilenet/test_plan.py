@@ -164,6 +164,7 @@ def test_the_plan_that_a_run_ended_on_is_judged_alike():
 def test_a_forbidden_channel_is_left():
     name = scenario(events=[{"at": 5, "forbid": 36, "only_cells": "shop"}])
     assert planned(name, "--max-changes", 1)["plan"]["shop"] in ("40", "48")
+    assert "cell shop is silent at the end" in str(run(name, policy="fixed").warnings)
     assert "must move" in invoke("plan", name, "--max-changes", 0, status=2).output
 
 
@@ -239,6 +240,8 @@ def test_what_cannot_be_planned_or_written_is_refused():
     assert "channels.wifi" in invoke("plan", name, "--format", "uci", status=2).output
     assert "current plan" in invoke("plan", name, "--max-changes", 1, status=2).output
     assert planned(name)["before"] is None
+    fewer = scenario(channels={"wifi": [36, 40]})
+    assert "channels.allowed" in invoke("plan", fewer, status=2).output
 
 
 def test_a_power_above_the_countrys_limit_draws_a_warning():
