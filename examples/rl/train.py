@@ -7,7 +7,7 @@ from agent import SLOTS_PER_STEP, WEIGHTS, chances, choose, features
 
 import smilenet
 
-WORLDS, ROUNDS, STEPS, DISCOUNT, LEARNING_RATE = 16, 60, 100, 0.9, 0.3
+WORLDS, ROUNDS, STEPS, DISCOUNT, LEARNING_RATE = 8, 200, 100, 0.9, 0.15
 
 
 def play(env, weights: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +37,7 @@ def main() -> None:
         gradient = np.einsum("swc,swcf->f", returns, gradients)
         squares += (gradient**2 - squares) / min(number, 10)
         weights += LEARNING_RATE * gradient / np.sqrt(squares + 1e-9)
-        if number == 1 or number % 20 == 0:
+        if number == 1 or number % 50 == 0:
             print(f"round {number}: sum rate {rewards.sum(axis=2).mean():.1f}")
     np.save(WEIGHTS, weights)
     print(f"wrote {WEIGHTS.name}")
