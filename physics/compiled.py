@@ -22,7 +22,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counts, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
-_CACHED = "compiled.*.nb?"
 _parts = defaultdict[ModuleType, list[Callable[..., Any]]](list)
 
 
@@ -45,13 +44,11 @@ def _dtype(layout: type) -> np.dtype[Any]:
 @cache
 def compiled(kernel: Function) -> Function:
     """The kernel must be a `part` too, and take one argument."""
-    version = _prepare(kernel)
 
-    def entry(argument: Any) -> int:
+    def entry(argument: Any) -> None:
         kernel(argument)
-        return version
 
-    return cast(Function, _cached(entry, kernel.__name__, False))
+    return cast(Function, _cached(entry, _prepare(kernel), False))
 
 
 @cache
@@ -59,18 +56,15 @@ def for_each(kernel: Callable[[Any, int], None], on_threads: bool) -> Callable[[
     """Calls the kernel with one argument and each number below a count, in any order."""
     from numba import prange
 
-    version = _prepare(kernel)
-
-    def entry(argument: Any, count: int) -> int:
+    def entry(argument: Any, count: int) -> None:
         for number in prange(count):
             kernel(argument, np.int64(number))  # type: ignore[arg-type]
-        return version
 
-    return _cached(entry, f"{kernel.__name__}{'_on_threads' * on_threads}", on_threads)
+    return _cached(entry, _prepare(kernel) + "_on_threads" * on_threads, on_threads)
 
 
-def _prepare(kernel: Callable[..., Any]) -> int:
-    """Makes the parts that it can reach known to Numba, and returns a hash of their files."""
+def _prepare(kernel: Callable[..., Any]) -> str:
+    """Makes the parts that it can reach known to Numba, and returns a name for its cache."""
     modules = [sys.modules[kernel.__module__]]
     for module in modules:
         _register(module)
@@ -79,11 +73,12 @@ def _prepare(kernel: Callable[..., Any]) -> int:
             modules += [home] * (
                 type(home) is ModuleType and home in _parts and home not in modules
             )
-    # Numba's cache would not notice a change to the files that a kernel calls into.
-    return zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))
+    # Numba would miss a change to the files that a kernel calls into, or fail on an older cache.
+    version = zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))
+    return f"{kernel.__name__}_{version:08x}"
 
 
-def _cached(entry: Callable[..., int], name: str, on_threads: bool) -> Callable[..., int]:
+def _cached(entry: Callable[..., None], name: str, on_threads: bool) -> Callable[..., None]:
     import numba
 
     # Each kernel then has cache files of its own.
@@ -95,12 +90,13 @@ def _cached(entry: Callable[..., int], name: str, on_threads: bool) -> Callable[
         # Neither the package's folder nor the home folder can be written.
         numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
         found = build(cache=bool(numba.config.CACHE_DIR))  # type: ignore[attr-defined]
-    if found.stats.cache_path and not any(Path(found.stats.cache_path).glob(_CACHED)):
+    files = f"compiled.{name}-*.nb?"
+    if found.stats.cache_path and not any(Path(found.stats.cache_path).glob(files)):
         # What was compiled as the package was installed.
-        for path in Path(__file__).with_name("__pycache__").glob(_CACHED):
+        for path in Path(__file__).with_name("__pycache__").glob(files):
             with suppress(OSError):
                 shutil.copy(path, found.stats.cache_path)
-    return cast(Callable[..., int], found)
+    return cast(Callable[..., None], found)
 
 
 @cache
