@@ -28,8 +28,12 @@ def _load(modules: tuple[str, ...]) -> None:
 
 
 def _compile_kernels() -> None:
-    import smilenet
+    import numpy as np
 
+    import smilenet
+    from medium.channels.stepping import Stepper
+
+    Stepper([[]]).walk_compiled(0, np.zeros(1))
     # Too many cells to try every plan.
     network = {"topology": {"cells": 9, "generate": "grid"}, "physical": {}}
     smilenet.run(network, policy="oracle", slots=1, in_process=True)

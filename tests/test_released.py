@@ -41,6 +41,11 @@ def test_every_reader_opens_a_released_run_folder_and_it_repeats(kept):
     assert smilenet.run("again", in_process=True).digest == stored["digest"]
 
 
+def test_a_released_run_of_many_cells_keeps_the_draws_of_its_long_stretches():
+    kept = RELEASED / "unlogged/v0.4-crowd"
+    assert smilenet.run(kept, in_process=True).digest == summary(kept)["digest"]
+
+
 def test_the_first_released_folder_keeps_its_channels_names():
     told = invoke("explain", RELEASED / "v1", "--cell", "hall").stdout
     assert "Cell hall has held channel 2 (high)" in told

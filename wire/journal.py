@@ -34,10 +34,11 @@ class Journal:
         name, fields = NAMES[type(event)], dict(zip(event._fields, event, strict=False))
         try:
             text = orjson.dumps(fields).decode()
+            # orjson is several times as fast, but writes infinities as null, and escapes less.
+            is_right = "null" not in text or text.count("null") == event.count(None)
         except TypeError:
-            text = "null"
-        # orjson is several times as fast, but writes infinities as null, and escapes less.
-        if "null" in text or not text.isascii():
+            is_right = False
+        if not (is_right and text.isascii()):
             self.write(slot, minislot, name, fields)
         else:
             self.lines.append(

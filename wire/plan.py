@@ -178,6 +178,8 @@ class Plan(NamedTuple):
     plays_long: bool = False
     # In a run that forbids channels: those that each cell may use at the start.
     allowed: tuple[tuple[int, ...], ...] = ()
+    # Whether chains are stepped through longer stretches, which changes those stretches' draws.
+    steps_far: bool = False
 
 
 class Brief(NamedTuple):

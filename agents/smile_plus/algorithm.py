@@ -8,6 +8,7 @@ Where cells share, nothing collides and the goal is another, so `Sharing` takes 
 """
 
 import math
+from collections.abc import Awaitable
 from dataclasses import dataclass
 
 from agents.policy import Policy, require
@@ -17,12 +18,14 @@ from agents.smile.spread import PATIENCE
 from agents.smile_plus.bids import SHORTEST, Optimism
 from agents.smile_plus.claims import Choice, Claims
 from agents.smile_plus.max_rate import MaxRateOptimism
+from agents.smile_plus.means import Means
 from agents.smile_plus.measured import MeasuredOptimism
 from agents.smile_plus.sharing import Sharing
 from wire.events import Block, Estimate, Knowledge, Phase, Settle
+from wire.radio import Blocks, Sample, Seen
 
 # A shorter wait is not worth waking from, for news that a better channel has come free.
-_WORTH_WAKING = 64
+_WORTH_WAKING, _WORTH_WAKING_IF_DOZING = 64, 2048
 # Trips of a message, spent colliding, after which the rival is taken to be out of earshot.
 _STRIKES = 6
 
@@ -37,6 +40,7 @@ class SmilePlus(Policy):
         notice: bool = True
         cooling: int = 45
         confirm: bool = True
+        dozes: bool = True
 
         def __post_init__(self) -> None:
             require(0 <= self.confidence <= 1e6, "confidence must be from 0 to 10^6")
@@ -46,12 +50,20 @@ class SmilePlus(Policy):
 
     def __init__(self, radio: Radio, settings: Settings) -> None:
         super().__init__(radio, settings)
-        basics = radio.channels, radio.max_rate, settings.confidence, settings.memory
+        channels, top, memory = radio.channels, radio.max_rate, settings.memory
+        basics, measures = (
+            (channels, top, settings.confidence, memory),
+            settings.scale == "measured",
+        )
         self.optimism: Optimism = (
             MeasuredOptimism(*basics, settings.patience, settings.notice)
-            if settings.scale == "measured"
+            if measures
             else MaxRateOptimism(*basics)
         )
+        # Cells that share make no bids, and so need no spreads.
+        self.means: Means = self.optimism
+        if radio.constants.shares:
+            self.means = Means(channels, top, memory, settings.notice and measures)
         self.claims = Claims(radio)
         self.trip = radio.constants.message_delay + 1
         self.channel: int | None = None
@@ -63,7 +75,7 @@ class SmilePlus(Policy):
     async def run(self) -> None:
         if self.radio.constants.shares:
             keys = self.settings
-            await Sharing(self.radio, self.optimism, keys.memory, keys.cooling, keys.confirm).run()
+            await Sharing(self.radio, self.means, keys.memory, keys.cooling, keys.confirm).run()
         self.radio.commit(None)
         while True:
             await self.epoch(self.optimism.bids(self.radio.slot))
@@ -84,15 +96,10 @@ class SmilePlus(Policy):
             slots = min(claim[2], choice.reopens or claim[2]) - radio.slot
             if contested or (not self.committed and length > 2 * SHORTEST):
                 slots = min(slots, self.trip)
-            wake = ["neighbors", "allowed", *["collision"] * (not contested)]
-            if choice.blocked and slots > _WORTH_WAKING:
-                wake.append("message")
-            if channel:
-                slots = min(slots, self.optimism.unwatched(channel))
-            seen = await radio.transmit(channel, max(1, slots), wake=wake)
+            seen = await self.use(choice, max(1, slots), contested)
             claims.read()
             if channel:
-                if self.optimism.learn(radio, channel, seen):
+                if self.learn(channel, seen):
                     break
                 strikes = strikes + seen.slots if seen.collided == seen.slots else 0
                 if strikes >= _STRIKES * self.trip and radio.random.random() < self.coin():
@@ -101,7 +108,8 @@ class SmilePlus(Policy):
                     )
             if radio.allowed != allowed:
                 break
-            choice = claims.choose(order, bids, channel)
+            if not claims.still_stands(choice):
+                choice = claims.choose(order, bids, channel)
             is_retuning = channel and radio.constants.retune and not seen.samples
             contested = seen.ended == "collision" or strikes > 0
             if choice.channel == channel and contested:
@@ -112,6 +120,32 @@ class SmilePlus(Policy):
             radio.record(
                 Estimate(channel, self.optimism.mean(channel), self.optimism.samples(channel))
             )
+
+    def use(self, choice: Choice, slots: int, is_contested: bool) -> Awaitable[Seen]:
+        """Send for up to this long, and no longer than until a change could be noticed."""
+        radio, channel, least = self.radio, choice.channel, _WORTH_WAKING
+        block = self.means.unwatched(channel) if channel else slots
+        if self.settings.dozes and channel:
+            slots = min(slots, block * self.means.quiet_blocks(channel))
+            least = _WORTH_WAKING_IF_DOZING
+        wake = ["neighbors", "allowed", *["collision"] * (not is_contested)]
+        if choice.blocked and slots > least:
+            wake.append("message")
+        if self.settings.dozes and channel and slots > block:
+            return radio.act(Sample(channel, slots, block, wake=radio.wakes(wake)))
+        return radio.transmit(channel, min(slots, block), wake=wake)
+
+    def learn(self, channel: int, seen: Seen) -> bool:
+        """Whether the channel has changed."""
+        radio, learn = self.radio, self.means.learn
+        if seen.heard and type(blocks := seen.heard[-1]) is Blocks:
+            stretches = zip(blocks.samples, blocks.totals, blocks.last_rates, strict=True)
+            changed = sum(learn(radio, channel, *stretch) for stretch in stretches) > 0
+        else:
+            changed = learn(radio, channel, seen.samples, seen.total, seen.last_rate)
+        if not radio.constants.limits_means:
+            self.optimism.lift_ceiling(channel)
+        return changed
 
     def open(self) -> list[int]:
         """The allowed channels, in the cell's own order."""
@@ -159,7 +193,5 @@ class SmilePlus(Policy):
         radio.commit(channel, self.optimism.mean(channel) if channel else None)
 
     def stopping(self) -> None:
-        channels, optimism = self.radio.channels, self.optimism
-        self.radio.sum_up(
-            Knowledge([*map(optimism.mean, channels)], [*map(optimism.samples, channels)])
-        )
+        channels, means = self.radio.channels, self.means
+        self.radio.sum_up(Knowledge([*map(means.mean, channels)], [*map(means.samples, channels)]))

@@ -40,6 +40,8 @@ class Claims:
         self._missing: dict[str, int] = {}
         self._number = 0
         self._lossy = False
+        # At the last choice: the radio's notices and the cell's channel. A new claim clears it.
+        self._chosen_at: tuple[int, int | None] | None = None
         # Where each cell has its own clock: a token of this start, and of each neighbor's.
         self._drift = radio.constants.drift_ppm
         self._boot = None if self._drift is None else radio.random.getrandbits(48)
@@ -55,7 +57,7 @@ class Claims:
             radio.send(body)
 
     def shun(self, channel: int, until: int) -> None:
-        self._shunned[channel] = until
+        self._shunned[channel], self._chosen_at = until, None
 
     def read(self) -> None:
         for sender, body, _ in self._radio.receive():
@@ -63,7 +65,7 @@ class Claims:
             last = self._heard.get(sender)
             if last is None or (claim.sent, claim.number) > (last.sent, last.number):
                 self._lossy |= last is not None and claim.number > last.number + 1
-                self._heard[sender] = claim
+                self._heard[sender], self._chosen_at = claim, None
 
     def _lease(self, sender: str, body: dict[str, Any], drift_ppm: float) -> Claim:
         """It runs from now. Nothing orders boots, so a claim of another one replaces the last."""
@@ -96,29 +98,31 @@ class Claims:
                 claims.append((name, heard[name]._replace(until=min(end, heard[name].until))))
         return claims
 
+    def still_stands(self, last: "Choice") -> bool:
+        """Whether the same bids would give the last choice again, to a cell that has taken it."""
+        radio = self._radio
+        is_due = last.reopens is not None and last.reopens <= radio.slot
+        return self._chosen_at == (radio.notices, last.channel) and not is_due
+
     def choose(self, order: list[int], bids: dict[int, float], own: int | None) -> "Choice":
         """The first channel in `order` that is open to the cell, which now uses `own`."""
         radio, standing = self._radio, self.standing()
         blocked: dict[int, dict[str, float]] = {}
-        ends = []
+        ends, self._chosen_at = [], (radio.notices, own)
         for channel in order:
-            rivals = standing.get(channel, {})
-            better = {
-                name: claim
-                for name, claim in rivals.items()
-                if claim.bid > bids[channel]
-                or (
-                    claim.bid == bids[channel]
-                    and (channel != own or tie_order(name) < tie_order(radio.name))
-                )
-            }
+            rivals, bid, better, until = standing.get(channel, {}), bids[channel], {}, 0
+            for name, claim in rivals.items():
+                if claim.bid > bid or (
+                    claim.bid == bid and (channel != own or tie_order(name) < tie_order(radio.name))
+                ):
+                    better[name], until = claim.bid, max(until, claim.until)
             if better:
-                ends.append(max(c.until for c in better.values()) + radio.constants.message_delay)
+                ends.append(until + radio.constants.message_delay)
             elif self._shunned.get(channel, 0) > radio.slot:
                 ends.append(self._shunned[channel])
             else:
                 return Choice(channel, blocked, min(ends, default=None), bool(rivals))
-            blocked[channel] = {name: claim.bid for name, claim in better.items()}
+            blocked[channel] = better
         return Choice(None, blocked, min(ends, default=None), False)
 
 

@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 from agents.smile_plus.bids import SHORTEST, Optimism
+from agents.smile_plus.means import Stretch
 
 # Until a channel has batches of its own, its deviation is taken to be PRIOR times the highest
 # rate. That guess weighs as much as PRIOR_BATCHES batches.
@@ -33,8 +34,7 @@ class MaxRateOptimism(Optimism):
         super().__init__(channels, max_rate, confidence, memory)
         self._batches = {channel: _Batches() for channel in channels}
 
-    def add(self, channel: int, samples: int, total: float, last_rate: float) -> bool:
-        super().add(channel, samples, total, last_rate)
+    def _added(self, channel: int, stretch: Stretch, is_new: bool) -> None:
         record, closed = self._records[channel], self._batches[channel]
         slots, batch = record.samples - closed.slots, record.total - closed.total
         # A stretch that was cut short waits for more, or it would hide the correlation.
@@ -45,7 +45,6 @@ class MaxRateOptimism(Optimism):
             spread = max(0.0, closed.squares - record.total**2 / record.samples)
             weight = PRIOR_BATCHES + closed.count - 1
             closed.variance = (PRIOR_BATCHES * PRIOR**2 + spread) / weight
-        return False
 
     def _bids(self) -> dict[int, float]:
         bids = {}

@@ -3,8 +3,8 @@
 import math
 
 from agents.smile.spread import Spread, watch
-from agents.smile_plus.bids import Optimism, Record
-from agents.smile_plus.changes import ChangeDetector
+from agents.smile_plus.bids import Optimism
+from agents.smile_plus.means import Stretch
 
 # Until a channel has moved often, one slot's deviation is taken to be PRIOR times the highest rate
 # that the cell has seen. That guess weighs as much as PRIOR_MOVES stretches with movement.
@@ -28,29 +28,29 @@ class MeasuredOptimism(Optimism):
         patience: int,
         notice: bool,
     ) -> None:
-        super().__init__(channels, max_rate, confidence, memory)
+        super().__init__(channels, max_rate, confidence, memory, notice)
         self._spreads = {channel: Spread() for channel in channels}
-        self._changes = {channel: ChangeDetector() for channel in channels if notice}
         self._changed: set[int] = set()
         # A stretch that was cut only to look for a change is still one stretch to its spread.
-        self._pieces: dict[int, tuple[int, float, float]] = {}
+        self._pieces: dict[int, Stretch] = {}
         self._patience = patience
         self._top = 0.0
 
     def add(self, channel: int, samples: int, total: float, last_rate: float) -> bool:
         is_cut = samples >= self.unwatched(channel)
-        since = self._changes[channel].add(samples, total) if self._changes else None
-        if since:
-            self._records[channel], self._spreads[channel] = Record(), Spread()
-            self._changed.add(channel)
-            self._pieces.pop(channel, None)
-            samples, total = since
-        super().add(channel, samples, total, last_rate)
-        earlier, gained, last = self._pieces.get(channel, (0, 0.0, 0.0))
-        self._pieces[channel] = earlier + samples, gained + total, last_rate if samples else last
+        changed = super().add(channel, samples, total, last_rate)
         if not is_cut:
             self._measure()
-        return bool(since)
+        return changed
+
+    def _added(self, channel: int, stretch: Stretch, is_new: bool) -> None:
+        if is_new:
+            self._spreads[channel] = Spread()
+            self._changed.add(channel)
+        elif earlier := self._pieces.get(channel):
+            samples, total, last = stretch
+            stretch = earlier[0] + samples, earlier[1] + total, last if samples else earlier[2]
+        self._pieces[channel] = stretch
 
     def _measure(self) -> None:
         while self._pieces:
@@ -59,9 +59,6 @@ class MeasuredOptimism(Optimism):
             spread.add(*stretch)
             spread.measure()
             self._top = max(self._top, spread.top)
-
-    def unwatched(self, channel: int) -> int:
-        return self._changes[channel].wanted if self._changes else super().unwatched(channel)
 
     def _bids(self) -> dict[int, float]:
         self._measure()

@@ -8,8 +8,8 @@ soon get stuck. Trials grow rarer and longer with time, and start afresh after a
 import math
 from typing import Any
 
-from agents.radio import Radio
-from agents.smile_plus.bids import Optimism
+from agents.radio import Radio, parts_of
+from agents.smile_plus.means import Means
 from agents.smile_plus.nearby import Nearby, tag
 from agents.smile_plus.trials import Trial, Watch, rate_in, worth
 from wire.events import Tried
@@ -23,6 +23,9 @@ _UNKNOWN, _FEWEST_PLACES, _GROWTH = 4, 20, 0.06
 _HEAT = 0.25
 # Once it is cold, the weight of earlier trials, and the gain that is worth a move.
 _KEPT, _MARGIN = 0.35, 0.01
+# What each doubling of width must then gain. In busy air a wide channel falls back to its primary,
+# and so looks no worse than a narrow one.
+_WIDER = 0.03
 # The share of the usual wait after which a trial is repeated, to confirm it.
 _SOONER = 0.2
 # Where retuning takes time: the gain that it first hopes for from a trial, the least, and how much
@@ -32,12 +35,14 @@ _FIRST_HOPE, _LEAST_HOPE, _HOPE_KEPT = 0.2, 0.002, 0.8
 
 class Sharing:
     def __init__(
-        self, radio: Radio, means: Optimism, memory: int | None, cooling: int, confirms: bool
+        self, radio: Radio, means: Means, memory: int | None, cooling: int, confirms: bool
     ) -> None:
         self._radio, self._means, self._memory = radio, means, memory or math.inf
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
         self._channel = radio.random.choice(radio.allowed or radio.channels)
         self._pause, self._hope = radio.constants.retune, _FIRST_HOPE
+        widths = enumerate(map(len, parts_of(radio.constants)), 1)
+        self._prices = {channel: _WIDER * math.log2(parts) for channel, parts in widths}
         self._watches: dict[tuple[str, int], Watch] = {}
         self._has_own_clock = radio.constants.drift_ppm is not None
         self._own: Watch | None = None
@@ -105,7 +110,7 @@ class Sharing:
             watch.add(seen)
             if watch is not own and channel != self._channel and watch.trial.start < radio.slot:
                 watch.counts = False
-        if self._means.learn(radio, channel, seen):
+        if self._means.learn(radio, channel, seen.samples, seen.total, seen.last_rate):
             self._upset = True
             self._start_afresh()
 
@@ -211,7 +216,7 @@ class Sharing:
             rate = rate_in([window], means.mean(channel))
             rates[channel] = means.mean(channel) if rate is None else rate
         theirs = dict(zip(rates, watch.gains(), strict=True))
-        merits = {channel: worth(rate) + theirs[channel] for channel, rate in rates.items()}
+        merits = {c: worth(rate) + theirs[c] for c, rate in rates.items()}
         heat = _HEAT * max(0, 1 - self._trials / self._cooling) * bool(radio.neighbors)
         for channel, merit in merits.items():
             gain = merit - merits[held]
@@ -222,7 +227,8 @@ class Sharing:
 
         def appeal(channel: int) -> float:
             luck = -math.log(radio.random.expovariate(1) or 1)
-            return self._gains[channel] + heat * luck + _MARGIN * (channel == held)
+            price = 0 if heat else self._prices.get(channel, 0)
+            return self._gains[channel] + heat * luck + _MARGIN * (channel == held) - price
 
         chosen = max(merits, key=appeal)
         # Another cell's trial, too far off to be known of, can spoil one. Two seldom agree.

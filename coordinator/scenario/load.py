@@ -11,6 +11,7 @@ from typing import Any
 
 import scenarios
 from agents.baselines.references import Fixed, Oracle
+from agents.smile_plus.algorithm import SmilePlus
 from coordinator.scenario.parsing import document, limits, spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import Section, validate
@@ -62,7 +63,7 @@ _SECTIONS: dict[str, type[Section]] = {
 }
 # Leaving one of these out is not the same as taking its defaults.
 _OPTIONAL = ("physical", "traffic")
-_FEW_CELLS = 150
+_FEW_CELLS, _REPAYING_CELLS = 150, 10
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,16 @@ class Scenario:
         return (
             issubclass(self.policy.policy, Fixed | Oracle) and len(self.graph.cells) <= _FEW_CELLS
         )
+
+    @property
+    def steps_far(self) -> bool:
+        """Whether so many stretches of middling length are to come that Numba repays its loading.
+
+        They come from watching for changes. Released runs did not doze, and keep their draws.
+        """
+        keys = self.policy.settings
+        watches = issubclass(self.policy.policy, SmilePlus) and keys["dozes"] and keys["notice"]
+        return bool(watches) and len(self.graph.cells) >= _REPAYING_CELLS
 
 
 def load_scenario(

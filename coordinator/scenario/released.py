@@ -28,7 +28,7 @@ _OF_RATES = ("seed", "topology", "channels", "events")
 _UP_TO_0_4 = {
     "acs": {"ties": "first"},
     "best": {"may_silence": "false"},
-    "smile-plus": {"cooling": "20", "confirm": "false"},
+    "smile-plus": {"cooling": "20", "confirm": "false", "dozes": "false"},
 }
 
 

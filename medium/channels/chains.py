@@ -8,18 +8,17 @@ P^h[i, m] * P^h[m, j]. At length 1 the matrix holds the stretch's exact transiti
 
 from bisect import bisect
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from medium.channels.jumps import JumpTable
+from medium.channels.stepping import Stepper
 
 Matrix = NDArray[np.float64]
 
-# Below this length, stepping is the faster way.
-LONG_STRETCH = 2048
-_WORTH_JUMPING = 128
+# Below this length, stepping is the faster way: in a short run, and in one that loads Numba.
+LONG_STRETCH, LONG_IF_COMPILED = 2048, 65_536
 
 
 def stationary_law(matrix: Sequence[Sequence[float]]) -> list[float]:
@@ -44,14 +43,15 @@ def _thresholds(law: Sequence[float] | Matrix) -> list[float]:
 class Chain:
     """One transition matrix, shared by all the channels that follow it. States count from 0.
 
-    One that `tabulates` gives the same paths sooner, at the cost of a table in memory.
+    Whether it `steps_far` changes the draws of long stretches, and not their law.
     """
 
-    def __init__(self, matrix: Sequence[Sequence[float]], tabulates: bool = True) -> None:
-        self.size, self._tabulates = len(matrix), tabulates
+    def __init__(self, matrix: Sequence[Sequence[float]], steps_far: bool = False) -> None:
+        self.size, self._long = len(matrix), LONG_IF_COMPILED if steps_far else LONG_STRETCH
         self.rows = [_thresholds(row) for row in matrix]
         memoryless = all(row == matrix[0] for row in matrix)
         self.stationary = self.rows[0] if memoryless else _thresholds(stationary_law(matrix))
+        self._stepper = Stepper(self.rows)
         self._powers = [np.array(matrix, dtype=float)]
         self._settled = False
 
@@ -78,21 +78,9 @@ class Chain:
 
     def walk(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
         """Visits to each state over the next `slots` slots, and the last state."""
-        if slots >= LONG_STRETCH:
+        if slots >= self._long:
             return self._halve(state, slots, rng)
-        draws, visits, rows = rng.random(slots), [0] * self.size, self.rows
-        if slots >= _WORTH_JUMPING and self._jumps:
-            whole = slots - slots % self._jumps.length
-            (visits, state), draws = self._jumps.walk(state, draws[:whole]), draws[whole:]
-        for draw in draws.tolist():
-            state = bisect(rows[state], draw)
-            visits[state] += 1
-        return visits, state
-
-    @cached_property
-    def _jumps(self) -> JumpTable | None:
-        jumps = JumpTable(self.rows) if self._tabulates else None
-        return jumps if jumps and jumps.length > 1 else None
+        return self._stepper.walk(state, rng.random(slots))
 
     def _halve(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
         blocks, top = np.zeros((self.size, self.size), dtype=np.int64), slots.bit_length() - 1

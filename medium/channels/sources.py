@@ -15,7 +15,6 @@ from wire.plan import Plan, Source
 
 # A trace with more distinct rates than this counts as continuous, and so has one state.
 MAX_TRACE_STATES = 16
-_TABULATED_CHAINS = 128
 _SINGLES_BEFORE_BATCHES, _BATCH = 4, 64
 
 _Table = tuple[tuple[float, ...], ...]
@@ -250,5 +249,5 @@ class Sources:
 
     def _chain(self, matrix: _Table) -> Chain:
         if matrix not in self._chains:
-            self._chains[matrix] = Chain(matrix, len(self._chains) < _TABULATED_CHAINS)
+            self._chains[matrix] = Chain(matrix, self._plan.steps_far)
         return self._chains[matrix]

@@ -140,7 +140,7 @@ class RadioReception:
             return network.duty
         if (cell, network) not in self._bursts:
             burst = network.burst_ms / self._geometry.physical.slot_ms
-            chain = Chain(burst_chain(network.duty, burst).tolist(), tabulates=False)
+            chain = Chain(burst_chain(network.duty, burst).tolist())
             # Released runs named a network without its later fields.
             label = repr(network).replace(", load=None, bonded=(), heard=()", "")
             seed = stream_seed(self._seed, "survey", self._topology.names[cell], label)

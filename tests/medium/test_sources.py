@@ -9,6 +9,7 @@ from references import step_chain
 from scipy import stats
 
 from coordinator.scenario.sections.channels.markov import RAYLEIGH
+from medium.channels import stepping
 from medium.channels.chains import Chain, stationary_law
 from medium.channels.sources import BernoulliRates, GaussianRates, MarkovRates, TraceRates
 
@@ -18,8 +19,8 @@ RATES = np.arange(1, 7) / 3.5
 CYCLIC = ((0.5, 0.5, 0.0), (0.0, 0.1, 0.9), (0.7, 0.0, 0.3))
 
 
-def sources(matrix, rates, count):
-    chain = Chain(matrix)
+def sources(matrix, rates, count, steps_far=False):
+    chain = Chain(matrix, steps_far)
     return [MarkovRates(chain, rates, np.random.default_rng(seed)) for seed in range(count)]
 
 
@@ -33,13 +34,15 @@ def test_the_rayleigh_chain_has_the_papers_law_and_eigenvalue():
     assert sorted(np.linalg.eigvals(RAYLEIGH).real)[-2] == pytest.approx(0.78117, abs=1e-5)
 
 
-@pytest.mark.parametrize("slots", [500, 5_001, 10**9])
-def test_long_sums_have_the_exact_mean_and_variance(slots):
+@pytest.mark.parametrize(
+    ("slots", "far"), [(500, False), (5001, False), (9001, True), (10**9, True)]
+)
+def test_long_sums_have_the_exact_mean_and_variance(slots, far):
     centered = RATES - 1
     fundamental = np.linalg.inv(np.eye(6) - np.array(RAYLEIGH) + LAW)
     variance = 2 * (LAW * centered) @ fundamental @ centered - LAW @ centered**2
     assert variance == pytest.approx(1.655, abs=1e-3)
-    sums = [source.observe(0, slots)[0] for source in sources(RAYLEIGH, list(RATES), 800)]
+    sums = [source.observe(0, slots)[0] for source in sources(RAYLEIGH, list(RATES), 800, far)]
     assert_moments(sums, slots, variance * slots)
 
 
@@ -59,9 +62,13 @@ def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
     "matrix",
     [RAYLEIGH, CYCLIC, ((0.6, 0.4), (0.4, 0.6)), ((0.0, 1.0), (1.0, 0.0)), [[1 / 40] * 40] * 40],
 )
-def test_jumps_take_the_very_path_of_single_steps(matrix):
+@pytest.mark.parametrize("way", ["in Python", "by the kernel", "compiled"])
+def test_every_way_of_stepping_takes_the_same_path(matrix, way, monkeypatch):
+    monkeypatch.setattr(stepping.Stepper, "steps_taken", 0 if way == "in Python" else 10**9)
+    if way != "compiled":
+        monkeypatch.setattr(stepping, "compiled", lambda kernel: way != "in Python" and kernel)
     chain, ends = Chain(matrix), np.cumsum(matrix, axis=1)
-    for seed, slots in enumerate([128, 129, 255, 1000, 2047]):
+    for seed, slots in enumerate([1, 24, 255, 1000, 2047]):
         state = first = seed % len(matrix)
         visits = [0] * len(matrix)
         for draw in np.random.default_rng(seed).random(slots):

@@ -144,7 +144,7 @@ def test_a_cell_that_is_alone_takes_the_widest(policy):
 @pytest.mark.slow
 def test_a_dense_and_busy_office_takes_narrow_channels():
     office = {
-        "slots": 50_000,
+        "slots": 100_000,
         "topology": {"cells": 9, "generate": "grid", "spacing_m": 14},
         "channels": WIDTHS,
         "physical": {},
@@ -152,8 +152,8 @@ def test_a_dense_and_busy_office_takes_narrow_channels():
     }
     summary = run(office).summary
     for plan in (summary["allocation"], summary["best_allocation"]):
-        # The first eight are of 20 MHz, and the next four of 40.
-        assert max(plan.values()) <= 12 and sum(at <= 8 for at in plan.values()) >= 5
+        # The first eight are of 20 MHz. Nine cells must share one, and may do so on a wider channel.
+        assert sum(at <= 8 for at in plan.values()) >= 7
 
 
 def test_acs_keeps_to_the_width_that_it_is_given():

@@ -85,3 +85,31 @@ def test_claims_go_out_three_times_once_one_has_gone_missing(numbers, copies):
 
     heard = after([claim(2, number=number) for number in numbers], look)[1]
     assert heard == [claim(1, 5.0, 50, 5, 1)] * copies + [claim(None, 0.0, 60, 5, 2)] * copies
+
+
+def test_a_choice_stands_until_a_claim_lapses_or_another_comes():
+    async def reader(radio):
+        claims, found = Claims(radio), []
+        await radio.listen(5)
+        claims.read()
+        for slot in (10, 11, 20, 40):
+            last = claims.choose([1, 2], BIDS, claims.choose([1, 2], BIDS, None).channel)
+            await radio.listen(slot - radio.slot)
+            claims.read()
+            found.append(claims.still_stands(last))
+        return found
+
+    async def sender(radio):
+        radio.send(claim(1, until=10))
+        await radio.listen(30)
+        radio.send(claim(1, sent=30, number=2))
+        await radio.listen(30)
+
+    assert play([reader, sender], [[1, 1]] * 2, [[1, 2]])["1"] == [True, False, True, False]
+
+
+def test_a_choice_is_made_again_on_the_new_channel_since_ties_then_fall_otherwise():
+    def look(claims):
+        return claims.still_stands(claims.choose([1, 2], BIDS, 1))
+
+    assert not after([claim(1)], look)[0]

@@ -1,12 +1,9 @@
-import random
 import statistics
 
 import pytest
-import references
-from rigs import events, held, invoke, physical, run
+from rigs import held, invoke, physical, run
 
 import smilenet
-from agents.smile_plus.changes import ChangeDetector
 
 PLUS = {"policy": "smile-plus", "slots": 10**5}
 FADING = {"doppler_hz": 3, "states": 8}
@@ -66,35 +63,3 @@ def test_its_trials_repeat_as_processes_and_can_be_explained():
     assert run(scenario, out="run").digest == smilenet.run(scenario).digest
     told = invoke("explain", "run", "--cell", 1).stdout
     assert "In that trial it got" in told and "The best plan gives it" in told
-
-
-@pytest.mark.parametrize("access", ["share", "collide", "interfere"])
-@pytest.mark.parametrize("fading", ["none", FADING])
-def test_it_leaves_a_channel_that_an_outside_network_moves_in_on(access, fading):
-    old = {"position": [0, 6], "channel": 2, "duty": 0.2}
-    scenario = physical([[0, 0]], None, {"count": 2}, access=access, fading=fading, outside=[old])
-    assert held(run(scenario | PLUS, slots=90_000)) == [1]
-    moved = [{"at": 90_000, "outside": [old, old | {"channel": 1, "duty": 0.6}]}]
-    result = run(scenario | PLUS | {"events": moved}, out="run")
-    assert held(result) == [2]
-    (noticed,) = events(result.folder, 1, "smile_noticed")
-    assert noticed["slot"] > 90_000 and noticed["after"] < 0.6 * noticed["before"]
-
-
-def test_watching_costs_little_where_nothing_changes():
-    def regret(notice):
-        policy = {"name": "smile-plus", "notice": notice}
-        return sum(run("paper-5x3", policy=policy, seed=seed).cell_regret for seed in range(6))
-
-    assert regret(True) < 1.5 * regret(False)
-
-
-@pytest.mark.parametrize(("stay", "most"), [(0.5, 0), (0.95, 0), (0.9998, 6)])
-def test_a_steady_chain_raises_no_alarm_and_a_very_slow_one_few(stay, most):
-    rng, changes, state, alarms, slots = random.Random(1), ChangeDetector(), 0, 0, 0
-    while slots < 500_000:
-        matrix = [[stay, 1 - stay], [1 - stay, stay]]
-        path = references.step_chain(matrix, state, changes.wanted, rng)
-        alarms += changes.add(len(path), sum(path)) is not None
-        state, slots = path[-1], slots + len(path)
-    assert alarms <= most
