@@ -9,7 +9,6 @@ It builds on SMILENET_BASE, if that is set.
 import json
 import os
 import random
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -148,6 +147,12 @@ def paper() -> None:
     print(f"  {share:.2%} of the stable sum rate; the release's digest: {is_same}")
 
 
+def start() -> None:
+    for words in (["--help"], ["run", "paper-3x5"]):
+        rounds = [[measure(*words, old=old) for old in (NEW, OLD)] for _ in range(9)]
+        print(*words, beside(*(sorted(costs)[4] for costs in zip(*rounds, strict=True))))
+
+
 def horizon() -> None:
     for words in ([], ["--in-process"]):
         for slots in ("1e6", "1e9"):
@@ -177,9 +182,7 @@ def size() -> None:
     jobs = {}
     for cells in (10_000, 1000):
         jobs |= {
-            f"{cells:,} cells, graph, {RELEASE}": (graph(cells), OLD),
             f"{cells:,} cells, graph": (graph(cells), NEW),
-            f"{cells:,} cells, physical, {RELEASE}": (radio(cells), OLD),
             f"{cells:,} cells, physical": (radio(cells), NEW),
         }
     sites = Path(os.environ.get("SMILENET_DATA", ""), "NYC_Wi-Fi_Hotspot_Locations.csv").resolve()
@@ -238,7 +241,6 @@ def compose() -> None:
 
 
 def reading() -> None:
-    print(f"--help: {statistics.median(measure('--help').seconds for _ in range(9)):.2f} s")
     rng = random.Random(1)
     with tempfile.TemporaryDirectory() as folder:
         rows = (f"s{n},{48 + rng.random() / 3},{11 + rng.random() / 2}\n" for n in range(100_000))
@@ -257,6 +259,7 @@ PARTS = (
     worlds,
     waits,
     paper,
+    start,
     horizon,
     reading,
     size,

@@ -152,7 +152,7 @@ def test_a_dense_and_busy_office_takes_narrow_channels():
     }
     summary = run(office).summary
     for plan in (summary["allocation"], summary["best_allocation"]):
-        # The first eight are of 20 MHz. Nine cells must share one, and may do so on a wider channel.
+        # The first eight are of 20 MHz. Two cells must share one, which a wider channel may do.
         assert sum(at <= 8 for at in plan.values()) >= 7
 
 
