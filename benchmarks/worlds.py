@@ -7,6 +7,7 @@ import time
 from functools import partial
 from itertools import count
 
+import numba
 import numpy as np
 
 import smilenet
@@ -83,6 +84,26 @@ def as_loop(scenario, actions):
     return play
 
 
+def as_arithmetic(on_threads):
+    """About as long as a step, with no memory and no Python: all that a second core can give."""
+
+    @numba.njit(parallel=on_threads)
+    def step(sums):
+        for world in numba.prange(len(sums)):
+            a = b = c = d = sums[world]
+            for n in range(700):
+                a, b, c, d = (a ^ a >> 3) + n, (b ^ b >> 5) + n, (c ^ c >> 7) + n, (d ^ d >> 9) + n
+            sums[world] = a + b + c + d
+
+    def play():
+        for _ in range(1000):
+            step(sums)
+        return 1000 * WORLDS * 20
+
+    step(sums := np.arange(WORLDS))
+    return play
+
+
 def compare(ways):
     best = dict.fromkeys(ways, 0.0)
     for _ in range(5):
@@ -102,6 +123,8 @@ if __name__ == "__main__":
             "numpy loop": as_loop(GRAPH, hopping[:200]),
             "vector_env, one core": as_vector(GRAPH, hopping, 1),
             "vector_env, two cores": as_vector(GRAPH, hopping, 2),
+            "arithmetic, one core": as_arithmetic(False),
+            "arithmetic, two cores": as_arithmetic(True),
         }
     )
     settled = draw(4, size=(1, WORLDS, 8)).repeat(1000, axis=0)

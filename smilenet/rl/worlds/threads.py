@@ -13,9 +13,11 @@ from smilenet.rl.worlds.state import Worlds
 
 # Below this many seconds a step is not worth sharing out.
 _SHORT = 30e-6
-# The weight of the last step in a mean time. The slower way is tried again once the quicker one
-# has run for this many times what that try will lose.
-_WEIGHT, _PATIENCE = 0.2, 100
+# A way is kept for a stint of this many seconds. Its first step is not timed, since that one
+# compiles, wakes the threads and fills their caches.
+_STINT = 5e-3
+# The slower way is tried again once the quicker one has run for this many times what that loses.
+_PATIENCE = 100
 # Some of Numba's pools of threads survive neither a fork nor two callers at once.
 _lock, _owner = threading.Lock(), list[int]()
 
@@ -23,30 +25,28 @@ _lock, _owner = threading.Lock(), list[int]()
 class Stepper:
     def __init__(self, threads: int) -> None:
         self._threads = threads
-        # Alone and on threads: the mean time of a step, and the steps so far.
-        self._times, self._steps = [0.0, 0.0], [0, 0]
-        self._since_try = 0.0
+        # Alone and on threads: the time of a step in the last stint, or 0 before the first.
+        self._times, self._since_try = [0.0, 0.0], 0.0
+        self._way, self._steps, self._spent = self._choose(), 0, 0.0
 
     def __call__(self, worlds: Worlds, count: int) -> None:
-        if self._threads == 1:
+        began = perf_counter()
+        if not (self._way and self._on_threads(worlds, count)):
             for_each(advance, False)(worlds, count)
-            return
-        way, began = self._choose(), perf_counter()
-        if not (way and self._on_threads(worlds, count)):
-            for_each(advance, False)(worlds, count)
-        took, self._steps[way] = perf_counter() - began, self._steps[way] + 1
-        # The first step compiles, and a mean that has lain idle is stale.
-        weight = 1 if self._steps[way] <= 2 or not self._since_try else _WEIGHT
-        self._times[way] += weight * (took - self._times[way])
-        self._since_try += took
+        self._spent += perf_counter() - began if self._steps else 0
+        if self._spent > _STINT:
+            self._times[self._way] = self._spent / self._steps
+            self._since_try += self._spent
+            self._way, self._steps, self._spent = self._choose(), 0, 0.0
+        else:
+            self._steps += 1
 
     def _choose(self) -> int:
         alone, shared = self._times
-        if self._steps[0] < 2 or alone < _SHORT:
+        if self._threads == 1 or alone < _SHORT:
             return 0
-        if self._steps[1] < 2:
-            return 1
-        if self._since_try > _PATIENCE * max(abs(alone - shared), _SHORT):
+        quick, slow = sorted(self._times)
+        if self._since_try > _PATIENCE * (_STINT + 2 * slow) * (1 - quick / slow):
             self._since_try = 0.0
             return int(shared >= alone)
         return int(shared < alone)

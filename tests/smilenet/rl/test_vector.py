@@ -197,12 +197,18 @@ def test_a_worlds_draws_depend_on_its_seed_alone(on_threads):
     assert len({world.tobytes() for world in nine.swapaxes(0, 1)}) == 9
 
 
-@pytest.mark.parametrize(("alone", "shared"), [(1e-3, 6e-4), (1e-3, 2e-2), (1e-5, 1e-3)])
-def test_threads_are_used_only_while_they_pay(alone, shared, monkeypatch):
-    now = [0.0]
+@pytest.mark.parametrize(
+    ("alone", "shared", "waking"),
+    [(1e-3, 6e-4, 0), (1e-3, 2e-2, 0), (1e-5, 1e-3, 0), (3e-4, 2e-4, 5e-4), (1, 0.6, 0)],
+)
+def test_threads_are_used_only_while_they_pay(alone, shared, waking, monkeypatch):
+    now, ways = [0.0], [False]
 
     def pretend(_, is_shared):
-        return lambda *_: now.append(now[-1] + (shared if is_shared else alone))
+        ways.append(is_shared)
+        # Threads that have lain idle are slow to wake.
+        took = shared + waking * (not ways[-2] or len(ways) < 6) if is_shared else alone
+        return lambda *_: now.append(now[-1] + took)
 
     monkeypatch.setattr(threads, "for_each", pretend)
     monkeypatch.setattr(threads, "perf_counter", lambda: now[-1])
