@@ -102,5 +102,5 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 def shown(value: object) -> str:
     if isinstance(value, dict | list):
-        return "a mapping" if isinstance(value, dict) else "a list"
+        return f"{'a' if value else 'an empty'} {'mapping' if isinstance(value, dict) else 'list'}"
     return "nothing" if value is None else repr(value)[:60]

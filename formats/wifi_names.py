@@ -15,7 +15,12 @@ _WIDTHS = (
     r"(?:v?ht|he|eht|ax) ?(?P<width>20|40|80|160|320)(?!\d)(?P<side>[+-])?",
     r"(?<=[ (\[,_])(?P<width>20|40|80|160|320) ?mhz(?P<side>[+-])?",
     r"(?<=\d) ?(?P<side>[-+lues])$(?P<width>)",
+    r"(?<=\d) ?[(\[](?P<width>20|40|80|160|320)[)\]](?P<side>)",
+    r"(?<=\d) ?[(\[](?P<side>[+-])1[)\]](?P<width>)",
 )
+_BAND = r"(?<![\d.,])(2|5|6)(?:(?<=2)[.,]4)? ?g(?:hz)?(?![a-z])"
+# Other channels' numbers, which may stand for a width that we cannot tell.
+_MORE = r"\d ?[(\[] ?\d{1,3}(?:[ ,;+-]+\d{1,3})* ?[)\]]"
 # Marks of Aruba and Broadcom: the width, and whether the primary is the lower of two.
 _SIDES = {"+": (40, True), "l": (40, True), "-": (40, False), "u": (40, False)}
 _MARKS: dict[str, tuple[int, bool | None]] = {**_SIDES, "e": (80, None), "s": (160, None)}
@@ -25,13 +30,13 @@ _NUMBERS = {mhz: number for table in (CENTERS, CENTERS_6_GHZ) for number, mhz in
 def spelled(text: str, centers: Mapping[int, int]) -> tuple[int | None, int, bool | None]:
     """The number, the width, and the direction if it is said. A frequency stands for its number."""
     text, width, upward = without_exponent(text[:200].strip().lower()), 20, None
-    if band := re.match(r"([256])g(?=\d)", text):
-        text = text[2:]
+    if band := re.search(_BAND, text):
+        text = text[: band.start()] + text[band.end() :]
     if mark := next(filter(None, (re.search(form, text) for form in _WIDTHS)), None):
         width, upward = _MARKS.get(mark["side"], (20, None))
         width, text = int(mark["width"] or width), text[: mark.start()] + text[mark.end() :]
     found = next(filter(None, (re.search(f, text) for f in (_WORDED, _ALONE, _FREQUENCY))), None)
-    if not found:
+    if not found or re.search(_MORE, text):
         return None, 20, None
     value = float(found[1].replace(",", "."))
     mhz = value * 1000 if value % 1 or "ghz" in text else value / 1e6 if value > 1e9 else value

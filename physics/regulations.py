@@ -29,15 +29,19 @@ def check_s(mhz: float, country: str | None) -> int:
     return _WEATHER_CHECK_S if is_weather else _CHECK_S
 
 
+def knows(country: str) -> bool:
+    return country in _POWERS
+
+
 def most_dbm(channel: tuple[float, ...], country: str) -> float | None:
     """None where we do not know, and minus infinity for a channel that the country lacks."""
-    if country not in _POWERS:
+    if not knows(country):
         return None
     limits = (
         next((dbm for low, high, dbm in _POWERS[country] if low <= mhz <= high), float("-inf"))
         for mhz in channel
     )
-    # In 6 GHz the US limits the power in each MHz.
+    # In 6 GHz the US limits the power in each MHz. The database has only the limit for clients.
     return min(limits) + 3 * (len(channel).bit_length() - 1) * (
         country == "US" and channel[0] > 5925
     )

@@ -236,7 +236,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             graph, laws = physical.graph, physical.laws
     if policy and entries and graph and laws:
         with problems.section():
-            plan = read_plan(entries, laws, problems)
+            plan = read_plan(entries, laws, policy.settings.get("channels") is None, problems)
             settings = {"channels": written(plan, graph, laws)}
             policy = policy._replace(settings=settings, plan=tuple(plan))
     if graph and "traffic" in sections and (physical or not is_physical):

@@ -11,7 +11,7 @@ from typing import Any
 from formats.graph import Column
 from formats.headings import CHANNEL, WIDTH, heading, kind_of_column, rate_unit, words
 from formats.tables.records import Records
-from formats.wifi_names import with_width
+from formats.wifi_names import number_in, with_width
 
 _HEADINGS = {
     "power": r"(tx|transmit)(power|pwr)(dbm|m?w)?|(tx|power|eirp)(dbm|m?w)|power|eirp",
@@ -34,6 +34,7 @@ def read_radios(records: Records, rows: Sequence[int]) -> dict[str, Column]:
             if joined := _read(records, wide, rows, pairs, lambda pair: with_width(*pair)):
                 texts = [*joined.values]
                 records.take("width", wide)
+                _warn_of_blanks(records, wide, pairs, joined.places)
         found["channel"] = Column(records.title(at), tuple(texts), _places(records, rows))
     for kind, convert in (("power", _dbm), ("clients", _clients), ("load", _mbps)):
         if (at := _only(records, _HEADINGS[kind])) is None:
@@ -44,6 +45,15 @@ def read_radios(records: Records, rows: Sequence[int]) -> dict[str, Column]:
             found[kind] = read
             records.take(kind, at)
     return found
+
+
+def _warn_of_blanks(
+    records: Records, at: int, pairs: list[tuple[str, str]], places: Sequence[str]
+) -> None:
+    both = zip(pairs, places, strict=True)
+    if blank := [place for (text, own), place in both if not own and number_in(text)]:
+        more = f", as in {len(blank) - 1:,} more rows" * bool(blank[1:])
+        records.findings.warn_at(blank[0], f"a blank {records.title(at)} was taken as 20 MHz{more}")
 
 
 def _only(records: Records, form: str) -> int | None:
@@ -66,6 +76,8 @@ def _read(
     values, places = [], _places(records, rows)
     for place, text in zip(places, texts, strict=True):
         try:
+            if "%" in str(text):
+                raise ValueError("a percentage does not say of what")
             values.append(None if text is None else convert(text))
         except ValueError as error:
             records.findings.warn_at(place, f"left out the column {records.title(at)}: {error}")

@@ -75,7 +75,7 @@ def plan(
     if as_json:
         print(json.dumps(found | {"warnings": [*loaded.warnings, *warnings]}, indent=2))
     elif out or not form:
-        _show(found, "the plan that the run ended on" if run else None)
+        _show(found, bool(run), max_changes)
     for warning in warnings:
         say(f"warning: {warning}")
     if out:
@@ -94,7 +94,7 @@ def _write(files: dict[str, str], out: Path | None) -> None:
         write_whole(out / name, text)
 
 
-def _show(found: dict[str, Any], origin: str | None) -> None:
+def _show(found: dict[str, Any], is_learned: bool, most: int | None) -> None:
     before, after, changes = found["before"], found["after"], found["changes"]
     if changes:
         rows = [
@@ -115,8 +115,10 @@ def _show(found: dict[str, Any], origin: str | None) -> None:
     if changes or not before:
         print()
     proof = "no plan is better" if found["is_exact"] else "the best found, and a better may exist"
+    proof = "the plan that the run ended on" if is_learned else proof
+    proof = proof if most is None else f"as far as --max-changes {most} allows, {proof}"
     count = f"{len(changes) or 'none'} of {len(found['plan']):,} cells change; " if before else ""
-    show(f"{count}{origin or proof}", "plan")
+    show(f"{count}{proof}", "plan")
     for title, one in (("before", before), ("after" if before else "rates", after)):
         if one and (changes or one is after):
             parts = (figure(one[key]) for key in ("geometric_mean", "sum_rate", "worst_rate"))

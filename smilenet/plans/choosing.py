@@ -1,15 +1,20 @@
 """Finds the current plan, and the one to put in its place."""
 
+import math
 from collections.abc import Mapping
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from coordinator.scenario.load import Scenario, load_scenario
 from coordinator.scenario.released import ran_to_its_end
+from coordinator.scenario.sections.site_columns import NOT_TAKEN
 from coordinator.scoring.best.merit import Limits, merit_of
 from coordinator.scoring.best.sharing import best_sharing, open_choices
 from coordinator.scoring.shared_world import SharedWorld
+from physics import regulations
 from physics.frames.site import LONG
+from physics.wifi_channels import band_of
 from smilenet.reading.folder import Run
 from wire.errors import InputError
 from wire.names import listing, printable
@@ -30,10 +35,16 @@ class Choice(NamedTuple):
 
 def with_current_plan(source: str, overrides: Mapping[str, Any]) -> Scenario:
     scenario = load_scenario(source, overrides)
+    if scenario.laws.wifi and scenario.timeline.allowed:
+        # The check for radar is over in minutes, and so has no say in a plan.
+        overrides = {**overrides, "channels.dfs": False}
+        scenario = load_scenario(source, overrides)
     if "channel" in scenario.graph.radios and not scenario.policy.plan:
         try:
             scenario = load_scenario(source, {**overrides, "policy": {"name": "fixed"}})
         except InputError as error:
+            if causes := [text for text in scenario.warnings if NOT_TAKEN in text]:
+                raise InputError(*causes, f"{source}: so the current plan is unknown") from None
             remedy = "list them in channels.wifi, and keep cells off any with channels.allowed"
             cause = f"{source}: the site list's channels are the current plan, so {remedy}"
             raise InputError(*error.problems, cause) from None
@@ -52,7 +63,7 @@ def choose(scenario: Scenario, run: Path | None, most_changes: int | None) -> Ch
     if most_changes is not None and not current:
         remedy = "give the site list a column `channel`, or set `policy: fixed`"
         raise InputError(f"--max-changes needs a current plan; {remedy}")
-    choices, is_exact = open_choices(world), False
+    choices, is_exact = _choices(scenario, world), False
     plan = _learned(Run(run), scenario, warnings) if run else []
     if barred := _barred(world, plan):
         raise InputError(f"{run}: its plan has cell {listing(barred)} on a forbidden channel")
@@ -82,6 +93,17 @@ def choose(scenario: Scenario, run: Path | None, most_changes: int | None) -> Ch
     return Choice(world, current, plan, is_exact and not run, warnings)
 
 
+def _choices(scenario: Scenario, world: SharedWorld) -> list[tuple[int, ...]]:
+    """No cell is sent to a channel that the scenario's country lacks, if it has another."""
+    choices, country = open_choices(world), scenario.resolved["channels"].get("country", "").upper()
+    channels = enumerate(scenario.laws.wifi.channels if scenario.laws.wifi else (), 1)
+    lacking = {at for at, own in channels if regulations.most_dbm(own, country) == -math.inf}
+    return [
+        tuple(c for c in own if c == held or c not in lacking) or own
+        for own, held in zip_longest(choices, scenario.policy.plan)
+    ]
+
+
 def _count(plan: list[int], current: list[int]) -> int:
     return sum(old != new for old, new in zip(current, plan, strict=True))
 
@@ -105,4 +127,9 @@ def _learned(run: Run, scenario: Scenario, warnings: list[str]) -> list[int]:
     if missing := sorted({name for name in held if name} - places.keys()):
         cause = f"its plan has the channel {printable(missing[0])}, which the scenario lacks"
         raise InputError(f"{run.path}: {cause}")
+    mhz = run.network.get("constants", {}).get("mhz") or ()
+    for name, own in zip(names, mhz if scenario.laws.wifi else (), strict=False):
+        if name in held and band_of(own) != band_of(known.wifi[places[name] - 1][0]):
+            cause = f"its {printable(name)} is in {band_of(own):g} GHz, and the scenario's is not"
+            raise InputError(f"{run.path}: {cause}")
     return [places[name] if name else 0 for name in held]

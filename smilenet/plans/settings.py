@@ -91,6 +91,12 @@ def cautions(scenario: Scenario, choice: Choice, form: str | None) -> Iterator[s
     names, is_written = scenario.graph.cells, form in ("hostapd", "uci")
     if is_written and not is_named:
         yield f"the settings are for the country {country}; channels.country names another"
+    if is_named and not regulations.knows(country):
+        yield f"smilenet does not know which channels and powers are allowed in {country}"
+    was = {cell: wifi.channels[at - 1] for cell, at in enumerate(choice.current) if at}
+    both = sorted(held.keys() & was.keys())
+    if moved := [names[c] for c in both if band_of(held[c][0]) != band_of(was[c][0])]:
+        yield f"cell {listing(moved)} changes its band; channels.allowed can keep it in its own"
     if is_written and len(held) < len(names):
         silent = [name for cell, name in enumerate(names) if cell not in held]
         yield f"cell {listing(silent)} has no channel, and so no settings"

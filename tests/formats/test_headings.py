@@ -41,13 +41,20 @@ def seen(scenario):
         ("1.1E+01", 11),
         ("2.437e9", 6),
         ("low", None),
+        ("5 GHz (36)", 36),
+        ("2.4GHz ch 6", 6),
+        ("5.745 GHz", 149),
+        ("1 (2412)", 1),
+        ("5 GHz", None),
+        ("6 GHz (5)", None),
+        ("36 (36,40,44,48)", None),
     ],
 )
 def test_a_channel_is_read_however_it_is_spelled(text, number):
     assert number_in(text) == number
 
 
-@pytest.mark.parametrize("text", ["40/40", "36@80", "36+", "ch 36 (80 MHz)"])
+@pytest.mark.parametrize("text", ["40/40", "36@80", "36+", "ch 36 (80 MHz)", "36 (80)", "36(+1)"])
 def test_a_wide_channel_that_the_scenario_lacks_is_refused_in_a_plan(text):
     plan = {"name": "fixed", "channels": write("plan.csv", f"name,channel\na,{text}\n")}
     scenario = one_cell(wifi=[1, 36, 40], means=[[1, 2, 3]]) | {"policy": plan}

@@ -79,6 +79,8 @@ def test_a_load_is_converted_and_a_blank_gets_the_median():
         ("load:9", {}, "was taken as Mbit/s"),
         ("traffic_gb:9", {}, "names no unit of rate"),
         ("power:3", {}, "levels of power"),
+        ("load_mbps:90%", {}, "left out the column load_mbps"),
+        ("tx_dbm:50%", {}, "left out the column tx_dbm"),
     ],
 )
 def test_a_column_that_is_not_used_or_is_in_doubt_draws_a_warning(columns, keys, said):
@@ -130,6 +132,7 @@ def test_the_plan_reads_back_and_gives_the_rates_that_were_promised():
     assert len({*found["other_draws"]["gains"]}) == 10
     assert "already exists" in invoke("plan", "s.yaml", "--out", "plan.csv", status=2).output
     assert "the gain is" in invoke("plan", "s.yaml").stdout
+    assert "as far as --max-changes 0 allows" in invoke("plan", "s.yaml", "--max-changes", 0).stdout
 
 
 @pytest.mark.parametrize("most", [0, 1, 2])
@@ -166,6 +169,42 @@ def test_a_forbidden_channel_is_left():
     assert planned(name, "--max-changes", 1)["plan"]["shop"] in ("40", "48")
     assert "cell shop is silent at the end" in str(run(name, policy="fixed").warnings)
     assert "must move" in invoke("plan", name, "--max-changes", 0, status=2).output
+
+
+def test_the_check_for_radar_has_no_say():
+    sites = "name,x,y,channel\na,0,0,36\nb,15,0,120\nc,0,15,132\n"
+    found = planned(scenario(sites, channels={"dfs": True, "country": "DE"}))
+    assert found["changes"] == found["warnings"] == []
+
+
+def test_a_radio_keeps_its_band():
+    sites = "name,x,y,channel,width\na,0,0,1,20\nb,9,0,1,\nc,0,9,36,40\n"
+    found = planned(scenario(sites))
+    assert found["changes"] == [] and "aps.csv:3: a blank width" in str(found["warnings"])
+    assert "changes its band" in str(planned(scenario(sites, channels={"wifi": [1, 36, 40]})))
+
+
+def test_no_cell_is_sent_to_a_channel_that_its_country_lacks():
+    sites, wifi = "name,x,y,channel\na,0,0,100\nb,9,0,100\n", [100, 144]
+    for country, changes in (("DE", 0), ("US", 1), ("UK", 1)):
+        found = planned(scenario(sites, channels={"wifi": wifi, "country": country}))
+        assert len(found["changes"]) == changes
+        assert ("does not know" in str(found["warnings"])) == (country == "UK")
+
+
+@pytest.mark.parametrize(
+    ("channel", "channels", "said"),
+    [("3", {"wifi": [1, 6, 11]}, "Wi-Fi 3 is not in channels.wifi"), ("auto", {}, "got 'auto'")],
+)
+def test_a_current_plan_that_cannot_be_played_is_refused(channel, channels, said):
+    name = scenario(f"name,x,y,channel\na,0,0,1\nb,9,0,{channel}\n", channels=channels)
+    assert said in invoke("plan", name, status=2).output
+
+
+def test_a_run_in_another_band_is_refused():
+    run(physical([[0, 0]], [5], {"wifi": [5], "band_ghz": 6}), out="run")
+    name = write("s.yaml", json.dumps(physical([[0, 0]], [5], {"wifi": [5]})))
+    assert "in 6 GHz" in invoke("plan", name, "--from", "run", status=2).output
 
 
 NAMES = ["=cmd()", "a'b\"c", "x\ndriver=wired", "# no", "../up", "total", " é,;"]

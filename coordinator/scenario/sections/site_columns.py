@@ -14,11 +14,13 @@ from coordinator.scenario.sections.channels.wifi import centers_in, widened
 from coordinator.scenario.sections.policy.fixed_plan import is_silent
 from formats.graph import Column, Graph
 from formats.wifi_names import channel_in, label
-from physics.wifi_channels import WIDTHS
+from physics.wifi_channels import WIDTHS, band_of
 from wire.names import listing
 from wire.physical import Channel
 
 _KEY = ("topology", "file")
+_BANDS = {2.4: "1-14", 5: "36-177"}
+NOT_TAKEN = "the channels are not taken from"
 
 
 def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) -> None:
@@ -50,7 +52,7 @@ def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) ->
     if "channel" in graph.radios and channels.model_fields_set.isdisjoint(
         ("count", "names", "wifi")
     ):
-        _adopt_channels(graph.radios["channel"], channels, physical, problems)
+        _adopt_channels(graph, channels, physical, problems)
 
 
 def _by_name(column: Column, graph: Graph, problems: Problems) -> dict[str, str]:
@@ -65,21 +67,22 @@ def _by_name(column: Column, graph: Graph, problems: Problems) -> dict[str, str]
 
 
 def _adopt_channels(
-    column: Column, keys: ChannelsKeys, physical: PhysicalKeys, problems: Problems
+    graph: Graph, keys: ChannelsKeys, physical: PhysicalKeys, problems: Problems
 ) -> None:
-    """All the spectrum that the plan uses, at each width up to its widest."""
-    used = set()
-    for place, text in zip(column.places, column.values, strict=True):
+    """All the plan's spectrum, at each width up to its widest. A cell keeps its band."""
+    column, held = graph.radios["channel"], dict[str, Channel]()
+    for name, place, text in zip(graph.cells, column.places, column.values, strict=True):
         try:
             if not is_silent(text):
-                used.add(channel_in(text, centers_in(keys.band_ghz)))
+                held[name] = channel_in(text, centers_in(keys.band_ghz))
         except ValueError as error:
-            problems.warn_at(place, f"the channels are not taken from {column.title}: {error}")
+            problems.warn_at(place, f"{NOT_TAKEN} {column.title}: {error}")
             return
+    used = {*held.values()}
     if not used or physical.frequency_ghz is not None or physical.bandwidth_mhz > 20:
         return
     if not physical.has_frames and any(channel[1:] for channel in used):
-        problems.warn(_KEY, "the channels are not taken from it: wide ones need `access: frames`")
+        problems.warn(_KEY, f"{NOT_TAKEN} it: wide ones need `access: frames`")
         return
     channels: list[Channel] = [
         (mhz,) for mhz in sorted({mhz for channel in used for mhz in channel})
@@ -87,3 +90,5 @@ def _adopt_channels(
     if keys.widths is None:
         channels = widened(channels, WIDTHS[: max(map(len, used)).bit_length()])
     keys.wifi = [*map(label, channels)]
+    if keys.allowed is None and len({band_of(channel[0]) for channel in used}) > 1:
+        keys.allowed = {name: _BANDS[band_of(own[0])] for name, own in held.items()}

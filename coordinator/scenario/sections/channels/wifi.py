@@ -94,8 +94,9 @@ def read_wifi(spec: ChannelsKeys, problems: Problems) -> Wifi | None:
 def _at_widths(channels: list[Channel], given: Any, problems: Problems) -> list[Channel]:
     key, texts = ("channels", "widths"), given if isinstance(given, list) else [given]
     widths = [re.sub(r"(?i) ?mhz$", "", str(text)) for text in texts]
-    if not widths or not {*widths} <= {*map(str, WIDTHS)}:
-        problems.fail(key, f"expected some of [20, 40, 80, 160], got {shown(given)}")
+    odd = [text for text, own in zip(texts, widths, strict=True) if own not in map(str, WIDTHS)]
+    if odd or not widths:
+        problems.fail(key, f"expected some of [20, 40, 80, 160], got {shown([*odd, given][0])}")
     found = widened(channels, map(int, widths))
     for width in sorted({*map(int, widths)} - {20 * len(channel) for channel in found}):
         cause = f"channels.wifi does not list all the parts of any channel of {width} MHz"

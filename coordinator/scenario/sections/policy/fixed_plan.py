@@ -17,7 +17,7 @@ from formats.graph import Graph
 from formats.numbers import as_text
 from formats.options import FileOptions
 from formats.tables.opening import open_table
-from formats.wifi_names import channel_in, label
+from formats.wifi_names import channel_in, label, number_in
 from wire.names import listing
 from wire.physical import Channel
 
@@ -69,8 +69,8 @@ def add_channels(entries: Entries, channels: ChannelsKeys) -> None:
                 )
 
 
-def read_plan(entries: Entries, laws: Laws, problems: Problems) -> list[int]:
-    """Each cell's channel, from 1, or 0."""
+def read_plan(entries: Entries, laws: Laws, is_real: bool, problems: Problems) -> list[int]:
+    """Each cell's channel, from 1, or 0. The numbers of a real network are always Wi-Fi's own."""
     known, plan = laws.channels, []
     texts = [text for _, text in entries]
     are_silent = [text not in (laws.names or ()) and is_silent(text) for text in texts]
@@ -79,16 +79,23 @@ def read_plan(entries: Entries, laws: Laws, problems: Problems) -> list[int]:
         0
     }
     are_places = bool(bare - known.numbers.keys()) and max(bare) <= laws.means.shape[1]
-    if laws.wifi and are_places:
+    is_real &= bool(laws.wifi)
+    if laws.wifi and are_places and not is_real:
         problems.warn(_KEY, "these are not all in channels.wifi, so they count its entries from 1")
     with problems.all_or_nothing():
         for (place, _), text, silent in zip(entries, texts, are_silent, strict=True):
             try:
+                number = number_in(text, known.centers) if text not in (laws.names or ()) else None
+                if is_real and number and number not in known.numbers:
+                    raise ValueError(f"Wi-Fi {number} is not in channels.wifi")
                 found = Found(0) if silent else known.find(text, bool(laws.wifi) and not are_places)
             except ValueError as error:
                 problems.add_at(place, str(error))
                 continue
-            if found.doubt and not are_places and max(bare, default=0) <= laws.means.shape[1]:
+            is_in_doubt = (
+                not (are_places or is_real) and max(bare, default=0) <= laws.means.shape[1]
+            )
+            if found.doubt and is_in_doubt:
                 problems.warn(_KEY, found.doubt)
             plan.append(found.place)
     return plan
