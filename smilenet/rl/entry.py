@@ -77,8 +77,7 @@ def vector_env(
 
 def _whole(name: str, value: object, most: int) -> int:
     if not isinstance(value, Integral) or not 1 <= int(value) <= most:
-        limit = f" to {most:,}" * (most < MAX_SLOTS)
-        raise ScenarioError(f"{name} must be a whole number from 1{limit}, not {value!r}")
+        raise ScenarioError(f"{name} must be a whole number from 1 to {most:,}, not {value!r}")
     return int(value)
 
 

@@ -58,10 +58,10 @@ class SpectrumEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
     ) -> tuple[dict[str, Observation], Infos]:
         """Without a seed, the first episode has the scenario's, and each later one a drawn one."""
         seed = self._next_seed if seed is None else index(seed)
-        (scenario,) = self._seeded.load([seed])
-        episode = self._episode = Episode(scenario, self._length)
         # Not the next number, since Gymnasium gives its copies seeds that follow each other.
         self._next_seed = stream_seed(seed, "next episode")
+        (scenario,) = self._seeded.load([seed])
+        episode = self._episode = Episode(scenario, self._length)
         self._wait_for_a_cell(episode)
         names = self.possible_agents
         if episode.is_over:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from coordinator.record.run_folder import write_inputs
 from coordinator.scenario.load import Scenario, load_scenario
+from coordinator.scenario.parsing.problems import ScenarioError
 
 
 class Seeded(NamedTuple):
@@ -18,4 +19,9 @@ class Seeded(NamedTuple):
         with tempfile.TemporaryDirectory() as folder:
             write_inputs(Path(folder), self.files)
             for seed in seeds:
-                yield load_scenario(self.resolved, {"seed": seed}, Path(folder))
+                try:
+                    scenario = load_scenario(self.resolved, {"seed": seed}, Path(folder))
+                except ScenarioError as error:
+                    cause = f"that is the network of seed {seed}; reset() goes on with another"
+                    raise ScenarioError(*error.problems, cause) from None
+                yield scenario

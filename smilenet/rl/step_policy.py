@@ -1,6 +1,7 @@
 """Runs a function from observation to action as a cell's policy."""
 
 from abc import abstractmethod
+from numbers import Integral
 
 from agents.policy import Policy
 from smilenet.rl.observations import Observation, Observer, channel_of, slots_to_wait
@@ -23,6 +24,8 @@ class StepPolicy(Policy):
 
     async def run(self) -> None:
         radio, slots = self.radio, self.slots_per_step
+        if not isinstance(slots, Integral) or slots < 1:
+            raise ValueError(f"slots_per_step must be a whole number from 1, not {slots!r}")
         observer = Observer(radio.constants, radio.random, len(radio.neighbors))
         if wait := slots_to_wait(radio.slot, slots):
             observer.take(0, await radio.listen(wait))

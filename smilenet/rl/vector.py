@@ -17,11 +17,12 @@ from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.rl.observations import observation_size
 from smilenet.rl.seeded import Seeded
 from smilenet.rl.worlds.episodes import Episodes
-from smilenet.rl.worlds.networks import Network, Tables
+from smilenet.rl.worlds.networks import LISTED_BYTES, Network, Tables
 from smilenet.rl.worlds.threads import Stepper
 from wire.names import stream_seed
 
 Infos = dict[str, Any]
+_SCATTERED = "geometric", "random"
 
 
 class SpectrumVectorEnv(VectorEnv, EzPickle):
@@ -52,7 +53,8 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
         if not np.all((options or {}).get("reset_mask", True)):
             raise ValueError("reset_mask: all worlds end together, and are reset together")
         seeds = self._seeds(seed)
-        self._episodes = None
+        super().reset(seed=None if seed is None else seeds[0])
+        self._episodes, self._next_seeds = None, [stream_seed(own, "next episode") for own in seeds]
         if self._is_drawn or not self._networks:
             self._networks, self._tables = [], Tables()
             for scenario in self._seeded.load(seeds) if self._is_drawn else [self._scenario]:
@@ -60,7 +62,6 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
                 self._networks.append(Network(scenario, self._tables, like))
             self._networks *= self.num_envs // len(self._networks)
         self._episodes = Episodes(self._scenario, self._networks, self._tables, seeds, self._length)
-        self._next_seeds = [stream_seed(own, "next episode") for own in seeds]
         silence = np.zeros((self.num_envs, len(self.cells)), np.int64)
         observations, _ = self._episodes.step(silence, self._run, 0)
         return observations, self._infos("slot", 0) | self._infos("seed", seeds)
@@ -109,9 +110,8 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
         if (unsigned := actions.view(np.uint64)).max() > self._count:
             world, cell = np.argwhere(unsigned > self._count)[0]
             rule = f"an action is 0 for silence or a channel from 1 to {self._count}"
-            raise ValueError(
-                f"world {world}, cell {self.cells[cell]!r}: {rule}, not {actions[world, cell]}"
-            )
+            got = np.asarray(given)[world, cell]
+            raise ValueError(f"world {world}, cell {self.cells[cell]!r}: {rule}, not {got}")
         return actions
 
 
@@ -122,8 +122,9 @@ def _is_drawn(scenario: Scenario) -> bool:
         is_placed = "stations" in physical and not physical["shadowing_db"]
         if not is_placed or physical["access"] == "frames":
             return True
-    is_scattered = keys["topology"].get("generate") in ("geometric", "random")
-    return is_scattered or bool(re.search("'uniform'", repr(keys)))
+    return keys["topology"].get("generate") in _SCATTERED or bool(
+        re.search("'uniform'", repr(keys))
+    )
 
 
 def _check_memory(scenario: Scenario, count: int, is_drawn: bool) -> None:
@@ -133,12 +134,10 @@ def _check_memory(scenario: Scenario, count: int, is_drawn: bool) -> None:
     size = cells * (channels * (48 + 8 * states) + 30 * observation_size(channels) + 200)
     if is_drawn:
         size += cells * channels * (40 + 8 * states) + 600 * len(timeline.changes)
-        size += (
-            130
-            * len(scenario.graph.edges)
-            * (scenario.resolved["topology"].get("generate") in ("geometric", "random"))
-        )
+        if scenario.physical or scenario.resolved["topology"].get("generate") in _SCATTERED:
+            size += 140 * len(scenario.graph.edges)
         size += len(timeline.matrices) * states**2 * 8 * (8 + scenario.spec.slots.bit_length())
+        size += LISTED_BYTES * bool(timeline.matrices)
     if is_drawn and scenario.physical and scenario.shares:
         band = scenario.physical.coverage.bands[0]
         size += 400 * len(band.at_stations.powers) + 20_000 * len(band.owners) + 200_000

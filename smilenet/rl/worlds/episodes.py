@@ -37,7 +37,7 @@ class Episodes:
         span: Any = worlds.span[0]
         span["slots_per_step"], self._span = slots_per_step, span
         self._plans = Plans(worlds) if scenario.shares else None
-        self._turns = [*{slot for one in self._distinct for slot in one.changes}, self.slots]
+        self._turns = [*{slot for one in self._distinct for slot in one.changes}, self.slots + 1]
         heapify(self._turns)
         # Cells that their neighbors list, and when each one that has crashed is given up.
         self._is_listed, self._notices = worlds.is_on.copy(), dict[int, int]()
@@ -53,7 +53,7 @@ class Episodes:
         while not is_done:
             worlds = Worlds._make((*self._worlds[:-3], actions, *outputs))
             until = min(end, self._turns[0])
-            has_events = until == self._turns[0] < self.slots
+            has_events = until == self._turns[0]
             is_done = until == end and not has_events
             span["start"], span["slots"], span["ends_step"] = self.slot, until - self.slot, is_done
             if self._plans and until > self.slot:
@@ -99,7 +99,7 @@ class Episodes:
         self._notices.pop(cell, None)
         if change.action != "crash":
             self._is_listed[cell] = is_on
-        elif (due := change.slot + self._crash_notice) < self.slots:
+        elif (due := change.slot + self._crash_notice) <= self.slots:
             self._notices[cell] = due
             if due not in self._turns:
                 heappush(self._turns, due)
@@ -137,7 +137,7 @@ def _new_worlds(
     scenario: Scenario, networks: list[Network], tables: Tables, seeds: list[int]
 ) -> Worlds:
     count, (cells, channels) = len(networks), scenario.laws.means.shape
-    span, (powers, listed) = records(Span, 1), tables.powers(scenario.spec.slots)
+    span, (powers, listed) = records(Span, 1), tables.powers(scenario)
     span["listed"], span["shares"] = listed, scenario.shares
     span["sense_collided"] = scenario.radio.sense_collided
     is_on = ~np.isin(np.arange(cells), scenario.timeline.absent)

@@ -15,8 +15,8 @@ from smilenet.rl.worlds.state import MODELS
 from wire.plan import Change, Source
 
 Matrix = tuple[tuple[float, ...], ...]
-# The bytes that `powers` may spend on listing single steps, and the most steps that it lists.
-_LISTED_BYTES, _MOST_LISTED = 2**21, 64
+# The bytes that one world may spend on listing single steps, and the most steps that it lists.
+LISTED_BYTES, _MOST_LISTED = 2**15, 64
 
 
 class Tables:
@@ -42,7 +42,7 @@ class Tables:
     def trace_sums(self) -> NDArray[np.float64]:
         return np.concatenate([[0.0], *(np.cumsum((0, *trace)) for trace in self.traces)])[1:]
 
-    def powers(self, slots: int) -> tuple[NDArray[np.float64], int]:
+    def powers(self, scenario: Scenario) -> tuple[NDArray[np.float64], int]:
         """And how many steps they list one by one."""
         size = max([1, *map(len, self.matrices)])
         step = np.tile(np.eye(size), (len(self.matrices), 1, 1))
@@ -50,7 +50,9 @@ class Tables:
         for at, matrix in enumerate(self.matrices):
             step[at, : len(matrix), : len(matrix)] = matrix
             settled[at, 0, : len(matrix)] = stationary_law(matrix)
-        listed = min(_MOST_LISTED, 1 + _LISTED_BYTES // (1 + step.nbytes))
+        # It decides which draws a jump takes, and so may not depend on the other worlds.
+        own = sum(8 * len(matrix) ** 2 for matrix in scenario.timeline.matrices)
+        listed, slots = min(_MOST_LISTED, 1 + LISTED_BYTES // (1 + own)), scenario.spec.slots
         cuts = np.empty((len(step), listed + (slots // listed).bit_length() + 1, size, size - 1))
         power = step
         for at in range(cuts.shape[1]):

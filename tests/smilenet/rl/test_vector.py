@@ -10,9 +10,11 @@ import tracemalloc
 import numpy as np
 import pytest
 from gymnasium.vector import VectorEnv
+from gymnasium.wrappers.vector import RecordEpisodeStatistics, TransformReward
 from rigs import ROOT, constant, physical, run, write
 
 import smilenet
+from coordinator.scenario.load import load_scenario
 from smilenet.rl.worlds import threads
 
 UNIFORM = {"uniform": [5, 50]}
@@ -197,6 +199,36 @@ def test_a_worlds_draws_depend_on_its_seed_alone(on_threads):
     assert len({world.tobytes() for world in nine.swapaxes(0, 1)}) == 9
 
 
+def test_nor_do_they_depend_on_the_matrices_of_other_worlds():
+    stay = {"uniform": [0.9, 0.999]}
+    scenario = alone({"model": "gilbert-elliott", "count": 150, "good": 10, "stay": stay}, 400)
+
+    def rewards(worlds):
+        env = smilenet.vector_env(scenario, worlds, threads=1)
+        env.reset(seed=7)
+        return [env.step(np.full((worlds, 1), 1 + at % 70))[1][0, 0] for at in range(400)]
+
+    assert rewards(1) == rewards(16)
+
+
+def test_a_crash_is_noticed_in_the_last_observation():
+    keys = {"slots": 6, "radio": {"crash_notice": 3}, "events": [{"at": 3, "crash": 1}]}
+    env = smilenet.vector_env(constant([[1], [1]], [[1, 2]]) | keys, 1, 3)
+    env.reset()
+    assert [env.step([[1, 1]])[0][0, 1, -2] for _ in range(2)] == [1, 0]
+
+
+def test_a_seed_that_does_not_fit_is_named_and_passed():
+    scenario = alone({"count": 1, "means": UNIFORM})
+    top = [load_scenario(scenario, {"seed": n}).laws.means.max() for n in range(1, 30)]
+    limit = {"max_rate": (max(top) + top[0]) / 2}
+    env = smilenet.vector_env(scenario | {"radio": limit}, 1)
+    seed = 1 + top.index(max(top))
+    with pytest.raises(smilenet.ScenarioError, match=f"seed {seed};"):
+        env.reset(seed=seed)
+    assert env.reset()[1]["seed"][0] != seed
+
+
 @pytest.mark.parametrize(
     ("alone", "shared", "waking"),
     [(1e-3, 6e-4, 0), (1e-3, 2e-2, 0), (1e-5, 1e-3, 0), (3e-4, 2e-4, 5e-4), (1, 0.6, 0)],
@@ -253,6 +285,11 @@ def test_it_follows_gymnasiums_conventions():
     one = smilenet.parallel_env(DRAWN, 25)
     one.reset(seed=2)
     assert infos["seed"][1] == one.reset()[1]["1"]["seed"]
+    env = RecordEpisodeStatistics(TransformReward(env, lambda rewards: rewards.sum(1)))
+    env.reset(seed=3)
+    steps = [env.step(env.action_space.sample()) for _ in range(3)]
+    assert steps[-1][4]["episode"]["r"] == pytest.approx(sum(step[1] for step in steps))
+    assert env.np_random_seed == 3
 
 
 @pytest.mark.parametrize(
