@@ -290,13 +290,12 @@ def test_a_live_page_is_published_on_loopback_and_its_experiment_repeats(compose
 
 def test_a_trained_agent_earns_in_containers_what_it_earned_in_the_environment(compose):
     shutil.copytree(ROOT / "examples/rl", "rl")
-    weights = np.array([2.0, 3.0, -1.0, 1.0, -4.0])
-    np.save("rl/weights.npy", weights)
-    choose = runpy.run_path("rl/agent.py")["choose"]
+    np.save("rl/weights.npy", [2.0, 3.0, -1.0, 1.0, -4.0])
+    agent = runpy.run_path("rl/agent.py")["Trained"]
     env, total = smilenet.parallel_env("paper-3x5", 20, slots=2000), 0
     observations, _ = env.reset()
     while env.agents:
-        actions = {cell: choose(weights, seen) for cell, seen in observations.items()}
+        actions = {cell: agent.act(None, seen) for cell, seen in observations.items()}
         observations, rewards, *_ = env.step(actions)
         total += sum(rewards.values())
 
