@@ -82,19 +82,21 @@ def read_plan(entries: Entries, laws: Laws, is_real: bool, problems: Problems) -
     is_real &= bool(laws.wifi)
     if laws.wifi and are_places and not is_real:
         problems.warn(_KEY, "these are not all in channels.wifi, so they count its entries from 1")
+    is_in_doubt = not (are_places or is_real) and max(bare, default=0) <= laws.means.shape[1]
     with problems.all_or_nothing():
         for (place, _), text, silent in zip(entries, texts, are_silent, strict=True):
             try:
-                number = number_in(text, known.centers) if text not in (laws.names or ()) else None
-                if is_real and number and number not in known.numbers:
+                is_own = is_real and text not in (laws.names or ())
+                if (
+                    is_own
+                    and (number := number_in(text, known.centers))
+                    and number not in known.numbers
+                ):
                     raise ValueError(f"Wi-Fi {number} is not in channels.wifi")
                 found = Found(0) if silent else known.find(text, bool(laws.wifi) and not are_places)
             except ValueError as error:
                 problems.add_at(place, str(error))
                 continue
-            is_in_doubt = (
-                not (are_places or is_real) and max(bare, default=0) <= laws.means.shape[1]
-            )
             if found.doubt and is_in_doubt:
                 problems.warn(_KEY, found.doubt)
             plan.append(found.place)
