@@ -7,7 +7,11 @@ import csv
 import json
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
+from statistics import fmean, geometric_mean
+
+import smilenet
 
 FADING = {"fading": {"doppler_hz": 4}, "shadowing_db": 5, "station_m": {"uniform": [3, 12]}}
 OUTSIDE = [
@@ -102,6 +106,35 @@ def show_shares(found):
         print("|", " | ".join([scenario, *shares]), "|")
 
 
+def with_every_primary(scenario):
+    """hostapd chooses a block's primary too, so `acs` is offered all of them."""
+    last = int(scenario["channels"]["wifi"].split("-")[1])
+    wifi = [f"{primary}/{width}" for width in (20, 40, 80) for primary in range(36, last + 1, 4)]
+    return scenario | {"channels": {"wifi": wifi}}
+
+
+def show_widths(folder):
+    """Every share is of the best plan on the channels that the learners are offered."""
+    sweep(written(folder, WITH_WIDTHS), ["smile-plus", TRIED[6]], "3", "1e5", folder / "widths")
+    with open(folder / "widths/runs.csv", newline="") as table:
+        learners = [*csv.DictReader(table)]
+    for name, scenario in WITH_WIDTHS.items():
+        runs, shares = [run for run in learners if run["scenario"] == name], {}
+        for run in runs:
+            shares.setdefault(run["policy"], []).append(float(run["share_of_best"]))
+        best = {
+            int(run["seed"]): float(run["geometric_mean"]) / float(run["share_of_best"])
+            for run in runs
+        }
+        for width, seed in product((20, 40, 80), best):
+            keys = {"policy": {"name": "acs", "width": width}, "seed": seed, "in_process": True}
+            rates = smilenet.run(with_every_primary(scenario), slots=10**5, **keys).cell_rates
+            mean = geometric_mean(max(0.1, rate) for rate in rates.values())
+            shares.setdefault(f"acs {width}", []).append(mean / best[seed])
+        row = (f"{fmean(own):.1%} (worst {min(own):.0%})" for own in shares.values())
+        print("|", " | ".join([name, *row]), "|")
+
+
 def main(folder, part):
     folder.mkdir(parents=True, exist_ok=True)
     out, ours = folder / part, ["smile-plus", *DEPLOYED]
@@ -112,8 +145,7 @@ def main(folder, part):
     elif part == "layouts":
         show_shares(sweep(written(folder, LAYOUTS), ours, "4", "1e5", out))
     elif part == "widths":
-        policies = ["smile-plus", TRIED[6], *(f"{{name: acs, width: {w}}}" for w in (20, 40, 80))]
-        show_shares(sweep(written(folder, WITH_WIDTHS), policies, "3", "1e5", out))
+        show_widths(folder)
     elif part == "compare":
         show_in_full(sweep(SHIPPED, [*ours, "smile"], "3", "1e5", out))
     else:

@@ -40,27 +40,29 @@ class ChannelList:
 
     @cached_property
     def _labels(self) -> Sequence[str]:
-        return [*map(label, self.wifi)] or self.names or ()
+        return [label(channel, self.centers) for channel in self.wifi] or self.names or ()
 
     def name(self, place: int) -> str:
         return self.names[place - 1] if self.names else str(place)
 
-    def find(self, text: str, own_first: bool = False) -> Found:
-        """A bare number may be a place in the list, or a channel's own. Raises ValueError."""
+    def find(self, text: str) -> Found:
+        """A bare number is Wi-Fi's where the channels are, and else a place. Raises ValueError."""
         if text in (self.names or ()):
             return Found(1 + [*(self.names or ())].index(text))
         own, number = self._named(text), number_in(text, self.centers)
         plain = without_exponent(text).strip()
         is_bare = re.fullmatch(r"\d{1,4}([.,]0*)?", plain) or not self.numbers
-        place = number if is_bare and number and number <= (self.count or 0) else None
+        is_place = is_bare and not self.wifi and number and number <= (self.count or 0)
+        place = number if is_place else None
         if own and place and own != place:
-            meant, other = (own, place) if own_first else (place, own)
-            ours, theirs = self.name(meant), self.name(other)
-            cause = f"{text} was taken as {ours!r}, and not as {theirs!r}"
-            return Found(meant, f"{cause}; write one of those to say which")
+            cause = f"{text} was taken as {self.name(place)!r}, and not as {self.name(own)!r}"
+            return Found(place, f"{cause}; write one of those to say which")
         if not (found := own or place):
             choices = listing([self.name(at + 1) for at in range(self.count or 0)], 16)
-            raise ValueError(f"unknown channel {shown(text)}; choose from {choices}")
+            cause = f"unknown channel {shown(text)}"
+            if self.wifi and self._as_wifi(text):
+                cause = f"Wi-Fi {text.removeprefix('Wi-Fi ')} is not in channels.wifi"
+            raise ValueError(f"{cause}; choose from {choices}")
         return Found(found)
 
     def same_names(self, titles: Sequence[str]) -> list[int] | None:
@@ -80,7 +82,8 @@ class ChannelList:
             return [*map(places.index, wanted)], ""
         numbers = [number_in(title, self.centers) for title in titles]
         doubt = f"its channels ({listing(titles)}) were taken as {listing(self.names or ())}"
-        for first in (0, 1):
+        # No Wi-Fi channel has the number 0, but 1, 2 and 3 are Wi-Fi's own.
+        for first in (0,) if self.wifi else (0, 1):
             if set(numbers) == set(counted := range(first, first + len(titles))):
                 return [*map(numbers.index, counted)], f"{doubt}, by place" * bool(self.numbers)
         if not self.names:
@@ -94,15 +97,18 @@ class ChannelList:
 
     def _named(self, text: str) -> int | None:
         number, width, _ = spelled(text, self.centers)
-        if width != 20 and (wide := self._wide(text)):
-            places = (at for at, own in enumerate(self._labels, 1) if self._wide(own) == wide)
+        if (real := self._as_wifi(text)) and real in self.wifi:
+            return 1 + [*self.wifi].index(real)
+        if width != 20 and real:
+            places = (at for at, own in enumerate(self._labels, 1) if self._as_wifi(own) == real)
             return next(places, None)
         names = [*map(heading, self.names or ())]
         if heading(text) and names.count(heading(text)) == 1 and not text.isdigit():
             return 1 + names.index(heading(text))
-        return self.numbers.get(number) if number is not None and width == 20 else None
+        is_narrow = number is not None and width == 20
+        return self.numbers.get(number or 0) if is_narrow and not self.wifi else None
 
-    def _wide(self, text: str) -> Channel | None:
+    def _as_wifi(self, text: str) -> Channel | None:
         with suppress(ValueError):
             return channel_in(text, self.centers)
         return None

@@ -35,6 +35,8 @@ class Findings:
     def __init__(self) -> None:
         self.errors: list[str] = []
         self.warnings: list[str] = []
+        # Those of the warnings that leave no doubt of what was meant.
+        self.remarks: set[str] = set()
         self.readings: list[FileReading] = []
 
     def place(self, key: Key) -> str:
@@ -66,6 +68,10 @@ class Findings:
         warning = printable(f"{place}: {text}")
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def remark(self, place: str, text: str) -> None:
+        self.warn_at(place, text)
+        self.remarks.add(printable(f"{place}: {text}"))
 
     def note(self, reading: FileReading) -> None:
         if reading not in self.readings:

@@ -56,8 +56,14 @@ class Graph:
     heights: tuple[float, ...] | None = None
     floors: tuple[float, ...] | None = None
     levels: Levels | None = None
-    # By kind: channel, power, clients and load.
+    # By kind: power, clients and load; and each `Tuning` under channel, or else under band.
     radios: dict[str, Column] = field(default_factory=dict)
+
+    @property
+    def tunings(self) -> tuple[Any, ...]:
+        """What a site list says that each radio is set to. It is empty if it says nothing."""
+        column = self.radios.get("channel") or self.radios.get("band")
+        return column.values if column else ()
 
     @cached_property
     def indexes(self) -> dict[str, int]:

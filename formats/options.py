@@ -18,6 +18,7 @@ class FileOptions:
 class GraphOptions(FileOptions):
     range_m: float | None = None
     floor_m: float | None = None
+    meters_per_unit: float | None = None
     columns: Mapping[str, str] | None = None
     where: Mapping[str, str | list[str]] | None = None
     ignore: Sequence[str] | None = None

@@ -21,6 +21,10 @@ _WIDTHS = (
 _BAND = r"(?<![\d.,])(2|5|6)(?:(?<=2)[.,]4)? ?g(?:hz)?(?![a-z])"
 # Other channels' numbers, which may stand for a width that we cannot tell.
 _MORE = r"\d ?[(\[] ?\d{1,3}(?:[ ,;+-]+\d{1,3})* ?[)\]]"
+# Such as `(DFS)` and `*`, which say nothing of the number or the width.
+_NOTE = r"[(\[](?![+-][)\]])[^\d()\[\]]*[)\]]|(?<![a-z])(?:dfs|psc)(?![a-z])|\*"
+# How lists of access points write each band, without case, spaces and punctuation.
+_BANDS = {2.4: r"24?0*|b|g|bg|b?gn|ng|bgnax", 5: r"50*|a|an|na|a?n?ac|anacax", 6: r"60*|6e"}
 # Marks of Aruba and Broadcom: the width, and whether the primary is the lower of two.
 _SIDES = {"+": (40, True), "l": (40, True), "-": (40, False), "u": (40, False)}
 _MARKS: dict[str, tuple[int, bool | None]] = {**_SIDES, "e": (80, None), "s": (160, None)}
@@ -32,6 +36,7 @@ def spelled(text: str, centers: Mapping[int, int]) -> tuple[int | None, int, boo
     text, width, upward = without_exponent(text[:200].strip().lower()), 20, None
     if band := re.search(_BAND, text):
         text = text[: band.start()] + text[band.end() :]
+    text = re.sub(_NOTE, "", text).strip()
     if mark := next(filter(None, (re.search(form, text) for form in _WIDTHS)), None):
         width, upward = _MARKS.get(mark["side"], (20, None))
         width, text = int(mark["width"] or width), text[: mark.start()] + text[mark.end() :]
@@ -54,7 +59,9 @@ def number_in(text: str, centers: Mapping[int, int] = CENTERS) -> int | None:
 
 
 def channel_in(text: str, centers: Mapping[int, int] = CENTERS) -> Channel:
-    """Raises ValueError, for the user."""
+    """One that says its band, as `5 (6 GHz)` and `5975` do, may be in any. Raises ValueError."""
+    if band := _stated_band(text):
+        centers = centers_in(band)
     number, width, upward = spelled(text, centers)
     if number is None:
         raise ValueError(f"expected a channel such as 36, 5180 or 36/80, got {text[:40]!r}")
@@ -70,23 +77,70 @@ def channel_in(text: str, centers: Mapping[int, int] = CENTERS) -> Channel:
 
 def with_width(text: str, width: str) -> str:
     """A channel and its width, from two columns, in one. Raises ValueError."""
-    number, own, _ = spelled(text, CENTERS)
+    centers = centers_in(_stated_band(text))
+    number, own, _ = spelled(text, centers)
     if not number or width.strip().lower() in ("", "-", "noht"):
         return text
-    form = r"(?i)(?:v?ht|he|eht)? ?(20|40|80|160)(?:[.,]0*)? ?(?:mhz)? ?([+-]?)"
+    form = r"(?i)(?:v?ht|he|eht|width|bw)?[ _]?(20|40|80|160)(?:[.,]0*)?[ _-]?(?:mhz|m)? ?([+-]?)"
     if not (found := re.fullmatch(form, width.strip())):
         raise ValueError(f"{width[:40]!r} is not 20, 40, 80 or 160 MHz")
     if own not in (20, int(found[1])):
         raise ValueError(f"the channel {text} is not {found[1]} MHz wide")
-    return text if own == int(found[1]) else f"{text}/{found[1]}{found[2]}"
+    if own == int(found[1]):
+        return text
+    return in_band(f"{number}/{found[1]}{found[2]}", _stated_band(text))
 
 
-def label(channel: Channel) -> str:
-    """As `channel_in` reads it back."""
+def in_band(text: str, band: float | None) -> str:
+    """A channel and its band, from two columns, in one. Raises ValueError."""
+    if not band or (own := _stated_band(text)) == band:
+        return text
+    if own:
+        raise ValueError(f"the channel {text} is not in {band:g} GHz")
+    return f"{text} ({band:g} GHz)"
+
+
+def band_in(text: str) -> float:
+    """Such as `5 GHz`, `FREQ_2.4GHZ` or `802.11a`. Raises ValueError."""
+    bare = re.sub(r"freq|band|80211", "", re.sub(r"[\W_]", "", text[:200].lower()))
+    bare = re.sub(r"(?<=\d)g(hz)?$", "", bare)
+    for band, form in _BANDS.items():
+        if re.fullmatch(form, bare):
+            return band
+    raise ValueError(f"{text[:40]!r} is not 2.4, 5 or 6 GHz")
+
+
+def centers_in(band_ghz: float | None) -> dict[int, int]:
+    if band_ghz == 6:
+        return CENTERS_6_GHZ
+    return {n: mhz for n, mhz in CENTERS.items() if band_ghz in (None, band_of(mhz))}
+
+
+def names_a_channel(heading: str) -> bool:
+    """As `ch6`, `36` and `5180 MHz` do."""
+    return spelled(heading, CENTERS)[0] is not None
+
+
+def _stated_band(text: str) -> float | None:
+    text = text[:200].lower()
+    if band := re.search(_BAND, text):
+        return 2.4 if band[1] == "2" else int(band[1])
+    if found := re.search(_FREQUENCY, text):
+        value = float(found[1].replace(",", "."))
+        mhz = round(value * 1000 if value < 10 else value)
+        return band_of(mhz) if mhz in _NUMBERS else None
+    return None
+
+
+def label(channel: Channel, centers: Mapping[int, int] | None = None) -> str:
+    """As `channel_in` reads it back. It says its band if the number is another's in `centers`."""
     number, width = _NUMBERS[round(channel[0])], 20 * len(channel)
+    text = f"{number}/{width}" if width > 20 else str(number)
     if bond(channel[0], width) != channel:
-        return f"{number}{'+' if channel[1] > channel[0] else '-'}"
-    return f"{number}/{width}" if width > 20 else str(number)
+        text = f"{number}{'+' if channel[1] > channel[0] else '-'}"
+    if centers is not None and centers.get(number) != channel[0]:
+        return in_band(text, band_of(channel[0]))
+    return text
 
 
 def center_number(channel: Channel) -> int:

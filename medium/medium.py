@@ -211,17 +211,28 @@ class Medium:
         packets, p95 = packet_totals(self.queues, self.clock.slot)
         digest = self._transcripts.digest(earned, packets)
         last = tuple(step.estimates if step else () for step in self._steps)
-        estimates, retunes = tuple(self.commits.estimates), tuple(self._tuners.retunes)
-        return Totals(digest, earned, estimates, counts, packets, p95, last, retunes)
+        return Totals(
+            digest=digest,
+            earned=earned,
+            estimates=tuple(self.commits.estimates),
+            counts=counts,
+            packets=packets,
+            p95_delay=p95,
+            last_estimates=last,
+            retunes=tuple(self._tuners.retunes),
+            evictions=tuple(self._tuners.evictions),
+            silences=self._tuners.silences(self.clock.slot),
+        )
 
     def _allow(self, cell: int, channels: tuple[int, ...]) -> None:
-        self._tuners.allowed[cell] = channels
+        self._tuners.allow(cell, channels)
         self.stretches.follow_allowed(cell)
         self._contention.follow_allowed(cell)
         self._requests.deliver(cell, Allowed(channels), "allowed")
 
     def _switch_on(self, cell: int) -> None:
         self.topology.switch_on(cell)
+        self._tuners.switch_on(cell, self.clock.slot)
         self.commits.switch(cell, True)
         if self._beacons:
             self._beacons.switched(cell)
@@ -234,7 +245,7 @@ class Medium:
         self._surveys.withdraw(cell)
         self._fall_silent(cell)
         self.topology.switch_off(cell)
-        self._tuners.switch_off(cell)
+        self._tuners.switch_off(cell, self.clock.slot)
         self.commits.switch(cell, False)
         if self._beacons:
             self._beacons.switched(cell)

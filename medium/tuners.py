@@ -1,6 +1,7 @@
-"""Which channel each cell's radio is set to, and from when it may send there."""
+"""Which channel each cell's radio is set to, from when it may send there, and its silences."""
 
 from wire.plan import Plan
+from wire.session import Silences
 
 
 class Tuners:
@@ -12,10 +13,22 @@ class Tuners:
         # The channel that it last asked to send on, or 0.
         self.channels = [0 for _ in plan.cells]
         self.retunes = [0 for _ in plan.cells]
+        # The times that its channel was closed to it.
+        self.evictions = [0 for _ in plan.cells]
         self.ready_at = [0 for _ in plan.cells]
+        # Of a cell that is on and does not send: the slot at which that began.
+        self.silent_since: list[int | None] = [0 for _ in plan.cells]
+        for cell in plan.absent:
+            self.silent_since[cell] = None
+        self._silences = [Silences() for _ in plan.cells]
 
     def allows(self, cell: int, channel: int) -> bool:
         return not self.allowed or channel in self.allowed[cell]
+
+    def allow(self, cell: int, channels: tuple[int, ...]) -> None:
+        if (own := self.channels[cell]) in self.allowed[cell] and own not in channels:
+            self.evictions[cell] += 1
+        self.allowed[cell] = channels
 
     def tune(self, cell: int, channel: int, slot: int) -> None:
         """To another channel. A cell's first one is free."""
@@ -24,5 +37,25 @@ class Tuners:
             self.ready_at[cell] = slot + self._pause
         self.channels[cell] = channel
 
-    def switch_off(self, cell: int) -> None:
+    def end_silence(self, cell: int, slot: int) -> None:
+        if self.silent_since[cell] != slot:
+            self._silences[cell] = self._silences_until(cell, slot)
+        self.silent_since[cell] = None
+
+    def silences(self, slot: int) -> tuple[Silences, ...]:
+        return tuple(self._silences_until(cell, slot) for cell in range(len(self.channels)))
+
+    def switch_on(self, cell: int, slot: int) -> None:
+        self.silent_since[cell] = slot
+
+    def switch_off(self, cell: int, slot: int) -> None:
         self.channels[cell] = self.ready_at[cell] = 0
+        self.end_silence(cell, slot)
+
+    def _silences_until(self, cell: int, slot: int) -> Silences:
+        before, since = self._silences[cell], self.silent_since[cell]
+        if since is None:
+            return before
+        if slot - since > before.longest:
+            return Silences(before.slots + slot - since, slot - since, slot)
+        return Silences(before.slots + slot - since, before.longest, before.longest_ended)

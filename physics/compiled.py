@@ -11,17 +11,25 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
+
+from wire.progress import long_step
+from wire.replacing import replacing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counts, passing a tuple of arrays costs nothing.
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "forceinline": True,
+    "error_model": "numpy",
+}
 _parts = defaultdict[ModuleType, list[Callable[..., Any]]](list)
 
 
@@ -42,25 +50,84 @@ def _dtype(layout: type) -> np.dtype[Any]:
 
 
 @cache
-def compiled(kernel: Function) -> Function:
+def compiled(kernel: Callable[[Any], None]) -> "Kernel":
     """The kernel must be a `part` too, and take one argument."""
 
     def entry(argument: Any) -> None:
         kernel(argument)
 
-    return cast(Function, _cached(entry, _prepare(kernel), False))
+    return Kernel(entry, _prepare(kernel))
 
 
 @cache
-def for_each(kernel: Callable[[Any, int], None], on_threads: bool) -> Callable[[Any, int], object]:
-    """Calls the kernel with one argument and each number below a count, in any order."""
-    from numba import prange
+def for_each(kernel: Callable[[Any, int], None]) -> "Kernel":
+    """Takes an argument and two ends, and calls the kernel with it and each number between them."""
 
-    def entry(argument: Any, count: int) -> None:
-        for number in prange(count):
-            kernel(argument, np.int64(number))  # type: ignore[arg-type]
+    def entry(argument: Any, first: int, end: int) -> None:
+        for number in range(first, end):
+            kernel(argument, number)
 
-    return _cached(entry, _prepare(kernel) + "_on_threads" * on_threads, on_threads)
+    return Kernel(entry, _prepare(kernel))
+
+
+class Kernel:
+    """It is loaded from its cache or compiled at its first call. Other threads run meanwhile."""
+
+    def __init__(self, entry: Callable[..., None], name: str) -> None:
+        # Each kernel then has cache files of its own.
+        entry.__qualname__ = name
+        self._entry, self._files = entry, f"compiled.{name}-*.nb?"
+        self.dispatcher: Any = None
+
+    def __call__(self, *arguments: Any) -> None:
+        if self.dispatcher is None:
+            import numba
+
+            with long_step("compiling the model, which only the first run has to do"):
+                self.dispatcher = self._load(tuple(map(numba.typeof, arguments)))
+        self.dispatcher(*arguments)
+
+    def _load(self, signature: tuple[Any, ...]) -> Any:
+        dispatcher = self._with_cache()
+        try:
+            dispatcher.compile(signature)
+        # A damaged cache raises errors of many kinds. Any other error comes again below.
+        except Exception:
+            if not dispatcher.signatures:
+                dispatcher = self._dispatcher(cache=self._clear(dispatcher.stats.cache_path))
+                # The kernel is ready even if a full disk keeps it from being stored.
+                with suppress(OSError):
+                    dispatcher.compile(signature)
+        return dispatcher
+
+    def _dispatcher(self, cache: bool) -> Any:
+        import numba
+
+        return numba.njit(self._entry, cache=cache, nogil=True, **_OPTIONS)
+
+    def _with_cache(self) -> Any:
+        import numba
+
+        try:
+            dispatcher = self._dispatcher(cache=True)
+        except RuntimeError:
+            # Neither the package's folder nor the home folder can be written.
+            numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
+            dispatcher = self._dispatcher(cache=bool(numba.config.CACHE_DIR))  # type: ignore[attr-defined]
+        if (folder := dispatcher.stats.cache_path) and not any(Path(folder).glob(self._files)):
+            # What was compiled as the package was installed.
+            for path in Path(__file__).with_name("__pycache__").glob(self._files):
+                with suppress(OSError), replacing(Path(folder, path.name)) as draft:
+                    shutil.copyfile(path, draft)
+        return dispatcher
+
+    def _clear(self, folder: str | None) -> bool:
+        """Deletes its cache. False if it has none, or must do without."""
+        with suppress(OSError):
+            for path in Path(folder).glob(self._files) if folder else ():
+                path.unlink(missing_ok=True)
+            return bool(folder)
+        return False
 
 
 def _prepare(kernel: Callable[..., Any]) -> str:
@@ -73,30 +140,10 @@ def _prepare(kernel: Callable[..., Any]) -> str:
             modules += [home] * (
                 type(home) is ModuleType and home in _parts and home not in modules
             )
+    modules.append(sys.modules[__name__])
     # Numba would miss a change to the files that a kernel calls into, or fail on an older cache.
     version = zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))
     return f"{kernel.__name__}_{version:08x}"
-
-
-def _cached(entry: Callable[..., None], name: str, on_threads: bool) -> Callable[..., None]:
-    import numba
-
-    # Each kernel then has cache files of its own.
-    entry.__qualname__ = name
-    build = partial(numba.njit, entry, nogil=True, parallel=on_threads, **_OPTIONS)
-    try:
-        found: Any = build(cache=True)
-    except RuntimeError:
-        # Neither the package's folder nor the home folder can be written.
-        numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
-        found = build(cache=bool(numba.config.CACHE_DIR))  # type: ignore[attr-defined]
-    files = f"compiled.{name}-*.nb?"
-    if found.stats.cache_path and not any(Path(found.stats.cache_path).glob(files)):
-        # What was compiled as the package was installed.
-        for path in Path(__file__).with_name("__pycache__").glob(files):
-            with suppress(OSError):
-                shutil.copy(path, found.stats.cache_path)
-    return cast(Callable[..., None], found)
 
 
 @cache

@@ -15,7 +15,7 @@ from physics.rates import rate_at
 from physics.timing import BLOCKS, turn, usable_span
 from physics.units import Array, Indexes, linear
 from physics.wifi_channels import noticed, reaching, span_of
-from wire.physical import Physical
+from wire.physical import Channel, Physical
 
 
 class Coverage:
@@ -26,8 +26,14 @@ class Coverage:
         bands = sorted(set(physical.ghz))
         self.bands = [Propagation(physical, ghz, seed, names) for ghz in bands]
         self.band_of = np.array([bands.index(ghz) for ghz in physical.ghz])
+        # The share of its band's power that a country lets a cell use on each channel.
+        in_band = np.column_stack([band.tx_dbm for band in self.bands])[:, self.band_of]
+        self.tx_dbm = np.minimum(in_band, physical.most_dbm or np.inf)
+        self.power_share = linear(self.tx_dbm - in_band)
         self.signal = np.column_stack([band.signal for band in self.bands])[:, self.band_of]
+        self.signal *= self.power_share
         self.sense = float(linear(physical.sense_dbm))
+        self.energy = float(linear(physical.energy_dbm))
         self.noise = float(linear(physical.noise_dbm))
         self.gains = np.array(physical.gains)
         # The power of outside networks at the station, and the share of time that they leave free.
@@ -49,6 +55,29 @@ class Coverage:
             ends = np.sort([pairs.receivers, pairs.senders], axis=0)[:, pairs.powers >= self.sense]
             found.update(zip(*ends.tolist(), strict=True))
         return sorted(found)
+
+    def as_energy(self, sender: Channel, listener: Channel) -> float:
+        """The share of a sender's power that counts toward `energy` at the listener's primary.
+
+        One whose channel hardly overlaps never counts from less than 20 dB above `sense`.
+        """
+        faint = min(1, self.energy / self.sense / 100)
+        return noticed(sender, listener, self.physical.leaks, faint)
+
+    def as_sensed(self, sender: Channel, listener: Channel, is_wifi: bool = True) -> float:
+        """The same share, scaled so that the listener waits from `sense` on.
+
+        A frame on the listener's primary counts in full, and anything else only as energy.
+        """
+        if is_wifi and listener[0] in sender:
+            return reaching(sender, listener[:1], self.physical.leaks)
+        return self.as_energy(sender, listener) * self.sense / self.energy
+
+    def station_signals(self, channel: int) -> Array:
+        """What each station receives of its cell, in the order of `served_by`."""
+        band = self.bands[self.band_of[channel]]
+        signals: Array = band.station_signals * self.power_share[band.served_by, channel]
+        return signals
 
     def find_interferers(self) -> list[Pairs]:
         """For each band, the other cells' power at each station."""
@@ -80,7 +109,7 @@ class Coverage:
         """A cell serves its stations in turn. After the fading states comes one with no fading."""
         gains, found = np.append(self.gains, 1), []
         for channel, band in enumerate(self.bands[at] for at in self.band_of):
-            cells, signal = band.served_by, band.station_signals
+            cells, signal = band.served_by, self.station_signals(channel)
             firsts = cells.searchsorted(np.arange(len(self.signal)))
             rates, used = np.zeros(1), np.zeros(1)
             whole = self.background[:, channel], self.free[:, channel]
@@ -129,7 +158,9 @@ class Coverage:
         """Cells, networks, powers, and whether the cell waits. If not, the network interferes."""
         physical, leaks = self.physical, self.physical.leaks
         own, theirs = physical.channel(channel), [one.channel for one in physical.outside]
-        loudness = np.array([noticed(one, own, leaks) for one in theirs])
+        loudness = np.array(
+            [self.as_sensed(one.channel, own, one.load is not None) for one in physical.outside]
+        )
         for wider in range(1, span + 1):
             shares = [reaching(one, own[1 << wider - 1 : 1 << wider], leaks) for one in theirs]
             loudness = np.maximum(loudness, shares / BLOCKS[wider])

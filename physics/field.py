@@ -57,9 +57,15 @@ class _Hearing(dict[int, Heard]):
     """What each cell hears under the present plan, worked out when it is first needed."""
 
     def __init__(
-        self, bands: list[_Band], weights: list[list[float]], plan: list[int], free: Array
+        self,
+        bands: list[_Band],
+        weights: list[list[float]],
+        plan: list[int],
+        free: Array,
+        power_share: Array,
     ) -> None:
         self._bands, self._weights, self._plan, self._free = bands, weights, plan, free
+        self._share_of = power_share.item
 
     def __missing__(self, cell: int) -> Heard:
         plan, own = self._plan, self._plan[cell]
@@ -67,7 +73,8 @@ class _Hearing(dict[int, Heard]):
         powers = {
             other: weighed
             for other, power in self._bands[own].hears[cell]
-            if (weighed := weights[plan[other]] * power) >= FAINTEST
+            if (weight := weights[plan[other]])
+            and (weighed := weight * power * self._share_of(other, plan[other])) >= FAINTEST
         }
         found = self[cell] = Heard(powers, float(self._free[cell, own]))
         return found
@@ -88,7 +95,10 @@ class Field:
         self._held = [0] * count
         off, on = coverage.free.transpose(2, 0, 1)
         self._free = np.pad(off + coverage.duty * (on - off), ((0, 0), (1, 0)))
-        self._hearing = _Hearing(self._by_channel, self._weights, self._held, self._free)
+        self._power_share = np.pad(coverage.power_share, ((0, 0), (1, 0)))
+        self._hearing = _Hearing(
+            self._by_channel, self._weights, self._held, self._free, self._power_share
+        )
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.interference = np.zeros(count), np.zeros(count)
         # The share of time that a cell finds its channel busy, with the outside off and on.
@@ -194,9 +204,12 @@ class Field:
             victims, senders = band.hits.receivers[entries], band.hits.senders[entries]
             both = plan[victims], plan[senders]
             powers = band.hits.powers[entries] * self.overlaps[both] * self.airtime[senders]
+            senders_share = self._power_share[senders, both[1]]
+            powers *= senders_share
             if self._shares:
                 # Cells that hear each other never send at once.
-                powers *= band.mutual[entries] * self._sensed[both] < 1
+                quieter = np.minimum(senders_share, self._power_share[victims, both[0]])
+                powers *= band.mutual[entries] * quieter * self._sensed[both] < 1
                 # Two cells that wait for outside networks are taken to wait for the same ones.
                 theirs, ours = self._free[senders, both[1]], self._free[victims, both[0]]
                 powers *= np.divide(theirs, ours, out=np.ones(len(ours)), where=theirs < ours)

@@ -1,5 +1,7 @@
 """Path loss in dB. Distances are in meters and frequencies in GHz."""
 
+import math
+
 import numpy as np
 
 from physics.units import Array
@@ -9,6 +11,8 @@ LIGHT = 299_792_458.0
 # The breakpoint in meters, and one wall's loss in dB.
 _TGAX = {"tgax-residential": (5, 5), "tgax-enterprise": (10, 7)}
 STATION_HEIGHT = 1.5
+# ns-3's loss at 1 m, which is that of free space at the lower end of 5 GHz.
+_AT_1M_IN_5_GHZ = 46.6777
 
 
 def loss_between(model: PathLoss, ghz: float, one: Array, other: Array) -> Array:
@@ -37,10 +41,11 @@ def loss_between(model: PathLoss, ghz: float, one: Array, other: Array) -> Array
         if not model.line_of_sight:
             loss = np.maximum(loss, 17.3 + 38.3 * log_d + 24.9 * log_f)
     else:
-        loss = model.loss_at_1m_db + 10 * model.exponent * log_d
-    if has_floors(model):
+        loss = _loss_at_1m(model, ghz) + 10 * model.exponent * log_d
+    if model.has_floors:
         floors = np.abs(floor_of(one[:, 2], model) - floor_of(other[:, 2], model))
         if model.floor_db is None:
+            # The formula of TGax for homes, which has it from COST 231.
             loss += 18.3 * floors ** ((floors + 2) / (floors + 1) - 0.46)
         else:
             loss += model.floor_db * floors
@@ -55,8 +60,12 @@ def reach(model: PathLoss, ghz: float, loss_db: float, height: float) -> float:
     return float(beyond[0]) if len(beyond) else 1e13
 
 
-def has_floors(model: PathLoss) -> bool:
-    return model.floor_db is not None or model.model == "tgax-residential"
+def _loss_at_1m(model: PathLoss, ghz: float) -> float:
+    if model.loss_at_1m_db is not None:
+        return model.loss_at_1m_db + 20 * math.log10(ghz / model.given_ghz)
+    if 5.15 <= ghz < 5.925:
+        return _AT_1M_IN_5_GHZ
+    return 20 * math.log10(4 * math.pi * ghz * 1e9 / LIGHT)
 
 
 def floor_of(heights: Array, model: PathLoss) -> Array:

@@ -21,6 +21,10 @@ _DEVIATIONS = 4
 _BESIDE_DB = 55
 MOST_PAIRS = 10_000_000
 _PAIRS_AT_ONCE = 1_000_000
+# Of the tables among antennas: the entries that are worked out at a time, and those that are kept.
+_ENTRIES_AT_ONCE, _KEPT_ENTRIES = 100_000, 40_000_000
+
+Table = NDArray[np.float32]
 
 
 class TooManyPairsError(Exception):
@@ -67,7 +71,13 @@ class Propagation:
         self._stations = nodes(physical.stations, "station", names)
         places = [network.position for network in physical.outside]
         self._outside = nodes(places, "outside", [*map(repr, places)])
-        self._tx_dbm = np.array(physical.tx_dbm)
+        own = zip(physical.ghz, physical.most_dbm, strict=False)
+        # Each cell's power, on that channel of this band which allows the most.
+        self.tx_dbm = np.minimum(
+            physical.tx_dbm, max((m for f, m in own if f == ghz), default=np.inf)
+        )
+        self._outside_dbm = np.array([-np.inf if o.heard else o.tx_dbm for o in physical.outside])
+        self._tables: dict[bytes, Table] = {}
         self._is_measured = physical.path_loss.model == "measured"
         self._faintest_dbm = physical.noise_dbm - _BELOW_NOISE_DB
         self._listened_dbm = physical.sense_dbm + float(decibels(FAINTEST))
@@ -76,14 +86,14 @@ class Propagation:
     def own_loss_db(self) -> Array:
         """From each cell to its first station."""
         if self._is_measured:
-            firsts = self.served_by.searchsorted(np.arange(len(self._tx_dbm)))
+            firsts = self.served_by.searchsorted(np.arange(len(self.tx_dbm)))
             return np.array(self._physical.path_loss.station_losses)[firsts]
-        own = np.arange(len(self._tx_dbm))
+        own = np.arange(len(self.tx_dbm))
         return self._loss(self._stations, own, self._cells, own)
 
     @cached_property
     def signal(self) -> Array:
-        return linear(self._tx_dbm - self.own_loss_db)
+        return linear(self.tx_dbm - self.own_loss_db)
 
     @cached_property
     def _antennas(self) -> tuple[Nodes, Indexes]:
@@ -118,7 +128,7 @@ class Propagation:
     def _all_stations(self) -> Indexes:
         """The antennas of the cells' stations."""
         owners = self.owners
-        return np.flatnonzero((np.diff(owners, prepend=-1) == 0) & (owners < len(self._tx_dbm)))
+        return np.flatnonzero((np.diff(owners, prepend=-1) == 0) & (owners < len(self.tx_dbm)))
 
     @cached_property
     def served_by(self) -> Indexes:
@@ -129,20 +139,33 @@ class Propagation:
         """What each station receives of its cell, in the order of `served_by`."""
         stations = self._all_stations
         loss = self._between(stations, self.owners.searchsorted(self.served_by))
-        return linear(self._tx_dbm[self.served_by] - loss)
+        return linear(self.tx_dbm[self.served_by] - loss)
 
-    def among(self, antennas: Indexes) -> Array:
+    def among(self, antennas: Indexes) -> Table:
         """What each of these, as a row, brings to each other. A station has its cell's power."""
-        dbm = np.append(self._tx_dbm, [one.tx_dbm for one in self._physical.outside])
-        one, other = np.triu_indices(len(antennas), 1)
-        gains = np.zeros((len(antennas), len(antennas)))
-        gains[one, other] = gains[other, one] = linear(
-            -self._between(antennas[one], antennas[other])
-        )
-        if self._is_measured:
-            # A survey may have another loss in each direction.
-            gains[other, one] = linear(-self._between(antennas[other], antennas[one]))
-        return gains * linear(dbm[self.owners[antennas], None])
+        key, tables = antennas.tobytes(), self._tables
+        # The table goes to the end, so that the one in front is the longest unused.
+        table = tables[key] = tables.pop(key) if key in tables else self._table_among(antennas)
+        while len(tables) > 1 and sum(kept.size for kept in tables.values()) > _KEPT_ENTRIES:
+            del tables[next(iter(tables))]
+        return table
+
+    def _table_among(self, antennas: Indexes) -> Table:
+        dbm = np.append(self.tx_dbm, [one.tx_dbm for one in self._physical.outside])
+        count = len(antennas)
+        table, step = np.empty((count, count), np.float32), 1 + _ENTRIES_AT_ONCE // count
+        for first in range(0, count, step):
+            senders = antennas[first : first + step]
+            # A model gives the same loss both ways, so only half of them are worked out.
+            start = 0 if self._is_measured else first
+            receivers = antennas[start:]
+            loss = self._between(senders.repeat(len(receivers)), np.tile(receivers, len(senders)))
+            table[first : first + step, start:] = gains = linear(-loss).reshape(len(senders), -1)
+            if not self._is_measured:
+                table[first:, first : first + step] = gains.T
+        table *= linear(dbm[self.owners[antennas], None]).astype(np.float32)
+        np.fill_diagonal(table, 0)
+        return table
 
     def _between(self, senders: Indexes, receivers: Indexes) -> Array:
         antennas, owners = self._antennas
@@ -152,7 +175,7 @@ class Propagation:
             loss = self._loss(antennas, senders, antennas, receivers)
         # A network that was only heard has no place. Its station is heard as it is, and near it.
         if networks := [at for at, one in enumerate(self._physical.outside) if one.heard]:
-            cells, ends = len(self._tx_dbm), (owners[senders], owners[receivers])
+            cells, ends = len(self.tx_dbm), (owners[senders], owners[receivers])
             one, other = np.minimum(*ends), np.maximum(*ends) - cells
             dbm = np.array([network.tx_dbm for network in self._physical.outside])
             at = np.isin(other, networks) | np.isin(one - cells, networks)
@@ -174,6 +197,11 @@ class Propagation:
     def at_cells(self) -> Pairs:
         return self._from_cells(self._cells, self._listened_dbm)
 
+    def heard_from(self, floor_dbm: float) -> tuple[Pairs, Pairs]:
+        """What reaches the cells at this level or more: of other cells, and of outside networks."""
+        near = self._near(self._cells, self._outside, self._outside_dbm, floor_dbm)
+        return self._from_cells(self._cells, floor_dbm), _gather(chain(near, self._heard()))
+
     @cached_property
     def at_stations(self) -> Pairs:
         """With measured losses, a station receives others as its cell does."""
@@ -182,9 +210,10 @@ class Propagation:
     @cached_property
     def from_outside(self) -> tuple[Pairs, Pairs]:
         """At the cells, and at their stations."""
-        powers = np.array([-np.inf if one.heard else one.tx_dbm for one in self._physical.outside])
-        at_cells = self._near(self._cells, self._outside, powers, self._listened_dbm)
-        at_stations = self._near(self._stations, self._outside, powers, self._faintest_dbm)
+        at_cells = self._near(self._cells, self._outside, self._outside_dbm, self._listened_dbm)
+        at_stations = self._near(
+            self._stations, self._outside, self._outside_dbm, self._faintest_dbm
+        )
         return _gather(chain(at_cells, self._heard())), _gather(chain(at_stations, self._heard()))
 
     def _heard(self) -> Iterator[tuple[Indexes, Indexes, Array]]:
@@ -194,11 +223,11 @@ class Propagation:
 
     def _from_cells(self, receivers: Nodes, floor_dbm: float) -> Pairs:
         if not self._is_measured:
-            near = self._near(receivers, self._cells, self._tx_dbm, floor_dbm)
+            near = self._near(receivers, self._cells, self.tx_dbm, floor_dbm)
             return _gather((r[r != s], s[r != s], dbm[r != s]) for r, s, dbm in near)
         table = np.array(self._physical.path_loss.losses).reshape(-1, 3)
         sender, receiver = table[:, :2].astype(np.intp).T
-        dbm = (self._tx_dbm[sender] - table[:, 2]).round(6)
+        dbm = (self.tx_dbm[sender] - table[:, 2]).round(6)
         kept = dbm >= floor_dbm
         return _gather(iter([(receiver[kept], sender[kept], dbm[kept])]))
 

@@ -22,7 +22,9 @@ BLOCKS = np.array([1, 10, 10, 20])
 _WEAKEST_PART = float(linear(-82))
 LOCK_SINR = 2.5
 PREAMBLE, SYMBOL, LONGEST = 44 * US, 13_600, 5484 * US
-FIRST_WINDOW, LAST_WINDOW = 15, 1023
+FIRST_WINDOW, STATIONS_LAST_WINDOW = 15, 1023
+# The defaults of `cw_max` and `energy_dbm`: hostapd's for best-effort traffic, and the standard's.
+ACCESS_POINTS_LAST_WINDOW, ENERGY_DBM = 63, -62.0
 BEACON, BEACON_PERIOD, PIFS = 288 * US, 102_400 * US, 25 * US
 
 # A packet on the air, and its payload.

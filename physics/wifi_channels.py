@@ -37,6 +37,11 @@ def bond(mhz: float, width: int, upward: bool | None = None) -> Channel | None:
     return tuple(float(run[place]) for place in places)
 
 
+def is_scanned(mhz: float) -> bool:
+    """Whether clients look for networks there. In 6 GHz they scan only 5, 21, 37 and so on."""
+    return band_of(mhz) != 6 or (mhz - CENTERS_6_GHZ[5]) % 80 == 0
+
+
 def span_of(channel: Channel) -> int:
     """How often its width was doubled, from 0 for 20 MHz."""
     return len(channel).bit_length() - 1

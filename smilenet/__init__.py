@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from smilenet.running import run
     from smilenet.sweeping.interface import Sweep, sweep
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "Policy",
     "Radio",

@@ -13,8 +13,10 @@ from coordinator.scoring.shared_world import world_of
 from coordinator.scoring.theory import theorem_constants
 from formats.graph import components
 from wire.names import listing
+from wire.progress import long_step
 
 
+@long_step("working out the radio")
 def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws = scenario.graph, scenario.laws
     world = world_of(scenario)

@@ -1,6 +1,7 @@
 """What a run gives to Python, whether it has just ended or was stored long ago."""
 
 import os
+from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
@@ -28,6 +29,7 @@ _OF_CELLS = {
     "rate": "cell_rates",
     "collision_share": "collision_shares",
     "outage": "outage",
+    "retunes": "retunes",
     "airtime": "airtime",
     "sinr_db": "sinr_db",
 }
@@ -55,11 +57,26 @@ class Result:
     messages: int
     allocations: int | None
     folder: Path | None
-    summary: dict[str, Any]
     metrics: list[Metrics]
+    # The summary, or what works it out.
+    _summary: dict[str, Any] | Callable[[], dict[str, Any]] = field(compare=False)
     cell_rates: dict[str, float] = field(default_factory=dict)
     colliding: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """After a run with no folder, the first look at this searches for the best plan."""
+        summary = self._summary() if callable(self._summary) else self._summary
+        object.__setattr__(self, "_summary", summary)
+        return summary
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings: list[str] = self.summary.get("warnings", [])
+        return warnings
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_summary": self.summary}
 
     def frame(self, table: str = "metrics") -> "pandas.DataFrame":
         """A pandas frame of the "metrics" over time, the "cells" at the end, or the log "events".
@@ -107,7 +124,7 @@ class Result:
 
     def _cells(self) -> list[dict[str, Any]]:
         summary = self.summary
-        known = {column: summary[key] for column, key in _OF_CELLS.items() if key in summary}
+        known = {column: summary[key] for column, key in _OF_CELLS.items() if summary.get(key)}
         return [
             {"cell": cell}
             | {column: values[cell] for column, values in known.items()}
@@ -116,9 +133,14 @@ class Result:
         ]
 
 
-def result_of(summary: dict[str, Any], metrics: list[Metrics], folder: Path | None) -> Result:
-    """An older summary lacks the fields that have a default."""
-    values = {**summary, "folder": folder, "summary": summary, "metrics": metrics}
+def result_of(
+    summary: dict[str, Any],
+    metrics: list[Metrics],
+    folder: Path | None,
+    whole: Callable[[], dict[str, Any]] | None = None,
+) -> Result:
+    """`whole` completes a summary that has no best plan yet. An older one lacks some fields."""
+    values = {**summary, "folder": folder, "_summary": whole or summary, "metrics": metrics}
     given = (one for one in fields(Result) if one.name in values or one.default_factory is MISSING)
     return Result(**{one.name: values[one.name] for one in given})
 

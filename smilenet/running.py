@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,8 @@ def run(
 
     `overrides` sets any keys, as in {"policy.allocation": "messages"}. A run folder is written
     only if `out` names one, which must be new or empty. Bad input raises ScenarioError. A run that
-    fails or is interrupted returns, with its `status` and `cause`.
+    fails returns, with its `status` and `cause`. Ctrl-C or SIGTERM ends the run in order, and then
+    takes its usual course.
     """
     changes = gather_overrides(seed, slots, policy, overrides or {})
     loaded = load_scenario(scenario, changes if out else {**changes, "logs": False})
@@ -48,7 +50,8 @@ def run(
     drive = choose_driver(loaded, in_process or loaded.policy.is_class, None)
     with as_scenario_error():
         folder = claim_folder(Path(out), loaded.name) if out else None
-    return execute(loaded, folder, drive)
+    with stop_on_signals(passes_on=True) as stop:
+        return execute(loaded, folder, drive, stop)
 
 
 def gather_overrides(seed: Any, slots: Any, policy: Any, rest: Mapping[str, Any]) -> dict[str, Any]:
@@ -69,11 +72,28 @@ def execute(
     scenario: Scenario,
     folder: Path | None,
     drive: Driver,
+    stop: StopRequest,
     progress: Callable[[int], None] | None = None,
-    stop: StopRequest | None = None,
 ) -> Result:
-    """A caller that handles signals for longer than the run passes its own `stop`."""
-    with nullcontext(stop) if stop else stop_on_signals() as stop:
+    """A run with no folder leaves the search for the best plan until its figures are read."""
+    with stop.at_once():
         recorder = Recorder(scenario, folder, smilenet.__version__, progress)
-        summary = recorder.finish(drive(recorder, stop))
-    return result_of(summary, recorder.scorer.metrics, folder)
+    with closing(recorder):
+        try:
+            ending = drive(recorder, stop)
+        except KeyboardInterrupt:
+            ending = stop.ending or Ending("interrupted", "stopped by Ctrl-C")
+        recorder.finish(ending)
+        if not folder:
+            recorder.scorer.world.shrink()
+            return result_of(
+                recorder.summary, recorder.scorer.metrics, None, partial(_whole, recorder)
+            )
+        with suppress(KeyboardInterrupt), stop.at_once():
+            recorder.add_best_plan()
+    return result_of(recorder.summary, recorder.scorer.metrics, folder)
+
+
+def _whole(recorder: Recorder) -> dict[str, Any]:
+    recorder.add_best_plan()
+    return recorder.summary

@@ -3,8 +3,6 @@
 import json
 from typing import TYPE_CHECKING
 
-from formats.wifi_names import label
-
 if TYPE_CHECKING:
     from coordinator.scenario.load import Scenario
 
@@ -37,27 +35,28 @@ topology:
   file: {topology}
 
 channels:
-  {channels:<26} # or real ones, as in  wifi: [1, 6, 11]
+{channels}
 
 # Who hears whom, and every rate in Mbit/s, follow from the positions and this radio.
-# These values suit Wi-Fi in {band} GHz, and cells sense each other up to about {reach} m.
 physical:
   {power}
-  path_loss: {{model: log-distance, exponent: 3, loss_at_1m_db: {loss}}}
+  path_loss: {{model: log-distance, exponent: 3}} # also free-space, tgax-enterprise and more
   station_m: {{uniform: [5, 30]}} # how far away a cell's station is; see also `clients`
   shadowing_db: 0
   fading: none               # or {{doppler_hz: 2, states: 8}}
   rate: 802.11ax             # or {{mcs: 7}}, shannon
   sense_dbm: -82
-  access: {access}
+  access: frames             # or share, collide, interfere
   outside: []                # networks that are not yours
 
 # It seeks the best plan where cells share channels. `smilenet policies` lists the others.
 policy: smile-plus
 """
-_MANY = 40
-_FRAMES = "frames             # or share, collide, interfere"
-_SHARE = "share              # rough; `frames` is right, but slow to learn on with so many cells"
+_COUNTED = "  count: {:<19} # in 5 GHz; or real ones, as in  wifi: [1, 6, 11]"
+_FROM_THE_LIST = """\
+  # With no other key, these are the channels that the site list uses. Each radio keeps its band.
+  # wifi: 36-64              # offers these in their place
+  # country: DE"""
 _INLINE = """\
   cells: [north, east, south, west]
   edges: [[north, east], [east, south], [south, west]]
@@ -74,19 +73,12 @@ def starter(topology: str | None, range_m: float | None, channels: int) -> str:
 
 def physical_starter(sites: str, channels: int | None, scenario: "Scenario") -> str:
     """`scenario` is the site list with no other key."""
-    columns, wifi = scenario.graph.radios, None if channels else scenario.laws.wifi
-    listed = f"wifi: [{', '.join(map(label, wifi.channels))}]" if wifi else None
-    needs_frames = columns.keys() & {"clients", "load"} or (wifi and wifi.channels[-1][1:])
-    is_high = wifi and min(wifi.mhz) > 3000
+    has_channels = scenario.laws.wifi and not channels
     network = _PHYSICAL.format(
         topology=json.dumps(sites, ensure_ascii=False),
-        channels=listed or f"count: {channels or CHANNELS}",
-        power="# The site list has the powers." if "power" in columns else "tx_dbm: 18",
-        access=_SHARE if len(scenario.graph.cells) > _MANY and not needs_frames else _FRAMES,
-        **(
-            {"band": 5, "loss": 47, "reach": 60}
-            if is_high
-            else {"band": 2.4, "loss": 40, "reach": 100}
-        ),
+        channels=_FROM_THE_LIST if has_channels else _COUNTED.format(channels or CHANNELS),
+        power="# The site list has the powers."
+        if "power" in scenario.graph.radios
+        else "tx_dbm: 18",
     )
     return _TEXT.format(network=network)

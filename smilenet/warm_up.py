@@ -36,7 +36,7 @@ def _compile_kernels() -> None:
     Stepper([[]]).walk_compiled(0, np.zeros(1))
     # Too many cells to try every plan.
     network = {"topology": {"cells": 9, "generate": "grid"}, "physical": {}}
-    smilenet.run(network, policy="oracle", slots=1, in_process=True)
+    smilenet.run(network, policy="best", slots=1, in_process=True)
 
 
 if __name__ == "__main__":

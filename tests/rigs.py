@@ -8,6 +8,7 @@ import sys
 import textwrap
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 import pytest
@@ -111,8 +112,25 @@ def invoke(*arguments, status=0):
     from smilenet.commands.app import app
 
     done = CliRunner().invoke(app, [*map(str, arguments)], catch_exceptions=False)
-    assert done.exit_code == status, done.output
+    assert done.exit_code == status or status is None, done.output
     return done
+
+
+def sweep_here(*arguments, status=0):
+    """`smilenet sweep` in this process, and with no figures, which take longer than its runs."""
+    with patch("smilenet.sweeping.figures.write_figures"):
+        return invoke("sweep", *arguments, status=status)
+
+
+def site_list(text, **keys):
+    """A scenario file for a physical radio on these sites."""
+    keys = {"slots": 200, "topology": {}, "physical": {}} | keys
+    keys["topology"] = {"file": write("aps.csv", text), **keys["topology"]}
+    return write("s.yaml", json.dumps(keys))
+
+
+def planned(*words):
+    return json.loads(invoke("plan", *words, "--json").stdout)
 
 
 def wait_for(condition, seconds=60):

@@ -18,18 +18,21 @@ _OUTSIDE_STATION_M = 2
 class PathLoss(NamedTuple):
     """With the model `measured`, `losses` has (sender, receiver, dB) for the pairs that hear.
 
-    `station_losses` then has one for every station, cell by cell.
+    `station_losses` then has one for every station, cell by cell. A `loss_at_1m_db` that is given
+    holds at `given_ghz`. Floors cost something only if the network `has_floors`.
     """
 
     model: str = "log-distance"
     exponent: float = 3.0
-    loss_at_1m_db: float = 46.6777
+    loss_at_1m_db: float | None = None
     wall_m: float = 0.0
     floor_m: float = 3.0
     line_of_sight: bool = False
     losses: tuple[tuple[float, ...], ...] = ()
     station_losses: tuple[float, ...] = ()
     floor_db: float | None = None
+    has_floors: bool = False
+    given_ghz: float = 5.18
 
 
 class Rate(NamedTuple):
@@ -75,6 +78,7 @@ class Physical(NamedTuple):
     to each station, and then by each. It is empty where every downlink is always busy.
 
     Where frames are sent on real Wi-Fi channels, `bonded` has each one's further parts, if any.
+    Where a country limits the power, `most_dbm` has its limit on each channel.
     """
 
     positions: tuple[Point, ...]
@@ -92,11 +96,13 @@ class Physical(NamedTuple):
     access: Access
     rho: float
     slot_ms: float
-    energy_dbm: float = -82.0
+    energy_dbm: float
+    cw_max: int
     more_stations: tuple[tuple[Point, ...], ...] = ()
     loads: tuple[tuple[float, ...], ...] = ()
     bonded: tuple[tuple[float, ...], ...] = ()
     retune_ms: float = 0.0
+    most_dbm: tuple[float, ...] = ()
 
     @property
     def leaks(self) -> bool:

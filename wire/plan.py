@@ -85,7 +85,8 @@ class Change(NamedTuple):
     """One timed change to the network. Cells are indexes into the plan's.
 
     `values` has the new position of a cell or those of its stations, its new power, its new
-    loads as `Physical` has them, or the channels that it is now allowed.
+    loads as `Physical` has them, or the channels that it is now allowed. Those may be fewer
+    because of `is_radar`.
     """
 
     slot: int
@@ -99,6 +100,7 @@ class Change(NamedTuple):
     mean: float = 0.0
     values: tuple[float, ...] = ()
     outside: tuple[Outside, ...] = ()
+    is_radar: bool = False
 
     def sentence(self, names: Sequence[str], channels: Sequence[str] | None = None) -> str:
         cells = (names[cell] for cell in self.cells)
@@ -108,7 +110,8 @@ class Change(NamedTuple):
             return f"cell {names[self.cells[0]]}'s stations moved"
         if self.action == "allowed":
             left = listing([channel_label(int(at), channels) for at in self.values], 16)
-            return f"cell {names[self.cells[0]]}'s allowed channels became {left or 'none'}"
+            told = f"cell {names[self.cells[0]]}'s allowed channels became {left or 'none'}"
+            return f"radar was found, and {told}" if self.is_radar else told
         channel = channel_text(self.channel, channels)
         return _SENTENCES[self.action].format(*cells, channel=channel, **shown)
 
@@ -174,12 +177,8 @@ class Plan(NamedTuple):
     traffic: Traffic | None = None
     signal_miss: float = 0.0
     discovery: Discovery | None = None
-    # Under `frames`: whether each plan is played for as long as the scorer plays the last one.
-    plays_long: bool = False
     # In a run that forbids channels: those that each cell may use at the start.
     allowed: tuple[tuple[int, ...], ...] = ()
-    # Whether chains are stepped through longer stretches, which changes those stretches' draws.
-    steps_far: bool = False
 
 
 class Brief(NamedTuple):

@@ -107,6 +107,14 @@ class Reading(NamedTuple):
     interrupted: tuple[int, ...] | None = None
 
 
+class Silences(NamedTuple):
+    """The slots in which a cell was on and did not send: in all, and the most in a row."""
+
+    slots: int = 0
+    longest: int = 0
+    longest_ended: int = 0
+
+
 class Totals(NamedTuple):
     """What the medium counted over the whole run."""
 
@@ -120,6 +128,8 @@ class Totals(NamedTuple):
     # For each cell, those that came with its last step.
     last_estimates: tuple[tuple[float | None, ...], ...] = ()
     retunes: tuple[int, ...] = ()
+    evictions: tuple[int, ...] = ()
+    silences: tuple[Silences, ...] = ()
 
 
 class Loss(NamedTuple):

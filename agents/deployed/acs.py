@@ -77,12 +77,16 @@ class Acs(Policy):
         factors = [fmean(factor(busy, noise, lowest) for busy, noise in own) for own in by_channel]
         parts = parts_of(radio.constants)
         found = scores(factors, parts)
+        narrow = {own[0]: factors[at] for at, own in enumerate(parts) if not own[1:]}
         mhz = radio.constants.mhz if settings.ties == "lowest" else ()
 
         def rank(channel: int) -> tuple[float, ...]:
             width = 20 * len(parts[channel - 1]) if parts else 20
             first = -width if width <= settings.width else width
-            return first, found[channel - 1], mhz[channel - 1] if mhz else channel
+            # Of the channels that are one block, it takes the one whose primary is least busy.
+            primary = narrow.get(parts[channel - 1][0], 0.0) if parts else 0.0
+            block = min(parts[channel - 1]) if mhz else channel
+            return first, found[channel - 1], block, primary, mhz[channel - 1] if mhz else channel
 
         while True:
             channel = min(radio.allowed, key=rank, default=None)

@@ -7,7 +7,7 @@ import sys
 from itertools import chain
 from statistics import geometric_mean
 
-from compare import cases, measure, predict, scattered, scenario
+from compare import cases, measure, predict, saturated, scattered, scenario
 
 import smilenet
 
@@ -19,9 +19,9 @@ def plans():
     far = scattered(12, 3, (12, 12), (4, 12), (1,), side=110)
     for cells, stations, _ in chain(near, far):
         for policy in POLICIES:
-            keys = scenario({"cells": cells, "stations": stations, "plan": []}) | {"policy": policy}
+            keys = scenario(saturated(cells, stations, [1])) | {"policy": policy}
             result = smilenet.run(keys, slots=10**5, in_process=True)
-            yield cells, stations, list(result.allocation.values())
+            yield saturated(cells, stations, list(result.allocation.values()))
 
 
 def both(rates):
@@ -30,8 +30,8 @@ def both(rates):
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["measure"]:
-        measure("policies", plans())
+        measure("policies", plans(), ["standard"])
     found = cases("policies")
     for number, pair in enumerate(zip(found[::2], found[1::2], strict=True), 1):
-        rates = [*map(predict, pair), *(case["mbps"] for case in pair)]
+        rates = [*map(predict, pair), *(case["standard_mbps"] for case in pair)]
         print("|", " | ".join([str(number), *map(both, rates)]), "|")

@@ -11,22 +11,12 @@ import sys
 import tempfile
 from itertools import product
 
-from compare import HERE, build, cases, errors, replay, scenario
-
-DBM = 16.0206
+from compare import cases, measure, row, saturated, scenario
 
 
 def case(cells, stations, plan, down=None):
-    stations = [own if isinstance(own[0], list) else [own] for own in stations]
-    return {
-        "rate": "ideal",
-        "cells": cells,
-        "tx_dbm": [DBM] * len(cells),
-        "plan": plan,
-        "stations": stations,
-        "down": down or [[None] * len(own) for own in stations],
-        "up": [[0] * len(own) for own in stations],
-    }
+    one = saturated(cells, stations, plan, "ideal")
+    return one | {"down": down or one["down"]}
 
 
 def lone():
@@ -80,19 +70,11 @@ def plans():
 SETS = {"lone": lone, "pairs": pairs, "mixed": mixed, "plans": plans}
 
 
-def measure(name):
-    with tempfile.TemporaryDirectory() as folder, open(HERE / f"wide-{name}.jsonl", "w") as file:
-        program = build("wlan", folder)
-        for one in SETS[name]():
-            mbps = [round(rate, 2) for rate in replay(program, one)]
-            print(json.dumps(one | {"mbps": mbps}), file=file, flush=True)
-
-
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        measure(name)
+        measure(f"wide-{name}", SETS[name]())
     for name in SETS:
-        row = "{:.1%} | {:.1%} | {:.1f} | {:.1f}".format(*errors(f"wide-{name}"))
-        print(f"| {name} | {len(cases(f'wide-{name}'))} | {row} |")
+        print(row(f"wide-{name}"))
     for one in cases("wide-plans"):
-        print(f"promised {one['promised']:.0f}, delivered {sum(one['mbps']):.0f}", *one["plan"])
+        delivered = sum(one["standard_mbps"])
+        print(f"promised {one['promised']:.0f}, delivered {delivered:.0f}", *one["plan"])

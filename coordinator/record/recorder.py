@@ -10,7 +10,6 @@ from typing import Any
 import numpy
 
 from coordinator.record.judge import Judge
-from coordinator.record.replacing import FolderError
 from coordinator.record.run_folder import VERSION, RunFolder, log_name
 from coordinator.record.warnings import run_warnings
 from coordinator.rules.catalog import UNREPEATABLE, rules_of
@@ -20,6 +19,8 @@ from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
 from wire.names import printable
+from wire.progress import long_step
+from wire.replacing import FolderError
 from wire.session import Ending, Loss, Report, Totals
 from wire.steering import Glance
 
@@ -42,7 +43,8 @@ class Recorder:
             "numpy": numpy.__version__,
         }
         self.scenario = scenario
-        self.scorer = Scorer(scenario)
+        with long_step("working out the radio"):
+            self.scorer = Scorer(scenario)
         self._judge: Judge | None = None
         if scenario.rules:
             known = rules_of(scenario.policy.policy)
@@ -57,6 +59,8 @@ class Recorder:
         self._totals: Totals | None = None
         self._lost: list[dict[str, Any]] = []
         self._began = time.monotonic()
+        # Empty until the run has ended.
+        self.summary: dict[str, Any] = {}
 
     def add(self, report: Report) -> None:
         self._totals = report.totals
@@ -89,8 +93,11 @@ class Recorder:
         self.folder.replace_scenario(scenario.resolved)
         self.scenario = scenario
 
-    def finish(self, ending: Ending) -> dict[str, Any]:
-        """Write the summary last, so that one marked complete vouches for all the rest."""
+    def finish(self, ending: Ending) -> None:
+        """Write the summary last, so that one marked complete vouches for all the rest.
+
+        It is safe before `add_best_plan` begins, which may take long.
+        """
         folder = self.folder
         if self._judge and ending.status == "complete" and not self.trouble:
             self._attempt(self._pass_judgment)
@@ -98,12 +105,30 @@ class Recorder:
             ending = Ending("failed", f"it breaks the rule `{name}` at slot {slot:,}: {text}")
         if folder and not self.trouble:
             self._attempt(folder.flush)
-        summary = self._summary(self.trouble or ending)
-        if folder and not self._attempt(lambda: folder.write_summary(summary)):
-            summary = self._summary(self.trouble or ending)
-        if folder:
-            folder.close()
-        return summary
+        with long_step("scoring the run's end"):
+            self.summary = self._summary(self.trouble or ending)
+        self._store_summary()
+
+    def add_best_plan(self) -> None:
+        summary = self.summary | self.scorer.against_the_best_plan()
+        summary["warnings"] = [*run_warnings(self.scenario, self.scorer, summary)]
+        if self.folder:
+            summary["wall_seconds"] = self._seconds()
+        self.summary = summary
+        self._store_summary()
+
+    def close(self) -> None:
+        if self.folder:
+            self.folder.close()
+
+    def _store_summary(self) -> None:
+        folder = self.folder
+        if folder and not self._attempt(lambda: folder.write_summary(self.summary)):
+            assert self.trouble
+            self.summary |= {"status": self.trouble.status, "cause": self.trouble.reason}
+
+    def _seconds(self) -> float:
+        return round(time.monotonic() - self._began, 3)
 
     def _pass_judgment(self) -> None:
         assert self._judge and self._totals
@@ -151,7 +176,7 @@ class Recorder:
             **outcome,
             "lost": self._lost,
             "versions": self._versions,
-            "wall_seconds": round(time.monotonic() - self._began, 3),
+            "wall_seconds": self._seconds(),
             "folder": str(self.folder.path) if self.folder else None,
         }
         if self._broken is not None and not self.trouble:

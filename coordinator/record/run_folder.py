@@ -11,7 +11,6 @@ from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
-from coordinator.record.replacing import write_whole, writing
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing import document
 from coordinator.scenario.planning import make_constants
@@ -20,6 +19,7 @@ from coordinator.scoring.scorer import Metrics
 from wire.errors import InputError
 from wire.names import slug
 from wire.plan import Change
+from wire.replacing import filling, write_whole, writing
 from wire.session import Report
 
 VERSION = 1
@@ -99,7 +99,16 @@ class RunFolder:
                 (path / "logs").mkdir()
             except FileExistsError:
                 raise InputError(f"{path} already holds a run; name a new folder") from None
-            (path / "transcripts").mkdir()
+        # A folder that could not be begun is not left in the way of the next try.
+        with filling(path):
+            self._begin(scenario)
+        # Readers tell a live run from a killed one by this lock.
+        self._lock = open(path / "network.json", "rb")  # noqa: SIM115
+        with suppress(OSError):
+            fcntl.flock(self._lock, fcntl.LOCK_EX)
+
+    def _begin(self, scenario: Scenario) -> None:
+        (self.path / "transcripts").mkdir()
         self._append("network.json", json.dumps(_network(scenario)))
         self._append("metrics.csv", ",".join(Metrics._fields) + "\n")
         self._append("channels.jsonl", "")
@@ -108,12 +117,8 @@ class RunFolder:
         if scenario.spec.logs:
             for name in (MEDIUM_LOG, *self._logs.values()):
                 self._append(name, "")
-        write_scenario(path, scenario.resolved, scenario.files)
+        write_scenario(self.path, scenario.resolved, scenario.files)
         self.flush()
-        # Readers tell a live run from a killed one by this lock.
-        self._lock = open(path / "network.json", "rb")  # noqa: SIM115
-        with suppress(OSError):
-            fcntl.flock(self._lock, fcntl.LOCK_EX)
 
     def close(self) -> None:
         self._lock.close()
@@ -128,7 +133,7 @@ class RunFolder:
             if change.channel:
                 line |= {"channel": change.channel, "mean": change.mean}
             if change.action == "allowed":
-                line["values"] = [*map(int, change.values)]
+                line |= {"values": [*map(int, change.values)], "is_radar": change.is_radar}
             elif change.values:
                 line["values"] = change.values
             self._append("changes.jsonl", json.dumps(line) + "\n")

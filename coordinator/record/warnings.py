@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from agents.built_in import BUILT_IN
 from coordinator.rules.catalog import UNREPEATABLE
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.released import ran_to_its_end
@@ -14,7 +15,7 @@ _KEEPS_UP, _STARVED = 0.95, 0.05
 # Shares: of a cell's estimate or best rate, of the run, and of the best plan.
 _FAR_BELOW, _NOTHING, _LONG_OUTAGE, _POOR = 0.5, 0.01, 0.1, 0.7
 _TOLD = ("fixed", "oracle", "best")
-_ADAPT = "`smile-plus`, `thompson` and `exp3` leave a channel that turns bad, and SMILE does not"
+_ADAPTING = ("smile-plus", "thompson", "exp3")
 
 
 def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
@@ -73,8 +74,8 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
             f"against one of {figure(summary['stable_sum_rate'])}, and another has "
             f"{figure(scorer.other_sum)}; compare such runs by their rates"
         )
-    yield from (starved := [*_of_starved_cells(scenario, scorer, summary)])
-    yield from _of_the_share(scenario, summary, any(_ADAPT in text for text in starved))
+    yield from _of_starved_cells(scenario, scorer, summary)
+    yield from _of_the_share(scenario, summary)
 
 
 def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
@@ -94,14 +95,17 @@ def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any
             and summary["cell_rates"][name]
         ):
             out.append("{} (slots {:,} to {:,})".format(name, *scorer.whole_run.outage_of(cell)))
+    policy, advice = scenario.policy.name, ""
+    has_changed = any(change.action == "channel" for change in scenario.timeline.changes)
+    if has_changed and policy in BUILT_IN and policy not in (*_ADAPTING, *_TOLD):
+        advice = "; `smile-plus`, `thompson` and `exp3` leave a channel that turns bad"
     if misled:
-        yield f"cell {listing(misled, 4)} ends far below its own estimate; {_ADAPT}"
+        yield f"cell {listing(misled, 4)} ends far below its own estimate{advice}"
+    if poor := [name for name in idle if summary["allocation"][name]]:
+        yield f"cell {listing(poor)} ends with next to nothing, beside a usable channel{advice}"
     # A plan that is given may keep a cell silent on purpose.
-    idle = [
-        name for name in idle if summary["allocation"][name] or scenario.policy.name not in _TOLD
-    ]
-    if idle:
-        yield f"cell {listing(idle)} ends with next to nothing, beside a usable channel; {_ADAPT}"
+    if (silent := [name for name in idle if name not in poor]) and policy not in _TOLD:
+        yield f"cell {listing(silent)} is silent at the end, beside a usable channel"
     if out and scenario.policy.name not in ("oracle", "best"):
         yield f"cell {listing(out, 4)} got next to nothing for a tenth of the run or more"
 
@@ -120,24 +124,22 @@ def _of_stations(summary: dict[str, Any]) -> Iterator[str]:
         )
 
 
-def _of_the_share(scenario: Scenario, summary: dict[str, Any], is_explained: bool) -> Iterator[str]:
+def _of_the_share(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
     share, policy = summary["share_of_best"], scenario.policy.name
-    if share is None and not summary["best_sum_rate"]:
+    if summary["best_is_exact"] is None:
+        yield "the run was stopped before its best plan was found, so it has no share of that"
+    elif share is None and not summary["best_sum_rate"]:
         yield "no plan earns anything at the end, so there is no share of the best one"
     elif summary["hopping"] and (share is None or share > 1):
         outcome = "no share of it is given" if share is None else "their share of it passes 100%"
         yield f"the best plan is a fixed one, and hopping can be fairer, so {outcome}"
     elif share is not None and share < _POOR and not summary["hopping"]:
-        why = "try --policy smile-plus, or --policy best to see that plan"
-        if is_explained and policy != "smile-plus":
-            why = "cells stay on channels that give them little; try --policy smile-plus"
-        elif policy in ("smile", "dssl", "oracle") and scenario.shares:
-            why = f"{policy} sees only its neighbors, and not the senders farther off; {why}"
-        elif summary["is_stable"] and not scenario.shares:
-            why = "a stable allocation need not be a good one; --policy best plays that plan"
-        elif policy == "smile-plus":
-            why = "it may still be learning; add --slots"
-        yield f"the run ends at only {share:.0%} of the best plan: {why}"
+        text = f"the run ends at only {share:.0%} of the best plan, which `best_allocation` has"
+        if summary["is_stable"] and not scenario.shares:
+            text += "; a stable allocation need not be a good one"
+        elif scenario.shares and policy in BUILT_IN and policy not in ("smile-plus", *_TOLD):
+            text += f"; {policy} does not seek that plan, and smile-plus does"
+        yield text
 
 
 def _of_traffic(summary: dict[str, Any]) -> Iterator[str]:

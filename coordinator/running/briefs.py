@@ -7,7 +7,6 @@ from agents.baselines.references import Best, Oracle
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.best.plan import best_plan
 from coordinator.scoring.shared_world import world_of
-from medium.record.meter import reading_slots
 from wire.names import stream_seed
 from wire.plan import Brief, Plan
 
@@ -33,25 +32,19 @@ def make_briefs(scenario: Scenario, plan: Plan) -> tuple[Brief, ...]:
 
 
 def _schedules(scenario: Scenario) -> list[dict[str, Any]]:
-    world, turns = world_of(scenario), {change.slot for change in scenario.timeline.changes}
+    world = world_of(scenario)
 
-    def answer(slot: int) -> list[int]:
+    def answer() -> list[int]:
         stable = world.stable_allocation()
         if scenario.policy.policy is Oracle:
             return stable
-        if world.shares and slot < (stored[-1][0] if (stored := scenario.stored_plans) else 0):
-            # A run's record has the plan at its next reading.
-            reading = min(
-                end for end in (*reading_slots(scenario.spec.slots), *turns) if end > slot
-            )
-            return next(plan for end, plan in stored if end >= reading)
         return best_plan(world, stable, scenario.policy.settings["may_silence"]).allocation
 
-    schedules = [[[0, channel]] for channel in answer(0)]
+    schedules = [[[0, channel]] for channel in answer()]
     for slot, changes in groupby(scenario.timeline.changes, lambda change: change.slot):
         for change in changes:
             world.apply(change)
-        for schedule, channel in zip(schedules, answer(slot), strict=True):
+        for schedule, channel in zip(schedules, answer(), strict=True):
             if channel != schedule[-1][1]:
                 schedule.append([slot, channel])
     return [{"schedule": schedule} for schedule in schedules]

@@ -10,10 +10,10 @@ from concurrent.futures import Future
 from typing import NamedTuple
 
 from coordinator.record.recorder import Recorder
-from coordinator.record.replacing import FolderError
 from coordinator.scenario.interventions import Intervention, amend
 from wire.errors import InputError
 from wire.plan import SWITCHES
+from wire.replacing import FolderError
 from wire.steering import Amendment, Order, Steer
 
 _MOST_WAITING = 32

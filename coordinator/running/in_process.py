@@ -27,7 +27,9 @@ def run_in_process(
     plan = make_plan(scenario)
     medium = Medium(plan)
     steering = Steering(medium, controls.pace if controls else pace, controls is not None)
-    cells = [Cell(brief, scenario.policy.policy) for brief in make_briefs(scenario, plan)]
+    with stop.at_once():
+        briefs = make_briefs(scenario, plan)
+    cells = [Cell(brief, scenario.policy.policy) for brief in briefs]
     watchdog = Watchdog(scenario.timeouts.policy, stop)
 
     lost: set[int] = set()

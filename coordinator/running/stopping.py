@@ -18,14 +18,36 @@ class StopRequest:
 
     def __init__(self) -> None:
         self.ending: Ending | None = None
+        self._number: int | None = None
+        self._raises = False
 
     def on_signal(self, number: int, _: object) -> None:
         cause = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
         self.ending = self.ending or Ending("interrupted", f"stopped by {cause}")
+        self._number = self._number or number
+        if self._raises:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def at_once(self) -> Iterator[None]:
+        """For work that has no loop to look, and nothing to wind up. It gets KeyboardInterrupt."""
+        try:
+            self._raises = True
+            if self.ending:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self._raises = False
+
+    def pass_on(self) -> None:
+        """Gives the signal to the handler that it had before, which usually ends the program."""
+        if self._number:
+            signal.raise_signal(self._number)
 
 
 @contextmanager
-def stop_on_signals() -> Iterator[StopRequest]:
+def stop_on_signals(passes_on: bool = False) -> Iterator[StopRequest]:
+    """If it `passes_on`, a signal takes its usual course after the block."""
     request = StopRequest()
     numbers = [signal.SIGINT, signal.SIGTERM] if _on_main_thread() else []
     if numbers and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
@@ -36,6 +58,8 @@ def stop_on_signals() -> Iterator[StopRequest]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+        if passes_on:
+            request.pass_on()
 
 
 class Watchdog:

@@ -29,7 +29,8 @@ class Supervisor:
         self._recorder, self._stop, self._controls = recorder, stop, controls
         self._timeouts = recorder.scenario.timeouts
         plan = make_plan(recorder.scenario)
-        first, *rest = make_briefs(recorder.scenario, plan)
+        with stop.at_once():
+            first, *rest = make_briefs(recorder.scenario, plan)
         briefs = (first, *(brief._replace(files={}, data={}) for brief in rest))
         survive = recorder.scenario.spec.on_cell_failure == "continue"
         pace = controls.pace if controls else pace

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import scenarios
-from agents.baselines.references import Fixed, Oracle
-from agents.smile_plus.algorithm import SmilePlus
+from agents.baselines.references import Fixed
 from coordinator.scenario.parsing import document, limits, spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import Section, validate
@@ -22,10 +21,8 @@ from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from coordinator.scenario.released import (
     EDITION,
     is_stored,
-    keep_max_rate,
-    keep_network,
+    keep_inputs,
     migrate,
-    stored_plans,
     stored_summary,
 )
 from coordinator.scenario.sections.channels.laws import Laws, read_channels
@@ -39,15 +36,19 @@ from coordinator.scenario.sections.policy.fixed_plan import (
     written,
 )
 from coordinator.scenario.sections.radio import check_help, read_max_rate, read_radio
-from coordinator.scenario.sections.rules import read_rules
+from coordinator.scenario.sections.rules import read_rules, warn_of_waived_faults
 from coordinator.scenario.sections.site_columns import adopt_columns
-from coordinator.scenario.sections.topology import read_topology, refuse_twin_names
-from coordinator.scenario.sections.traffic import Demand, read_traffic
+from coordinator.scenario.sections.topology import (
+    read_topology,
+    refuse_twin_names,
+    warn_of_no_edges,
+)
+from coordinator.scenario.sections.traffic import Demand, read_traffic, refuse_idle_senders
 from formats.findings import Key, suggest
 from formats.graph import Graph
-from formats.graphs.heights import FLOOR_M
 from formats.text import decode, read_bytes
 from wire.names import printable
+from wire.progress import long_step
 from wire.traffic import Traffic
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -63,7 +64,6 @@ _SECTIONS: dict[str, type[Section]] = {
 }
 # Leaving one of these out is not the same as taking its defaults.
 _OPTIONAL = ("physical", "traffic")
-_FEW_CELLS, _REPAYING_CELLS = 150, 10
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,8 @@ class Scenario:
     rules: tuple[str, ...] = ()
     # The summary of the run that this one repeats.
     repeats: dict[str, Any] | None = None
-    # For `best`: the plans that such a run played, each up to a slot.
-    stored_plans: tuple[tuple[int, list[int]], ...] = ()
+    # Those of the warnings that leave a doubt of what was meant.
+    doubts: tuple[str, ...] = ()
 
     @property
     def traffic(self) -> Traffic | None:
@@ -102,23 +102,6 @@ class Scenario:
     def shares(self) -> bool:
         """Whether neighbors on one channel take turns or interfere, and do not collide."""
         return self.physical is not None and self.physical.physical.access != "collide"
-
-    @property
-    def plays_long(self) -> bool:
-        """A plan that is given seldom changes, so the medium can afford to play it out in full."""
-        return (
-            issubclass(self.policy.policy, Fixed | Oracle) and len(self.graph.cells) <= _FEW_CELLS
-        )
-
-    @property
-    def steps_far(self) -> bool:
-        """Whether so many stretches of middling length are to come that Numba repays its loading.
-
-        They come from watching for changes. Released runs did not doze, and keep their draws.
-        """
-        keys = self.policy.settings
-        watches = issubclass(self.policy.policy, SmilePlus) and keys["dozes"] and keys["notice"]
-        return bool(watches) and len(self.graph.cells) >= _REPAYING_CELLS
 
 
 def load_scenario(
@@ -138,8 +121,7 @@ def load_scenario(
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
     if edition < EDITION:
-        keep_network(data, files, edition)
-        keep_max_rate(data, files)
+        keep_inputs(data, files, edition)
     adopt_graph(data, problems)
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
@@ -147,12 +129,11 @@ def load_scenario(
         if top.version > spec.VERSION or (top.edition or 0) > EDITION:
             cause = f"this smilenet reads scenarios up to version {spec.VERSION}; upgrade it"
             raise ScenarioError(f"{problems.place(('version',))}: {cause}")
-        scenario = _build(top, top.name or name, files, optional)
+        with long_step("reading the scenario"):
+            scenario = _build(top, top.name or name, files, optional)
         if isinstance(source, Mapping) or set(overrides or ()) - {"logs"}:
             return scenario
-        path = locate(source)
-        plans = stored_plans(path, scenario.graph.cells, scenario.resolved["policy"])
-        return replace(scenario, repeats=stored_summary(path), stored_plans=plans)
+        return replace(scenario, repeats=stored_summary(locate(source)))
     problems.check()
     raise AssertionError("a section was abandoned without a reason")
 
@@ -218,7 +199,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 # A stored copy has keys in their place, and that is worth no warning.
                 adopt_columns(sections, graph, Problems("") if top.edition else problems)
     with problems.section():
-        policy = read_policy(top.policy, files, optional)
+        shares = "physical" in sections and sections["physical"].shares
+        policy = read_policy(top.policy, shares, files, optional)
         if policy.policy is Fixed and graph and "channels" in sections:
             has_frames = "physical" in sections and sections["physical"].has_frames
             given = policy.settings.get("channels")
@@ -230,17 +212,21 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             cells = graph or _stand_in(sections["channels"])
             laws = read_channels(sections["channels"], cells, top.seed, files) if cells else None
         elif graph and "channels" in sections and "physical" in sections:
-            floor_m = sections["topology"].floor_m or FLOOR_M
             keys = sections["physical"], sections["channels"]
-            physical = read_physical(*keys, graph, floor_m, top.seed, files)
+            physical = read_physical(*keys, graph, sections["topology"].floor_m, top.seed, files)
             graph, laws = physical.graph, physical.laws
+    if graph and laws:
+        warn_of_no_edges(sections["topology"], graph, is_physical, problems)
     if policy and entries and graph and laws:
         with problems.section():
-            plan = read_plan(entries, laws, policy.settings.get("channels") is None, problems)
+            plan = read_plan(entries, laws, problems)
             settings = {"channels": written(plan, graph, laws)}
             policy = policy._replace(settings=settings, plan=tuple(plan))
     if graph and "traffic" in sections and (physical or not is_physical):
         with problems.section():
+            # A stored copy was accepted when it was stored, and its run warns of its delays.
+            if physical and (top.edition is None or problems.is_overridden(("physical", "access"))):
+                refuse_idle_senders(physical.physical, problems)
             demand = read_traffic(
                 sections["traffic"],
                 graph,
@@ -254,6 +240,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         reader = TimelineReader(top, sections["channels"], graph, laws, physical, demand, files)
         timeline = reader.read(events)
     rules = read_rules(top.rules, policy.policy, problems) if policy else ()
+    if policy and timeline:
+        warn_of_waived_faults(policy, timeline.changes, problems)
     max_rate = 0.0
     if "radio" in sections and laws and timeline and policy:
         max_rate = read_max_rate(sections["radio"], laws.top_rate, timeline.top_mean, problems)
@@ -297,6 +285,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         physical,
         demand,
         rules,
+        doubts=tuple(text for text in problems.warnings if text not in problems.remarks),
     )
 
 

@@ -60,7 +60,5 @@ def make_plan(scenario: Scenario) -> Plan:
         traffic=scenario.traffic,
         signal_miss=radio.signal_miss,
         discovery=Discovery(**dict(radio.discovery)) if radio.discovery else None,
-        plays_long=scenario.plays_long,
         allowed=timeline.allowed,
-        steps_far=scenario.steps_far,
     )

@@ -1,9 +1,12 @@
-"""Turns a scenario that an earlier release stored into today's keys, which give the same run.
+"""Turns a scenario that an earlier release stored into today's keys, so that it opens.
 
 No reader of a section or of a file knows of releases.
 """
 
+import codecs
 import json
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,7 +18,8 @@ from coordinator.scenario.parsing.spec import TopologyKeys
 from coordinator.scenario.sections.topology import read_topology
 
 # Stored copies carry this. Release 0.1 marked none, but wrote out every key and setting.
-EDITION = 3
+EDITION = 4
+_EARLIER = {"1": 1, "2": 2, "3": 3}
 _FIRST_KEYS = {
     *("version", "name", "seed", "slots", "topology", "channels", "policy", "radio", "links"),
     *("events", "on_cell_failure", "timeouts", "logs"),
@@ -55,28 +59,16 @@ def stored_summary(path: Path) -> dict[str, Any] | None:
     return None
 
 
-def stored_plans(
-    path: Path, cells: tuple[str, ...], policy: dict[str, Any]
-) -> tuple[tuple[int, list[int]], ...]:
-    """Up to 0.4, another search found the plans of `best`. Each comes with its last slot."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        if policy == {"name": "best", "may_silence": False} and is_stored(path):
-            held, plans = dict.fromkeys(cells, 0), []
-            for row in map(json.loads, path.with_name("channels.jsonl").read_bytes().splitlines()):
-                plans.append((row["slot"] - 1, [held[cell] or 0 for cell in cells]))
-                held |= row["held"]
-            last = path.with_name("metrics.csv").read_text().splitlines()[-1].split(",")[0]
-            return (*plans, (int(last), [held[cell] or 0 for cell in cells]))
-    return ()
-
-
 def migrate(data: dict[str, Any]) -> int:
     """Put in today's keys for what its release did unasked. Returns the edition that it had."""
     policy, channels = data.get("policy"), data.get("channels")
     # Releases 0.2 to 0.4 marked their repeats of a 0.1 run as edition 1.
-    edition = 1 if data.keys() == _FIRST_KEYS else {"1": 1, "2": 2}.get(str(data.get("edition")))
+    edition = 1 if data.keys() == _FIRST_KEYS else _EARLIER.get(str(data.get("edition")))
     if not edition or not isinstance(policy, dict):
         return EDITION
+    data["edition"] = str(EDITION)
+    if edition == 3:
+        return edition
     name, then = policy.get("name"), dict[str, str]()
     # A stored copy names every setting, so one without this is of 0.2, which asked block by block.
     if name in ("smile", "dssl") and "patience" in policy:
@@ -84,7 +76,7 @@ def migrate(data: dict[str, Any]) -> int:
     if edition == 1 and policy.keys() - {"name"} == _FIRST_SETTINGS.get(str(name)):
         then["scale"] = "max-rate"
     then |= _UP_TO_0_4.get(str(name), {})
-    data["edition"], data["policy"] = str(EDITION), policy | then | policy
+    data["policy"] = policy | then | policy
     reads_rates = "physical" not in data and "inputs/" in repr((channels, data.get("events")))
     if isinstance(channels, dict) and reads_rates:
         plain = {"format": "plain"} if edition == 1 else {}
@@ -92,7 +84,62 @@ def migrate(data: dict[str, Any]) -> int:
     return edition
 
 
-def keep_network(data: dict[str, Any], files: Files, edition: int) -> None:
+def keep_inputs(data: dict[str, Any], files: Files, edition: int) -> None:
+    """Put in the keys by which today's readers take from its files what its release did."""
+    network = _stored_network(files.folder)
+    _keep_encodings(data, files.folder)
+    _keep_network(data, files, edition)
+    _keep_rising_times(data, files.folder)
+    if network.get("channel_names"):
+        _name_channels(data, network["channel_names"])
+    if edition < 3:
+        _keep_max_rate(data, files, network)
+
+
+def _stored_network(folder: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads((folder / "network.json").read_bytes()))
+    return {}
+
+
+def _reading_sections(data: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each section that says how files are read, and a text that names its files."""
+    physical, channels = data.get("physical"), data.get("channels")
+    path_loss = physical.get("path_loss") if isinstance(physical, dict) else None
+    for section in (data.get("topology"), path_loss, channels):
+        if isinstance(section, dict):
+            yield section, repr((section, data.get("events") if section is channels else None))
+
+
+def _keep_encodings(data: dict[str, Any], folder: Path) -> None:
+    """Up to 0.5, a file that was not UTF-8 was read as UTF-16 by its mark, or as Windows-1252."""
+    for section, text in _reading_sections(data):
+        for name in re.findall(r"inputs/[\w.-]+", text):
+            with suppress(OSError):
+                raw = (folder / name).read_bytes()
+                if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+                    section.setdefault("encoding", "utf-16")
+                elif b"\0" not in raw and raw.decode(errors="ignore").encode() != raw:
+                    section.setdefault("encoding", "cp1252")
+
+
+def _keep_rising_times(data: dict[str, Any], folder: Path) -> None:
+    """Up to 0.5, a first column that rose was taken as times, and the summary says so."""
+    warnings = (stored_summary(folder / "scenario.yaml") or {}).get("warnings", ())
+    if any("column 1 was taken as times" in text for text in warnings):
+        data["channels"].setdefault("row_names", "true")
+
+
+def _name_channels(data: dict[str, Any], names: list[str]) -> None:
+    """Up to 0.5, a bare number in `only_channels` was a place in the list, even of Wi-Fi's."""
+    by_place = {str(place): name for place, name in enumerate(names, 1) if str(place) not in names}
+    for event in data.get("events") or ():
+        if isinstance(event, dict) and (given := event.get("only_channels")):
+            entries = given if isinstance(given, list) else [given]
+            event["only_channels"] = [by_place.get(str(entry), entry) for entry in entries]
+
+
+def _keep_network(data: dict[str, Any], files: Files, edition: int) -> None:
     """Files are read by other rules today, so a run's stored network stands in for its file."""
     topology, physical = data.get("topology"), data.get("physical")
     if not isinstance(topology, dict) or "file" not in topology:
@@ -116,14 +163,13 @@ def keep_network(data: dict[str, Any], files: Files, edition: int) -> None:
                 data["topology"] = {**topology, "cells": list(graph.cells)}
 
 
-def keep_max_rate(data: dict[str, Any], files: Files) -> None:
+def _keep_max_rate(data: dict[str, Any], files: Files, network: dict[str, Any]) -> None:
     """Its default was the highest rate of all later events too."""
     radio, events = data.get("radio"), data.get("events")
     is_changed = any(key[0] in _OF_RATES for key in files.problems.overridden)
     if isinstance(radio, dict) and "'channels'" in repr(events) and not is_changed:
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            stored = json.loads((files.folder / "network.json").read_bytes())
-            data["radio"] = {"max_rate": repr(stored["constants"]["max_rate"])} | radio
+        with suppress(LookupError, TypeError):
+            data["radio"] = {"max_rate": repr(network["constants"]["max_rate"])} | radio
 
 
 def _has_places(network: Path) -> bool:

@@ -44,6 +44,13 @@ class World:
         self.means[cell] = np.where(self.allowed[cell], self._laws[cell], 0)
         vars(self).pop("_entries", None)
 
+    def lift_bans(self) -> None:
+        for cell in range(len(self.cells)):
+            self._allow(cell, range(1, 1 + self.means.shape[1]))
+
+    def shrink(self) -> None:
+        """Drops what it keeps only for speed."""
+
     def usable(self, allocation: Allocation) -> list[int]:
         """With silence in place of any forbidden channel."""
         held = np.array(allocation, np.intp)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from coordinator.scenario.load import Scenario
-from coordinator.scoring.best.plan import best_plan, figures, standing
+from coordinator.scoring.best.merit import geometric_mean
+from coordinator.scoring.best.plan import best_plan, figures, share_of
 from coordinator.scoring.closing import Closing, Recent, pairs
 from coordinator.scoring.oracle import Allocation
 from coordinator.scoring.shared_world import SharedWorld, world_of
@@ -17,6 +18,13 @@ from wire.plan import Change
 from wire.session import COUNTS, Reading, Totals
 
 _MOST_AIRTIMES = 200
+# What a summary has in place of the figures that need the best plan, until that has been found.
+_NO_BEST_PLAN: dict[str, Any] = {
+    **dict.fromkeys(("best_allocation", "best_sum_rate", "best_geometric_mean", "best_is_exact")),
+    **dict.fromkeys(("share_of_best", "mean_share_of_best")),
+    "mean_share_is_rough": False,
+    "best_over_time": [],
+}
 
 
 class Metrics(NamedTuple):
@@ -219,7 +227,10 @@ class Scorer:
         return [name for name, declared, held in both if 0 < declared != held]
 
     def outcome(self, totals: Totals | None) -> dict[str, Any]:
-        """The summary's figures. Without the medium's totals, those that it alone has are None."""
+        """The summary's figures, but for those of `against_the_best_plan`.
+
+        Without the medium's totals, those that it alone has are None.
+        """
         world, last = self.world, self.metrics[-1] if self.metrics else None
         cells, (closing, unplaced) = world.cells, self._close()
         counts = dict.fromkeys(COUNTS) | {
@@ -232,7 +243,7 @@ class Scorer:
         present = [rate for rate, offered in asking if offered]
         rivals = {cells[c]: [cells[o] for o in others] for c, others in closing.rivals.items()}
         sharing = self._sharing(world) if isinstance(world, SharedWorld) else {}
-        best = best_plan(world, self._first_stable)
+        self.whole_run.add_silences(totals.silences if totals else ())
         return {
             "slots": self._slot,
             "digest": totals.digest if totals else None,
@@ -258,18 +269,33 @@ class Scorer:
                 name: slots / max(1, self._slot)
                 for name, slots in zip(cells, self._collided, strict=True)
             },
-            "retunes": dict(zip(cells, totals.retunes, strict=True)) if totals else None,
+            "retunes": totals and dict(zip(cells, totals.retunes, strict=True)),
+            "evictions": totals and dict(zip(cells, totals.evictions, strict=True)),
+            "silent_slots": totals
+            and {n: own.slots for n, own in zip(cells, totals.silences, strict=True)},
+            "outage": self.whole_run.outages(),
             "is_stable": not unplaced and world.is_stable(self._owned()),
             "cells_on_stable": self._on_stable(unplaced),
             "stable_sum_rate": math.fsum(self._targets),
             "final_sum_rate": math.fsum(closing.rates),
             "mean_sum_rate": totals.earned / self._slot if totals and self._slot else None,
-            **figures(best, world),
-            **standing(closing.rates, best, world, bool(closing.hopping)),
-            **self.whole_run.figures(best, bool(closing.hopping)),
+            "geometric_mean": geometric_mean(world.present(closing.rates))
+            if world.is_physical
+            else None,
+            **_NO_BEST_PLAN,
             "regret": self._regret,
             "cell_regret": self._cell_regret,
             **(totals.counts if totals else counts),
+        }
+
+    def against_the_best_plan(self) -> dict[str, Any]:
+        """Finding it may take longer than the run did."""
+        closing, best = self._close()[0], best_plan(self.world, self._first_stable)
+        is_hopping = bool(closing.hopping)
+        return {
+            **figures(best, self.world),
+            "share_of_best": share_of(best, closing.rates, self.world, is_hopping),
+            **self.whole_run.figures(best, is_hopping),
         }
 
     def _estimates(self, totals: Totals | None) -> dict[str, float | None]:

@@ -2,9 +2,11 @@
 
 import math
 import random
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from itertools import product
 from statistics import fmean
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +23,10 @@ from wire.plan import Change
 _FEW_PLANS, _SAMPLED_CELLS = 256, 1000
 # A plan costs more to play by frames, so this many times fewer are sampled.
 _FRAMES_THRIFT = 3
+Answer = TypeVar("Answer")
+# What has been worked out about the latest networks. Runs ask again for the same, and so do sweeps.
+_answers: dict[Hashable, Any] = {}
+_MOST_ANSWERS = 500
 
 
 class SharedWorld(World):
@@ -38,7 +44,6 @@ class SharedWorld(World):
         self._seed, self._first = scenario.spec.seed, scenario.physical.coverage
         self.physical = self._first.physical
         self._changed_at: set[int] = set()
-        self._effort = LONG if scenario.plays_long else USUAL
         self._fields: dict[Effort, AnyField] = {}
         self.by_frames = self.physical.access == "frames"
 
@@ -59,9 +64,22 @@ class SharedWorld(World):
             self.physical, self._fields = physical, {}
             vars(self).pop("coverage", None)
 
+    def once(self, question: Hashable, work_out: Callable[[], Answer]) -> Answer:
+        """The answer for the network as it now is. A process works it out only once."""
+        limits = frozenset(self.absent), self.allowed.tobytes()
+        key = question, self.physical, self._seed, self.cells, *limits
+        answer: Answer = _answers.pop(key) if key in _answers else work_out()
+        _answers[key] = answer
+        if len(_answers) > _MOST_ANSWERS:
+            del _answers[next(iter(_answers))]
+        return answer
+
+    def shrink(self) -> None:
+        self._fields = {}
+
     def field(self, effort: Effort | None = None) -> AnyField:
         """By default, with the effort of the medium."""
-        effort = effort if effort and self.by_frames else self._effort
+        effort = effort if effort and self.by_frames else USUAL
         if effort not in self._fields:
             self._fields[effort] = field_of(self.coverage, effort, self._remembers)
         return self._fields[effort]
@@ -78,10 +96,15 @@ class SharedWorld(World):
         return rates
 
     def final_rates(self, allocation: Allocation) -> list[float]:
-        return self.rates(allocation, LONG)
+        question = "final rates", *allocation
+        return list(self.once(question, lambda: self.rates(allocation, LONG)))
 
     def random_access_rate(self) -> float:
-        (cells, channels), thrift = self.means.shape, 1 + len(self._changed_at) // 4
+        thrift = 1 + len(self._changed_at) // 4
+        return self.once(("random access", thrift), lambda: self._mean_over_plans(thrift))
+
+    def _mean_over_plans(self, thrift: int) -> float:
+        cells, channels = self.means.shape
         thrift *= _FRAMES_THRIFT if self.by_frames else 1
         choices = [(1 + np.flatnonzero(row)).tolist() or [0] for row in self.allowed]
         if cells * math.log(channels) <= math.log(_FEW_PLANS / thrift):

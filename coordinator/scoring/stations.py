@@ -25,8 +25,10 @@ def _sender(names: Sequence[str], member: int) -> str:
 
 def _of_cell(field: FrameField, cell: int) -> Iterator[dict[str, Any]]:
     coverage, physical = field.coverage, field.coverage.physical
-    band = coverage.bands[coverage.band_of[max(0, field.plan[cell] - 1)]]
+    channel = max(0, field.plan[cell] - 1)
+    band = coverage.bands[coverage.band_of[channel]]
     signals = band.station_signals[slice(*band.served_by.searchsorted([cell, cell + 1]))]
+    signals = signals * coverage.power_share[cell, channel]
     widest = span_of(physical.channel(field.plan[cell] - 1)) if field.plan[cell] else 0
     span = coverage.spans(signals, widest)
     snr = signals / coverage.noise / 2**span

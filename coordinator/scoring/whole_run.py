@@ -12,6 +12,7 @@ from coordinator.scoring.best.plan import BestPlan, best_plan, is_yardstick, mea
 from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import world_of
 from wire.plan import ON_LINKS, Change
+from wire.session import Silences
 
 # A cell is out while it gets less than this share of its best channel's rate.
 _OUT = 0.01
@@ -60,6 +61,15 @@ class WholeRun:
         self._ended[self._out > self._longest] = slot
         self._longest = np.maximum(self._longest, self._out)
 
+    def add_silences(self, silences: Sequence[Silences]) -> None:
+        """Readings are far apart and miss short outages, but the medium knows each silence."""
+        for cell, own in enumerate(silences):
+            if self._best_rates[cell] and own.longest > self._longest[cell]:
+                self._longest[cell], self._ended[cell] = own.longest, own.longest_ended
+
+    def outages(self) -> dict[str, int]:
+        return dict(zip(self._world.cells, self._longest.tolist(), strict=True))
+
     def outage_of(self, cell: int) -> tuple[int, int]:
         """The first slot of its longest outage, and the first after it."""
         return int(self._ended[cell] - self._longest[cell]), int(self._ended[cell])
@@ -84,12 +94,11 @@ class WholeRun:
                 {"slot": eras[at].start, "sum_rate": math.fsum(plan.rates), "measure": most}
                 for at, (most, plan) in sorted(solved.items())
             ],
-            "outage": dict(zip(self._world.cells, self._longest.tolist(), strict=True)),
         }
 
     def _solve(self, last: BestPlan) -> dict[int, tuple[float, BestPlan]]:
         *earlier, _ = self._eras
-        solved = {len(earlier): (last.measure, last)}
+        solved = {len(earlier): (_as_played(last, self._world), last)}
         most = 0 if self._world.shares else _SOLVED_CELLS // len(self._world.cells)
         by_length = sorted(range(len(earlier)), key=lambda at: -earlier[at].slots)
         wanted = {at for at in by_length[: max(_SOLVED_ERAS, most)] if earlier[at].slots}
@@ -99,5 +108,10 @@ class WholeRun:
                 world.apply(change)
             if at in wanted:
                 plan = best_plan(world, world.stable_allocation())
-                solved[at] = plan.measure, plan
+                solved[at] = _as_played(plan, world), plan
         return solved
+
+
+def _as_played(plan: BestPlan, world: World) -> float:
+    """Its measure by the rates that the medium would give it, since the cells' own are those."""
+    return measure(world.rates(plan.allocation), world)

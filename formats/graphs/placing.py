@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from formats.findings import Findings
 from formats.graph import Graph, check_size, make_graph
 from formats.graphs.heights import read_heights
-from formats.graphs.radios import read_radios
-from formats.graphs.site_names import read_names, warn_of_stations
+from formats.graphs.radios import find_columns, read_radios, read_tunings
+from formats.graphs.site_names import read_names, warn_of_other_rows
 from formats.options import GraphOptions
 from formats.proximity import close_pairs
 from formats.tables.records import Records
@@ -31,10 +31,10 @@ _ADVICE = {
     "floor": "topology.columns: {{floor: {}}} takes it, if it numbers the floors",
     "height": "topology.columns: {{z: {}}} takes it, if it is the antennas' height",
     "id": "the sites are numbered instead; topology.columns: {{name: {}}} names them by it",
-    "channel": "with `physical`, one column headed channel is the current plan",
-    "width": "with `physical`, one column headed width goes with one headed channel",
-    "power": "with `physical`, one column headed tx_dbm sets the powers",
-    "load": "with `physical`, columns headed clients and load_mbps set the stations and their load",
+    "channel": "with `physical`, topology.columns: {{channel: {}}} takes it as the current plan",
+    "width": "with `physical`, topology.columns: {{width: {}}} takes it, beside the channel",
+    "power": "with `physical`, topology.columns: {{power: {}}} takes it",
+    "load": "with `physical`, topology.columns takes it as `clients` or as `load`",
 }
 
 
@@ -56,15 +56,21 @@ def connect_sites(
             cause = "a site list needs `range_m`: the reach of interference; or add `physical: {}`"
             findings.add(("topology",), cause)
         heights, floors = read_heights(records, [point[2:] for point in points], options)
-        names = read_names(records, [point[:2] for point in points], options)
-    warn_of_stations(records, [*names])
+        of_radios = find_columns(records, options)
+        tunings = read_tunings(records, of_radios)
+        names = read_names(records, [point[:2] for point in points], tunings, options)
     places = np.array([(*points[at][:2], heights[at]) for at in names.values()])
-    spots = Counter(map(tuple, places.tolist()))
-    if shared := [n for n, at in zip(names, places.tolist(), strict=True) if spots[tuple(at)] > 1]:
-        at_zero = " (some at 0,0)" * any(n > 1 and not any(p[:2]) for p, n in spots.items())
+    # Radios on different channels may well stand in one place.
+    spots = [(*points[at][:2], heights[at], tunings[at][:2]) for at in names.values()]
+    counts = Counter(spots)
+    if shared := [name for name, spot in zip(names, spots, strict=True) if counts[spot] > 1]:
+        at_zero = " (some at 0,0)" * any(n > 1 and not any(p[:2]) for p, n in counts.items())
         cause = f"{len(shared):,} rows repeat the same position{at_zero}, and each is a cell"
         findings.warn_at(label, f"{cause}: {listing(shared)}; topology.where can keep fewer")
-    radios = read_radios(records, [*names.values()]) if options.for_radio else {}
+    radios = (
+        read_radios(records, of_radios, tunings, [*names.values()]) if options.for_radio else {}
+    )
+    warn_of_other_rows(records, [*names])
     records.account(form, _advice(records, on_globe, options))
     flat = _flattened(places) if on_globe else places[:, :2]
     pairs, widths = [], np.cos(np.radians(places[:, 1]))
@@ -91,6 +97,8 @@ def _advice(records: Records, on_globe: bool, options: GraphOptions) -> dict[str
         "floor": "floor" in given or "z" in given,
         "height": "z" in given,
         "id": "name" in given or records.has("name"),
+        **{role: role in given for role in ("channel", "width", "power")},
+        "load": "load" in given or "clients" in given,
     }
     return {kind: text + _IGNORE for kind, text in _ADVICE.items() if not settled.get(kind)}
 

@@ -1,69 +1,139 @@
-"""The columns of a site list that describe its radios: channel, width, power, clients and load.
+"""The columns of a site list that describe its radios: channel, width, band, power and load.
 
-A column that cannot be read is left out with a warning, since few lists are made for us.
+What cannot be read is left out with a warning, since few lists are made for us.
 """
 
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from formats.graph import Column
 from formats.headings import CHANNEL, WIDTH, heading, kind_of_column, rate_unit, words
+from formats.options import GraphOptions
 from formats.tables.records import Records
-from formats.wifi_names import number_in, with_width
+from formats.wifi_names import band_in, channel_in, in_band, number_in, with_width
+from physics.wifi_channels import band_of
 
 _HEADINGS = {
+    "channel": CHANNEL,
+    "width": WIDTH,
+    "band": r"(wifi|radio|freq|frequency)?band(ghz)?",
+    "radio": r"radio(name)?|wifidevice",
+    "standard": r"(wifi|radio|ieee)?(standard|phytype|phymode|protocol|80211)",
     "power": r"(tx|transmit)(power|pwr)(dbm|m?w)?|(tx|power|eirp)(dbm|m?w)|power|eirp",
     "clients": r"(n|num|number|numberof|associated|connected)?(clients|stations|users)|clientcount",
     "load": r"(offered|mean|avg|average|peak|downlink)?(load|traffic|demand).*",
 }
-_BLANK = ("", "-", "n/a", "na", "nan", "null", "none")
+_BLANK = ("", "-", "n/a", "nan", "null", "none")
 _MOST_CLIENTS = 200
 
 
-def read_radios(records: Records, rows: Sequence[int]) -> dict[str, Column]:
+class Tuning(NamedTuple):
+    """What a radio is set to. `channel` is None if it could not be read, and `doubt` says why.
+
+    One that was read may be in doubt too. `name` is what its device calls the radio.
+    """
+
+    channel: str | None = ""
+    band: float | None = None
+    doubt: str = ""
+    name: str = ""
+    standard: str | None = None
+
+
+def find_columns(records: Records, options: GraphOptions) -> dict[str, int]:
+    """By role. Of several that fit one, as in a list with a column for each band, none is taken."""
+    found, given = {}, options.columns or {}
+    titles = {at: records.titles[at] for at in records.free("where") if any(records.column(at))}
+    for role, form in _HEADINGS.items():
+        fits = [
+            at
+            for at, title in titles.items()
+            if re.fullmatch(form, heading(title))
+            and "%" not in title
+            and kind_of_column(title) != "busy time"
+        ]
+        if role in given:
+            fits = [] if given[role] == "none" else [records.find(given[role])]
+        if len(fits) == 1:
+            found[role] = fits[0]
+    return found
+
+
+def read_tunings(records: Records, columns: dict[str, int]) -> list[Tuning]:
+    """One for each of the records."""
+    roles = [role for role in ("channel", "width", "band", "radio", "standard") if role in columns]
+    fields = {role: records.column(columns[role]) for role in roles}
+    if "band" not in fields and "channel" in fields:
+        # The heading may say it, as `channel_6GHz` does.
+        said = re.search(r"(?i)(2[._]?4|5|6)[ _]?g", records.titles[columns["channel"]])
+        fields["band"] = [said[1] if said else ""] * len(records.rows)
+    rows = range(len(records.rows))
+    return [_tuning({role: own[row].strip() for role, own in fields.items()}) for row in rows]
+
+
+def _tuning(fields: dict[str, str]) -> Tuning:
+    text, width, doubt, band = fields.get("channel", ""), fields.get("width"), "", None
+    name, standard = fields.get("radio", ""), _standard(fields.get("standard") or width or "")
+    try:
+        if fields.get("band", "").lower() not in _BLANK:
+            band = band_in(fields["band"])
+        if number_in(text) != 0 and text.lower() not in (*_BLANK, "off", "silent", "~"):
+            if width is not None and width.lower() in _BLANK and number_in(text):
+                doubt = "its width is blank, and was taken as 20 MHz"
+            text = with_width(text, "" if (width or "").lower() in _BLANK else width or "")
+            if band == 6 or (band and not _is_in(text, band)):
+                text = in_band(text, band)
+            with suppress(ValueError):
+                band = band or band_of(channel_in(text)[0])
+    except ValueError as error:
+        return Tuning(None, band, str(error), name, standard)
+    return Tuning(text, band, doubt, name, standard)
+
+
+def _is_in(text: str, band: float) -> bool:
+    """Text that is no channel passes, and is refused in its own words where it is used."""
+    with suppress(ValueError):
+        return band_of(channel_in(text)[0]) == band
+    return True
+
+
+def _standard(text: str) -> str | None:
+    """The newest that it names, as in `802.11a/n/ac`, `Wi-Fi 6` and `VHT80`."""
+    said = {*re.findall(r"[a-z]+", text.lower())}
+    generation = re.search(r"(?i)wi\W?fi\W?([4-7])", text)
+    if {"ax", "be", "he", "eht"} & said or (generation and generation[1] >= "6"):
+        return "ax"
+    if {"ac", "vht"} & said or (generation and generation[1] == "5"):
+        return "ac"
+    return "n" if {"n", "ht"} & said or generation else None
+
+
+def read_radios(
+    records: Records, columns: dict[str, int], tunings: list[Tuning], rows: Sequence[int]
+) -> dict[str, Column]:
     """By kind, with a value for each of these rows, or None where it is blank."""
-    found = {}
-    if (at := _only(records, CHANNEL)) is not None:
-        texts: list[Any] = [*map(records.column(at).__getitem__, rows)]
-        records.take("channel", at)
-        if (wide := _only(records, WIDTH)) is not None:
-            widths = records.column(wide)
-            pairs = [(text, widths[row]) for text, row in zip(texts, rows, strict=True)]
-            if joined := _read(records, wide, rows, pairs, lambda pair: with_width(*pair)):
-                texts = [*joined.values]
-                records.take("width", wide)
-                _warn_of_blanks(records, wide, pairs, joined.places)
-        found["channel"] = Column(records.title(at), tuple(texts), _places(records, rows))
+    found, places = dict[str, Column](), _places(records, rows)
+    own = tuple(tunings[row] for row in rows)
+    if (at := columns.get("channel", columns.get("band"))) is not None:
+        found["channel" if "channel" in columns else "band"] = Column(
+            records.title(at), own, places
+        )
+    for role in ("channel", "width", "band", "radio", "standard") if found else ():
+        if role in columns and (role != "width" or "channel" in columns):
+            records.take(role, columns[role])
     for kind, convert in (("power", _dbm), ("clients", _clients), ("load", _mbps)):
-        if (at := _only(records, _HEADINGS[kind])) is None:
+        if (at := columns.get(kind)) is None:
             continue
         column = records.column(at)
-        texts = [None if column[row].strip().lower() in _BLANK else column[row] for row in rows]
+        blanks = (*_BLANK, "na")
+        texts = [None if column[row].strip().lower() in blanks else column[row] for row in rows]
         if any(texts) and (read := _read(records, at, rows, texts, convert(records, at))):
             found[kind] = read
             records.take(kind, at)
     return found
-
-
-def _warn_of_blanks(
-    records: Records, at: int, pairs: list[tuple[str, str]], places: Sequence[str]
-) -> None:
-    both = zip(pairs, places, strict=True)
-    if blank := [place for (text, own), place in both if not own and number_in(text)]:
-        more = f", as in {len(blank) - 1:,} more rows" * bool(blank[1:])
-        records.findings.warn_at(blank[0], f"a blank {records.title(at)} was taken as 20 MHz{more}")
-
-
-def _only(records: Records, form: str) -> int | None:
-    """Of several, as in a list with a column for each band, none is taken."""
-    titles = {at: records.titles[at] for at in records.free() if any(records.column(at))}
-    fits = [at for at, title in titles.items() if re.fullmatch(form, heading(title))]
-    fits = [
-        at for at in fits if "%" not in titles[at] and kind_of_column(titles[at]) != "busy time"
-    ]
-    return fits[0] if len(fits) == 1 else None
 
 
 def _places(records: Records, rows: Sequence[int]) -> tuple[str, ...]:

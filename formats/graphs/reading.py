@@ -44,7 +44,7 @@ _KIN = {"sites": ("json", "kml"), "matrix": ("matrix-market",), "edges": ("k7", 
 _BOTH, _SITES, _LINKS = ("json", "graphml", "gml"), ("sites", "kml"), ("edges", "k7", "tossim")
 _WEIGHED = (*_LINKS, "matrix", "matrix-market")
 _USED_BY = {
-    **dict.fromkeys(("range_m", "floor_m"), (_SITES, "a site list")),
+    **dict.fromkeys(("range_m", "floor_m", "meters_per_unit"), (_SITES, "a site list")),
     **dict.fromkeys(("columns", "where", "ignore"), (_SITES + _LINKS, "a list of sites or links")),
     "threshold": ((*_WEIGHED, "cost259"), "a matrix, a table of links or a COST 259 file"),
     "below": (_WEIGHED, "a matrix or a table of links"),

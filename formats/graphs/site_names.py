@@ -1,8 +1,10 @@
-"""Which column names the sites, and whether all of them are access points."""
+"""Which column names the sites, and whether all of them are access points that are in use."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 
+from formats.graphs.radios import Tuning
 from formats.headings import heading, kind_of_column
 from formats.options import GraphOptions
 from formats.tables.records import Records
@@ -11,27 +13,43 @@ from wire.names import listing
 _THING = "cell|site|node|ap|station"
 _IDS = rf"({_THING}|object|f|o|u)?id|{_THING}|bssid"
 _NAMES = rf"({_THING})?(name|code)|label"
-_KIND = rf"({_THING}|device|dev|equipment)?(type|typ|role|kind|class|mode|category)|folder|device"
+_KIND = (
+    rf"({_THING}|device|dev|equipment|product|radio|hardware)?"
+    r"(type|typ|role|kind|class|mode|category|model)|folder|device|isap"
+)
+_STATE = (
+    rf"({_THING}|device|radio|admin|oper|operational|connection|link)?(status|state)"
+    r"|(is)?(enabled|disabled|online|offline|active|up|down|connected|mine)"
+)
 _STATION = r"sta|stations?|clients?|ues?|users?|terminals?|cpes?|laptops?|phones?|mobiles?"
+# The first of these that tells a site's radios apart goes into their names.
+_WORDS_FOR_RADIOS: tuple[Callable[[Tuning], str], ...] = (
+    lambda radio: radio.name,
+    lambda radio: f"{radio.band:g}GHz" if radio.band else "",
+    lambda radio: radio.channel or "",
+)
 
 
-def read_names(records: Records, spots: Sequence[object], options: GraphOptions) -> dict[str, int]:
-    """Each site's name and its row: by the first column that tells all apart, or else 1 to n."""
+def read_names(
+    records: Records, spots: Sequence[object], tunings: list[Tuning], options: GraphOptions
+) -> dict[str, int]:
+    """Each cell's name and its row: by the first column that tells all apart, or else 1 to n."""
     findings, label, count = records.findings, records.label, len(spots)
     numbered = {str(at + 1): at for at in range(count)}
     if (wanted := (options.columns or {}).get("name")) == "none":
         return numbered
     free = {at: heading(records.titles[at]) for at in records.free("where")}
-    plain = [at for mark in (_IDS, _NAMES) for at in free if re.fullmatch(mark, free[at])]
+    plain = [at for at in free if re.fullmatch(f"{_IDS}|{_NAMES}", free[at])]
     plain.sort(key=lambda at: free[at].endswith("code"))
     others = [at for at in free if kind_of_column(records.titles[at]) == "id" and at not in plain]
     if wanted:
         plain, others = [records.find(wanted)], []
     names = {at: [name.strip() for name in records.column(at)] for at in plain + others}
+    cells = {at: _of_radios(own, spots, tunings) for at, own in names.items()}
     # Only a plain id or name can merge rows, and it goes before any other column.
-    for at in [*(at for at in plain if len(set(names[at])) == count), *plain, *others]:
+    for at in [*(at for at in plain if len(set(cells[at])) == count), *plain, *others]:
         first: dict[str, int] = {}
-        rows = enumerate(names[at])
+        rows = enumerate(cells[at])
         is_sound = all(name and spots[first.setdefault(name, n)] == spots[n] for n, name in rows)
         if is_sound and (len(first) == count or at in plain):
             if len(first) < count:
@@ -59,6 +77,23 @@ def read_names(records: Records, spots: Sequence[object], options: GraphOptions)
     return numbered
 
 
+def _of_radios(names: list[str], spots: Sequence[object], tunings: list[Tuning]) -> list[str]:
+    """Rows of one site that differ in their channel are its radios, such as `hall/5GHz`."""
+    rows_of, cells = defaultdict[tuple[str, object], list[int]](list), list(names)
+    for row, site in enumerate(zip(names, spots, strict=True)):
+        rows_of[site].append(row)
+    for (name, _), rows in rows_of.items():
+        radios = {tunings[row] for row in rows}
+        if not name or len(radios) == 1:
+            continue
+        for word_for in _WORDS_FOR_RADIOS:
+            if len({*map(word_for, radios)} - {""}) == len(radios):
+                break
+        for row in rows:
+            cells[row] = f"{name}/{word_for(tunings[row]) or row + 1}"
+    return cells
+
+
 def _warn_of_unknown_ids(records: Records) -> None:
     """Whatever its heading, a column of different words or whole numbers may be what names them."""
     for at in records.free():
@@ -76,22 +111,17 @@ def _warn_of_unknown_ids(records: Records) -> None:
             return
 
 
-def warn_of_stations(records: Records, names: list[str]) -> None:
-    def mixes(words: list[str]) -> bool:
-        return len({bool(re.fullmatch(_STATION, word)) for word in words}) == 2
-
+def warn_of_other_rows(records: Records, names: list[str]) -> None:
+    """Every row becomes a cell, so a column with several kinds or states is pointed out."""
     findings, label = records.findings, records.label
-    cause = "stations may be mixed with access points, and every row is a cell"
     for at in records.free():
-        title = records.titles[at]
-        if not re.fullmatch(rf"{_KIND}|isap", heading(title)):
-            continue
-        kinds = list(dict.fromkeys(records.column(at)))
-        coded = 1 < len(kinds) < 5 and all(re.fullmatch(r"(?i)\d|true|false", k) for k in kinds)
-        if coded or mixes([*map(heading, kinds)]) or ("AP" in kinds and len(kinds) > 1):
-            remedy = f"topology.where: {{{title}: ...}} keeps one kind"
-            findings.warn_at(label, f"{cause}: {title} is {listing(kinds)}; {remedy}")
-            return
-    stems = [re.split(r"[\W\d_]", name.lower())[0] for name in names]
-    if "ap" in stems and mixes(stems):
-        findings.warn_at(label, f"by their names, {cause}; topology.where can keep fewer")
+        title, values = records.titles[at], [*dict.fromkeys(records.column(at))]
+        if len(values) > 1 and re.fullmatch(f"{_KIND}|{_STATE}", heading(title)):
+            cause = "some rows may be stations, other devices or radios that are off"
+            remedy = f"topology.where: {{{title}: ...}} keeps some, and topology.ignore all"
+            told = listing([value or "blank" for value in values])
+            findings.warn_at(label, f"{cause}, but each is a cell: {title} is {told}; {remedy}")
+    stems = {re.split(r"[\W\d_]", name.lower())[0] for name in names}
+    if "ap" in stems and any(re.fullmatch(_STATION, stem) for stem in stems):
+        cause = "by their names, stations may be mixed with access points, and every row is a cell"
+        findings.warn_at(label, f"{cause}; topology.where can keep fewer")

@@ -20,6 +20,7 @@ _ROLES = {
     "x": "x|easting",
     "y": "y|northing",
 }
+_DRAWING = r"\b(floor ?plan|drawing|map (id|uuid|image)|image id)\b"
 
 
 class Header(NamedTuple):
@@ -125,7 +126,9 @@ def read(
         if latitude_first:
             points = [(*point[1::-1], *point[2:]) for point in points]
     if not on_globe:
-        points = _in_meters(records, points, header)
+        points = _in_meters(records, points, header, options.meters_per_unit)
+    elif options.meters_per_unit:
+        findings.add(("topology", "meters_per_unit"), "applies only to x and y, and not to degrees")
     for at in (header.x, header.y):
         records.note_unit(at, "degrees" if on_globe else "m, assumed")
     return connect_sites(records, points, on_globe, options, form)
@@ -160,11 +163,15 @@ def _read_points(records: Records, header: Header) -> list[Point]:
     return points
 
 
-def _in_meters(records: Records, points: list[Point], header: Header) -> list[Point]:
-    if length_unit(header.titles[header.x]) is PIXELS:
-        cause = f"{header.titles[header.x]} is in pixels, which were taken as meters"
-        records.findings.warn_at(records.label, f"{cause}; name others in topology.columns")
+def _in_meters(
+    records: Records, points: list[Point], header: Header, scale: float | None
+) -> list[Point]:
+    if scale:
+        for at in (header.x, header.y):
+            records.note_unit(at, f"units of {scale:g} m")
+        return [(*(scale * value for value in point[:2]), *point[2:]) for point in points]
     xs, ys = (records.factors(at, length_unit) for at in (header.x, header.y))
+    _refuse_pixels(records, header)
     # In `x, y (ft)` the one unit is meant for both.
     if not length_unit(header.titles[header.y]) and set(ys) == {1}:
         ys = xs
@@ -172,3 +179,17 @@ def _in_meters(records: Records, points: list[Point], header: Header) -> list[Po
         xs = ys
     rows = zip(points, xs, ys, strict=True)
     return [tuple(v * f for v, f in zip(point, (x, y, x), strict=False)) for point, x, y in rows]
+
+
+def _refuse_pixels(records: Records, header: Header) -> None:
+    """Planning tools and controllers give a position on a picture, whose scale is elsewhere."""
+    units = [records.unit_of(at) for at in (header.x, header.y)]
+    drawings = [title for title in records.titles if re.search(_DRAWING, words(title))]
+    if any(PIXELS.name in unit for unit in units):
+        cause = f"{records.title(header.x)} is in pixels"
+    elif drawings and not any(units):
+        cause = f"its positions have no unit, and beside {drawings[0]} they may be pixels"
+    else:
+        return
+    remedy = "give the scale as topology.meters_per_unit, which is 1 for meters"
+    records.findings.fail_at(records.label, f"{cause}; {remedy}")

@@ -24,7 +24,7 @@ _HINTS = {
     ),
     r"\A[^\n]{0,999}\b(b?ssid|signal|rssi)\b": f"a list of networks that were heard, {_SCAN}",
     r"\A[^\n]{0,999}\b(model|serial|status|mac|name|id)\b": (
-        f"an inventory, with neither positions nor links; {_GIVE}"
+        f"an inventory, in which no columns of positions or links were found; {_GIVE}"
     ),
     r"\A[^\n]{0,999}\b(time|slot|rate|channel|ch) ?\d*\b|\A[-\d\s.,;e]+\Z": (
         f"a table of measurements, such as rates or bare positions; {_GIVE}"
@@ -41,7 +41,10 @@ def refuse_if_known(text: str, label: str, findings: Findings) -> None:
 
 
 def refuse(text: str, label: str, findings: Findings) -> NoReturn:
-    found = _look(text.lstrip(), _HINTS) or f"text with no edges, matrix or positions; {_GIVE}"
+    found = (
+        _look(text.lstrip(), _HINTS)
+        or f"text in which no edges, matrix or positions were found; {_GIVE}"
+    )
     remedy = "if it is one of these after all, set topology.format or topology.columns"
     findings.fail_at(label, f"not recognized as a topology: it looks like {found} ({remedy})")
 

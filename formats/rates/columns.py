@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from formats.findings import Findings
-from formats.headings import kind_of_column, rate_unit
+from formats.headings import heading, kind_of_column, rate_unit
 from formats.options import RateOptions
 from formats.tables.records import Records
 from formats.tables.table import field_of, looks_numeric
+from formats.wifi_names import names_a_channel
 from wire.names import listing
 
 Check = Callable[[float], float]
@@ -29,7 +30,25 @@ def without_others(records: Records, columns: list[int], options: RateOptions) -
     kinds = {at: kind_of_column(records.titles[at]) for at in columns}
     others = {at for at in columns if kinds[at] in ("busy time", "level", "unit")}
     rest = [at for at in columns if at not in others or rate_unit(records.titles[at])]
-    return rest if rest and options.are_rates and options.read_headings else columns
+    if not options.read_headings:
+        return columns
+    return _of_channels(records, rest if rest and options.are_rates else columns, options)
+
+
+def _of_channels(records: Records, columns: list[int], options: RateOptions) -> list[int]:
+    """Beside headings that name channels, one that does not is no channel."""
+    own = {*map(heading, (options.channels and options.channels.names) or ())}
+    titles = {at: records.titles[at] for at in columns}
+    named = [at for at, t in titles.items() if heading(t) in own or names_a_channel(t)]
+    if not named or not all(titles.values()):
+        return columns
+    if others := [at for at in columns if at not in named]:
+        records.settle(others)
+        cause = (
+            f"left out the column {listing([titles[at] for at in others])}, which names no channel"
+        )
+        records.findings.warn_at(records.label, f"{cause}; {_CHOOSE}")
+    return named
 
 
 def order_of(

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from formats.options import RateOptions
 from formats.rates.columns import ADVICE, Check, chosen, order_of, read_values, without_others
 from formats.rates.times import in_slots
-from formats.tables.first_column import is_clock, is_clock_title
+from formats.tables.first_column import could_be_times, holds_dates, is_clock_title
 from formats.tables.records import Records
 from formats.tables.table import Table
-from formats.tables.totals import columns_of_values, without_bare_total
+from formats.tables.totals import columns_of_values
 
 
 class Trace(NamedTuple):
@@ -39,10 +39,9 @@ def read(records: Records, options: RateOptions, check: Check) -> list[Trace]:
     order = order_of([titles[at] for at in columns], options, records.label, records.findings)
     records.take("channels", *(columns := [columns[at] for at in order]))
     values = read_values(records, columns, options, check)
-    kept = len(values) if options.format == "plain" else without_bare_total(records, values)
-    found = list(zip(*values[:kept], strict=True))
+    found = list(zip(*values, strict=True))
     if options.slot_ms:
-        found, clock = in_slots(table, titles, others, records.rows[:kept], found, options.slot_ms)
+        found, clock = in_slots(table, titles, others, records.rows, found, options.slot_ms)
         records.take("time", clock)
     records.settle(at for at in others if is_clock_title(titles[at]))
     records.account("a trace with a column a channel", ADVICE)
@@ -57,6 +56,22 @@ def _untimed_columns(records: Records, options: RateOptions) -> list[int]:
         return everything
     if options.row_names:
         return [at for at in columns if at] or columns
-    if len(columns) > 1 and is_clock(records.table, records.rows, titles * headed, columns[0]):
+    if len(columns) > 1 and _first_is_times(records, columns, options):
         del columns[0]
     return columns
+
+
+def _first_is_times(records: Records, columns: list[int], options: RateOptions) -> bool:
+    """Where no heading says so. Numbers that rise only raise the question, and keys settle it."""
+    first, title, findings = columns[0], records.titles[columns[0]], records.findings
+    if holds_dates(records.rows, first):
+        return True
+    if first or not could_be_times(records.rows, first) or options.count == len(columns):
+        return False
+    if options.slot_ms or (not title and options.count == len(columns) - 1):
+        return True
+    remedy = "set channels.row_names to true for times, or to false for rates"
+    if not title:
+        findings.fail_at(records.label, f"its first column may be times or rates; {remedy}")
+    findings.warn_at(records.label, f"{title} never falls, and was taken as rates; {remedy}")
+    return False

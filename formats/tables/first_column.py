@@ -4,7 +4,7 @@ import re
 
 from formats.graph import Graph
 from formats.headings import heading
-from formats.tables.table import Row, Table, counts_up, looks_numeric
+from formats.tables.table import Row, Table, counts_up, field_of, looks_numeric
 
 CORNER = r"(cell|site|node|ap|station|user)?s?(id|name)?(channels?)?|index|unnamed0"
 _CLOCK = (
@@ -14,8 +14,6 @@ _CLOCK = (
 _DATE = r"\d\d?\.\d\d?\.\d{4}"
 _CLOCK_WORDS = {"time", "timestamp", "date", "datetime", "datum", "zeit", "uhrzeit", "unix"}
 _RATE_WORDS = {"rate", "throughput", "per", "bps", "kbps", "mbps", "mbit"}
-# Rates that rise through this many rows by chance are too rare to ask about.
-_SURELY_A_CLOCK = 8
 
 
 def drop_row_numbers(table: Table, surely: bool = False) -> bool:
@@ -75,34 +73,19 @@ def is_clock_title(title: str) -> bool:
     return timed or re.fullmatch(_CLOCK, heading(title)) is not None
 
 
-def is_clock(table: Table, rows: list[Row], titles: list[str], at: int) -> bool:
-    """Whether the first column that its heading does not give away holds times."""
-    firsts = [row.fields[at] for row in rows[:1000] if at < len(row.fields)]
-    if titles and re.sub(r"\d+", "", titles[at]) == re.sub(r"\d+", "", titles[at + 1]):
-        return False
-    if 2 * sum(looks_numeric(f) and not re.fullmatch(_DATE, f) for f in firsts) < len(firsts):
-        return True
+def holds_dates(rows: list[Row], at: int) -> bool:
+    """Whether the column has something other than numbers, as dates and times of day are."""
+    fields = [field_of(row, at) for row in rows[:1000]]
+    return 2 * sum(looks_numeric(f) and not re.fullmatch(_DATE, f) for f in fields) < len(fields)
+
+
+def could_be_times(rows: list[Row], at: int) -> bool:
+    """Whether the column's numbers only rise, or only fall. Rates may do that too."""
     try:
-        times = [float(field.replace(",", ".")) for field in firsts]
+        values = [float(field_of(row, at).replace(",", ".")) for row in rows[:1000]]
     except ValueError:
         return False
     # Seconds since 1970 may repeat, and may run backward.
-    dated = (
-        min(times) > 1e9
-        and sorted(times) in (times, times[::-1])
-        and 0 < max(times) / min(times) - 1 < 0.01
-    )
-    if not dated and (
-        len(times) < 3 or times != sorted(times) or 2 * len(set(times)) <= len(times)
-    ):
-        return False
-    if len(times) < _SURELY_A_CLOCK and not (dated or counts_up(firsts)):
-        if at:
-            return False
-        cause = "its first column rises, so it may be times or rates"
-        table.findings.fail_at(table.label, f"{cause}; set channels.row_names to true for times")
-    table.findings.warn_at(
-        table.label,
-        f"column {at + 1} was taken as times; channels.columns chooses by hand",
-    )
-    return True
+    if min(values) > 1e9:
+        return sorted(values) in (values, values[::-1]) and len(set(values)) > 1
+    return len(values) > 2 and values == sorted(values) and 2 * len(set(values)) > len(values)

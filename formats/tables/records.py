@@ -61,6 +61,10 @@ class Records:
             self._units[self.title(at)] = " and ".join(names)
         return [unit.factor if unit else 1.0 for unit in units]
 
+    def unit_of(self, at: int) -> str:
+        """As far as it has been noted."""
+        return self._units.get(self.title(at), "")
+
     def note_unit(self, at: int, name: str) -> None:
         self._units.setdefault(self.title(at), name)
 

@@ -105,9 +105,8 @@ class Table:
     def skip(self, titles: Iterable[Row]) -> None:
         """Say that these rows are left out."""
         for row in titles:
-            self.findings.warn_at(
-                self.place(row), f"skipped {self.shown(row)!r}, which holds no data"
-            )
+            text = f"skipped {self.shown(row)!r}, which holds no data"
+            self.findings.remark(self.place(row), text)
 
     def grid(self) -> list[Row]:
         """The rows with all their blanks, and those too that have nothing but separators."""

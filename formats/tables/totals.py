@@ -1,6 +1,5 @@
 """The sums, averages and notes that spreadsheets have at a table's foot and side."""
 
-import math
 import re
 from collections.abc import Container
 
@@ -25,7 +24,7 @@ def without_summary_rows(table: Table, rows: list[Row], names: Container[str] = 
     def skips(row: Row) -> bool:
         label = next((field for field in row.fields if field), "")
         if found := is_summary(label) and label not in names:
-            table.findings.warn_at(table.place(row), f"skipped the row {label!r}, as a summary")
+            table.findings.remark(table.place(row), f"skipped the row {label!r}, as a summary")
         return found
 
     end = len(rows)
@@ -33,20 +32,6 @@ def without_summary_rows(table: Table, rows: list[Row], names: Container[str] = 
         end -= 1
     on_top = end > 2 and heading(rows[0].fields[0]) in ("total", "sum") and skips(rows[0])
     return rows[on_top:end]
-
-
-def without_bare_total(records: Records, values: list[list[float]]) -> int:
-    """How many rows are left, without a last one that only sums up each column."""
-    *above, last = values
-    sums = (
-        total > max(column) and math.isclose(total, sum(column), rel_tol=1e-4)
-        for total, column in zip(last, zip(*above, strict=True), strict=True)
-    )
-    if len(above) < (3 if len(last) > 1 else 5) or not all(sums):
-        return len(values)
-    place = records.table.place(records.rows[-1])
-    records.findings.warn_at(place, "skipped this row, as the total of those above")
-    return len(above)
 
 
 def columns_of_values(records: Records, columns: list[int]) -> list[int]:

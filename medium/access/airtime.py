@@ -16,7 +16,7 @@ from medium.channels.sources import MarkovRates, Sources
 from medium.geometry import Geometry
 from medium.traffic.queues import Queue
 from physics.fields import field_of
-from physics.frames.site import LONG, USUAL
+from physics.frames.site import USUAL
 from wire.plan import Plan
 
 
@@ -37,8 +37,7 @@ class Airtime:
         self.means: Sequence[float] = self._means
         self._geometry, self._sources, self._queues = geometry, sources, queues
         self._sense_collided = plan.constants.sense_collided
-        self._effort = LONG if plan.plays_long else USUAL
-        self._field = field_of(geometry.coverage, self._effort)
+        self._field = field_of(geometry.coverage, USUAL)
         self._per_state: dict[int, _PerState] = {}
 
     def meet(self, cell: int, channel: int, rivals: Collection[int]) -> None:
@@ -49,7 +48,7 @@ class Airtime:
     ) -> list[int]:
         cells: Iterable[int] = moved
         if self._field.coverage is not self._geometry.coverage:
-            self._field = field_of(self._geometry.coverage, self._effort)
+            self._field = field_of(self._geometry.coverage, USUAL)
             cells = range(len(channels))
         field = self._field
         states = field.rates.shape[2]

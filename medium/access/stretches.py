@@ -112,6 +112,7 @@ class Stretches:
         channel = self.channels[cell] = stretch.channel
         stretch.rates, stretch.segment_began = self._sources.rates[cell][channel], self._clock.slot
         stretch.has_company, self._stretches[cell] = False, stretch
+        self._tuners.end_silence(cell, stretch.segment_began)
         self._moved.append(cell)
         users = self._users[channel]
         if users and not users.isdisjoint(self._neighbors[cell]):
@@ -131,6 +132,7 @@ class Stretches:
             if stretch.has_company and users:
                 self._disturbed.update(users & self._neighbors[cell])
             self._stretches[cell], self.channels[cell] = None, 0
+            self._tuners.silent_since[cell] = self._clock.slot
             self._moved.append(cell)
         elif self._held:
             self._end_hold(cell)

@@ -17,8 +17,8 @@ from medium.channels.stepping import Stepper
 
 Matrix = NDArray[np.float64]
 
-# Below this length, stepping is the faster way: in a short run, and in one that loads Numba.
-LONG_STRETCH, LONG_IF_COMPILED = 2048, 65_536
+# Below this length, stepping is the faster way.
+LONG_STRETCH = 2048
 
 
 def stationary_law(matrix: Sequence[Sequence[float]]) -> list[float]:
@@ -41,13 +41,10 @@ def _thresholds(law: Sequence[float] | Matrix) -> list[float]:
 
 
 class Chain:
-    """One transition matrix, shared by all the channels that follow it. States count from 0.
+    """One transition matrix, shared by all the channels that follow it. States count from 0."""
 
-    Whether it `steps_far` changes the draws of long stretches, and not their law.
-    """
-
-    def __init__(self, matrix: Sequence[Sequence[float]], steps_far: bool = False) -> None:
-        self.size, self._long = len(matrix), LONG_IF_COMPILED if steps_far else LONG_STRETCH
+    def __init__(self, matrix: Sequence[Sequence[float]]) -> None:
+        self.size = len(matrix)
         self.rows = [_thresholds(row) for row in matrix]
         memoryless = all(row == matrix[0] for row in matrix)
         self.stationary = self.rows[0] if memoryless else _thresholds(stationary_law(matrix))
@@ -78,7 +75,7 @@ class Chain:
 
     def walk(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
         """Visits to each state over the next `slots` slots, and the last state."""
-        if slots >= self._long:
+        if slots >= LONG_STRETCH:
             return self._halve(state, slots, rng)
         return self._stepper.walk(state, rng.random(slots))
 

@@ -249,5 +249,5 @@ class Sources:
 
     def _chain(self, matrix: _Table) -> Chain:
         if matrix not in self._chains:
-            self._chains[matrix] = Chain(matrix, self._plan.steps_far)
+            self._chains[matrix] = Chain(matrix)
         return self._chains[matrix]

@@ -12,7 +12,7 @@ from medium.geometry import Geometry
 from medium.topology import Topology
 from physics.fading import burst_chain
 from physics.timing import most_busy
-from physics.wifi_channels import noticed, reaching
+from physics.wifi_channels import reaching
 from wire.names import stream_seed, tie_order
 from wire.physical import Channel, Outside
 from wire.radio import Surveyed
@@ -77,9 +77,9 @@ class RadioReception:
         coverage, physical = self._geometry.coverage, self._geometry.physical
         band, own = coverage.bands[coverage.band_of[channel - 1]], physical.channel(channel - 1)
 
-        def arriving(power: float, theirs: Channel) -> tuple[float, bool]:
+        def arriving(power: float, theirs: Channel, is_wifi: bool = True) -> tuple[float, bool]:
             """For each 20 MHz, and whether it is sensed in any of them."""
-            loudest = max(noticed(theirs, (mhz,), physical.leaks) for mhz in own)
+            loudest = max(coverage.as_sensed(theirs, (mhz,), is_wifi) for mhz in own)
             share = reaching(theirs, own, physical.leaks) / len(own)
             return power * share, power * loudest >= coverage.sense
 
@@ -87,11 +87,14 @@ class RadioReception:
         powers, loud = {False: coverage.noise, True: 0.0}, []
         for other, power in near:
             if theirs := self._channels[other]:
+                power *= coverage.power_share.item(other, theirs - 1)
                 power, is_loud = arriving(power, physical.channel(theirs - 1))
                 powers[is_loud] += power * self._airtime(other)
                 loud += [other] * is_loud
         networks = [(physical.outside[at], p) for at, p in band.from_outside[0].of(cell)]
-        outside = tuple((one, *arriving(power, one.channel)) for one, power in networks)
+        outside = tuple(
+            (one, *arriving(power, one.channel, one.load is not None)) for one, power in networks
+        )
         names = tuple(self._topology.names[other] for other in loud)
         activity = Activity(self._busy(loud), names, powers[True], powers[False], outside)
         return [other for other, _ in near], activity
@@ -141,8 +144,6 @@ class RadioReception:
         if (cell, network) not in self._bursts:
             burst = network.burst_ms / self._geometry.physical.slot_ms
             chain = Chain(burst_chain(network.duty, burst).tolist())
-            # Released runs named a network without its later fields.
-            label = repr(network).replace(", load=None, bonded=(), heard=()", "")
-            seed = stream_seed(self._seed, "survey", self._topology.names[cell], label)
+            seed = stream_seed(self._seed, "survey", self._topology.names[cell], repr(network))
             self._bursts[cell, network] = MarkovRates(chain, (0, 1), np.random.default_rng(seed))
         return self._bursts[cell, network].observe(start, slots)[0] / slots

@@ -18,10 +18,12 @@ from physics.frames.answer import Answer, Link
 from physics.frames.site import Effort, Played, Site
 from physics.frames.tiles import cut
 from physics.units import Array, decibels
-from physics.wifi_channels import band_of, coupled, coupling, noticed, span_of
+from physics.wifi_channels import band_of, coupled, coupling, span_of
 from wire.physical import Channel
 
-_REMEMBERED, _FEW, _KEPT_RUNS = 50_000, 300, 12
+_REMEMBERED, _FEW = 50_000, 300
+# The runs that are kept whole: at most so many, with so many pairs of nodes in all.
+_KEPT_RUNS, _KEPT_PAIRS = 12, 2_000_000
 # Below this rate, a lone cell's own says nothing of how its fading scales it.
 _DEAD_MBPS = 0.1
 
@@ -33,6 +35,12 @@ class _Group(NamedTuple):
     band: int
     members: tuple[int, ...]
     channels: tuple[Channel, ...]
+    power_shares: tuple[float, ...]
+
+
+class _Details(NamedTuple):
+    links: list[Link]
+    sinr: float
 
 
 class FrameField:
@@ -56,7 +64,11 @@ class FrameField:
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
         self._answer = lru_cache(maxsize=_REMEMBERED if remembers else _FEW)(self._simulate)
         # The last runs are kept whole, since the figures of stations are asked for next.
-        self._played = lru_cache(maxsize=_KEPT_RUNS * remembers)(self._play)
+        nodes = max(len(self._site.nodes_of(tile.region)) for tile in self._tiles)
+        kept = min(_KEPT_RUNS, _KEPT_PAIRS // nodes**2) if remembers else 0
+        self._played = lru_cache(maxsize=kept)(self._play)
+        self._details = lru_cache(maxsize=_FEW)(self._read_details)
+        self._power_shares = [1.0 for _ in self._held]
         self.offered = np.array([physical.offered(cell) for cell in range(count)])
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.means, self.capacity = (np.zeros(count) for _ in range(3))
@@ -73,6 +85,7 @@ class FrameField:
         for cell in moved:
             self.plan[cell] = to = channels[cell]
             self._held[cell] = self._channels[to]
+            self._power_shares[cell] = self.coverage.power_share.item(cell, to - 1)
             if not to:
                 for values in (self.airtime, self.means, self.capacity, self.rates, self.service):
                     values[cell] = 0
@@ -93,8 +106,8 @@ class FrameField:
         for at, band in enumerate(self.coverage.bands):
             ones, others, powers = band.at_cells
             pairs = ((held[other], held[one]) for one, other in zip(ones, others, strict=True))
-            shares = [noticed(*pair, self._leaks) if all(pair) else 0 for pair in pairs]
-            loud = powers * shares >= self.coverage.sense
+            shares = [self.coverage.as_sensed(*pair) if all(pair) else 0 for pair in pairs]
+            loud = powers * shares * np.take(self._power_shares, others) >= self.coverage.sense
             loud &= self.coverage.band_of[plan[ones] - 1] == at
             for one, other in zip(ones[loud].tolist(), others[loud].tolist(), strict=True):
                 found[one].add(other)
@@ -102,18 +115,26 @@ class FrameField:
         return {cell: sorted(found[cell]) for cell in sorted(found)}
 
     def sinr_db(self, cell: int) -> float:
-        return float(decibels(answer.sinr(*self._place(cell))))
+        return float(decibels(self._details_of(cell).sinr))
 
     def links(self, cell: int) -> list[Link]:
         """Of a cell that sends. Their rates add up to its mean."""
-        found = answer.links(self._site, *self._place(cell))
+        found = self._details_of(cell).links
         scale = self.means[cell] / (sum(link.mbps for link in found) or 1)
         return [link._replace(mbps=float(link.mbps * scale)) for link in found]
 
-    def _place(self, cell: int) -> tuple[Played, int]:
+    def _details_of(self, cell: int) -> _Details:
         tile = next(at for at in self._tiles_of[cell] if cell in self._tiles[at].core)
         group = next(group for group in self._groups[tile] if cell in group.members)
-        return self._played(_alike(group)), group.members.index(cell)
+        return self._details(_alike(group))[cell]
+
+    def _read_details(self, group: _Group) -> dict[int, _Details]:
+        played, core = self._played(group), self._tiles[group.tile].core
+        return {
+            member: _Details(answer.links(self._site, played, at), answer.sinr(played, at))
+            for at, member in enumerate(group.members)
+            if member in core
+        }
 
     def _grouped(self, at: int) -> Iterator[_Group]:
         tile, held = self._tiles[at], self._held
@@ -128,7 +149,8 @@ class FrameField:
                 self._parts(members, tile.region, band) if self._site.effort.splits else [members]
             )
             for part in (part for part in parts if not tile.core.isdisjoint(part)):
-                yield _Group(at, band, tuple(part), tuple(held[member] for member in part))
+                shares = tuple(self._power_shares[member] for member in part)
+                yield _Group(at, band, tuple(part), tuple(held[member] for member in part), shares)
 
     def _parts(self, members: list[int], region: tuple[int, ...], band: int) -> Iterator[list[int]]:
         ties, held, left = self._site.ties(region, band), self._held, set(members)

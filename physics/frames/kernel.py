@@ -233,7 +233,7 @@ def _miss_ack(air: Air, node: Node, now: int) -> None:
     """It asks for the block ack before it sends any more data."""
     flow = air.flows[node.flow]
     flow.misses, node.ready = flow.misses + 1, NOBODY
-    doubled = min(2 * node.window + 1, timing.LAST_WINDOW)
+    doubled = min(2 * node.window + 1, node.last_window)
     node.window = doubled if now < flow.expires else timing.FIRST_WINDOW
     node.state, node.owed, node.backoff = CONTENDS, node.flow, int(draw(air) * (node.window + 1))
 

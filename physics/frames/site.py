@@ -1,8 +1,9 @@
 """Sets the kernel up for some cells and outside networks, and reads what they got."""
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from physics.coverage import Coverage
 from physics.frames.kernel import simulate
 from physics.frames.queues import RING
 from physics.frames.state import NEVER, NOBODY, NOISE, RESULTS, Air, Flow, Node, Settings
+from physics.propagation import Propagation
 from physics.timing import PAYLOAD_BITS, SECOND, US
-from physics.units import Array, Indexes, linear
-from physics.wifi_channels import WIDTHS, noticed, reaching, span_of
+from physics.units import Array, Indexes
+from physics.wifi_channels import WIDTHS, reaching, span_of
 from wire.names import stream_seed
 from wire.physical import Channel
 
@@ -26,7 +28,12 @@ _LOUDEST = 2**50
 _SHORTEST_PERIOD = 1000 * US
 # Interference counts from this share of the noise, or of what the top rate can bear.
 _BELOW = 0.1
-_KEPT_POWERS = 25_000_000
+# A region of up to so many nodes has one table of powers, from which each group takes its part.
+_FEW_NODES = 1000
+
+Ties = dict[int, list[tuple[int, float]]]
+# They do not depend on the effort, so all sites of one radio share them.
+_known_ties = WeakKeyDictionary[Propagation, dict[tuple[tuple[int, ...], int], Ties]]()
 
 
 class Effort(NamedTuple):
@@ -81,6 +88,8 @@ class Site:
         self.first_node = self.owner.searchsorted(np.arange(self.owner[-1] + 2))
         self._nodes = records(Node, len(self.owner))
         self._nodes["beacon_at"][self.first_node[:-1]] = True
+        self._nodes["last_window"] = timing.STATIONS_LAST_WINDOW
+        self._nodes["last_window"][self.first_node[:-1]] = physical.cw_max
         offers = [physical.offers(cell) for cell in range(self.cells)]
         for at, network in enumerate(physical.outside, self.cells):
             offers.append([] if network.load is None else [(network.load, 0.0)])
@@ -103,30 +112,31 @@ class Site:
         self._flows["adapts"] = physical.rate.mcs is None
         self._flows["adapts"] |= self.owner[self.senders] >= self.cells
         self._flows["mcs"] = np.where(self._flows["adapts"], 0, physical.rate.mcs or 0)
-        nodes = min(len(self.owner), effort.region * len(self.owner) // self.cells)
-        self._powers = lru_cache(maxsize=max(3, _KEPT_POWERS // nodes**2))(self._region_powers)
-        self.ties, self._shares = cache(self._region_ties), lru_cache(1000)(self._shares_among)
+        self._shares = lru_cache(1000)(self._shares_among)
+        self._ties = _known_ties.setdefault(coverage.bands[0], {})
 
     def nodes_of(self, members: Sequence[int]) -> Indexes:
         return _ranges(self.first_node, np.array(members))
 
-    def _region_ties(
-        self, region: tuple[int, ...], band: int
-    ) -> dict[int, list[tuple[int, float]]]:
+    def ties(self, region: tuple[int, ...], band: int) -> Ties:
+        if (region, band) not in self._ties:
+            self._ties[region, band] = self._find_ties(region, band)
+        return self._ties[region, band]
+
+    def _find_ties(self, region: tuple[int, ...], band: int) -> Ties:
         """For each member: those that matter to it or it to them, and the least overlap for that.
 
         A sender matters if it is faintly sensed, or could cost the weakest link a step of its rate.
         """
-        (nodes, powers), coverage = self._powers(region, band), self.coverage
+        nodes, coverage = self.nodes_of(region), self.coverage
+        powers = coverage.bands[band].among(nodes)
         firsts = self.owner[nodes].searchsorted(region)
         own = powers[firsts.repeat(np.diff(firsts, append=len(nodes))), np.arange(len(nodes))]
-        weakest = np.minimum.reduceat(np.where(own > 0, own, _LOUDEST), firsts)
-        least = np.maximum(_BELOW * NOISE, _BELOW * weakest / timing.PICK[-1])
-        least = np.minimum(
-            least, FAINTEST * NOISE * min(coverage.sense, self._energy) / coverage.noise
-        )
+        weakest = np.minimum.reduceat(np.where(own > 0, own, np.inf), firsts)
+        least = _BELOW * np.maximum(coverage.noise, weakest / timing.PICK[-1])
+        least = np.minimum(least, FAINTEST * min(coverage.sense, coverage.energy))
         loudest = np.maximum.reduceat(np.maximum.reduceat(powers, firsts), firsts, axis=1)
-        needs = least / np.maximum(loudest, 1e-9)
+        needs = least / np.maximum(loudest, 1e-30)
         needs = np.minimum(needs, needs.T)
         return {
             member: [(region[at], float(row[at])) for at in np.flatnonzero(row <= 1)]
@@ -134,14 +144,24 @@ class Site:
         }
 
     def play(
-        self, region: tuple[int, ...], band: int, members: Sequence[int], held: Sequence[Channel]
+        self,
+        region: tuple[int, ...],
+        band: int,
+        members: Sequence[int],
+        held: Sequence[Channel],
+        power_shares: Sequence[float],
     ) -> Played:
-        """`members` are some of the region's, in order, and each has the channel in `held`."""
-        nodes, (around, gain) = self.nodes_of(members), self._powers(region, band)
+        """`members` are some of the region's, in order, each with its channel and its power."""
+        nodes, around = self.nodes_of(members), self.nodes_of(region)
         owners, channels = np.searchsorted(members, self.owner[nodes]), sorted({*held})
-        if len(nodes) < len(around):
+        among = self.coverage.bands[band].among
+        if len(around) <= _FEW_NODES:
             places = around.searchsorted(nodes)
-            gain = gain.take(places, 0).take(places, 1)
+            table = among(around)[places[:, None], places]
+        else:
+            table = among(nodes)
+        powers = table * (np.take(power_shares, owners)[:, None] * (NOISE / self.coverage.noise))
+        gain = powers.clip(0, _LOUDEST, out=powers).round(out=powers).astype(np.int64)
         channel, own = np.array([*map(channels.index, held)], np.int64)[owners], self._nodes[nodes]
         own["widest"] = np.array([*map(span_of, held)])[owners]
         flows, links = self._flows_among(members, nodes, gain, own["widest"])
@@ -151,8 +171,8 @@ class Site:
         ears = np.flatnonzero(is_ear)
         own["ear"] = np.where(is_ear, is_ear.cumsum() - 1, NOBODY)
         own["timer"] = np.where(is_ear, own["ear"], len(ears) + owners)
-        powers = (np.empty((len(nodes), size), np.int64) for size in (len(nodes), len(ears)))
-        tables: Any = gain, channel, *self._shares(*channels), ears, *powers
+        rows = (np.empty((len(nodes), size), np.int64) for size in (len(nodes), len(ears)))
+        tables: Any = gain, channel, *self._shares(*channels), ears, *rows
         scratch = (
             np.empty((len(nodes), timing.MOST_PACKETS)),
             np.empty((len(flows), RING), np.int64),
@@ -174,15 +194,11 @@ class Site:
         return Played(last, nodes, flows, owners, float(seconds), float(work))
 
     def _shares_among(self, *channels: Channel) -> tuple[Array, Array]:
-        """A sender on a channel that hardly overlaps counts from 20 dB above `sense_dbm`."""
-        leaks, faint = (
-            self.coverage.physical.leaks,
-            min(1, self._energy / self.coverage.sense / 100),
-        )
+        leaks = self.coverage.physical.leaks
         spans = [[channel[: width // 20] for width in WIDTHS] for channel in channels]
         sent = [span for own in spans for span in own]
         shares = [reaching(one, other, leaks) for one in sent for other in sent]
-        energy = [noticed(one, other, leaks, faint) for one in sent for other in channels]
+        energy = [self.coverage.as_energy(one, other) for one in sent for other in channels]
         shape = len(channels), len(WIDTHS)
         return np.reshape(shares, shape * 2), np.reshape(energy, (*shape, len(channels)))
 
@@ -206,7 +222,7 @@ class Site:
 
     def _settings(self, members: Sequence[int]) -> Any:
         coverage, effort, settings = self.coverage, self.effort, records(Settings, 1)
-        for name, level in (("sense", coverage.sense), ("energy", self._energy)):
+        for name, level in (("sense", coverage.sense), ("energy", coverage.energy)):
             settings[name] = min(max(1, round(NOISE * level / coverage.noise)), _LOUDEST)
         settings["most_work"] = effort.most_work * 10**6
         settings["count_from"] = effort.warm_up * SECOND
@@ -214,15 +230,6 @@ class Site:
         names = (coverage.names[cell] for cell in members if cell < self.cells)
         settings["random"] = 1 + stream_seed(coverage.seed, "frames", str(effort), *names) % 2**30
         return settings
-
-    @property
-    def _energy(self) -> float:
-        return float(linear(self.coverage.physical.energy_dbm))
-
-    def _region_powers(self, region: tuple[int, ...], band: int) -> tuple[Indexes, Any]:
-        nodes = self.nodes_of(region)
-        ratios: Array = self.coverage.bands[band].among(nodes) / self.coverage.noise
-        return nodes, (NOISE * ratios).clip(0, _LOUDEST).round().astype(np.int64)
 
     @staticmethod
     def _set_bursts(node: Any, duty: float, burst_ms: float) -> None:

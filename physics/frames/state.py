@@ -32,6 +32,7 @@ class Node:
     ready: int
     state: int
     window: int
+    last_window: int
     backoff: int
     # Since when it has found the air idle, or NEVER; and what it must wait for beyond that.
     idle_from: int

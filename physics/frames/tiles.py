@@ -28,17 +28,26 @@ def cut(site: Site) -> list[Tile]:
     is_free, tiles = np.ones(cells, bool), []
     while is_free.any():
         core = region = list(range(cells))
+        is_cramped = False
         if cells > room:
             first = int(is_free.argmax())
             near = _loudest(band.at_stations, [first])
             core = [first, *[cell for cell in near[:room] if is_free[cell]][: size - 1]]
-            region = [*dict.fromkeys([*core, *_loudest(band.at_stations, core)])][:room]
+            core = _first_few(site, core, _MOST_NODES // 2)
+            around = [*dict.fromkeys([*core, *_loudest(band.at_stations, core)])]
+            region = _first_few(site, around[:room], _MOST_NODES)
+            is_cramped = len(region) < min(len(around), _FEW_CELLS)
         is_free[core] = False
         heard = (_loudest(pairs, region) for pairs in band.from_outside)
         outside = {cells + network for networks in heard for network in networks}
-        is_cramped = len(region) == room < min(cells, _FEW_CELLS)
         tiles.append(Tile(frozenset(core), tuple(sorted({*region, *outside})), is_cramped))
     return tiles
+
+
+def _first_few(site: Site, cells: list[int], most_nodes: int) -> list[int]:
+    """As many as have at most so many nodes. Some cells may have far more than the average."""
+    nodes = np.diff(site.first_node)[cells].cumsum()
+    return cells[: nodes.searchsorted(most_nodes, "right")]
 
 
 def _loudest(pairs: Pairs, receivers: list[int]) -> list[int]:

@@ -37,9 +37,9 @@ def new(
     ] = None,
 ) -> None:
     """Write a commented scenario to start from."""
-    from coordinator.record.replacing import write_whole
     from coordinator.scenario.parsing.problems import ScenarioError
     from smilenet.template import CHANNELS, physical_starter, starter
+    from wire.replacing import write_whole
 
     if os.path.lexists(file):
         raise InputError(f"{file} already exists; name a new file")

@@ -2,12 +2,14 @@
 
 import json
 import sys
+from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import smilenet
 from smilenet.commands import options
 from smilenet.commands.terminal import (
     FAILED,
@@ -19,7 +21,7 @@ from smilenet.commands.terminal import (
     stop,
 )
 from wire.errors import InputError
-from wire.names import printable
+from wire.names import listing, printable
 
 if TYPE_CHECKING:
     from smilenet.reading.folder import Run
@@ -124,6 +126,8 @@ def replay(
         print(printable(f"  given  {player.describe(difference.prompt)}"))
         print(printable(f"  was    {difference.was}"))
         print(printable(f"  now    {difference.now}"))
+        if run.summary and run.release != smilenet.__version__:
+            say(f"The run is of smilenet {run.release}, and may replay only in that release.")
         raise typer.Exit(FAILED)
     end = ", where its transcript is full" if outcome.cut_short else ""
     print(f"No difference in {outcome.steps:,} steps, up to slot {outcome.slot:,}{end}.")
@@ -147,8 +151,8 @@ def export(
     out: Target = None,
 ) -> None:
     """Write a run in another tool's format."""
-    from coordinator.record.replacing import replacing
     from smilenet.reading.trace_events import write_trace
+    from wire.replacing import replacing
 
     if not trace:
         raise InputError("name a format: --trace")
@@ -178,7 +182,9 @@ def _target(out: Path | None, default: Path) -> Path:
 def _channel(run: "Run", text: str) -> int:
     from formats.channels import ChannelList
 
-    count = len(run.network["means"][0])
+    count, names = len(run.network["means"][0]), run.channel_names or ()
+    if names and all(name.startswith("Wi-Fi ") for name in names):
+        return _wifi_channel(names, text)
     # Here a place in the list goes before a name that is spelled the same.
     places = {str(at + 1): at + 1 for at in range(count)}
     try:
@@ -190,6 +196,20 @@ def _channel(run: "Run", text: str) -> int:
     if doubt:
         say(f"warning: --channel {doubt}")
     return place
+
+
+def _wifi_channel(names: Sequence[str], text: str) -> int:
+    from formats.wifi_names import spelled
+    from physics.wifi_channels import CENTERS
+
+    found = [at for at, name in enumerate(names, 1) if name in (text, f"Wi-Fi {text}")]
+    own = spelled(text, CENTERS)
+    found = found or [
+        at for at, name in enumerate(names, 1) if own[0] and spelled(name, CENTERS) == own
+    ]
+    if not found:
+        raise InputError(f"--channel: unknown channel {text!r}; choose from {listing(names, 16)}")
+    return found[0]
 
 
 def _span(text: str | None) -> tuple[int, int]:

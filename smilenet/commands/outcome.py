@@ -1,5 +1,6 @@
 """A run's result, as the terminal shows it."""
 
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from smilenet.commands.terminal import best_plan, show, show_table
@@ -70,6 +71,7 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
         f"when the worst cell gets {worst}{unit}",
         "outage": _outage(summary, scenario),
         "retunes": scenario.physical and _retunes(summary["retunes"] or {}),
+        "evicted": _evictions(summary["evictions"] or {}),
         "traffic": summary.get("cell_traffic") and _traffic(summary),
         "regret": regret,
         "collided": result.collisions
@@ -104,11 +106,22 @@ def _retunes(counts: dict[str, int]) -> str:
     return f"{total:,}, and at most {max(counts.values()):,} by one cell" if total else ""
 
 
+def _evictions(counts: dict[str, int]) -> str:
+    total, cells = sum(counts.values()), listing([cell for cell in counts if counts[cell]], 4)
+    return f"{total:,} times, radar or a ban closed a channel in use: cell {cells}" if total else ""
+
+
 def _outage(summary: dict[str, Any], scenario: "Scenario") -> str:
+    """On a graph, a short silence is the usual part of an allocation."""
     cell, slots = max(summary["outage"].items(), key=lambda entry: entry[1])
-    if slots <= summary["slots"] / 100:
+    if slots <= (0 if scenario.shares else summary["slots"] / 100):
         return ""
-    return f"cell {cell} had the longest, of {_time(slots, scenario)}"
+    text = f"cell {cell} had the longest, of {_time(slots, scenario)}"
+    if scenario.shares and (silent := summary["silent_slots"]):
+        text += (
+            f"; cells were silent for {fmean(silent.values()) / summary['slots']:.2%} of the run"
+        )
+    return text
 
 
 def _traffic(summary: dict[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +11,7 @@ import typer
 import smilenet
 from smilenet.commands import options
 from smilenet.commands.outcome import show_outcome
-from smilenet.commands.terminal import conclude, finish, progress, say
+from smilenet.commands.terminal import conclude, progress, say
 from wire.errors import InputError
 from wire.names import printable
 
@@ -69,15 +69,16 @@ def conduct(
         f"policy {scenario.policy.name}, seed {scenario.spec.seed}, "
         f"smilenet {smilenet.__version__}"
     )
-    if not page:
-        result = _run_and_show(scenario, folder, drive, as_json, report, None)
-        finish(result.status, result.cause)
     # One request covers the run and the time after it, so that no Ctrl-C falls between them.
-    with stop_on_signals() as stop, page:
-        say(f"live page: {page.listener.address}")
-        result = _run_and_show(scenario, folder, page.around(drive), as_json, report, stop)
+    with stop_on_signals() as stop, page or nullcontext():
+        if page:
+            say(f"live page: {page.listener.address}")
+        drive = page.around(drive) if page else drive
+        result = _run_and_show(scenario, folder, drive, as_json, report, stop)
         status = conclude(result.status, result.cause)
-        if result.status != "interrupted" and not stop.ending:
+        if stop.ending and result.status == "complete":
+            status = conclude(stop.ending.status, f"{stop.ending.reason}, after the run was stored")
+        if page and not stop.ending and result.status != "interrupted":
             say(f"The run is over. Its report stays at {page.listener.address} until Ctrl-C.")
             page.linger(stop)
     raise typer.Exit(status)
@@ -89,21 +90,23 @@ def _run_and_show(
     drive: "Driver",
     as_json: bool,
     report: bool,
-    stop: "StopRequest | None",
+    stop: "StopRequest",
 ) -> "Result":
     from coordinator.scenario.released import ran_to_its_end
     from smilenet.running import execute
 
     with redirect_stdout(sys.stderr), progress(scenario.spec.slots, "slots") as advance:
-        result = execute(scenario, folder, drive, advance, stop)
+        result = execute(scenario, folder, drive, stop, advance)
     if as_json:
         print(json.dumps(result.summary, indent=2))
     else:
         show_outcome(scenario, result)
     for warning in result.warnings[len(scenario.warnings) :]:
         say(f"warning: {warning}")
-    if report and ran_to_its_end(result.summary) and (page := _report(folder)) and not as_json:
-        print(printable(f"report    {page}"))
+    if report and ran_to_its_end(result.summary):
+        with suppress(KeyboardInterrupt), stop.at_once():
+            if (page := _report(folder)) and not as_json:
+                print(printable(f"report    {page}"))
     return result
 
 

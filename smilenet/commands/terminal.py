@@ -1,6 +1,7 @@
 """How commands talk: results on standard output, and all else on standard error."""
 
 import json
+import logging
 import math
 import os
 import sys
@@ -82,6 +83,24 @@ def reader_has_gone() -> bool:
     return getattr(sys.stdout, "is_closed", False)
 
 
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def _telling_of_long_steps() -> Iterator[None]:
+    logger, handler = logging.getLogger("smilenet"), _Saying()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)
+
+
 def plainly(command: Callable[..., None]) -> Callable[..., None]:
     """Show errors that are meant for the user without a traceback."""
 
@@ -94,7 +113,7 @@ def plainly(command: Callable[..., None]) -> Callable[..., None]:
                 stream.reconfigure(errors="backslashreplace")
         out: Any = _Outliving(sys.stdout)
         err: Any = _Outliving(sys.stderr)
-        with redirect_stdout(out), redirect_stderr(err):
+        with redirect_stdout(out), redirect_stderr(err), _telling_of_long_steps():
             try:
                 try:
                     command(**options)

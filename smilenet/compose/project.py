@@ -5,7 +5,6 @@ import os
 import shutil
 from pathlib import Path
 
-from coordinator.record.replacing import write_whole, writing
 from coordinator.record.run_folder import RUNS, write_scenario
 from coordinator.scenario.load import Scenario
 from smilenet.compose.fingerprint import mark
@@ -13,6 +12,7 @@ from smilenet.compose.plugins import copy_plugin
 from smilenet.compose.services import SOURCES, ComposeLayout, compose_text, is_unedited
 from wire.errors import InputError
 from wire.names import slug
+from wire.replacing import write_whole, writing
 
 # In a wheel, this holds the Dockerfile and the project's other top-level files.
 _PACKED = Path(__file__).parent / "image"

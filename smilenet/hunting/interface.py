@@ -71,8 +71,10 @@ def hunt(
     with as_scenario_error(), stop_on_signals() as stop:
         subject = Subject(policy, around, overrides or {})
         found = conduct(subject, seconds, seed, runs, Path(out) if out else None, stop)
-    if stop.ending:
-        raise KeyboardInterrupt(*found.failures)
+    try:
+        stop.pass_on()
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(*found.failures) from None
     return found
 
 
@@ -111,7 +113,10 @@ def _write(subject: Subject, finding: Finding, folder: Path) -> Failure:
         write_scenario(folder, scenario.resolved, scenario.files)
     else:
         with redirect_stdout(sys.stderr):
-            status = execute(scenario, folder, choose_driver(scenario, in_process, None)).status
+            drive = choose_driver(scenario, in_process, None)
+            # Ctrl-C has ended the hunt, and must not end the run that stores what it found.
+            with stop_on_signals() as stop:
+                status = execute(scenario, folder, drive, stop).status
         if status == "complete" and rule != UNREPEATABLE:
             text = f"it broke `{rule}` in the hunt, but not when it was run again"
             rule, breach = (

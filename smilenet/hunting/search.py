@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from itertools import count, islice
 
 from coordinator.rules.catalog import BUILT_IN, HANGS, UNREPEATABLE
-from coordinator.rules.conflicts import Conflicts
 from coordinator.rules.floods import Floods
 from coordinator.running.stopping import StopRequest
 from smilenet.hunting import shrinking
@@ -128,8 +127,6 @@ class Search:
 
     def _examine(self, finding: Finding) -> bool:
         """Shrinks it. False if it is no bug, as when the policy only takes its time."""
-        if self._is_tentative(finding):
-            return False
         while True:
             # Shrinking takes long, so first see whether a somewhat longer calm mends it.
             longer = min(_SURE, 8 * self._patience)
@@ -143,18 +140,6 @@ class Search:
             if was_sure or not self._confirm(finding, finding.case):
                 return finding.is_sure
         finding.is_shrunk = True
-        return not self._is_tentative(finding)
-
-    def _is_tentative(self, finding: Finding) -> bool:
-        outcome, is_plain = finding.outcome, finding.case.faults() <= {"ties", "few_channels"}
-        is_passing = not (outcome.concludes or outcome.breaches[finding.kind].lasted)
-        if finding.kind[0] != Conflicts.name or not (is_plain and is_passing):
-            return False
-        self._known.add(finding.kind)
-        self.notes.append(
-            "neighbors commit to one channel for a while even with no fault, so commits were "
-            f"taken as tentative, and `{Conflicts.name}` was not asked"
-        )
         return True
 
     def _keep(self, finding: Finding) -> None:

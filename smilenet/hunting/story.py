@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from coordinator.rules.catalog import HANGS, HELP, RAISES, UNREPEATABLE
+from coordinator.rules.conflicts import Conflicts
 from coordinator.scenario.load import Scenario
 from smilenet.hunting.case import DIALS
 from smilenet.hunting.search import Finding
@@ -45,6 +46,8 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
             "Take all randomness from radio.random, share nothing between instances, and sort a "
             "set before you go through it."
         )
+    if finding.kind[0] == Conflicts.name:
+        yield f"If its commits are only tentative, say does_not_promise = [{Conflicts.name!r}]."
     if kinds := [kind for kind in HELP if case.faults().intersection(HELP[kind].faults)]:
         yield f"If the policy is meant to need that help from the radio, say relies_on = {kinds}."
     if "forbid" in case.faults():

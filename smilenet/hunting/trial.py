@@ -17,7 +17,7 @@ from coordinator.record.judge import Judge
 from coordinator.rules.catalog import HANGS, RAISES, rules_of
 from coordinator.rules.floods import Floods
 from coordinator.rules.panel import RuleError
-from coordinator.rules.rule import Line, Rule, Violation
+from coordinator.rules.rule import Violation
 from coordinator.running.briefs import make_briefs
 from coordinator.running.stopping import StopRequest, Watchdog
 from coordinator.scenario.planning import make_plan
@@ -64,20 +64,11 @@ class Outcome(NamedTuple):
     moments: tuple[list[tuple[int, str]], ...] = ()
     # The slot at which each cell last changed its channel.
     moved: dict[str, int] = {}  # noqa: RUF012
-    # Whether the policy says when a commit is meant to stand.
-    concludes: bool = True
     is_judged: bool = True
 
 
 class _TooCostlyError(Exception):
     pass
-
-
-class _Concludes(Rule):
-    def on_allocate(self, _: Line) -> None:
-        self.checked = 1
-
-    on_settle = on_smile_claim = on_allocate
 
 
 class _Sink(StringIO):
@@ -109,7 +100,7 @@ class Trial:
         self._medium, self._names = Medium(plan), plan.cells
         self._cells = [Cell(brief, subject.choice.policy) for brief in make_briefs(scenario, plan)]
         rules = {name: known[name] for name in job.rules if name in known}
-        self._judge = Judge(scenario, rules | {Floods.name: Floods, "": _Concludes})
+        self._judge = Judge(scenario, rules | {Floods.name: Floods})
         self._watchdog = Watchdog(job.timeout, StopRequest())
         self._size = len(plan.cells) * max(1, plan.constants.channels // 4)
         waits = 4 * plan.constants.message_delay + 2 * plan.constants.signal_delay
@@ -148,7 +139,6 @@ class Trial:
             medium.clock.slot / max(1, self._work),
             self._moments,
             self._moved,
-            bool(judge.panel.rules[""].checked),
             is_judged,
         )
 

@@ -22,6 +22,7 @@ _DRAWN, _DETAILED = 3000, 120
 # For the whole page.
 _TRACK_VALUES, _PAIRS, _LINES, _STIRRED = 300_000, 12_000, 12_000, 50_000
 _WARNINGS, _SCENARIO_BYTES, _FEW = 200, 20_000, 11
+_COUNTED = ("retunes", "evictions", "silent_slots")
 _OF_THE_GRAPH = (*SWITCHES, *ON_PAIRS)
 
 
@@ -93,6 +94,7 @@ class Contents:
             "versions": summary.get("versions", {}),
             "warnings": summary.get("warnings", [])[:_WARNINGS],
             "outage": max(summary.get("outage", {}).values(), default=None),
+            "counts": {key: sum(summary[key].values()) for key in _COUNTED if summary.get(key)},
             "ending": [_ending(summary, name) for name in run.cells[:drawn]]
             if "cell_rates" in summary
             else None,
@@ -215,6 +217,7 @@ def _ending(summary: dict[str, Any], name: str) -> list[Any]:
         short(summary.get("sinr_db", {}).get(name)),
         summary.get("outage", {}).get(name),
         short(summary["estimates"][name]),
+        (summary.get("retunes") or {}).get(name),
     ]
 
 

@@ -46,6 +46,8 @@ def _label(batch: list[Change], names: Sequence[str], channels: Sequence[str] | 
         word = "rates" if any(change.mean for change in alike) else "jam"
         labels = [channel_label(c, channels) for c in sorted({change.channel for change in alike})]
         return f"{word} ch {listing([label.removeprefix('Wi-Fi ') for label in labels], 2)}"
+    if any(change.is_radar for change in batch):
+        return "radar"
     cells = ["-".join(names[cell] for cell in change.cells) for change in alike]
     return f"{_WORDS.get(first.action, first.action)} {listing(cells, 2)}".strip()
 

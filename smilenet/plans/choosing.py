@@ -1,26 +1,28 @@
-"""Finds the current plan, and the one to put in its place."""
+"""Finds the plan to put in place of the current one."""
 
-import math
-from collections.abc import Mapping
-from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from coordinator.scenario.load import Scenario, load_scenario
+from coordinator.scenario.load import Scenario
 from coordinator.scenario.released import ran_to_its_end
-from coordinator.scenario.sections.site_columns import NOT_TAKEN
 from coordinator.scoring.best.merit import Limits, merit_of
 from coordinator.scoring.best.sharing import best_sharing, open_choices
 from coordinator.scoring.shared_world import SharedWorld
 from physics import regulations
 from physics.frames.site import LONG
 from physics.wifi_channels import band_of
+from smilenet.plans.coming_up import ComingUp
+from smilenet.plans.present import Present
 from smilenet.reading.folder import Run
 from wire.errors import InputError
 from wire.names import listing, printable
 
 # A change must raise the product of the cells' rates by this share.
 _WORTH_A_CHANGE = 0.01
+# Room for more load counts for so much beside a rate. So a fifth more is worth a change.
+_ROOM = 0.05
+# What a change to a learned plan costs. It is more than most can gain, and less than a clash.
+_KEEP_LEARNED = 100
 
 
 class Choice(NamedTuple):
@@ -29,33 +31,18 @@ class Choice(NamedTuple):
     world: SharedWorld
     current: list[int]
     plan: list[int]
+    # How much each cell counts. The mean is 1.
+    weights: tuple[float, ...]
     is_exact: bool
+    # By cell: why it cannot stay as it is, and why it gets no settings.
+    must_move: dict[int, str]
+    withheld: dict[int, str]
     warnings: list[str]
 
 
-def with_current_plan(source: str, overrides: Mapping[str, Any]) -> Scenario:
-    scenario = load_scenario(source, overrides)
-    if scenario.laws.wifi and scenario.timeline.allowed:
-        # The check for radar is over in minutes, and so has no say in a plan.
-        overrides = {**overrides, "channels.dfs": False}
-        scenario = load_scenario(source, overrides)
-    if "channel" in scenario.graph.radios and not scenario.policy.plan:
-        try:
-            scenario = load_scenario(source, {**overrides, "policy": {"name": "fixed"}})
-        except InputError as error:
-            if causes := [text for text in scenario.warnings if NOT_TAKEN in text]:
-                raise InputError(*causes, f"{source}: so the current plan is unknown") from None
-            remedy = "list them in channels.wifi, and keep cells off any with channels.allowed"
-            cause = f"{source}: the site list's channels are the current plan, so {remedy}"
-            raise InputError(*error.problems, cause) from None
-    if not scenario.shares:
-        cause = "a plan is for a `physical` radio on which cells share channels"
-        raise InputError(f"{source}: {cause}; `smilenet inspect` has the best plan of any other")
-    return scenario
-
-
-def choose(scenario: Scenario, run: Path | None, most_changes: int | None) -> Choice:
-    world, current, warnings = SharedWorld(scenario), list(scenario.policy.plan), []
+def choose(present: Present, run: Path | None, most_changes: int | None) -> Choice:
+    scenario, current, warnings = present.scenario, list(present.plan), []
+    world = SharedWorld(scenario)
     for change in scenario.timeline.changes:
         world.apply(change)
     if scenario.timeline.changes:
@@ -63,54 +50,130 @@ def choose(scenario: Scenario, run: Path | None, most_changes: int | None) -> Ch
     if most_changes is not None and not current:
         remedy = "give the site list a column `channel`, or set `policy: fixed`"
         raise InputError(f"--max-changes needs a current plan; {remedy}")
-    choices, is_exact = _choices(scenario, world), False
-    plan = _learned(Run(run), scenario, warnings) if run else []
-    if barred := _barred(world, plan):
-        raise InputError(f"{run}: its plan has cell {listing(barred)} on a forbidden channel")
-    if barred := _barred(world, current):
-        warnings.append(f"cell {listing(barred)} may not use its channel, so counts as silent now")
-        if most_changes is not None and most_changes < len(barred):
-            raise InputError(f"cell {listing(barred)} must move; raise --max-changes")
-    # A cell that is off counts for nothing, and one that is on no channel may stay so.
-    usable = [held * (c not in world.absent) for c, held in enumerate(current)]
-    if not plan or (most_changes is not None and _count(plan, usable) > most_changes):
-        if plan:
-            both = zip(world.usable(usable), plan, strict=True)
-            choices = [tuple(sorted({old or new, new})) for old, new in both]
-        choices = [
-            own if old else (*{*own, 0},)
-            for own, old in zip(choices, usable or choices, strict=True)
-        ]
-        limits = Limits(choices, usable, stickiness=_WORTH_A_CHANGE * bool(current))
-        limits = limits if most_changes is None else limits._replace(most_changes=most_changes)
-        plan, is_exact = best_sharing(world, limits, may_silence=False)
-        if current and limits.admits(usable):
-            merits = [merit_of(world.under(one, LONG)) for one in (usable, plan)]
-            cost = _WORTH_A_CHANGE * limits.changes(plan)
-            plan = plan if merits[1] - merits[0] > cost else usable
+    learned = _learned(Run(run), scenario, warnings) if run else []
+    if barred := _barred(world, learned):
+        raise InputError(f"{run}: its plan has cell {_names(world, barred)} on a forbidden channel")
+    barred = _barred(world, current)
+    if most_changes is not None and most_changes < len(barred):
+        raise InputError(f"cell {_names(world, barred)} must move; raise --max-changes")
+
+    coming_up, unread = ComingUp(present, world.coverage), _unread(present)
+    # A cell that is off counts for nothing.
+    running = [held * (cell not in world.absent) for cell, held in enumerate(current)]
+    limits = _limits(present, world, coming_up, running, unread, most_changes)
+    # The current plan is scored as it runs, even on channels that it should leave.
+    world.lift_bans()
+    if learned:
+        plan, is_exact = _from_learned(world, learned, limits, warnings), False
+    else:
+        plan, is_exact = _best(world, limits)
+    must_move = _obstacles(coming_up, running) | dict.fromkeys(barred, "its channel is not allowed")
+    withheld = _obstacles(coming_up, plan) | unread
     for cell in world.absent if current else ():
         plan[cell] = current[cell]
-    return Choice(world, current, plan, is_exact and not run, warnings)
+    return Choice(world, current, plan, limits.weights, is_exact, must_move, withheld, warnings)
 
 
-def _choices(scenario: Scenario, world: SharedWorld) -> list[tuple[int, ...]]:
-    """No cell is sent to a channel that the scenario's country lacks, if it has another."""
-    choices, country = open_choices(world), scenario.resolved["channels"].get("country", "").upper()
-    channels = enumerate(scenario.laws.wifi.channels if scenario.laws.wifi else (), 1)
-    lacking = {at for at, own in channels if regulations.most_dbm(own, country) == -math.inf}
-    return [
-        tuple(c for c in own if c == held or c not in lacking) or own
-        for own, held in zip_longest(choices, scenario.policy.plan)
-    ]
+def _limits(
+    present: Present,
+    world: SharedWorld,
+    coming_up: ComingUp,
+    running: list[int],
+    unread: dict[int, str],
+    most_changes: int | None,
+) -> Limits:
+    choices = list[tuple[int, ...]]()
+    named = present.named_parts() if present.channels else set()
+    for cell, allowed in enumerate(open_choices(world)):
+        held = running[cell] if running else 0
+        if cell in unread or allowed == (0,):
+            choices.append((held * (cell in unread),))
+            continue
+        fitting = [at for at in allowed if _fits(present, at, held, named)] or [*allowed]
+        own = [at for at in fitting if not coming_up.obstacle(cell, at)] or fitting
+        if most_changes is not None and held not in own and (held in allowed or not held):
+            # With few changes to spend, it may stay as it is.
+            own.append(held)
+        choices.append(tuple(own))
+    clients = [len(world.physical.stations_of(cell)) for cell in range(len(choices))]
+    limits = Limits(
+        tuple(choices),
+        tuple(running),
+        stickiness=_WORTH_A_CHANGE if running else 0.0,
+        weights=tuple(count * len(clients) / sum(clients) for count in clients),
+        spare=_ROOM,
+        clashes=coming_up.clashes._replace(may_stay=most_changes is not None),
+    )
+    return limits if most_changes is None else limits._replace(most_changes=most_changes)
 
 
-def _count(plan: list[int], current: list[int]) -> int:
-    return sum(old != new for old, new in zip(current, plan, strict=True))
+def _fits(present: Present, at: int, held: int, named: set[float]) -> bool:
+    """A radio keeps its band, and goes to a channel of weather radar only if that is named."""
+    if not present.channels:
+        return True
+    channel, own = present.channels[at - 1], present.channels[held - 1] if held else ()
+    if own and band_of(own[0]) != band_of(channel[0]):
+        return False
+    return all(mhz in named or mhz in own for mhz in channel if regulations.has_weather_radar(mhz))
 
 
-def _barred(world: SharedWorld, plan: list[int]) -> list[str]:
+def _unread(present: Present) -> dict[int, str]:
+    """The cells whose present state is in doubt. They are left as they are."""
+    found, bands = {}, {band_of(channel[0]) for channel in present.channels}
+    for cell, held in enumerate(present.plan):
+        if doubt := present.tuning(cell).doubt:
+            found[cell] = doubt
+        elif not (held or present.tuning(cell).band) and len(bands) > 1:
+            found[cell] = "it has no channel, so its band is not known"
+    return found
+
+
+def _best(world: SharedWorld, limits: Limits) -> tuple[list[int], bool]:
+    plan, is_exact = best_sharing(world, limits, may_silence=False)
+    if limits.current and limits.admits(limits.current):
+        plans = [list(limits.current), plan]
+        plan = max(
+            plans, key=lambda one: merit_of(world.under(one, LONG), limits) - limits.cost(one)
+        )
+    return plan, is_exact
+
+
+def _from_learned(
+    world: SharedWorld, learned: list[int], limits: Limits, warnings: list[str]
+) -> list[int]:
+    """As near to the run's plan as will come up, and as the changes allow."""
+    choices = tuple(
+        own if held else (0,) for own, held in zip(limits.choices, learned, strict=True)
+    )
+    clashes = limits.clashes._replace(may_stay=False)
+    near = Limits(choices, tuple(learned), stickiness=_KEEP_LEARNED, clashes=clashes)
+    plan = learned
+    if not near.admits(learned) or clashes.among(learned):
+        plan = _best(world, near)[0]
+        if moved := [cell for cell, held in enumerate(plan) if held != learned[cell]]:
+            cause = "so that every access point keeps its band and comes up as planned"
+            warnings.append(f"cell {_names(world, moved)} differs from the run's plan, {cause}")
+    if limits.changes(plan) <= limits.most_changes:
+        return plan
+    rows = zip(limits.current, plan, limits.choices, strict=True)
+    either = tuple((new, old) if old in own else (new,) for old, new, own in rows)
+    return _best(world, limits._replace(choices=either))[0]
+
+
+def _obstacles(coming_up: ComingUp, plan: list[int]) -> dict[int, str]:
+    found = {cell: coming_up.obstacle(cell, held) for cell, held in enumerate(plan) if held}
+    swapped = coming_up.swapped(plan) if plan else {}
+    why = dict.fromkeys(swapped, "a neighbor on its secondary would make hostapd swap its primary")
+    return why | {cell: obstacle for cell, obstacle in found.items() if obstacle}
+
+
+def _names(world: SharedWorld, cells: list[int]) -> str:
+    return listing([world.cells[cell] for cell in cells])
+
+
+def _barred(world: SharedWorld, plan: list[int]) -> list[int]:
     both = enumerate(zip(plan, world.usable(plan) if plan else (), strict=True))
-    return [world.cells[c] for c, (held, left) in both if held != left and c not in world.absent]
+    return [cell for cell, (held, left) in both if held != left and cell not in world.absent]
 
 
 def _learned(run: Run, scenario: Scenario, warnings: list[str]) -> list[int]:

@@ -1,20 +1,46 @@
-"""Writes a plan as CSV, or as each access point's settings for hostapd or OpenWrt."""
+"""Writes a plan as CSV, or as each access point's settings for hostapd or OpenWrt.
+
+Settings are merged into a radio's own. So they name every key of the channel, even to clear it,
+and switch on no standard that the channel does not need and the radio may lack.
+"""
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping
 
-from coordinator.scenario.load import Scenario
 from coordinator.scenario.sections.policy.fixed_plan import in_a_table
+from formats.graphs.radios import Tuning
 from formats.numbers import as_text
 from formats.wifi_names import center_number, label
 from physics import regulations
-from physics.wifi_channels import band_of, span_of
+from physics.wifi_channels import band_of, is_scanned, span_of
 from smilenet.plans.choosing import Choice
+from smilenet.plans.present import Present
 from wire.names import listing, slug
 from wire.physical import Channel
 
-_UNTRIED = "Channel settings from smilenet, to merge into your own. No radio has run them."
+_MERGE = "Channel settings from smilenet. Put each in the place of your own of the same name."
+_HT_MODES = {"n": "HT", "ac": "VHT", "ax": "HE"}
+
+
+def channel_name(present: Present, channel: int) -> str | None:
+    """As `fixed` reads it."""
+    laws = present.scenario.laws
+    if not channel:
+        return None
+    if laws.wifi and laws.names == laws.wifi.names:
+        return laws.wifi.labels[channel - 1]
+    return laws.channels.name(channel)
+
+
+def radar_check_s(present: Present, channel: int) -> int:
+    """How long an access point listens in silence before it starts there."""
+    parts = present.channels[channel - 1] if channel and present.channels else ()
+    checks = (
+        regulations.check_s(mhz, present.country) for mhz in filter(regulations.has_radar, parts)
+    )
+    return max(checks, default=0)
 
 
 def as_csv(plan: Mapping[str, str | None]) -> str:
@@ -25,29 +51,32 @@ def as_csv(plan: Mapping[str, str | None]) -> str:
     return text.getvalue()
 
 
-def country_of(scenario: Scenario) -> str:
-    return str(scenario.resolved["channels"].get("country", regulations.DEFAULT_COUNTRY)).upper()
-
-
-def as_files(form: str, scenario: Scenario, plan: list[int]) -> dict[str, str]:
-    """By the file's name. A silent cell has none."""
-    assert scenario.laws.wifi
-    files, write = {}, _hostapd if form == "hostapd" else _uci
-    for name, held in zip(scenario.graph.cells, plan, strict=True):
-        if held:
-            channel = scenario.laws.wifi.channels[held - 1]
+def as_files(form: str, present: Present, choice: Choice) -> dict[str, str]:
+    """By the file's name."""
+    files, (write, suffix) = {}, (_hostapd, "conf") if form == "hostapd" else (_uci, "uci")
+    for cell, held in enumerate(choice.plan):
+        if held and cell not in choice.withheld:
+            name, channel = choice.world.cells[cell], present.channels[held - 1]
             # A line break would end the comment, and hostapd reads 4,096 bytes at a time.
             title = ascii(name)[:1000] if not name.isprintable() else f"'{name}'"
-            lines = [f"# Cell {title}: channel {label(channel)}", f"# {_UNTRIED}"]
-            lines += write(channel, country_of(scenario))
-            files[f"{slug(name)}.{'conf' if form == 'hostapd' else 'uci'}"] = (
-                "\n".join(lines) + "\n"
-            )
+            lines = [f"# Cell {title}: channel {label(channel)}", f"# {_MERGE}"]
+            if seconds := radar_check_s(present, held):
+                lines.append(f"# It listens for radar for {seconds} s before it serves anyone.")
+            lines += write(channel, present.country, present.tuning(cell))
+            files[f"{slug(name)}.{suffix}"] = "\n".join(lines) + "\n"
     return files
 
 
-def _hostapd(channel: Channel, country: str) -> Iterator[str]:
-    band, span, center = band_of(channel[0]), span_of(channel), center_number(channel)
+def _standard(channel: Channel, radio: Tuning) -> str:
+    """The radio's own as far as its band has it, or else the oldest that has this channel."""
+    band = band_of(channel[0])
+    if band == 6 or radio.standard == "ax":
+        return "ax"
+    return "ac" if band == 5 and (channel[2:] or radio.standard == "ac") else "n"
+
+
+def _hostapd(channel: Channel, country: str, radio: Tuning) -> Iterator[str]:
+    band, span, standard = band_of(channel[0]), span_of(channel), _standard(channel, radio)
     yield from (f"country_code={country}", f"hw_mode={'g' if band == 2.4 else 'a'}")
     yield f"channel={center_number(channel[:1])}"
     if any(map(regulations.has_radar, channel)):
@@ -56,56 +85,69 @@ def _hostapd(channel: Channel, country: str) -> Iterator[str]:
         # Channel 2 has a class of its own.
         yield f"op_class={136 if channel[0] < 5950 else 131 + span}"
     else:
-        yield "ieee80211n=1"
-        if span:
-            yield f"ht_capab=[HT40{'+' if channel[1] > channel[0] else '-'}]"
-    if band == 5:
-        yield from ("ieee80211ac=1", *["vht_capab=[VHT160]"] * (span == 3))
-    yield "ieee80211ax=1"
-    for standard in {2.4: (), 5: ("vht", "he"), 6: ("he",)}[band]:
-        yield f"{standard}_oper_chwidth={max(0, span - 1)}"
-        yield f"{standard}_oper_centr_freq_seg0_idx={center}"
+        yield from ("op_class=0", "ieee80211n=1")
+        yield "# Keep the flags of your own ht_capab, but for [HT40+] and [HT40-]."
+        yield f"ht_capab=[HT40{'+' if channel[1] > channel[0] else '-'}]" if span else "ht_capab="
+    if band == 5 and standard != "n":
+        yield "ieee80211ac=1"
+    if band == 5 and span == 3:
+        yield from ("# Add this flag to those of your own vht_capab.", "vht_capab=[VHT160]")
+    if standard == "ax":
+        yield "ieee80211ax=1"
+    # Where the radio's own settings switch these standards on, they go by these keys.
+    for prefix in ("vht",) if radio.standard in ("n", "ac") and band != 6 else ("vht", "he"):
+        yield f"{prefix}_oper_chwidth={max(0, span - 1)}"
+        yield f"{prefix}_oper_centr_freq_seg0_idx={0 if band == 2.4 else center_number(channel)}"
+        yield f"{prefix}_oper_centr_freq_seg1_idx=0"
     if band == 6:
         yield "# 6 GHz allows only WPA3. Add your own sae_password."
         yield from ("wpa=2", "wpa_key_mgmt=SAE", "rsn_pairwise=CCMP", "ieee80211w=2")
 
 
-def _uci(channel: Channel, country: str) -> Iterator[str]:
+def _uci(channel: Channel, country: str, radio: Tuning) -> Iterator[str]:
+    band, width, standard = int(band_of(channel[0])), 20 * len(channel), _standard(channel, radio)
+    name = radio.name
+    if not re.fullmatch(r"[a-z]+\d{1,2}", name):
+        name = f"YOUR_{band}G_RADIO"
+        yield f"# Put the name of this band's section in /etc/config/wireless for {name}."
+    if standard != "ax" and not radio.standard:
+        yield f"# If the radio has 802.11ax, keep that by writing HE{width} as its htmode."
     options = {
-        "band": f"{int(band_of(channel[0]))}g",
+        "band": f"{band}g",
         "channel": center_number(channel[:1]),
-        "htmode": f"HE{20 * len(channel)}",
+        "htmode": f"{_HT_MODES[standard]}{width}",
         "country": country,
     }
-    yield "config wifi-device 'radio0'"
-    yield from (f"\toption {name} '{value}'" for name, value in options.items())
+    yield f"config wifi-device '{name}'"
+    yield from (f"\toption {key} '{value}'" for key, value in options.items())
 
 
-def cautions(scenario: Scenario, choice: Choice, form: str | None) -> Iterator[str]:
+def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str]:
     """What stands between this plan and real radios."""
-    if not (wifi := scenario.laws.wifi):
+    if not present.channels:
         return
-    country, powers = country_of(scenario), choice.world.coverage.physical.tx_dbm
-    is_named = "country" in scenario.resolved["channels"]
-    held = {cell: wifi.channels[at - 1] for cell, at in enumerate(choice.plan) if at}
-    names, is_written = scenario.graph.cells, form in ("hostapd", "uci")
-    if is_written and not is_named:
-        yield f"the settings are for the country {country}; channels.country names another"
-    if is_named and not regulations.knows(country):
+    names, country = choice.world.cells, present.country
+    held = {cell: present.channels[at - 1] for cell, at in enumerate(choice.plan) if at}
+    if country and country not in regulations.COUNTRIES:
         yield f"smilenet does not know which channels and powers are allowed in {country}"
-    was = {cell: wifi.channels[at - 1] for cell, at in enumerate(choice.current) if at}
-    both = sorted(held.keys() & was.keys())
-    if moved := [names[c] for c in both if band_of(held[c][0]) != band_of(was[c][0])]:
-        yield f"cell {listing(moved)} changes its band; channels.allowed can keep it in its own"
-    if is_written and len(held) < len(names):
-        silent = [name for cell, name in enumerate(names) if cell not in held]
+    outcome = "gets no settings" if form in ("hostapd", "uci") else "should be left as it is"
+    for why in dict.fromkeys(choice.withheld.values()):
+        cells = [names[cell] for cell, own in choice.withheld.items() if own == why]
+        yield f"cell {listing(cells)} {outcome}: {why}"
+    if form in ("hostapd", "uci") and len(held.keys() | choice.withheld.keys()) < len(names):
+        silent = [n for cell, n in enumerate(names) if cell not in held | choice.withheld]
         yield f"cell {listing(silent)} has no channel, and so no settings"
-    if form == "uci" and (odd := [names[c] for c, own in held.items() if label(own)[-1] in "+-"]):
-        yield f"OpenWrt will bond the channel of cell {listing(odd)} in the other direction"
-    limits = {c: regulations.most_dbm(own, country) for c, own in held.items()}
-    limits = limits if is_named or is_written else {}
-    if lacking := [names[cell] for cell, most in limits.items() if most == float("-inf")]:
-        yield f"the channel of cell {listing(lacking)} is not open in {country}"
-    over = [c for c, most in limits.items() if most and float("-inf") < most < powers[c]]
-    if loud := [f"{names[c]} ({powers[c]:g} dBm, over {limits[c]:g})" for c in over]:
-        yield f"cell {listing(loud, 4)} may be too loud for its channel in {country}"
+    if refused := [
+        names[c] for c, own in held.items() if regulations.stock_linux_refuses(own, country)
+    ]:
+        cause = "stock Linux refuses to start an access point in 6 GHz in the US"
+        yield f"{cause}, so cell {listing(refused)} needs its maker's regulatory database"
+    if unscanned := [names[cell] for cell, own in held.items() if not is_scanned(own[0])]:
+        cause = "clients scan only 5, 21, 37 and so on in 6 GHz"
+        yield f"{cause}, and find cell {listing(unscanned)} only if another band announces it"
+    if form == "uci" and any(
+        _standard(own, present.tuning(c)) != "ax" and not present.tuning(c).standard
+        for c, own in held.items()
+    ):
+        cause = "each htmode is of the oldest standard that has its width"
+        yield f"{cause}; a column `standard` in the site list keeps a newer one"

@@ -88,7 +88,7 @@ class Explanation:
         if shun and story.is_shunned(shun["channel"]):
             yield (
                 f"At slot {shun['slot']:,} it gave {self._label(shun['channel'])} up for "
-                f"{shun['slots']:,} slots, by a coin toss with a neighbor that it could not hear."
+                f"{shun['slots']:,} slots, by a coin toss after it had kept colliding there."
             )
         if rivals := [self._run.cells[other] for other in self._holders(self._cell, own)]:
             outcome = "share it" if self._run.shares else "collide and earn nothing"
@@ -137,7 +137,7 @@ class Explanation:
         cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
         policy, summary = self._run.network["policy"]["name"], self._run.summary or {}
         aims_at_best = policy == "best" or self._run.shares
-        if aims_at_best and "best_allocation" in summary:
+        if aims_at_best and summary.get("best_allocation"):
             yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
             if share := summary["share_of_best"]:
                 yield f"Other plans may be as good, and the run ends at {share:.1%} of that one."
@@ -159,8 +159,8 @@ class Explanation:
         own, name = story.channel or 0, self._run.cells[cell]
         if own and not self._world.allowed[cell, own - 1]:
             yield f"Cell {name} keeps to {self._label(own)}, which it may not use."
-        elif self._holders(cell, own):
-            yield f"Cell {name} collides with a neighbor that it could not hear, or has yet to."
+        elif rivals := self._holders(cell, own):
+            yield from self._conflict(cell, rivals[0])
         elif story.is_local and story.last["phase"]["phase"] == "exploration":
             yield f"Cell {name} is still exploring."
         elif self._mean(cell, own) > self._mean(cell, right):
@@ -184,6 +184,15 @@ class Explanation:
                 yield from self._trace(holder, visited)
         else:
             yield f"No neighbor of cell {name} holds {self._label(right)} now."
+
+    def _conflict(self, cell: int, rival: int) -> Iterator[str]:
+        """Only what the cell's log shows. It need not show the cause."""
+        story, name, other = self._story_of(cell), self._run.cells[cell], self._run.cells[rival]
+        yield f"Cell {name} collides with its neighbor {other}."
+        if (slot := story.received.get(other)) is not None:
+            yield f"It last took a message from that cell at slot {slot:,}."
+        if (gave_up := story.last.get("give_up")) and gave_up["neighbor"] == other:
+            yield f"At slot {gave_up['slot']:,} it gave up waiting for that cell."
 
     def _holders(self, cell: int, channel: int | None) -> list[int]:
         present = sorted(self._world.neighbors[cell] - self._world.absent)
@@ -220,9 +229,15 @@ class Explanation:
 
     def _exploration(self) -> Iterator[str]:
         story = self._story
+        needed = story.last.get("knowledge", {}).get("needed") or ()
+        short = [(c, n) for c, n in enumerate(needed, 1) if story.samples[c] < n]
         if phase := story.last.get("phase"):
-            reason = with_channel_names(phase["reason"], self._run.channel_names)
-            yield f"Its last phase is {phase['phase']}, from slot {phase['slot']:,}: {reason}."
+            told = f"Its last phase is {phase['phase']}, from slot {phase['slot']:,}"
+            if short and phase["phase"] != "exploration":
+                # The reason was true when the phase began.
+                yield f"{told}. The samples that it needs have grown with time since then."
+            else:
+                yield f"{told}: {with_channel_names(phase['reason'], self._run.channel_names)}."
             if phase["phase"] == "ready" and not story.is_local and (busy := self._explorers()):
                 yield f"It is waiting for cell {listing(busy)} to finish exploring."
             if phase["phase"] == "exploration" and (epoch := story.last.get("explore")):
@@ -230,8 +245,7 @@ class Explanation:
                     "It is sampling {named}, which had {samples:,} samples "
                     "where its {cause} term asked for {needed:,.1f}."
                 ).format(named=self._label(epoch["channel"]), **epoch)
-        if needed := story.last.get("knowledge", {}).get("needed"):
-            short = [(c, n) for c, n in enumerate(needed, 1) if story.samples[c] < n]
+        if needed:
             for channel, need in short[:_MOST_LISTED]:
                 has = f"it has {story.samples[channel]:,} samples and needs {math.ceil(need):,}"
                 yield f"It must still explore {self._label(channel)}: {has}."

@@ -43,7 +43,10 @@ class Run:
     def summary(self) -> dict[str, Any] | None:
         """None while the run goes on, or if its coordinator was killed."""
         if self._summary is None and (self.path / "summary.json").exists():
-            self._summary = self._json("summary.json")
+            is_live, summary = self.is_live, self._json("summary.json")
+            # A first summary is stored before the best plan is searched for.
+            if not is_live or summary.get("best_is_exact") is not None:
+                self._summary = summary
         return self._summary
 
     @property
@@ -55,6 +58,11 @@ class Run:
     def channel_names(self) -> list[str] | None:
         names: list[str] | None = self.network.get("channel_names")
         return names
+
+    @property
+    def release(self) -> str:
+        """That of the smilenet which made it. The first one stored no versions."""
+        return str((self.summary or {}).get("versions", {}).get("smilenet", "0.1.0"))
 
     @property
     def is_live(self) -> bool:
@@ -78,6 +86,7 @@ class Run:
                 line.get("channel", 0),
                 mean=line.get("mean", 0.0),
                 values=tuple(line.get("values", ())),
+                is_radar=line.get("is_radar", False),
             )
             for line in self.records("changes.jsonl")
         ]

@@ -15,6 +15,8 @@ class Story:
         self.blocks: dict[int, Line] = {}
         self.estimates: dict[int, float] = {}
         self.samples: dict[int, int] = {}
+        # By its sender, the slot at which it last took a message.
+        self.received: dict[str, int] = {}
         self.since, self.tolerance = 0, 0.0
         self._blocks: dict[int, Line] = {}
         for line in lines:
@@ -39,7 +41,9 @@ class Story:
             self.samples[line["channel"]] = line["samples"]
         elif kind == "start":
             self.last, self.estimates, self.samples = {}, {}, {}
-            self.bids, self.blocks, self._blocks = {}, {}, {}
+            self.bids, self.blocks, self._blocks, self.received = {}, {}, {}, {}
+        elif kind == "receive":
+            self.received[line["sender"]] = line["slot"]
         elif kind in ("allocate", "settle", "smile_claim"):
             self._blocks = {}
         elif kind == "block":

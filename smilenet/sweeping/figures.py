@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coordinator.record.replacing import replacing
 from smilenet.plotting import BARS, CURVES, FIGURE_SIZE, Curves, draw_bars, draw_curves
 from smilenet.sweeping.statistics import Series, by_scenario, measures_of
 from wire.names import slug
+from wire.progress import long_step
+from wire.replacing import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +25,7 @@ def figures_of(group: Sequence[Series]) -> list[str]:
     return [*CURVES, *(name for name, (measure, _) in BARS.items() if measure in shared)]
 
 
+@long_step("drawing the figures")
 def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]) -> None:
     for scenario, group in by_scenario(series).items():
         for name in figures_of(group) if group else ():

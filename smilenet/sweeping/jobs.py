@@ -25,6 +25,8 @@ from formats.findings import suggest
 from wire.names import listing
 
 Outcome = dict[str, Any]
+# A summary has these for each cell, and an outcome their sums.
+OF_THE_RADIO = ("retunes", "evictions", "silent_slots")
 
 # A policy's files are loaded under one module name, so a worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -135,14 +137,17 @@ def perform(job: Job) -> Outcome:
             given = {"policy.name": CLASSES[token]} if (token := job.arm.policy_class) else {}
             scenario = load_scenario(job.arm.resolved, {"seed": job.seed, **given}, Path(folder))
             recorder = Recorder(scenario, None, smilenet.__version__)
-            summary = recorder.finish(run_in_process(recorder, StopRequest()))
+            recorder.finish(run_in_process(recorder, StopRequest()))
+            recorder.add_best_plan()
         except (ScenarioError, OSError, MemoryError) as error:
             return failure(str(error) or type(error).__name__)
+    summary = recorder.summary
     figures = {key: value for key, value in summary.items() if not isinstance(value, dict | list)}
     return {
         **figures,
         "cells": len(scenario.graph.cells),
         **{key: len(summary[key]) for key in ("lost", "colliding", "hopping")},
+        **{key: sum((summary[key] or {}).values()) for key in OF_THE_RADIO},
         "outage": max(summary["outage"].values()),
         "shares": scenario.shares,
         "warnings": "; ".join(summary["warnings"][len(scenario.warnings) :]),

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import smilenet
 from coordinator.record.recorder import warn
-from coordinator.record.replacing import writing
 from coordinator.record.run_folder import claim_folder
 from smilenet.reading.lines import LogFile
 from smilenet.sweeping.cluster import run_on_cluster
 from smilenet.sweeping.jobs import Job, Outcome
 from smilenet.sweeping.local import run_locally
 from wire.errors import InputError
+from wire.replacing import writing
 
 LEDGER = "ledger.jsonl"
 _RESULTS = ("runs.csv", "curves.csv", "summary.csv", "differences.csv", "figures")

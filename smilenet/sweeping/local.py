@@ -1,7 +1,7 @@
 """Runs jobs on this machine's cores."""
 
 import threading
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -15,18 +15,30 @@ _TRIES = 3
 
 
 def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job, Outcome]]:
-    """A worker has one job at a time, so that its death costs no other."""
+    """A worker has one job at a time, so that its death costs no other.
+
+    It keeps to one seed while it can, since it then knows that network's best plan already.
+    """
     classes = {key: CLASSES[key] for job in jobs if (key := job.arm.policy_class)}
     task = partial(_perform, classes)
     packed = pack(task, classes.values())
-    queue, idle = deque((job, 1) for job in jobs), list[Worker]()
+    queues, idle = defaultdict[int, deque[tuple[Job, int]]](deque), list[tuple[Worker, int]]()
+    for job in jobs:
+        queues[job.seed].append((job, 1))
     running: dict[Any, tuple[Worker, Job, int]] = {}
     try:
-        while queue or running:
-            while queue and len(running) < (workers or count_cores()):
+        while queues or running:
+            while queues and len(running) < (workers or count_cores()):
                 may_fork = threading.active_count() == 1
-                worker = idle.pop() if idle else Worker(task if may_fork else packed or task)
-                running[worker.pipe] = (worker, *queue.popleft())
+                worker, seed = (
+                    idle.pop() if idle else (Worker(task if may_fork else packed or task), -1)
+                )
+                if seed not in queues:
+                    begun = {entry[1].seed for entry in running.values()}
+                    seed = next((one for one in queues if one not in begun), next(iter(queues)))
+                running[worker.pipe] = (worker, *queues[seed].popleft())
+                if not queues[seed]:
+                    del queues[seed]
                 # A death shows when its answer is awaited.
                 with suppress(OSError):
                     worker.pipe.send(running[worker.pipe][1])
@@ -34,7 +46,7 @@ def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job
                 worker, job, tries = running[pipe]
                 try:
                     outcome = worker.pipe.recv()
-                    idle.append(worker)
+                    idle.append((worker, job.seed))
                 except (EOFError, OSError):
                     worker.close()
                     outcome = tries == _TRIES and failure(
@@ -44,10 +56,10 @@ def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job
                 if outcome:
                     yield job, outcome
                 else:
-                    queue.append((job, tries + 1))
+                    queues[job.seed].append((job, tries + 1))
     finally:
-        for worker in (*idle, *(entry[0] for entry in running.values())):
-            worker.close()
+        for entry in (*idle, *running.values()):
+            entry[0].close()
 
 
 def _perform(classes: dict[int, type], job: Job) -> Outcome:

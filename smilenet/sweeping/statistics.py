@@ -13,7 +13,7 @@ from scipy.special import ndtri, stdtrit
 
 from coordinator.scoring.scorer import Metrics
 from physics.units import Array
-from smilenet.sweeping.jobs import Arm, Outcome
+from smilenet.sweeping.jobs import OF_THE_RADIO, Arm, Outcome
 from smilenet.sweeping.ledger import metrics_of
 
 _MEASURES: dict[str, Callable[[Outcome], float]] = {
@@ -32,7 +32,7 @@ _MEASURES: dict[str, Callable[[Outcome], float]] = {
 # Only some scenarios have these.
 _OPTIONAL = (
     *("share_of_best", "mean_share_of_best", "outage", "geometric_mean"),
-    *("throughput", "mean_delay", "p95_delay", "dropped"),
+    *("throughput", "mean_delay", "p95_delay", "dropped", *OF_THE_RADIO),
 )
 
 

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from coordinator.record.replacing import replacing
 from coordinator.scoring.delays import FIGURES
 from coordinator.scoring.scorer import Metrics
 from formats.numbers import as_text
-from smilenet.sweeping.jobs import Arm
+from smilenet.sweeping.jobs import OF_THE_RADIO, Arm
 from smilenet.sweeping.ledger import metrics_of
 from smilenet.sweeping.pairing import differences
 from smilenet.sweeping.statistics import Interval, Series
+from wire.replacing import replacing
 from wire.session import COUNTS
 
 _PER_RUN = (
@@ -21,7 +21,7 @@ _PER_RUN = (
     *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
     *("colliding", "hopping", "warnings", "fairness", "worst_rate"),
     *("share_of_best", "best_sum_rate", "best_is_exact", "geometric_mean", *FIGURES),
-    *("mean_share_of_best", "outage"),
+    *("mean_share_of_best", "outage", *OF_THE_RADIO),
 )
 
 

@@ -14,7 +14,7 @@ Shown = tuple[Sequence[str], Sequence[Sequence[object]]]
 _SHOWN = (
     *("sum_rate", "final_sum_rate", "regret", "cell_regret", "stable_share", "cells_on_stable"),
     *("signaling", "share_of_best", "mean_share_of_best", "fairness", "worst_rate", "outage"),
-    *("throughput", "mean_delay", "p95_delay", "dropped"),
+    *("retunes", "evictions", "throughput", "mean_delay", "p95_delay", "dropped"),
 )
 _COMPARED = (
     "sum_rate",
@@ -111,7 +111,12 @@ def failures(series: Sequence[Series]) -> list[str]:
 
 def _fitting(measures: Sequence[str], series: Sequence[Series]) -> list[str]:
     shares = all(run.get("shares") for one in series for run in one.finished)
-    return [measure for measure in measures if not (shares and measure in _OF_STABILITY)]
+    left_out = {*_OF_STABILITY} if shares else set()
+    if not any("physical" in one.arm.resolved for one in series):
+        left_out.add("retunes")
+    if not any(run.get("evictions") for one in series for run in one.finished):
+        left_out.add("evictions")
+    return [measure for measure in measures if measure not in left_out]
 
 
 def _title(measure: str) -> str:

@@ -144,7 +144,7 @@ def test_a_physical_scenario_gives_the_digest_of_a_local_run(compose, access):
         "from smilenet.warm_up import _compile_kernels as warm; warm(); "
         "from smilenet.physics.compiled import compiled; "
         "from smilenet.physics.frames.kernel import simulate; "
-        "print('hits', sum(compiled(simulate).stats.cache_hits.values()))"
+        "print('hits', sum(compiled(simulate).dispatcher.stats.cache_hits.values()))"
     )
     words = "run", "--rm", "--no-deps", "--entrypoint", "python", "medium", "-c", script
     assert "hits 1" in compose(*words)

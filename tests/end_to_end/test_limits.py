@@ -8,17 +8,16 @@ from agents.built_in import BUILT_IN
 SLOT_BY_SLOT = ("rca", "mctopm", "selfish")
 STATES = [[1 / 64] * 64] * 64
 LIMITS = {
-    "slots": {"slots": 10**15},
     "slots and mini-slots": {"slots": 10**15, "radio": {"minislots": 4096}},
     "channels": {"slots": 60, "channels": {"count": 1000, "means": {"uniform": [1, 9]}}},
     "states": {"channels": {"model": "markov", "transitions": STATES, "means": [2, 9]}},
     "high rates": {"channels": {"model": "constant", "means": [1e30, 1e29]}},
     "low rates": {"channels": {"model": "gaussian", "sigma": 1e-31, "means": [1e-30, 3e-31]}},
     "no rates": {"channels": {"model": "constant", "means": [0, 0]}},
-    "names": {"topology": {"cells": ["a" * 200, "b" * 200], "generate": "line"}},
-    "seed": {"seed": 2**63 - 1},
     "delays": {"links": {"delay": 10**9, "jitter": 10**9}, "radio": {"signal_delay": 10**9}},
 }
+# These limits are independent of the others, so every run is at them too.
+ODD = {"seed": 2**63 - 1, "topology": {"cells": ["a" * 200, "b" * 200], "generate": "line"}}
 BASE = {
     "slots": 1000,
     "topology": {"cells": 2, "generate": "line"},
@@ -31,7 +30,7 @@ BASE = {
     "limit", [pytest.param(n, marks=[pytest.mark.slow] * ("slots" in n)) for n in LIMITS]
 )
 def test_it_completes(policy, limit):
-    scenario = BASE | LIMITS[limit]
+    scenario = BASE | ODD | LIMITS[limit]
     if policy in SLOT_BY_SLOT:
         scenario["slots"] = min(1000, scenario["slots"])
     if policy in ("random", "thompson", "exp3") and "slots" in limit:
@@ -42,4 +41,4 @@ def test_it_completes(policy, limit):
 
 @pytest.mark.parametrize("policy", ["smile", "dsee"])
 def test_a_phase_may_be_longer_than_any_run(policy):
-    assert run(BASE | LIMITS["slots"], policy=policy).slots == 10**15
+    assert run(BASE, slots=10**15, policy=policy).slots == 10**15

@@ -10,19 +10,27 @@ COMPARE = runpy.run_path(str(ROOT / "benchmarks/ns3/compare.py"))
 
 @pytest.mark.parametrize("name", [*COMPARE["SETS"], *COMPARE["WLAN"]])
 def test_frames_are_within_a_few_percent(name):
-    total, _, each, _ = COMPARE["errors"](name)
+    total, _, each, _ = COMPARE["errors"](name, "ns-3")
     assert total < (0.06 if name == "hidden" else 0.03) and each < 2.5
 
 
+@pytest.mark.parametrize("name", [*COMPARE["SETS"], *COMPARE["WLAN"]])
+def test_so_they_are_by_the_standards_rules_which_are_the_defaults(name):
+    total, _, each, _ = COMPARE["errors"](name, "standard")
+    # Those two sets have links that are nearly dead, and so totals that are small.
+    assert total < (0.06 if name in ("hidden", "far") else 0.03) and each < 2.5
+
+
 @pytest.mark.parametrize("name", ["lone", "pairs", "mixed", "plans"])
-def test_so_are_wide_channels(name):
-    total, worst, _, _ = COMPARE["errors"](f"wide-{name}")
+@pytest.mark.parametrize("rules", COMPARE["KEYS"])
+def test_so_are_wide_channels(name, rules):
+    total, worst, _, _ = COMPARE["errors"](f"wide-{name}", rules)
     assert total < 0.03 and worst < (0.05 if name == "plans" else 0.1)
 
 
 @pytest.mark.parametrize("name", ["sharing", "fresh"])
 def test_so_is_sharing_where_stations_are_near(name):
-    total, _, each, _ = COMPARE["errors"](name, "share")
+    total, _, each, _ = COMPARE["errors"](name, "ns-3", "share")
     assert total < 0.04 and each < 4.5
 
 

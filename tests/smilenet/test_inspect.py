@@ -17,7 +17,9 @@ def test_inspect_gives_the_networks_facts_and_the_theorems_constants():
     assert facts["theorem"]["kappa"] == pytest.approx(kappa, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", shipped())
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("wifi" in name)) for name in shipped()]
+)
 def test_every_shipped_scenario_is_listed_and_can_be_inspected(name):
     assert f"\n{name} " in "\n" + invoke("scenarios").stdout
     assert "best plan" in invoke("inspect", name).stdout

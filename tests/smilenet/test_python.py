@@ -11,7 +11,7 @@ import networkx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from rigs import ROOT, command, constant, events, invoke, mistakes, physical, run
+from rigs import ROOT, constant, events, invoke, mistakes, physical, run, sweep_here
 
 import smilenet
 
@@ -93,7 +93,7 @@ def test_a_sweep_from_python_is_the_commands():
         "paper-3x5", vary={"radio.signal_delay": np.array([1, 5])}, out="ours", **keys
     )
     words = "--seeds=2", "--slots=3000", "--vary=radio.signal_delay=1,5", "--format=svg"
-    command("sweep", "paper-3x5", *words, "--policy=smile,{name: random, dwell: 9}", "--out=theirs")
+    sweep_here("paper-3x5", *words, "--policy=smile,{name: random, dwell: 9}", "--out=theirs")
 
     with open("theirs/runs.csv", newline="") as file:
         texts = [{k: "" if v is None else str(v) for k, v in row.items()} for row in found.runs]

@@ -1,12 +1,18 @@
 import re
+import string
+import sys
 
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from wire.names import printable, slug
 
+# Hypothesis's own `text` spends ten seconds on tables of Unicode.
+LETTERS = st.sampled_from(string.printable) | st.integers(0, sys.maxunicode).map(chr)
+TEXT = st.lists(LETTERS, max_size=50).map("".join)
 
-@given(st.sets(st.text(max_size=50), max_size=8))
+
+@given(st.sets(TEXT, max_size=8))
 @example({"a b", "a-b", "A-B", "a--b", "../a/b", "", "é"})
 def test_slugs_are_plain_and_distinct(names):
     slugs = {slug(name) for name in names}

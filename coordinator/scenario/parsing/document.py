@@ -166,7 +166,7 @@ def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) 
     chosen = data.get("policy")
     if key == ("policy",) and isinstance(chosen, dict) and _is_same(chosen.get("name"), value):
         # Naming the policy that is already chosen keeps its settings.
-        if chosen.get("name", "smile") == value:
+        if chosen.get("name") == value:
             return
         key = "policy", "name"
     for depth, part in enumerate(key[:-1], 1):

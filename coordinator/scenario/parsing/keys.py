@@ -61,7 +61,7 @@ class Section(BaseModel):
 
 
 class FileKeys(Section):
-    encoding: str | None = field(None, "A file's encoding, such as `cp1251`, if it has no mark.")
+    encoding: str | None = field(None, "A file's encoding, such as `cp1252`. Default: UTF-8.")
     decimal: Literal[".", ","] | None = field(None, "A table's decimal mark, if it is ambiguous.")
     header: bool | None = field(None, "Whether a table's first row is a header, if ambiguous.")
 

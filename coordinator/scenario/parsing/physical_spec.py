@@ -34,8 +34,12 @@ class PathLossKeys(FileKeys):
         None, "Default: `measured` for a file of levels, and else `log-distance`."
     )
     exponent: Number = field(3.0, "`log-distance`: how fast the loss grows.", ge=1, le=10)
-    loss_at_1m_db: Number = field(
-        46.6777, "`log-distance`: the loss at 1 m. It is about 40.05 in 2.4 GHz.", ge=0, le=200
+    loss_at_1m_db: Number | None = field(
+        None,
+        "`log-distance`: the loss at 1 m, in the lowest band. Default: that of free space, which "
+        "is about 40 in 2.4 GHz, and 46.6777 in 5 GHz.",
+        ge=0,
+        le=200,
     )
     wall_m: Number | None = field(
         None,
@@ -45,7 +49,7 @@ class PathLossKeys(FileKeys):
     )
     floor_db: Number | None = field(
         None,
-        "The loss for each floor crossed. Default: none, or the formula of `tgax-residential`.",
+        "The loss for each floor crossed. Default: 18.3 for one, 33.5 for two, and so on.",
         ge=0,
         le=200,
     )
@@ -146,9 +150,16 @@ class PhysicalKeys(Section):
     energy_dbm: Number | None = field(
         None,
         "`frames`: the air is busy from this summed power, even if no frame was heard to begin. "
-        "Default: `sense_dbm`, as in ns-3. The standard asks only for -62.",
+        "Default: the standard's -62, or `sense_dbm` if that is higher. ns-3 has -82.",
         ge=-150,
         le=50,
+    )
+    cw_max: Whole | None = field(
+        None,
+        "`frames`: an access point's largest contention window. Default: hostapd's 63. ns-3 has "
+        "1023, as stations do.",
+        ge=15,
+        le=32767,
     )
     access: Annotated[Access | None, Lower] = field(
         None, "What neighbors on one channel do. Default: `frames`, or `share` for `shannon`."
@@ -161,6 +172,10 @@ class PhysicalKeys(Section):
     @property
     def is_shannon(self) -> bool:
         return str(self.rate).strip().lower() == "shannon"
+
+    @property
+    def shares(self) -> bool:
+        return self.access != "collide"
 
     @property
     def has_frames(self) -> bool:

@@ -43,8 +43,9 @@ Format = Literal[
     "dimacs", "cost259", "tossim", "k7",
 ]  # fmt: skip
 Role = Literal[
-    "name", "latitude", "longitude", "x", "y", "position", "z", "floor", "from", "to", "weight"
-]
+    "name", "latitude", "longitude", "x", "y", "position", "z", "floor", "from", "to", "weight",
+    "channel", "width", "band", "radio", "standard", "power", "clients", "load",
+]  # fmt: skip
 
 
 class TopologyKeys(FileKeys):
@@ -81,10 +82,13 @@ class TopologyKeys(FileKeys):
     floor_m: Number | None = field(
         None, "A floor's height, in a site list or for `physical`. Default: 3.", ge=0, le=1e6
     )
+    meters_per_unit: Number | None = field(
+        None, "The scale of a site list whose x and y are pixels of a floor plan.", ge=1e-9, le=1e6
+    )
     columns: dict[Role, str] | None = field(
         None,
         "The columns of a list of sites or links, by heading or from 1. `none` leaves out "
-        "`name`, `z` or `floor`.",
+        "any but the position and a link's columns.",
     )
     where: Annotated[dict[str, Any] | None, shaped({"type": "object"})] = field(
         None, "Keeps the rows in which each of these columns has this value, or one of a list."
@@ -128,7 +132,7 @@ class ChannelsKeys(FileKeys):
     )
     country: str | None = field(
         None,
-        "Two letters, such as DE, for the rules on radar and for `smilenet plan`. Default: US.",
+        "Two letters, such as DE, for its limits on power, its rules on radar, and plans.",
     )
     means: PerPair = field(None, "Per pair: the mean rate.")
     transitions: Nested = field(
@@ -265,9 +269,7 @@ class EventKeys(Section):
         "Radar is found on these Wi-Fi channels, which forbids them for 30 minutes and a check.",
     )
     only_cells: Cells = field(None, "Confines `channels`, `forbid` and `radar` to these cells.")
-    only_channels: Cells = field(
-        None, "Confines `channels` to these channels, by name or else by number."
-    )
+    only_channels: Cells = field(None, "Confines `channels` to these channels.")
     move: Annotated[Any, shaped({"type": "object"})] = field(
         None, "`physical`: cells' new positions, by name. A cell takes its stations along."
     )
@@ -310,7 +312,9 @@ class Spec(Section):
     physical: SkipValidation[PhysicalKeys | None] = None
     traffic: SkipValidation[TrafficKeys | None] = None
     policy: Annotated[Any, shaped({"type": ["string", "object"]})] = field(
-        "smile", "A policy's name, or a mapping of `name` and its settings."
+        None,
+        "A policy's name, or a mapping of `name` and its settings. Default: `smile`, or "
+        "`smile-plus` on a radio whose cells share channels.",
     )
     radio: SkipValidation[RadioKeys | None] = None
     links: SkipValidation[LinksKeys | None] = None

@@ -15,6 +15,7 @@ from formats.findings import Key, shown
 from formats.graph import Graph
 from formats.wifi_names import channel_in, label
 from physics import regulations
+from physics.wifi_channels import band_of
 from wire.plan import Change
 
 _KEY = ("channels",)
@@ -33,9 +34,11 @@ class Bans:
         self._own = [tuple(range(1, count + 1))] * len(graph.cells)
         # By slot: the cells, the parts, and 1 as a ban begins or -1 as it ends.
         self._turns = defaultdict[int, list[tuple[Collection[int], Collection[float], int]]](list)
-        self._has_radar = False
+        # Each slot and cell at which radar is found.
+        self._radar_at = set[tuple[int, int]]()
         with problems.section():
             self._read_keys(keys)
+        self._keeps_bands = self._keep_bands()
 
     def forbid(self, event: EventKeys, cells: list[int], key: Key) -> None:
         parts = self._parts_in(event.forbid, key)
@@ -44,7 +47,8 @@ class Bans:
     def radar(self, event: EventKeys, cells: list[int], key: Key) -> None:
         if not self._laws.wifi:
             self._problems.fail(key, "applies only with channels.wifi; use `forbid` on others")
-        self._has_radar, named = True, self._parts_in(event.radar, key)
+        self._radar_at.update((event.at, cell) for cell in cells)
+        named = self._parts_in(event.radar, key)
         if not (parts := [mhz for mhz in named if regulations.has_radar(mhz)]):
             cause = (
                 f"Wi-Fi {label((min(named),))} has no radar; that is on 52 to 144, so use `forbid`"
@@ -58,13 +62,13 @@ class Bans:
         self, others: Iterable[Change]
     ) -> tuple[tuple[tuple[int, ...], ...], list[Change]]:
         """Each cell's channels at the start, if any is ever forbidden; and the changes."""
-        if self._has_radar if self._keys.dfs is None else self._keys.dfs:
+        if self._radar_at if self._keys.dfs is None else self._keys.dfs:
             starts: list[tuple[int, Collection[int]]] = [(0, range(len(self._own)))]
             starts += [(c.slot, c.cells) for c in others if c.action in ("join", "restart")]
             for mhz in filter(regulations.has_radar, {mhz for one in self._parts for mhz in one}):
                 for slot, cells in starts:
                     self._add(cells, [mhz], slot, slot + self._slots(self._check_s(mhz)))
-        if not self._turns and self._keys.allowed is None:
+        if not self._turns and self._keys.allowed is None and not self._keeps_bands:
             return (), []
         first, now, changes = list(self._own), list(self._own), []
         bans = defaultdict[int, Counter[float]](Counter)
@@ -78,7 +82,10 @@ class Bans:
                 if not slot:
                     first[cell] = left
                 elif left != now[cell]:
-                    changes.append(Change(slot, "allowed", (cell,), values=tuple(map(float, left))))
+                    values, is_radar = tuple(map(float, left)), (slot, cell) in self._radar_at
+                    changes.append(
+                        Change(slot, "allowed", (cell,), values=values, is_radar=is_radar)
+                    )
                 now[cell] = left
         return tuple(first), changes
 
@@ -94,6 +101,15 @@ class Bans:
                 self._own[cell] = self._listed(value, at)
         elif keys.allowed is not None:
             self._own = [self._listed(keys.allowed, key)] * len(self._own)
+
+    def _keep_bands(self) -> bool:
+        """A radio keeps the band that its site list gives, if the scenario has channels there."""
+        bands, before = [band_of(parts[0]) for parts in self._parts], list(self._own)
+        for cell, tuning in enumerate(self._graph.tunings if self._laws.wifi else ()):
+            band = self._keys.band_ghz or tuning.band
+            if band in bands:
+                self._own[cell] = tuple(c for c in self._own[cell] if bands[c - 1] == band)
+        return self._own != before
 
     def _listed(self, value: Any, key: Key) -> tuple[int, ...]:
         """A range has every channel that lies within it."""
@@ -136,11 +152,8 @@ class Bans:
         return {channel[0] for channel in (range_in(text, wifi.centers) if wifi else None) or ()}
 
     def _place(self, text: str, key: Key) -> int:
-        place, doubt = self._laws.channels.find(text, own_first=bool(self._laws.wifi))
-        if self._laws.wifi and text.isdecimal() and text not in (self._laws.names or ()):
-            if int(text) not in self._laws.channels.numbers:
-                raise ValueError(f"Wi-Fi {text} is not in channels.wifi")
-        elif doubt:
+        place, doubt = self._laws.channels.find(text)
+        if doubt:
             self._problems.warn(key, doubt)
         return place
 

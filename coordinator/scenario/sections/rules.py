@@ -1,10 +1,14 @@
-"""The key `rules`."""
+"""The key `rules`, and the faults that a policy says it cannot survive."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
-from coordinator.rules.catalog import HANGS, RAISES, UNREPEATABLE, rules_of
+from coordinator.rules.catalog import HANGS, RAISES, UNREPEATABLE, rules_of, waived_by
 from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.sections.policy.choice import PolicyChoice
 from formats.findings import shown, suggest
+from wire.plan import Change
 
 
 def read_rules(value: Any, policy: type, problems: Problems) -> tuple[str, ...]:
@@ -21,3 +25,13 @@ def read_rules(value: Any, policy: type, problems: Problems) -> tuple[str, ...]:
             hint = suggest(name, known) if isinstance(name, str) else ""
             problems.add(("rules", at), f"there is no rule {shown(name)}{hint}")
     return tuple(map(str, names))
+
+
+def warn_of_waived_faults(
+    policy: PolicyChoice, changes: Iterable[Change], problems: Problems
+) -> None:
+    # A list that is at fault is refused where it matters, in a hunt or beside `rules`.
+    with suppress(ValueError):
+        if waived := sorted(waived_by(policy.policy) & {change.action for change in changes}):
+            cause = f"{policy.name} does not promise to recover from `{'` or `'.join(waived)}`"
+            problems.warn(("events",), f"{cause}, so its cells may collide for good")

@@ -3,6 +3,7 @@
 So a run's stored scenario has them as keys, whatever later releases make of the file.
 """
 
+from collections import defaultdict
 from statistics import median
 from typing import Any
 
@@ -10,23 +11,29 @@ from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
-from coordinator.scenario.sections.channels.wifi import centers_in, widened
+from coordinator.scenario.sections.channels.wifi import widened
 from coordinator.scenario.sections.policy.fixed_plan import is_silent
 from formats.graph import Column, Graph
-from formats.wifi_names import channel_in, label
+from formats.wifi_names import centers_in, channel_in, label
 from physics.wifi_channels import WIDTHS, band_of
 from wire.names import listing
 from wire.physical import Channel
 
 _KEY = ("topology", "file")
-_BANDS = {2.4: "1-14", 5: "36-177"}
-NOT_TAKEN = "the channels are not taken from"
+# For a band whose radios have no channel yet: 1, 6 and 11; 36 to 48; and 5, 21, 37 and 53.
+_USUAL_MHZ = {
+    2.4: (2412.0, 2437.0, 2462.0),
+    5: (5180.0, 5200.0, 5220.0, 5240.0),
+    6: (5975.0, 6055.0, 6135.0, 6215.0),
+}
 
 
 def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) -> None:
     physical: PhysicalKeys = sections["physical"]
     traffic: TrafficKeys = sections.get("traffic") or TrafficKeys()
-    needs_frames = None if physical.has_frames else "it needs `access: frames`"
+    needing_frames = {"clients", "load"} if physical.shares else {"clients"}
+    if physical.has_frames:
+        needing_frames.clear()
     given = {
         "power": "tx_dbm" in physical.model_fields_set and "physical.tx_dbm",
         "clients": (physical.clients and "physical.clients")
@@ -36,10 +43,14 @@ def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) ->
     for kind, key in given.items():
         if not (column := graph.radios.get(kind)):
             continue
-        why = f"{key} is given" if key else needs_frames if kind == "clients" else None
-        if why:
-            cause = f"left out the column {column.title}, since {why}"
-            problems.warn(_KEY, f"{cause}; topology.ignore ends this warning")
+        left_out, remedy = (
+            f"left out the column {column.title}",
+            "topology.ignore ends this warning",
+        )
+        if key:
+            problems.remark(problems.place(_KEY), f"{left_out}, since {key} is given; {remedy}")
+        elif kind in needing_frames:
+            problems.warn(_KEY, f"{left_out}, since it needs `access: frames`; {remedy}")
         elif kind == "power":
             physical.tx_dbm = _by_name(column, graph, problems)
         elif kind == "clients":
@@ -49,10 +60,20 @@ def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) ->
         else:
             traffic.load, sections["traffic"] = _by_name(column, graph, problems), traffic
     channels: ChannelsKeys = sections["channels"]
-    if "channel" in graph.radios and channels.model_fields_set.isdisjoint(
-        ("count", "names", "wifi")
-    ):
+    if graph.tunings and channels.model_fields_set.isdisjoint(("count", "names", "wifi")):
         _adopt_channels(graph, channels, physical, problems)
+    if tuned := graph.radios.get("channel"):
+        _warn_of_doubts(tuned, problems)
+
+
+def _warn_of_doubts(column: Column, problems: Problems) -> None:
+    places = defaultdict[str, list[str]](list)
+    for place, tuning in zip(column.places, column.values, strict=True):
+        if tuning.doubt:
+            places[tuning.doubt].append(place)
+    for doubt, (first, *others) in places.items():
+        more = f", as in {len(others):,} more rows" if others else ""
+        problems.warn_at(first, f"{doubt}{more}")
 
 
 def _by_name(column: Column, graph: Graph, problems: Problems) -> dict[str, str]:
@@ -69,26 +90,27 @@ def _by_name(column: Column, graph: Graph, problems: Problems) -> dict[str, str]
 def _adopt_channels(
     graph: Graph, keys: ChannelsKeys, physical: PhysicalKeys, problems: Problems
 ) -> None:
-    """All the plan's spectrum, at each width up to its widest. A cell keeps its band."""
-    column, held = graph.radios["channel"], dict[str, Channel]()
-    for name, place, text in zip(graph.cells, column.places, column.values, strict=True):
+    """All the spectrum that the radios use, at each width up to the widest in its band."""
+    column, used = graph.radios.get("channel") or graph.radios["band"], set[Channel]()
+    centers = centers_in(keys.band_ghz)
+    for place, tuning in zip(column.places, column.values, strict=True):
         try:
-            if not is_silent(text):
-                held[name] = channel_in(text, centers_in(keys.band_ghz))
+            if tuning.channel and not is_silent(tuning.channel):
+                used.add(channel_in(tuning.channel, centers))
         except ValueError as error:
-            problems.warn_at(place, f"{NOT_TAKEN} {column.title}: {error}")
-            return
-    used = {*held.values()}
-    if not used or physical.frequency_ghz is not None or physical.bandwidth_mhz > 20:
-        return
+            problems.warn_at(place, f"left out this row's {column.title}: {error}")
     if not physical.has_frames and any(channel[1:] for channel in used):
-        problems.warn(_KEY, f"{NOT_TAKEN} it: wide ones need `access: frames`")
+        problems.warn(_KEY, "the channels are not taken from it: wide ones need `access: frames`")
         return
-    channels: list[Channel] = [
-        (mhz,) for mhz in sorted({mhz for channel in used for mhz in channel})
-    ]
-    if keys.widths is None:
-        channels = widened(channels, WIDTHS[: max(map(len, used)).bit_length()])
-    keys.wifi = [*map(label, channels)]
-    if keys.allowed is None and len({band_of(channel[0]) for channel in used}) > 1:
-        keys.allowed = {name: _BANDS[band_of(own[0])] for name, own in held.items()}
+    channels = list[Channel]()
+    for band, usual in _USUAL_MHZ.items():
+        if own := [channel for channel in used if band_of(channel[0]) == band]:
+            narrow = [(mhz,) for mhz in sorted({mhz for channel in own for mhz in channel})]
+            widths = WIDTHS[: max(map(len, own)).bit_length()]
+            channels += widened([*narrow], widths) if keys.widths is None else narrow
+        elif band in {keys.band_ghz or tuning.band for tuning in column.values}:
+            channels += [(mhz,) for mhz in usual]
+    if channels and physical.frequency_ghz is None and physical.bandwidth_mhz <= 20:
+        if all(band_of(channel[0]) == 6 for channel in channels):
+            keys.band_ghz = 6
+        keys.wifi = [label(channel, centers_in(keys.band_ghz)) for channel in channels]

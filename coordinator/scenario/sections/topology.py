@@ -27,6 +27,7 @@ _FOR_FILES = (
     "format",
     "range_m",
     "floor_m",
+    "meters_per_unit",
     "columns",
     "where",
     "ignore",
@@ -77,6 +78,17 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
         problems.fail(
             _KEY, f"so many cells are in range that edges pass {limits.EDGES:,}, the limit"
         )
+
+
+def warn_of_no_edges(
+    spec: TopologyKeys, graph: Graph, is_physical: bool, problems: Problems
+) -> None:
+    """That is rarely meant, unless the scenario lists its cells and leaves their edges out."""
+    if len(graph.cells) > 1 and not graph.edges and (is_physical or spec.file or spec.positions):
+        cause = "no cell hears another"
+        if graph.heights and graph.positions and (span := np.ptp(graph.positions, axis=0).max()):
+            cause += f"; the positions span {span:,.0f} m, if they are in the unit that was assumed"
+        problems.warn(_KEY, cause)
 
 
 def refuse_twin_names(spec: TopologyKeys, graph: Graph, problems: Problems) -> None:

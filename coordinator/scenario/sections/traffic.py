@@ -94,6 +94,14 @@ def read_traffic(
     return demand
 
 
+def refuse_idle_senders(radio: Physical, problems: Problems) -> None:
+    if radio.access in ("share", "interfere"):
+        cause = (
+            f"under `access: {radio.access}` an idle cell would hold the air, and delays be wrong"
+        )
+        problems.fail(_KEY, f"{cause}; traffic on a shared radio needs `access: frames`")
+
+
 def _check_peak(traffic: Traffic, key: Key, problems: Problems) -> None:
     peak = max(traffic.loads) / (traffic.duty if traffic.arrivals == "on-off" else 1)
     cause = f"{figure(peak)} packets arrive in one slot"

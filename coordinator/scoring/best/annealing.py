@@ -6,9 +6,6 @@ from coordinator.scoring.best import harms
 from coordinator.scoring.best.harms import FAINT, Model, Pressure, draw
 from physics.compiled import part
 
-# What is to spare above the load counts for this much, as a margin for the estimate's errors.
-_SPARE = 0.005
-
 
 @part
 def improve(model: Model) -> None:
@@ -83,6 +80,7 @@ def _move(model: Model, cell: int, new: int, is_made: bool) -> float:
     changes = int(new != model.current[cell]) - int(old != model.current[cell])
     harms.gather(model, plan, cell, spare)
     gain = _renew(model, cell, is_made) - job.stickiness * changes
+    gain -= _clash_cost(model, cell, new) - _clash_cost(model, cell, old)
     for rival in model.rivals[model.first[cell] : model.first[cell + 1]]:
         theirs = plan[rival.cell]
         if max(model.coupling[old, theirs], model.coupling[new, theirs]) * rival.strength > FAINT:
@@ -92,6 +90,15 @@ def _move(model: Model, cell: int, new: int, is_made: bool) -> float:
             gain += _renew(model, rival.cell, is_made)
     plan[cell], job.changes = new if is_made else old, job.changes + changes * is_made
     return gain
+
+
+@part
+def _clash_cost(model: Model, cell: int, channel: int) -> float:
+    stays, cost = model.job[0].may_stay and channel == model.current[cell], 0.0
+    for other in model.clashing[model.first_clashing[cell] : model.first_clashing[cell + 1]]:
+        if not (stays and model.plan[other] == model.current[other]):
+            cost += model.clash_cost[channel, model.plan[other]]
+    return cost
 
 
 @part
@@ -106,4 +113,5 @@ def _renew(model: Model, cell: int, is_made: bool) -> float:
 @part
 def _merit(model: Model, cell: int, total: Pressure) -> float:
     merit = max(0.0, harms.estimate(model, cell, model.plan[cell], total))
-    return float(min(merit, model.top[cell] + _SPARE * (merit - model.top[cell])))
+    top = model.top[cell]
+    return float(model.importance[cell] * min(merit, top + model.job[0].spare * (merit - top)))

@@ -17,19 +17,21 @@ from coordinator.scoring.best.harms import (
     Pressure,
     Rival,
 )
-from coordinator.scoring.best.merit import Limits, merits
+from coordinator.scoring.best.merit import CLASH_COST, Limits, merits
 from physics.compiled import compiled, records
 from physics.coverage import Coverage
 from physics.rates import rate_at
 from physics.timing import BLOCKS, LONGEST, MOST_PACKETS, PAYLOAD_BITS, US
 from physics.units import Array, Indexes, linear
-from physics.wifi_channels import coupling, noticed, reaching, span_of
+from physics.wifi_channels import coupling, reaching, span_of
 from wire.physical import Channel
 
 # Each cell minds this many of the strongest others, and those that mind it.
 _MOST_RIVALS = 24
 # After each plan, it learns from each cell so often, in any of the plans so far.
 _PASSES = 60
+# What is to spare above the load counts for this much, as a margin for the estimate's errors.
+_LEAST_SPARE = 0.005
 _FIRST_WEIGHTS = {"frames": (1, 0.8, 2, 0.7, 1, 1, 0), "other": (1, 1, 1.5, 0.7, 1, 0, 0)}
 
 
@@ -38,7 +40,10 @@ class Estimate:
         physical, (count, channels) = coverage.physical, coverage.means.shape
         job, (first, rivals, powers) = records(Job, 1), _rivals(coverage)
         job["random"], job["stickiness"] = 1, limits.stickiness
-        job["most_changes"] = limits.most_changes
+        job["most_changes"], job["may_stay"] = limits.most_changes, limits.clashes.may_stay
+        job["spare"], self._limits = max(_LEAST_SPARE, limits.spare), limits
+        both_ways = sorted(way for pair in limits.clashes.pairs for way in (pair, pair[::-1]))
+        ones, others = np.array(both_ways, np.int64).reshape(-1, 2).T
         choices = np.zeros((count, channels + 2), np.int64)
         for cell, own in enumerate(limits.choices):
             choices[cell, : 1 + len(own)] = len(own), *own
@@ -64,6 +69,9 @@ class Estimate:
             *(np.array(limits.current or [0] * count, np.int64), choices[:, 1].copy()),
             *(np.zeros(count), records(Pressure, count + 1), np.ones(len(HARMS))),
             *(np.zeros((lessons, count), np.int64), np.zeros((lessons, count))),
+            np.array(limits.weights or [1.0] * count),
+            *(ones.searchsorted(np.arange(count + 1)), others.copy()),
+            CLASH_COST * limits.clashes.table(channels + 1),
         )
         self._model, self._job, self._learned = Model(*fields), job, 0
         # About the milliseconds of a move, and of one look at every cell.
@@ -85,8 +93,7 @@ class Estimate:
 
     def merit(self, plan: Sequence[int]) -> float:
         self._run(plan)
-        cost = self._job["changes"][0] * self._job["stickiness"][0]
-        return round(float(self._model.merits.sum() - cost), 7)
+        return round(float(self._model.merits.sum()) - self._limits.cost(plan), 7)
 
     def _run(self, plan: Sequence[int], steps: int = 0, moves: int = 0, hot: float = 1.0) -> None:
         job, self._model.plan[:] = self._job, plan
@@ -145,7 +152,7 @@ def _sharing(coverage: Coverage) -> list[Array]:
     def sensed(sender: Channel, own: Channel) -> float:
         parts = ((span, own[1 << span - 1 : 1 << span]) for span in range(1, span_of(own) + 1))
         wider = (reaching(sender, part, leaks) / BLOCKS[span] for span, part in parts)
-        return max(noticed(sender, own, leaks), 0.0, *wider)
+        return max(coverage.as_sensed(sender, own), 0.0, *wider)
 
     tables = [
         [(sensed(a, b), reaching(a, b, leaks) / len(b), coupling(a, b, leaks)) for b in channels]

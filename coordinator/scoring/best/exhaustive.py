@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from coordinator.scoring.best.merit import Limits, merit_of
+from coordinator.scoring.best.merit import CLASH_COST, Limits, merit_of
 from physics.fields import AnyField
 from physics.units import Array, Indexes
 from physics.wifi_channels import band_of, coupled
@@ -43,7 +43,7 @@ def exhaust(field: AnyField, limits: Limits, may_silence: bool) -> list[int] | N
         return None
     field.tune(dict.fromkeys(range(len(field.plan)), 0))
     tables = {
-        kind: _table(field, cells, [*elsewhere, *(channel + 1 for channel in group)])
+        kind: _table(field, limits, cells, [*elsewhere, *(channel + 1 for channel in group)])
         for kind, group in distinct.items()
     }
     shapes = {kind: (len(group) + len(elsewhere),) * count for kind, group in distinct.items()}
@@ -72,14 +72,20 @@ def exhaust(field: AnyField, limits: Limits, may_silence: bool) -> list[int] | N
 
 
 def _limited(plans: Indexes, cells: list[int], limits: Limits) -> Array:
-    """For each of these plans: what its changes cost, or minus infinity if it is ruled out."""
-    changes = np.zeros(len(plans))
+    """For each of these plans: minus its cost, or minus infinity if it is ruled out."""
+    moved = np.zeros(plans.shape, bool)
     if limits.current:
-        changes += (plans != np.array(limits.current)[cells]).sum(axis=1)
+        moved = plans != np.array(limits.current)[cells]
+    changes, clashes = moved.sum(axis=1), np.zeros(len(plans))
+    table = limits.clashes.table(1 + int(plans.max(initial=0)))
+    for pair in filter({*cells}.issuperset, limits.clashes.pairs):
+        one, other = map(cells.index, pair)
+        counts = moved[:, one] | moved[:, other] | (not limits.clashes.may_stay)
+        clashes += table[plans[:, one], plans[:, other]] & counts
     is_open = changes <= limits.most_changes
     for held, cell in zip(plans.T, cells, strict=True):
         is_open &= np.isin(held, limits.choices[cell])
-    return np.where(is_open, -limits.stickiness * changes, -np.inf)
+    return np.where(is_open, -limits.stickiness * changes - CLASH_COST * clashes, -np.inf)
 
 
 def _with_silence(table: Array) -> Array:
@@ -89,9 +95,9 @@ def _with_silence(table: Array) -> Array:
     return table
 
 
-def _table(field: AnyField, cells: list[int], choices: list[int]) -> Array:
+def _table(field: AnyField, limits: Limits, cells: list[int], choices: list[int]) -> Array:
     totals = []
     for held in product(choices, repeat=len(cells)):
         field.tune(dict(zip(cells, held, strict=True)))
-        totals.append(merit_of(field))
+        totals.append(merit_of(field, limits))
     return np.array(totals)

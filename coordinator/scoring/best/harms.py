@@ -67,6 +67,9 @@ class Job:
     stickiness: float
     most_changes: int
     changes: int
+    # As `Limits` and its `Clashes` have them.
+    spare: float
+    may_stay: bool
     # Steps of learning, and how many plans have been played.
     steps: int
     lessons: int
@@ -110,6 +113,12 @@ class Model(NamedTuple):
     # Plans that were played, and each cell's merit in them.
     played: Wholes
     results: Floats
+    # By cell: how much it counts, and where those with which it can clash begin in `clashing`.
+    importance: Floats
+    first_clashing: Wholes
+    clashing: Wholes
+    # By two channels: what it costs if two such cells are on them.
+    clash_cost: Floats
 
 
 @part

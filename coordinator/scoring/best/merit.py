@@ -5,26 +5,65 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from physics.fields import AnyField
 from physics.frames.field import FrameField
 from physics.units import Array
 from wire.physical import FLOOR_MBPS
 
-# The second keeps an idle cell from being switched off for a gain that is only noise.
-_SPARE, _ON_THE_AIR = 0.001, 0.5
+# What a cell's room for more load counts for beside its rate. By default it only breaks ties.
+_SPARE = 0.001
+# Keeps an idle cell from being switched off for a gain that is only noise.
+_ON_THE_AIR = 0.5
+# More than any plan can gain by one.
+CLASH_COST = 1e4
+
+
+class Clashes(NamedTuple):
+    """Two cells that are one of the `pairs` must not be on channels that are one of `channels`.
+
+    `channels` has both orders. If `may_stay`, two cells that keep their channels do not count.
+    """
+
+    pairs: tuple[tuple[int, int], ...] = ()
+    channels: frozenset[tuple[int, int]] = frozenset()
+    may_stay: bool = False
+
+    def among(self, plan: Sequence[int]) -> list[tuple[int, int]]:
+        return [(a, b) for a, b in self.pairs if (plan[a], plan[b]) in self.channels]
+
+    def table(self, size: int) -> NDArray[np.bool_]:
+        """Whether each pair of channels clashes."""
+        table = np.zeros((size, size), bool)
+        for pair in self.channels:
+            table[pair] = True
+        return table
 
 
 class Limits(NamedTuple):
-    """Each cell's channels, or [0]; and a plan from which so many may differ, each at a cost."""
+    """What a search may choose, and what it seeks.
 
-    choices: Sequence[Sequence[int]]
-    current: Sequence[int] = ()
+    `choices` has each cell's channels, or (0,). Up to `most_changes` cells may differ from the plan
+    `current`, each at the cost `stickiness`. Cells count by their `weights`, whose mean is 1.
+    """
+
+    choices: tuple[tuple[int, ...], ...]
+    current: tuple[int, ...] = ()
     most_changes: int = 2**31
     stickiness: float = 0.0
+    weights: tuple[float, ...] = ()
+    spare: float = _SPARE
+    clashes: Clashes = Clashes()
 
     def changes(self, plan: Sequence[int]) -> int:
         return sum(old != new for old, new in zip(self.current, plan, strict=False))
+
+    def cost(self, plan: Sequence[int]) -> float:
+        clashing = self.clashes.among(plan)
+        if self.clashes.may_stay:
+            clashing = [pair for pair in clashing if any(plan[c] != self.current[c] for c in pair)]
+        return self.stickiness * self.changes(plan) + CLASH_COST * len(clashing)
 
     def admits(self, plan: Sequence[int]) -> bool:
         is_open = all(held in own for held, own in zip(plan, self.choices, strict=True))
@@ -38,14 +77,13 @@ def merits(rates: Array) -> Array:
     return found
 
 
-def merit_of(field: AnyField) -> float:
-    """Of its plan. With a load, what is to spare decides between plans that deliver alike."""
-    total = merits(field.means).sum()
+def merit_of(field: AnyField, limits: Limits) -> float:
+    """Of its plan, before any cost."""
+    each = merits(field.means)
     if isinstance(field, FrameField) and field.coverage.physical.loads:
-        is_on = field.plan > 0
-        spare = merits(field.capacity) * (field.offered > 0)
-        total += _SPARE * spare.sum() + _ON_THE_AIR * is_on.sum()
-    return float(total)
+        each += limits.spare * merits(field.capacity) * (field.offered > 0)
+        each += _ON_THE_AIR * (field.plan > 0)
+    return float((each * (limits.weights or 1)).sum())
 
 
 def geometric_mean(rates: Sequence[float]) -> float | None:

@@ -12,6 +12,7 @@ from coordinator.scoring.best.sharing import best_sharing, open_choices
 from coordinator.scoring.oracle import World
 from coordinator.scoring.shared_world import SharedWorld
 from wire.physical import FLOOR_MBPS
+from wire.progress import long_step
 
 
 class BestPlan(NamedTuple):
@@ -33,7 +34,8 @@ def best_plan(world: World, stable: list[int], may_silence: bool = True) -> Best
     else:
         weights = merits(world.means) if world.is_physical else world.means.copy()
         weights[list(world.absent)] = 0
-        allocation, is_exact = largest_sum(weights, world.neighbors, stable)
+        with long_step("searching for the best plan"):
+            allocation, is_exact = largest_sum(weights, world.neighbors, stable)
         allocation = world.usable(allocation)
     rates = world.final_rates(allocation)
     wanting = np.where(world.offered < FLOOR_MBPS, math.inf, rates).tolist()
@@ -68,12 +70,6 @@ def figures(best: BestPlan, world: World) -> dict[str, object]:
     }
 
 
-def standing(
-    rates: list[float], best: BestPlan, world: World, is_hopping: bool
-) -> dict[str, object]:
-    """How the cells' rates compare with it."""
+def share_of(best: BestPlan, rates: list[float], world: World, is_hopping: bool) -> float | None:
     has_share = best.measure and is_yardstick(best, world, is_hopping)
-    return {
-        "geometric_mean": geometric_mean(world.present(rates)) if world.is_physical else None,
-        "share_of_best": measure(rates, world) / best.measure if has_share else None,
-    }
+    return measure(rates, world) / best.measure if has_share else None

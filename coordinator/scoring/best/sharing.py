@@ -17,6 +17,7 @@ from coordinator.scoring.shared_world import SharedWorld
 from physics.coverage import Coverage
 from physics.fields import field_of
 from physics.frames.site import LONG, SHORT, USUAL, Effort
+from wire.progress import long_step
 
 # A search's work is counted, never timed, in units of about a millisecond. It has this much at
 # _FULL cells, and less with fewer, and with many more.
@@ -35,25 +36,23 @@ _LESSONS = 200_000
 _STARVED = 5
 
 Plan = tuple[int, ...]
-# The answers for the last few networks. Runs ask again for the same, and so do sweeps.
-_found: dict[object, tuple[list[int], bool]] = {}
 
 
-def open_choices(world: SharedWorld) -> list[Plan]:
+def open_choices(world: SharedWorld) -> tuple[Plan, ...]:
     rows = (tuple((1 + np.flatnonzero(row)).tolist()) for row in world.allowed)
-    return [own if own and cell not in world.absent else (0,) for cell, own in enumerate(rows)]
+    return tuple(own if own and cell not in world.absent else (0,) for cell, own in enumerate(rows))
 
 
 def best_sharing(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
     """The plan, and whether none is better."""
-    coverage = world.coverage
-    key = coverage.physical, coverage.seed, world.cells, repr(limits), may_silence, _WORK
-    if key not in _found:
-        if len(_found) > 16:
-            _found.clear()
-        plan = exhaust(world.field(LONG), limits, may_silence)
-        _found[key] = (plan, True) if plan else _searched(world, limits, may_silence)
-    return list(_found[key][0]), _found[key][1]
+
+    def search() -> tuple[list[int], bool]:
+        with long_step("searching for the best plan"):
+            plan = exhaust(world.field(LONG), limits, may_silence)
+            return (plan, True) if plan else _searched(world, limits, may_silence)
+
+    plan, is_exact = world.once(("best plan", limits, may_silence, _WORK), search)
+    return list(plan), is_exact
 
 
 def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
@@ -99,8 +98,7 @@ class _Tried:
             field.tune(dict(enumerate(plan)))
             spent = 0.3 + len(plan) / 200 + round((field.work - before) * self._scale, 3)
             self.work, self.dearest = self.work + spent, max(self.dearest, spent)
-            cost = self.limits.stickiness * self.limits.changes(plan)
-            self.known[plan] = round(merit_of(field) - cost, 7)
+            self.known[plan] = round(merit_of(field, self.limits) - self.limits.cost(plan), 7)
         return self.known[plan]
 
     def pick(self, plans: list[Plan], work: float) -> Plan:

@@ -31,7 +31,7 @@ function figuresSoFar(metrics) {
   };
 }
 
-function finalFigures({ summary, outage }) {
+function finalFigures({ summary, outage, counts }) {
   const of = (key) => number(summary[key]), plan = `Of the best plan${summary.best_is_exact === false ? " found" : ""}`;
   const rough = summary.mean_share_is_rough ? "about " : "";
   return {
@@ -43,6 +43,10 @@ function finalFigures({ summary, outage }) {
     [`${plan}, at the end`]: percent(summary.share_of_best),
     ...("mean_share_of_best" in summary && { [`${plan}, over the run`]: rough + percent(summary.mean_share_of_best) }),
     ...(outage !== null && { "Longest outage": duration(outage) }),
+    ...(run.access && "silent_slots" in counts &&
+      { "Time in silence": percent(counts.silent_slots / (summary.slots * run.cellCount) || 0) }),
+    ...(run.access && "retunes" in counts && { Retunes: number(counts.retunes) }),
+    ...(counts.evictions && { "Evictions by radar or a ban": number(counts.evictions) }),
     "Fairness at the end": of("fairness"),
     [`Worst cell at the end${unit}`]: of("worst_rate"),
     ...("throughput" in summary && {

@@ -40,6 +40,7 @@ function columns() {
     atEnd && !shares && [`Rate at the end${unit}`, (cell) => number(rate(cell))],
     atEnd && !shares && ["Slots lost", (cell) => percent(ending[cell][2])],
     atEnd && store.history.outage && ["Longest outage", (cell) => duration(ending[cell][6])],
+    atEnd && run.access && store.history.counts.retunes && ["Retunes", (cell) => number(ending[cell][8])],
     [shares ? "Shares with" : "Collides with", (cell) => meets(cell) || "–", (cell) => !shares && meets(cell)],
   ].filter(Boolean);
 }

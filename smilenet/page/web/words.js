@@ -26,11 +26,13 @@ export function brief(text, most = 18) {
 }
 
 export const channelLabel = (channel) => channel ? brief(run.channels[channel - 1], 28) : "none";
-// What fits on a cell's symbol: the one number in the channel's name, or else its place in the list.
-const numbers = run.channels.map((label) => label.match(/^\D*(\d{1,4})\D*$/)?.[1]);
-const areDistinct = numbers.every(Boolean) && new Set(numbers).size === numbers.length;
-export const channelSign = (channel) => !channel ? "–" : areDistinct ? numbers[channel - 1] : String(channel);
-export const channelKey = (channel) => `${areDistinct ? "" : `${channel}: `}${channelText(channel)}`;
+// What fits on a cell's symbol: a Wi-Fi channel's primary, the one number in any other name, or else its place in the list.
+const areWifi = run.channels.every((label) => label.startsWith("Wi-Fi "));
+const numbers = run.channels.map((label) => label.match(areWifi ? /(\d+)/ : /^\D*(\d{1,4})\D*$/)?.[1]);
+const hasNumbers = numbers.every(Boolean) && (areWifi || new Set(numbers).size === numbers.length);
+export const channelSign = (channel) => !channel ? "–" : hasNumbers ? numbers[channel - 1] : String(channel);
+export const channelKey = (channel) => `${hasNumbers ? "" : `${channel}: `}${channelText(channel)}`;
+
 export function channelText(channel) {
   return channel ? `channel ${channelLabel(channel)}`.replace("channel Wi-Fi", "Wi-Fi channel") : "no channel";
 }

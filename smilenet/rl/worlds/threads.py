@@ -1,10 +1,13 @@
 """Runs the kernel on several threads, while that is quicker. Either way gives the same worlds.
 
-Threads lose on small steps, and lose badly where other work has the cores.
+Threads lose on small steps, and lose badly where other work has the cores. They are Python's own,
+since Numba's pool kills a forked child that uses it after its parent did, in our code or a user's.
 """
 
 import os
-import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from itertools import pairwise
 from time import perf_counter
 
 from physics.compiled import for_each
@@ -18,8 +21,6 @@ _SHORT = 30e-6
 _STINT = 5e-3
 # The slower way is tried again once the quicker one has run for this many times what that loses.
 _PATIENCE = 100
-# Some of Numba's pools of threads survive neither a fork nor two callers at once.
-_lock, _owner = threading.Lock(), list[int]()
 
 
 class Stepper:
@@ -31,8 +32,10 @@ class Stepper:
 
     def __call__(self, worlds: Worlds, count: int) -> None:
         began = perf_counter()
-        if not (self._way and self._on_threads(worlds, count)):
-            for_each(advance, False)(worlds, count)
+        if self._way:
+            self._on_threads(worlds, count)
+        else:
+            for_each(advance)(worlds, 0, count)
         self._spent += perf_counter() - began if self._steps else 0
         if self._spent > _STINT:
             self._times[self._way] = self._spent / self._steps
@@ -51,19 +54,20 @@ class Stepper:
             return int(shared >= alone)
         return int(shared < alone)
 
-    def _on_threads(self, worlds: Worlds, count: int) -> bool:
-        if _owner not in ([], [os.getpid()]) or not _lock.acquire(False):
-            return False
+    def _on_threads(self, worlds: Worlds, count: int) -> None:
+        kernel, threads = for_each(advance), self._threads
+        own, *parts = pairwise(count * part // threads for part in range(threads + 1))
+        pool = _helpers(os.getpid(), len(parts))
+        others = [pool.submit(kernel, worlds, *part) for part in parts]
         try:
-            import numba
-
-            _owner[:], before = [os.getpid()], numba.get_num_threads()
-            most = min(self._threads, numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
-            if most != before:
-                numba.set_num_threads(most)
-            for_each(advance, True)(worlds, count)
-            if most != before:
-                numba.set_num_threads(before)
+            kernel(worlds, *own)
         finally:
-            _lock.release()
-        return True
+            wait(others)
+        for other in others:
+            other.result()
+
+
+@cache
+def _helpers(process: int, count: int) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads, and so needs a pool of its own."""
+    return ThreadPoolExecutor(max(1, count))

@@ -79,3 +79,14 @@ def test_of_equal_channels_hostapd_takes_the_lowest_frequency(settings, named):
     alone = physical([[0, 0]], channels={"wifi": [149, 36, 44]})
     result = run(alone, policy={"name": "acs", **settings})
     assert result.summary["named_allocation"] == {"1": named}
+
+
+@pytest.mark.parametrize("taken", [36, 40])
+def test_hostapd_takes_the_least_busy_part_of_a_block_as_its_primary(taken):
+    parts = [36, 40, 44, 48]
+    outside = [{"position": [15, 0], "channel": taken, "kind": "wifi"}]
+    channels = {"wifi": [*parts, *(f"{part}/80" for part in parts)]}
+    scenario = physical([[0, 0]], [36], channels, access="frames", rate=None, outside=outside)
+    result = run(scenario, policy="acs")
+    assert result.summary["named_allocation"]["1"] in ("Wi-Fi 44/80", "Wi-Fi 48/80")
+    assert result.final_sum_rate > 130

@@ -75,8 +75,11 @@ def test_it_has_under_half_of_smiles_cell_regret_on_real_topologies(file, keys):
     ],
 )
 def test_it_passes_the_checker_on_every_small_shipped_scenario(name):
-    run(name, policy=PLUS, out="run")
-    rule = "local" if load_scenario(name).shares else "best response"
+    scenario = load_scenario(name)
+    # Without events, all that the rules look at happens early.
+    slots = scenario.spec.slots if scenario.timeline.changes else min(scenario.spec.slots, 20_000)
+    run(name, policy=PLUS, slots=slots, out="run")
+    rule = "local" if scenario.shares else "best response"
     assert json.loads(invoke("check", "--json").stdout)[rule]["checked"]
 
 

@@ -1,5 +1,6 @@
 import json
 import math
+import pickle
 import random
 from itertools import combinations, product
 from statistics import geometric_mean
@@ -11,6 +12,7 @@ from rigs import command, constant, held, inspected, invoke, mistakes, physical,
 from scipy.optimize import linear_sum_assignment
 
 from coordinator.scenario.load import load_scenario
+from coordinator.scoring import shared_world
 from coordinator.scoring.best import conflict_free, exhaustive, sharing
 from coordinator.scoring.best.conflict_free import largest_sum
 from coordinator.scoring.shared_world import world_of
@@ -104,7 +106,7 @@ def test_a_small_radio_against_every_plan(access, channels, monkeypatch):
     assert result.allocation == facts["best_allocation"] == result.summary["best_allocation"]
     assert result.summary["geometric_mean"] == pytest.approx(most)
     monkeypatch.setattr(exhaustive, "_MOST_PLANS", 0)
-    monkeypatch.setattr(sharing, "_found", {})
+    monkeypatch.setattr(shared_world, "_answers", {})
     assert inspected(scenario)["best_geometric_mean"] == pytest.approx(most)
 
 
@@ -117,8 +119,9 @@ def test_a_crowd_is_spread_evenly_and_a_share_is_of_geometric_means():
     assert summary["share_of_best"] == pytest.approx(1 / 3, rel=0.03)
 
 
-@pytest.mark.parametrize("access", ["share", pytest.param("frames", marks=pytest.mark.slow)])
-def test_the_search_gives_one_plan_whatever_the_run_did(access):
+@pytest.mark.parametrize("access", ["share", "frames"])
+def test_the_search_gives_one_plan_whatever_the_run_did(access, monkeypatch):
+    monkeypatch.setattr(sharing, "_WORK", 1500)
     scenario = {
         "slots": 2000,
         "topology": {"cells": 45, "generate": "geometric", "spacing_m": 40},
@@ -126,9 +129,9 @@ def test_the_search_gives_one_plan_whatever_the_run_did(access):
         "physical": {"access": access},
     }
     plan = inspected(scenario)["best_allocation"]
-    sharing._found.clear()
+    shared_world._answers.clear()
     assert run(scenario, policy="best").allocation == plan
-    sharing._found.clear()
+    shared_world._answers.clear()
     assert run(scenario, policy="lccs").summary["best_allocation"] == plan
 
 
@@ -144,3 +147,16 @@ def test_in_a_crowd_the_plan_silences_the_right_cells(channels):
         facts = inspected(scenario)
         assert facts["best_is_exact"] and facts["best_geometric_mean"] == pytest.approx(most)
         assert None in facts["best_allocation"].values()
+
+
+def test_python_searches_once_for_each_network_and_only_when_asked(monkeypatch):
+    searches, search = [], sharing.exhaust
+    monkeypatch.setattr(shared_world, "_answers", {})
+    monkeypatch.setattr(sharing, "exhaust", lambda *given: searches.append(1) or search(*given))
+    scenario = physical([[0, 0], [9, 0], [0, 9]], access="frames")
+    results = [run(scenario, policy=policy) for policy in ("fixed", "acs")]
+    assert results[0].cell_rates and not searches
+    assert results[0].summary["share_of_best"] < 0.4 and "at only" in str(results[0].warnings)
+    assert pickle.loads(pickle.dumps(results[1])).summary["best_is_exact"]
+    stored = json.loads((run(scenario, out="run").folder / "summary.json").read_text())
+    assert stored["share_of_best"] == results[0].summary["share_of_best"] and len(searches) == 1

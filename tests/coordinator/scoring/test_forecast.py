@@ -6,6 +6,7 @@ import references
 from rigs import invoke, run, write
 
 from coordinator.scenario.load import load_scenario
+from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.mixing import Mixer
 from scenarios import shipped
 
@@ -61,4 +62,4 @@ def test_settings_that_cannot_cope_with_slow_channels_are_named():
 
 @pytest.mark.parametrize("name", shipped())
 def test_no_shipped_scenario_is_too_short_for_its_channels(name):
-    assert "mix" not in inspected(name)
+    assert not [*Forecast(load_scenario(name)).slow_channels()]

@@ -51,7 +51,10 @@ def test_the_command_gives_json_and_a_scenario_that_fails_under_run_and_check():
     found = json.loads(command("hunt", policy, "--json", "--out", "found", status=1).stdout)
     failure = {"rule": "collides", "scenario": "found/1/scenario.yaml", "cells": 2, "events": 0}
     assert found == {"runs": 1, "failures": [failure]}
-    assert "collide on channel 1" in command("run", failure["scenario"], status=1).stderr
+    assert (
+        "collide on channel 1"
+        in invoke("run", failure["scenario"], "--in-process", status=1).stderr
+    )
     assert "collides       FAILED" in invoke("check", "found/1", status=1).stdout
 
 
@@ -73,16 +76,19 @@ def test_a_slow_learner_is_no_bug():
     assert hunt(policy, 6).failures == []
 
 
-def test_commits_that_pass_are_taken_as_tentative_and_the_user_is_told():
-    policy = with_sound("""
+def test_commits_that_clash_for_a_while_are_a_finding_unless_the_policy_waives_that():
+    text = """
         class Mine(Claims):
+            does_not_promise = WAIVED
+
             def choose(self):
                 self.radio.commit(choice := super().choose())
                 return choice
-    """)
-    found = hunt(policy)
-    assert (found.runs, found.failures) == (40, [])
-    assert "tentative" in found.warnings[0]
+    """
+    (failure,) = hunt(with_sound(text.replace("WAIVED", "[]"))).failures
+    assert failure.rule == "conflict-free" and "does_not_promise" in " ".join(failure.story)
+    found = hunt(with_sound(text.replace("WAIVED", "['conflict-free']")))
+    assert (found.runs, found.failures, found.warnings) == (40, [], [])
 
 
 def test_a_rule_of_the_users_own_is_hunted_for_and_fails_the_run():
@@ -194,7 +200,7 @@ def test_around_keeps_a_users_cells_and_radio():
 def test_bad_input_is_named(body, words, complaint):
     policy = with_sound(f"class Mine(Claims):\n    {body}\n")
     status = 1 if "directory" in complaint else 2
-    assert complaint in command("hunt", policy, *words, status=status).stderr
+    assert complaint in invoke("hunt", policy, *words, status=status).stderr
     assert not Path("hunts").exists()
 
 

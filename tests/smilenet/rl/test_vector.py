@@ -236,13 +236,14 @@ def test_a_seed_that_does_not_fit_is_named_and_passed():
 def test_threads_are_used_only_while_they_pay(alone, shared, waking, monkeypatch):
     now, ways = [0.0], [False]
 
-    def pretend(_, is_shared):
+    def pretend(is_shared):
         ways.append(is_shared)
         # Threads that have lain idle are slow to wake.
         took = shared + waking * (not ways[-2] or len(ways) < 6) if is_shared else alone
-        return lambda *_: now.append(now[-1] + took)
+        now.append(now[-1] + took)
 
-    monkeypatch.setattr(threads, "for_each", pretend)
+    monkeypatch.setattr(threads, "for_each", lambda _: lambda *_: pretend(False))
+    monkeypatch.setattr(threads.Stepper, "_on_threads", lambda *_: pretend(True))
     monkeypatch.setattr(threads, "perf_counter", lambda: now[-1])
     step = threads.Stepper(2)
     for _ in range(5000):
@@ -254,13 +255,13 @@ def test_the_kernel_gives_the_same_uncompiled(monkeypatch):
     scenarios = DRAWN, FADING_RADIO, alone({"model": "gaussian", "means": [1, 2], "sigma": 1})
     fast = [history(2, 1, 5, scenario) for scenario in scenarios]
 
-    def uncompiled(kernel, _):
-        def play(worlds, count):
+    def uncompiled(kernel):
+        def play(worlds, first, end):
             viewed = {
                 name: getattr(worlds, name).view(np.recarray) for name in ("span", "cells", "pairs")
             }
             with np.errstate(over="ignore"):
-                for world in range(count):
+                for world in range(first, end):
                     kernel(worlds._replace(**viewed), world)
 
         return play
@@ -344,11 +345,20 @@ def test_memory_does_not_grow_with_the_square_of_the_cells():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_forked_process_can_go_on_without_the_threads(on_threads):
+def test_a_forked_process_gets_threads_of_its_own(on_threads):
     expected = history(3, 2, 1)
     if not (child := os.fork()):
         os._exit(0 if np.array_equal(history(3, 2, 1), expected) else 1)
     assert os.waitpid(child, 0)[1] == 0
+
+
+def test_numbas_own_pool_of_threads_is_left_to_the_user(on_threads):
+    # Whoever starts it in a parent kills any forked child that uses it.
+    import numba
+
+    history(3, 2, 1)
+    with pytest.raises(ValueError, match="not initialized"):
+        numba.threading_layer()
 
 
 def test_an_outside_trainer_runs_on_it_and_its_agent_deploys():

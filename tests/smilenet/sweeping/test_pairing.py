@@ -9,7 +9,7 @@ import termios
 from contextlib import suppress
 
 import pytest
-from rigs import COMMAND, command, invoke
+from rigs import COMMAND, invoke, sweep_here
 from scipy.stats import ttest_rel
 
 SWEEP = ["sweep", "paper-3x5", "--seeds", "4", "--slots", "2e4", "--format", "svg", "--out", "out"]
@@ -37,7 +37,7 @@ def on_a_terminal(*words):
 
 def test_a_setting_varies_for_the_policies_that_have_it_and_differences_are_paired():
     policies = "smile,smile-plus,oracle,{name: smile, window: 1024}"
-    done = command(*SWEEP, "--policy", policies, "--vary", "policy.kappa=500,900")
+    done = sweep_here(*SWEEP[1:], "--policy", policies, "--vary", "policy.kappa=500,900")
     runs = table("runs")
 
     def regrets(policy, kappa):
@@ -69,7 +69,8 @@ def test_at_80_columns_no_number_is_split_or_lost():
         ["inspect", "paper-3x5", *large],
         ["explain", "--cell", "1"],
     ):
-        narrow, whole = on_a_terminal(*words), command(*words).stdout
+        narrow = on_a_terminal(*words)
+        whole = (sweep_here(*words[1:]) if words[0] == "sweep" else invoke(*words)).stdout
         assert max(map(len, narrow.splitlines())) <= 80
         assert set(narrow.split()) == set(whole.split())
         assert not re.search(r"(?<![\d.,])\d{4}", narrow)

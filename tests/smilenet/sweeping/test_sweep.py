@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from rigs import command, ended, free_address, invoke, is_gone, run, wait_for, write
+from rigs import ended, free_address, invoke, is_gone, run, sweep_here, wait_for, write
 from scipy import stats
 
 from smilenet.sweeping.statistics import student, wilson
@@ -67,7 +67,7 @@ def test_intervals_agree_with_scipy():
 
 
 def test_a_sweep_covers_every_combination_with_the_runs_that_run_gives(sweep):
-    command(
+    invoke(
         *sweep,
         "--policy",
         "{name: smile, floor: 2}",
@@ -91,8 +91,8 @@ def test_a_sweep_covers_every_combination_with_the_runs_that_run_gives(sweep):
 
 
 def test_failing_runs_are_reported_while_the_rest_go_on(sweep):
-    said = command(
-        *sweep, "--vary", "policy.fault=raise,exit,none", "--seeds", 1, "--out", "out", status=1
+    said = sweep_here(
+        *sweep[1:], "--vary", "policy.fault=raise,exit,none", "--seeds", 1, "--out", "out", status=1
     ).stderr
     assert [row["status"] for row in rows("out/runs.csv")] == ["failed", "failed", "complete"]
     assert "raised AssertionError" in said and "its worker died" in said
@@ -110,11 +110,12 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(sweep, start):
     with open("out/ledger.jsonl", "a") as ledger:
         ledger.write('{"key": "cut sh')
 
-    command(*words)
+    sweep_here(*words[1:])
 
     assert len(kept) < 10 == len(finished("out")) and finished("out")[: len(kept)] == kept
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_with_no_shared_folder_gives_the_same_results_despite_a_lost_worker(
     sweep, start
 ):
@@ -168,8 +169,8 @@ def test_a_sweep_does_not_fork_while_a_thread_runs():
         os.register_at_fork(before=lambda: print("forked", flush=True))
         threading.Thread(target=threading.Event().wait, daemon=True).start()
         scenario = {"slots": 10, "topology": {"cells": 1}, "channels": {"means": [[1, 5]]}}
-        sweep = smilenet.sweep(scenario, policies=[Mine], seeds=2, out="out")
-        print(*sweep.frame()["final_sum_rate"])
+        sweep = smilenet.sweep(scenario, policies=[Mine], seeds=2)
+        print(*(run["final_sum_rate"] for run in sweep.runs))
     """
     done = subprocess.run([sys.executable, write("go.py", script)], capture_output=True, text=True)
     assert done.stdout.split() == ["5.0", "5.0"], done.stderr
@@ -186,7 +187,7 @@ def test_a_cluster_that_starts_with_no_worker_grows_and_its_logger_is_left_alone
                 cluster.adapt(minimum=0, maximum=1)
                 logging.getLogger("distributed").setLevel(25)
                 address = cluster.scheduler_address
-                sweep = smilenet.sweep("paper-3x5", slots=99, seeds=2, scheduler=address, out="out")
+                sweep = smilenet.sweep("paper-3x5", slots=99, seeds=2, scheduler=address)
                 print(*sweep.frame()["status"], logging.getLogger("distributed").level)
     """
     words = [sys.executable, write("go.py", script)]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
 from formats.findings import shown
-from formats.wifi_names import channel_in, label
-from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, WIDTHS, band_of, bond, reaching
+from formats.wifi_names import centers_in, channel_in, label
+from physics.wifi_channels import CENTERS, WIDTHS, band_of, bond, is_scanned, reaching
 from wire.physical import Channel
 
 _KEY = ("channels", "wifi")
@@ -25,19 +25,17 @@ class Wifi(NamedTuple):
         return tuple(channel[0] for channel in self.channels)
 
     @property
+    def labels(self) -> list[str]:
+        return [label(channel, self.centers) for channel in self.channels]
+
+    @property
     def names(self) -> tuple[str, ...]:
-        return tuple(f"Wi-Fi {label(channel)}" for channel in self.channels)
+        return tuple(f"Wi-Fi {text}" for text in self.labels)
 
     def warn_of_overlap(self, why: str, problems: Problems) -> None:
         pairs = ((one, other) for one in self.channels for other in self.channels if one != other)
         if any(reaching(*pair, False) > 0.1 for pair in pairs):
             problems.warn(_KEY, f"these channels overlap, but {why} they do not disturb each other")
-
-
-def centers_in(band_ghz: float | None) -> dict[int, int]:
-    if band_ghz == 6:
-        return CENTERS_6_GHZ
-    return {n: mhz for n, mhz in CENTERS.items() if band_ghz in (None, band_of(mhz))}
 
 
 def range_in(text: str, centers: dict[int, int]) -> list[Channel] | None:
@@ -47,17 +45,23 @@ def range_in(text: str, centers: dict[int, int]) -> list[Channel] | None:
     (low,), (high,) = (channel_in(end, centers) for end in ends.groups())
     if low > high or band_of(low) != band_of(high):
         raise ValueError(f"a range goes upward within one band, as 36-64 does, but is {text}")
-    return [(float(mhz),) for mhz in sorted(centers.values()) if low <= mhz <= high]
+    return [
+        (float(mhz),) for mhz in sorted(centers_in(band_of(low)).values()) if low <= mhz <= high
+    ]
 
 
 def widened(channels: list[Channel], widths: Iterable[int]) -> list[Channel]:
-    """At each width, every block that they fill, on its first listed part. Wide ones stay."""
+    """At each width, every block that they fill. Wide ones stay.
+
+    A block's primary is its first listed part, or in 6 GHz the first that clients scan.
+    """
     narrow = [channel[0] for channel in channels if not channel[1:]]
     blocks = {frozenset(one): one for one in channels if one[1:]}
     for width in widths:
         for mhz in narrow:
             if (block := bond(mhz, width)) and {*block} <= {*narrow}:
-                blocks.setdefault(frozenset(block), block)
+                scanned = min(filter(is_scanned, block), default=mhz) if band_of(mhz) == 6 else mhz
+                blocks.setdefault(frozenset(block), bond(scanned, width) or block)
     return sorted(dict.fromkeys([*blocks.values(), *(one for one in channels if one[1:])]), key=len)
 
 

@@ -19,7 +19,7 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
                 "position": position if placed else None,
                 "station": station if placed else None,
                 "distance_m": math.dist(position, station) if placed else None,
-                "tx_dbm": physical.tx_dbm[cell],
+                "tx_dbm": float(coverage.tx_dbm[cell, channel]),
                 "path_loss_db": float(coverage.bands[coverage.band_of[channel]].own_loss_db[cell]),
                 "snr_db": float(decibels(coverage.signal[cell, channel] / noise)),
                 "stations": len(physical.stations_of(cell)),
@@ -37,6 +37,8 @@ def facts_of(coverage: Coverage) -> dict[str, Any]:
         "floor_m": physical.path_loss.floor_m,
         "noise_dbm": physical.noise_dbm,
         "sense_dbm": physical.sense_dbm,
+        "energy_dbm": physical.energy_dbm,
+        "has_floors": physical.path_loss.has_floors,
         "outside": [
             network._asdict() | ({"position": None} if network.heard else {})
             for network in physical.outside

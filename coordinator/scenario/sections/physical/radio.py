@@ -18,22 +18,27 @@ from coordinator.scenario.sections.physical import losses
 from coordinator.scenario.sections.physical.laws import Chains
 from coordinator.scenario.sections.physical.spectrum import Spectrum, read_outside, read_spectrum
 from coordinator.scenario.sections.physical.stations import HEIGHTS, read_stations, station_losses
-from coordinator.scenario.sections.physical.warnings import radio_warnings
+from coordinator.scenario.sections.physical.warnings import held_to_the_limit, radio_warnings
 from coordinator.scenario.sections.places import (
     numbers_by_cell,
 )
 from formats.findings import Key, shown, suggest
 from formats.graph import Graph, check_size
+from formats.graphs.heights import FLOOR_M
+from physics import regulations
 from physics.coverage import Coverage
 from physics.fading import mean_gains, rayleigh_chain
 from physics.propagation import MOST_PAIRS, TooManyPairsError
 from physics.rates import WIFI_EFFICIENCY, noise_dbm
+from physics.timing import ACCESS_POINTS_LAST_WINDOW, ENERGY_DBM
 from physics.units import Array
 from wire.names import printable
 from wire.physical import Access, PathLoss, Physical, Point, Rate
 
 _KEY = ("physical",)
 POWERS = spec.LEAST_DBM, spec.MOST_DBM
+# In these models, cells at very different heights have floors between them.
+_INDOORS = ("tgax-enterprise", "indoor-office")
 _WALLS_M = {"tgax-residential": 10.0, "tgax-enterprise": 20.0}
 
 
@@ -69,13 +74,17 @@ def read_physical(
     keys: spec.PhysicalKeys,
     channels: ChannelsKeys,
     graph: Graph,
-    floor_m: float,
+    floor_m: float | None,
     seed: int,
     files: Files,
 ) -> PhysicalRadio:
     problems = files.problems
-    # The stored scenario names it, whatever a later default may be.
+    # The stored scenario names these, whatever a later default may be.
     keys.access = access = _read_access(keys, problems)
+    if access == "frames":
+        keys.cw_max = keys.cw_max or ACCESS_POINTS_LAST_WINDOW
+        if keys.energy_dbm is None:
+            keys.energy_dbm = max(ENERGY_DBM, keys.sense_dbm)
     # Each in a section of its own, so that all mistakes show at once.
     with problems.all_or_nothing():
         with problems.section():
@@ -89,28 +98,30 @@ def read_physical(
         with problems.section():
             model = losses.read_model(keys.path_loss, graph, problems)
     check_pairs(len(graph.cells) * len(spectrum.mhz), problems)
-    name, ghz = model.model or "", spectrum.ghz[0]
-    if name == "log-distance" and "loss_at_1m_db" not in model.model_fields_set and not 5 < ghz < 6:
-        free = f"at {ghz:.3g} GHz, set it to about {20 * math.log10(ghz) + 32.45:.1f}"
-        problems.warn(losses.KEY, f"the default loss_at_1m_db is that of 5 GHz; {free}")
+    name = model.model or ""
     path_loss = PathLoss(
         name,
         model.exponent,
         model.loss_at_1m_db,
         _WALLS_M.get(name, 0.0) if model.wall_m is None else model.wall_m,
-        floor_m,
+        floor_m or FLOOR_M,
         model.line_of_sight,
         floor_db=model.floor_db,
+        given_ghz=min(spectrum.ghz),
     )
-    flat = graph.positions if graph.heights and graph.positions else [(0.0, 0.0)] * len(graph.cells)
-    given = graph.heights if graph.heights and any(graph.heights) else [math.nan] * len(flat)
-    heights = [HEIGHTS.get(name, 0.0) if math.isnan(z) else z for z in given]
-    positions: list[Point] = [(*at, z) for at, z in zip(flat, heights, strict=True)]
+    positions = _positions(graph, path_loss)
+    spans_floors = name in _INDOORS and np.ptp([z for _, _, z in positions]) >= path_loss.floor_m
+    is_told = graph.floors or floor_m or model.floor_db is not None or name == "tgax-residential"
+    path_loss = path_loss._replace(has_floors=bool(is_told or spans_floors) and name != "measured")
+    most_dbm = _power_limits(channels.country, spectrum)
     stations = read_stations(keys, path_loss, positions, graph, seed, problems)
     if name == "measured":
+        sent_dbm = [min(dbm, max(most_dbm, default=dbm)) for dbm in tx_dbm]
+        own = station_losses(
+            keys, model, positions, stations, path_loss.given_ghz, graph, seed, problems
+        )
         path_loss = path_loss._replace(
-            losses=losses.measured_losses(model, graph, tx_dbm, files),
-            station_losses=station_losses(keys, model, positions, stations, graph, seed, problems),
+            losses=losses.measured_losses(model, graph, sent_dbm, files), station_losses=own
         )
     physical = Physical(
         positions=tuple(positions),
@@ -129,6 +140,8 @@ def read_physical(
         rho=keys.rho,
         slot_ms=keys.slot_ms,
         energy_dbm=keys.sense_dbm if keys.energy_dbm is None else keys.energy_dbm,
+        cw_max=keys.cw_max or ACCESS_POINTS_LAST_WINDOW,
+        most_dbm=most_dbm,
         more_stations=tuple(tuple(own[1:]) for own in stations) if access == "frames" else (),
         retune_ms=keys.retune_ms,
     )
@@ -141,7 +154,29 @@ def read_physical(
     radio = _survey(physical, graph, spectrum, chains, seed, _KEY, problems)
     for warning in radio_warnings(radio.coverage, graph.cells):
         problems.warn(_KEY, warning)
+    if held_back := held_to_the_limit(radio.coverage, graph.cells):
+        problems.remark(problems.place(("channels", "country")), held_back)
     return radio
+
+
+def _positions(graph: Graph, model: PathLoss) -> list[Point]:
+    flat = graph.positions if graph.heights and graph.positions else [(0.0, 0.0)] * len(graph.cells)
+    given = graph.heights if graph.heights and any(graph.heights) else [math.nan] * len(flat)
+    heights = [HEIGHTS.get(model.model, 0.0) if math.isnan(z) else z for z in given]
+    if graph.floors and graph.heights and any(graph.heights):
+        # The loss counts floors by height, so a site stays within the floor that its list gives.
+        grounds = np.multiply(graph.floors, model.floor_m)
+        heights = np.clip(heights, grounds, grounds + 0.99 * model.floor_m).tolist()
+    return [(*at, z) for at, z in zip(flat, heights, strict=True)]
+
+
+def _power_limits(country: str | None, spectrum: Spectrum) -> tuple[float, ...]:
+    if not (country and spectrum.wifi):
+        return ()
+    limits = [regulations.most_dbm(channel, country.upper()) for channel in spectrum.wifi.channels]
+    known = [*filter(math.isfinite, limits)]
+    # A channel that the country lacks must not look better for having no limit.
+    return tuple(float(min(limit, max(known))) for limit in limits) if known else ()
 
 
 def _survey(
@@ -171,6 +206,9 @@ def _with_outside(
 ) -> Physical:
     model = physical.path_loss.model
     height = HEIGHTS.get(model, 0.0)
+    if physical.path_loss.has_floors and graph.floors:
+        # Lists count their floors from 0 or from 1.
+        height = min(z for _, _, z in physical.positions)
     outside = read_outside(value, key, spectrum, height, graph, problems)
     for at, network in enumerate(outside):
         if model == "measured" and not network.heard:
@@ -187,8 +225,9 @@ def _with_outside(
 def _read_access(keys: spec.PhysicalKeys, problems: Problems) -> Access:
     access: Access = keys.access or ("frames" if keys.has_frames else "share")
     if access != "frames":
-        for name in (name for name in ("clients", "energy_dbm") if getattr(keys, name) is not None):
-            problems.add((*_KEY, name), "applies only with `access: frames`")
+        for name in ("clients", "energy_dbm", "cw_max"):
+            if getattr(keys, name) is not None:
+                problems.add((*_KEY, name), "applies only with `access: frames`")
     elif keys.is_shannon:
         problems.fail((*_KEY, "access"), "frames are 802.11's; use `share` with `rate: shannon`")
     for name in ("rho", "efficiency") if access == "frames" else ():

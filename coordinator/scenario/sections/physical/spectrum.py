@@ -110,11 +110,6 @@ def _channel(given: Any, key: Key, spectrum: Spectrum, problems: Problems) -> Ch
     except ValueError as error:
         problems.fail(key, str(error))
     matters = any(reaching(real, channel, False) for channel in own)
-    if real not in own and text == label(real) and text.isdecimal() and int(text) <= len(own):
-        listed = f"number {text} of the list, {wifi.names[int(text) - 1]}"
-        meant, other = (f"Wi-Fi {text}", listed)[:: 1 if matters else -1]
-        problems.warn(key, f"was taken as {meant}, and not as {other}")
-        return real if matters else own[int(text) - 1]
     if not matters:
         cause = "overlaps none of the channels, so this disturbs nobody"
         leaks = any(reaching(real, channel, True) for channel in own)

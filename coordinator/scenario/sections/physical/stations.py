@@ -24,7 +24,8 @@ from wire.physical import PathLoss, Point
 _KEY = ("physical",)
 # How high an antenna stands where no height is given, in the models that need one.
 HEIGHTS = {"urban-microcell": 10.0, "indoor-office": 3.0}
-_MOST_IN_A_CELL, _MOST = 200, 200_000
+# The second counts those beyond each cell's first.
+_MOST_IN_A_CELL, _MOST_FURTHER = 200, 20_000
 
 
 def read_points(value: Any, key: Key, height: float, problems: Problems) -> list[Point]:
@@ -58,6 +59,7 @@ def read_stations(
         given_places = [read_points(entry, at, height, problems) for (at, entry), height in entries]
         if keys.access != "frames" and any(own[1:] for own in given_places):
             problems.fail(key, "a cell has several stations only with `access: frames`")
+        _check_count([*map(len, given_places)], key, problems)
         return given_places
     given = keys.station_m
     if given is None:
@@ -87,9 +89,14 @@ def _read_clients(value: Any, graph: Graph, seed: int, problems: Problems) -> li
     counts = [*map(round, given)]
     if counts != given and not (isinstance(value, dict) and "uniform" in value):
         problems.fail(key, "must be a whole number")
-    if sum(counts) > _MOST:
-        problems.fail(key, f"gives {sum(counts):,} stations, and the limit is {_MOST:,}")
+    _check_count(counts, key, problems)
     return counts
+
+
+def _check_count(counts: list[int], key: Key, problems: Problems) -> None:
+    if sum(counts) - len(counts) > _MOST_FURTHER:
+        limit = f"the limit is {_MOST_FURTHER:,} beyond one for each cell"
+        problems.fail(key, f"gives {sum(counts):,} stations, and {limit}")
 
 
 def _station_height(model: PathLoss, cell_height: float) -> float:
@@ -98,7 +105,7 @@ def _station_height(model: PathLoss, cell_height: float) -> float:
     if model.model == "indoor-office":
         height = max(cell_height - HEIGHTS[model.model] + STATION_HEIGHT, min(cell_height, 0))
     ground = float(floor_of(np.array(cell_height), model)) * model.floor_m
-    return max(height, ground) if model.floor_db else height
+    return max(height, ground) if model.has_floors and model.floor_db != 0 else height
 
 
 def station_losses(
@@ -106,6 +113,7 @@ def station_losses(
     model: spec.PathLossKeys,
     positions: list[Point],
     stations: list[list[Point]],
+    ghz: float,
     graph: Graph,
     seed: int,
     problems: Problems,
@@ -114,7 +122,7 @@ def station_losses(
         problems.fail((*_KEY, "shadowing_db"), "measured levels already hold the shadowing")
     counts = [*map(len, stations)]
     if model.station_loss_db is None:
-        own = loss_between(PathLoss(), 1.0, np.repeat(positions, counts, 0), np.vstack(stations))
+        own = loss_between(PathLoss(), ghz, np.repeat(positions, counts, 0), np.vstack(stations))
         return tuple(own.round(6).tolist())
     key = (*losses.KEY, "station_loss_db")
     if keys.stations is not None or keys.station_m is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from physics.coverage import Coverage
-from physics.path_loss import floor_of, has_floors
+from physics.path_loss import floor_of
 from physics.rates import rate_at
 from physics.timing import turn
 from physics.units import decibels
@@ -21,6 +21,8 @@ _RANGES = {
 }
 _ANY = (1, math.inf), (0, math.inf)
 _HIGHEST_MICROCELL = 25
+# With the antenna's gain: 4 W, which is the most that any country allows Wi-Fi; and 10 kW.
+_LOUDEST_DBM = {"802.11ax": 36, "shannon": 70}
 
 
 def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
@@ -35,21 +37,36 @@ def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
             f"{which} station of cell {listing([*cells])} is out of reach: "
             f"an SNR of {float(decibels(snr[lost].max())):.1f} dB or less is too low for any rate"
         )
+    most = _LOUDEST_DBM[physical.rate.model]
+    if loud := [
+        f"{n} ({dbm:g})" for n, dbm in zip(names, physical.tx_dbm, strict=True) if dbm > most
+    ]:
+        cause = f"cell {listing(loud, 4)} has a power above {most} dBm, which no such radio has"
+        yield f"{cause}; is it in mW, or in percent?"
     if physical.path_loss.model != "measured":
         yield from _degrees(np.array(physical.positions))
         yield from _outside_range(coverage, names)
         yield from _floors(coverage, names)
     if len(coverage.bands) > 1:
-        if physical.path_loss.model in ("log-distance", "measured"):
-            yield f"the {physical.path_loss.model} model gives every band the same path loss"
+        if physical.path_loss.model == "measured":
+            yield "the measured levels do not say their band, so they count for every band"
         elif physical.access == "collide":
             yield "cells that sense each other in the lowest band collide in every band"
+
+
+def held_to_the_limit(coverage: Coverage, names: Sequence[str]) -> str | None:
+    """Says which cells send at less than their `tx_dbm` on some channel, if any do."""
+    least = coverage.tx_dbm.min(axis=1)
+    if not (cells := np.flatnonzero(least < coverage.physical.tx_dbm).tolist()):
+        return None
+    who = f"cell {listing([names[cell] for cell in cells], 4)}"
+    return f"{who} is over the limit of some channels, and sends at the limit there"
 
 
 def _floors(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
     physical, model = coverage.physical, coverage.physical.path_loss
     cells, stations = (np.array(points)[:, 2] for points in (physical.positions, physical.stations))
-    if has_floors(model):
+    if model.has_floors:
         if apart := np.flatnonzero(floor_of(cells, model) != floor_of(stations, model)).tolist():
             yield (
                 f"cell {listing([names[cell] for cell in apart])} is on another floor than its "

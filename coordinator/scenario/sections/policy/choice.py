@@ -37,10 +37,12 @@ class PolicyChoice(NamedTuple):
     plan: tuple[int, ...] = ()
 
 
-def read_policy(value: Any, files: Files, optional: Collection[str] = ()) -> PolicyChoice:
+def read_policy(value: Any, shares: bool, files: Files, optional: Collection[str]) -> PolicyChoice:
     problems = files.problems
     given = dict(value) if isinstance(value, dict) else {"name": value}
-    named = given.pop("name", "smile")
+    if (named := given.pop("name", None)) is None:
+        # SMILE seeks the stable allocation, which is no goal where cells share channels.
+        named = "smile-plus" if shares else "smile"
     if not isinstance(named, str | type):
         problems.fail(_KEY, f"expected a policy's name, got {shown(named)}")
     name, texts = named if isinstance(named, str) else f"<{named.__name__}>", {}

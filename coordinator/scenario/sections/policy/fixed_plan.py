@@ -17,7 +17,7 @@ from formats.graph import Graph
 from formats.numbers import as_text
 from formats.options import FileOptions
 from formats.tables.opening import open_table
-from formats.wifi_names import channel_in, label, number_in
+from formats.wifi_names import channel_in
 from wire.names import listing
 from wire.physical import Channel
 
@@ -40,9 +40,13 @@ def find_plan(
     elif value is not None:
         entries = [(problems.place(at), e) for at, e in for_each_cell(value, _KEY, graph, problems)]
     elif column := graph.radios.get("channel"):
-        entries = [*zip(column.places, column.values, strict=True)]
+        with problems.all_or_nothing():
+            for place, tuning in zip(column.places, column.values, strict=True):
+                entries.append((place, tuning.channel))
+                if tuning.channel is None:
+                    problems.add_at(place, tuning.doubt)
         if blank := [
-            name for name, text in zip(graph.cells, column.values, strict=True) if not text
+            name for name, (_, text) in zip(graph.cells, entries, strict=True) if not text
         ]:
             problems.warn(_KEY[:1], f"cell {listing(blank)} has no channel, and stays silent")
     else:
@@ -63,41 +67,22 @@ def add_channels(entries: Entries, channels: ChannelsKeys) -> None:
                     named.add(channel_in(text, wifi.centers))
             added = [one for one in named - {*wifi.channels} if {*one} <= spectrum]
             if added:
-                channels.wifi, channels.widths = (
-                    [*map(label, (*wifi.channels, *sorted(added)))],
-                    None,
-                )
+                channels.wifi = wifi._replace(channels=(*wifi.channels, *sorted(added))).labels
+                channels.widths = None
 
 
-def read_plan(entries: Entries, laws: Laws, is_real: bool, problems: Problems) -> list[int]:
-    """Each cell's channel, from 1, or 0. The numbers of a real network are always Wi-Fi's own."""
-    known, plan = laws.channels, []
-    texts = [text for _, text in entries]
-    are_silent = [text not in (laws.names or ()) and is_silent(text) for text in texts]
-    # Bare numbers are Wi-Fi's own, unless some of them can only be places in the list.
-    bare = {int(text) for text in texts if text.isdecimal() and text not in (laws.names or ())} - {
-        0
-    }
-    are_places = bool(bare - known.numbers.keys()) and max(bare) <= laws.means.shape[1]
-    is_real &= bool(laws.wifi)
-    if laws.wifi and are_places and not is_real:
-        problems.warn(_KEY, "these are not all in channels.wifi, so they count its entries from 1")
-    is_in_doubt = not (are_places or is_real) and max(bare, default=0) <= laws.means.shape[1]
+def read_plan(entries: Entries, laws: Laws, problems: Problems) -> list[int]:
+    """Each cell's channel, from 1, or 0."""
+    plan = []
     with problems.all_or_nothing():
-        for (place, _), text, silent in zip(entries, texts, are_silent, strict=True):
+        for place, text in entries:
             try:
-                is_own = is_real and text not in (laws.names or ())
-                if (
-                    is_own
-                    and (number := number_in(text, known.centers))
-                    and number not in known.numbers
-                ):
-                    raise ValueError(f"Wi-Fi {number} is not in channels.wifi")
-                found = Found(0) if silent else known.find(text, bool(laws.wifi) and not are_places)
+                silent = text not in (laws.names or ()) and is_silent(text)
+                found = Found(0) if silent else laws.channels.find(text)
             except ValueError as error:
                 problems.add_at(place, str(error))
                 continue
-            if found.doubt and is_in_doubt:
+            if found.doubt:
                 problems.warn(_KEY, found.doubt)
             plan.append(found.place)
     return plan

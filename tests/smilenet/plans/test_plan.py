@@ -2,13 +2,11 @@
 
 import csv
 import json
-import shutil
-import subprocess
 from itertools import product
 from pathlib import Path
 
 import pytest
-from rigs import inspected, invoke, mistakes, physical, run, write
+from rigs import inspected, invoke, mistakes, physical, planned, run, site_list, write
 
 from coordinator.scenario.load import load_scenario
 from coordinator.scoring.best.merit import geometric_mean
@@ -24,12 +22,7 @@ SITES = """
 
 
 def scenario(sites=SITES, **keys):
-    keys = {"slots": 200, "topology": {"file": write("aps.csv", sites)}, "physical": {}} | keys
-    return write("s.yaml", json.dumps(keys))
-
-
-def planned(*words):
-    return json.loads(invoke("plan", *words, "--json").stdout)
+    return site_list(sites, **keys)
 
 
 def test_a_site_lists_columns_are_the_keys_that_they_stand_for():
@@ -75,7 +68,7 @@ def test_a_load_is_converted_and_a_blank_gets_the_median():
         ("tx_dbm:high", {}, "left out the column tx_dbm"),
         ("tx_dbm:9", {"physical": {"tx_dbm": 5}}, "since physical.tx_dbm is given"),
         ("clients:9", {"physical": {"access": "share"}}, "needs `access: frames`"),
-        ("channel:auto", {}, "the channels are not taken"),
+        ("channel:auto", {}, "left out this row's channel"),
         ("load:9", {}, "was taken as Mbit/s"),
         ("traffic_gb:9", {}, "names no unit of rate"),
         ("power:3", {}, "levels of power"),
@@ -177,11 +170,12 @@ def test_the_check_for_radar_has_no_say():
     assert found["changes"] == found["warnings"] == []
 
 
-def test_a_radio_keeps_its_band():
-    sites = "name,x,y,channel,width\na,0,0,1,20\nb,9,0,1,\nc,0,9,36,40\n"
-    found = planned(scenario(sites))
-    assert found["changes"] == [] and "aps.csv:3: a blank width" in str(found["warnings"])
-    assert "changes its band" in str(planned(scenario(sites, channels={"wifi": [1, 36, 40]})))
+@pytest.mark.parametrize("keys", [{}, {"channels": {"wifi": [1, 36, 40], "allowed": [1, 36, 40]}}])
+def test_a_radio_keeps_its_band(keys):
+    sites = "name,x,y,channel\na,0,0,1\nb,9,0,1\nc,0,9,36\n"
+    assert planned(scenario(sites, **keys))["changes"] == []
+    given = physical([[0, 0], [9, 0]], [1, 1], {"wifi": [1, 36]}, access="frames")
+    assert planned(write("given.yaml", json.dumps(given)))["changes"] == []
 
 
 def test_no_cell_is_sent_to_a_channel_that_its_country_lacks():
@@ -225,54 +219,6 @@ def test_names_stay_text():
         assert all(lines[0].startswith("# ") for lines in texts)
 
 
-def settings(channel, form="hostapd", **keys):
-    channels = {"wifi": [channel], "country": "de", **keys}
-    name = write("s.yaml", json.dumps(physical([[0, 0]], [channel], channels, access="frames")))
-    return invoke("plan", name, "--format", form).stdout
-
-
-HOSTAPD = {
-    "44/80": "hw_mode=a channel=44 ieee80211n=1 ieee80211ac=1 ht_capab=[HT40+] vht_oper_chwidth=1 "
-    "he_oper_chwidth=1 vht_oper_centr_freq_seg0_idx=42 he_oper_centr_freq_seg0_idx=42",
-    "64/160": "channel=64 ht_capab=[HT40-] vht_capab=[VHT160] he_oper_chwidth=2 ieee80211d=1 "
-    "ieee80211h=1 he_oper_centr_freq_seg0_idx=50",
-    "153/40": "channel=153 ht_capab=[HT40-] he_oper_chwidth=0 he_oper_centr_freq_seg0_idx=151",
-    "11/40": "hw_mode=g channel=11 ht_capab=[HT40-]",
-    "6": "hw_mode=g channel=6",
-    "37/160": "hw_mode=a channel=37 op_class=134 he_oper_centr_freq_seg0_idx=47 wpa_key_mgmt=SAE",
-}
-
-
-def hostapd_settings(channel):
-    return settings(channel, **{"band_ghz": 6} if channel == "37/160" else {})
-
-
-@pytest.mark.parametrize("channel", HOSTAPD)
-def test_hostapd_gets_the_keys_of_its_own_sample_file(channel):
-    lines = hostapd_settings(channel).splitlines()
-    assert {*HOSTAPD[channel].split(), "ieee80211ax=1", "country_code=DE"} <= {*lines}
-    assert ("ht_capab" in str(lines)) == (channel not in ("6", "37/160"))
-    assert ("ieee80211h=1" in lines) == (channel == "64/160")
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("hostapd"), reason="hostapd is not installed")
-def test_hostapd_starts_on_them():
-    files = [
-        write(f"{at}.conf", hostapd_settings(c) + "driver=none\n") for at, c in enumerate(HOSTAPD)
-    ]
-    started = [
-        subprocess.Popen(["timeout", "9", "hostapd", file], stdout=subprocess.PIPE, text=True)
-        for file in files
-    ]
-    assert all(["AP-ENABLED" in process.communicate()[0] for process in started])  # noqa: C419
-
-
-def test_openwrt_gets_its_options():
-    options = ["band '5g'", "channel '44'", "htmode 'HE80'", "country 'DE'"]
-    assert settings("44/80", "uci").splitlines()[3:] == [f"\toption {one}" for one in options]
-
-
 def test_what_cannot_be_planned_or_written_is_refused():
     assert "physical" in invoke("plan", "paper-3x5", status=2).output
     name = write("s.yaml", json.dumps(physical([[0, 0]]) | {"policy": "smile"}))
@@ -283,6 +229,77 @@ def test_what_cannot_be_planned_or_written_is_refused():
     assert "channels.allowed" in invoke("plan", fewer, status=2).output
 
 
-def test_a_power_above_the_countrys_limit_draws_a_warning():
-    keys = physical([[0, 0]], [149], {"wifi": [149], "country": "FR"}, tx_dbm=20)
-    assert "over 14" in str(planned(write("s.yaml", json.dumps(keys)))["warnings"])
+def test_a_power_above_the_countrys_limit_is_scored_at_the_limit():
+    def rates(tx_dbm):
+        keys = {"tx_dbm": tx_dbm, "rate": None, "stations": [[20, 0]]}
+        given = physical([[0, 0]], [149], {"wifi": [149], "country": "FR"}, **keys)
+        return planned(write("s.yaml", json.dumps(given)))["after"]["cell_rates"]
+
+    assert rates(20) == rates(14) != rates(8)
+
+
+def test_the_present_plan_is_scored_as_it_runs_even_where_it_may_not_stay():
+    sites = "name,x,y,channel,load_mbps\na,0,0,1,5\nb,60,0,3,5\n"
+    found = planned(scenario(sites, channels={"wifi": [1, 3, 6, 11], "allowed": [1, 6, 11]}))
+    assert found["gain"] == 0 and found["before"]["cell_rates"] == {"a": 5, "b": 5}
+    assert [(one["cell"], bool(one["must_move"])) for one in found["changes"]] == [("b", True)]
+
+
+def test_a_cell_that_has_no_channel_yet_is_no_gain():
+    found = planned(scenario("name,x,y,channel\na,0,0,36\nb,9,0,\n", channels={"wifi": [36, 149]}))
+    assert found["plan"] == {"a": "36", "b": "149"} and found["gain"] == pytest.approx(0, abs=0.01)
+
+
+def test_room_for_more_load_is_a_gain():
+    name = scenario(
+        "name,x,y,channel,load_mbps\na,0,0,36,55\nb,10,0,36,55\n", channels={"wifi": "36-48"}
+    )
+    found = planned(name)
+    assert found["plan"]["a"] != found["plan"]["b"] and found["gain"] == 0
+    # A lone cell delivers 128.6 Mbit/s.
+    assert found["after"]["room"] == pytest.approx(128.6 / 55, rel=0.02)
+    assert found["room_verdict"] == "sure" and "room for 2.3" in invoke("plan", name).stdout
+
+
+def test_every_client_counts_alike_and_one_change_has_the_whole_gain():
+    sites = "name,x,y,channel,clients\noffice,0,0,149,1\ngym,20,0,36,40\nstore,10,17,36,1\n"
+    found = planned(scenario(sites, channels={"wifi": [36, 149]}))
+    assert found["plan"] == {"office": "149", "gym": "36", "store": "149"}
+    assert [change["gain"] for change in found["changes"]] == [found["gain"]]
+    ratios = [
+        found["after"]["cell_rates"][c] / rate for c, rate in found["before"]["cell_rates"].items()
+    ]
+    each_client = geometric_mean([ratios[0], *[ratios[1]] * 40, ratios[2]])
+    assert found["gains_by_rule"]["standard"] == pytest.approx(each_client - 1)
+
+
+def test_it_leads_with_the_lower_gain_of_the_two_sets_of_rules():
+    found = planned(scenario())
+    by_ns3 = planned(scenario(physical={"energy_dbm": -82, "cw_max": 1023}), "--max-changes", 0)
+    assert (
+        found["gain"] == min(found["gains_by_rule"].values()) < max(found["gains_by_rule"].values())
+    )
+    assert found["before"] != by_ns3["before"]
+
+
+@pytest.mark.parametrize(
+    ("extra", "meters", "verdict"),
+    [
+        ("", 9, "sure"),
+        # At the edge of hearing, a few dB decide whether the two have anything to gain.
+        ("", 50, "not sure"),
+        (",status", 9, None),
+    ],
+)
+def test_sure_is_earned(extra, meters, verdict):
+    rows = [f"a,0,0,36{extra and ',up'}", f"b,{meters},0,36{extra and ',down'}"]
+    sites = "\n".join([f"name,x,y,channel{extra}", *rows])
+    keys = {"rate": {"mcs": 7}, "stations": [[0, 1], [meters, 1]]}
+    name = scenario(sites, channels={"wifi": [36, 149]}, physical=keys)
+    assert planned(name)["verdict"] == verdict
+    assert ("sure" in invoke("plan", name).stdout) == bool(verdict)
+
+
+def test_figures_come_from_frames_whatever_the_scenario_shares_by():
+    by_frames = planned(scenario("name,x,y,channel\na,0,0,36\nb,9,0,36\n"))
+    assert planned("s.yaml", "--set", "physical.access=share")["after"] == by_frames["after"]

@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all, so that a full disk never cuts a good one short."""
+"""Writes a file or a folder whole or not at all, so that a full disk leaves nothing half done."""
 
 import os
 import shutil
@@ -46,3 +46,24 @@ def replacing(target: Path) -> Iterator[Path]:
 def write_whole(target: Path, text: str) -> None:
     with replacing(target) as draft:
         draft.write_text(text, encoding="utf-8", errors="replace")
+
+
+@contextmanager
+def filling(folder: Path) -> Iterator[None]:
+    """For a folder that is new or empty. If the block cannot write it, it is as it was before."""
+    missing = [one for one in (folder, *folder.absolute().parents) if not one.exists()]
+    try:
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            yield
+    except (OSError, KeyboardInterrupt):
+        with suppress(OSError):
+            for entry in folder.iterdir():
+                if entry.is_dir():
+                    shutil.rmtree(entry)
+                else:
+                    entry.unlink()
+        for made in missing:
+            with suppress(OSError):
+                made.rmdir()
+        raise

@@ -1,0 +1,82 @@
+"""The network that is to be planned, and the plan that it runs now."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from coordinator.scenario.load import Scenario, load_scenario
+from coordinator.scenario.sections.channels.wifi import range_in
+from formats.graphs.radios import Tuning
+from formats.wifi_names import channel_in, label
+from physics import regulations
+from wire.errors import InputError
+from wire.physical import Channel
+
+
+class Present(NamedTuple):
+    """`country` is the one whose channels are kept to. It is empty if there is none to assume."""
+
+    scenario: Scenario
+    country: str
+    warnings: list[str]
+
+    @property
+    def plan(self) -> tuple[int, ...]:
+        """Empty if the scenario has none."""
+        return self.scenario.policy.plan
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        """Empty if they are not Wi-Fi's."""
+        return self.scenario.laws.wifi.channels if self.scenario.laws.wifi else ()
+
+    def tuning(self, cell: int) -> Tuning:
+        tunings = self.scenario.graph.tunings
+        return tunings[cell] if tunings else Tuning()
+
+    def named_parts(self) -> set[float]:
+        """The parts of the channels that the scenario names one by one, and not by a range."""
+        wifi, keys = self.scenario.laws.wifi, self.scenario.spec.channels
+        assert wifi
+        given: Any = keys.get("wifi", ()) if isinstance(keys, dict) else ()
+        texts = [given] if isinstance(given, str) else given
+        named = [text for text in texts if not range_in(text, wifi.centers)]
+        return {mhz for text in named for mhz in channel_in(text, wifi.centers)}
+
+
+def read_present(source: str, overrides: Mapping[str, Any], writes_settings: bool) -> Present:
+    scenario = load_scenario(source, overrides)
+    if not scenario.shares:
+        cause = "a plan is for a `physical` radio on which cells share channels"
+        raise InputError(f"{source}: {cause}; `smilenet inspect` has the best plan of any other")
+    if writes_settings and not scenario.laws.wifi:
+        raise InputError(f"{source}: settings need real channels; set channels.wifi")
+    assert scenario.physical
+    physical, changes, warnings = scenario.physical.physical, dict[str, Any](), []
+    if physical.access == "share" and physical.rate.model == "802.11ax":
+        changes["physical.access"] = "frames"
+        warnings.append("the plan is scored with `access: frames`, since `share` is too rough")
+    if scenario.laws.wifi and scenario.timeline.allowed:
+        # The check for radar is over in minutes, and so has no say in a plan.
+        changes["channels.dfs"] = False
+    if "channel" in scenario.graph.radios and not scenario.policy.plan:
+        changes["policy"] = {"name": "fixed"}
+    named = scenario.resolved["channels"].get("country", "").upper()
+    if writes_settings and not named:
+        changes["channels.country"] = regulations.DEFAULT_COUNTRY
+        cause = f"the settings are for the country {regulations.DEFAULT_COUNTRY}"
+        warnings.append(f"{cause}; channels.country names another")
+    try:
+        scenario = load_scenario(source, {**overrides, **changes}) if changes else scenario
+    except InputError as error:
+        cause = "a plan needs each radio's present channel, which must be one of channels.wifi"
+        remedy = "channels.allowed keeps cells off those that they should leave"
+        raise InputError(*error.problems, f"{source}: {cause}; {remedy}") from None
+    present = Present(scenario, named or regulations.DEFAULT_COUNTRY, warnings)
+    used = [present.channels[at - 1] for at in present.plan if at] if present.channels else []
+    abroad = [channel for channel in used if not regulations.is_open(channel, present.country)]
+    if abroad and not named:
+        if writes_settings:
+            cause = f"it uses channel {label(abroad[0])}, which the {present.country} does not have"
+            raise InputError(f"{source}: {cause}; name its country in channels.country")
+        return present._replace(country="")
+    return present
