@@ -1,8 +1,8 @@
-# Written by `smilenet compose`, which replaces it only while unedited. Mark: 72558cc6
+# Written by `smilenet compose`, which replaces it only while unedited. Mark: 616450e3
 # paper-3x5: 3 cells, 5 channels
 
 x-part: &part
-  image: smilenet:0.5.0
+  image: smilenet:0.6.0
   pull_policy: never
   networks: [air]
   read_only: true

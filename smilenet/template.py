@@ -38,7 +38,7 @@ channels:
 {channels}
 
 # Who hears whom, and every rate in Mbit/s, follow from the positions and this radio.
-physical:
+physical:{band}
   {power}
   path_loss: {{model: log-distance, exponent: 3}} # also free-space, tgax-enterprise and more
   station_m: {{uniform: [5, 30]}} # how far away a cell's station is; see also `clients`
@@ -52,7 +52,8 @@ physical:
 # It seeks the best plan where cells share channels. `smilenet policies` lists the others.
 policy: smile-plus
 """
-_COUNTED = "  count: {:<19} # in 5 GHz; or real ones, as in  wifi: [1, 6, 11]"
+_COUNTED = "  count: {:<19} # or real ones, as in  wifi: [1, 6, 11]"
+_BAND = "\n  frequency_ghz: 2.4         # of counted channels; leave it out beside channels.wifi"
 _FROM_THE_LIST = """\
   # With no other key, these are the channels that the site list uses. Each radio keeps its band.
   # wifi: 36-64              # offers these in their place
@@ -77,6 +78,7 @@ def physical_starter(sites: str, channels: int | None, scenario: "Scenario") -> 
     network = _PHYSICAL.format(
         topology=json.dumps(sites, ensure_ascii=False),
         channels=_FROM_THE_LIST if has_channels else _COUNTED.format(channels or CHANNELS),
+        band="" if has_channels else _BAND,
         power="# The site list has the powers."
         if "power" in scenario.graph.radios
         else "tx_dbm: 18",

@@ -38,8 +38,10 @@ def test_every_reader_opens_a_released_run_folder(kept):
     replayed = invoke("replay", "--cell", cell, status=None)
     assert "No difference" in replayed.stdout or f"of smilenet {release}" in replayed.stderr
     again = smilenet.run(folder, in_process=True, out="again")
-    assert again.status == "complete" and network("again")[:4] == network(folder)[:4]
+    assert again.status == "complete" and again.allocation.keys() == stored["allocation"].keys()
+    assert network("again")[2:4] == network(folder)[2:4]
     assert again.digest == stored["digest"] or f"smilenet was {release}" in str(again.warnings)
+    # Who hears whom on a physical radio follows the defaults of the release that runs it.
     if "physical" not in (folder / "network.json").read_text():
         assert network("again") == network(folder)
 

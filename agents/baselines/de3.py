@@ -82,7 +82,8 @@ class _Auction(ChannelHolder):
 
 
 class De3(Policy):
-    does_not_promise = "stable", "silent"
+    # Cells count their epochs from their own start, and meet for an auction by that count.
+    does_not_promise = "stable", "silent", "join", "restart"
     relies_on = ALL_HELP
 
     @dataclass(frozen=True)

@@ -13,6 +13,9 @@ from wire.events import Phase
 
 
 class Dsee(Policy):
+    # With `allocation: stable`, cells meet on a schedule that they count from their own start.
+    does_not_promise = "join", "restart", "add_edge"
+
     @dataclass(frozen=True)
     class Settings(RankSettings):
         # The paper's D: samples of each channel, per unit of ln t.

@@ -11,8 +11,9 @@ from wire.events import Phase
 
 
 class GameOfThrones(Policy):
-    # Its phases must begin together.
+    # Its phases must begin together, and what a cell has learned of a channel is never dropped.
     relies_on = ("clock",)
+    does_not_promise = "join", "restart", "add_edge"
 
     @dataclass(frozen=True)
     class Settings:

@@ -40,15 +40,17 @@ def _of_channels(records: Records, columns: list[int], options: RateOptions) -> 
     own = {*map(heading, (options.channels and options.channels.names) or ())}
     titles = {at: records.titles[at] for at in columns}
     named = [at for at, t in titles.items() if heading(t) in own or names_a_channel(t)]
+    # A number may be a name of the user's own, such as that of a band.
+    kept = [at for at, title in titles.items() if at in named or title[:1].isdigit()]
     if not named or not all(titles.values()):
         return columns
-    if others := [at for at in columns if at not in named]:
+    if others := [at for at in columns if at not in kept]:
         records.settle(others)
         cause = (
             f"left out the column {listing([titles[at] for at in others])}, which names no channel"
         )
         records.findings.warn_at(records.label, f"{cause}; {_CHOOSE}")
-    return named
+    return kept
 
 
 def order_of(

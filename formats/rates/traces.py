@@ -5,7 +5,7 @@ from typing import NamedTuple
 from formats.options import RateOptions
 from formats.rates.columns import ADVICE, Check, chosen, order_of, read_values, without_others
 from formats.rates.times import in_slots
-from formats.tables.first_column import could_be_times, holds_dates, is_clock_title
+from formats.tables.first_column import could_be_epochs, could_be_times, holds_dates, is_clock_title
 from formats.tables.records import Records
 from formats.tables.table import Table
 from formats.tables.totals import columns_of_values
@@ -71,7 +71,7 @@ def _first_is_times(records: Records, columns: list[int], options: RateOptions) 
     if options.slot_ms or (not title and options.count == len(columns) - 1):
         return True
     remedy = "set channels.row_names to true for times, or to false for rates"
-    if not title:
+    if not title or could_be_epochs(records.rows, first):
         findings.fail_at(records.label, f"its first column may be times or rates; {remedy}")
     findings.warn_at(records.label, f"{title} never falls, and was taken as rates; {remedy}")
     return False

@@ -9,7 +9,7 @@ from formats.tables.table import Row, Table, counts_up, field_of, looks_numeric
 CORNER = r"(cell|site|node|ap|station|user)?s?(id|name)?(channels?)?|index|unnamed0"
 _CLOCK = (
     r"|unnamed0|(index|idx|id|row|slot|timeslot|step|sample|seq|t|ts|time|timestamp|date|datetime"
-    r"|epoch|elapsed|seconds?|secs?|zeit|temps)(s|ms|us|ns|sec|seconds|utc|no|number|index)?"
+    r"|epoch|when|elapsed|seconds?|secs?|zeit|temps)(s|ms|us|ns|sec|seconds|utc|no|number|index)?"
 )
 _DATE = r"\d\d?\.\d\d?\.\d{4}"
 _CLOCK_WORDS = {"time", "timestamp", "date", "datetime", "datum", "zeit", "uhrzeit", "unix"}
@@ -80,12 +80,20 @@ def holds_dates(rows: list[Row], at: int) -> bool:
 
 
 def could_be_times(rows: list[Row], at: int) -> bool:
-    """Whether the column's numbers only rise, or only fall. Rates may do that too."""
+    """Whether the column's numbers only rise. Rates may do that too."""
+    values = _numbers(rows, at)
+    rises = len(values) > 2 and values == sorted(values) and 2 * len(set(values)) > len(values)
+    return rises or could_be_epochs(rows, at)
+
+
+def could_be_epochs(rows: list[Row], at: int) -> bool:
+    """Seconds since 1970 may repeat, and may run backward. Rates in bit/s are as large."""
+    values = _numbers(rows, at)
+    return len(set(values)) > 1 and min(values) > 1e9 and sorted(values) in (values, values[::-1])
+
+
+def _numbers(rows: list[Row], at: int) -> list[float]:
     try:
-        values = [float(field_of(row, at).replace(",", ".")) for row in rows[:1000]]
+        return [float(field_of(row, at).replace(",", ".")) for row in rows[:1000]]
     except ValueError:
-        return False
-    # Seconds since 1970 may repeat, and may run backward.
-    if min(values) > 1e9:
-        return sorted(values) in (values, values[::-1]) and len(set(values)) > 1
-    return len(values) > 2 and values == sorted(values) and 2 * len(set(values)) > len(values)
+        return []

@@ -76,7 +76,9 @@ def conduct(
         drive = page.around(drive) if page else drive
         result = _run_and_show(scenario, folder, drive, as_json, report, stop)
         status = conclude(result.status, result.cause)
-        if stop.ending and result.status == "complete":
+        # Ctrl-C is the usual way to close a page, so there it only counts if it cut work short.
+        is_whole = page and result.summary.get("best_is_exact", False) is not None
+        if stop.ending and result.status == "complete" and not is_whole:
             status = conclude(stop.ending.status, f"{stop.ending.reason}, after the run was stored")
         if page and not stop.ending and result.status != "interrupted":
             say(f"The run is over. Its report stays at {page.listener.address} until Ctrl-C.")

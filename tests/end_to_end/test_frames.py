@@ -43,7 +43,7 @@ def test_the_busy_cell_gets_a_channel_to_itself(policy):
 
 
 def test_a_busy_hour_takes_the_air_from_a_neighbor_and_the_best_plan_follows():
-    scenario = wifi([[0, 0], [20, 0]], channels=[36], traffic={"load": [10, 100], "buffer": 500})
+    scenario = wifi([[0, 0], [3, 0]], channels=[36], traffic={"load": [10, 100], "buffer": 500})
     scenario["events"] = [{"at": 1000, "load": {"a": 100}}, {"at": 3000, "load": {"a": 10}}]
     result = run(scenario, out="run")
     # Two busy cells split 128.6 Mbit/s, less a twentieth that collisions take.
@@ -66,7 +66,7 @@ def test_a_starved_station_and_the_sender_that_drowns_it_are_named():
     near, far = result.summary["stations"]["a"]
     assert (near["drowned_by"], far["drowned_by"]) == (None, "cell b")
     assert near["down"] + far["down"] == pytest.approx(result.cell_rates["a"])
-    assert "a station of cell a gets under 5%" in result.warnings[0]
+    assert "a station of cell a gets under 5%" in str(result.warnings)
     told = invoke("explain", "run", "--cell", "a").stdout
     assert told.index("Station 2, 25 m away") < told.index("is cell b") < told.index("Station 1")
     assert "is cell b" in " ".join(Contents(Run(Path("run"))).history()["about"][0]["why"])
@@ -140,7 +140,10 @@ def test_a_graph_does_not_load_numba():
         ({"physical": {"access": "frames", "rate": "shannon"}}, "use `share`"),
         ({"physical": {"clients": 2.5}}, "whole number"),
         ({"physical": {"clients": 2, "stations": [[1, 0]]}}, "only one of stations and clients"),
-        ({"physical": {"access": "share"}, "traffic": {"load": 1, "uplink": 1}}, "stations send"),
+        (
+            {"physical": {"access": "share"}, "traffic": {"load": 1, "uplink": 1}},
+            "`access: frames`",
+        ),
         ({"traffic": {"load": [[1, 2]]}}, "has 2 loads, but cell 'a' has 1 station"),
         ({"events": [{"at": 5, "load": 3}]}, "only with `traffic`"),
         ({"physical": {"outside": [{"position": [1, 1], "channel": 36, "load": 3}]}}, "no meaning"),

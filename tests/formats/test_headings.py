@@ -58,7 +58,8 @@ def test_a_channel_is_read_however_it_is_spelled(text, number):
 def test_a_wide_channel_that_the_scenario_lacks_is_refused_in_a_plan(text):
     plan = {"name": "fixed", "channels": write("plan.csv", f"name,channel\na,{text}\n")}
     scenario = one_cell(wifi=[1, 36, 40], means=[[1, 2, 3]]) | {"policy": plan}
-    assert "unknown channel" in mistakes(scenario)
+    said = mistakes(scenario)
+    assert "plan.csv:2: " in said and "choose from Wi-Fi 1, Wi-Fi 36, Wi-Fi 40" in said
 
 
 @pytest.mark.parametrize("titles", SPELLINGS, ids=lambda titles: titles[0])
@@ -93,16 +94,14 @@ def test_busy_time_is_no_rate():
     assert "busy time, and no rate" in mistakes(one_cell(**WIFI, means=file))
 
 
-def test_a_wifi_number_works_in_an_event_and_a_doubtful_one_is_told():
+def test_a_wifi_number_in_an_event_is_never_a_place_in_the_list():
     def after(wifi, channel):
         scenario = one_cell(wifi=wifi, model="constant", means=[[3, 2, 1]])
         jam = {"at": 5, "channels": {"means": 0}, "only_channels": [channel]}
         return run(scenario | {"events": [jam]})
 
     assert after([100, 36, 40], 100).summary["named_allocation"] == {"a": "Wi-Fi 36"}
-    doubtful = after([6, 1, 11], 1)
-    assert doubtful.summary["named_allocation"] == {"a": "Wi-Fi 1"}
-    assert "taken as 'Wi-Fi 6', and not as 'Wi-Fi 1'" in doubtful.warnings[0]
+    assert after([6, 1, 11], 1).summary["named_allocation"] == {"a": "Wi-Fi 6"}
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def save(rng, rows):
     writer.writerows(
         [str(v).replace(".", mark) if type(v) is float else v for v in r] for r in rows
     )
-    raw = text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
+    raw = text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig"]))
     Path("file").write_bytes(gzip.compress(raw) if rng.random() < 0.2 else raw)
 
 

@@ -61,6 +61,7 @@ def test_under_collide_only_the_graph_counts():
 
 def test_under_interfere_all_send_and_sinr_decides():
     keys = {"stations": [[10, 0], [45, 0]], "rate": "shannon", "access": "interfere"}
+    keys["path_loss"] = {"loss_at_1m_db": 46.6777}
     wanted = [milliwatts(10), milliwatts(5)]
     others = [milliwatts(30), milliwatts(45)]
     for plan, overlap in (([1, 1], 1), ([1, 3], 0.504), ([1, 11], 0)):
@@ -229,4 +230,4 @@ def test_a_cell_that_waits_for_an_outside_network_leaves_the_air_to_others(duty)
 def test_a_link_that_interference_drowns_is_pointed_out():
     result = run(physical([[0, 0], [55, 0]], stations=[[20, 0], [55, 2]]))
     assert result.cell_rates == approx({"1": 0, "2": LONE})
-    assert "cell 1 gets nothing" in result.warnings[0]
+    assert "cell 1 gets nothing" in str(result.warnings)

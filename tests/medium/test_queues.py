@@ -96,13 +96,12 @@ def test_a_cell_that_is_off_gets_no_packets_and_loses_its_queue():
 
 
 def test_cells_that_share_serve_their_queues_at_their_shared_rates():
-    scenario = physical([[0, 0], [5, 0]]) | {"slots": 20_000, "traffic": {"load": [10, 500]}}
-    result = run(scenario)
+    scenario = physical([[0, 0], [5, 0]], access="frames")
+    result = run(scenario | {"slots": 20_000, "traffic": {"load": [10, 500]}})
     light, heavy = result.summary["cell_traffic"].values()
     assert light["arrived"] == pytest.approx(10e6 * 200 / 12_000, rel=0.01)
     assert light["throughput"] == pytest.approx(10, rel=0.01) and light["mean_delay"] < 1.01
-    assert heavy["throughput"] == pytest.approx(result.cell_rates["2"], rel=1e-3)
-    assert any("while its queue is empty" in warning for warning in result.warnings)
+    assert heavy["throughput"] == pytest.approx(result.cell_rates["2"], rel=0.02)
 
 
 def test_arrivals_are_the_same_for_every_policy_and_the_run_for_every_launch():

@@ -19,8 +19,8 @@ RATES = np.arange(1, 7) / 3.5
 CYCLIC = ((0.5, 0.5, 0.0), (0.0, 0.1, 0.9), (0.7, 0.0, 0.3))
 
 
-def sources(matrix, rates, count, steps_far=False):
-    chain = Chain(matrix, steps_far)
+def sources(matrix, rates, count):
+    chain = Chain(matrix)
     return [MarkovRates(chain, rates, np.random.default_rng(seed)) for seed in range(count)]
 
 
@@ -34,15 +34,13 @@ def test_the_rayleigh_chain_has_the_papers_law_and_eigenvalue():
     assert sorted(np.linalg.eigvals(RAYLEIGH).real)[-2] == pytest.approx(0.78117, abs=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("slots", "far"), [(500, False), (5001, False), (9001, True), (10**9, True)]
-)
-def test_long_sums_have_the_exact_mean_and_variance(slots, far):
+@pytest.mark.parametrize("slots", [500, 5001, 9001, 10**9])
+def test_long_sums_have_the_exact_mean_and_variance(slots):
     centered = RATES - 1
     fundamental = np.linalg.inv(np.eye(6) - np.array(RAYLEIGH) + LAW)
     variance = 2 * (LAW * centered) @ fundamental @ centered - LAW @ centered**2
     assert variance == pytest.approx(1.655, abs=1e-3)
-    sums = [source.observe(0, slots)[0] for source in sources(RAYLEIGH, list(RATES), 800, far)]
+    sums = [source.observe(0, slots)[0] for source in sources(RAYLEIGH, list(RATES), 800)]
     assert_moments(sums, slots, variance * slots)
 
 

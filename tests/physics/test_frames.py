@@ -53,9 +53,10 @@ def test_a_lone_links_rate_follows_from_its_timing(mcs, bits, packets, ack):
 
 # With more cells, packets expire in the queues, and windows then cease to double.
 @pytest.mark.parametrize("cells", [2, 3, 5, 8])
-def test_cells_that_all_hear_each_other_follow_bianchis_formula(cells):
+@pytest.mark.parametrize(("keys", "doublings"), [({}, 2), ({"cw_max": 1023}, 6)])
+def test_cells_that_all_hear_each_other_follow_bianchis_formula(cells, keys, doublings):
     def attempts(p):
-        return 2 / (1 + 16 + 16 * p * sum((2 * p) ** stage for stage in range(6)))
+        return 2 / (1 + 16 + 16 * p * sum((2 * p) ** stage for stage in range(doublings)))
 
     p = brentq(lambda p: 1 - (1 - attempts(p)) ** (cells - 1) - p, 0, 1)
     tau, data = attempts(p), microseconds(37, 1170)
@@ -66,9 +67,8 @@ def test_cells_that_all_hear_each_other_follow_bianchis_formula(cells):
     time = 9 * idle + (1 - idle) * (data + overhead) - (one * p + all_requests) * (data - 32)
     expected = one * chance_of_data * 37 * PAYLOAD / time * (1 - cells * BEACONS)
     # Every station is as far from every access point, so no frame survives a collision.
-    found = field(
-        [[0, 0]] * cells, [[3, 0]] * cells, rate={"mcs": 7}, effort=LONG._replace(seconds=60)
-    )
+    effort = LONG._replace(seconds=60)
+    found = field([[0, 0]] * cells, [[3, 0]] * cells, rate={"mcs": 7}, effort=effort, **keys)
     assert found.means.sum() == pytest.approx(expected, rel=0.04)
     assert found.means.std() < 0.12 * found.means.mean()
 
@@ -113,16 +113,16 @@ def test_an_idle_cell_frees_the_air_and_a_load_that_fits_is_delivered_exactly():
     ],
 )
 def test_an_outside_network_takes_its_duty_or_its_turns(network, share):
-    found = field([[0, 0]], [[1, 0]], outside=[{"position": [0, 30], "channel": 1} | network])
+    found = field([[0, 0]], [[1, 0]], outside=[{"position": [0, 9], "channel": 1} | network])
     assert found.means[0] / 128.6 == pytest.approx(share, abs=0.03)
 
 
-def test_senders_that_are_each_too_weak_hold_a_cell_together_unless_energy_counts_only_from_62():
+def test_senders_that_are_each_too_weak_hold_a_cell_together_only_by_ns3s_rule_for_energy():
     # Each arrives at -83.5 dBm.
     places = [[0, 0], [58, 0], [-58, 0]]
     stations = [[0, 1], [59, 0], [-59, 0]]
-    assert field(places, stations).airtime[0] < 0.8
-    assert field(places, stations, energy_dbm=-62).airtime[0] > 0.95
+    assert field(places, stations, energy_dbm=-82).airtime[0] < 0.8
+    assert field(places, stations).airtime[0] > 0.95
 
 
 def test_channels_that_overlap_share_the_air_and_those_far_apart_do_not():

@@ -94,7 +94,10 @@ def test_a_far_station_falls_back_to_a_width_that_it_can_carry():
 def test_the_next_channel_gets_what_leaks_in_ns3_and_plain_channels_get_nothing():
     assert reaching((5180.0,), (5200.0,), True) == pytest.approx(0.0027, rel=0.06)
     assert reaching((5180.0,), (5220.0,), True) == 0
+    # What leaks arrives at -73 dBm, and so holds a cell back only by ns-3's rule.
     close = frames([[0, 0], [4, 0]], [36, 40], [36, 40])
+    assert run(close).final_sum_rate > 250
+    close["physical"]["energy_dbm"] = -82
     assert run(close).final_sum_rate < 140
     plain = {"channels": {"count": 2}, "policy": {"name": "fixed", "channels": [1, 2]}}
     assert run(close | plain).final_sum_rate > 250

@@ -16,7 +16,7 @@ def test_names_stay_as_typed_and_numbers_may_be_written_freely():
       transitions: [[3/6, 1/2], [1/4, 0.75]]
       rates: [0, 3]
     """
-    scenario = load_scenario(write("s.yaml", text.replace("\n", "\r\n    "), "utf-16"))
+    scenario = load_scenario(write("s.yaml", text.replace("\n", "\r\n    "), "utf-8-sig"))
     assert scenario.graph.cells == ("no", "on", "010", "1.10")
     assert scenario.spec.slots == 1000
     # The long-run law is 1/3, 2/3.

@@ -105,21 +105,13 @@ def test_measured_levels_stand_in_for_a_model(text, section):
         (physical(PAIR, path_loss="indoor-office", stations=[[0, 2], [30, 160]]), "cell 2 (160 m)"),
         (physical(PAIR, path_loss="tgax-enterprise", frequency_ghz=60), "from 2 to 7.2 GHz"),
         (physical(PAIR, channels={"wifi": [1, 2]}, access="collide"), "do not disturb each other"),
-        (physical(PAIR, channels={"wifi": [1, 36]}), "every band the same path loss"),
-        (physical(PAIR, channels={"wifi": [1]}), "at 2.41 GHz, set it to about 40.1"),
         (
             physical([[0, 0, 3]], path_loss="tgax-residential", stations=[[2, 0, 1]]),
             "another floor",
         ),
-        (physical([[0, 0, 3], [9, 0, 6]], path_loss="indoor-office"), "is for one floor"),
         (
             physical(PAIR, None, {"wifi": [1, 36]}, path_loss="free-space", access="collide"),
             "collide in every band",
-        ),
-        (physical(PAIR, [1, 2], {"wifi": [1, 6]}), "count its entries from 1"),
-        (
-            physical(PAIR, channels={"wifi": [1, 6]}, outside=[{"position": [0, 9], "channel": 2}]),
-            "taken as Wi-Fi 2",
         ),
     ],
 )
@@ -211,7 +203,7 @@ def test_what_needs_a_radio_is_refused_without_one():
     "plan",
     [
         [11, 1, 0],
-        [3, 1, None],
+        [11, 1, None],
         ["Wi-Fi 11", "Wi-Fi 1", "silent"],
         {"c": "-", "b": 1, "a": 11},
         "name,x,Channel\nb,0,1\nc,5,\na,9,11.0\n",

@@ -130,7 +130,7 @@ NETJSON = {"nodes": [{"id": n} for n in "aba"], "links": [{"source": "a", "targe
         ("id,lat,lon\na,50,8\nb,0,0\nc,0.0,0\n", NEAR, "a", "skipped 2 rows at 0,0"),
         ("id,lat,lon\na,0,0\nb,0,0.0001\n", NEAR, "ab", "kept 1 row at 0,0"),
         ("id,x,y\na,0,0\nb,0,0\nc,5,5\n", NEAR, "abc", "the same position (some at 0,0)"),
-        ("id,x,y,band\na,1,1,2\na,1,1,5\nb,3,3,2\n", NEAR, "ab", "3 rows were merged into 2 sites"),
+        ("id,x,y,ssid\na,1,1,p\na,1,1,q\nb,3,3,p\n", NEAR, "ab", "3 rows were merged into 2 sites"),
         ("id,role,x,y\na,AP,1,1\nb,client,2,2\n", NEAR, "ab", "topology.where: {role: ...}"),
         ("id,x,y,height\na,1,1,3\nb,2,2,\n", NEAR, "ab", "net:3: height: a value is missing"),
         (json.dumps(NETJSON), {}, "ab", "listed more than once: a"),

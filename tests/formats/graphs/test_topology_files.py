@@ -19,6 +19,7 @@ def around(file, **keys):
 
 
 def read(text, encoding="utf-8", **keys):
+    keys |= {} if encoding.startswith("utf-8") else {"encoding": encoding}
     scenario = load_scenario(around(write("net", text, encoding), **keys))
     cells = scenario.graph.cells
     return cells, {frozenset((cells[a], cells[b])) for a, b in scenario.graph.edges}, scenario

@@ -28,7 +28,7 @@ def laws(*cells, **channels):
     ],
 )
 def test_means_come_from_a_table_in_any_usual_form(text, names):
-    found = laws(means=write("means.csv", text, "utf-16"))
+    found = laws(means=write("means.csv", text, "utf-8-sig"))
     assert (found.means.tolist(), found.names) == (MEANS, names)
 
 
@@ -127,7 +127,7 @@ def test_public_traces_are_read_right():
     assert (len(found.traces), len(found.traces[0])) == (16, 5200)
     assert found.names[found.means[0].argmax()] == "channel9"
     assert found.means.max() == pytest.approx(0.867, abs=5e-4)
-    found = laws(model="trace", file=public_data("norway_bus_1"))
+    found = laws(model="trace", file=public_data("norway_bus_1"), row_names=True)
     assert [len(trace) for trace in found.traces] == [266]
     assert found.means[0, 0] == pytest.approx(3.337, abs=5e-4)
     found = laws(model="trace", file=public_data("ATT-LTE-driving-2016.down"))

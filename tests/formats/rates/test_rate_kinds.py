@@ -24,7 +24,6 @@ def traces(text, **keys):
         "time,channel,rate\n0,11,20\n0,6,1\n1,11,30\n1,6,2\n2,6,4\n2,11,70\n",
         "Kanal;Zeit;Mbit/s;rssi\nx;2;4;-5\nx;0;1;-5\nx;1;2;-5\ny;0;20;-5\ny;1;30;-5\ny;2;70;-5\n",
         "slot,x,y\n1,1,20\n2,2,30\n3,4,70\nTotal,7,120\nAverage,2.3,40\n",
-        "x,y\n1,20\n2,30\n4,70\n7,120\n",
         "slot,x,y\nTotal,7,120\n1,1,20\n2,2,30\n3,4,70\n",
         "x,y,total\n1,20,21\n2,30,32\n4,70,74\n",
         "2.4\t5\n1\t20\n2\t30\n4\t70\n",

@@ -106,7 +106,7 @@ def test_a_survey_can_have_outside_networks_by_their_levels(access):
         "policy": {"name": "fixed", "channels": [6, 6]},
     }
     quiet = run(survey).cell_rates
-    survey["physical"]["outside"] = [{"channel": 6, "duty": 0.4, "heard_dbm": {"a": -70}}]
+    survey["physical"]["outside"] = [{"channel": 6, "duty": 0.4, "heard_dbm": {"a": -60}}]
     rates = run(survey, out="run").cell_rates
     assert [rates[c] / quiet[c] for c in "ab"] == pytest.approx([0.6, 1], abs=0.04)
     invoke("report", "run")
@@ -188,7 +188,10 @@ def test_no_cell_is_sent_to_a_channel_that_its_country_lacks():
 
 @pytest.mark.parametrize(
     ("channel", "channels", "said"),
-    [("3", {"wifi": [1, 6, 11]}, "Wi-Fi 3 is not in channels.wifi"), ("auto", {}, "got 'auto'")],
+    [
+        ("3", {"wifi": [1, 6, 11]}, "Wi-Fi 3 is not in channels.wifi"),
+        ("auto", {}, "aps.csv:3: unknown channel 'auto'"),
+    ],
 )
 def test_a_current_plan_that_cannot_be_played_is_refused(channel, channels, said):
     name = scenario(f"name,x,y,channel\na,0,0,1\nb,9,0,{channel}\n", channels=channels)

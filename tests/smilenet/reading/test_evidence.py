@@ -2,7 +2,7 @@
 
 import json
 
-from rigs import LOCAL, constant, invoke, physical, run
+from rigs import constant, invoke, physical, run
 
 import smilenet
 
@@ -32,11 +32,10 @@ def test_a_users_policy_is_not_told_to_be_ours_nor_a_silent_cell_to_change_its_c
 
 
 def test_a_cell_is_not_said_to_have_enough_samples_and_too_few():
-    scenario = {"topology": {"cells": 1}, "channels": {"means": [[50, 45, 40]]}, "policy": LOCAL}
-    told = []
-    for slots in (30_000, 100_000, 300_000, 1_000_000):
-        run(scenario, slots=slots, out=str(slots))
-        told.append(invoke("explain", slots, "--cell", 1).stdout)
+    topology = {"cells": 8, "generate": "geometric", "degree": 3}
+    channels = {"count": 5, "means": {"uniform": [10, 100]}}
+    run({"seed": 5, "slots": 100_000, "topology": topology, "channels": channels}, out="run")
+    told = [invoke("explain", "--cell", cell).stdout for cell in range(1, 9)]
     short = [text for text in told if "must still explore" in text]
     assert short and not any("no channel is short" in text for text in short)
 

@@ -76,7 +76,8 @@ class _Library:
     def _sort(self, name: str, key: Key, has_all: bool) -> dict[int | None, list[int]]:
         values, indexes = self._values, self._values.graph.indexes
         channels = values.channels if has_all else None
-        found = read_trace_file(name, key, values.spec, values.files, indexes, channels)
+        spec = values.spec if has_all else values.spec.model_copy(update={"count": 1})
+        found = read_trace_file(name, key, spec, values.files, indexes, channels)
         named = list(dict.fromkeys(trace.cell for trace in found if trace.cell))
         unknown = [cell for cell in named if cell not in indexes]
         if named and unknown == named:
