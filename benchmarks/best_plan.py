@@ -14,6 +14,7 @@ from deployed import WIDE, layout
 
 import smilenet
 from coordinator.scenario.load import load_scenario
+from coordinator.scoring import shared_world
 from coordinator.scoring.best import conflict_free, exhaustive, program, sharing
 from coordinator.scoring.best.merit import geometric_mean
 from coordinator.scoring.best.plan import best_plan
@@ -58,7 +59,7 @@ def small():
             found = search(source, seed)[0]
             with (
                 patch.multiple(exhaustive, _MOST_PLAYED=10**4),
-                patch.object(sharing, "_found", {}),
+                patch.object(shared_world, "_answers", {}),
             ):
                 shares.append(found / search(source, seed)[0])
         print(f"| {title} | {fmean(shares):.1%} | {min(shares):.1%} |", flush=True)

@@ -1,4 +1,5 @@
-// Measures saturated 802.11ax downlinks in ns-3 3.37. compare.py builds and runs it.
+// Measures saturated 802.11ax downlinks in ns-3 3.37, by ns-3's own rules. The `mbps` of the sets
+// in compare.py's SETS are from this program. That script measures anew with wlan.cc.
 // Input, a line a cell: x y station_x station_y channel. Output, a line a cell: Mbit/s of payload.
 #include <ns3/applications-module.h>
 #include <ns3/core-module.h>

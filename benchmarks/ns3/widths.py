@@ -11,7 +11,7 @@ import sys
 import tempfile
 from itertools import product
 
-from compare import cases, measure, row, saturated, scenario
+from compare import KEYS, cases, measure, row, saturated, scenario
 
 
 def case(cells, stations, plan, down=None):
@@ -72,8 +72,8 @@ SETS = {"lone": lone, "pairs": pairs, "mixed": mixed, "plans": plans}
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        measure(f"wide-{name}", SETS[name]())
-    for name in SETS:
+        measure(f"wide-{name}", SETS[name](), ["standard"] if name == "plans" else KEYS)
+    for name in ("lone", "pairs", "mixed"):
         print(row(f"wide-{name}"))
     for one in cases("wide-plans"):
         delivered = sum(one["standard_mbps"])
