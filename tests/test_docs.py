@@ -15,7 +15,6 @@ from rigs import ROOT, command, free_address, invoke, run
 import smilenet
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-SLOW = "debugging", "hunt"
 BLOCK = re.compile(r"(?ms)^```(\w+) ?(.*?)\n(.*?)^```")
 
 
@@ -41,13 +40,9 @@ def shell(text, status):
     return output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW))
-        for page in PAGES
-        if "```" in page.read_text()
-    ],
+    "page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.name
 )
 def test_every_example_runs(page):
     output = ""

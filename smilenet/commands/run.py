@@ -2,7 +2,7 @@
 
 import json
 import sys
-from contextlib import nullcontext, redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -106,9 +106,12 @@ def _run_and_show(
     for warning in result.warnings[len(scenario.warnings) :]:
         say(f"warning: {warning}")
     if report and ran_to_its_end(result.summary):
-        with suppress(KeyboardInterrupt), stop.at_once():
-            if (page := _report(folder)) and not as_json:
-                print(printable(f"report    {page}"))
+        try:
+            with stop.at_once():
+                if (page := _report(folder)) and not as_json:
+                    print(printable(f"report    {page}"))
+        except KeyboardInterrupt:
+            say("The run is complete, but has no report yet; `smilenet report` writes one.")
     return result
 
 

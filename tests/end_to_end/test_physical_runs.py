@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 
 import pytest
-from rigs import command, invoke, physical, public_data, run, settings_for, summary, write
+from rigs import command, invoke, physical, public_data, run, summary, write
 
 from agents.built_in import BUILT_IN
+
+SLOW = pytest.mark.slow
 
 
 def busy(access, policy="smile", slots=20_000):
@@ -19,10 +21,14 @@ def busy(access, policy="smile", slots=20_000):
         {"at": slots // 3, "outside": [], "crash": 4},
         {"at": slots // 2, "restart": 4},
     ]
-    return scenario | {"slots": slots, "policy": settings_for(policy, 4), "events": events}
+    if policy == "fixed":
+        policy = {"name": policy, "channels": [1, 6, 1, 6]}
+    return scenario | {"slots": slots, "policy": policy, "events": events}
 
 
-@pytest.mark.parametrize("access", ["share", "collide", "interfere"])
+@pytest.mark.parametrize(
+    "access", ["share", pytest.param("collide", marks=SLOW), pytest.param("interfere", marks=SLOW)]
+)
 @pytest.mark.parametrize("policy", BUILT_IN)
 def test_every_policy_runs_and_every_reader_opens_its_folder(policy, access):
     slots = (
@@ -39,6 +45,7 @@ def test_every_policy_runs_and_every_reader_opens_its_folder(policy, access):
         invoke(*words)
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("access", "policy"), [("share", "smile"), ("interfere", "smile"), ("share", "gibbs")]
 )
@@ -80,8 +87,8 @@ def test_a_site_list_becomes_a_result_in_two_commands():
     assert "physical" not in Path("graph.yaml").read_text()
 
 
-@pytest.mark.slow
+@SLOW
 def test_melbournes_sites_run_and_none_is_silent():
     invoke("new", "--topology", public_data("site-optus-melbCBD.csv"))
-    rates = run("scenario.yaml").cell_rates
+    rates = run("scenario.yaml", slots=300, policy="acs").cell_rates
     assert len(rates) == 125 and min(rates.values()) > 0

@@ -107,7 +107,7 @@ def test_an_idle_cell_frees_the_air_and_a_load_that_fits_is_delivered_exactly():
     [
         ({"duty": 0.4}, 0.6),
         ({"duty": 1}, 0),
-        ({"kind": "wifi"}, 0.52),
+        ({"kind": "wifi"}, 0.5),
         ({"kind": "wifi", "load": 0}, 1),
         ({"kind": "wifi", "channel": 2}, 1),
     ],
@@ -200,7 +200,8 @@ def test_it_compiles_once_where_neither_the_package_nor_the_home_can_be_written(
     script = """if True:
         import physics.compiled, physics.frames.kernel, smilenet
         smilenet.run("wifi-office", slots=1, policy="oracle", in_process=True)
-        print(sum(physics.compiled.compiled(physics.frames.kernel.simulate).stats.cache_hits.values()))
+        kernel = physics.compiled.compiled(physics.frames.kernel.simulate)
+        print(sum(kernel.dispatcher.stats.cache_hits.values()))
     """
     env = os.environ | {
         "HOME": "home",

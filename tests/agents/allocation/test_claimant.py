@@ -27,6 +27,8 @@ def endings(means, edges, starts):
     """
     near = neighbor_sets(len(means), edges)
     links = [(one, other) for one in range(len(means)) for other in near[one]]
+    inward = [[(links.index((o, cell)), o) for o in near[cell]] for cell in range(len(means))]
+    outward = [[(links.index((cell, o)), o) for o in near[cell]] for cell in range(len(means))]
 
     @cache
     def choice(cell, views):
@@ -42,16 +44,12 @@ def endings(means, edges, starts):
         )
 
     def after(claims, queues, cell):
-        views = tuple((a, q[0]) for (a, b), q in zip(links, queues, strict=True) if b == cell)
-        claim = choice(cell, views)
-        news = [
-            seen_as(a, b, claim) if a == cell else q[-1]
-            for (a, b), q in zip(links, queues, strict=True)
-        ]
-        queues = tuple(
-            q if q[-1] == new else (*q, new) for q, new in zip(queues, news, strict=True)
-        )
-        return (*claims[:cell], claim, *claims[cell + 1 :]), queues
+        claim = choice(cell, tuple([(sender, queues[at][0]) for at, sender in inward[cell]]))
+        queues = list(queues)
+        for at, receiver in outward[cell]:
+            if queues[at][-1] != (news := seen_as(cell, receiver, claim)):
+                queues[at] += (news,)
+        return (*claims[:cell], claim, *claims[cell + 1 :]), tuple(queues)
 
     # An endless order of deliveries would exceed the recursion limit.
     @cache

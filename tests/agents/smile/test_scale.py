@@ -44,11 +44,11 @@ def test_the_measured_variance_is_that_of_the_chains_long_averages(stay):
 
 @BOTH
 @pytest.mark.parametrize("kind", SLOW)
-@pytest.mark.parametrize("seeds", [4, pytest.param(40, marks=pytest.mark.slow)])
-def test_slow_channels_end_on_the_stable_allocation(policy, kind, seeds):
+@pytest.mark.slow
+def test_slow_channels_end_on_the_stable_allocation(policy, kind):
     right = references.greedy(MEANS, EDGES)
-    ends = [held(run(SLOW[kind], policy=policy, seed=500 + seed)) for seed in range(seeds)]
-    assert ends.count(right) >= 0.9 * seeds
+    ends = [held(run(SLOW[kind], policy=policy, seed=500 + seed)) for seed in range(40)]
+    assert ends.count(right) >= 36
 
 
 @BOTH

@@ -107,8 +107,8 @@ def test_beside_wifi_a_number_is_always_the_wifi_number():
     scenario = {"slots": 1000, "topology": {"cells": 1}, "channels": channels, "events": [event]}
     scenario["policy"] = {"name": "fixed", "channels": [3]}
     assert run(scenario, out="run").cell_rates == {"1": 7}
-    run(scenario, out="random", policy="random", slots=600)
-    told = invoke("logs", "random", "--channel", 3).stdout
+    run(scenario, out="learned", policy="smile")
+    told = invoke("logs", "learned", "--channel", 3).stdout
     assert "channel 3" in told and "channel 11" not in told
     assert "unknown channel" in invoke("logs", "--channel", 2, status=2).stderr
     for wrong in (

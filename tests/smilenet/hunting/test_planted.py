@@ -7,6 +7,7 @@ from rigs import LOCAL, write
 
 import smilenet
 
+pytestmark = pytest.mark.slow
 # Hunts here end by their count of runs, so that a slow machine gives the same ones.
 HOURS = 10_000
 KEYS = {"loss": "loss", "duplication": "duplication", "reordering": "reordering", "jitter": "delay"}
@@ -26,7 +27,6 @@ def faults_in(scenario):
     return faults | {fault for fault in is_so if is_so[fault]}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", BUGS)
 def test_a_planted_bug_is_reported_once_as_a_small_scenario_that_fails(name):
     bug, policy = BUGS[name], plant(name)
@@ -41,7 +41,6 @@ def test_a_planted_bug_is_reported_once_as_a_small_scenario_that_fails(name):
     assert fixed.status == "complete", fixed.cause
 
 
-@pytest.mark.slow
 def test_a_protocol_that_leans_on_one_clock_without_saying_so_is_found_out():
     path = write("leans.py", SOUND.read_text().replace('relies_on = ("clock",)', ""))
     (failure,) = smilenet.hunt(f"{path}:Claims", runs=2000, seconds=HOURS).failures
@@ -54,8 +53,7 @@ def test_a_protocol_that_leans_on_one_clock_without_saying_so_is_found_out():
     [f"{SOUND}:Claims", "smile", {"name": "smile", "allocation": "messages"}, LOCAL, "smile-plus"],
     ids=["sound", "csma", "messages", "neighbors", "smile-plus"],
 )
-@pytest.mark.parametrize("runs", [60, pytest.param(600, marks=pytest.mark.slow)])
-def test_a_sound_policy_raises_no_alarm(policy, runs, tmp_path):
-    found = smilenet.hunt(policy, runs=runs, seed=runs, seconds=HOURS)
-    assert (found.runs, found.failures) == (runs, [])
+def test_a_sound_policy_raises_no_alarm(policy, tmp_path):
+    found = smilenet.hunt(policy, runs=600, seed=600, seconds=HOURS)
+    assert (found.runs, found.failures) == (600, [])
     assert not any(tmp_path.iterdir())

@@ -40,11 +40,11 @@ def test_watching_pausing_and_stepping_change_nothing(words):
         page.step("allocation")
         ended = page.finish()
         assert "the run is over" in page.refuses("hold")
+        wait_for(Path("run/report.html").exists)
 
     plain = run("churn", out="plain")
     assert ended["digest"] == plain.digest
     assert Path("run/metrics.csv").read_text() == Path("plain/metrics.csv").read_text()
-    assert Path("run/report.html").exists()
 
 
 def test_each_intervention_is_an_event_at_the_slot_where_it_shows():
