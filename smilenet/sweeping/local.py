@@ -58,8 +58,10 @@ def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job
                 else:
                     queues[job.seed].append((job, tries + 1))
     finally:
-        for entry in (*idle, *running.values()):
-            entry[0].close()
+        for worker, _ in idle:
+            worker.close()
+        for worker, _, _ in running.values():
+            worker.close()
 
 
 def _perform(classes: dict[int, type], job: Job) -> Outcome:

@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+from itertools import product
 from pathlib import Path
 
 import psutil
@@ -10,7 +11,6 @@ from rigs import COMMAND, parts, run, summary, under_way, wait_for, write
 
 from wire.deadline_clock import DeadlineClock
 
-SLOW = pytest.mark.slow
 PACED = ["run", "paper-3x5", "--slots", "1e5", "--pace", "4e4", "--out", "run", "--no-report"]
 
 
@@ -23,19 +23,13 @@ def test_the_clock_leaves_out_time_in_which_nobody_looked(monkeypatch):
     assert [clock() for _ in range(4)] == [0.25, 0.5, 0.5, 0.75]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("who", "when"),
     [
-        ("coordinator", "under way"),
-        ("all", "under way"),
-        *(
-            pytest.param(who, when, marks=SLOW)
-            for who in ("coordinator", "medium", "all")
-            for when in ("starting", "late")
-        ),
-        pytest.param("medium", "under way", marks=SLOW),
-        pytest.param("launcher", "under way", marks=SLOW),
-        pytest.param("cell", "under way", marks=SLOW),
+        *product(["coordinator", "medium", "all"], ["starting", "under way", "late"]),
+        ("launcher", "under way"),
+        ("cell", "under way"),
     ],
 )
 def test_a_pause_changes_nothing(who, when):
@@ -61,6 +55,7 @@ def test_a_pause_changes_nothing(who, when):
     assert summary(Path("run"))["digest"] == run("paper-3x5", slots=10**5).digest
 
 
+@pytest.mark.slow
 def test_a_pause_in_a_policys_turn_is_no_hang():
     text = """
         import os, signal, time, smilenet

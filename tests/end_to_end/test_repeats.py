@@ -52,6 +52,7 @@ def some_scenario(rng):
             {"file": "links.csv", "format": "edges", "threshold": 0, "below": 5, "header": True}
             | {"where": {"kind": "k"}, "columns": {"weight": "w"}, "encoding": "utf-8"},
             {"file": "sites.csv", "range_m": 5, "floor_m": 2.5, "decimal": ",", "ignore": ["id"]},
+            {"file": "sites.csv", "range_m": 5, "decimal": ",", "meters_per_unit": 1 / 3},
         ]
     )
     some = {"uniform": [1, 100 / 3]}
@@ -142,6 +143,7 @@ def some_physical_scenario(rng):
         physical["retune_ms"] = 3
         if rng.random() < 0.4:
             physical |= {"access": "frames", "energy_dbm": -70, "clients": {"uniform": [1, 1.4]}}
+            physical["cw_max"] = 255
             del physical["stations"]
             scenario["channels"] = {"wifi": "52-56", "widths": [20, 40], "country": "FR"}
             scenario["channels"] |= {"dfs": False, "allowed": {cells[0]: ["52/40"]}}

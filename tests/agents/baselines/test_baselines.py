@@ -135,3 +135,10 @@ def test_game_of_thrones_with_a_unit_ignores_the_radios_highest_rate():
         return run(scenario | {"radio": {"max_rate": max_rate}}).regret
 
     assert regret({"name": "got", "unit": 1}, 50) == regret("got", 1) != regret("got", 50)
+
+
+@pytest.mark.parametrize("policy", ["de3", "dsee", "got"])
+def test_a_policy_whose_cells_count_from_their_own_start_says_that_a_restart_may_break_it(policy):
+    events = [{"at": 10, "crash": 1}, {"at": 20, "restart": 1}]
+    result = run("paper-3x5", policy=policy, slots=50, overrides={"events": events})
+    assert f"{policy} does not promise to recover from `restart`" in " ".join(result.warnings)

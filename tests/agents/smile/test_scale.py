@@ -60,6 +60,7 @@ def test_constant_channels_settle_and_then_cost_nothing_more(policy):
     assert short.cell_regret < 12 * 25_000 * 160
 
 
+@pytest.mark.slow
 @BOTH
 def test_a_loose_highest_rate_costs_little(policy):
     def regret(max_rate):

@@ -20,6 +20,7 @@ def share(scenario, seeds=range(3), **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{}, {"fading": FADING, "shadowing_db": 5}])
 def test_it_nears_the_exact_best_plan_of_small_networks(keys):
     assert share(scattered(7, 28, access="share", **keys)) > 0.95
@@ -53,6 +54,7 @@ def test_it_spares_a_cell_that_it_cannot_hear():
         assert held(result)[0] != held(result)[2] and result.summary["share_of_best"] > 0.97
 
 
+@pytest.mark.slow
 def test_faulty_links_slow_it_but_it_still_spreads_a_crowd():
     links = {"delay": 3, "jitter": 2, "loss": 0.1, "duplication": 0.3, "reordering": 0.3}
     assert share(scattered(6, 3) | {"links": links}) > 0.97

@@ -67,13 +67,8 @@ def test_it_has_under_half_of_smiles_cell_regret_on_real_topologies(file, keys):
     assert run(scenario, policy=PLUS).cell_regret < run(scenario).cell_regret / 2
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=[pytest.mark.slow] * name.startswith("wifi"))
-        for name in sorted(shipped().keys() - LARGE)
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(shipped().keys() - LARGE))
 def test_it_passes_the_checker_on_every_small_shipped_scenario(name):
     scenario = load_scenario(name)
     # Without events, all that the rules look at happens early.
@@ -83,6 +78,7 @@ def test_it_passes_the_checker_on_every_small_shipped_scenario(name):
     assert json.loads(invoke("check", "--json").stdout)[rule]["checked"]
 
 
+@pytest.mark.slow
 def test_cell_regret_grows_no_faster_than_log_t():
     runs = [run("paper-3x5", policy=PLUS, slots=10**8, seed=seed) for seed in range(8)]
     early = sum(row.cell_regret for one in runs for row in one.metrics if row.slot == 10**5)

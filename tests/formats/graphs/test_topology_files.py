@@ -2,6 +2,7 @@ import itertools
 import json
 import math
 import random
+from pathlib import Path
 
 import networkx
 import pytest
@@ -211,3 +212,9 @@ def test_a_one_way_matrix_is_made_mutual_aloud():
 )
 def test_mistakes_name_their_place(text, keys, said):
     assert said in mistakes(around(write("net", text), **keys))
+
+
+def test_a_stray_byte_is_refused_with_its_line_and_the_key_that_names_an_encoding():
+    Path("net").write_bytes("café,hall\nhall,lab\n".encode() + b"lab,caf\xe9\n")
+    told = mistakes(around("net"))
+    assert "net:3: not valid UTF-8" in told and "topology.encoding" in told

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 from live_rigs import RIVALS, browser, crash_by_clicking, live
-from rigs import constant, invoke, physical, run, summary, write
+from rigs import constant, invoke, physical, run, summary, wait_for, write
 
 from coordinator.running.controls import followable_pace
 from coordinator.scenario.load import load_scenario
