@@ -79,6 +79,8 @@ def live(*words, status=0):
         page.until(lambda now: now["order"] or now.get("isOver"))
         yield page
         assert process.poll() is None
+        if page.get("now").get("isOver"):
+            wait_for(lambda: "The run is over" in Path("said.txt").read_text())
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == status, Path("said.txt").read_text()
         assert "Traceback" not in Path("said.txt").read_text()

@@ -16,6 +16,7 @@ def contents():
     return {path: path.read_bytes() for path in Path("out").rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "again", "named"),
     [

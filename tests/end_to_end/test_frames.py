@@ -116,6 +116,7 @@ def test_a_survey_finds_a_channel_with_more_senders_busier_so_scanning_cells_spr
     assert sorted(held(result)) == [1, 1, 1, 2, 2, 2, 3, 3, 3]
 
 
+@pytest.mark.slow
 def test_one_digest_as_processes_and_in_process_and_from_the_folder():
     scenario = wifi([[0, 0], [30, 0], [60, 9]], traffic={"load": 40, "uplink": 3}, clients=3)
     scenario |= {"policy": "smile-plus", "events": [{"at": 900, "uplink": {"a": [0, 1, 9]}}]}

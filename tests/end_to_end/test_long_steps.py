@@ -31,6 +31,7 @@ def test_a_long_step_speaks_and_a_quick_one_does_not(monkeypatch, caplog):
     assert [text.split()[0] for text in caplog.messages] == ["slow"]
 
 
+@pytest.mark.slow
 def test_the_summary_is_safe_before_the_search_which_speaks_and_stops_on_ctrl_c(start):
     process = start("run", write("s.yaml", json.dumps(QUICK_RUN)), "--in-process", "--out", "run")
     wait_for(lambda: "searching for the best plan" in process.stderr.readline(), 100)

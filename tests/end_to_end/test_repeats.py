@@ -199,6 +199,7 @@ def test_a_repeat_with_another_digest_says_so_with_the_versions_that_differ():
     assert not run("run", seed=2).warnings
 
 
+@pytest.mark.slow
 def test_a_policys_package_and_listed_data_travel_and_nothing_else_does():
     policy = policy_with_belongings()
     first = smilenet.run("paper-3x5", slots=100, policy=policy, out="run")

@@ -53,6 +53,7 @@ def test_the_result_is_shown_beside_folders_that_shadow_our_packages():
     assert shown.splitlines()[3].split() == ["3", "2", "55", "55", "2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("victim", "number", "status", "cause"),
     [
@@ -81,6 +82,7 @@ def test_no_process_outlives_a_signal_to_any_one(start, victim, number, status, 
         assert events(RUN, 1, "start")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [[], ["--in-process"]])
 @pytest.mark.parametrize(("fault", "cause"), [("1 / 0", "ZeroDivisionError"), ("pass", "hangs")])
 def test_a_policy_that_raises_or_hangs_is_named_with_its_log(way, fault, cause):

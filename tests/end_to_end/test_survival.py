@@ -18,6 +18,7 @@ class Mortal(Smile):
 """
 
 
+@pytest.mark.slow
 def test_the_others_outlive_a_killed_cell_and_it_rejoins(start):
     paced = start("run", "paper-3x5", "--slots", 200_000, "--pace", 25_000, *SURVIVE)
     wait_for(lambda: under_way(RUN) and events(RUN, 2, "commit"))

@@ -110,6 +110,7 @@ def test_fading_at_one_mcs_gives_the_share_of_states_that_are_strong_enough():
     assert rates(physical([[0, 0]], stations=[[20, 0]], fading=fading)) == approx([LONE / 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("access", ["share", "interfere", "collide"])
 @pytest.mark.parametrize("policy", ["fixed", "random"])
 def test_the_sampled_rates_of_a_long_run_agree_with_the_true_means(access, policy):
@@ -184,6 +185,7 @@ def test_a_slot_policy_observes_the_rate_that_it_got():
     assert observed == {(round(LONE * PAIR, 2), False)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "policy", ["smile", {"name": "smile", "allocation": "messages"}, "smile-plus"]
 )

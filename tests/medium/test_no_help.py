@@ -130,6 +130,7 @@ def test_a_policy_that_needs_what_is_taken_away_is_refused_unless_the_user_insis
     assert "expect it to fail" in run(scenario | {"on_missing_help": "run"}).warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", [LOCAL, "smile-plus"], ids=["smile", "smile-plus"])
 def test_the_shipped_scenario_repeats_as_processes_and_every_reader_understands_it(policy):
     result = run("asynchronous", policy=policy, out="run")

@@ -42,6 +42,7 @@ def test_so_is_sharing_where_stations_are_near(name):
     assert total < 0.04 and each < 4.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wlan load", "wlan uplink"])
 def test_a_run_reports_those_rates_and_its_queues_deliver_them(name):
     case = COMPARE["cases"](name)[1]

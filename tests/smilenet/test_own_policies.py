@@ -75,6 +75,7 @@ async def test_run_works_inside_an_event_loop_and_with_a_class_defined_there():
     assert smilenet.run("paper-walkthrough").is_stable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "policy", [GREEDY, f"{EXAMPLES}/thompson.py:Thompson"], ids=["stretches", "slots"]
 )
@@ -89,6 +90,7 @@ def test_the_per_slot_example_learns_to_avoid_collisions():
     assert result.metrics[-1].sum_rate > 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("channel", "said"),
     [

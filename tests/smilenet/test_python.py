@@ -87,6 +87,7 @@ def test_a_result_gives_frames_a_table_and_figures():
             attempt()
 
 
+@pytest.mark.slow
 def test_a_sweep_from_python_is_the_commands():
     keys = {"seeds": 2, "policies": ["smile", {"name": "random", "dwell": 9}], "slots": 3000}
     found = smilenet.sweep(

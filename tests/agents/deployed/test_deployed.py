@@ -40,6 +40,7 @@ def test_the_other_rules_steps():
         assert thompson.means[1] == approx(mean)
 
 
+@pytest.mark.slow
 def test_cfl_frees_a_triangle_of_conflicts_in_the_expected_time():
     def first_free_round(seed):
         rows = run(constant([[1] * 3] * 3, TRIANGLE, "cfl", 100), seed=seed).metrics

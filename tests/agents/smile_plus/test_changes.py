@@ -28,6 +28,7 @@ def test_it_leaves_a_channel_that_an_outside_network_moves_in_on(access, fading)
     assert noticed["slot"] > 90_000 and noticed["after"] < 0.6 * noticed["before"]
 
 
+@pytest.mark.slow
 def test_watching_costs_little_where_nothing_changes():
     def regret(notice):
         policy = {"name": "smile-plus", "notice": notice}

@@ -42,9 +42,8 @@ def test_it_settles_on_the_stable_allocation_of_random_networks(links):
         assert held(result) == references.greedy(means, edges), seed
 
 
-@pytest.mark.parametrize(
-    "name", SMALL + [pytest.param(name, marks=pytest.mark.slow) for name in LARGE]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SMALL + LARGE)
 def test_it_has_under_half_of_smiles_cell_regret(name):
     seeds = range(1 if name in LARGE else 5)
     ours, theirs = (

@@ -48,7 +48,7 @@ def test_degrees_become_meters():
 @pytest.mark.parametrize("shape", ["line", "ring", "grid", "hex"])
 def test_generated_cells_stand_a_spacing_apart(shape):
     topology = {"cells": 7, "generate": shape, "spacing_m": 45}
-    places = links({"topology": topology, "physical": {}}, "position")
+    places = links({"topology": topology, "physical": {"access": "collide"}}, "position")
     nearest = [min(math.dist(a, b) for b in places if b != a) for a in places]
     assert nearest == approx([45] * 7)
 

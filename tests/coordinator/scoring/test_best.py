@@ -87,6 +87,7 @@ def test_the_plan_follows_events_and_leaves_out_absent_cells():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("access", ["share", "interfere", "collide"])
 @pytest.mark.parametrize("channels", [{"count": 2}, {"count": 3}, {"wifi": [1, 3, 11]}])
 def test_a_small_radio_against_every_plan(access, channels, monkeypatch):
@@ -119,6 +120,7 @@ def test_a_crowd_is_spread_evenly_and_a_share_is_of_geometric_means():
     assert summary["share_of_best"] == pytest.approx(1 / 3, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("access", ["share", "frames"])
 def test_the_search_gives_one_plan_whatever_the_run_did(access, monkeypatch):
     monkeypatch.setattr(sharing, "_WORK", 1500)

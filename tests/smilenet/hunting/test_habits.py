@@ -65,6 +65,7 @@ def test_one_seed_gives_one_finding_and_another_seed_other_cases():
     assert one.scenario.read_text() == again.scenario.read_text() != other.scenario.read_text()
 
 
+@pytest.mark.slow
 def test_a_slow_learner_is_no_bug():
     policy = with_sound("""
         class Mine(Claims):
@@ -91,6 +92,7 @@ def test_commits_that_clash_for_a_while_are_a_finding_unless_the_policy_waives_t
     assert (found.runs, found.failures, found.warnings) == (40, [], [])
 
 
+@pytest.mark.slow
 def test_a_rule_of_the_users_own_is_hunted_for_and_fails_the_run():
     policy = with_sound("""
         class NoneLeftOut(Rule):
@@ -109,6 +111,7 @@ def test_a_rule_of_the_users_own_is_hunted_for_and_fails_the_run():
     assert "has no channel" in smilenet.run(failure.scenario, in_process=True).cause
 
 
+@pytest.mark.slow
 def test_what_a_policy_does_not_promise_is_not_asked():
     policy = plant("equal bids both win")
     assert hunt(policy).failures
@@ -119,6 +122,7 @@ def test_what_a_policy_does_not_promise_is_not_asked():
         assert hunt("lenient.py:Claims").failures == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "rule"), [("Dies", "raises"), ("Unordered", "unrepeatable")])
 def test_a_policy_that_ends_its_process_or_follows_hashes_is_a_finding(name, rule):
     assert hunt(f"{write('first.py', FIRST)}:{name}").failures[0].rule == rule
@@ -169,6 +173,7 @@ def test_a_stop_leaves_no_worker_and_ctrl_c_keeps_what_was_found(start, number):
     assert ("raises: found/1/scenario.yaml" in output) == (number == signal.SIGINT)
 
 
+@pytest.mark.slow
 def test_around_keeps_a_users_cells_and_radio():
     scenario = physical([[0, 0], [10, 0], [20, 0]], channels={"count": 2}, access="collide")
     scenario["topology"]["cells"] = ["hall", "a b", "$(x)"]

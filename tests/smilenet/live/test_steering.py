@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 from live_rigs import RIVALS, browser, crash_by_clicking, live
-from rigs import constant, invoke, physical, run, summary, wait_for, write
+from rigs import constant, invoke, physical, run, summary, write
 
 from coordinator.running.controls import followable_pace
 from coordinator.scenario.load import load_scenario
@@ -40,11 +40,11 @@ def test_watching_pausing_and_stepping_change_nothing(words):
         page.step("allocation")
         ended = page.finish()
         assert "the run is over" in page.refuses("hold")
-        wait_for(Path("run/report.html").exists)
 
     plain = run("churn", out="plain")
     assert ended["digest"] == plain.digest
     assert Path("run/metrics.csv").read_text() == Path("plain/metrics.csv").read_text()
+    assert Path("run/report.html").exists()
 
 
 def test_each_intervention_is_an_event_at_the_slot_where_it_shows():
@@ -120,21 +120,17 @@ def test_a_jam_on_a_radio_silences_the_channel_there_and_not_far_away():
     assert repeats().cell_rates == {"1": 0, "2": lone}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "words"),
     [
         ("churn", ["--in-process"]),
         ("lossy", []),
-        *(
-            pytest.param(name, words, marks=pytest.mark.slow)
-            for name, words in [
-                ("office-trace", []),
-                ("paper-fig14", ["--in-process"]),
-                ("wifi-office", ["--in-process"]),
-                ("paper-topology-change", ["--policy", "smile-plus"]),
-                ("paper-5x3", ["--policy", "selfish", "--slots", "20000"]),
-            ]
-        ),
+        ("office-trace", []),
+        ("paper-fig14", ["--in-process"]),
+        ("wifi-office", ["--in-process"]),
+        ("paper-topology-change", ["--policy", "smile-plus"]),
+        ("paper-5x3", ["--policy", "selfish", "--slots", "20000"]),
     ],
 )
 def test_random_interventions_on_a_moving_run_repeat(name, words):
@@ -192,6 +188,7 @@ def test_the_first_pace_is_round_and_gives_a_run_of_about_two_minutes():
     assert [*map(followable_pace, slots)] == [1, 20, 200, 10**4, 10**7]
 
 
+@pytest.mark.slow
 def test_in_a_browser_a_crashed_cells_neighbor_takes_its_channel_and_the_folder_repeats():
     with live(stored(RIVALS), "--pace", 1) as page, browser() as tab:
         crash_by_clicking(tab, page.address)

@@ -128,6 +128,7 @@ def test_the_plan_reads_back_and_gives_the_rates_that_were_promised():
     assert "as far as --max-changes 0 allows" in invoke("plan", "s.yaml", "--max-changes", 0).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [0, 1, 2])
 def test_the_best_few_changes_are_those_that_trying_all_finds(most):
     places = [[0, 0], [25, 0], [50, 5], [10, 30], [40, 35], [70, 30], [20, 60], [55, 65]]

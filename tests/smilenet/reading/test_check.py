@@ -148,6 +148,7 @@ def test_neighbors_that_collide_at_the_end_fail_though_they_declared_nothing():
     assert [violation["cells"] for violation in violations("collides")] == [["1", "2"]]
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_log():
     class Chatty(Policy):
         async def run(self):

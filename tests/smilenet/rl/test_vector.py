@@ -151,6 +151,7 @@ FADING_RADIO = physical(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", [DRAWN, FADING_RADIO], ids=["graph", "radio"])
 def test_a_fixed_agent_meets_what_it_meets_in_the_medium(scenario):
     scenario = scenario | {"slots": 24}
@@ -361,6 +362,7 @@ def test_numbas_own_pool_of_threads_is_left_to_the_user(on_threads):
         numba.threading_layer()
 
 
+@pytest.mark.slow
 def test_an_outside_trainer_runs_on_it_and_its_agent_deploys():
     import cma
 
@@ -399,6 +401,7 @@ def test_an_outside_trainer_runs_on_it_and_its_agent_deploys():
     assert ours > 1.4 * theirs
 
 
+@pytest.mark.slow
 def test_the_bandit_example_prints_a_regret_that_flattens():
     output = subprocess.check_output([sys.executable, ROOT / "examples/regret.py"], text=True)
     regrets = [float(line.split()[-3].replace(",", "")) for line in output.splitlines()]

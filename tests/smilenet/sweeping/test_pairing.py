@@ -61,6 +61,7 @@ def test_a_setting_that_no_policy_has_is_refused():
     assert "policy.kapa: unknown setting of dsee, smile; did you mean" in done.stderr
 
 
+@pytest.mark.slow
 def test_at_80_columns_no_number_is_split_or_lost():
     large = ["--set", "channels={count: 9, means: {uniform: [1e6, 9e9]}}"]
     invoke("run", "paper-3x5", *large, "--in-process", "--no-report")
