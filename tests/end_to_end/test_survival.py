@@ -4,6 +4,7 @@ import resource
 import shlex
 from pathlib import Path
 
+import pytest
 from rigs import command, ended, events, invoke, parts, run, summary, under_way, wait_for, write
 
 RUN = Path("run")
