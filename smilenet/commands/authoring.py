@@ -37,6 +37,7 @@ def new(
     ] = None,
 ) -> None:
     """Write a commented scenario to start from."""
+    from coordinator.scenario.load import load_scenario
     from coordinator.scenario.parsing.problems import ScenarioError
     from smilenet.template import CHANNELS, physical_starter, starter
     from wire.replacing import write_whole
@@ -54,7 +55,7 @@ def new(
         except ScenarioError as error:
             if range_m is not None or "needs `range_m`" not in str(error):
                 raise
-            loaded = sites = options.load({"topology": keys, "physical": {}}, {})
+            loaded = sites = load_scenario({"topology": keys, "physical": {}})
             say("the sites get a physical Wi-Fi radio; --range-m gives a plain graph in its place")
         show_readings(loaded.readings)
     path = os.path.relpath(topology.resolve(), file.parent.resolve()) if topology else None
@@ -67,6 +68,9 @@ def new(
         if sites
         else starter(path, range_m, channels or CHANNELS),
     )
+    if sites:
+        # Who hears whom depends on the radio that was written, so the warnings are of that file.
+        options.load(str(file), {})
     say(f"wrote {file}; run it with: smilenet run {shlex.quote(str(file))}")
 
 

@@ -87,8 +87,15 @@ def test_a_site_list_becomes_a_result_in_two_commands():
     assert "physical" not in Path("graph.yaml").read_text()
 
 
+@pytest.mark.parametrize(("meters", "is_told"), [(70, False), (700, True)])
+def test_new_tells_that_nobody_hears_anybody_only_if_that_holds_for_what_it_wrote(meters, is_told):
+    # At 70 m, two sites hear each other in 2.4 GHz, but not in 5 GHz.
+    told = invoke("new", "--topology", write("s.csv", f"name,x,y\na,0,0\nb,{meters},0\n")).stderr
+    assert ("no cell hears another" in told) == is_told
+
+
 @SLOW
 def test_melbournes_sites_run_and_none_is_silent():
     invoke("new", "--topology", public_data("site-optus-melbCBD.csv"))
-    rates = run("scenario.yaml", slots=300, policy="acs").cell_rates
+    rates = run("scenario.yaml", slots=10**5, overrides={"physical.access": "share"}).cell_rates
     assert len(rates) == 125 and min(rates.values()) > 0
