@@ -144,6 +144,3 @@ class Lab:
         found = re.search(r"channel (\d+) .*width: (\d+) MHz", told)
         assert found, told
         return int(found[1]), int(found[2])
-
-    def stop_all(self):
-        self.run("killall hostapd; while pidof hostapd >/dev/null; do sleep 0.1; done")

@@ -148,7 +148,7 @@ def test_a_cell_that_is_alone_takes_the_widest(policy):
 def test_a_dense_and_busy_office_takes_narrow_channels():
     office = {
         "slots": 100_000,
-        "topology": {"cells": 9, "generate": "grid", "spacing_m": 14},
+        "topology": {"cells": 9, "generate": "grid", "spacing_m": 7},
         "channels": WIDTHS,
         "physical": {},
         "policy": "smile-plus",

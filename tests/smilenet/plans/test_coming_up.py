@@ -57,16 +57,11 @@ def test_a_learned_plan_that_would_not_come_up_is_mended():
     assert "differs from the run's plan" in str(found["warnings"])
 
 
-@pytest.fixture(scope="module")
-def machine():
-    with running_lab(CELLS) as lab:
-        yield lab
-
-
 @pytest.fixture
-def lab(machine):
-    yield machine
-    machine.stop_all()
+def lab():
+    """A machine for each test, since a radio remembers the beacons that it has heard."""
+    with running_lab(CELLS) as machine:
+        yield machine
 
 
 def came_up(lab, plan, settings):
