@@ -148,9 +148,10 @@ def test_a_cell_that_is_alone_takes_the_widest(policy):
 def test_a_dense_and_busy_office_takes_narrow_channels():
     office = {
         "slots": 100_000,
-        "topology": {"cells": 9, "generate": "grid", "spacing_m": 7},
+        "topology": {"cells": 9, "generate": "grid", "spacing_m": 14},
         "channels": WIDTHS,
-        "physical": {},
+        # By these rules all nine wait for each other. By the standard's, the far ones do not.
+        "physical": {"energy_dbm": -82, "cw_max": 1023},
         "policy": "smile-plus",
     }
     summary = run(office).summary
