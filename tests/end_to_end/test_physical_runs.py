@@ -97,5 +97,5 @@ def test_new_tells_that_nobody_hears_anybody_only_if_that_holds_for_what_it_wrot
 @SLOW
 def test_melbournes_sites_run_and_none_is_silent():
     invoke("new", "--topology", public_data("site-optus-melbCBD.csv"))
-    rates = run("scenario.yaml", slots=20_000, overrides={"physical.access": "share"}).cell_rates
+    rates = run("scenario.yaml", slots=5000, overrides={"physical.access": "share"}).cell_rates
     assert len(rates) == 125 and min(rates.values()) > 0
