@@ -70,13 +70,9 @@ def test_it_has_under_half_of_smiles_cell_regret_on_real_topologies(file, keys):
 @pytest.mark.parametrize("name", sorted(shipped().keys() - LARGE))
 def test_it_passes_the_checker_on_every_small_shipped_scenario(name):
     scenario = load_scenario(name)
-    # All that the rules look at happens soon after the start or an event.
-    slots, changes = scenario.spec.slots, scenario.resolved.get("events", [])
-    if not changes:
-        slots = min(slots, 20_000)
-    elif scenario.shares:
-        slots, changes = slots // 10, [one | {"at": one["at"] // 10} for one in changes]
-    run(name, policy=PLUS, slots=slots, overrides={"events": changes}, out="run")
+    # Without events, all that the rules look at happens early.
+    slots = scenario.spec.slots if scenario.timeline.changes else min(scenario.spec.slots, 20_000)
+    run(name, policy=PLUS, slots=slots, out="run")
     rule = "local" if scenario.shares else "best response"
     assert json.loads(invoke("check", "--json").stdout)[rule]["checked"]
 

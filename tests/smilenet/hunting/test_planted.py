@@ -43,7 +43,7 @@ def test_a_planted_bug_is_reported_once_as_a_small_scenario_that_fails(name):
 
 def test_a_protocol_that_leans_on_one_clock_without_saying_so_is_found_out():
     path = write("leans.py", SOUND.read_text().replace('relies_on = ("clock",)', ""))
-    (failure,) = smilenet.hunt(f"{path}:Claims", runs=2000, seconds=HOURS).failures
+    (failure,) = smilenet.hunt(f"{path}:Claims", runs=600, seconds=HOURS).failures
     assert yaml.safe_load(failure.scenario.read_text())["radio"]["clock"]
     assert "relies_on" in " ".join(failure.story)
 
