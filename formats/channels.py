@@ -58,6 +58,9 @@ class ChannelList:
             cause = f"{text} was taken as {self.name(place)!r}, and not as {self.name(own)!r}"
             return Found(place, f"{cause}; write one of those to say which")
         if not (found := own or place):
+            if "/" in text and number_in(text.partition("/")[0], self.centers):
+                # If it is no wide channel of Wi-Fi at all, this says why.
+                channel_in(text, self.centers)
             choices = listing([self.name(at + 1) for at in range(self.count or 0)], 16)
             cause = f"unknown channel {shown(text)}"
             if self.wifi and self._as_wifi(text):

@@ -48,6 +48,7 @@ _KINDS = {
     "channel": r"channels?|chan|ch|kanal|band|freq|frequency",
     "kind": r"type|kind|role|protocol|medium",
     "id": r"(id|identifier|uuid|mac|bssid|serial|host ?name|name|label|no|nr|number)( address)?$",
+    "rate": r"throughput|downlink|uplink|[kmg]bps|[kmg]bits?",
 }
 # Whole headings, as `heading` gives them.
 CHANNEL = (

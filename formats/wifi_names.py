@@ -72,7 +72,10 @@ def channel_in(text: str, centers: Mapping[int, int] = CENTERS) -> Channel:
     if channel := bond(float(centers[number]), width, upward):
         return channel
     way = "" if upward is None else f" that bonds {'upward' if upward else 'downward'}"
-    raise ValueError(f"channel {number} is the primary of no channel of {width} MHz{way}")
+    cause = f"channel {number} is the primary of no channel of {width} MHz{way}"
+    if width > 40 and band_of(centers[number]) == 2.4:
+        cause += " in 2.4 GHz; 6 GHz needs a column `band`, or `band_ghz: 6`"
+    raise ValueError(cause)
 
 
 def with_width(text: str, width: str) -> str:

@@ -35,6 +35,7 @@ _ADVICE = {
     "width": "with `physical`, topology.columns: {{width: {}}} takes it, beside the channel",
     "power": "with `physical`, topology.columns: {{power: {}}} takes it",
     "load": "with `physical`, topology.columns takes it as `clients` or as `load`",
+    "rate": "with `physical`, topology.columns: {{load: {}}} takes it as the load",
 }
 
 
@@ -99,6 +100,7 @@ def _advice(records: Records, on_globe: bool, options: GraphOptions) -> dict[str
         "id": "name" in given or records.has("name"),
         **{role: role in given for role in ("channel", "width", "power")},
         "load": "load" in given or "clients" in given,
+        "rate": "load" in given or records.has("load"),
     }
     return {kind: text + _IGNORE for kind, text in _ADVICE.items() if not settled.get(kind)}
 

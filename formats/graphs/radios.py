@@ -21,9 +21,10 @@ _HEADINGS = {
     "width": WIDTH,
     "band": r"(wifi|radio|freq|frequency)?band(ghz)?",
     "radio": r"radio(name)?|wifidevice",
-    "standard": r"(wifi|radio|ieee)?(standard|phytype|phymode|protocol|80211)",
+    "standard": r"(wifi|radio|ieee)?(standard|phy|phytype|phymode|protocol|80211)|radiotype",
     "power": r"(tx|transmit)(power|pwr)(dbm|m?w)?|(tx|power|eirp)(dbm|m?w)|power|eirp",
-    "clients": r"(n|num|number|numberof|associated|connected)?(clients|stations|users)|clientcount",
+    "clients": r"(n|num|number|numberof|associated|connected)?(clients|stations|users)"
+    r"|clientcount|associated",
     "load": r"(offered|mean|avg|average|peak|downlink)?(load|traffic|demand).*",
 }
 _BLANK = ("", "-", "n/a", "nan", "null", "none")
@@ -77,6 +78,8 @@ def read_tunings(records: Records, columns: dict[str, int]) -> list[Tuning]:
 def _tuning(fields: dict[str, str]) -> Tuning:
     text, width, doubt, band = fields.get("channel", ""), fields.get("width"), "", None
     name, standard = fields.get("radio", ""), _standard(fields.get("standard") or width or "")
+    if not standard and (said := fields.get("standard", "")).lower() not in _BLANK:
+        doubt = f"its standard, {said[:40]!r}, is not 802.11n or later, which the model needs"
     try:
         if fields.get("band", "").lower() not in _BLANK:
             band = band_in(fields["band"])
@@ -101,8 +104,10 @@ def _is_in(text: str, band: float) -> bool:
 
 
 def _standard(text: str) -> str | None:
-    """The newest that it names, as in `802.11a/n/ac`, `Wi-Fi 6` and `VHT80`."""
+    """The newest that it names, as in `802.11a/n/ac`, `bgn`, `Wi-Fi 6` and `VHT80`."""
     said = {*re.findall(r"[a-z]+", text.lower())}
+    for run_together in filter(re.compile("(ac|ax|[abgn])+").fullmatch, [*said]):
+        said.update(re.findall("ac|ax|n", run_together))
     generation = re.search(r"(?i)wi\W?fi\W?([4-7])", text)
     if {"ax", "be", "he", "eht"} & said or (generation and generation[1] >= "6"):
         return "ax"
@@ -186,7 +191,7 @@ def _clients(records: Records, _: int) -> Callable[[str], int]:
 def _mbps(records: Records, at: int) -> Callable[[str], float]:
     headed = rate_unit(title := records.titles[at])
     is_bare = not headed and len(words(title).split()) <= 1 + (" load" in words(title))
-    if is_bare and not any(map(rate_unit, records.column(at))):
+    if is_bare and not any(rate_unit(text) or "%" in text for text in records.column(at)):
         cause = f"{title} was taken as Mbit/s; a heading such as load_mbps or load_kbps settles it"
         records.findings.warn_at(records.label, cause)
     records.note_unit(at, headed.name if headed else "Mbit/s, assumed")

@@ -54,8 +54,10 @@ def hunt(
                 show(f"  {sentence}")
             print("  To look closer, and to try your fix:")
             print(*(printable(f"    {step}") for step in failure.next_steps), "", sep="\n")
-        count = len(found.failures)
-        print(f"{count or 'No'} bug{'s' * (count > 1)} found in {found.runs:,} runs.")
+        count, runs = len(found.failures), f"{found.runs:,} run{'s' * (found.runs != 1)}"
+        print(
+            f"{count or 'No'} bug{'s' * (count > 1)} found in {found.runs:,} run{'s' * (found.runs != 1)}."
+        )
     for warning in found.warnings:
         say(f"warning: {warning}")
     if stop.ending:

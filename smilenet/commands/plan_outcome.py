@@ -72,7 +72,7 @@ def _show_figures(figures: dict[str, Any], title: str) -> None:
     parts = (figure(figures[key]) for key in ("geometric_mean", "sum_rate", "worst_rate"))
     text = "geometric mean {} Mbit/s, sum {}, worst cell {}".format(*parts)
     if figures["room"] is not None:
-        text += f"; room for {figures['room']:.2f} times the load"
+        text += f"; room for {figures['room']:.2f} times the load, in the mean"
     show(text, title)
 
 
@@ -92,11 +92,17 @@ def _show_gains(found: dict[str, Any]) -> None:
     show(f"{_percent(draws['gain'])} on {_draws(found)}", " ")
     show(f"({interval}; the worst has {_percent(min(draws['gains']))})", " ")
     if found["room_gain"] is not None:
-        show(f"{_percent(found['room_gain'])} for more load", "room")
+        by = ", by the rules under which it gains least" if others else ""
+        show(f"{_percent(found['room_gain'])} for more load{by}", "room")
+    if rule != (own := next(iter(found["gains_by_rule"]))):
+        text = f"the table's gains are by {_RULES[rule]}, and all Mbit/s and rooms by {_RULES[own]}"
+        show(text, "rules")
     if found["verdict"] is None:
         show("none, since the warnings leave a doubt of what the input means", "verdict")
     elif found["room_verdict"] == "sure" and found["verdict"] == "not sure":
         show("as far as the model goes, room is gained for sure, and rate may not be", "verdict")
+    elif found["verdict"] == "a loss":
+        show("as far as the model goes, the plan is a loss", "verdict")
     else:
         show(f"as far as the model goes, the gain is {found['verdict']}", "verdict")
 

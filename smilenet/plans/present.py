@@ -33,13 +33,18 @@ class Present(NamedTuple):
         tunings = self.scenario.graph.tunings
         return tunings[cell] if tunings else Tuning()
 
+    @property
+    def offered(self) -> list[str]:
+        """The entries of `channels.wifi`. Empty if the channels are those of the site list."""
+        keys = self.scenario.spec.channels
+        given: Any = keys.get("wifi", ()) if isinstance(keys, dict) else ()
+        return [given] if isinstance(given, str) else [*given]
+
     def named_parts(self) -> set[float]:
         """The parts of the channels that the scenario names one by one, and not by a range."""
-        wifi, keys = self.scenario.laws.wifi, self.scenario.spec.channels
+        wifi = self.scenario.laws.wifi
         assert wifi
-        given: Any = keys.get("wifi", ()) if isinstance(keys, dict) else ()
-        texts = [given] if isinstance(given, str) else given
-        named = [text for text in texts if not range_in(text, wifi.centers)]
+        named = [text for text in self.offered if not range_in(text, wifi.centers)]
         return {mhz for text in named for mhz in channel_in(text, wifi.centers)}
 
 
@@ -64,7 +69,7 @@ def read_present(source: str, overrides: Mapping[str, Any], writes_settings: boo
     if writes_settings and not named:
         changes["channels.country"] = regulations.DEFAULT_COUNTRY
         cause = f"the settings are for the country {regulations.DEFAULT_COUNTRY}"
-        warnings.append(f"{cause}; channels.country names another")
+        warnings.append(f"{cause}; set channels.country for another")
     try:
         scenario = load_scenario(source, {**overrides, **changes}) if changes else scenario
     except InputError as error:

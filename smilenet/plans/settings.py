@@ -128,6 +128,13 @@ def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str
         return
     names, country = choice.world.cells, present.country
     held = {cell: present.channels[at - 1] for cell, at in enumerate(choice.plan) if at}
+    if not present.offered:
+        narrow = [label(channel) for channel in present.channels if len(channel) == 1]
+        cause = f"it chose only among the channels in use today ({listing(narrow)})"
+        yield f"{cause}; channels.wifi and channels.widths offer more"
+    if older := [names[cell] for cell in held if present.tuning(cell).standard in ("n", "ac")]:
+        cause = "all rates are those of 802.11ax with one stream"
+        yield f"{cause}, also for cell {listing(older)}, whose standard is older"
     if country and country not in regulations.COUNTRIES:
         yield f"smilenet does not know which channels and powers are allowed in {country}"
     outcome = "gets no settings" if form in ("hostapd", "uci") else "should be left as it is"

@@ -168,7 +168,7 @@ def test_a_forbidden_channel_is_left():
 def test_the_check_for_radar_has_no_say():
     sites = "name,x,y,channel\na,0,0,36\nb,15,0,120\nc,0,15,132\n"
     found = planned(scenario(sites, channels={"dfs": True, "country": "DE"}))
-    assert found["changes"] == found["warnings"] == []
+    assert found["changes"] == [] and "radar" not in str(found["warnings"])
 
 
 @pytest.mark.parametrize("keys", [{}, {"channels": {"wifi": [1, 36, 40], "allowed": [1, 36, 40]}}])
@@ -307,3 +307,42 @@ def test_sure_is_earned(extra, meters, verdict):
 def test_figures_come_from_frames_whatever_the_scenario_shares_by():
     by_frames = planned(scenario("name,x,y,channel\na,0,0,36\nb,9,0,36\n"))
     assert planned("s.yaml", "--set", "physical.access=share")["after"] == by_frames["after"]
+
+
+def crowded(heading, *values):
+    rows = (
+        f"{name},{8 * at},0,36,{value}"
+        for at, (name, value) in enumerate(zip("ab", values, strict=True))
+    )
+    wide = {"wifi": "36-48", "widths": [20, 40, 80]}
+    return site_list("\n".join([f"name,x,y,channel,{heading}", *rows]), channels=wide)
+
+
+@pytest.mark.parametrize("standard", ["802.11a", "b/g", "unknown"])
+def test_a_radio_that_the_model_does_not_cover_is_left_as_it_is(standard):
+    found = planned(crowded("standard", standard, "802.11ax"))
+    assert found["plan"]["a"] == "36" and found["verdict"] is None
+
+
+@pytest.mark.parametrize(("heading", "text"), [("Radio Type", "802.11n"), ("PHY", "abgn")])
+def test_a_radio_of_802_11n_gets_at_most_40_mhz_and_a_word_on_its_rates(heading, text):
+    found = planned(crowded(heading, text, text))
+    assert sorted(found["plan"].values()) == ["36/40", "44/40"]
+    assert "those of 802.11ax" in str(found["warnings"])
+
+
+@pytest.mark.parametrize("heading", ["Downlink Mbps", "Throughput", "Peak (kbit/s)"])
+def test_no_gain_is_sure_beside_a_column_that_may_be_the_load(heading):
+    found = planned(crowded(heading, 3, 4))
+    assert found["verdict"] is None and f"{{load: {heading}}}" in str(found["warnings"])
+
+
+def test_a_plan_says_so_if_it_was_offered_only_the_channels_in_use():
+    found = planned(site_list("name,x,y,channel\na,0,0,36\nb,8,0,36\n"))
+    assert not found["changes"] and "in use today (36)" in str(found["warnings"])
+
+
+@pytest.mark.parametrize(("channel", "hint"), [(42, "name its primary"), (1, "band_ghz: 6")])
+def test_a_wide_channel_that_does_not_exist_is_told_what_it_may_have_meant(channel, hint):
+    name = site_list(f"name,x,y,channel,width\na,0,0,{channel},80\n")
+    assert hint in invoke("plan", name, status=2).stderr

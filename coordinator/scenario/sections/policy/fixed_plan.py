@@ -48,7 +48,8 @@ def find_plan(
         if blank := [
             name for name, (_, text) in zip(graph.cells, entries, strict=True) if not text
         ]:
-            problems.warn(_KEY[:1], f"cell {listing(blank)} has no channel, and stays silent")
+            cause = f"cell {listing(blank)} has no channel, and so is silent in the current plan"
+            problems.warn(("topology", "file"), cause)
     else:
         example = "a list in the cells' order, a mapping by name, or a CSV file"
         problems.fail(_KEY[:1], f"fixed takes the one setting `channels`: {example}")
