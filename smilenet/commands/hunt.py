@@ -55,9 +55,7 @@ def hunt(
             print("  To look closer, and to try your fix:")
             print(*(printable(f"    {step}") for step in failure.next_steps), "", sep="\n")
         count, runs = len(found.failures), f"{found.runs:,} run{'s' * (found.runs != 1)}"
-        print(
-            f"{count or 'No'} bug{'s' * (count > 1)} found in {found.runs:,} run{'s' * (found.runs != 1)}."
-        )
+        print(f"{count or 'No'} bug{'s' * (count > 1)} found in {runs}.")
     for warning in found.warnings:
         say(f"warning: {warning}")
     if stop.ending:

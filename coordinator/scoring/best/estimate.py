@@ -130,7 +130,9 @@ def _rivals(coverage: Coverage) -> tuple[Indexes, Any, Array]:
         for at, other in enumerate(own, first[cell]):
             if other in near[cell]:
                 rivals["knows"][at] = sum(bits[one] for one in near[other] & bits.keys())
-    sense = np.inf if coverage.physical.access == "interfere" else coverage.sense
+    # Under `frames`, cells take turns for sure only where they hear each other's mere energy.
+    by_access = {"interfere": np.inf, "frames": coverage.energy}
+    sense = by_access.get(coverage.physical.access, coverage.sense)
     levels = [
         [
             band.at_cells.at(cells, others) / sense,
