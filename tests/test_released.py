@@ -21,6 +21,7 @@ def network(folder):
 
 
 @pytest.mark.parametrize("kept", sorted(RELEASED.glob("v*")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_every_reader_opens_a_released_run_folder(kept):
     folder = Path(shutil.copytree(kept, "run"))
     stored = summary(folder)

@@ -59,6 +59,7 @@ def test_parts_started_in_reverse_order_with_keys_give_the_usual_digest(start):
     assert {key.stat().st_mode & 0o777 for key in Path("keys").iterdir()} == {0o600}
 
 
+@pytest.mark.slow
 def test_bad_peers_and_frames_are_refused_and_logged_and_the_run_goes_on(start, peer):
     address = free_address()
     medium = start("medium", "--listen", address)
@@ -87,6 +88,7 @@ def test_bad_peers_and_frames_are_refused_and_logged_and_the_run_goes_on(start, 
     assert all(reason in notes for reason in refusals)
 
 
+@pytest.mark.slow
 def test_a_peer_needs_a_key_of_the_run_and_cannot_speak_as_another(start, peer):
     address, keys, foreign = free_address(), Path("keys"), Path("foreign")
     medium = start("medium", "--listen", address, "--keys", keys)
@@ -112,6 +114,7 @@ def test_a_peer_needs_a_key_of_the_run_and_cannot_speak_as_another(start, peer):
     assert "a scenario without 4, 5" in refusal
 
 
+@pytest.mark.slow
 def test_the_join_deadline_names_who_is_missing(start, peer):
     address = free_address()
     medium = start("medium", "--listen", address)

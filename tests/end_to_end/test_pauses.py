@@ -76,6 +76,7 @@ def test_a_pause_in_a_policys_turn_is_no_hang():
 
 @pytest.mark.parametrize(("body", "status"), [("pass", 0), ("raise ValueError('oops')", 1)])
 @pytest.mark.parametrize("form", [[], ["--json"]])
+@pytest.mark.slow
 def test_a_closed_pipe_changes_no_status(body, status, form):
     write("p.py", f"import smilenet\nclass P(smilenet.Policy):\n    async def run(self): {body}")
     words = ["run", "paper-3x5", "--policy", "p.py:P", "--in-process", "--out", "run", *form]

@@ -26,9 +26,8 @@ def busy(access, policy="smile", slots=20_000):
     return scenario | {"slots": slots, "policy": policy, "events": events}
 
 
-@pytest.mark.parametrize(
-    "access", ["share", pytest.param("collide", marks=SLOW), pytest.param("interfere", marks=SLOW)]
-)
+@SLOW
+@pytest.mark.parametrize("access", ["share", "collide", "interfere"])
 @pytest.mark.parametrize("policy", BUILT_IN)
 def test_every_policy_runs_and_every_reader_opens_its_folder(policy, access):
     slots = (

@@ -44,6 +44,7 @@ def test_one_seed_gives_one_run_however_it_is_launched(mechanism, start):
     assert run(RUN).digest == alone.digest != run(RUN, seed=2).digest
 
 
+@pytest.mark.slow
 def test_the_result_is_shown_beside_folders_that_shadow_our_packages():
     for name in ("agents", "medium", "wire", "scenarios", "coordinator"):
         Path(name).mkdir()

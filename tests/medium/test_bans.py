@@ -37,6 +37,7 @@ def first_and_last(spans, channel):
 
 @pytest.mark.parametrize("is_physical", [False, True])
 @pytest.mark.parametrize("policy", [*BUILT_IN, LOCAL, MESSAGES], ids=str)
+@pytest.mark.slow
 def test_no_slot_is_sent_on_a_forbidden_channel(policy, is_physical, sent):
     draw = random.Random(str(policy))
     bans = [

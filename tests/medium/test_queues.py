@@ -104,6 +104,7 @@ def test_cells_that_share_serve_their_queues_at_their_shared_rates():
     assert heavy["throughput"] == pytest.approx(result.cell_rates["2"], rel=0.02)
 
 
+@pytest.mark.slow
 def test_arrivals_are_the_same_for_every_policy_and_the_run_for_every_launch():
     options = {"slots": 20_000, "policy": "smile-plus"}
     first = run("paper-fig14", **options)
@@ -115,6 +116,7 @@ def test_arrivals_are_the_same_for_every_policy_and_the_run_for_every_launch():
     assert other["throughput"] == pytest.approx(0.9 * 568, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_sweep_has_delays_only_where_there_is_traffic():
     words = "--policy oracle,random --seeds 2 --slots 300 --format svg --out s".split()  # noqa: SIM905
     assert "mean delay" in invoke("sweep", "paper-fig14", "paper-3x5", *words).stdout

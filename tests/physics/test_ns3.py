@@ -13,6 +13,7 @@ COMPARE = runpy.run_path(str(ROOT / "benchmarks/ns3/compare.py"))
 
 
 @pytest.mark.parametrize("name", [*COMPARE["SETS"], *COMPARE["WLAN"]])
+@pytest.mark.slow
 def test_frames_are_within_a_few_percent(name):
     total, _, each, _ = COMPARE["errors"](name, "ns-3")
     assert total < (0.06 if name == "hidden" else 0.03) and each < 2.5
@@ -29,6 +30,7 @@ def test_so_they_are_by_the_standards_rules_which_are_the_defaults(name):
     ("name", "rules"),
     [*product(["lone", "pairs", "mixed"], COMPARE["KEYS"]), ("plans", "standard")],
 )
+@pytest.mark.slow
 def test_so_are_wide_channels(name, rules):
     total, worst, _, _ = COMPARE["errors"](f"wide-{name}", rules)
     # Pairs that hear each other near -62 dBm are the known miss; docs/results/ns3.md has it.

@@ -25,6 +25,7 @@ EXAMPLES = ROOT / "examples"
 GREEDY = f"{EXAMPLES}/epsilon_greedy.py:EpsilonGreedy"
 
 
+@pytest.mark.slow
 def test_a_policy_file_and_an_entry_point_give_one_run_in_every_way():
     words = "run", "paper-3x5", "--slots", 20_000, "--json", "--no-report"
     from_file = json.loads(command(*words, "--policy", GREEDY).stdout)
@@ -40,6 +41,7 @@ def test_a_policy_file_and_an_entry_point_give_one_run_in_every_way():
 
 
 @pytest.mark.parametrize("name", ["thompson", "fixed"])
+@pytest.mark.slow
 def test_an_installed_policy_keeps_a_name_that_a_later_release_took(name):
     words = "run", "paper-3x5", "--slots", 2000, "--json", "--no-report", "--policy", name
     found = command(*words, env={**os.environ, "PYTHONPATH": install_plugin(name)})
@@ -134,6 +136,7 @@ def test_a_policy_cannot_escape_blame_in_process(body, cause):
 
 
 @pytest.mark.parametrize("is_bare", [False, True])
+@pytest.mark.slow
 def test_a_cell_that_imports_nothing_of_ours_takes_part(start, is_bare):
     address = free_address()
     keys = ["--set", f"radio={json.dumps(BARE)}", "--set", "policy.interrupts=neighbors"] * is_bare
@@ -151,6 +154,7 @@ def test_a_cell_that_imports_nothing_of_ours_takes_part(start, is_bare):
 
 
 @pytest.mark.parametrize("words", [["run"], ["run", "--in-process"], ["sweep", "--seeds", "1"]])
+@pytest.mark.slow
 def test_the_terminal_shows_the_file_the_line_and_the_exception_of_a_policy_that_raises(words):
     write("sums.py", "import statistics\n\ndef middle(rates):\n    return statistics.mean(rates)\n")
     text = (

@@ -155,6 +155,7 @@ def test_under_every_fault_at_once_real_cells_end_on_the_stable_allocation(seed)
 @pytest.mark.parametrize("cut", ["cut", "cut_one_way"])
 @pytest.mark.parametrize("radio", [{}, BARE], ids=["helped", "bare"])
 @pytest.mark.parametrize("ends", [[1, 2], [2, 1]])
+@pytest.mark.slow
 def test_two_cells_that_cannot_talk_still_part(policy, cut, radio, ends):
     changes = [{"at": 1, cut: ends}, {"at": 2, "restart": 1}, {"at": 3, "restart": 2}]
     scenario = constant([[9, 5], [8, 6]], [[1, 2]], policy, 10**6, radio=radio, events=changes)

@@ -60,6 +60,7 @@ def test_faulty_links_slow_it_but_it_still_spreads_a_crowd():
     assert share(scattered(6, 3) | {"links": links}) > 0.97
 
 
+@pytest.mark.slow
 def test_its_trials_repeat_as_processes_and_can_be_explained():
     scenario = scattered(4, 20, 2) | {"slots": 3000}
     assert run(scenario, out="run").digest == smilenet.run(scenario).digest

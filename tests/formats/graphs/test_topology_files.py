@@ -46,6 +46,7 @@ def read(text, encoding="utf-8", **keys):
         (KOMONDOR, {"where": {"node_type": 0}, "range_m": 30}, 4, 3, None),
     ],
 )
+@pytest.mark.slow
 def test_public_files_are_read_right(file, keys, cells, edges, degree):
     graph = load_scenario(around(public_data(file), **keys)).graph
     assert (len(graph.cells), len(graph.edges)) == (cells, edges)

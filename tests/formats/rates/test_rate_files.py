@@ -122,6 +122,7 @@ def test_an_ambiguous_trace_names_the_setting_that_settles_it(text, setting):
     assert setting in mistakes(scenario(model="trace", file=write("t.csv", text)))
 
 
+@pytest.mark.slow
 def test_public_traces_are_read_right():
     found = laws(model="trace", file=public_data("anrg_real_data_trace.csv"))
     assert (len(found.traces), len(found.traces[0])) == (16, 5200)

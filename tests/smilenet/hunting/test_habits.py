@@ -77,6 +77,7 @@ def test_a_slow_learner_is_no_bug():
     assert hunt(policy, 6).failures == []
 
 
+@pytest.mark.slow
 def test_commits_that_clash_for_a_while_are_a_finding_unless_the_policy_waives_that():
     text = """
         class Mine(Claims):
@@ -128,6 +129,7 @@ def test_a_policy_that_ends_its_process_or_follows_hashes_is_a_finding(name, rul
     assert hunt(f"{write('first.py', FIRST)}:{name}").failures[0].rule == rule
 
 
+@pytest.mark.slow
 def test_a_class_can_be_hunted_with_its_settings_and_run_again():
     script = """
         from dataclasses import dataclass

@@ -83,6 +83,7 @@ def test_a_private_door_answers_only_to_loopback_names(published):
         assert "Host" in listener.objection("192.0.2.1:9", None, token)
 
 
+@pytest.mark.slow
 def test_the_folders_reader_is_replaced_if_it_dies_and_does_not_outlive_the_command():
     def readers():
         family = psutil.Process().children(recursive=True)

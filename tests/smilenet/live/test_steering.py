@@ -29,6 +29,7 @@ def repeats():
 
 
 @pytest.mark.parametrize("words", [[], ["--in-process"]])
+@pytest.mark.slow
 def test_watching_pausing_and_stepping_change_nothing(words):
     with live("churn", *words) as page:
         page.do("hold")
@@ -71,6 +72,7 @@ def test_each_intervention_is_an_event_at_the_slot_where_it_shows():
     assert repeats().final_sum_rate == 9 + 2 + 7
 
 
+@pytest.mark.slow
 def test_what_cannot_happen_is_refused_and_what_need_no_longer_happen_is_dropped():
     drawn = {"at": 700_000, "channels": {"means": {"uniform": [1, 9]}}}
     events = [{"at": 500_000, "join": 3}, {"at": 600_000, "leave": [1, 2], "cut": [1, 2]}, drawn]
@@ -101,11 +103,13 @@ def test_what_cannot_happen_is_refused_and_what_need_no_longer_happen_is_dropped
     assert new_means[0] == new_means[1] != []
 
 
+@pytest.mark.slow
 def test_a_policy_that_is_told_the_future_takes_no_interventions():
     with live(stored(LINE), "--in-process", "--policy", "oracle", status=130) as page:
         assert "told its channels before the run" in page.refuses("crash", cells=["1"])
 
 
+@pytest.mark.slow
 def test_a_jam_on_a_radio_silences_the_channel_there_and_not_far_away():
     scenario = physical([[0, 0], [3000, 0]], [11, 11], channels={"wifi": [11, 1]}) | {
         "slots": 10**6
@@ -154,6 +158,7 @@ def test_random_interventions_on_a_moving_run_repeat(name, words):
     invoke("replay", "run", "--cell", cells[0])
 
 
+@pytest.mark.slow
 def test_a_cell_that_really_died_cannot_be_switched():
     text = """
         import smilenet
@@ -176,6 +181,7 @@ def test_restoring_a_trace_adds_no_copy_of_it():
     assert load_scenario(scenario).timeline.traces == ((1, 3), (2, 4))
 
 
+@pytest.mark.slow
 def test_a_run_that_fails_is_still_shown_and_gives_its_status():
     write("bad.py", "import smilenet\nclass Bad(smilenet.Policy):\n    async def run(self): 1 / 0")
     with live(stored(LINE), "--policy", "bad.py:Bad", status=1) as page:

@@ -79,6 +79,7 @@ def test_the_page_draws_offline_follows_its_slider_and_shows_names_as_text(tab):
     assert len(tab.requests) == 1
 
 
+@pytest.mark.slow
 def test_the_page_shows_how_far_a_change_spread(tab):
     # Without cell 1, cell 2 takes channel 1 from cell 3, which takes channel 2 from cell 4.
     means = [[90, 1, 1], [80, 1, 5], [70, 60, 1], [1, 50, 9], [40, 1, 1], [1, 30, 1]]
@@ -95,6 +96,7 @@ def test_the_page_shows_how_far_a_change_spread(tab):
     assert [re.search(r"var\(--(\w+)", color)[1] for color in colors] == shades
 
 
+@pytest.mark.slow
 def test_collisions_show_on_their_edges_in_the_table_and_over_time(tab):
     report(tab, constant([[9], [8], [3]], [[1, 2]], "selfish", 50))
     assert tab.get_attribute("#map .clashes", "d").count("M") == 1
@@ -108,6 +110,7 @@ def test_collisions_show_on_their_edges_in_the_table_and_over_time(tab):
     assert [row[0] for row in rows(tab)] == ["1", "2"]
 
 
+@pytest.mark.slow
 def test_the_best_plan_is_drawn_for_each_state_of_the_network(tab):
     # The stable allocation gives the one channel to the middle cell, and the best to the ends.
     scenario = constant([[4], [5], [3]], [[1, 2], [2, 3]], "smile-plus")
@@ -118,6 +121,7 @@ def test_the_best_plan_is_drawn_for_each_state_of_the_network(tab):
     assert "doubling" in tab.inner_text("#steps-note")
 
 
+@pytest.mark.slow
 def test_a_shared_radio_is_shown_by_floors_in_mbit_s_seconds_and_wifi_numbers(tab):
     scenario = physical([[0, 0, 1], [0, 0, 4], [30, 0, 1]], [44] * 3, {"wifi": [36, 44, 149]})
     report(tab, scenario | {"events": [{"at": 500, "move": {"3": [300, 0]}, "outside": []}]})
@@ -136,6 +140,7 @@ def test_a_shared_radio_is_shown_by_floors_in_mbit_s_seconds_and_wifi_numbers(ta
     assert float(tab.texts("#rate .legend b")[1]) == pytest.approx(3 * 41.23 / 0.524, rel=0.002)
 
 
+@pytest.mark.slow
 def test_on_a_dark_phone_nothing_overflows_and_no_names_overlap():
     names = [f"access point number {n}" for n in range(40)]
     scenario = {
@@ -157,6 +162,7 @@ def test_on_a_dark_phone_nothing_overflows_and_no_names_overlap():
             assert not any(overlap(*pair) for pair in combinations(boxes, 2))
 
 
+@pytest.mark.slow
 def test_the_first_releases_folder_has_a_page_too(tab):
     folder = Path(shutil.copytree(ROOT / "tests/released/v1", "run"))
     invoke("report", folder, "--out", "page.html")

@@ -147,6 +147,7 @@ def test_a_plan_that_is_as_good_as_any_is_left_alone():
     assert planned(write("s.yaml", json.dumps(keys)))["changes"] == []
 
 
+@pytest.mark.slow
 def test_the_plan_that_a_run_ended_on_is_judged_alike():
     name = scenario(traffic=None)
     learned = run(name, policy="smile-plus", slots=3000, out="run").summary["named_allocation"]

@@ -52,6 +52,7 @@ def test_a_log_that_was_cut_off_in_mid_line_is_read_up_to_there():
     invoke("report")
 
 
+@pytest.mark.slow
 def test_following_a_live_run_gives_every_line_and_ends_with_it(start):
     live = start(
         "run", "paper-3x5", "--slots", 3000, "--pace", 1500, "--out", "run", "--in-process"

@@ -130,6 +130,7 @@ def test_agents_come_and_go_with_their_cells():
 
 
 @pytest.mark.parametrize("name", WORLDS)
+@pytest.mark.slow
 def test_a_deployed_policy_gets_the_rewards_that_it_got_in_the_environment(name):
     scope = {}
     exec(Path(write("agent.py", AGENT)).read_text(), scope)

@@ -90,6 +90,7 @@ def test_a_sweep_covers_every_combination_with_the_runs_that_run_gives(sweep):
     assert rows("out/curves.csv")[-1]["regret"] == last["regret"]
 
 
+@pytest.mark.slow
 def test_failing_runs_are_reported_while_the_rest_go_on(sweep):
     said = sweep_here(
         *sweep[1:], "--vary", "policy.fault=raise,exit,none", "--seeds", 1, "--out", "out", status=1
@@ -98,6 +99,7 @@ def test_failing_runs_are_reported_while_the_rest_go_on(sweep):
     assert "raised AssertionError" in said and "its worker died" in said
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_leaves_no_worker_and_resumes(sweep, start):
     words = *sweep, "--seeds", 10, "--out", "out", "--jobs", 2
     first = start(*words)
@@ -158,6 +160,7 @@ def test_a_bad_sweep_is_refused_before_it_runs(sweep, words, said):
     assert said in invoke(*sweep, *words, status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_sweep_does_not_fork_while_a_thread_runs():
     script = """
         import os, threading, smilenet
