@@ -1,7 +1,7 @@
 """How near the searches for the best plan come, what they cost, and what traffic costs.
 
 It prints figures of docs/results/deployed.md and speed.md. Times are processor seconds. The part
-`small` takes 5 minutes, `large` 20 and `graphs` 2.
+`small` takes 10 minutes, `large` 30 and `graphs` 2.
 """
 
 import math
