@@ -4,7 +4,6 @@ import statistics
 
 import pytest
 import references
-import yaml
 from rigs import constant, events, held, invoke, public_data, run
 
 from agents.smile_plus.algorithm import SmilePlus
@@ -70,15 +69,10 @@ def test_it_has_under_half_of_smiles_cell_regret_on_real_topologies(file, keys):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(shipped().keys() - LARGE))
 def test_it_passes_the_checker_on_every_small_shipped_scenario(name):
-    scenario, overrides = load_scenario(name), {}
+    scenario = load_scenario(name)
     # Without events, all that the rules look at happens early.
     slots = scenario.spec.slots if scenario.timeline.changes else min(scenario.spec.slots, 20_000)
-    # On a shared radio the trials end early too, so its events need not wait for long.
-    if scenario.shares and slots > 20_000:
-        events = yaml.safe_load(shipped()[name].read_text())["events"]
-        overrides["events"] = [event | {"at": event["at"] * 40_000 // slots} for event in events]
-        slots = 40_000
-    run(name, policy=PLUS, slots=slots, overrides=overrides, out="run")
+    run(name, policy=PLUS, slots=slots, out="run")
     rule = "local" if scenario.shares else "best response"
     assert json.loads(invoke("check", "--json").stdout)[rule]["checked"]
 
