@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from wire.journal import Journal
-from wire.radio import Effect, Frame, Message, Tone
+from wire.log.journal import Journal
+from wire.messages.radio import Effect, Frame, Message, Tone
 
 
 @dataclass(slots=True)

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import msgpack
 
 from agents.port import Port
-from wire import events
-from wire.journal import ENVELOPE
-from wire.physical import Channel
-from wire.plan import Brief, Constants
-from wire.radio import (
+from wire.log import events
+from wire.log.journal import ENVELOPE
+from wire.messages.physical import Channel
+from wire.messages.radio import (
     MAX_SLOTS,
     Action,
     Announce,
@@ -29,6 +28,7 @@ from wire.radio import (
     Transmit,
     check_request,
 )
+from wire.messages.setup import Brief, Constants
 
 
 class Mail(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from types import coroutine
 
 from agents.policy import Policy
-from wire.radio import Seen, Transmit
+from wire.messages.radio import Seen, Transmit
 
 
 class SlotPolicy(Policy):

@@ -13,12 +13,12 @@ from unittest.mock import patch
 from deployed import WIDE, layout
 
 import smilenet
+from coordinator.planning import conflict_free, exhaustive, program, sharing
+from coordinator.planning.best_plan import best_plan
+from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring import shared_world
-from coordinator.scoring.best import conflict_free, exhaustive, program, sharing
-from coordinator.scoring.best.merit import geometric_mean
-from coordinator.scoring.best.plan import best_plan
-from coordinator.scoring.shared_world import world_of
+from coordinator.truth import shared_world
+from coordinator.truth.shared_world import world_of
 
 FAR = {"shadowing_db": 5, "station_m": {"uniform": [3, 12]}}
 SMALL = {

@@ -11,7 +11,8 @@ from coordinator.scenario.parsing import physical_spec as physical
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.keys import FileKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
-from wire import events, plan, radio, session
+from wire.log import events
+from wire.messages import radio, session
 
 _GLOSSARY = "[The glossary](glossary.md) explains the terms."
 _NOTE = "<!-- Written by `make docs` from {}. -->"
@@ -63,7 +64,7 @@ def scenario_keys() -> str:
 
 
 def log_events() -> str:
-    lines = ["# Log events", "", _NOTE.format("wire/events.py"), ""]
+    lines = ["# Log events", "", _NOTE.format("wire/log/events.py"), ""]
     lines += [
         "Every line has `slot`, `minislot`, `cell` (null for the medium) and `event`, and then the",
         "fields below. `slot` is the true time. Under `radio.clock`, a cell's lines also have its",

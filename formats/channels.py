@@ -11,8 +11,8 @@ from formats.findings import shown
 from formats.headings import heading
 from formats.wifi_names import channel_in, label, number_in, spelled, without_exponent
 from physics.wifi_channels import CENTERS
+from wire.messages.physical import Channel
 from wire.names import listing
-from wire.physical import Channel
 
 
 class Found(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, WIDTHS, band_of, bond
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 _NUMBER = r"(\d{1,10}(?:[.,]\d{1,9})?)"
 _WORDED = rf"(?<![^\W\d_])(?:wi-?fi|channel|chan|ch|kanal|canal)[\s._#:=-]*{_NUMBER}"

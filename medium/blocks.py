@@ -1,6 +1,6 @@
 """Plays a `sample` request as the one or two plain transmissions of which it consists."""
 
-from wire.radio import MAX_SLOTS, Blocks, Sample, Transmit
+from wire.messages.radio import MAX_SLOTS, Blocks, Sample, Transmit
 
 _NEVER = MAX_SLOTS + 1
 

@@ -18,15 +18,15 @@ from medium.requests import Requests
 from medium.sensing.surveys import Surveys
 from medium.topology import Topology
 from medium.traffic.queues import Queue
-from wire.events import Changed
-from wire.plan import ON_LINKS, ON_PAIRS, SWITCHES, Change, Plan
-from wire.radio import Neighbors
+from wire.log.events import Changed
+from wire.messages.radio import Neighbors
+from wire.messages.setup import ON_LINKS, ON_PAIRS, SWITCHES, Change, Setup
 
 
 class Changes:
     def __init__(
         self,
-        plan: Plan,
+        setup: Setup,
         clock: Clock,
         topology: Topology,
         requests: Requests,
@@ -42,19 +42,19 @@ class Changes:
         switch_on: Callable[[int], None],
         switch_off: Callable[[int, str], None],
     ) -> None:
-        self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
+        self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
         self._geometry, self._stretches, self._surveys = geometry, stretches, surveys
         self._beacons, self._tones, self._meter = beacons, tones, meter
         self._queues, self._switch_on, self._switch_off = queues, switch_on, switch_off
         self._allow = allow
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
-        self._off, self._lost = set(plan.absent), set[int]()
+        self._off, self._lost = set(setup.absent), set[int]()
         self._crash_notices: dict[int, Cancelable] = {}
         self._planned: dict[int, list[Change]] = {}
         self._schedule = Cancelable()
-        self.plan(plan.changes)
+        self.expect(setup.changes)
 
-    def plan(self, changes: tuple[Change, ...]) -> None:
+    def expect(self, changes: tuple[Change, ...]) -> None:
         """Make these the changes that are yet to come."""
         self._schedule.is_canceled = True
         self._planned, self._schedule = {}, Cancelable()
@@ -130,7 +130,7 @@ class Changes:
             self._switch_off(cell, action)
         if action == "crash":
             notice = self._crash_notices[cell] = Cancelable()
-            tick = (clock.slot + self._plan.crash_notice) * clock.minislots
+            tick = (clock.slot + self._setup.crash_notice) * clock.minislots
             clock.at(tick, CHANGE, self._notice_crash, cell, owner=notice)
             return []
         if action == "leave":

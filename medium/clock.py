@@ -1,6 +1,6 @@
 """Virtual time, and timers that can be canceled. It knows nothing of cells.
 
-Invariant: what happens at a tick depends only on the plan and on what cells asked for at earlier
+Invariant: what happens at a tick depends only on the setup and on what cells asked for at earlier
 ticks, never on when their requests arrived. It holds because the clock moves only when every
 prompted cell has answered, answers are applied in cell order, and all that a cell does takes at
 least one tick to reach another. Timers of one tick and stage run in the order in which they
@@ -13,7 +13,7 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any, TypeVarTuple
 
-from wire.journal import Journal
+from wire.log.journal import Journal
 
 # Requests end; the scenario's events happen; other changes do; messages and tones arrive; and
 # what the cells have asked for begins.

@@ -1,20 +1,20 @@
 """Where the senders of a physical radio stand now, and how loud they are."""
 
 from physics.coverage import Coverage
-from wire.plan import Change, Plan
+from wire.messages.setup import Change, Setup
 
 
 class Geometry:
-    def __init__(self, plan: Plan) -> None:
-        assert plan.physical
-        self._plan, self.physical = plan, plan.physical
+    def __init__(self, setup: Setup) -> None:
+        assert setup.physical
+        self._setup, self.physical = setup, setup.physical
         self._coverage: Coverage | None = None
 
     @property
     def coverage(self) -> Coverage:
         """It is made when first needed, and is another object after each change."""
         if self._coverage is None:
-            self._coverage = Coverage(self.physical, self._plan.seed, self._plan.cells)
+            self._coverage = Coverage(self.physical, self._setup.seed, self._setup.cells)
         return self._coverage
 
     def apply(self, change: Change) -> None:

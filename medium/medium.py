@@ -29,10 +29,9 @@ from medium.topology import Topology
 from medium.traffic.catching_up import CatchingUp
 from medium.traffic.queues import make_queues, packet_totals
 from medium.tuners import Tuners
-from wire.events import Note
-from wire.journal import Journal
-from wire.plan import Plan
-from wire.radio import (
+from wire.log.events import Note
+from wire.log.journal import Journal
+from wire.messages.radio import (
     Action,
     Allowed,
     Announce,
@@ -50,46 +49,47 @@ from wire.radio import (
     Survey,
     Transmit,
 )
-from wire.session import Ending, Loss, Report, Totals
-from wire.steering import Amendment
+from wire.messages.session import Ending, Loss, Report, Totals
+from wire.messages.setup import Setup
+from wire.messages.steering import Amendment
 
 
 class Medium:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self._journal = Journal(None, plan.logs)
-        clock = self.clock = Clock(plan.constants.minislots, plan.slots, self._journal)
-        topology = self.topology = Topology(plan)
-        requests = self._requests = Requests(clock, len(plan.cells))
-        geometry = Geometry(plan) if plan.physical else None
-        self._sources, self.queues = Sources(plan), make_queues(plan)
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self._journal = Journal(None, setup.logs)
+        clock = self.clock = Clock(setup.constants.minislots, setup.slots, self._journal)
+        topology = self.topology = Topology(setup)
+        requests = self._requests = Requests(clock, len(setup.cells))
+        geometry = Geometry(setup) if setup.physical else None
+        self._sources, self.queues = Sources(setup), make_queues(setup)
 
-        access: Access = Collisions(plan, clock, self.queues)
-        if geometry and plan.constants.shares:
-            access = Airtime(plan, geometry, self._sources, self.queues)
-        tuners = self._tuners = Tuners(plan)
-        stretches = Stretches(plan, clock, topology, requests, self._sources, access, tuners)
+        access: Access = Collisions(setup, clock, self.queues)
+        if geometry and setup.constants.shares:
+            access = Airtime(setup, geometry, self._sources, self.queues)
+        tuners = self._tuners = Tuners(setup)
+        stretches = Stretches(setup, clock, topology, requests, self._sources, access, tuners)
         self.stretches = stretches
         self._catching_up = CatchingUp(clock, self.queues, stretches.cut_all)
         reception: Reception = GraphReception(topology, stretches.channels)
         if geometry:
-            reception = RadioReception(plan.seed, topology, geometry, stretches.channels, access)
+            reception = RadioReception(setup.seed, topology, geometry, stretches.channels, access)
         self._surveys = Surveys(clock, requests, reception)
 
-        self._contention = Contention(plan, clock, topology, requests, tuners)
-        self._tones = Tones(plan, clock, topology, requests)
-        self._links = ControlLinks(plan, clock, topology, requests)
-        keys, drift = plan.discovery, plan.constants.drift_ppm
-        self._beacons = Beacons(plan, keys, clock, topology, requests) if keys else None
-        self._own_time = None if drift is None else OwnTime(plan, drift, clock)
+        self._contention = Contention(setup, clock, topology, requests, tuners)
+        self._tones = Tones(setup, clock, topology, requests)
+        self._links = ControlLinks(setup, clock, topology, requests)
+        keys, drift = setup.discovery, setup.constants.drift_ppm
+        self._beacons = Beacons(setup, keys, clock, topology, requests) if keys else None
+        self._own_time = None if drift is None else OwnTime(setup, drift, clock)
 
-        self.commits = Commits(len(plan.cells))
-        self._meter = Meter(plan.slots, stretches, self._links, self._tones, self.commits)
-        self._transcripts = Transcripts(plan.cells, plan.logs)
+        self.commits = Commits(len(setup.cells))
+        self._meter = Meter(setup.slots, stretches, self._links, self._tones, self.commits)
+        self._transcripts = Transcripts(setup.cells, setup.logs)
         self._logs: dict[str, list[str]] = {}
         self._losses: list[Loss] = []
         self.changes = Changes(
-            plan,
+            setup,
             clock,
             topology,
             requests,
@@ -107,10 +107,10 @@ class Medium:
 
         self.over = self.mid_tick = False
         self._prompts: dict[int, Prompt] = {}
-        self._steps: list[Step | None] = [None for _ in plan.cells]
+        self._steps: list[Step | None] = [None for _ in setup.cells]
         # Cells that are switched on at this tick. They are prompted once the others have answered.
         self.starting: dict[int, None] = {}
-        for cell in sorted({*topology.cells} - {*plan.absent}):
+        for cell in sorted({*topology.cells} - {*setup.absent}):
             clock.at(0, END, self._switch_on, cell)
 
     def advance(self, limit: int | None = None) -> dict[int, Prompt]:
@@ -136,7 +136,7 @@ class Medium:
             if slot >= meter.next_slot:
                 meter.pass_to(slot)
             clock.move_to(tick)
-            if slot == self.plan.slots:
+            if slot == self.setup.slots:
                 return self.stop()
             if slot in requests.due:
                 requests.time_up(slot)
@@ -163,20 +163,20 @@ class Medium:
         Prompts for a lost cell may go unanswered.
         """
         slot = self.changes.set_lost(cell, lost)
-        self._losses.append(Loss(cell, min(slot, self.plan.slots), reason, not lost))
+        self._losses.append(Loss(cell, min(slot, self.setup.slots), reason, not lost))
         verb = "loses" if lost else "takes back"
-        self.clock.log(Note(f"{verb} cell {self.plan.cells[cell]}: {reason}"))
+        self.clock.log(Note(f"{verb} cell {self.setup.cells[cell]}: {reason}"))
 
     def amend(self, amendment: Amendment) -> None:
-        """From here on, the run is the one that a plan with these changes would have given."""
+        """From here on, the run is the one that a setup with these changes would have given."""
         assert amendment.slot > self.clock.slot
         self._sources.use_tables(amendment.matrices, amendment.traces)
-        self.changes.plan(amendment.changes)
+        self.changes.expect(amendment.changes)
 
     def add_log(self, cell: int, lines: str) -> None:
         if self._own_time:
             lines = self._own_time.clocks[cell].stamp(lines, self.clock.slot)
-        self._logs.setdefault(self.plan.cells[cell], []).append(lines)
+        self._logs.setdefault(self.setup.cells[cell], []).append(lines)
 
     def stop(self) -> dict[int, Prompt]:
         """End the run at the current slot, and return a last prompt for each running cell."""

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from medium.blocks import BlockSums
 from medium.clock import Cancelable, Clock
-from wire.radio import Heard, Seen
+from wire.messages.radio import Heard, Seen
 
 _new, _blank = tuple.__new__, object.__new__
 

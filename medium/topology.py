@@ -1,12 +1,12 @@
 """Who is on, who interferes, whose messages get through, and who is listed as a neighbor."""
 
-from wire.plan import Plan
+from wire.messages.setup import Setup
 
 
 class Topology:
-    def __init__(self, plan: Plan) -> None:
-        self.names = plan.cells
-        self.cells = range(len(plan.cells))
+    def __init__(self, setup: Setup) -> None:
+        self.names = setup.cells
+        self.cells = range(len(setup.cells))
         # The lists fix the order of whatever happens to neighbors. The sets are for intersections.
         self.neighbors: list[list[int]] = [[] for _ in self.cells]
         self.neighbor_sets: list[set[int]] = [set() for _ in self.cells]
@@ -14,10 +14,10 @@ class Topology:
         # Whether its neighbors' link layers list it, as they do for a while after a crash.
         self._is_listed = [False for _ in self.cells]
         # Where lists are made from beacons: each cell's list.
-        self.beaconed: list[list[int]] = [[] for _ in self.cells] if plan.discovery else []
+        self.beaconed: list[list[int]] = [[] for _ in self.cells] if setup.discovery else []
         # Senders and receivers between which messages are lost.
         self.cut: set[tuple[int, ...]] = set()
-        for one, other in plan.edges:
+        for one, other in setup.edges:
             self.connect(one, other)
 
     def switch_on(self, cell: int) -> None:

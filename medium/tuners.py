@@ -1,26 +1,26 @@
 """Which channel each cell's radio is set to, from when it may send there, and its silences."""
 
-from wire.plan import Plan
-from wire.session import Silences
+from wire.messages.session import Silences
+from wire.messages.setup import Setup
 
 
 class Tuners:
-    def __init__(self, plan: Plan) -> None:
-        self._pause = plan.constants.retune
+    def __init__(self, setup: Setup) -> None:
+        self._pause = setup.constants.retune
         # It is empty in a run that forbids nothing.
-        self.allowed = list(plan.allowed)
+        self.allowed = list(setup.allowed)
         self.can_delay = bool(self._pause or self.allowed)
         # The channel that it last asked to send on, or 0.
-        self.channels = [0 for _ in plan.cells]
-        self.retunes = [0 for _ in plan.cells]
+        self.channels = [0 for _ in setup.cells]
+        self.retunes = [0 for _ in setup.cells]
         # The times that its channel was closed to it.
-        self.evictions = [0 for _ in plan.cells]
-        self.ready_at = [0 for _ in plan.cells]
+        self.evictions = [0 for _ in setup.cells]
+        self.ready_at = [0 for _ in setup.cells]
         # Of a cell that is on and does not send: the slot at which that began.
-        self.silent_since: list[int | None] = [0 for _ in plan.cells]
-        for cell in plan.absent:
+        self.silent_since: list[int | None] = [0 for _ in setup.cells]
+        for cell in setup.absent:
             self.silent_since[cell] = None
-        self._silences = [Silences() for _ in plan.cells]
+        self._silences = [Silences() for _ in setup.cells]
 
     def allows(self, cell: int, channel: int) -> bool:
         return not self.allowed or channel in self.allowed[cell]

@@ -15,7 +15,7 @@ from physics.rates import rate_at
 from physics.timing import BLOCKS, turn, usable_span
 from physics.units import Array, Indexes, linear
 from physics.wifi_channels import noticed, reaching, span_of
-from wire.physical import Channel, Physical
+from wire.messages.physical import Channel, Physical
 
 
 class Coverage:

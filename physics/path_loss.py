@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from physics.units import Array
-from wire.physical import PathLoss
+from wire.messages.physical import PathLoss
 
 LIGHT = 299_792_458.0
 # The breakpoint in meters, and one wall's loss in dB.

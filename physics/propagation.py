@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from physics.airtime import FAINTEST
 from physics.path_loss import loss_between, reach
 from physics.units import Array, Indexes, decibels, linear
+from wire.messages.physical import Physical
 from wire.names import stream_seed
-from wire.physical import Physical
 
 # Interference this far below the noise is dropped, so that a change touches only a neighborhood.
 _BELOW_NOISE_DB = 20

@@ -7,7 +7,7 @@ import numpy as np
 from physics.timing import TOP_MBPS
 from physics.units import Array, linear
 from physics.wifi_channels import span_of
-from wire.physical import Physical, Rate
+from wire.messages.physical import Physical, Rate
 
 # 802.11ax at 20 MHz, with one stream and a guard of 0.8 us. For each MCS, the data bits on each of
 # 234 subcarriers, and the SNR that it needs: the standard's sensitivity without its margins.

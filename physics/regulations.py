@@ -3,7 +3,7 @@
 import math
 
 from physics.wifi_channels import band_of, span_of
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 DEFAULT_COUNTRY = "US"
 STAY_AWAY_S = 1800

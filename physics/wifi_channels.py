@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from physics.units import Array, linear
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 _LOW = {number: 2407 + 5 * number for number in range(1, 14)} | {14: 2484}
 _FIVE = (*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4))

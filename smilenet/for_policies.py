@@ -4,6 +4,6 @@ from agents.policy import Policy
 from agents.radio import Radio
 from agents.slot_policy import SlotPolicy
 from coordinator.rules.rule import Rule
-from wire.radio import Seen
+from wire.messages.radio import Seen
 
 __all__ = ["Policy", "Radio", "Rule", "Seen", "SlotPolicy"]

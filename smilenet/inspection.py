@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from coordinator.planning.best_plan import best_plan, figures
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.sections.physical.facts import facts_of
-from coordinator.scoring.best.plan import best_plan, figures
-from coordinator.scoring.forecast import Forecast
-from coordinator.scoring.oracle import World
-from coordinator.scoring.shared_world import world_of
-from coordinator.scoring.theory import theorem_constants
+from coordinator.truth.forecast import Forecast
+from coordinator.truth.shared_world import world_of
+from coordinator.truth.theory import theorem_constants
+from coordinator.truth.world import World
 from formats.graph import components
 from wire.names import listing
 from wire.progress import long_step

@@ -11,8 +11,8 @@ from coordinator.scoring.scorer import Metrics
 from smilenet import notebook
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import merged
-from wire.journal import ENVELOPE
-from wire.session import Status
+from wire.log.journal import ENVELOPE
+from wire.messages.session import Status
 
 if TYPE_CHECKING:
     import pandas

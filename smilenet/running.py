@@ -18,7 +18,7 @@ from coordinator.running.supervisor import Supervisor
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_error
 from smilenet.results import Result, result_of
-from wire.session import Ending
+from wire.messages.session import Ending
 
 Driver = Callable[[Recorder, StopRequest], Ending]
 

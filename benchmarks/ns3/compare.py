@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.shared_world import world_of
+from coordinator.truth.shared_world import world_of
 
 HERE = Path(__file__).parent
 WLAN = [f"wlan {name}" for name in ("far", "adaptive", "stations", "load", "uplink", "power")]

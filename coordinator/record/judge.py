@@ -9,11 +9,11 @@ from coordinator.rules.network import Network
 from coordinator.rules.panel import Panel
 from coordinator.rules.rule import End, Line, Rule, Violation
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.planning import make_constants
+from coordinator.scenario.setup import make_constants
 from coordinator.scoring.closing import pairs
 from medium.record.meter import round_slots
-from wire.journal import parse_line
-from wire.session import Reading, Report
+from wire.log.journal import parse_line
+from wire.messages.session import Reading, Report
 
 # Shares of the closing stretch: what a cell may lose to collisions, or send and still count as
 # silent; and what makes a channel one that it uses.

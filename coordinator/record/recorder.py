@@ -18,11 +18,11 @@ from coordinator.rules.rule import Violation
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
+from wire.messages.session import Ending, Loss, Report, Totals
+from wire.messages.steering import Glance
 from wire.names import printable
 from wire.progress import long_step
 from wire.replacing import FolderError
-from wire.session import Ending, Loss, Report, Totals
-from wire.steering import Glance
 
 
 def warn(text: str) -> None:

@@ -13,14 +13,14 @@ from typing import Any
 
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing import document
-from coordinator.scenario.planning import make_constants
 from coordinator.scenario.sections.physical.facts import facts_of
+from coordinator.scenario.setup import make_constants
 from coordinator.scoring.scorer import Metrics
 from wire.errors import InputError
+from wire.messages.session import Report
+from wire.messages.setup import Change
 from wire.names import slug
-from wire.plan import Change
 from wire.replacing import filling, write_whole, writing
-from wire.session import Report
 
 VERSION = 1
 RUNS = Path("runs")

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 from coordinator.rules.catalog import UNREPEATABLE
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.released import ran_to_its_end
-from coordinator.scoring.forecast import Forecast
 from coordinator.scoring.scorer import Scorer
+from coordinator.truth.forecast import Forecast
 from wire.names import figure, listing
 
 _KEEPS_UP, _STARVED = 0.95, 0.05

@@ -4,9 +4,9 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from wire.messages.radio import INTERRUPT
+from wire.messages.setup import ON_PAIRS, SWITCHES, Change, Constants
 from wire.names import channel_text
-from wire.plan import ON_PAIRS, SWITCHES, Change, Constants
-from wire.radio import INTERRUPT
 
 # A receipt may be logged any time after its send, and memory must not grow with the log.
 _RECENT_SENDS, _MORE_FOR_EACH_CELL = 5000, 50

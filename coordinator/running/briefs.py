@@ -3,15 +3,15 @@
 from itertools import groupby
 from typing import Any
 
-from agents.baselines.references import Best, Oracle
+from agents.policies.baselines.references import Best, Oracle
+from coordinator.planning.best_plan import best_plan
 from coordinator.scenario.load import Scenario
-from coordinator.scoring.best.plan import best_plan
-from coordinator.scoring.shared_world import world_of
+from coordinator.truth.shared_world import world_of
+from wire.messages.setup import Brief, Setup
 from wire.names import stream_seed
-from wire.plan import Brief, Plan
 
 
-def make_briefs(scenario: Scenario, plan: Plan) -> tuple[Brief, ...]:
+def make_briefs(scenario: Scenario, setup: Setup) -> tuple[Brief, ...]:
     policy = scenario.policy
     settings = _schedules(scenario) if policy.policy in (Oracle, Best) else None
     if policy.plan:
@@ -19,15 +19,15 @@ def make_briefs(scenario: Scenario, plan: Plan) -> tuple[Brief, ...]:
     return tuple(
         Brief(
             name=name,
-            seed=stream_seed(plan.seed, "cell", name),
-            constants=plan.constants,
+            seed=stream_seed(setup.seed, "cell", name),
+            constants=setup.constants,
             policy=policy.name,
             settings=settings[cell] if settings else policy.settings,
             files=policy.files,
-            logs=plan.logs,
+            logs=setup.logs,
             data=policy.data,
         )
-        for cell, name in enumerate(plan.cells)
+        for cell, name in enumerate(setup.cells)
     )
 
 

@@ -14,8 +14,8 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any, Self
 
-from agents import launcher
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
+from agents.runtime import launcher
 from medium.serving import process as medium_process
 from wire.errors import InputError
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from coordinator.record.recorder import Recorder
 from coordinator.scenario.interventions import Intervention, amend
 from wire.errors import InputError
-from wire.plan import SWITCHES
+from wire.messages.setup import SWITCHES
+from wire.messages.steering import Amendment, Order, Steer
 from wire.replacing import FolderError
-from wire.steering import Amendment, Order, Steer
 
 _MOST_WAITING = 32
 _OVER = "the run is over"

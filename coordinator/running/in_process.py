@@ -2,17 +2,17 @@
 
 import time
 
-from agents.cell import Cell, PolicyError
+from agents.runtime.cell import Cell, PolicyError
 from coordinator.record.recorder import Recorder
 from coordinator.running.briefs import make_briefs
 from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest, Watchdog
-from coordinator.scenario.planning import make_plan
+from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
 from medium.serving.steering import Steering
-from wire.events import Note
-from wire.radio import Prompt
-from wire.session import Ending
+from wire.log.events import Note
+from wire.messages.radio import Prompt
+from wire.messages.session import Ending
 
 REPORT_EVERY = 0.1
 
@@ -24,11 +24,11 @@ def run_in_process(
     controls: Controls | None = None,
 ) -> Ending:
     scenario = recorder.scenario
-    plan = make_plan(scenario)
-    medium = Medium(plan)
+    setup = make_setup(scenario)
+    medium = Medium(setup)
     steering = Steering(medium, controls.pace if controls else pace, controls is not None)
     with stop.at_once():
-        briefs = make_briefs(scenario, plan)
+        briefs = make_briefs(scenario, setup)
     cells = [Cell(brief, scenario.policy.policy) for brief in briefs]
     watchdog = Watchdog(scenario.timeouts.policy, stop)
 
@@ -50,7 +50,7 @@ def run_in_process(
                 medium.note_unanswered(index, prompt)
                 if scenario.spec.on_cell_failure == "fail" or len(lost) == len(cells):
                     return Ending(
-                        "failed", f"cell {plan.cells[index]} failed: {error.reason}", index
+                        "failed", f"cell {setup.cells[index]} failed: {error.reason}", index
                     )
                 medium.set_lost(index, error.reason)
         return None

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from agents.cell import Stuck, raise_stuck
-from wire.deadline_clock import DeadlineClock
-from wire.session import Ending
+from agents.runtime.cell import Stuck, raise_stuck
+from wire.messages.session import Ending
+from wire.transport.deadline_clock import DeadlineClock
 
 
 class StopRequest:

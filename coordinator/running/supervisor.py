@@ -10,12 +10,12 @@ from coordinator.running.briefs import make_briefs
 from coordinator.running.children import Children
 from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest
-from coordinator.scenario.planning import make_plan
-from wire.codec import MalformedError
-from wire.deadline_clock import DeadlineClock
-from wire.keys import Keys
-from wire.session import VERSION, Ending, Exited, Hello, Launch, Ping, Refused, Report
-from wire.sockets import Client, LinkError
+from coordinator.scenario.setup import make_setup
+from wire.messages.session import VERSION, Ending, Exited, Hello, Launch, Ping, Refused, Report
+from wire.transport.codec import MalformedError
+from wire.transport.deadline_clock import DeadlineClock
+from wire.transport.keys import Keys
+from wire.transport.sockets import Client, LinkError
 
 # How long the medium gets to wind a run up, once it has been told to.
 _WIND_UP_SECONDS = 5.0
@@ -28,21 +28,21 @@ class Supervisor:
     ) -> None:
         self._recorder, self._stop, self._controls = recorder, stop, controls
         self._timeouts = recorder.scenario.timeouts
-        plan = make_plan(recorder.scenario)
+        setup = make_setup(recorder.scenario)
         with stop.at_once():
-            first, *rest = make_briefs(recorder.scenario, plan)
+            first, *rest = make_briefs(recorder.scenario, setup)
         briefs = (first, *(brief._replace(files={}, data={}) for brief in rest))
         survive = recorder.scenario.spec.on_cell_failure == "continue"
         pace = controls.pace if controls else pace
         timeouts = self._timeouts.join, self._timeouts.policy
-        self._launch = Launch(plan, briefs, *timeouts, survive, pace, controls is not None)
+        self._launch = Launch(setup, briefs, *timeouts, survive, pace, controls is not None)
         self._now = DeadlineClock()
         self._children: Children | None = None
         self._ending: Ending | None = None
         self._give_up_at: float | None = None
 
     def run_locally(self) -> Ending:
-        with Children(self._launch.plan.cells, self._launch.briefs[0].policy) as self._children:
+        with Children(self._launch.setup.cells, self._launch.briefs[0].policy) as self._children:
             return self.attend(self._children.address, None)
 
     def attend(self, address: str, keys: Keys | None) -> Ending:
@@ -89,7 +89,7 @@ class Supervisor:
             self._recorder.add(message)
             for loss in message.losses:
                 if self._children and not loss.rejoined:
-                    name = self._launch.plan.cells[loss.cell]
+                    name = self._launch.setup.cells[loss.cell]
                     words = ["smilenet", "cell", "--medium", self._children.address, "--", name]
                     warn(f"to start it again: {shlex.join(words)}")
             return message.ending

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from agents.baselines.references import Best, Oracle
+from agents.policies.baselines.references import Best, Oracle
 from coordinator.scenario.jammers import jammed_outside
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing.document import as_typed
@@ -17,8 +17,8 @@ from coordinator.scenario.sections.events import TimelineReader, check_events
 from coordinator.scenario.sections.topology import find_cell
 from formats.findings import Key
 from wire.errors import InputError
+from wire.messages.setup import ON_PAIRS, Change
 from wire.names import listing
-from wire.plan import ON_PAIRS, Change
 
 Action = Literal[
     "crash", "restart", "leave", "join", "cut", "heal", "add_edge", "remove_edge", "jam", "unjam"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import scenarios
-from agents.baselines.references import Fixed
+from agents.policies.baselines.references import Fixed
 from coordinator.scenario.parsing import document, limits, spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import Section, validate
@@ -47,9 +47,9 @@ from coordinator.scenario.sections.traffic import Demand, read_traffic, refuse_i
 from formats.findings import Key, suggest
 from formats.graph import Graph
 from formats.text import decode, read_bytes
+from wire.messages.traffic import Traffic
 from wire.names import printable
 from wire.progress import long_step
-from wire.traffic import Traffic
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
 

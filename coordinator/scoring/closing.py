@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from coordinator.scoring.oracle import World
-from wire.radio import ALLOCATING, INTERRUPT
-from wire.session import Reading
+from coordinator.truth.world import World
+from wire.messages.radio import ALLOCATING, INTERRUPT
+from wire.messages.session import Reading
 
 # A cell holds a channel, or is silent, if it spends this share of a closing stretch so.
 _STEADY = 0.9

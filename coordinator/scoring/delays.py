@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from wire.session import Totals
-from wire.traffic import PacketCounts, Traffic
+from wire.messages.session import Totals
+from wire.messages.traffic import PacketCounts, Traffic
 
 FIGURES = (
     *("throughput", "mean_delay", "p95_delay", "mean_queue"),

@@ -4,18 +4,18 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from coordinator.planning.best_plan import best_plan, figures, share_of
+from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import Scenario
-from coordinator.scoring.best.merit import geometric_mean
-from coordinator.scoring.best.plan import best_plan, figures, share_of
 from coordinator.scoring.closing import Closing, Recent, pairs
-from coordinator.scoring.oracle import Allocation
-from coordinator.scoring.shared_world import SharedWorld, world_of
 from coordinator.scoring.stations import station_figures
 from coordinator.scoring.whole_run import WholeRun
+from coordinator.truth.shared_world import SharedWorld, world_of
+from coordinator.truth.world import Allocation
 from physics.frames.field import FrameField
 from physics.frames.site import LONG
-from wire.plan import Change
-from wire.session import COUNTS, Reading, Totals
+from wire.messages.session import COUNTS, Reading, Totals
+from wire.messages.setup import Change
 
 _MOST_AIRTIMES = 200
 # What a summary has in place of the figures that need the best plan, until that has been found.

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from coordinator.planning.best_plan import BestPlan, best_plan, is_yardstick, measure
 from coordinator.scenario.load import Scenario
-from coordinator.scoring.best.plan import BestPlan, best_plan, is_yardstick, measure
-from coordinator.scoring.oracle import World
-from coordinator.scoring.shared_world import world_of
-from wire.plan import ON_LINKS, Change
-from wire.session import Silences
+from coordinator.truth.shared_world import world_of
+from coordinator.truth.world import World
+from wire.messages.session import Silences
+from wire.messages.setup import ON_LINKS, Change
 
 # A cell is out while it gets less than this share of its best channel's rate.
 _OUT = 0.01

@@ -17,7 +17,7 @@ from medium.geometry import Geometry
 from medium.traffic.queues import Queue
 from physics.fields import field_of
 from physics.frames.site import USUAL
-from wire.plan import Plan
+from wire.messages.setup import Setup
 
 
 class _PerState(NamedTuple):
@@ -30,13 +30,13 @@ class _PerState(NamedTuple):
 
 class Airtime:
     def __init__(
-        self, plan: Plan, geometry: Geometry, sources: Sources, queues: list[Queue]
+        self, setup: Setup, geometry: Geometry, sources: Sources, queues: list[Queue]
     ) -> None:
         self.wake, self.collides = "shared", False
-        self._means = [0.0 for _ in plan.cells]
+        self._means = [0.0 for _ in setup.cells]
         self.means: Sequence[float] = self._means
         self._geometry, self._sources, self._queues = geometry, sources, queues
-        self._sense_collided = plan.constants.sense_collided
+        self._sense_collided = setup.constants.sense_collided
         self._field = field_of(geometry.coverage, USUAL)
         self._per_state: dict[int, _PerState] = {}
 

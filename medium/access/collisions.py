@@ -6,19 +6,19 @@ from collections.abc import Callable, Collection, Sequence
 from medium.access.interface import Stretch
 from medium.clock import Clock
 from medium.traffic.queues import Queue
-from wire.events import Collision
-from wire.plan import Plan
+from wire.log.events import Collision
+from wire.messages.setup import Setup
 
 LOGGED_COLLISIONS = 10_000
 
 
 class Collisions:
-    def __init__(self, plan: Plan, clock: Clock, queues: list[Queue]) -> None:
+    def __init__(self, setup: Setup, clock: Clock, queues: list[Queue]) -> None:
         self.wake, self.collides = "collision", True
         self.means: Sequence[float] = ()
-        self._names, self._clock, self._queues = plan.cells, clock, queues
-        self._sense_collided = plan.constants.sense_collided
-        self._left_to_log = LOGGED_COLLISIONS if plan.logs else 0
+        self._names, self._clock, self._queues = setup.cells, clock, queues
+        self._sense_collided = setup.constants.sense_collided
+        self._left_to_log = LOGGED_COLLISIONS if setup.logs else 0
 
     def meet(self, cell: int, channel: int, rivals: Collection[int]) -> None:
         if self._left_to_log:

@@ -15,8 +15,8 @@ from medium.clock import ACT, END, Clock
 from medium.requests import Requests
 from medium.topology import Topology
 from medium.tuners import Tuners
-from wire.plan import Plan, Source
-from wire.radio import Transmit
+from wire.messages.radio import Transmit
+from wire.messages.setup import Setup, Source
 
 # How far ahead to draw a path in search of a state, which bounds the memory that it takes.
 LOOKAHEAD = 1024
@@ -25,7 +25,7 @@ LOOKAHEAD = 1024
 class Stretches:
     def __init__(
         self,
-        plan: Plan,
+        setup: Setup,
         clock: Clock,
         topology: Topology,
         requests: Requests,
@@ -34,14 +34,14 @@ class Stretches:
         tuners: Tuners,
     ) -> None:
         self._tuners, self._held = tuners, dict[int, Stretch]()
-        self._horizon, self._clock, self._neighbors = plan.slots, clock, topology.neighbor_sets
+        self._horizon, self._clock, self._neighbors = setup.slots, clock, topology.neighbor_sets
         self._requests, self._sources, self._access = requests, sources, access
         # For each cell: the channel that it sends on, or 0; and all that it has earned.
-        self.channels = [0 for _ in plan.cells]
-        self.earned = [0.0 for _ in plan.cells]
-        self.usage = Usage(len(plan.cells), access)
-        self._stretches: list[Stretch | None] = [None for _ in plan.cells]
-        self._users: list[set[int]] = [set() for _ in range(plan.constants.channels + 1)]
+        self.channels = [0 for _ in setup.cells]
+        self.earned = [0.0 for _ in setup.cells]
+        self.usage = Usage(len(setup.cells), access)
+        self._stretches: list[Stretch | None] = [None for _ in setup.cells]
+        self._users: list[set[int]] = [set() for _ in range(setup.constants.channels + 1)]
         # At this tick: cells that began, stopped or got another share of the air.
         self._moved: list[int] = []
         # And those whose company may have changed.

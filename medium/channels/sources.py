@@ -10,8 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from medium.channels.chains import Chain
+from wire.messages.setup import Setup, Source
 from wire.names import stream_seed
-from wire.plan import Plan, Source
 
 # A trace with more distinct rates than this counts as continuous, and so has one state.
 MAX_TRACE_STATES = 16
@@ -214,10 +214,10 @@ class _ByChannel(dict[int, Rates]):
 class Sources:
     """`rates[cell][channel]` is made when first used, each with a random stream of its own."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self.use_tables(plan.matrices, plan.traces)
-        self.rates = [_ByChannel(partial(self._make, cell)) for cell in range(len(plan.cells))]
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self.use_tables(setup.matrices, setup.traces)
+        self.rates = [_ByChannel(partial(self._make, cell)) for cell in range(len(setup.cells))]
         self._replaced: dict[tuple[int, int], Source] = {}
         self._chains: dict[object, Chain] = {}
         self._traces: dict[int, TraceRates] = {}
@@ -227,19 +227,19 @@ class Sources:
         self._matrices, self._measured = matrices, traces
 
     def law(self, cell: int, channel: int) -> Source:
-        return self._replaced.get((cell, channel)) or self._plan.sources[cell][channel - 1]
+        return self._replaced.get((cell, channel)) or self._setup.sources[cell][channel - 1]
 
     def replace(self, cell: int, channel: int, source: Source, slot: int) -> None:
         self._replaced[cell, channel] = source
         self.rates[cell][channel] = self._make(cell, channel, slot)
 
     def _make(self, cell: int, channel: int, since: int = 0) -> Rates:
-        source, name = self.law(cell, channel), self._plan.cells[cell]
+        source, name = self.law(cell, channel), self._setup.cells[cell]
         if source.model == "trace":
             if source.table not in self._traces:
                 self._traces[source.table] = TraceRates(self._measured[source.table])
             return self._traces[source.table]
-        rng = np.random.default_rng(stream_seed(self._plan.seed, "rates", name, channel, since))
+        rng = np.random.default_rng(stream_seed(self._setup.seed, "rates", name, channel, since))
         if source.model == "gaussian":
             return GaussianRates(source.values[0], source.values[1], rng)
         if source.model == "bernoulli":

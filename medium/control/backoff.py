@@ -16,20 +16,20 @@ from medium.clock import ACT, ARRIVE, END, Clock
 from medium.requests import Request, Requests
 from medium.topology import Topology
 from medium.tuners import Tuners
-from wire.events import Missed
+from wire.log.events import Missed
+from wire.messages.radio import Announce, Contend, Frame
+from wire.messages.setup import Setup
 from wire.names import stream_seed
-from wire.plan import Plan
-from wire.radio import Announce, Contend, Frame
 
 _Attempt = tuple[Request, Contend]
 
 
 class Contention:
     def __init__(
-        self, plan: Plan, clock: Clock, topology: Topology, requests: Requests, tuners: Tuners
+        self, setup: Setup, clock: Clock, topology: Topology, requests: Requests, tuners: Tuners
     ) -> None:
         self._allows = tuners.allows
-        self._plan, self._clock, self._requests = plan, clock, requests
+        self._setup, self._clock, self._requests = setup, clock, requests
         self._names, self._neighbors = topology.names, topology.neighbors
         self._timers: dict[int, int] = {}
         self._carriers: dict[int, Frame] = {}
@@ -108,12 +108,12 @@ class Contention:
         return next((n for n in self._neighbors[cell] if self._timers.get(n, timer) < timer), None)
 
     def _senses(self, cell: int, action: Contend, holder: int) -> bool:
-        if not self._plan.sense_miss:
+        if not self._setup.sense_miss:
             return True
         if cell not in self._streams:
-            seed = stream_seed(self._plan.seed, "sensing", self._names[cell])
+            seed = stream_seed(self._setup.seed, "sensing", self._names[cell])
             self._streams[cell] = random.Random(seed)
-        if self._streams[cell].random() >= self._plan.sense_miss**action.senses:
+        if self._streams[cell].random() >= self._setup.sense_miss**action.senses:
             return True
         self._clock.log(Missed(action.channel, self._names[cell], self._names[holder]))
         return False

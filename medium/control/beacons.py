@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from medium.clock import CHANGE, Cancelable, Clock
 from medium.requests import Requests
 from medium.topology import Topology
+from wire.messages.radio import MAX_SLOTS, Neighbors
+from wire.messages.setup import Discovery, Setup
 from wire.names import stream_seed
-from wire.plan import Discovery, Plan
-from wire.radio import MAX_SLOTS, Neighbors
 
 
 @dataclass(slots=True)
@@ -32,13 +32,13 @@ class _Link:
 
 class Beacons:
     def __init__(
-        self, plan: Plan, keys: Discovery, clock: Clock, topology: Topology, requests: Requests
+        self, setup: Setup, keys: Discovery, clock: Clock, topology: Topology, requests: Requests
     ) -> None:
-        self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
-        self._period, self._misses, self._loss = keys.beacon, keys.misses, plan.links.loss
+        self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
+        self._period, self._misses, self._loss = keys.beacon, keys.misses, setup.links.loss
         self._links: dict[tuple[int, int], _Link] = {}
         # For each cell: a slot in which it sends a beacon.
-        self._phases = [stream_seed(plan.seed, "beacon", name) for name in plan.cells]
+        self._phases = [stream_seed(setup.seed, "beacon", name) for name in setup.cells]
 
     def switched(self, cell: int) -> None:
         """A cell that goes off forgets its list."""
@@ -64,7 +64,7 @@ class Beacons:
     def _link(self, sender: int, listener: int) -> _Link:
         if (sender, listener) not in self._links:
             names = self._topology.names
-            seed = stream_seed(self._plan.seed, "beacons", names[sender], names[listener])
+            seed = stream_seed(self._setup.seed, "beacons", names[sender], names[listener])
             self._links[sender, listener] = _Link(sender, listener, random.Random(seed))
         return self._links[sender, listener]
 
@@ -78,7 +78,7 @@ class Beacons:
                 link.lapses, link.heard = min(link.lapses, last + self._misses * period), None
             self._lapse_at(link)
         if link.is_up:
-            links = self._plan.links
+            links = self._setup.links
             sent = now + (self._phases[link.sender] - now) % period
             self._expect(link, sent + links.delay + link.draw.randint(0, links.jitter))
 
@@ -98,7 +98,7 @@ class Beacons:
             self._lapse_at(link)
 
     def _lapse_at(self, link: _Link) -> None:
-        if link.lapses < self._plan.slots:
+        if link.lapses < self._setup.slots:
             tick = link.lapses * self._clock.minislots
             self._clock.at(tick, CHANGE, self._lapse, link, owner=link.timers)
 

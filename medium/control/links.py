@@ -5,16 +5,16 @@ import random
 from medium.clock import ARRIVE, Clock
 from medium.requests import Requests
 from medium.topology import Topology
-from wire.events import Dropped
+from wire.log.events import Dropped
+from wire.messages.radio import Message, Send
+from wire.messages.setup import Links, Setup
 from wire.names import stream_seed
-from wire.plan import Links, Plan
-from wire.radio import Message, Send
 
 
 class ControlLinks:
-    def __init__(self, plan: Plan, clock: Clock, topology: Topology, requests: Requests) -> None:
-        self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
-        self._perfect = plan.links == Links(delay=plan.links.delay)
+    def __init__(self, setup: Setup, clock: Clock, topology: Topology, requests: Requests) -> None:
+        self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
+        self._perfect = setup.links == Links(delay=setup.links.delay)
         self._streams: dict[tuple[str, str], random.Random] = {}
         self._last_arrival: dict[tuple[str, str], int] = {}
         self.messages = self.message_bytes = 0
@@ -32,11 +32,11 @@ class ControlLinks:
                 clock.at(slot * clock.minislots, ARRIVE, self._arrive, sender, receiver, message)
 
     def _arrivals(self, link: tuple[str, str], message_id: str) -> list[int]:
-        links, now = self._plan.links, self._clock.boundary
+        links, now = self._setup.links, self._clock.boundary
         if self._perfect:
             return [now + links.delay]
         if link not in self._streams:
-            self._streams[link] = random.Random(stream_seed(self._plan.seed, "link", *link))
+            self._streams[link] = random.Random(stream_seed(self._setup.seed, "link", *link))
         draw = self._streams[link].random
         if draw() < links.loss:
             self._clock.log(Dropped(message_id, link[1], "lost"))

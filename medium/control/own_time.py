@@ -8,10 +8,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from medium.clock import Clock
-from wire.names import stream_seed
-from wire.own_clock import OwnClock
-from wire.plan import Plan
-from wire.radio import (
+from wire.messages.radio import (
     Action,
     Blocks,
     Contend,
@@ -24,20 +21,23 @@ from wire.radio import (
     Tone,
     Transmit,
 )
+from wire.messages.setup import Setup
+from wire.names import stream_seed
+from wire.own_clock import OwnClock
 
 
 class OwnTime:
-    def __init__(self, plan: Plan, drift_ppm: float, clock: Clock) -> None:
-        self._plan, self._clock = plan, clock
-        self.clocks = [OwnClock(plan.seed, name, drift_ppm) for name in plan.cells]
+    def __init__(self, setup: Setup, drift_ppm: float, clock: Clock) -> None:
+        self._setup, self._clock = setup, clock
+        self.clocks = [OwnClock(setup.seed, name, drift_ppm) for name in setup.cells]
         # Of each cell's request that has a limit: its own slots, and the true ones.
-        self._lengths: list[tuple[int, int] | None] = [None for _ in plan.cells]
+        self._lengths: list[tuple[int, int] | None] = [None for _ in setup.cells]
 
     def prompt(self, cell: int, prompt: Prompt) -> Prompt:
         own = self.clocks[cell]
         if isinstance(prompt, Start):
             own.boot = prompt.slot
-            boot = 1 + stream_seed(self._plan.seed, "boot", self._plan.cells[cell], own.boot) // 2
+            boot = 1 + stream_seed(self._setup.seed, "boot", self._setup.cells[cell], own.boot) // 2
             return Start(0, _retimed(prompt.heard, own), boot)
         if isinstance(prompt, Seen):
             prompt = self._seen(cell, prompt)

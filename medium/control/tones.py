@@ -13,10 +13,10 @@ from itertools import product
 from medium.clock import ARRIVE, Clock
 from medium.requests import Requests
 from medium.topology import Topology
-from wire.events import MissedTone, ToneChanged
+from wire.log.events import MissedTone, ToneChanged
+from wire.messages.radio import Tone
+from wire.messages.setup import Setup
 from wire.names import stream_seed
-from wire.plan import Plan
-from wire.radio import Tone
 
 
 @dataclass(slots=True, eq=False)
@@ -27,8 +27,8 @@ class _Scope:
 
 
 class Tones:
-    def __init__(self, plan: Plan, clock: Clock, topology: Topology, requests: Requests) -> None:
-        self._plan, self._clock, self._topology, self._requests = plan, clock, topology, requests
+    def __init__(self, setup: Setup, clock: Clock, topology: Topology, requests: Requests) -> None:
+        self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
         # For each cell, the scopes that its signals reach.
         self._reach: dict[int, list[_Scope]] = {}
         self._streams: dict[int, random.Random] = {}
@@ -43,7 +43,7 @@ class Tones:
 
     def regroup(self) -> None:
         """Find each cell's scope. Call it again when edges change."""
-        topology, kind = self._topology, self._plan.signal_scope
+        topology, kind = self._topology, self._setup.signal_scope
         if kind == "network" and self._reach:
             return
         if kind == "neighbors":
@@ -76,7 +76,7 @@ class Tones:
 
     def near_a_holder(self, name: str) -> tuple[int, ...] | None:
         """Where signals reach only neighbors: the cells that hold this one, and their neighbors."""
-        if self._plan.signal_scope != "neighbors":
+        if self._setup.signal_scope != "neighbors":
             return None
         holders = [cell for cell, held in enumerate(self._held) if name in held]
         return tuple(sorted({*holders}.union(*(self._topology.neighbors[c] for c in holders))))
@@ -87,12 +87,12 @@ class Tones:
     def settle(self) -> None:
         """Send out the levels that differ after all of this tick's raising and dropping."""
         clock = self._clock
-        slot = clock.boundary + self._plan.constants.signal_delay
+        slot = clock.boundary + self._setup.constants.signal_delay
         for scope, name in self.touched:
             on = bool(scope.holders[name])
             if scope.levels.get(name) != on:
                 scope.levels[name] = on
-                if self._plan.signal_scope != "neighbors":
+                if self._setup.signal_scope != "neighbors":
                     clock.log(ToneChanged(name, "on" if on else "off", len(scope.members)))
                 tone = Tone(name, on, slot)
                 clock.at(slot * clock.minislots, ARRIVE, self._arrive, scope.members, tone)
@@ -107,11 +107,11 @@ class Tones:
                 self._requests.deliver(cell, tone, wake)
 
     def _misses(self, cell: int, tone: Tone) -> bool:
-        plan = self._plan
-        if not plan.signal_miss:
+        setup = self._setup
+        if not setup.signal_miss:
             return False
         if cell not in self._streams:
-            self._streams[cell] = random.Random(stream_seed(plan.seed, "tones", plan.cells[cell]))
-        if is_missed := self._streams[cell].random() < plan.signal_miss:
-            self._clock.log(MissedTone(tone.name, plan.cells[cell]))
+            self._streams[cell] = random.Random(stream_seed(setup.seed, "tones", setup.cells[cell]))
+        if is_missed := self._streams[cell].random() < setup.signal_miss:
+            self._clock.log(MissedTone(tone.name, setup.cells[cell]))
         return is_missed

@@ -1,6 +1,6 @@
 """What cells have declared of their own channels. No other cell hears it."""
 
-from wire.radio import Commit
+from wire.messages.radio import Commit
 
 
 class Commits:

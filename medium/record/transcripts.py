@@ -6,8 +6,8 @@ from operator import itemgetter
 
 import msgpack
 
-from wire.radio import Prompt, Seen, Start, Step
-from wire.traffic import PacketCounts
+from wire.messages.radio import Prompt, Seen, Start, Step
+from wire.messages.traffic import PacketCounts
 
 # A per-slot policy would otherwise fill the disk. The digest still covers everything.
 KEPT_BYTES_PER_CELL = 8 * 2**20

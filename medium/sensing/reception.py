@@ -13,9 +13,9 @@ from medium.topology import Topology
 from physics.fading import burst_chain
 from physics.timing import most_busy
 from physics.wifi_channels import reaching
+from wire.messages.physical import Channel, Outside
+from wire.messages.radio import Surveyed
 from wire.names import stream_seed, tie_order
-from wire.physical import Channel, Outside
-from wire.radio import Surveyed
 
 
 class Activity(NamedTuple):

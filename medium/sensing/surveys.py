@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from medium.clock import END, Clock
 from medium.requests import Request, Requests
 from medium.sensing.reception import Activity, Reception
-from wire.radio import Survey
+from wire.messages.radio import Survey
 
 
 @dataclass(slots=True)

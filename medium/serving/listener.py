@@ -8,10 +8,8 @@ from typing import Any
 import zmq
 from zmq.utils import z85
 
-from wire.codec import MalformedError, decode
-from wire.keys import Keys
-from wire.radio import Step
-from wire.session import (
+from wire.messages.radio import Step
+from wire.messages.session import (
     MAX_CELL_FRAME_BYTES,
     VERSION,
     Ending,
@@ -22,8 +20,10 @@ from wire.session import (
     Ping,
     Refused,
 )
-from wire.sockets import NOBLOCK, Endpoint, LinkError, readable
-from wire.steering import Steer
+from wire.messages.steering import Steer
+from wire.transport.codec import MalformedError, decode
+from wire.transport.keys import Keys
+from wire.transport.sockets import NOBLOCK, Endpoint, LinkError, readable
 
 COORDINATOR = None
 # A cell's name, or COORDINATOR.

@@ -1,6 +1,6 @@
 """The medium as a process: the asyncio and ZeroMQ shell around `Medium`.
 
-It waits for the coordinator's plan and for every cell, pumps prompts and steps, and ends by
+It waits for the coordinator's setup and for every cell, pumps prompts and steps, and ends by
 telling everybody how the run went. Every wait has a deadline that names who is missing.
 """
 
@@ -18,14 +18,14 @@ from medium.medium import Medium
 from medium.serving.listener import COORDINATOR, Listener, Peer
 from medium.serving.steering import Steering
 from wire import lifeline
-from wire.deadline_clock import DeadlineClock
-from wire.events import Note
-from wire.keys import Keys
+from wire.log.events import Note
+from wire.messages.radio import Prompt, Start, Step, check_request
+from wire.messages.session import Bye, Ending, Exited, Failure, Hello, Launch, Ping, Welcome
+from wire.messages.steering import Steer
 from wire.names import listing
-from wire.radio import Prompt, Start, Step, check_request
-from wire.session import Bye, Ending, Exited, Failure, Hello, Launch, Ping, Welcome
-from wire.sockets import LinkError
-from wire.steering import Steer
+from wire.transport.deadline_clock import DeadlineClock
+from wire.transport.keys import Keys
+from wire.transport.sockets import LinkError
 
 REPORT_EVERY = 0.1
 PING_EVERY = 0.5
@@ -35,15 +35,15 @@ _STOPPED = Ending("interrupted", "the medium was stopped by a signal")
 
 
 class MediumProcess:
-    """Serves one run, from the moment that the coordinator's plan has come."""
+    """Serves one run, from the moment that the coordinator's setup has come."""
 
     def __init__(self, listener: Listener, launch: Launch) -> None:
-        self.medium = Medium(launch.plan)
+        self.medium = Medium(launch.setup)
         self._steering = Steering(self.medium, launch.pace, launch.is_live)
         self.ending: Ending | None = None
         self._leave_at = math.inf
         self._listener, self._launch = listener, launch
-        self._indexes = {name: index for index, name in enumerate(launch.plan.cells)}
+        self._indexes = {name: index for index, name in enumerate(launch.setup.cells)}
         self._awaited: dict[int, Prompt] = {}
         self._started = False
         # Cells with no process now; those yet to get a `Start` since; and all that ever died.
@@ -81,7 +81,7 @@ class MediumProcess:
         self.medium.clock.log(Note(text))
 
     async def _gather(self) -> None:
-        timeout, names = self._launch.join_timeout, self._launch.plan.cells
+        timeout, names = self._launch.join_timeout, self._launch.setup.cells
         while not self.ending:
             if all(map(self._listener.has, names)):
                 # One that has just left would fail the run as soon as it began.
@@ -126,7 +126,7 @@ class MediumProcess:
     def _prompt(self, prompts: dict[int, Prompt]) -> None:
         self._heard_at = self._now()
         for cell, prompt in prompts.items():
-            name = self._launch.plan.cells[cell]
+            name = self._launch.setup.cells[cell]
             can_answer = cell not in self._unstarted or isinstance(prompt, Start)
             if can_answer and self._listener.has(name):
                 self._unstarted.discard(cell)
@@ -160,7 +160,7 @@ class MediumProcess:
         elif isinstance(message, Steer):
             self._steering.take(message)
         elif isinstance(message, Exited) and message.cell not in self._once_lost:
-            self._lose(self._launch.plan.cells[message.cell], message.reason, for_good=True)
+            self._lose(self._launch.setup.cells[message.cell], message.reason, for_good=True)
         elif isinstance(message, Hello):
             self._listener.refuse(COORDINATOR, "this run already had a coordinator")
             self._lose(COORDINATOR, "it was replaced")
@@ -182,7 +182,7 @@ class MediumProcess:
         try:
             for request in (step.action, *step.effects):
                 if request:
-                    check_request(request, self._launch.plan.constants.channels)
+                    check_request(request, self._launch.setup.constants.channels)
         except ValueError as error:
             self._listener.refuse(name, str(error))
             self._fail(name, f"it made an illegal request: {error}")
@@ -223,7 +223,7 @@ class MediumProcess:
     def _give_up(self, cell: int, reason: str) -> None:
         if cell in self._awaited:
             self.medium.note_unanswered(cell, self._awaited.pop(cell))
-        names = self._launch.plan.cells
+        names = self._launch.setup.cells
         failure = f"cell {names[cell]} failed: {reason}"
         if not (self._launch.survive and self._started):
             self.end(Ending("failed", failure, cell))
@@ -243,7 +243,7 @@ class MediumProcess:
             sorted(self._awaited),
             f"no answer in {timeout:g} s (timeouts.policy), so it hangs",
         )
-        names = [self._launch.plan.cells[cell] for cell in hung]
+        names = [self._launch.setup.cells[cell] for cell in hung]
         if self._launch.survive:
             for name in names:
                 self._listener.send(name, Bye("failed", why))

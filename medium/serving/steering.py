@@ -8,9 +8,9 @@ import time
 
 from medium.medium import Medium
 from medium.serving.pace import Pace
-from wire.radio import Prompt
-from wire.session import Ending, Report
-from wire.steering import Glance, Order, Steer
+from wire.messages.radio import Prompt
+from wire.messages.session import Ending, Report
+from wire.messages.steering import Glance, Order, Steer
 
 _GLANCE_EVERY = 0.05
 

@@ -14,9 +14,9 @@ import numpy as np
 from medium.channels.chains import Chain
 from medium.channels.sources import MarkovRates
 from physics.distinct import distinct
+from wire.messages.setup import Setup
+from wire.messages.traffic import PacketCounts, Traffic
 from wire.names import stream_seed
-from wire.plan import Plan
-from wire.traffic import PacketCounts, Traffic
 
 # Work is counted in whole parts of a packet, so that no rounding adds up.
 _BITS = 30
@@ -136,11 +136,11 @@ class Queue:
         return PacketCounts._make([*map(float, counts), p95(self.delays)])
 
 
-def make_queues(plan: Plan) -> list[Queue]:
+def make_queues(setup: Setup) -> list[Queue]:
     """One for each cell, or none without traffic."""
-    if not plan.traffic:
+    if not setup.traffic:
         return []
-    return [Queue(plan.traffic, cell, name, plan.seed) for cell, name in enumerate(plan.cells)]
+    return [Queue(setup.traffic, cell, name, setup.seed) for cell, name in enumerate(setup.cells)]
 
 
 def packet_totals(queues: list[Queue], slot: int) -> tuple[tuple[PacketCounts, ...], int | None]:

@@ -19,7 +19,7 @@ from physics.frames.site import Effort, Played, Site
 from physics.frames.tiles import cut
 from physics.units import Array, decibels
 from physics.wifi_channels import band_of, coupled, coupling, span_of
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 _REMEMBERED, _FEW = 50_000, 300
 # The runs that are kept whole: at most so many, with so many pairs of nodes in all.

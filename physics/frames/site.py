@@ -18,8 +18,8 @@ from physics.propagation import Propagation
 from physics.timing import PAYLOAD_BITS, SECOND, US
 from physics.units import Array, Indexes
 from physics.wifi_channels import WIDTHS, reaching, span_of
+from wire.messages.physical import Channel
 from wire.names import stream_seed
-from wire.physical import Channel
 
 # For each 20 MHz, an offer that no link can keep up with.
 _SATURATED_MBPS = 140

@@ -52,8 +52,8 @@ def logs(
     """Merge a run's logs in virtual-time order. Filters can be repeated."""
     from formats.findings import suggest
     from smilenet.reading import logs as reader
-    from wire.events import TEMPLATES
-    from wire.journal import readable
+    from wire.log.events import TEMPLATES
+    from wire.log.journal import readable
 
     run = _open(folder)
     kinds = [kind.strip() for text in event or () for kind in text.split(",")]
@@ -104,7 +104,7 @@ def replay(
     ] = False,
 ) -> None:
     """Run one cell again, alone, on the inputs that it had. A difference gives exit status 1."""
-    from agents.cell import PolicyError
+    from agents.runtime.cell import PolicyError
     from smilenet.reading import replay as player
 
     run = _open(folder)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 from smilenet.commands.terminal import say
 from wire.errors import InputError
 

@@ -13,11 +13,11 @@ from smilenet.commands import options
 from smilenet.commands.milestones import Milestones
 from smilenet.commands.run import conduct
 from smilenet.commands.terminal import echo_log, finish, plainly, say
-from wire.addresses import DEFAULT, check_address
 from wire.errors import InputError
+from wire.transport.addresses import DEFAULT, check_address
 
 if TYPE_CHECKING:
-    from wire.keys import Keys
+    from wire.transport.keys import Keys
 
 
 def _seconds(text: str) -> float:
@@ -68,7 +68,7 @@ def coordinator(
                 raise stale
         from coordinator.record.run_folder import claim_folder
         from coordinator.running.supervisor import Supervisor
-        from wire.keys import COORDINATOR_FILE, provide_keys
+        from wire.transport.keys import COORDINATOR_FILE, provide_keys
 
         changes = options.overrides(seed, slots, policy, settings)
         if join_timeout is not None:
@@ -99,7 +99,7 @@ def medium(
     import asyncio
 
     from medium.serving.process import serve
-    from wire.keys import MEDIUM_FILE
+    from wire.transport.keys import MEDIUM_FILE
 
     address, timeout = check_address(listen, keys is not None), _seconds(join_timeout)
     own = _key(keys, MEDIUM_FILE, timeout)
@@ -131,8 +131,8 @@ def cell(
 def _serve_cell(name: str, address: str, keys: Path | None, timeout: float, quiet: bool) -> None:
     import asyncio
 
-    from agents.process import CellProcess
-    from wire.keys import cell_file
+    from agents.runtime.process import CellProcess
+    from wire.transport.keys import cell_file
 
     if (logs := os.environ.get("SMILENET_LOGS") or "full") not in ("full", "milestones"):
         raise InputError(f"SMILENET_LOGS is {logs!r}; set it to full or milestones")
@@ -159,6 +159,6 @@ def _exit_status(serve: Callable[..., None], name: str) -> int:
 
 
 def _key(folder: Path | None, name: str, timeout: float) -> "Keys | None":
-    from wire.keys import read_keys
+    from wire.transport.keys import read_keys
 
     return read_keys(folder / name, timeout) if folder else None

@@ -20,8 +20,8 @@ def policies(
     as_json: options.Json = False,
 ) -> None:
     """List the policies, with their settings and when to use each."""
-    from agents.built_in import BUILT_IN
-    from agents.catalog import UnknownPolicyError, installed
+    from agents.policies.built_in import BUILT_IN
+    from agents.runtime.catalog import UnknownPolicyError, installed
     from formats.findings import suggest
     from wire.errors import InputError
 
@@ -45,8 +45,8 @@ def policies(
 
 
 def _describe(name: str) -> dict[str, Any]:
-    from agents.built_in import BUILT_IN
-    from agents.catalog import find_policy, is_built_in
+    from agents.policies.built_in import BUILT_IN
+    from agents.runtime.catalog import find_policy, is_built_in
     from coordinator.scenario.sections.policy.choice import TOLD
 
     policy = find_policy(name)

@@ -207,7 +207,7 @@ def show_rules(rules: "Mapping[str, Rule]", as_json: bool) -> NoReturn:
 
 
 def echo_log(log: str) -> None:
-    from wire.journal import readable
+    from wire.log.journal import readable
 
     # A closed terminal must not end the run.
     with suppress(OSError):

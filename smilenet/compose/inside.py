@@ -11,9 +11,9 @@ from pathlib import Path
 
 from smilenet.compose.freshness import check_fresh
 from smilenet.compose.services import USER, cell_services
-from wire.deadline_clock import DeadlineClock
 from wire.errors import InputError
-from wire.keys import CANCELED_FILE, make_keys
+from wire.transport.deadline_clock import DeadlineClock
+from wire.transport.keys import CANCELED_FILE, make_keys
 
 # How long a part waits for the coordinator to write the run's folder, by how the run ended.
 _PATIENCE = {"complete": 300, "failed": 15, "interrupted": 0}

@@ -4,7 +4,7 @@ import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
-from agents.catalog import ENTRY_POINTS, installed, is_built_in
+from agents.runtime.catalog import ENTRY_POINTS, installed, is_built_in
 
 
 def copy_plugin(policy: str, folder: Path) -> bool:

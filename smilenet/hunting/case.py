@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from wire.plan import ON_PAIRS, SWITCHES
+from wire.messages.setup import ON_PAIRS, SWITCHES
 
 Pair = tuple[str, ...]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from agents.catalog import find_policy
+from agents.runtime.catalog import find_policy
 from coordinator.rules.catalog import FAULTS, HELP, relied_on, rules_of, waived_by
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError

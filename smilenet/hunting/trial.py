@@ -11,8 +11,8 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from typing import NamedTuple
 
-from agents.cell import Cell, PolicyError, Stuck
-from agents.failing_line import users_line
+from agents.runtime.cell import Cell, PolicyError, Stuck
+from agents.runtime.failing_line import users_line
 from coordinator.record.judge import Judge
 from coordinator.rules.catalog import HANGS, RAISES, rules_of
 from coordinator.rules.floods import Floods
@@ -20,14 +20,14 @@ from coordinator.rules.panel import RuleError
 from coordinator.rules.rule import Violation
 from coordinator.running.briefs import make_briefs
 from coordinator.running.stopping import StopRequest, Watchdog
-from coordinator.scenario.planning import make_plan
+from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
 from medium.record.meter import round_slots
 from smilenet.hunting.case import Case
 from smilenet.hunting.subject import Subject
 from wire.errors import InputError
-from wire.radio import MAX_SLOTS, Prompt, Step
-from wire.session import Ending
+from wire.messages.radio import MAX_SLOTS, Prompt, Step
+from wire.messages.session import Ending
 
 # Work for each cell: what a network that looks well must have done in its calm, unless that is
 # `_QUIET` slots long; what the events may take; and how often the rules are fed.
@@ -96,16 +96,16 @@ class Trial:
     def __init__(self, subject: Subject, job: Job) -> None:
         self._job, self._choice = job, subject.choice
         scenario = subject.scenario(job.case, MAX_SLOTS, ())
-        plan, known = make_plan(scenario), rules_of(subject.choice.policy)
-        self._medium, self._names = Medium(plan), plan.cells
-        self._cells = [Cell(brief, subject.choice.policy) for brief in make_briefs(scenario, plan)]
+        setup, known = make_setup(scenario), rules_of(subject.choice.policy)
+        self._medium, self._names = Medium(setup), setup.cells
+        self._cells = [Cell(brief, subject.choice.policy) for brief in make_briefs(scenario, setup)]
         rules = {name: known[name] for name in job.rules if name in known}
         self._judge = Judge(scenario, rules | {Floods.name: Floods})
         self._watchdog = Watchdog(job.timeout, StopRequest())
-        self._size = len(plan.cells) * max(1, plan.constants.channels // 4)
-        waits = 4 * plan.constants.message_delay + 2 * plan.constants.signal_delay
-        self._first_calm = 50 + waits + plan.crash_notice * ("crash" in job.case.faults())
-        self._first_calm += math.prod(plan.discovery or (0,))
+        self._size = len(setup.cells) * max(1, setup.constants.channels // 4)
+        waits = 4 * setup.constants.message_delay + 2 * setup.constants.signal_delay
+        self._first_calm = 50 + waits + setup.crash_notice * ("crash" in job.case.faults())
+        self._first_calm += math.prod(setup.discovery or (0,))
         self._work = self._fed_at = self._turn = 0
         self._channels: dict[int, int | None] = {}
         self._moved: dict[str, int] = {}

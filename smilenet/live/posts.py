@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 from coordinator.running.controls import Command, NewPace
 from coordinator.scenario.interventions import Action, Intervention
 from wire.errors import InputError
-from wire.steering import Order
+from wire.messages.steering import Order
 
 
 class _Posted(BaseModel):

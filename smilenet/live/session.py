@@ -10,7 +10,7 @@ from smilenet.live.listener import PageListener
 from smilenet.live.server import serving
 from smilenet.live.view import View
 from smilenet.running import Driver
-from wire.session import Ending
+from wire.messages.session import Ending
 
 
 class Live(ExitStack):

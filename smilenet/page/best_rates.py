@@ -2,14 +2,14 @@
 
 from itertools import groupby
 
+from coordinator.planning.best_plan import best_plan
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.best.plan import best_plan
-from coordinator.scoring.oracle import World
-from coordinator.scoring.shared_world import SharedWorld
+from coordinator.truth.shared_world import SharedWorld
+from coordinator.truth.world import World
 from smilenet.page.thinning import short
 from smilenet.reading.folder import Run
 from wire.errors import InputError
-from wire.plan import ON_LINKS, Change
+from wire.messages.setup import ON_LINKS, Change
 
 # A plan may take seconds to find, so only this many of the latest eras get one.
 _ERAS, _SHARED_ERAS = 12, 4

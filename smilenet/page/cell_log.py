@@ -11,7 +11,7 @@ from smilenet.page.thinning import Track, collapse, short, thin
 from smilenet.reading.folder import Run
 from smilenet.reading.lines import Line, LogFile
 from smilenet.reading.story import Story
-from wire.journal import moment, sentence
+from wire.log.journal import moment, sentence
 
 # For the whole page.
 _PHASES, _STEPS = 20_000, 16_000

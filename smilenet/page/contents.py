@@ -14,8 +14,8 @@ from smilenet.page.thinning import by_frame, short
 from smilenet.reading.explain import Evidence, Explanation
 from smilenet.reading.folder import Run
 from smilenet.reading.story import Story
+from wire.messages.setup import ON_PAIRS, SWITCHES
 from wire.names import channel_label, listing
-from wire.plan import ON_PAIRS, SWITCHES
 
 # So many cells are drawn, and so many have their phases, estimates and allocations charted.
 _DRAWN, _DETAILED = 3000, 120

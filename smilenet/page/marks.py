@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
+from wire.messages.setup import Change
 from wire.names import channel_label, channel_text, listing
-from wire.plan import Change
 
 _MOST_MARKS, _MOST_SENTENCES = 2000, 6
 # A radio's edges and rates follow from these.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
-from wire.plan import Change
+from wire.messages.setup import Change
 
 # A cell counts as stirred if it changes its phase or its channel within so many slots.
 WINDOW = 5000

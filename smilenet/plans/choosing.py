@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from coordinator.planning.merit import Limits, merit_of
+from coordinator.planning.search import best_sharing, open_choices
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.released import ran_to_its_end
-from coordinator.scoring.best.merit import Limits, merit_of
-from coordinator.scoring.best.sharing import best_sharing, open_choices
-from coordinator.scoring.shared_world import SharedWorld
+from coordinator.truth.shared_world import SharedWorld
 from physics import regulations
 from physics.frames.site import LONG
 from physics.wifi_channels import band_of

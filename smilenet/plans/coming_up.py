@@ -8,13 +8,13 @@ of another that could hear it. In 2.4 GHz hostapd falls back to 20 MHz beside al
 
 from functools import cached_property
 
-from coordinator.scoring.best.merit import Clashes
+from coordinator.planning.merit import Clashes
 from physics import regulations
 from physics.coverage import Coverage
 from physics.propagation import Pairs
 from physics.wifi_channels import band_of
 from smilenet.plans.present import Present
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 # Beacons are decoded from about -90 dBm, and a level may well be 6 dB above the model's.
 _BEACON_DBM = -96

@@ -10,8 +10,8 @@ from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.physical.stations import read_stations
 from physics import timing
+from wire.messages.physical import Physical
 from wire.names import stream_seed
-from wire.physical import Physical
 
 # In dB, for a model and for measured levels: how far all links may be off together, and the
 # deviation by which each is off on its own. These are our choice, and not measured.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from coordinator.scoring.best.merit import merits
+from coordinator.planning.merit import merits
 from physics.coverage import Coverage
 from physics.fields import AnyField, field_of
 from physics.frames.field import FrameField
@@ -18,7 +18,7 @@ from smilenet.plans.choosing import Choice
 from smilenet.plans.doubts import FEWEST_DRAWS, Doubts, by_rule
 from smilenet.plans.present import Present
 from smilenet.plans.settings import channel_name, radar_check_s
-from wire.physical import FLOOR_MBPS
+from wire.messages.physical import FLOOR_MBPS
 from wire.progress import long_step
 
 # In about milliseconds: the work after which it makes no more than the fewest draws, and that up

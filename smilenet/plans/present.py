@@ -9,7 +9,7 @@ from formats.graphs.radios import Tuning
 from formats.wifi_names import channel_in, label
 from physics import regulations
 from wire.errors import InputError
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 
 class Present(NamedTuple):

@@ -17,8 +17,8 @@ from physics import regulations
 from physics.wifi_channels import band_of, is_scanned, span_of
 from smilenet.plans.choosing import Choice
 from smilenet.plans.present import Present
+from wire.messages.physical import Channel
 from wire.names import listing, slug
-from wire.physical import Channel
 
 _MERGE = "Channel settings from smilenet. Put each in the place of your own of the same name."
 _HT_MODES = {"n": "HT", "ac": "VHT", "ax": "HE"}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordinator.scoring.oracle import World
+from coordinator.truth.world import World
 from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of

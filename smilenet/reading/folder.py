@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from coordinator.record.run_folder import RUNS, VERSION
-from coordinator.scoring.oracle import World
+from coordinator.truth.world import World
 from formats.findings import suggest
 from formats.graph import Graph
 from smilenet.reading.lines import LogFile
 from wire.errors import InputError
-from wire.plan import Change
+from wire.messages.setup import Change
 
 _NETWORK = "network.json"
 _NETWORK_KEYS = {"version", "name", "cells", "edges", "means", "policy", "slots", "logs"}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wire.errors import InputError
-from wire.journal import parse_line
+from wire.log.journal import parse_line
 
 Line = dict[str, Any]
 

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from agents.cell import Cell, PolicyError
+from agents.runtime.cell import Cell, PolicyError
 from coordinator.record.run_folder import transcript_name
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario, load_scenario
-from coordinator.scenario.planning import make_plan
+from coordinator.scenario.setup import make_setup
 from medium.record.transcripts import KEPT_BYTES_PER_CELL
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
-from wire.codec import read
 from wire.errors import InputError
+from wire.messages.radio import Action, Effect, Prompt, Start
 from wire.own_clock import OwnClock
-from wire.radio import Action, Effect, Prompt, Start
+from wire.transport.codec import read
 
 
 class Divergence(NamedTuple):
@@ -48,11 +48,11 @@ def replay(
     run: Run, scenario: Scenario, name: str, show: Callable[[str], object], break_at: int | None
 ) -> Outcome:
     """Raises PolicyError if the policy does."""
-    plan = make_plan(scenario)
-    brief = make_briefs(scenario, plan)[run.need_cell(name)]
+    setup = make_setup(scenario)
+    brief = make_briefs(scenario, setup)[run.need_cell(name)]
     cell, path = Cell(brief, scenario.policy.policy), run.path / transcript_name(name)
     drift = brief.constants.drift_ppm
-    own = None if drift is None else OwnClock(plan.seed, name, drift)
+    own = None if drift is None else OwnClock(setup.seed, name, drift)
     boots = (line["slot"] for line in lines_of(run, name) if line["event"] == "start")
     steps = slot = 0
     for prompt, answer in _rows(run, name):

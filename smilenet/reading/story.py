@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from smilenet.reading.lines import Line
-from wire.events import TEMPLATES
+from wire.log.events import TEMPLATES
 
 
 class Story:

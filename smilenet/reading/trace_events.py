@@ -7,7 +7,7 @@ from typing import Any, TextIO
 from smilenet.reading.folder import Run
 from smilenet.reading.lines import Line
 from smilenet.reading.logs import lines_of
-from wire.journal import ENVELOPE, sentence
+from wire.log.journal import ENVELOPE, sentence
 from wire.names import stream_seed
 
 Event = dict[str, Any]

@@ -10,7 +10,7 @@ from coordinator.scenario.released import ran_to_its_end
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import merged
 from wire.errors import InputError
-from wire.plan import Constants
+from wire.messages.setup import Constants
 
 
 def verify(run: Run) -> dict[str, Rule]:

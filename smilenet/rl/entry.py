@@ -10,7 +10,7 @@ from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.rl.seeded import Seeded
 from smilenet.running import gather_overrides
-from wire.radio import MAX_SLOTS
+from wire.messages.radio import MAX_SLOTS
 
 if TYPE_CHECKING:
     from smilenet.rl.environment import SpectrumEnv

@@ -4,15 +4,15 @@ from random import Random
 
 import numpy as np
 
-from agents.cell import life_seed
+from agents.runtime.cell import life_seed
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.planning import make_plan
-from coordinator.scoring.shared_world import plain_world
+from coordinator.scenario.setup import make_setup
+from coordinator.truth.shared_world import plain_world
 from medium.medium import Medium
 from smilenet.rl.observations import Observation, Observer, observation_size, slots_to_wait
-from wire.plan import SWITCHES
-from wire.radio import Neighbors, Seen, Start, Step, Transmit
+from wire.messages.radio import Neighbors, Seen, Start, Step, Transmit
+from wire.messages.setup import SWITCHES
 
 # The medium's records are of no use here, and are dropped after this many steps.
 _TIDY_EVERY = 256
@@ -22,31 +22,31 @@ class Episode:
     """`observations` has the cells that must act now. The others are off, or not yet in step."""
 
     def __init__(self, scenario: Scenario, slots_per_step: int) -> None:
-        plan = self._plan = make_plan(scenario)
+        setup = self._setup = make_setup(scenario)
         self._scenario, self._length = scenario, slots_per_step
-        self._briefs = make_briefs(scenario, plan)
+        self._briefs = make_briefs(scenario, setup)
         # With a slot to spare, the cells are told how their last step went, too.
-        self._medium = Medium(plan._replace(slots=plan.slots + 1))
+        self._medium = Medium(setup._replace(slots=setup.slots + 1))
         self._observers: dict[int, Observer] = {}
         # Cells that were asked for their first action before the medium prompted them for it.
         self._early: set[int] = set()
-        self._channels, self._paid = [0] * len(plan.cells), [0.0] * len(plan.cells)
+        self._channels, self._paid = [0] * len(setup.cells), [0.0] * len(setup.cells)
         self._requests = self._make_requests(slots_per_step)
         self.slot = 0
         self.observations: dict[int, Observation] = {}
         self.rewards: dict[int, float] = {}
-        last = {c.cells[0]: c for c in plan.changes if c.action in SWITCHES}
+        last = {c.cells[0]: c for c in setup.changes if c.action in SWITCHES}
         # When each cell that never comes back is switched off.
         self.gone_at = {cell: c.slot for cell, c in last.items() if not SWITCHES[c.action]}
         self._run_to(0)
 
     @property
     def is_over(self) -> bool:
-        return self.slot >= self._plan.slots
+        return self.slot >= self._setup.slots
 
     def step(self, channels: dict[int, int]) -> None:
         """`channels` has one for each cell in `observations`."""
-        if (left := self._plan.slots - self.slot) < self._length:
+        if (left := self._setup.slots - self.slot) < self._length:
             self._requests = self._make_requests(left)
         submit, requests, early = self._medium.submit, self._requests, self._early
         for cell, channel in channels.items():
@@ -55,23 +55,23 @@ class Episode:
                 submit(cell, requests[channel])
         if self.slot // self._length % _TIDY_EVERY == _TIDY_EVERY - 1:
             self._medium.report()
-        self._run_to(min(self.slot + self._length, self._plan.slots))
+        self._run_to(min(self.slot + self._length, self._setup.slots))
 
     def skip(self) -> None:
         """While no cell is on: to the end of the step in which the network next changes."""
         if not any(self._medium.topology.is_on):
-            coming = self._medium.changes.next_slot() or self._plan.slots
+            coming = self._medium.changes.next_slot() or self._setup.slots
             self.slot = max(self.slot, (coming - 1) // self._length * self._length)
         self.step({})
 
     def unobserved(self) -> Observation:
         """Of a cell that is off."""
-        return np.zeros(observation_size(self._plan.constants.channels), np.float32)
+        return np.zeros(observation_size(self._setup.constants.channels), np.float32)
 
     def state(self) -> Observation:
         scenario, cells, queues = self._scenario, self._medium.topology.cells, self._medium.queues
         world = plain_world(scenario)
-        for change in self._plan.changes:
+        for change in self._setup.changes:
             if change.slot <= self.slot:
                 world.apply(change)
         graph = np.zeros((len(cells), len(cells)), np.float32)
@@ -84,7 +84,7 @@ class Episode:
         return np.hstack([own, world.means, graph], dtype=np.float32).ravel()
 
     def _make_requests(self, slots: int) -> list[Step]:
-        channels = range(self._plan.constants.channels + 1)
+        channels = range(self._setup.constants.channels + 1)
         return [Step(Transmit(channel or None, slots)) for channel in channels]
 
     def _run_to(self, end: int) -> None:
@@ -128,11 +128,11 @@ class Episode:
         self._new_observer(cell, start.slot, degree)
         if wait := slots_to_wait(start.slot, self._length):
             self._medium.submit(
-                cell, Step(Transmit(None, min(wait, self._plan.slots - start.slot)))
+                cell, Step(Transmit(None, min(wait, self._setup.slots - start.slot)))
             )
         return not wait
 
     def _new_observer(self, cell: int, slot: int, degree: int) -> Observer:
         random = Random(life_seed(self._briefs[cell], slot))
-        self._observers[cell] = Observer(self._plan.constants, random, degree)
+        self._observers[cell] = Observer(self._setup.constants, random, degree)
         return self._observers[cell]

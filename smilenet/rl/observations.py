@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wire.plan import Constants
-from wire.radio import Neighbors, Seen
+from wire.messages.radio import Neighbors, Seen
+from wire.messages.setup import Constants
 
 Observation = NDArray[np.float32]
 

@@ -20,7 +20,7 @@ from coordinator.running.in_process import run_in_process
 from coordinator.running.stopping import StopRequest
 from coordinator.scenario.load import ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
-from coordinator.scoring.forecast import Forecast
+from coordinator.truth.forecast import Forecast
 from formats.findings import suggest
 from wire.names import listing
 

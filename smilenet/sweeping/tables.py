@@ -13,8 +13,8 @@ from smilenet.sweeping.jobs import OF_THE_RADIO, Arm
 from smilenet.sweeping.ledger import metrics_of
 from smilenet.sweeping.pairing import differences
 from smilenet.sweeping.statistics import Interval, Series
+from wire.messages.session import COUNTS
 from wire.replacing import replacing
-from wire.session import COUNTS
 
 _PER_RUN = (
     *("status", "cause", "slots", "digest", "is_stable", "cells", "lost", "cells_on_stable"),

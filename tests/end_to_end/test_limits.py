@@ -3,7 +3,7 @@
 import pytest
 from rigs import run, settings_for
 
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 
 SLOT_BY_SLOT = ("rca", "mctopm", "selfish")
 STATES = [[1 / 64] * 64] * 64

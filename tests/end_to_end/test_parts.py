@@ -9,7 +9,7 @@ import pytest
 import zmq
 from rigs import ended, events, free_address, invoke, run, summary, wait_for
 
-from wire.keys import make_keys, read_keys
+from wire.transport.keys import make_keys, read_keys
 
 SHORT = ("paper-3x5", "--slots", "20000")
 
@@ -140,7 +140,7 @@ def test_a_part_alone_says_whom_it_waited_for(start):
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "*", "[::]", "medium"])
 def test_only_loopback_goes_without_keys(host):
-    from wire.addresses import check_address
+    from wire.transport.addresses import check_address
 
     with pytest.raises(ValueError, match="add --keys"):
         check_address(f"{host}:7450", has_keys=False)

@@ -9,7 +9,7 @@ import psutil
 import pytest
 from rigs import COMMAND, parts, run, summary, under_way, wait_for, write
 
-from wire.deadline_clock import DeadlineClock
+from wire.transport.deadline_clock import DeadlineClock
 
 PACED = ["run", "paper-3x5", "--slots", "1e5", "--pace", "4e4", "--out", "run", "--no-report"]
 
@@ -17,7 +17,7 @@ PACED = ["run", "paper-3x5", "--slots", "1e5", "--pace", "4e4", "--out", "run", 
 def test_the_clock_leaves_out_time_in_which_nobody_looked(monkeypatch):
     times = iter([100, 100.25, 100.5, 700, 700.25])
     monkeypatch.setattr(
-        "wire.deadline_clock.time", type("Time", (), {"monotonic": lambda: next(times)})
+        "wire.transport.deadline_clock.time", type("Time", (), {"monotonic": lambda: next(times)})
     )
     clock = DeadlineClock()
     assert [clock() for _ in range(4)] == [0.25, 0.5, 0.5, 0.75]

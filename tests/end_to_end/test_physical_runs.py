@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from rigs import command, invoke, physical, public_data, run, summary, write
 
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 
 SLOW = pytest.mark.slow
 

@@ -10,7 +10,7 @@ import pytest
 from rigs import BARE, command, constant, held, invoke, mistakes, policy_with_belongings, run, write
 
 import smilenet
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys

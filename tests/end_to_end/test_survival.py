@@ -10,7 +10,7 @@ from rigs import command, ended, events, invoke, parts, run, summary, under_way,
 RUN = Path("run")
 SURVIVE = ("--set", "on_cell_failure=continue", "--out", RUN)
 RAISES = """
-from agents.smile.algorithm import Smile
+from agents.policies.smile.algorithm import Smile
 
 class Mortal(Smile):
     async def exploit(self):

@@ -7,7 +7,7 @@ from pytest import approx
 from rigs import held, physical, run
 
 import smilenet
-from agents.allocation.guest import Guest
+from agents.policies.allocation.guest import Guest
 
 LONE = 0.915 * 234 * 5 / 13.6
 # With rho 10, relative to a lone cell's 10/11.

@@ -7,7 +7,7 @@ import pytest
 from rigs import LOCAL, constant, events, held, invoke, mistakes, physical, play, run, settings_for
 
 import smilenet
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 from medium.access.usage import Usage
 
 MEANS = [[30, 20, 10], [25, 35, 5], [40, 15, 22]]

@@ -6,10 +6,10 @@ import pytest
 from rigs import constant, mistakes, play, run
 
 from coordinator.scenario.load import load_scenario
-from coordinator.scenario.planning import make_plan
+from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
-from wire.radio import Step, Stop, Transmit
-from wire.session import Ending
+from wire.messages.radio import Step, Stop, Transmit
+from wire.messages.session import Ending
 
 PAIR = [[5, 1], [4, 2]], [[1, 2]]
 
@@ -137,7 +137,7 @@ def test_a_message_on_its_way_is_lost_if_its_link_is_down_when_it_arrives(change
 
 def test_an_action_in_answer_to_a_stop_is_not_carried_out_for_the_cells_next_life():
     scenario = constant(*PAIR, slots=20, events=[{"at": 5, "restart": 1}])
-    medium = Medium(make_plan(load_scenario(scenario)))
+    medium = Medium(make_setup(load_scenario(scenario)))
     while not medium.over:
         for cell, prompt in medium.advance().items():
             channel = 2 if cell == 1 or isinstance(prompt, Stop) else 1

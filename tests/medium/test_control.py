@@ -7,11 +7,11 @@ import pytest
 from rigs import constant, events, play, summary
 
 from coordinator.scenario.load import load_scenario
-from coordinator.scenario.planning import make_plan
+from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
-from wire.plan import Change
-from wire.radio import Start, Step, Stop, Transmit
-from wire.steering import Amendment
+from wire.messages.radio import Start, Step, Stop, Transmit
+from wire.messages.setup import Change
+from wire.messages.steering import Amendment
 
 MEANS, PATH, TRIANGLE = [[1, 1]] * 3, [[1, 2], [2, 3]], [[1, 2], [2, 3], [1, 3]]
 RUN = Path("run")
@@ -240,7 +240,7 @@ def test_a_cell_is_on_only_while_both_the_scenario_and_its_process_have_it_so(
 ):
     listed = [{"at": at, action: 2} for at, action in changes.items()]
     scenario = constant(MEANS[:2], [[1, 2]], slots=40, events=listed)
-    medium, found = Medium(make_plan(load_scenario(scenario))), []
+    medium, found = Medium(make_setup(load_scenario(scenario))), []
     while not medium.over:
         for cell, prompt in medium.advance().items():
             if cell == 1 and isinstance(prompt, Start | Stop):
@@ -326,7 +326,7 @@ def test_a_frozen_cell_that_has_moved_on_does_not_contend_when_it_thaws():
 
 def test_an_amendment_replaces_the_changes_that_were_to_come():
     scenario = constant(MEANS[:1], [], slots=40, events=[{"at": 9, "restart": 1}])
-    medium, stops = Medium(make_plan(load_scenario(scenario))), []
+    medium, stops = Medium(make_setup(load_scenario(scenario))), []
     medium.amend(Amendment(5, (Change(20, "leave", (0,)),), (), ()))
     while not medium.over:
         for cell, prompt in medium.advance().items():

@@ -3,8 +3,8 @@ import asyncio
 import zmq
 
 from medium.serving.listener import Listener
-from wire.codec import encoder
-from wire.session import VERSION, Hello
+from wire.messages.session import VERSION, Hello
+from wire.transport.codec import encoder
 
 
 async def test_many_quiet_cells_are_seldom_pinged_and_one_that_leaves_is_still_found():

@@ -10,7 +10,7 @@ from rigs import constant, invoke, mistakes, physical, play, run
 
 import smilenet
 from medium.traffic.queues import Queue
-from wire.traffic import Traffic
+from wire.messages.traffic import Traffic
 
 
 def lone(rate, slots, **traffic):

@@ -7,7 +7,7 @@ import pytest
 from rigs import events, physical, play, run
 
 import smilenet
-from wire.radio import Blocks, Sample
+from wire.messages.radio import Blocks, Sample
 
 FADING = {"count": 2, "means": [[40, 10], [30, 20]]}
 NETWORKS = {

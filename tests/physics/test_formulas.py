@@ -13,7 +13,7 @@ from physics.path_loss import loss_between
 from physics.rates import noise_dbm, rate_at
 from physics.units import linear
 from physics.wifi_channels import CENTERS, CENTERS_6_GHZ, overlap
-from wire.physical import PathLoss, Rate
+from wire.messages.physical import PathLoss, Rate
 
 HOME, FIRM = PathLoss("tgax-residential", wall_m=10), PathLoss("tgax-enterprise", wall_m=15)
 STREET, OFFICE = PathLoss("urban-microcell"), PathLoss("indoor-office")

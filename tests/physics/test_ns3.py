@@ -7,7 +7,7 @@ import pytest
 from rigs import ROOT, run
 
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.shared_world import world_of
+from coordinator.truth.shared_world import world_of
 
 COMPARE = runpy.run_path(str(ROOT / "benchmarks/ns3/compare.py"))
 

@@ -15,7 +15,7 @@ from coordinator.scenario.parsing.keys import (
     list_of,
     shaped,
 )
-from wire.physical import Access
+from wire.messages.physical import Access
 
 LEAST_DBM, MOST_DBM = -50, 100
 

@@ -31,7 +31,7 @@ from coordinator.scenario.parsing.keys import (
 )
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
-from wire.radio import MAX_SLOTS
+from wire.messages.radio import MAX_SLOTS
 
 VERSION = 1
 

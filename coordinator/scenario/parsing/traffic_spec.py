@@ -5,7 +5,7 @@ from typing import Annotated
 from coordinator.scenario.parsing import limits
 from coordinator.scenario.parsing.keys import Lower, Number, Section, Whole, field
 from coordinator.scenario.parsing.physical_spec import PerCell
-from wire.traffic import Arrivals
+from wire.messages.traffic import Arrivals
 
 MOST_PACKETS = 10**9
 

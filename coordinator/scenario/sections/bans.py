@@ -16,7 +16,7 @@ from formats.graph import Graph
 from formats.wifi_names import channel_in, label
 from physics import regulations
 from physics.wifi_channels import band_of
-from wire.plan import Change
+from wire.messages.setup import Change
 
 _KEY = ("channels",)
 

@@ -15,7 +15,7 @@ from coordinator.scenario.sections.topology import find_cell, named_pairs
 from coordinator.scenario.sections.traffic import WAYS, Demand
 from formats.findings import Key, shown
 from formats.graph import Graph
-from wire.plan import ON_PAIRS, SWITCHES, Change
+from wire.messages.setup import ON_PAIRS, SWITCHES, Change
 
 _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
 # Keys that only qualify others.

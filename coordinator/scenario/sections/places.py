@@ -7,8 +7,8 @@ from coordinator.scenario.parsing.problems import Problems
 from formats.findings import Key, shown, suggest
 from formats.graph import Graph, in_cell_order
 from formats.numbers import to_number
+from wire.messages.physical import Point
 from wire.names import listing, stream_seed
-from wire.physical import Point
 
 MOST_METERS = 1e8
 

@@ -8,7 +8,7 @@ from coordinator.rules.catalog import HANGS, RAISES, UNREPEATABLE, rules_of, wai
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.policy.choice import PolicyChoice
 from formats.findings import shown, suggest
-from wire.plan import Change
+from wire.messages.setup import Change
 
 
 def read_rules(value: Any, policy: type, problems: Problems) -> tuple[str, ...]:

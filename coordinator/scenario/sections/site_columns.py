@@ -16,8 +16,8 @@ from coordinator.scenario.sections.policy.fixed_plan import is_silent
 from formats.graph import Column, Graph
 from formats.wifi_names import centers_in, channel_in, label
 from physics.wifi_channels import WIDTHS, band_of
+from wire.messages.physical import Channel
 from wire.names import listing
-from wire.physical import Channel
 
 _KEY = ("topology", "file")
 # For a band whose radios have no channel yet: 1, 6 and 11; 36 to 48; and 5, 21, 37 and 53.

@@ -15,9 +15,9 @@ from coordinator.scenario.sections.places import (
 )
 from formats.findings import Key
 from formats.graph import Graph
+from wire.messages.physical import Physical
+from wire.messages.traffic import Traffic
 from wire.names import figure
-from wire.physical import Physical
-from wire.traffic import Traffic
 
 _KEY = ("traffic",)
 _PACKET_BYTES = 1500

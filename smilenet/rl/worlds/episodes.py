@@ -10,10 +10,10 @@ from coordinator.scenario.load import Scenario
 from physics.compiled import records
 from smilenet.rl.observations import observation_size
 from smilenet.rl.worlds.networks import Network, Tables, edge_lists, rewired
-from smilenet.rl.worlds.sharing import Plans
+from smilenet.rl.worlds.shared_rates import Plans
 from smilenet.rl.worlds.state import Cell, Pair, Span, Worlds
+from wire.messages.setup import SWITCHES, Change
 from wire.names import stream_seed
-from wire.plan import SWITCHES, Change
 
 Kernel = Callable[[Worlds, int], object]
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordinator.scenario.load import Scenario
-from coordinator.scoring.shared_world import SharedWorld
+from coordinator.truth.shared_world import SharedWorld
 from medium.channels.chains import stationary_law
 from smilenet.rl.worlds.state import MODELS
-from wire.plan import Change, Source
+from wire.messages.setup import Change, Source
 
 Matrix = tuple[tuple[float, ...], ...]
 # The bytes that one world may spend on listing single steps, and the most steps that it lists.

@@ -9,7 +9,7 @@ from rigs import constant, invoke, mistakes, physical, run, site_list, write
 
 import smilenet
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.shared_world import world_of
+from coordinator.truth.shared_world import world_of
 
 MODELS = ["log-distance", "free-space", "tgax-enterprise", "indoor-office", "urban-microcell"]
 

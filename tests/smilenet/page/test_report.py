@@ -19,7 +19,7 @@ from rigs import (
     write,
 )
 
-from agents.built_in import BUILT_IN
+from agents.policies.built_in import BUILT_IN
 from smilenet.page.contents import Contents
 from smilenet.page.thinning import by_frame, collapse
 from smilenet.reading.folder import Run

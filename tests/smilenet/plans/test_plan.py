@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from rigs import inspected, invoke, mistakes, physical, planned, run, site_list, write
 
+from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import load_scenario
-from coordinator.scoring.best.merit import geometric_mean
-from coordinator.scoring.shared_world import world_of
+from coordinator.truth.shared_world import world_of
 
 SITES = """
     name,x,y,channel,width,tx_dbm,clients,load_mbps

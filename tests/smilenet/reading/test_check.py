@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from rigs import constant, invoke, run
 
-from agents.smile.algorithm import Smile
+from agents.policies.smile.algorithm import Smile
 from smilenet import Policy
 from smilenet.reading.folder import Run
 from smilenet.reading.verify import verify

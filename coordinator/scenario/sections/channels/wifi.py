@@ -9,7 +9,7 @@ from coordinator.scenario.parsing.spec import ChannelsKeys
 from formats.findings import shown
 from formats.wifi_names import centers_in, channel_in, label
 from physics.wifi_channels import CENTERS, WIDTHS, band_of, bond, is_scanned, reaching
-from wire.physical import Channel
+from wire.messages.physical import Channel
 
 _KEY = ("channels", "wifi")
 

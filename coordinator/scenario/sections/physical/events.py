@@ -12,7 +12,7 @@ from coordinator.scenario.sections.physical.stations import read_points
 from coordinator.scenario.sections.physical.warnings import radio_warnings
 from coordinator.scenario.sections.places import by_name, numbers_by_cell, read_number, read_point
 from formats.findings import Key
-from wire.plan import Change
+from wire.messages.setup import Change
 
 KEYS = ("move", "move_station", "tx_dbm", "outside")
 

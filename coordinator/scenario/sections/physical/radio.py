@@ -32,8 +32,8 @@ from physics.propagation import MOST_PAIRS, TooManyPairsError
 from physics.rates import WIFI_EFFICIENCY, noise_dbm
 from physics.timing import ACCESS_POINTS_LAST_WINDOW, ENERGY_DBM
 from physics.units import Array
+from wire.messages.physical import Access, PathLoss, Physical, Point, Rate
 from wire.names import printable
-from wire.physical import Access, PathLoss, Physical, Point, Rate
 
 _KEY = ("physical",)
 POWERS = spec.LEAST_DBM, spec.MOST_DBM

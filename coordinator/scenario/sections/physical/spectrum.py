@@ -17,7 +17,7 @@ from formats.graph import Graph
 from formats.wifi_names import channel_in, label
 from physics.timing import TOP_MBPS
 from physics.wifi_channels import CENTERS, band_of, reaching, span_of
-from wire.physical import Channel, Outside, Point
+from wire.messages.physical import Channel, Outside, Point
 
 KEYS = ("count", "names", "wifi", "widths", "band_ghz")
 _DEFAULT_COUNT, _DEFAULT_GHZ = 3, 5.18

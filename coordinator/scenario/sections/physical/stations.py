@@ -18,8 +18,8 @@ from coordinator.scenario.sections.places import (
 from formats.findings import Key
 from formats.graph import Graph
 from physics.path_loss import STATION_HEIGHT, floor_of, loss_between
+from wire.messages.physical import PathLoss, Point
 from wire.names import stream_seed
-from wire.physical import PathLoss, Point
 
 _KEY = ("physical",)
 # How high an antenna stands where no height is given, in the models that need one.

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 import msgpack
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from agents.baselines.references import Best, Fixed, Oracle
-from agents.built_in import BUILT_IN
-from agents.catalog import UnknownPolicyError, as_policy, find_policy, installed
+from agents.policies.baselines.references import Best, Fixed, Oracle
+from agents.policies.built_in import BUILT_IN
 from agents.policy import Policy
+from agents.runtime.catalog import UnknownPolicyError, as_policy, find_policy, installed
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import explain
 from coordinator.scenario.parsing.problems import Problems, ScenarioError

@@ -8,7 +8,7 @@ from importlib.machinery import PathFinder
 from importlib.util import decode_source
 from pathlib import Path, PurePath
 
-from agents.user_code import is_user_code
+from agents.runtime.user_code import is_user_code
 from coordinator.scenario.parsing import limits
 from coordinator.scenario.parsing.files import Files
 from formats import limits as file_limits

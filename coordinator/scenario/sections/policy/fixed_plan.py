@@ -18,8 +18,8 @@ from formats.numbers import as_text
 from formats.options import FileOptions
 from formats.tables.opening import open_table
 from formats.wifi_names import channel_in
+from wire.messages.physical import Channel
 from wire.names import listing
-from wire.physical import Channel
 
 _KEY = ("policy", "channels")
 _SILENT = ("", "0", "-", "~", "null", "none", "off", "silent")

@@ -1,0 +1,1 @@
+"""The policies that come with smilenet. `built_in` lists them."""

@@ -1,0 +1,77 @@
+"""Finds a policy's class: built in, installed as an entry point, or in the user's own files."""
+
+import inspect
+import traceback
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from agents.policies.built_in import BUILT_IN
+from agents.policy import Policy
+from agents.runtime.user_code import FINDER, MISSING_FILE, MODULE
+
+# These names were free in the first release, so a policy that a user installed under one keeps it.
+_LATER = ("best", "fixed", "acs", "lccs", "gibbs", "cfl", "thompson", "exp3")
+ENTRY_POINTS = "smilenet.policies"
+
+
+class UnknownPolicyError(Exception):
+    """No policy could be loaded under this name. The message is for the user."""
+
+
+def installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points  # Slow, and most runs do without it.
+
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINTS)}
+
+
+def is_built_in(name: str) -> bool:
+    return name in BUILT_IN and not (name in _LATER and name in installed())
+
+
+def find_policy(
+    name: str, files: Mapping[str, str] | None = None, data: Mapping[str, bytes] | None = None
+) -> type[Policy]:
+    """`files` has the text of each file by its path: the policy's own, then those it imports."""
+    if is_built_in(name):
+        module, _, attribute = BUILT_IN[name].home.partition(":")
+        return as_policy(
+            getattr(import_module(f"..policies.{module}", __package__), attribute), name
+        )
+    if not files and name not in installed():
+        raise UnknownPolicyError(f"there is no policy named {name!r}")
+    try:
+        found = FINDER.load(files, data or {}) if files else installed()[name].load()
+    except (Exception, SystemExit) as error:
+        raise UnknownPolicyError(_describe(error, name, files or {})) from None
+    if not files:
+        return as_policy(found, name)
+    attribute = name.rpartition(":")[2]
+    if not hasattr(found, attribute):
+        defined = [key for key, value in vars(found).items() if _is_own(value)]
+        hint = f"; it defines {', '.join(defined)}" if defined else ""
+        raise UnknownPolicyError(f"{next(iter(files))} has no class {attribute!r}{hint}")
+    return as_policy(getattr(found, attribute), name)
+
+
+def as_policy(found: Any, name: str) -> type[Policy]:
+    if not (isinstance(found, type) and issubclass(found, Policy)):
+        raise UnknownPolicyError(f"{name} is not a subclass of smilenet.Policy")
+    if missing := sorted(found.__abstractmethods__):
+        raise UnknownPolicyError(f"{name} does not define {' or '.join(missing)}")
+    if not inspect.iscoroutinefunction(found.run):
+        raise UnknownPolicyError(f"{name} must define run with `async def`")
+    return found
+
+
+def _is_own(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, Policy) and value.__module__ == MODULE
+
+
+def _describe(error: BaseException, name: str, files: Mapping[str, str]) -> str:
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}:{error.lineno}: {error.msg}"
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
+    place = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else name
+    hint = f"; {MISSING_FILE}" if files and isinstance(error, FileNotFoundError) else ""
+    return f"{place}: loading it raised {type(error).__name__}: {error}{hint}"

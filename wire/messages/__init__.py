@@ -1,0 +1,1 @@
+"""What the coordinator, the medium and the cells say to each other."""
