@@ -18,5 +18,3 @@ class Port:
     tones: dict[str, Tone] = field(default_factory=dict)
     # Ends a message's id, where the slots in it begin anew at each start.
     boot: str = ""
-    # Whether the run ever forbids a channel.
-    has_bans: bool = False

@@ -32,11 +32,19 @@ from wire.messages.setup import Brief, Constants
 
 
 class Mail(NamedTuple):
-    """A message, or a frame heard on `channel`."""
+    """A neighbor's message, and the slot at which it arrived."""
 
     sender: str
     body: Any
-    channel: int | None = None
+    slot: int
+
+
+class HeardFrame(NamedTuple):
+    """A neighbor's carrier or announcement."""
+
+    sender: str
+    body: Any
+    channel: int
 
 
 @coroutine
@@ -78,7 +86,7 @@ class Radio:
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
 
-    `one_slot`, `act`, `wakes`, `record_earlier` and `sum_up` are not public.
+    `one_slot`, `act`, `record_earlier` and `sum_up` are not public.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:
@@ -110,17 +118,17 @@ class Radio:
         It ends sooner on seeing `until_state`, or on anything in `wake`: "message",
         "neighbors", "allowed", "collision", "shared" or "signal:NAME".
         """
-        if slots == 1 and until_state is None and not (wake and self.wakes(wake)):
+        if slots == 1 and until_state is None and not wake:
             return _perform(self.one_slot[channel])
         return self.act(
-            Transmit(_whole(channel), _length(slots), _whole(until_state), self.wakes(wake))
+            Transmit(_whole(channel), _length(slots), _whole(until_state), _wakes(wake))
         )
 
     async def listen(
         self, slots: int | None = None, *, wake: Sequence[str] = (), keep_carrier: bool = False
     ) -> Seen:
         """Stay silent. With `keep_carrier`, neighbors go on sensing a channel won by `contend`."""
-        return await self.act(Transmit(None, _length(slots), None, self.wakes(wake), keep_carrier))
+        return await self.act(Transmit(None, _length(slots), None, _wakes(wake), keep_carrier))
 
     def overlaps(self, channel: int) -> tuple[int, ...]:
         """The channels that have some spectrum in common with this one, which is among them."""
@@ -147,16 +155,16 @@ class Radio:
         It ends "won", "collided" or "blocked"; then `frames` has the holders' bodies.
         """
         timing = index(timer), _pack(body), index(pause), index(senses)
-        return await self.act(Contend(index(channel), *timing, self.wakes(wake)))
+        return await self.act(Contend(index(channel), *timing, _wakes(wake)))
 
     async def announce(self, channel: int, body: Any) -> Seen:
         """Send one frame to the neighbors whose carrier is on `channel`."""
         return await self.act(Announce(index(channel), _pack(body)))
 
-    def frames(self) -> list[Mail]:
+    def frames(self) -> list[HeardFrame]:
         """Take the carriers and announcements heard so far."""
         frames, self._port.frames = self._port.frames, []
-        return [Mail(frame.sender, _unpack(frame.body), frame.channel) for frame in frames]
+        return [HeardFrame(frame.sender, _unpack(frame.body), frame.channel) for frame in frames]
 
     def send(self, body: Any, to: str | None = None) -> None:
         """Send numbers, text, lists and dicts to one neighbor, or to all. It takes time."""
@@ -170,7 +178,7 @@ class Radio:
     def receive(self) -> list[Mail]:
         """Take the messages that have arrived so far."""
         messages, self._port.messages = self._port.messages, []
-        return [Mail(message.sender, _unpack(message.body)) for message in messages]
+        return [Mail(message.sender, _unpack(message.body), message.slot) for message in messages]
 
     def signal(self, name: str, on: bool, reason: str = "") -> None:
         """Raise or drop a signal. It is heard as on while any cell holds it."""
@@ -233,13 +241,6 @@ class Radio:
         check_request(action, len(self.channels))
         return _perform(action)
 
-    def wakes(self, wake: Sequence[str]) -> tuple[str, ...]:
-        """Released runs forbade nothing, and their digests cover each request's `wake`."""
-        names = (wake,) if isinstance(wake, str) else tuple(wake)
-        if "allowed" in names and not self._port.has_bans:
-            return tuple([name for name in names if name != "allowed"])
-        return names
-
     def _do(self, effect: Effect) -> None:
         check_request(effect, len(self.channels))
         self._port.effects.append(effect)
@@ -248,6 +249,10 @@ class Radio:
 def any_allowed(radio: Radio) -> int | None:
     allowed = radio.allowed
     return allowed[int(radio.random.random() * len(allowed))] if allowed else None
+
+
+def _wakes(wake: Sequence[str]) -> tuple[str, ...]:
+    return (wake,) if isinstance(wake, str) else tuple(wake)
 
 
 def _whole(number: int | None) -> int | None:

@@ -12,7 +12,7 @@ from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.keys import FileKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from wire.log import events
-from wire.messages import radio, session
+from wire.messages import radio, session, setup
 
 _GLOSSARY = "[The glossary](glossary.md) explains the terms."
 _NOTE = "<!-- Written by `make docs` from {}. -->"
@@ -90,7 +90,7 @@ def wire_messages() -> str:
             session.Bye,
         ),
         "What is heard": get_args(radio.Heard),
-        "Within a welcome": (plan.Brief, plan.Constants),
+        "Within a welcome": (setup.Brief, setup.Constants),
     }
     lines = ["# Wire messages", "", _NOTE.format("wire/"), ""]
     lines += [

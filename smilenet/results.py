@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
@@ -56,12 +56,12 @@ class Result:
     collisions: int
     messages: int
     allocations: int | None
+    cell_rates: dict[str, float]
+    colliding: list[str]
     folder: Path | None
     metrics: list[Metrics]
     # The summary, or what works it out.
     _summary: dict[str, Any] | Callable[[], dict[str, Any]] = field(compare=False)
-    cell_rates: dict[str, float] = field(default_factory=dict)
-    colliding: list[str] = field(default_factory=list)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -72,7 +72,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        warnings: list[str] = self.summary.get("warnings", [])
+        warnings: list[str] = self.summary["warnings"]
         return warnings
 
     def __getstate__(self) -> dict[str, Any]:
@@ -139,10 +139,9 @@ def result_of(
     folder: Path | None,
     whole: Callable[[], dict[str, Any]] | None = None,
 ) -> Result:
-    """`whole` completes a summary that has no best plan yet. An older one lacks some fields."""
+    """`whole` completes a summary that has no best plan yet."""
     values = {**summary, "folder": folder, "_summary": whole or summary, "metrics": metrics}
-    given = (one for one in fields(Result) if one.name in values or one.default_factory is MISSING)
-    return Result(**{one.name: values[one.name] for one in given})
+    return Result(**{one.name: values[one.name] for one in fields(Result)})
 
 
 @as_scenario_error()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from rigs import ROOT, invoke, summary, sweep_here, write
+from rigs import ROOT, invoke, run, summary, sweep_here, write
 
 import smilenet
 
@@ -90,7 +90,7 @@ def test_a_released_sweep_keeps_its_results_and_is_not_mixed_with_new_ones(kept,
 def test_a_scenario_of_the_first_release_is_stored_again_in_documented_keys(name):
     folder = smilenet.run(RELEASED / name, in_process=True, out="again").folder
     stored = yaml.safe_load((folder / "scenario.yaml").read_text())
-    assert (stored["channels"]["format"], stored["policy"]["scale"]) == ("plain", "max-rate")
+    assert stored["channels"]["format"] == "plain"
     del stored["edition"], stored["timeouts"]
     typed = write("again/typed.yaml", json.dumps(stored))
     assert smilenet.run(typed, in_process=True).digest == summary(folder)["digest"]
@@ -104,3 +104,34 @@ def test_its_cells_keep_the_order_of_their_file_where_the_stored_network_cannot_
     (folder / "network.json").unlink()
     alone = smilenet.run(folder, in_process=True, out="other")
     assert network(changed.folder) == network(alone.folder) == network(RELEASED / "v1-order")
+
+
+@pytest.mark.parametrize(
+    ("policy", "retired"),
+    [
+        ("smile", {"whole_epochs": False}),
+        ("dssl", {"whole_epochs": True}),
+        ("smile-plus", {"scale": "max-rate", "cooling": 20, "confirm": False, "dozes": False}),
+        ("acs", {"ties": "first"}),
+        ("best", {"may_silence": False}),
+    ],
+)
+def test_a_retired_setting_is_dropped_with_a_warning(policy, retired):
+    plain = run("paper-5x3", policy=policy, slots=500)
+    given = run("paper-5x3", policy={"name": policy, **retired}, slots=500)
+    assert given.digest == plain.digest
+    (warning,) = {*given.warnings} - {*plain.warnings}
+    assert all(f"`{key}`" in warning for key in retired)
+
+
+def test_an_old_summary_gets_every_key_of_a_new_one_and_keeps_its_own_values():
+    upgraded = smilenet.open_run(RELEASED / "v1").summary
+    assert upgraded.keys() == run("paper-5x3", slots=50).summary.keys()
+    assert upgraded.items() >= summary(RELEASED / "v1").items()
+
+
+@pytest.mark.parametrize("policy", ["smile-plus", "oracle", {"name": "fixed", "channels": [1] * 5}])
+def test_a_cell_replays_without_the_scenario(policy):
+    folder = run("paper-5x3", policy=policy, slots=500, out="run").folder
+    (folder / "scenario.yaml").unlink()
+    assert "No difference" in invoke("replay", folder, "--cell", 2).stdout

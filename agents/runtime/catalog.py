@@ -10,8 +10,6 @@ from agents.policies.built_in import BUILT_IN
 from agents.policy import Policy
 from agents.runtime.user_code import FINDER, MISSING_FILE, MODULE
 
-# These names were free in the first release, so a policy that a user installed under one keeps it.
-_LATER = ("best", "fixed", "acs", "lccs", "gibbs", "cfl", "thompson", "exp3")
 ENTRY_POINTS = "smilenet.policies"
 
 
@@ -26,7 +24,8 @@ def installed() -> dict[str, Any]:
 
 
 def is_built_in(name: str) -> bool:
-    return name in BUILT_IN and not (name in _LATER and name in installed())
+    """An installed policy keeps its name, even once a release has a policy of that name."""
+    return name in BUILT_IN and name not in installed()
 
 
 def find_policy(

@@ -150,7 +150,7 @@ class Cell:
                 radio.notices += 1
                 radio.record(events.NeighborsChanged(list(item.names)))
             elif isinstance(item, Allowed):
-                radio.allowed, port.has_bans = item.channels, True
+                radio.allowed = item.channels
                 radio.notices += 1
                 radio.record(events.AllowedChanged(list(item.channels)))
 

@@ -27,10 +27,10 @@ class BestPlan(NamedTuple):
     starves: bool
 
 
-def best_plan(world: World, stable: list[int], may_silence: bool = True) -> BestPlan:
+def best_plan(world: World, stable: list[int]) -> BestPlan:
     """`stable` is the stable allocation with no preference, where a graph's search starts."""
     if isinstance(world, SharedWorld):
-        allocation, is_exact = best_sharing(world, Limits(open_choices(world)), may_silence)
+        allocation, is_exact = best_sharing(world, Limits(open_choices(world)), may_silence=True)
     else:
         weights = merits(world.means) if world.is_physical else world.means.copy()
         weights[list(world.absent)] = 0

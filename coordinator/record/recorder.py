@@ -3,7 +3,7 @@
 import logging
 import platform
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
 from coordinator.scoring.scorer import Scorer
 from wire.messages.session import Ending, Loss, Report, Totals
+from wire.messages.setup import Brief
 from wire.messages.steering import Glance
 from wire.names import printable
 from wire.progress import long_step
@@ -61,6 +62,10 @@ class Recorder:
         self._began = time.monotonic()
         # Empty until the run has ended.
         self.summary: dict[str, Any] = {}
+
+    def begin(self, briefs: Sequence[Brief]) -> None:
+        if self.folder:
+            self.folder.add_briefs(briefs)
 
     def add(self, report: Report) -> None:
         self._totals = report.totals

@@ -18,9 +18,10 @@ from coordinator.scenario.setup import make_constants
 from coordinator.scoring.scorer import Metrics
 from wire.errors import InputError
 from wire.messages.session import Report
-from wire.messages.setup import Change
+from wire.messages.setup import Brief, Change
 from wire.names import slug
 from wire.replacing import filling, write_whole, writing
+from wire.transport.codec import encoder
 
 VERSION = 1
 RUNS = Path("runs")
@@ -91,6 +92,8 @@ class RunFolder:
         self._pending: dict[str, list[bytes]] = {}
         self._logs = {cell: log_name(cell) for cell in self._cells}
         self._transcripts = {cell: transcript_name(cell) for cell in self._cells}
+        # Those of the cells whose transcripts have yet to begin.
+        self._briefs: dict[str, Brief] = {}
         self._flushed_at = time.monotonic()
         self._flush_every = 0.1
         with writing(path):
@@ -123,6 +126,9 @@ class RunFolder:
     def close(self) -> None:
         self._lock.close()
 
+    def add_briefs(self, briefs: Sequence[Brief]) -> None:
+        self._briefs = {brief.name: brief for brief in briefs}
+
     def add_changes(self, changes: tuple[Change, ...]) -> None:
         for change in changes:
             line: dict[str, Any] = {
@@ -144,6 +150,9 @@ class RunFolder:
         for cell, lines in report.logs.items():
             self._append(self._logs[cell], lines)
         for cell, rows in report.transcripts.items():
+            if brief := self._briefs.pop(cell, None):
+                # The folder has the policy's files once, for all cells.
+                self._append(self._transcripts[cell], encoder()(brief._replace(files={}, data={})))
             self._append(self._transcripts[cell], rows)
         patience = self._flush_every
         if report.glance:

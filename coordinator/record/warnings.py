@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from agents.policies.built_in import BUILT_IN
 from coordinator.rules.catalog import UNREPEATABLE
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.released import ran_to_its_end
+from coordinator.scenario.stored import ran_to_its_end
 from coordinator.scoring.scorer import Scorer
 from coordinator.truth.forecast import Forecast
 from wire.names import figure, listing
@@ -14,8 +13,6 @@ from wire.names import figure, listing
 _KEEPS_UP, _STARVED = 0.95, 0.05
 # Shares: of a cell's estimate or best rate, of the run, and of the best plan.
 _FAR_BELOW, _NOTHING, _LONG_OUTAGE, _POOR = 0.5, 0.01, 0.1, 0.7
-_TOLD = ("fixed", "oracle", "best")
-_ADAPTING = ("smile-plus", "thompson", "exp3")
 
 
 def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
@@ -34,8 +31,8 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
         summary["mean_sum_rate"] or summary["collisions"] or any(summary["allocation"].values())
     ):
         yield "no cell earned anything; a policy sends only while it awaits radio.transmit(...)"
-    claims = policy == "smile" and scenario.policy.settings["interrupts"] == "neighbors"
-    if policy == "smile" and not (claims or summary["allocations"]):
+    claims = scenario.policy.traits.settles_by == "claims"
+    if scenario.policy.traits.settles_by == "allocations" and not summary["allocations"]:
         yield "the run ended before the cells had explored enough to allocate; add --slots"
         return
     if claims and (early := scorer.undeclared()):
@@ -95,18 +92,18 @@ def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any
             and summary["cell_rates"][name]
         ):
             out.append("{} (slots {:,} to {:,})".format(name, *scorer.whole_run.outage_of(cell)))
-    policy, advice = scenario.policy.name, ""
+    traits, advice = scenario.policy.traits, ""
     has_changed = any(change.action == "channel" for change in scenario.timeline.changes)
-    if has_changed and policy in BUILT_IN and policy not in (*_ADAPTING, *_TOLD):
+    if has_changed and not (traits.leaves_bad_channels or traits.is_told):
         advice = "; `smile-plus`, `thompson` and `exp3` leave a channel that turns bad"
     if misled:
         yield f"cell {listing(misled, 4)} ends far below its own estimate{advice}"
     if poor := [name for name in idle if summary["allocation"][name]]:
         yield f"cell {listing(poor)} ends with next to nothing, beside a usable channel{advice}"
     # A plan that is given may keep a cell silent on purpose.
-    if (silent := [name for name in idle if name not in poor]) and policy not in _TOLD:
+    if (silent := [name for name in idle if name not in poor]) and not traits.is_told:
         yield f"cell {listing(silent)} is silent at the end, beside a usable channel"
-    if out and scenario.policy.name not in ("oracle", "best"):
+    if out and not traits.knows_the_future:
         yield f"cell {listing(out, 4)} got next to nothing for a tenth of the run or more"
 
 
@@ -125,7 +122,7 @@ def _of_stations(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def _of_the_share(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
-    share, policy = summary["share_of_best"], scenario.policy.name
+    share, traits = summary["share_of_best"], scenario.policy.traits
     if summary["best_is_exact"] is None:
         yield "the run was stopped before its best plan was found, so it has no share of that"
     elif share is None and not summary["best_sum_rate"]:
@@ -137,8 +134,8 @@ def _of_the_share(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
         text = f"the run ends at only {share:.0%} of the best plan, which `best_allocation` has"
         if summary["is_stable"] and not scenario.shares:
             text += "; a stable allocation need not be a good one"
-        elif scenario.shares and policy in BUILT_IN and policy not in ("smile-plus", *_TOLD):
-            text += f"; {policy} does not seek that plan, and smile-plus does"
+        elif scenario.shares and not (traits.seeks_best_plan or traits.is_told):
+            text += "; smile-plus seeks that plan"
         yield text
 
 
@@ -157,8 +154,7 @@ def _of_traffic(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def _another_digest(stored: dict[str, Any], versions: dict[str, str]) -> str:
-    # Release 0.1 stored no versions.
-    then = stored.get("versions") or {"smilenet": "0.1.0"}
+    then = stored["versions"]
     causes = [
         f"{name} was {then.get(name, 'not recorded')} and is {now}"
         for name, now in versions.items()

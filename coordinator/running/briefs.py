@@ -3,7 +3,6 @@
 from itertools import groupby
 from typing import Any
 
-from agents.policies.baselines.references import Best, Oracle
 from coordinator.planning.best_plan import best_plan
 from coordinator.scenario.load import Scenario
 from coordinator.truth.shared_world import world_of
@@ -13,7 +12,7 @@ from wire.names import stream_seed
 
 def make_briefs(scenario: Scenario, setup: Setup) -> tuple[Brief, ...]:
     policy = scenario.policy
-    settings = _schedules(scenario) if policy.policy in (Oracle, Best) else None
+    settings = _schedules(scenario) if policy.traits.knows_the_future else None
     if policy.plan:
         settings = [{"channel": channel or None} for channel in policy.plan]
     return tuple(
@@ -36,9 +35,9 @@ def _schedules(scenario: Scenario) -> list[dict[str, Any]]:
 
     def answer() -> list[int]:
         stable = world.stable_allocation()
-        if scenario.policy.policy is Oracle:
+        if scenario.policy.traits.is_told == "stable allocation":
             return stable
-        return best_plan(world, stable, scenario.policy.settings["may_silence"]).allocation
+        return best_plan(world, stable).allocation
 
     schedules = [[[0, channel]] for channel in answer()]
     for slot, changes in groupby(scenario.timeline.changes, lambda change: change.slot):

@@ -29,6 +29,7 @@ def run_in_process(
     steering = Steering(medium, controls.pace if controls else pace, controls is not None)
     with stop.at_once():
         briefs = make_briefs(scenario, setup)
+    recorder.begin(briefs)
     cells = [Cell(brief, scenario.policy.policy) for brief in briefs]
     watchdog = Watchdog(scenario.timeouts.policy, stop)
 

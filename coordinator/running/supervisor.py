@@ -32,6 +32,7 @@ class Supervisor:
         with stop.at_once():
             first, *rest = make_briefs(recorder.scenario, setup)
         briefs = (first, *(brief._replace(files={}, data={}) for brief in rest))
+        recorder.begin(briefs)
         survive = recorder.scenario.spec.on_cell_failure == "continue"
         pace = controls.pace if controls else pace
         timeouts = self._timeouts.join, self._timeouts.policy

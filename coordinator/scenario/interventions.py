@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from agents.policies.baselines.references import Best, Oracle
 from coordinator.scenario.jammers import jammed_outside
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing.document import as_typed
@@ -50,7 +49,7 @@ class _Plain(Problems):
 
 def why_fixed(scenario: Scenario) -> str | None:
     """The reason, if any, for which this run takes no interventions."""
-    if scenario.policy.policy in (Oracle, Best):
+    if scenario.policy.traits.knows_the_future:
         name = scenario.policy.name
         return f"{name} is told its channels before the run, so the network cannot be changed"
     return None

@@ -4,13 +4,15 @@ import json
 import os
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 import scenarios
-from agents.policies.baselines.references import Fixed
+from coordinator.migrations.scenarios import EDITION, keep_meaning_of_files, take_edition
 from coordinator.scenario.parsing import document, limits, spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import Section, validate
@@ -18,13 +20,6 @@ from coordinator.scenario.parsing.networkx_graphs import adopt_graph
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems, ScenarioError
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
-from coordinator.scenario.released import (
-    EDITION,
-    is_stored,
-    keep_inputs,
-    migrate,
-    stored_summary,
-)
 from coordinator.scenario.sections.channels.laws import Laws, read_channels
 from coordinator.scenario.sections.events import Timeline, TimelineReader, check_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
@@ -44,6 +39,7 @@ from coordinator.scenario.sections.topology import (
     warn_of_no_edges,
 )
 from coordinator.scenario.sections.traffic import Demand, read_traffic, refuse_idle_senders
+from coordinator.scenario.stored import is_stored, stored_summary
 from formats.findings import Key, suggest
 from formats.graph import Graph
 from formats.text import decode, read_bytes
@@ -117,11 +113,12 @@ def load_scenario(
     """
     data, files, name = _open(source, folder or Path())
     problems = files.problems
-    edition = migrate(data)
+    edition = take_edition(data)
     for key, value in (overrides or {}).items():
         document.override(data, key, value, problems)
     if edition < EDITION:
-        keep_inputs(data, files, edition)
+        overridden = {str(key[0]) for key in problems.overridden}
+        keep_meaning_of_files(data, edition, files.folder, overridden, partial(_unordered, files))
     adopt_graph(data, problems)
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
@@ -175,6 +172,16 @@ def _open(source: ScenarioSource, folder: Path) -> tuple[dict[str, Any], Files, 
     return data, files, printable(path.stem)
 
 
+def _unordered(files: Files, topology: Any) -> list[str] | None:
+    """Its cells, if its file gives them no order. A mistake is left for `_build` to report."""
+    trial = Files(files.folder, Problems(""))
+    trial.problems.overridden = files.problems.overridden
+    with suppress(ScenarioError), trial.problems.section():
+        graph = read_topology(validate(spec.TopologyKeys, topology, (), trial.problems), 0, trial)
+        return None if graph.is_ordered else list(graph.cells)
+    return None
+
+
 def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -> Scenario:
     problems = files.problems
     sections: dict[str, Any] = {}
@@ -200,8 +207,9 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 adopt_columns(sections, graph, Problems("") if top.edition else problems)
     with problems.section():
         shares = "physical" in sections and sections["physical"].shares
-        policy = read_policy(top.policy, shares, files, optional)
-        if policy.policy is Fixed and graph and "channels" in sections:
+        # SMILE seeks the stable allocation, which is no goal where cells share channels.
+        policy = read_policy(top.policy, "smile-plus" if shares else "smile", files, optional)
+        if policy.traits.is_told == "user's plan" and graph and "channels" in sections:
             has_frames = "physical" in sections and sections["physical"].has_frames
             given = policy.settings.get("channels")
             entries = find_plan(given, graph, sections["channels"], has_frames, files)

@@ -2,20 +2,15 @@
 
 import math
 
-from agents.policies.baselines.references import Best, Oracle
-from agents.policies.smile.algorithm import Smile
 from coordinator.scenario.load import Scenario
 from wire.messages.setup import Constants, Discovery, Links, Setup
 
 
 def make_constants(scenario: Scenario) -> Constants:
     radio, spectrum = scenario.radio, scenario.physical and scenario.physical.spectrum
-    policy = scenario.policy
-    # Any radio can send a signal with less power.
-    whispers = policy.policy is Smile and policy.settings["interrupts"] == "neighbors"
-    links = Links(**dict(scenario.links))
-    # These two are told everything, and the time too.
-    clock = None if policy.policy in (Oracle, Best) else radio.clock
+    traits, links = scenario.policy.traits, Links(**dict(scenario.links))
+    # A cell that is told everything is told the time too.
+    clock = None if traits.knows_the_future else radio.clock
     physical = scenario.physical.physical if scenario.physical else None
     return Constants(
         channels=scenario.laws.means.shape[1],
@@ -28,7 +23,7 @@ def make_constants(scenario: Scenario) -> Constants:
         mhz=spectrum.mhz if spectrum and spectrum.wifi else (),
         usual_delay=links.delay + links.jitter // 2,
         drift_ppm=clock.drift_ppm if clock else None,
-        local_signals=whispers or radio.signal_scope == "neighbors",
+        local_signals=traits.signals_locally or radio.signal_scope == "neighbors",
         beacon=radio.discovery.beacon if radio.discovery else None,
         limits_means=radio.max_rate is not None or scenario.physical is not None,
         bonded=physical.bonded if physical and any(physical.bonded) else (),

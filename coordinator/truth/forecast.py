@@ -65,9 +65,9 @@ class Forecast:
         slots, policy = scenario.spec.slots, scenario.policy
         pairs = [pair for row in self._rows.values() for pair in row]
         memory = max(pair.memory for pair in pairs)
-        if memory < _SLOW or policy.name in ("oracle", "best", "fixed", "random"):
+        if memory < _SLOW or not policy.traits.learns:
             return
-        stay, patience = max(pair.stay for pair in pairs), policy.settings.get("patience")
+        stay, patience = max(pair.stay for pair in pairs), policy.traits.patience
         slow = f"the slowest stays correlated for about {memory:,.0f} slots"
         # SMILE looks at its samples anew only when the time has grown fourfold.
         needed = 4 * self.slots_to_explore(Exploring())
@@ -78,7 +78,6 @@ class Forecast:
                 f"the run is too short for how slowly its channels mix: {slow}, so telling them "
                 f"apart takes about {needed:,} slots, and the run has {slots:,}"
             )
-        measures = policy.settings.get("scale") == "measured"
         if self.settings and not self.settings.measures:
             kappa = self.settings.fixed(scenario.max_rate).kappa
             if kappa < max(self._scale(Exploring(), cell)[0].kappa for cell in self._rows) / 4:
@@ -86,7 +85,7 @@ class Forecast:
                     f"kappa {figure(kappa)} is too small for channels that mix so slowly: {slow}; "
                     "with `scale: measured` and no kappa, cells allow for that"
                 )
-        elif measures and isinstance(patience, int) and patience < 3 * stay:
+        elif patience is not None and patience < 3 * stay:
             yield (
                 f"a channel keeps its state for about {stay:,.0f} slots, so cells may take it for "
                 f"a constant one; raise policy.patience to {10 * stay:,.0f}"

@@ -23,13 +23,12 @@ class ControlLinks:
         clock, names = self._clock, self._topology.names
         self.messages += 1
         self.message_bytes += len(send.body)
-        message = Message(names[sender], send.id, send.body)
         receivers = [n for n in self._topology.neighbors[sender] if send.to in (None, names[n])]
         if send.to is not None and not receivers:
             clock.log(Dropped(send.id, send.to, "not a neighbor"))
         for receiver in receivers:
             for slot in self._arrivals((names[sender], names[receiver]), send.id):
-                clock.at(slot * clock.minislots, ARRIVE, self._arrive, sender, receiver, message)
+                clock.at(slot * clock.minislots, ARRIVE, self._arrive, sender, receiver, send)
 
     def _arrivals(self, link: tuple[str, str], message_id: str) -> list[int]:
         links, now = self._setup.links, self._clock.boundary
@@ -52,8 +51,10 @@ class ControlLinks:
             slots.append(slot)
         return slots
 
-    def _arrive(self, sender: int, receiver: int, message: Message) -> None:
+    def _arrive(self, sender: int, receiver: int, send: Send) -> None:
+        names = self._topology.names
         if self._topology.carries(sender, receiver):
+            message = Message(names[sender], send.id, send.body, self._clock.slot)
             self._requests.deliver(receiver, message, "message")
         else:
-            self._clock.log(Dropped(message.id, self._topology.names[receiver], "the link is down"))
+            self._clock.log(Dropped(send.id, names[receiver], "the link is down"))

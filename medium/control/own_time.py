@@ -13,6 +13,7 @@ from wire.messages.radio import (
     Blocks,
     Contend,
     Heard,
+    Message,
     Prompt,
     Sample,
     Seen,
@@ -82,7 +83,10 @@ class OwnTime:
 
 
 def _retimed(heard: Sequence[Heard], own: OwnClock) -> tuple[Heard, ...]:
-    return tuple(h._replace(slot=own.read(h.slot)) if type(h) is Tone else h for h in heard)
+    return tuple(
+        item._replace(slot=own.read(item.slot)) if isinstance(item, Message | Tone) else item
+        for item in heard
+    )
 
 
 def _scaled(blocks: Blocks, ratio: float) -> Blocks:

@@ -2,16 +2,14 @@
 
 from hashlib import blake2b
 from itertools import compress
-from operator import itemgetter
 
 import msgpack
 
-from wire.messages.radio import Prompt, Seen, Start, Step
+from wire.messages.radio import Prompt, Step
 from wire.messages.traffic import PacketCounts
 
 # A per-slot policy would otherwise fill the disk. The digest still covers everything.
 KEPT_BYTES_PER_CELL = 8 * 2**20
-_first_fields = itemgetter(*range(Seen._fields.index("shared")), len(Seen._fields) - 1)
 
 
 class Transcripts:
@@ -24,13 +22,7 @@ class Transcripts:
 
     def add(self, cell: int, prompt: Prompt, step: Step | None) -> None:
         """A prompt that got no answer is kept too, so that replay meets the failure."""
-        fields: tuple[object, ...] = prompt
-        if type(prompt) is Seen and not (prompt.shared or prompt.busy or prompt.queue):
-            # Stored digests were taken without these fields.
-            fields = _first_fields(prompt)
-        elif type(prompt) is Start and not prompt.boot:
-            fields = prompt.slot, prompt.heard, prompt.kind
-        row = self._pack((fields, step.action, step.effects) if step else (fields,))
+        row = self._pack((prompt, step.action, step.effects) if step else (prompt,))
         self._fresh[cell].append(row)
 
     def take(self) -> dict[str, bytes]:
@@ -46,7 +38,7 @@ class Transcripts:
 
     def digest(self, earned: float, packets: tuple[PacketCounts, ...]) -> str:
         """Covers what has been taken. The totals stand for the stretches that the end cut off."""
-        whole = blake2b(self._pack((earned, packets) if packets else earned), digest_size=16)
+        whole = blake2b(self._pack((earned, packets)), digest_size=16)
         for part in self._hashes:
             whole.update(part.digest())
         return whole.hexdigest()

@@ -81,7 +81,7 @@ def explain(cell: Cell, folder: Folder = None) -> None:
 
 def check(folder: Folder = None, as_json: options.Json = False) -> None:
     """Verify a run from its logs. A violation gives exit status 1."""
-    from coordinator.scenario.released import ran_to_its_end
+    from coordinator.scenario.stored import ran_to_its_end
     from smilenet.reading.verify import verify
 
     run = _open(folder)
@@ -108,14 +108,16 @@ def replay(
     from smilenet.reading import replay as player
 
     run = _open(folder)
-    run.need_cell(cell)
+    transcript = player.Transcript(run, cell)
     changes = options.overrides(None, None, None, settings)
     if policy:
         changes = {"policy.name" if ":" in policy else "policy": policy, **changes}
-    scenario = player.scenario_for_replay(run, changes)
-    say(f"replays cell {cell} with {next(iter(scenario.policy.files), scenario.policy.name)}")
+    choice = player.choose_policy(run, transcript.brief, changes)
+    say(f"replays cell {cell} with {next(iter(choice.files), choice.name)}")
+    if run.release not in (None, smilenet.__version__):
+        say(f"The run is of smilenet {run.release}, and may replay only in that release.")
     try:
-        outcome = player.replay(run, scenario, cell, echo_log if show_log else len, break_at)
+        outcome = player.replay(run, transcript, choice, echo_log if show_log else len, break_at)
     except PolicyError as error:
         failure = json.loads(error.log.splitlines()[-1])
         for line in failure["traceback"].splitlines()[1:]:
@@ -126,8 +128,6 @@ def replay(
         print(printable(f"  given  {player.describe(difference.prompt)}"))
         print(printable(f"  was    {difference.was}"))
         print(printable(f"  now    {difference.now}"))
-        if run.summary and run.release != smilenet.__version__:
-            say(f"The run is of smilenet {run.release}, and may replay only in that release.")
         raise typer.Exit(FAILED)
     end = ", where its transcript is full" if outcome.cut_short else ""
     print(f"No difference in {outcome.steps:,} steps, up to slot {outcome.slot:,}{end}.")

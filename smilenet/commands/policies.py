@@ -47,21 +47,20 @@ def policies(
 def _describe(name: str) -> dict[str, Any]:
     from agents.policies.built_in import BUILT_IN
     from agents.runtime.catalog import find_policy, is_built_in
-    from coordinator.scenario.sections.policy.choice import TOLD
+    from coordinator.scenario.sections.policy.choice import setting_names
 
     policy = find_policy(name)
     own = (vars(policy).get("__doc__") or "An installed policy.").strip().partition("\n")[0]
-    hints, settings = get_type_hints(policy.Settings), {}
-    for field in () if policy in TOLD else dataclasses.fields(policy.Settings):
-        facts: dict[str, Any] = {}
+    hints = get_type_hints(policy.Settings)
+    settings: dict[str, dict[str, Any]] = {key: {} for key in setting_names(policy)}
+    for field in dataclasses.fields(policy.Settings):
+        facts = settings.get(field.name, {})
         if field.default_factory is not dataclasses.MISSING:
             facts["default"] = field.default_factory()
         elif field.default is not dataclasses.MISSING:
             facts["default"] = field.default
         if get_origin(hints[field.name]) is Literal:
             facts["choices"] = get_args(hints[field.name])
-        settings[field.name] = facts
-    settings |= {key: {} for key in TOLD.get(policy, ())}
     return {"use": BUILT_IN[name].use if is_built_in(name) else own, "settings": settings}
 
 

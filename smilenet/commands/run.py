@@ -77,7 +77,7 @@ def conduct(
         result = _run_and_show(scenario, folder, drive, as_json, report, stop)
         status = conclude(result.status, result.cause)
         # Ctrl-C is the usual way to close a page, so there it only counts if it cut work short.
-        is_whole = page and result.summary.get("best_is_exact", False) is not None
+        is_whole = page and result.summary["best_is_exact"] is not None
         if stop.ending and result.status == "complete" and not is_whole:
             status = conclude(stop.ending.status, f"{stop.ending.reason}, after the run was stored")
         if page and not stop.ending and result.status != "interrupted":
@@ -94,7 +94,7 @@ def _run_and_show(
     report: bool,
     stop: "StopRequest",
 ) -> "Result":
-    from coordinator.scenario.released import ran_to_its_end
+    from coordinator.scenario.stored import ran_to_its_end
     from smilenet.running import execute
 
     with redirect_stdout(sys.stderr), progress(scenario.spec.slots, "slots") as advance:

@@ -96,7 +96,7 @@ class Contents:
             "outage": max(summary.get("outage", {}).values(), default=None),
             "counts": {key: sum(summary[key].values()) for key in _COUNTED if summary.get(key)},
             "ending": [_ending(summary, name) for name in run.cells[:drawn]]
-            if "cell_rates" in summary
+            if summary.get("cell_rates")
             else None,
             "scenario": self._scenario(),
             "metrics": {key: [r[key] for r in self._metrics] for key in (self._metrics or [{}])[0]},
@@ -215,9 +215,9 @@ def _ending(summary: dict[str, Any], name: str) -> list[Any]:
         listing(rivals.get(name, ())),
         short(summary.get("airtime", {}).get(name)),
         short(summary.get("sinr_db", {}).get(name)),
-        summary.get("outage", {}).get(name),
+        summary["outage"].get(name),
         short(summary["estimates"][name]),
-        (summary.get("retunes") or {}).get(name),
+        (summary["retunes"] or {}).get(name),
     ]
 
 

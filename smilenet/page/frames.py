@@ -32,7 +32,7 @@ class Frames:
         if summary:
             # The summary looks at the run's close as a whole, and has the last word.
             ends = {"held": summary["allocation"], "stable": summary["stable_allocation"]}
-            hopping = set(summary.get("hopping", ()))
+            hopping = set(summary["hopping"])
             ends["sending"] = {name: c for name, c in ends["held"].items() if name not in hopping}
             for key, end in ends.items():
                 tracks[key] = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from coordinator.planning.merit import Limits, merit_of
 from coordinator.planning.search import best_sharing, open_choices
 from coordinator.scenario.load import Scenario
-from coordinator.scenario.released import ran_to_its_end
+from coordinator.scenario.stored import ran_to_its_end
 from coordinator.truth.shared_world import SharedWorld
 from physics import regulations
 from physics.frames.site import LONG
@@ -182,7 +182,7 @@ def _learned(run: Run, scenario: Scenario, warnings: list[str]) -> list[int]:
         raise InputError(f"{run.path} did not run to its end, so it has no plan")
     if odd := sorted({*cells} ^ {*run.cells}):
         raise InputError(f"{run.path} is of another network: only one has cell {listing(odd)}")
-    if hopping := summary.get("hopping"):
+    if hopping := summary["hopping"]:
         warnings.append(f"cell {listing(hopping)} was still hopping; it gets its most used channel")
     names = run.channel_names or [str(at + 1) for at in range(len(run.network["means"][0]))]
     places = {known.name(at + 1): at + 1 for at in range(known.count or 0)}

@@ -122,7 +122,7 @@ class Explanation:
             yield from self._usage()
 
     def _usage(self) -> Iterator[str]:
-        """What the medium saw. Older summaries have only the channel."""
+        """What the medium saw."""
         summary, name = self._run.summary or {}, self._name
         if used := summary.get("allocation", {}).get(name):
             hops = "was still hopping, and " if name in summary.get("hopping", ()) else ""

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from coordinator.migrations.run_folders import upgrade_summary
 from coordinator.record.run_folder import RUNS, VERSION
 from coordinator.truth.world import World
 from formats.findings import suggest
@@ -43,9 +44,9 @@ class Run:
     def summary(self) -> dict[str, Any] | None:
         """None while the run goes on, or if its coordinator was killed."""
         if self._summary is None and (self.path / "summary.json").exists():
-            is_live, summary = self.is_live, self._json("summary.json")
+            is_live, summary = self.is_live, upgrade_summary(self._json("summary.json"))
             # A first summary is stored before the best plan is searched for.
-            if not is_live or summary.get("best_is_exact") is not None:
+            if not is_live or summary["best_is_exact"] is not None:
                 self._summary = summary
         return self._summary
 
@@ -60,9 +61,9 @@ class Run:
         return names
 
     @property
-    def release(self) -> str:
-        """That of the smilenet which made it. The first one stored no versions."""
-        return str((self.summary or {}).get("versions", {}).get("smilenet", "0.1.0"))
+    def release(self) -> str | None:
+        """That of the smilenet which made it, if the run has ended."""
+        return str(self.summary["versions"]["smilenet"]) if self.summary else None
 
     @property
     def is_live(self) -> bool:

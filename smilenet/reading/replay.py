@@ -2,22 +2,29 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 from typing import Any, NamedTuple
 
 import msgpack
 
 from agents.runtime.cell import Cell, PolicyError
+from coordinator.migrations.run_folders import brief_from_network
 from coordinator.record.run_folder import transcript_name
-from coordinator.running.briefs import make_briefs
-from coordinator.scenario.load import Scenario, load_scenario
-from coordinator.scenario.setup import make_setup
+from coordinator.scenario.parsing.document import as_typed, override
+from coordinator.scenario.parsing.files import Files
+from coordinator.scenario.parsing.problems import Problems
+from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
 from medium.record.transcripts import KEPT_BYTES_PER_CELL
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
 from wire.errors import InputError
 from wire.messages.radio import Action, Effect, Prompt, Start
+from wire.messages.setup import Brief
 from wire.own_clock import OwnClock
 from wire.transport.codec import read
+
+Answer = tuple[Action | None, tuple[Effect, ...]]
 
 
 class Divergence(NamedTuple):
@@ -33,29 +40,79 @@ class Outcome(NamedTuple):
     cut_short: bool = False
 
 
-def scenario_for_replay(run: Run, overrides: dict[str, Any]) -> Scenario:
+class Transcript:
+    """A cell's brief, and then each prompt that it got, with its answer."""
+
+    def __init__(self, run: Run, name: str) -> None:
+        run.need_cell(name)
+        self.path = run.path / transcript_name(name)
+        if not self.path.exists():
+            cause = f"cell {name} never ran, or the run kept no logs"
+            raise InputError(f"{self.path} is missing: {cause}")
+        with self._rows() as rows:
+            first = next(rows, None)
+            self._has_brief = isinstance(first, dict)
+            stored = first if self._has_brief else brief_from_network(run.network, name)
+            self.brief: Brief = read(stored, Brief)
+
+    def __iter__(self) -> Iterator[tuple[Prompt, Answer | None]]:
+        """A prompt has no answer if the cell failed on it."""
+        with self._rows() as rows:
+            for prompt, *answer in islice(rows, int(self._has_brief), None):
+                yield read(prompt, Prompt), _answer(*answer) if answer else None
+
+    @contextmanager
+    def _rows(self) -> Iterator[Iterator[Any]]:
+        with open(self.path, "rb") as file:
+            try:
+                yield msgpack.Unpacker(file, strict_map_key=False)
+            except (ValueError, TypeError, KeyError) as error:
+                raise InputError(f"{self.path}: damaged: {error}") from None
+
+
+def _answer(action: Any, effects: Any) -> Answer:
+    return read(action, Action | None), read(effects, tuple[Effect, ...])
+
+
+def choose_policy(run: Run, brief: Brief, overrides: dict[str, Any]) -> PolicyChoice:
     """A policy's file is taken from where it was, so that edits count, or else from its copy."""
-    name, origin = run.network["policy"]["name"], run.network.get("policy_file")
+    if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
+        raise InputError(f"cannot set {foreign[0]}: a replay changes only the cell's policy")
     if overrides.keys().isdisjoint(("policy", "policy.name")):
-        if name.startswith("<"):
+        if brief.policy.startswith("<"):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
-        if origin and os.path.isfile(origin):
-            overrides = {"policy.name": f"{origin}:{name.rpartition(':')[2]}", **overrides}
-    return load_scenario(run.path, overrides)
+        if (origin := run.network["policy_file"]) and os.path.isfile(origin):
+            overrides = {"policy.name": f"{origin}:{brief.policy.rpartition(':')[2]}", **overrides}
+    # These are the scenario's settings. The brief of a cell that is told its channel has others.
+    data, problems = as_typed({"policy": run.network["policy"]}), Problems(str(run.path))
+    for key, value in overrides.items():
+        override(data, key, value, problems)
+    with problems.section():
+        choice = read_policy(data["policy"], brief.policy, Files(run.path, problems))
+    problems.check()
+    if not choice.traits.is_told:
+        return choice
+    if choice.name != brief.policy:
+        raise InputError(f"{choice.name} is told its channels, which this cell never was")
+    return choice._replace(settings=brief.settings)
 
 
 def replay(
-    run: Run, scenario: Scenario, name: str, show: Callable[[str], object], break_at: int | None
+    run: Run,
+    transcript: Transcript,
+    policy: PolicyChoice,
+    show: Callable[[str], object],
+    break_at: int | None,
 ) -> Outcome:
     """Raises PolicyError if the policy does."""
-    setup = make_setup(scenario)
-    brief = make_briefs(scenario, setup)[run.need_cell(name)]
-    cell, path = Cell(brief, scenario.policy.policy), run.path / transcript_name(name)
-    drift = brief.constants.drift_ppm
-    own = None if drift is None else OwnClock(setup.seed, name, drift)
+    brief = transcript.brief._replace(
+        policy=policy.name, settings=policy.settings, files=policy.files, data=policy.data
+    )
+    cell, name, drift = Cell(brief, policy.policy), brief.name, brief.constants.drift_ppm
+    own = None if drift is None else OwnClock(run.network["seed"], name, drift)
     boots = (line["slot"] for line in lines_of(run, name) if line["event"] == "start")
     steps = slot = 0
-    for prompt, answer in _rows(run, name):
+    for prompt, answer in transcript:
         if own and isinstance(prompt, Start):
             own.boot = next(boots, slot)
         slot = own.when(prompt.slot) if own else prompt.slot
@@ -74,25 +131,7 @@ def replay(
             return Outcome(
                 steps, slot, Divergence(prompt, was, _describe(step.action, step.effects))
             )
-    return Outcome(steps, slot, None, path.stat().st_size >= KEPT_BYTES_PER_CELL)
-
-
-def _rows(run: Run, name: str) -> Iterator[tuple[Prompt, Any]]:
-    path = run.path / transcript_name(name)
-    if not path.exists():
-        raise InputError(f"{path} is missing: cell {name} never ran, or the run kept no logs")
-    with open(path, "rb") as file:
-        try:
-            for prompt, *answer in msgpack.Unpacker(file):
-                if answer:
-                    yield (
-                        read(prompt, Prompt),
-                        (read(answer[0], Action | None), read(answer[1], tuple[Effect, ...])),
-                    )
-                else:
-                    yield read(prompt, Prompt), None
-        except (ValueError, TypeError, IndexError) as error:
-            raise InputError(f"{path}: damaged: {error}") from None
+    return Outcome(steps, slot, None, transcript.path.stat().st_size >= KEPT_BYTES_PER_CELL)
 
 
 def _describe(action: Action | None, effects: tuple[Effect, ...]) -> str:

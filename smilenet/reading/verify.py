@@ -6,7 +6,7 @@ from coordinator.rules.catalog import OF_CHECK
 from coordinator.rules.network import Network
 from coordinator.rules.panel import Panel, RuleError
 from coordinator.rules.rule import End, Rule
-from coordinator.scenario.released import ran_to_its_end
+from coordinator.scenario.stored import ran_to_its_end
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import merged
 from wire.errors import InputError
@@ -36,7 +36,7 @@ def verify(run: Run) -> dict[str, Rule]:
 def _end(panel: Panel, summary: dict[str, Any]) -> End:
     """The logs do not say who sent in which slot, but the summary says how the run ended."""
     last = max(summary.get("slots", 0), panel.slot)
-    if not ran_to_its_end(summary) or "collides_with" not in summary:
+    if not ran_to_its_end(summary) or not summary["cell_rates"]:
         return panel.end(last, {}, {}, (), is_calm=False)
     held, rivals = summary["allocation"], summary["collides_with"]
     used = {cell: {channel} - {None} for cell, channel in held.items()}

@@ -109,6 +109,7 @@ class Message(NamedTuple):
     sender: Annotated[str, "The neighbor."]
     id: Annotated[str, "The id that the sender gave it."]
     body: Body
+    slot: Annotated[int, "When it reached this cell."] = 0
     kind: Literal["message"] = "message"
 
 

@@ -1,7 +1,7 @@
 """A cell's hold on a channel when only neighbors negotiate: no rounds, no barrier and no clock.
 
-A cell claims its best channel that no neighbor claims with a higher bid. Why that ends on the
-stable allocation of the bids, from any state, is in docs/guide/no-help.md.
+A cell follows the rule of claims in `preference`. Equal bids always go to the earlier name, so that
+rule ends on one allocation, from any state and in any order of messages.
 
 Collisions that no interrupt explains are the last resort. The cell asks its neighbors again, and
 if that does not help, chance decides which of the two shuns the channel for a while.
@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 from agents.policies.allocation.bulletin import Bulletin, State
 from agents.policies.allocation.guest import Guest
-from agents.policies.allocation.ranking import ranked
+from agents.policies.allocation.preference import Bids, first_open, ranked
 from agents.radio import Radio
 from wire.log.events import Block, Claimed, Phase, Rivals, Shuns
 from wire.messages.radio import INTERRUPT
-from wire.names import tie_order
 
 # In round trips: the collisions before it leaves the matter to chance, and its first stay away.
 _STRIKES, _FIRST_STAY = 4, 16
@@ -25,8 +24,6 @@ _STRIKES, _FIRST_STAY = 4, 16
 _LONGEST_STAY = 1 / 8
 
 _NEWS = "message", "neighbors", "allowed"
-
-Bids = dict[int, dict[str, float]]
 
 
 class _Shun(NamedTuple):
@@ -103,7 +100,9 @@ class Claimant:
         if radio.hears(INTERRUPT) and (self._strikes or not radio.constants.sense_collided):
             # An explorer can sense a channel that it collides on, or else only if we leave.
             is_in_the_way = self._strikes and not radio.constants.sense_collided
-            wake += [f"signal:{INTERRUPT}", *[radio.meeting] * (not self._strikes)]
+            wake.append(f"signal:{INTERRUPT}")
+            if not self._strikes:
+                wake.append(radio.meeting)
             seen = await radio.transmit(None if is_in_the_way else channel, slots, wake=wake)
             self._strikes = int(radio.hears(INTERRUPT) and bool(self._strikes or seen.met))
         elif not self._strikes:
@@ -139,7 +138,8 @@ class Claimant:
             rivals[channel] = outbid
         if self._logged == (logged := (bids, channel, blocked, rivals)):
             return
-        self._strikes *= channel == self.channel
+        if channel != self.channel:
+            self._strikes = 0
         self._logged, self.channel, self.rivals = logged, channel, rivals
         radio.record(Claimed(channel, list(bids.values())))
         for better, holders in blocked.items():
@@ -159,15 +159,8 @@ def best_open(
     claims: Bids = {}
     for other, state in states.items():
         if (channel := state["channel"]) in bids:
-            theirs = state["bids"][channel - 1]
-            if (-theirs, tie_order(other)) < (-bids[channel], tie_order(name)):
-                claims.setdefault(channel, {})[other] = theirs
-    blocked: Bids = {}
-    for channel in ranked(bids):
-        if channel not in claims and channel not in shunned:
-            return channel, blocked
-        blocked[channel] = claims.get(channel, {})
-    return None, blocked
+            claims.setdefault(channel, {})[other] = state["bids"][channel - 1]
+    return first_open(name, ranked(bids), bids, claims, shunned, may_tie_on=bids)
 
 
 def _outbid(channel: int, states: dict[str, State]) -> dict[str, float]:

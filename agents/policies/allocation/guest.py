@@ -29,7 +29,10 @@ class Guest:
             return
         wait = int(radio.random.random() * _TURNS * len(radio.neighbors)) * len(order)
         kept, fair = {}, {}
-        for channel, probes in [(self.channel, wait)] * bool(wait) + [(c, 1) for c in order]:
+        visits = [(channel, 1) for channel in order]
+        if wait:
+            visits.insert(0, (self.channel, wait))
+        for channel, probes in visits:
             if radio.constants.retune:
                 await radio.transmit(channel, radio.constants.retune)
             seen = await radio.transmit(channel, probes * _PROBE_SLOTS, wake=(*wake, "allowed"))

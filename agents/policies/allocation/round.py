@@ -8,7 +8,7 @@ must explore or the network changed, every cell drops the round and keeps its ol
 from collections import defaultdict
 
 from agents.policies.allocation.barrier import Barrier
-from agents.policies.allocation.ranking import ranked
+from agents.policies.allocation.preference import ranked
 from agents.radio import Radio
 from wire.log.events import Attempt, Block
 from wire.messages.radio import ALLOCATING

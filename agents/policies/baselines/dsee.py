@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from agents.policies.allocation.holder import ChannelHolder
-from agents.policies.allocation.ranking import ranked
+from agents.policies.allocation.preference import ranked
 from agents.policies.baselines.offsets import RankSettings, sample_in_turn, take_offset
 from agents.policies.smile.estimates import Estimates
 from agents.policy import ALL_HELP, Policy, require

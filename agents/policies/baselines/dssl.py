@@ -5,7 +5,7 @@ from typing import Literal
 
 from agents.policies.allocation.csma import backoff_steps
 from agents.policies.allocation.holder import ChannelHolder
-from agents.policies.allocation.ranking import ranked
+from agents.policies.allocation.preference import ranked
 from agents.policies.allocation.round import Round
 from agents.policies.baselines.gossip import Players, pool_bids
 from agents.policies.smile.algorithm import Smile

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from agents.policies.allocation.ranking import ranked
+from agents.policies.allocation.preference import ranked
 from agents.policies.baselines.offsets import RankSettings
 from agents.policies.smile.estimates import Estimates
 from agents.policy import Policy, require

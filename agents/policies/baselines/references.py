@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 
 from agents.policy import Policy, require
 from agents.radio import any_allowed
+from agents.traits import Traits
 
 
 class Oracle(Policy):
     """Uses its stable channel from the first slot. It is told the answer, as no learner is."""
+
+    traits = Traits(is_told="stable allocation", learns=False)
 
     @dataclass(frozen=True)
     class Settings:
@@ -26,14 +29,13 @@ class Oracle(Policy):
 class Best(Oracle):
     """Uses its channel of the best plan, as a central planner who knows everything tells it."""
 
-    @dataclass(frozen=True)
-    class Settings(Oracle.Settings):
-        # Where cells share: whether the plan may leave a cell without a channel.
-        may_silence: bool = True
+    traits = Traits(is_told="best plan", learns=False)
 
 
 class Fixed(Policy):
     """Keeps to the channel that the user's plan gives it."""
+
+    traits = Traits(is_told="user's plan", learns=False)
 
     @dataclass(frozen=True)
     class Settings:
@@ -49,6 +51,8 @@ class RandomAccess(Policy):
     Its mean rate is the same however long it keeps each pick. So by default it picks anew in every
     slot only at first, and then after 1/5,000 of the time so far, which keeps long runs short.
     """
+
+    traits = Traits(learns=False)
 
     @dataclass(frozen=True)
     class Settings:

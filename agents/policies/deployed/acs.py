@@ -45,8 +45,6 @@ class Acs(Policy):
         listen: int = 10
         # Each cell starts at a random time within this many slots.
         stagger: int | None = None
-        # Of equal channels, hostapd takes the lowest in frequency, and `first` the first listed.
-        ties: Literal["lowest", "first"] = "lowest"
         # In MHz. It takes the widest channel that it may, up to this.
         width: Literal[20, 40, 80, 160] = 160
 
@@ -78,12 +76,13 @@ class Acs(Policy):
         parts = parts_of(radio.constants)
         found = scores(factors, parts)
         narrow = {own[0]: factors[at] for at, own in enumerate(parts) if not own[1:]}
-        mhz = radio.constants.mhz if settings.ties == "lowest" else ()
+        mhz = radio.constants.mhz
 
         def rank(channel: int) -> tuple[float, ...]:
             width = 20 * len(parts[channel - 1]) if parts else 20
             first = -width if width <= settings.width else width
             # Of the channels that are one block, it takes the one whose primary is least busy.
+            # Of equal ones, it takes the lowest in frequency.
             primary = narrow.get(parts[channel - 1][0], 0.0) if parts else 0.0
             block = min(parts[channel - 1]) if mhz else channel
             return first, found[channel - 1], block, primary, mhz[channel - 1] if mhz else channel

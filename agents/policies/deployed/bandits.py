@@ -8,9 +8,12 @@ from typing import Literal
 from agents.policies.deployed.rounds import Rounds, among_allowed
 from agents.policy import Policy, require
 from agents.radio import Radio
+from agents.traits import Traits
 
 
 class _Bandit(Policy):
+    traits = Traits(leaves_bad_channels=True)
+
     @abstractmethod
     def choose(self) -> int: ...
 

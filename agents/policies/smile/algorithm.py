@@ -12,6 +12,7 @@ from agents.policies.smile.scale import Exploring, Scale
 from agents.policies.smile.spread import watched_until
 from agents.policy import ALL_HELP, Policy, require
 from agents.radio import Radio
+from agents.traits import Traits
 from wire.log.events import ExplorationConstants, Explore, Knowledge, Measured, Phase
 
 
@@ -29,6 +30,12 @@ class Smile(Policy):
         @property
         def relies_on(self) -> tuple[str, ...]:
             return ALL_HELP if self.interrupts == "network" else ()
+
+        @property
+        def traits(self) -> Traits:
+            if self.interrupts == "neighbors":
+                return super().traits._replace(settles_by="claims", signals_locally=True)
+            return super().traits._replace(settles_by="allocations")
 
     def __init__(self, radio: Radio, settings: Exploring) -> None:
         super().__init__(radio, settings)

@@ -12,24 +12,17 @@ _BLOCKS = 4
 
 
 class Explorer:
-    """With `whole_epochs`, one that measures asks for a recovery and all the blocks after it at
-    once. It sees the same either way, but stored runs replay only by the requests that they made.
-    """
-
     def __init__(self, radio: Radio, settings: Exploring) -> None:
-        measures, recovery_limit = settings.measures, settings.recovery_limit
-        self._asks_once = measures and settings.whole_epochs
         # Neighbors that went through the channels in the same order would collide all the way.
-        self.estimates = OrderedEstimates(
-            sorted(radio.channels, key=lambda _: radio.random.random())
-        )
-        self.spreads = {channel: Spread() for channel in radio.channels} if measures else {}
-        self._radio, self._recovery_limit = radio, recovery_limit
+        order = sorted(radio.channels, key=lambda _: radio.random.random())
+        self.estimates = OrderedEstimates(order)
+        self.spreads: dict[int, Spread] = {}
+        if settings.measures:
+            self.spreads = {channel: Spread() for channel in radio.channels}
+        self._radio, self._recovery_limit = radio, settings.recovery_limit
         self._epochs = dict.fromkeys(radio.channels, 0)
         self._last_state: dict[int, int | None] = {}
-        self._wake = radio.wakes(
-            [*[radio.meeting] * (not radio.constants.sense_collided), "allowed"]
-        )
+        self._wake = ("allowed",) if radio.constants.sense_collided else (radio.meeting, "allowed")
 
     def unsampled(self) -> list[int]:
         """The allowed channels that have no sample yet."""
@@ -47,14 +40,8 @@ class Explorer:
     async def explore(self, channel: int) -> None:
         """The nth recovery epoch on a channel, then an estimation epoch of 4^n slots."""
         self._epochs[channel] += 1
-        state = self._last_state[channel]
-        if not self._asks_once:
-            limit = self._recovery_limit
-            seen = await self._radio.transmit(channel, limit, until_state=state, wake="allowed")
-            found = seen.last_rate if seen.ended == "state" else None
-            self._recover(channel, seen.slot, seen.slots, seen.collided, found)
-            state = None
-        await self._sample("estimation", channel, 4 ** self._epochs[channel], state)
+        samples = 4 ** self._epochs[channel]
+        await self._sample("estimation", channel, samples, after=self._last_state[channel])
 
     def _recover(
         self, channel: int, ended: int, slots: int, lost: int, found: float | None
@@ -74,18 +61,12 @@ class Explorer:
         began, missing, collided = radio.slot, samples, 0
         block = max(_BLOCKS, samples // _BLOCKS) if self.spreads else samples
         while missing and channel in radio.allowed:
-            if self._asks_once:
-                asked, limit = min(missing, MAX_SLOTS), self._recovery_limit
-                seen = await radio.act(Sample(channel, asked, block, after, limit, self._wake))
-                totals = self._take_blocks(channel, seen)
-                if after is not None:
-                    began, after = seen.slot - seen.slots, None
-            else:
-                asked = min(missing, block)
-                seen = await radio.transmit(channel, asked, wake=self._wake)
-                totals = (seen.total,)
-                if self.spreads:
-                    self.spreads[channel].add(seen.samples, seen.total, seen.last_rate)
+            # One request covers the recovery and all the blocks after it.
+            asked, limit = min(missing, MAX_SLOTS), self._recovery_limit
+            seen = await radio.act(Sample(channel, asked, block, after, limit, self._wake))
+            totals = self._take_blocks(channel, seen)
+            if after is not None:
+                began, after = seen.slot - seen.slots, None
             estimates.add(channel, seen.samples, *totals)
             missing -= seen.samples
             collided += seen.collided
@@ -108,7 +89,7 @@ class Explorer:
         samples, totals, last_rates, waited, collided, found, _ = blocks
         if waited:
             self._recover(channel, seen.slot - seen.slots, waited, collided, found)
-        add = self.spreads[channel].add
-        for at, total in enumerate(totals):
-            add(samples[at], total, last_rates[at])
+        if spread := self.spreads.get(channel):
+            for at, total in enumerate(totals):
+                spread.add(samples[at], total, last_rates[at])
         return totals

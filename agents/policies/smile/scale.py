@@ -6,6 +6,7 @@ from typing import Literal
 
 from agents.policies.smile.spread import PATIENCE, Spread
 from agents.policy import require
+from agents.traits import Traits
 from wire.log.events import ExplorationConstants, Measured
 
 Rule = Literal["measured", "max-rate"]
@@ -30,7 +31,6 @@ class Exploring:
     recovery_limit: int = 1000
     scale: Rule = "measured"
     patience: int = PATIENCE
-    whole_epochs: bool = True
 
     def __post_init__(self) -> None:
         for name in ("kappa", "epsilon", "floor", "patience"):
@@ -41,6 +41,10 @@ class Exploring:
     @property
     def measures(self) -> bool:
         return self.scale == "measured" and self.kappa is None
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(patience=self.patience if self.measures else None)
 
     def fixed(self, max_rate: float) -> ExplorationConstants:
         kappa = KAPPA * max_rate**2 if self.kappa is None else self.kappa

@@ -1,1 +1,1 @@
-"""smile-plus: optimistic bids, and claims that neighbors settle among themselves."""
+"""smile-plus. Start at `algorithm`."""

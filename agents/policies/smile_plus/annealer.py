@@ -1,8 +1,10 @@
-"""smile-plus where cells take turns or interfere: it seeks the largest geometric mean.
+"""smile-plus where cells share channels: it seeks the largest geometric mean of their rates.
 
 Now and then a cell runs a trial, and takes the channel that is best for it and those near it
 together. At first it often takes a worse one, as simulated annealing does, since single moves
 soon get stuck. Trials grow rarer and longer with time, and start afresh after a change.
+
+Gains and temperatures are in natural logarithms of a rate, so 0.01 is 1%.
 """
 
 import math
@@ -11,17 +13,20 @@ from typing import Any
 from agents.policies.smile_plus.means import Means
 from agents.policies.smile_plus.nearby import Nearby, tag
 from agents.policies.smile_plus.trials import Trial, Watch, rate_in, worth
-from agents.radio import Radio, parts_of
+from agents.radio import Mail, Radio, parts_of
 from wire.log.events import Tried
 from wire.messages.radio import MAX_SLOTS
 
-_MOST_CHANNELS, _SHORTEST_WINDOW, _LONGEST_WINDOW = 5, 3, 100
-# Between its trials a cell leaves time for one by each cell near it, and by a few that it cannot
-# know of. It also waits for this share of the time since the last change.
-_UNKNOWN, _FEWEST_PLACES, _GROWTH = 4, 20, 0.06
-# The first temperature, in natural logarithms of a rate.
-_HEAT = 0.25
-# Once it is cold, the weight of earlier trials, and the gain that is worth a move.
+# A trial has a window of this many slots on each of up to this many channels.
+_SHORTEST_WINDOW, _LONGEST_WINDOW, _MOST_CHANNELS = 3, 100, 5
+# Between its trials a cell leaves a turn for each cell within two hops, for a few that it cannot
+# know of, and at least this many turns in all.
+_UNKNOWN_CELLS, _FEWEST_TURNS = 4, 20
+# It also waits for this share of the time since the last change.
+_GROWTH = 0.06
+# The first temperature, and the trials in which it falls to 0.
+_HEAT, _COOLING_TRIALS = 0.25, 45
+# Once it is cold: the weight of earlier trials, and the gain that is worth a move.
 _KEPT, _MARGIN = 0.35, 0.01
 # What each doubling of width must then gain. In busy air a wide channel falls back to its primary,
 # and so looks no worse than a narrow one.
@@ -33,25 +38,25 @@ _SOONER = 0.2
 _FIRST_HOPE, _LEAST_HOPE, _HOPE_KEPT = 0.2, 0.002, 0.8
 
 
-class Sharing:
-    def __init__(
-        self, radio: Radio, means: Means, memory: int | None, cooling: int, confirms: bool
-    ) -> None:
-        self._radio, self._means, self._memory = radio, means, memory or math.inf
+class Annealer:
+    def __init__(self, radio: Radio, means: Means) -> None:
+        self._radio, self.means = radio, means
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
         self._channel = radio.random.choice(radio.allowed or radio.channels)
         self._pause, self._hope = radio.constants.retune, _FIRST_HOPE
         widths = enumerate(map(len, parts_of(radio.constants)), 1)
         self._prices = {channel: _WIDER * math.log2(parts) for channel, parts in widths}
+        # The trials that it takes part in, by their names, and its own among them.
         self._watches: dict[tuple[str, int], Watch] = {}
-        self._has_own_clock = radio.constants.drift_ppm is not None
         self._own: Watch | None = None
-        self._cooling, self._confirms = cooling, confirms
         # The channel that the last trial favored, if the next has yet to confirm it.
         self._favorite: int | None = None
         # For each channel: the gain over the cell's own that recent trials showed.
         self._gains: dict[int, float] = {}
-        self._since, self._trials, self._due, self._upset = radio.slot, 0.0, 0, False
+        # When it last started afresh, its trials since then, and when the next one is due.
+        self._since, self._trials, self._due = radio.slot, 0.0, 0
+        # Whether it has noticed a change that its next trial should tell others of.
+        self._upset = False
 
     async def run(self) -> None:
         radio, notices, allowed = self._radio, self._radio.notices, self._radio.allowed
@@ -104,13 +109,13 @@ class Sharing:
             channel = own.trial.channels[at]
         turns = [watch.next_turn(radio.slot) for watch in self._watches.values()]
         slots = min(turns if own else [self._due, *turns]) - radio.slot
-        slots = max(1, min(slots, self._means.unwatched(channel)))
+        slots = max(1, min(slots, self.means.slots_to_next_block(channel)))
         seen = await radio.transmit(channel, slots, wake=("message", "neighbors", "allowed"))
         for watch in self._watches.values():
             watch.add(seen)
             if watch is not own and channel != self._channel and watch.trial.start < radio.slot:
                 watch.counts = False
-        if self._means.learn(radio, channel, seen.samples, seen.total, seen.last_rate):
+        if self.means.learn(channel, seen.samples, seen.total, seen.last_rate):
             self._upset = True
             self._start_afresh()
 
@@ -127,15 +132,17 @@ class Sharing:
         """The mean slots between the cell's trials, and those in a window."""
         radio = self._radio
         windows = min(_MOST_CHANNELS, len(radio.channels))
-        places = max(_FEWEST_PLACES, self._nearby.count() + _UNKNOWN)
-        grown = _GROWTH * min(radio.slot - self._since, self._memory)
-        window = int((grown / places - 4 * self._trip) / windows)
+        turns = max(_FEWEST_TURNS, self._nearby.count() + _UNKNOWN_CELLS)
+        grown = _GROWTH * min(radio.slot - self._since, self.means.memory or math.inf)
+        # The request goes out over two hops, and the answers come back over two.
+        talking = 4 * self._trip
+        window = int((grown / turns - talking) / windows)
         window = min(_LONGEST_WINDOW, max(_SHORTEST_WINDOW, window))
-        if self._has_own_clock and self._trip > radio.constants.usual_delay:
+        if self._trip > radio.constants.usual_delay:
             # Cells that were told of a trial by slower or quicker messages are out of step.
             window = max(window, 2 * radio.constants.usual_delay)
         window += self._pause
-        return max(grown, places * (windows * window + 4 * self._trip)), window
+        return max(grown, turns * (windows * window + talking)), window
 
     def _propose(self) -> None:
         radio, (_, window) = self._radio, self._pace()
@@ -154,7 +161,7 @@ class Sharing:
         if not self._pause:
             radio.random.shuffle(channels)
         trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
-        name = radio.name, radio.random.getrandbits(32) if self._has_own_clock else trial.start
+        name = radio.name, radio.random.getrandbits(32)
         self._own = Watch(name, trial, None, trial.end + 2 * self._trip, self._pause)
         self._watches[name], self._upset = self._own, False
         if radio.neighbors:
@@ -162,29 +169,25 @@ class Sharing:
             radio.send(self._told(self._own) | {"near": self._nearby.own(), "routes": routes})
 
     def _told(self, watch: Watch) -> dict[str, Any]:
-        """With no common clock, a trial's start is given as the slots from now."""
-        trial = watch.trial
-        if self._has_own_clock:
-            return {
-                "trial": trial._replace(start=trial.start - self._radio.slot),
-                "id": watch.name[1],
-            }
-        return {"trial": trial}
+        """Cells need have no common clock, so a trial's start is given as the slots from now."""
+        trial = watch.trial._replace(start=watch.trial.start - self._radio.slot)
+        return {"trial": trial, "id": watch.name[1]}
 
     def _read(self) -> None:
-        for sender, body, _ in self._radio.receive():
+        for mail in self._radio.receive():
+            body = mail.body
             if "near" in body:
-                self._nearby.note(sender, body["near"])
+                self._nearby.note(mail.sender, body["near"])
             if "trial" in body:
-                self._join(body, sender)
+                self._join(mail)
             elif "gains" in body and (watch := self._watches.get(tuple(body["of"]))):
-                watch.answers[sender] = body["gains"]
+                watch.answers[mail.sender] = body["gains"]
 
-    def _join(self, body: dict[str, Any], sender: str) -> None:
-        radio, own, trial = self._radio, self._own, Trial(*body["trial"])
-        name = trial.by, body.get("id", trial.start)
-        if self._has_own_clock:
-            trial = trial._replace(start=radio.slot + trial.start - radio.constants.usual_delay)
+    def _join(self, mail: Mail) -> None:
+        radio, own, (sender, body, arrived) = self._radio, self._own, mail
+        trial = Trial(*body["trial"])
+        trial = trial._replace(start=arrived - radio.constants.usual_delay + trial.start)
+        name = trial.by, body["id"]
         if name in self._watches or trial.start < radio.slot:
             return
         if own and trial.key < own.trial.key:
@@ -192,7 +195,7 @@ class Sharing:
             del self._watches[own.name]
             self._own = None
         asked = self._nearby.named(dict(body.get("routes", ())).get(tag(radio.name), []))
-        due = trial.end + self._trip * bool(asked)
+        due = trial.end + self._trip if asked else trial.end
         self._watches[name] = Watch(name, trial, sender, due, self._pause)
         for other in asked:
             radio.send(self._told(self._watches[name]), other)
@@ -204,46 +207,60 @@ class Sharing:
         if watch is self._own:
             self._decide(watch)
         elif watch.parent in radio.neighbors:
-            alone = self._means.mean(self._channel)
+            alone = self.means.mean(self._channel)
             if any(gains := watch.answer(radio.overlaps(self._channel), alone)):
                 radio.send({"of": watch.name, "gains": gains}, watch.parent)
 
     def _decide(self, watch: Watch) -> None:
-        radio, held, means = self._radio, self._channel, self._means
+        radio, held, means = self._radio, self._channel, self.means
         means.pass_to(radio.slot)
         rates = {}
         for channel, window in zip(watch.trial.channels, watch.windows, strict=True):
             rate = rate_in([window], means.mean(channel))
             rates[channel] = means.mean(channel) if rate is None else rate
         theirs = dict(zip(rates, watch.gains(), strict=True))
-        merits = {c: worth(rate) + theirs[c] for c, rate in rates.items()}
-        heat = _HEAT * max(0, 1 - self._trials / self._cooling) * bool(radio.neighbors)
+        merits = {channel: worth(rate) + theirs[channel] for channel, rate in rates.items()}
+        heat = _HEAT * max(0, 1 - self._trials / _COOLING_TRIALS) if radio.neighbors else 0.0
+        self._update_gains(merits, heat)
+        best = max(merits, key=lambda channel: self._appeal(channel, heat))
+        self._hope = max(_LEAST_HOPE, _HOPE_KEPT * self._hope, min(1, self._gains[best]))
+        # Another cell's trial, too far off to be known of, can spoil one. Two seldom agree.
+        needs_confirming = heat < _HEAT / 2 and best not in (held, self._favorite)
+        self._favorite = best if needs_confirming else None
+        chosen = self._channel = held if needs_confirming else best
+        self._gains = {c: gain - self._gains[chosen] for c, gain in self._gains.items()}
+        radio.record(Tried(chosen, [*rates], [*rates.values()], [*theirs.values()]))
+        radio.commit(chosen, means.mean(chosen) if means.samples(chosen) else None)
+        if chosen != held:
+            for other in self._watches.values():
+                other.counts = False
+        self._own = None
+        self._schedule_next_trial(len(rates))
+
+    def _update_gains(self, merits: dict[int, float], heat: float) -> None:
+        """While it is hot, neighbors move so often that earlier trials say nothing."""
         for channel, merit in merits.items():
-            gain = merit - merits[held]
+            gain = merit - merits[self._channel]
             earlier = gain if heat else self._gains.get(channel, gain)
             self._gains[channel] = gain + _KEPT * (earlier - gain)
             if channel == self._favorite:
                 self._gains[channel] = min(gain, self._gains[channel])
 
-        def appeal(channel: int) -> float:
-            luck = -math.log(radio.random.expovariate(1) or 1)
-            price = 0 if heat else self._prices.get(channel, 0)
-            return self._gains[channel] + heat * luck + _MARGIN * (channel == held) - price
+    def _appeal(self, channel: int, heat: float) -> float:
+        """With Gumbel noise on each, the largest is a draw from the Gibbs distribution."""
+        luck = -math.log(self._radio.random.expovariate(1) or 1)
+        appeal = self._gains[channel] + heat * luck
+        if channel == self._channel:
+            appeal += _MARGIN
+        return appeal if heat else appeal - self._prices.get(channel, 0)
 
-        chosen = max(merits, key=appeal)
-        # Another cell's trial, too far off to be known of, can spoil one. Two seldom agree.
-        doubts = self._confirms and heat < _HEAT / 2 and chosen not in (held, self._favorite)
-        self._favorite = chosen if doubts else None
-        self._hope = max(_LEAST_HOPE, _HOPE_KEPT * self._hope, min(1, self._gains[chosen]))
-        chosen = self._channel = held if doubts else chosen
-        self._gains = {c: gain - self._gains[chosen] for c, gain in self._gains.items()}
-        radio.record(Tried(chosen, [*rates], [*rates.values()], [*theirs.values()]))
-        radio.commit(chosen, means.mean(chosen) if means.samples(chosen) else None)
-        for other in self._watches.values():
-            other.counts &= chosen == held
-        # Retuning takes no larger a share of its time than a trial may gain. It cools no slower.
+    def _schedule_next_trial(self, retunes: int) -> None:
+        """Retuning takes no larger a share of its time than a trial may gain."""
         usual = self._pace()[0]
-        needed = max(usual, self._pause * len(rates) / self._hope)
-        self._own, self._trials = None, self._trials + needed / usual
-        wait = needed * (0.5 + radio.random.random())
-        self._due = radio.slot + int(wait * (_SOONER if doubts else 1))
+        needed = max(usual, self._pause * retunes / self._hope)
+        # A longer wait does not slow its cooling.
+        self._trials += needed / usual
+        wait = needed * (0.5 + self._radio.random.random())
+        if self._favorite:
+            wait *= _SOONER
+        self._due = self._radio.slot + int(wait)

@@ -41,7 +41,7 @@ function finalFigures({ summary, outage, counts }) {
       "Sum rate at the end / stable": `${of("final_sum_rate")} / ${of("stable_sum_rate")}`,
     }),
     [`${plan}, at the end`]: percent(summary.share_of_best),
-    ...("mean_share_of_best" in summary && { [`${plan}, over the run`]: rough + percent(summary.mean_share_of_best) }),
+    [`${plan}, over the run`]: rough + percent(summary.mean_share_of_best),
     ...(outage !== null && { "Longest outage": duration(outage) }),
     ...(run.access && "silent_slots" in counts &&
       { "Time in silence": percent(counts.silent_slots / (summary.slots * run.cellCount) || 0) }),

@@ -8,10 +8,17 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 import msgpack
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from agents.policies.baselines.references import Best, Fixed, Oracle
 from agents.policies.built_in import BUILT_IN
 from agents.policy import Policy
-from agents.runtime.catalog import UnknownPolicyError, as_policy, find_policy, installed
+from agents.runtime.catalog import (
+    UnknownPolicyError,
+    as_policy,
+    find_policy,
+    installed,
+    is_built_in,
+)
+from agents.traits import Traits, traits_of
+from coordinator.migrations.scenarios import drop_retired_settings
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import explain
 from coordinator.scenario.parsing.problems import Problems, ScenarioError
@@ -20,8 +27,6 @@ from formats.findings import shown, suggest
 from formats.numbers import to_number, to_whole
 
 _KEY, _NAME = ("policy",), ("policy", "name")
-# The settings that users give to policies whose cells are each told their own channel.
-TOLD: dict[type, tuple[str, ...]] = {Oracle: (), Best: ("may_silence",), Fixed: ("channels",)}
 
 
 class PolicyChoice(NamedTuple):
@@ -33,16 +38,19 @@ class PolicyChoice(NamedTuple):
     files: dict[str, str]
     is_class: bool
     data: dict[str, bytes]
+    traits: Traits
     # Of `fixed`: each cell's channel, or 0.
     plan: tuple[int, ...] = ()
 
 
-def read_policy(value: Any, shares: bool, files: Files, optional: Collection[str]) -> PolicyChoice:
+def read_policy(
+    value: Any, default: str, files: Files, optional: Collection[str] = ()
+) -> PolicyChoice:
+    """Settings that are named in `optional` are dropped if the policy has no such setting."""
     problems = files.problems
     given = dict(value) if isinstance(value, dict) else {"name": value}
     if (named := given.pop("name", None)) is None:
-        # SMILE seeks the stable allocation, which is no goal where cells share channels.
-        named = "smile-plus" if shares else "smile"
+        named = default
     if not isinstance(named, str | type):
         problems.fail(_KEY, f"expected a policy's name, got {shown(named)}")
     name, texts = named if isinstance(named, str) else f"<{named.__name__}>", {}
@@ -58,34 +66,43 @@ def read_policy(value: Any, shares: bool, files: Files, optional: Collection[str
         unknown = isinstance(named, str) and not texts and name not in installed()
         hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""
         problems.fail(_NAME, f"{error}{hint}")
-    known = TOLD.get(policy, getattr(policy.Settings, "__dataclass_fields__", ()))
+    if is_built_in(name):
+        for remark in drop_retired_settings(name, given):
+            problems.warn(_KEY, remark)
+    elif name in BUILT_IN:
+        problems.warn(_NAME, f"{name} is the installed policy of that name, not the built-in one")
+    known = setting_names(policy)
     given = {key: value for key, value in given.items() if key in known or key not in optional}
-    is_told = policy in (Oracle, Best)
-    if is_told and given.keys() - {*known}:
-        takes = "no settings" if policy is Oracle else "the one setting `may_silence`"
-        problems.fail(_KEY, f"{'the oracle' if policy is Oracle else name} takes {takes}")
-    if policy is Fixed:
-        if given.keys() - {"channels"}:
+    if traits_of(policy).is_told:
+        if given.keys() - set(known):
             example = "a list in the cells' order, a mapping by name, or a CSV file"
-            problems.fail(_KEY, f"fixed takes the one setting `channels`: {example}")
-        return PolicyChoice(name, given, policy, {}, False, {})
+            takes = f"the one setting `channels`: {example}" if known else "no settings"
+            problems.fail(_KEY, f"{name} takes {takes}")
+        return PolicyChoice(name, given, policy, {}, False, {}, traits_of(policy))
     try:
-        settings = _read_settings(policy, name, given, problems)
-        settings = {key: settings[key] for key in known} if is_told else settings
+        checked = _read_settings(policy, name, given, problems)
         # As a cell in another process will get them.
-        settings = msgpack.unpackb(msgpack.packb(settings))
+        settings = msgpack.unpackb(msgpack.packb(dataclasses.asdict(checked)))
     except ScenarioError:
         raise
     except (TypeError, NameError, ValueError, OverflowError, PydanticUserError) as error:
         cause = "must be a dataclass of numbers, text, lists and dicts"
         problems.fail(_KEY, f"the Settings of {name} {cause} ({str(error).splitlines()[0]})")
     data = gather_data(policy, Path(next(iter(texts))), files) if texts else {}
-    return PolicyChoice(name, settings, policy, texts, isinstance(named, type), data)
+    is_class, traits = isinstance(named, type), traits_of(policy, checked)
+    return PolicyChoice(name, settings, policy, texts, is_class, data, traits)
+
+
+def setting_names(policy: type[Policy]) -> list[str]:
+    """Those that a scenario may give. The coordinator fills in those of a cell that is told."""
+    if is_told := traits_of(policy).is_told:
+        return ["channels"] if is_told == "user's plan" else []
+    return [*getattr(policy.Settings, "__dataclass_fields__", ())]
 
 
 def _read_settings(
     policy: type[Policy], name: str, given: dict[str, Any], problems: Problems
-) -> dict[str, Any]:
+) -> Any:
     hints = get_type_hints(policy.Settings)
     fields = {field.name: field for field in dataclasses.fields(policy.Settings)}
     values = {}
@@ -105,7 +122,7 @@ def _read_settings(
             if key not in given and field.default is field.default_factory:
                 problems.add(_KEY, f"{name} needs the setting `{key}`")
     try:
-        return dataclasses.asdict(policy.Settings(**values))
+        return policy.Settings(**values)
     except ValueError as error:
         blamed = str(error).split(" ")[0]
         problems.fail((*_KEY, blamed) if blamed in fields else _KEY, str(error))

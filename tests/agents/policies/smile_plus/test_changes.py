@@ -9,7 +9,7 @@ import pytest
 import references
 from rigs import events, held, physical, run
 
-from agents.policies.smile_plus.changes import ChangeDetector
+from agents.policies.smile_plus.change_detector import ChangeDetector
 
 PLUS = {"policy": "smile-plus", "slots": 10**5}
 FADING = {"doppler_hz": 3, "states": 8}
@@ -84,7 +84,7 @@ def test_alarms_follow_the_rule_and_none_comes_sooner_than_was_promised():
 
 
 @pytest.mark.parametrize("radio", [{}, {"clock": {"drift_ppm": 0}}])
-def test_a_cell_that_dozes_notices_in_the_same_slot_after_far_fewer_requests(radio):
+def test_a_cell_notices_as_soon_as_one_that_woke_after_every_block(radio, monkeypatch):
     scenario = {
         "slots": 150_000,
         "topology": {"cells": 1},
@@ -93,14 +93,15 @@ def test_a_cell_that_dozes_notices_in_the_same_slot_after_far_fewer_requests(rad
         "events": [{"at": 100_000, "channels": {"means": [20, 50]}}],
     }
 
-    def outcome(dozes, seed):
-        policy = {"name": "smile-plus", "dozes": dozes}
-        result = run(scenario, policy=policy, seed=seed, out=f"{dozes}-{seed}")
+    def outcome(name, seed):
+        result = run(scenario, policy="smile-plus", seed=seed, out=f"{name}-{seed}")
         rows = msgpack.Unpacker()
         rows.feed(min(result.folder.glob("transcripts/*")).read_bytes())
         return events(result.folder, 1, "smile_noticed", "commit"), len(list(rows))
 
-    for seed in range(3):
-        (ours, fewer), (theirs, more) = outcome(True, seed), outcome(False, seed)
+    usual = [outcome("usual", seed) for seed in range(3)]
+    monkeypatch.setattr(ChangeDetector, "blocks_to_alarm", 1)
+    for seed, (ours, fewer) in enumerate(usual):
+        theirs, more = outcome("wakeful", seed)
         assert ours == theirs and fewer < 0.8 * more
         assert [line["channel"] for line in ours if line["event"] == "smile_noticed"] == [1]

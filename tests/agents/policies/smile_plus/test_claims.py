@@ -8,8 +8,8 @@ from agents.policies.smile_plus.claims import Claims
 BIDS = {1: 5.0, 2: 3.0}
 
 
-def claim(channel, bid=9.0, until=100, sent=0, number=1):
-    return {"channel": channel, "bid": bid, "until": until, "sent": sent, "number": number}
+def claim(channel, bid=9.0, slots=100, boot=0, number=1):
+    return {"channel": channel, "bid": bid, "slots": slots, "boot": boot, "number": number}
 
 
 def after(bodies, look, slot=5, cell="1"):
@@ -39,19 +39,18 @@ def choice(bodies, own=None, **options):
 @pytest.mark.parametrize(
     "bodies",
     [
-        [claim(2, sent=3, number=2), claim(1, sent=0, number=1)],
         [claim(2, number=2), claim(1, number=1)],
-        [claim(1, sent=0, number=7), claim(2, sent=3, number=1)],
+        [claim(1, boot=9, number=7), claim(2, boot=3, number=1)],
     ],
-    ids=["overtaken", "overtaken within a slot", "the neighbor restarted"],
+    ids=["overtaken", "the neighbor restarted"],
 )
 def test_only_a_neighbors_latest_claim_counts(bodies):
     assert choice(bodies) == (1, {}, None, False)
 
 
 def test_a_claim_lapses_when_its_renewal_would_have_arrived():
-    assert choice([claim(1, until=20)], slot=20) == (2, {1: {"2": 9}}, 21, False)
-    assert choice([claim(1, until=20)], slot=21) == (1, {}, None, False)
+    assert choice([claim(1, slots=20)], slot=20) == (2, {1: {"2": 9}}, 21, False)
+    assert choice([claim(1, slots=20)], slot=21) == (1, {}, None, False)
 
 
 def test_a_lower_claim_is_displaced():
@@ -84,7 +83,8 @@ def test_claims_go_out_three_times_once_one_has_gone_missing(numbers, copies):
         claims.announce(None, 0.0, 60)
 
     heard = after([claim(2, number=number) for number in numbers], look)[1]
-    assert heard == [claim(1, 5.0, 50, 5, 1)] * copies + [claim(None, 0.0, 60, 5, 2)] * copies
+    boot = heard[0]["boot"]
+    assert heard == [claim(1, 5.0, 45, boot, 1)] * copies + [claim(None, 0.0, 55, boot, 2)] * copies
 
 
 def test_a_choice_stands_until_a_claim_lapses_or_another_comes():
@@ -100,9 +100,9 @@ def test_a_choice_stands_until_a_claim_lapses_or_another_comes():
         return found
 
     async def sender(radio):
-        radio.send(claim(1, until=10))
+        radio.send(claim(1, slots=10))
         await radio.listen(30)
-        radio.send(claim(1, sent=30, number=2))
+        radio.send(claim(1, number=2))
         await radio.listen(30)
 
     assert play([reader, sender], [[1, 1]] * 2, [[1, 2]])["1"] == [True, False, True, False]
