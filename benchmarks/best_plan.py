@@ -13,7 +13,7 @@ from unittest.mock import patch
 from deployed import WIDE, layout
 
 import smilenet
-from coordinator.planning import conflict_free, exhaustive, program, sharing
+from coordinator.planning import conflict_free, exhaustive, program, search
 from coordinator.planning.best_plan import best_plan
 from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import load_scenario
@@ -41,7 +41,7 @@ def graph(cells, degree, channels):
     }
 
 
-def search(source, seed=1):
+def measured(source, seed=1):
     """The plan's worth, whether it is exact, and the time that it took."""
     scenario = load_scenario(source, {"seed": seed})
     world = world_of(scenario)
@@ -56,38 +56,38 @@ def small():
     for title, source in SMALL.items():
         shares = []
         for seed in range(11, 16):
-            found = search(source, seed)[0]
+            found = measured(source, seed)[0]
             with (
                 patch.multiple(exhaustive, _MOST_PLAYED=10**4),
                 patch.object(shared_world, "_answers", {}),
             ):
-                shares.append(found / search(source, seed)[0])
+                shares.append(found / measured(source, seed)[0])
         print(f"| {title} | {fmean(shares):.1%} | {min(shares):.1%} |", flush=True)
 
 
 def large():
     for title, source in LARGE.items():
-        worth, _, seconds = search(source, 11)
-        with patch.multiple(sharing, _WORK=20 * sharing._WORK):
+        worth, _, seconds = measured(source, 11)
+        with patch.multiple(search, _WORK=20 * search._WORK):
             print(
-                f"| {title} | {worth / search(source, 11)[0]:.1%} | {seconds:.0f} s |", flush=True
+                f"| {title} | {worth / measured(source, 11)[0]:.1%} | {seconds:.0f} s |", flush=True
             )
 
 
 def graphs():
-    found = [search(graph(100, 6, 4), seed) for seed in range(1, 11)]
+    found = [measured(graph(100, 6, 4), seed) for seed in range(1, 11)]
     print(
         f"graphs of 100: {sum(f[1] for f in found)} of 10 exact; {max(f[2] for f in found):.2f} s"
     )
-    rough = search(graph(400, 5, 4))
+    rough = measured(graph(400, 5, 4))
     with (
         patch.multiple(conflict_free, _SOLVER_CELLS=400),
         patch.multiple(program, _MOST_FRACTIONS=10**6),
     ):
-        most = search(graph(400, 5, 4))
+        most = measured(graph(400, 5, 4))
     print(f"a graph of 400: {rough[0] / most[0]:.1%} of the solver's, exact: {most[1]}")
-    print(f"a graph of 10,000: {search(graph(10_000, 10, 4))[2]:.2f} s")
-    print(f"500 dense radios: {search(layout(500, 25, 3, access='share'))[2]:.2f} s")
+    print(f"a graph of 10,000: {measured(graph(10_000, 10, 4))[2]:.2f} s")
+    print(f"500 dense radios: {measured(layout(500, 25, 3, access='share'))[2]:.2f} s")
     began = time.process_time()
     smilenet.run("paper-fig14", policy="oracle", in_process=True)
     print(f"paper-fig14, 10^7 cell-slots with traffic: {time.process_time() - began:.1f} s")

@@ -1,4 +1,4 @@
-"""Applies changes to the network, and gives cells the only news of them that they could have.
+"""Carries out changes to the network, and gives cells the only news of them that they could have.
 
 That is the link layer's list of a cell's own neighbors, and of its allowed channels. A crash shows
 only after a delay. Cut links, moves and new channel statistics are not announced at all. Where
@@ -6,21 +6,32 @@ lists of neighbors are made from beacons, no change of neighbors is.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from medium.access.stretches import Stretches
 from medium.clock import CHANGE, EVENT, Cancelable, Clock
 from medium.control.beacons import Beacons
 from medium.control.tones import Tones
-from medium.geometry import Geometry
 from medium.record.meter import Meter
 from medium.requests import Requests
 from medium.sensing.surveys import Surveys
 from medium.topology import Topology
 from medium.traffic.queues import Queue
+from medium.tuners import Tuners
 from wire.log.events import Changed
+from wire.messages.changes import (
+    Change,
+    EdgeChange,
+    LinkChange,
+    NewAllowed,
+    NewLaw,
+    NewLoad,
+    Switch,
+    cells_of,
+)
 from wire.messages.radio import Neighbors
-from wire.messages.setup import ON_LINKS, ON_PAIRS, SWITCHES, Change, Setup
+from wire.messages.setup import Setup
+from wire.network import Network
 
 
 class Changes:
@@ -31,7 +42,8 @@ class Changes:
         topology: Topology,
         requests: Requests,
         *,
-        geometry: Geometry | None,
+        network: Network,
+        tuners: Tuners,
         stretches: Stretches,
         queues: list[Queue],
         surveys: Surveys,
@@ -43,7 +55,8 @@ class Changes:
         switch_off: Callable[[int, str], None],
     ) -> None:
         self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
-        self._geometry, self._stretches, self._surveys = geometry, stretches, surveys
+        self._network, self._tuners = network, tuners
+        self._stretches, self._surveys = stretches, surveys
         self._beacons, self._tones, self._meter = beacons, tones, meter
         self._queues, self._switch_on, self._switch_off = queues, switch_on, switch_off
         self._allow = allow
@@ -76,67 +89,72 @@ class Changes:
     def _follow_plan(self, slot: int) -> None:
         changes = self._planned.pop(slot)
         for change in changes:
-            if change.action in ("leave", "crash"):
-                self._off.add(change.cells[0])
-            elif change.action in SWITCHES:
-                self._off.discard(change.cells[0])
-        self._apply(
-            [c for c in changes if c.action not in SWITCHES or c.cells[0] not in self._lost]
-        )
+            if isinstance(change, Switch) and change.leaves_on:
+                self._off.discard(change.cell)
+            elif isinstance(change, Switch):
+                self._off.add(change.cell)
+        self._apply([c for c in changes if not (isinstance(c, Switch) and c.cell in self._lost)])
 
     def _follow_process(self, cell: int, lost: bool) -> None:
         self._lost = self._lost | {cell} if lost else self._lost - {cell}
         if cell not in self._off:
-            self._apply([Change(self._clock.slot, "crash" if lost else "join", (cell,))])
+            self._apply([Switch(self._clock.slot, cell, "crash" if lost else "join")])
 
     def _apply(self, changes: list[Change]) -> None:
         topology, told = self._topology, set[int]()
-        restarts = all(c.action == "restart" and topology.is_on[c.cells[0]] for c in changes)
-        read = self._meter.read_restarts if restarts else self._meter.read
-        read(self._clock.slot, tuple(changes))
+        if all(change.kind == "restart" and topology.is_on[change.cell] for change in changes):
+            self._meter.read_restarts(self._clock.slot, tuple(changes))
+        else:
+            self._meter.read(self._clock.slot, tuple(changes))
         for change in changes:
-            action, cells = change.action, change.cells
-            self._clock.log(Changed(action, [topology.names[cell] for cell in cells]))
-            if action in SWITCHES:
-                told.update(self._switch(cells[0], action))
-            elif change.source:
-                self._stretches.replace_source(cells[0], change.channel, change.source)
-            elif action in ON_LINKS:
-                topology.change_link(action, cells)
-            elif action in ("add_edge", "remove_edge"):
-                (topology.connect if action == "add_edge" else topology.disconnect)(*cells)
-                self._stretches.recheck(cells)
-                told.update(cells)
-            elif action == "allowed":
-                self._allow(cells[0], tuple(map(int, change.values)))
-            elif action == "load":
-                self._stretches.cut(cells[0])
-                self._queues[cells[0]].offer(self._clock.slot, math.fsum(change.values))
-            if self._geometry:
-                self._geometry.apply(change)
-            if self._beacons and action in ON_PAIRS:
-                self._beacons.recheck(cells)
-        if any(change.action.endswith("_edge") for change in changes):
+            self._clock.log(Changed(change.kind, [topology.names[c] for c in cells_of(change)]))
+            if isinstance(change, NewAllowed):
+                self._tuners.foresee(change)
+            self._network.apply(change)
+            told.update(self._carry_out(change))
+        if any(isinstance(change, EdgeChange) for change in changes):
             self._tones.regroup()
         self._surveys.recheck_all()
         self._tell(told)
 
-    def _switch(self, cell: int, action: str) -> list[int]:
+    def _carry_out(self, change: Change) -> Sequence[int]:
+        """Tells the parts what the network has taken. Returns the cells whose neighbors changed."""
+        match change:
+            case Switch():
+                return self._switch(change)
+            case NewLaw(source=source) if source:
+                self._stretches.replace_source(change.cell, change.channel, source)
+            case NewAllowed():
+                self._allow(change.cell, change.channels)
+            case NewLoad():
+                self._stretches.cut(change.cell)
+                self._queues[change.cell].offer(self._clock.slot, math.fsum(change.loads))
+            case LinkChange() if self._beacons:
+                self._beacons.recheck(change.cells)
+            case EdgeChange():
+                self._topology.follow_edges(change.cells)
+                self._stretches.recheck(change.cells)
+                if self._beacons:
+                    self._beacons.recheck(change.cells)
+                return change.cells
+        return ()
+
+    def _switch(self, change: Switch) -> list[int]:
         """Returns the cells to tell at once."""
-        clock, topology = self._clock, self._topology
+        clock, topology, cell = self._clock, self._topology, change.cell
         if notice := self._crash_notices.pop(cell, None):
             notice.is_canceled = True
         if topology.is_on[cell]:
-            self._switch_off(cell, action)
-        if action == "crash":
+            self._switch_off(cell, change.kind)
+        if change.kind == "crash":
             notice = self._crash_notices[cell] = Cancelable()
             tick = (clock.slot + self._setup.crash_notice) * clock.minislots
             clock.at(tick, CHANGE, self._notice_crash, cell, owner=notice)
             return []
-        if action == "leave":
-            topology.unlist(cell)
-        else:
+        if change.leaves_on:
             self._switch_on(cell)
+        else:
+            topology.unlist(cell)
         return topology.neighbors[cell]
 
     def _notice_crash(self, cell: int) -> None:
@@ -144,6 +162,8 @@ class Changes:
         self._tell(self._topology.neighbors[cell])
 
     def _tell(self, cells: Iterable[int]) -> None:
-        for cell in () if self._beacons else sorted(cells):
+        if self._beacons:
+            return
+        for cell in sorted(cells):
             names = self._topology.listed_neighbors(cell)
             self._requests.deliver(cell, Neighbors(names), "neighbors")

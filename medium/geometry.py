@@ -1,23 +1,23 @@
 """Where the senders of a physical radio stand now, and how loud they are."""
 
 from physics.coverage import Coverage
-from wire.messages.setup import Change, Setup
+from wire.messages.physical import Physical
+from wire.network import Network
 
 
 class Geometry:
-    def __init__(self, setup: Setup) -> None:
-        assert setup.physical
-        self._setup, self.physical = setup, setup.physical
+    def __init__(self, network: Network, seed: int) -> None:
+        self._network, self._seed = network, seed
         self._coverage: Coverage | None = None
 
     @property
-    def coverage(self) -> Coverage:
-        """It is made when first needed, and is another object after each change."""
-        if self._coverage is None:
-            self._coverage = Coverage(self.physical, self._setup.seed, self._setup.cells)
-        return self._coverage
+    def physical(self) -> Physical:
+        assert self._network.physical
+        return self._network.physical
 
-    def apply(self, change: Change) -> None:
-        """A move, or a new power, load or outside. Changes of edges and sources come beside it."""
-        if (physical := change.applied_to(self.physical)) is not self.physical:
-            self.physical, self._coverage = physical, None
+    @property
+    def coverage(self) -> Coverage:
+        """It is made when first needed, and is another object after each change to the radio."""
+        if self._coverage is None or self._coverage.physical is not self.physical:
+            self._coverage = Coverage(self.physical, self._seed, self._network.cells)
+        return self._coverage

@@ -52,6 +52,7 @@ from wire.messages.radio import (
 from wire.messages.session import Ending, Loss, Report, Totals
 from wire.messages.setup import Setup
 from wire.messages.steering import Amendment
+from wire.network import Network
 
 
 class Medium:
@@ -59,15 +60,23 @@ class Medium:
         self.setup = setup
         self._journal = Journal(None, setup.logs)
         clock = self.clock = Clock(setup.constants.minislots, setup.slots, self._journal)
-        topology = self.topology = Topology(setup)
+        network = self.network = Network(
+            setup.cells,
+            setup.edges,
+            setup.constants.channels,
+            absent=setup.absent,
+            allowed=setup.allowed,
+            physical=setup.physical,
+        )
+        topology = self.topology = Topology(setup, network)
         requests = self._requests = Requests(clock, len(setup.cells))
-        geometry = Geometry(setup) if setup.physical else None
+        geometry = Geometry(network, setup.seed) if setup.physical else None
         self._sources, self.queues = Sources(setup), make_queues(setup)
 
         access: Access = Collisions(setup, clock, self.queues)
         if geometry and setup.constants.shares:
             access = Airtime(setup, geometry, self._sources, self.queues)
-        tuners = self._tuners = Tuners(setup)
+        tuners = self._tuners = Tuners(setup, network)
         stretches = Stretches(setup, clock, topology, requests, self._sources, access, tuners)
         self.stretches = stretches
         self._catching_up = CatchingUp(clock, self.queues, stretches.cut_all)
@@ -93,7 +102,8 @@ class Medium:
             clock,
             topology,
             requests,
-            geometry=geometry,
+            network=network,
+            tuners=tuners,
             stretches=stretches,
             queues=self.queues,
             surveys=self._surveys,
@@ -225,7 +235,6 @@ class Medium:
         )
 
     def _allow(self, cell: int, channels: tuple[int, ...]) -> None:
-        self._tuners.allow(cell, channels)
         self.stretches.follow_allowed(cell)
         self._contention.follow_allowed(cell)
         self._requests.deliver(cell, Allowed(channels), "allowed")
@@ -265,8 +274,8 @@ class Medium:
         for cell in self.starting:
             names = self.topology.listed_neighbors(cell)
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
-            if self._tuners.allowed:
-                heard += (Allowed(self._tuners.allowed[cell]),)
+            if self.setup.allowed:
+                heard += (Allowed(self.network.allowed[cell]),)
             self._prompts[cell] = Start(self.clock.slot, heard)
         self.starting.clear()
         return self._handed_out()

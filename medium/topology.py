@@ -1,24 +1,22 @@
-"""Who is on, who interferes, whose messages get through, and who is listed as a neighbor."""
+"""Who is on, whose messages get through, and who is listed as a neighbor."""
 
 from wire.messages.setup import Setup
+from wire.network import Network
 
 
 class Topology:
-    def __init__(self, setup: Setup) -> None:
-        self.names = setup.cells
+    def __init__(self, setup: Setup, network: Network) -> None:
+        self.names, self._network = setup.cells, network
         self.cells = range(len(setup.cells))
-        # The lists fix the order of whatever happens to neighbors. The sets are for intersections.
-        self.neighbors: list[list[int]] = [[] for _ in self.cells]
-        self.neighbor_sets: list[set[int]] = [set() for _ in self.cells]
+        # The sets are for intersections. The lists fix the order of whatever happens to neighbors.
+        self.neighbor_sets = network.neighbors
+        self.neighbors = [*map(sorted, network.neighbors)]
+        # Whether it runs. Within a slot, that follows the network's `absent` cell by cell.
         self.is_on = [False for _ in self.cells]
         # Whether its neighbors' link layers list it, as they do for a while after a crash.
         self._is_listed = [False for _ in self.cells]
         # Where lists are made from beacons: each cell's list.
         self.beaconed: list[list[int]] = [[] for _ in self.cells] if setup.discovery else []
-        # Senders and receivers between which messages are lost.
-        self.cut: set[tuple[int, ...]] = set()
-        for one, other in setup.edges:
-            self.connect(one, other)
 
     def switch_on(self, cell: int) -> None:
         self.is_on[cell] = self._is_listed[cell] = True
@@ -29,29 +27,18 @@ class Topology:
     def unlist(self, cell: int) -> None:
         self._is_listed[cell] = False
 
+    def follow_edges(self, cells: tuple[int, ...]) -> None:
+        for cell in cells:
+            self.neighbors[cell] = sorted(self.neighbor_sets[cell])
+
     def listed_neighbors(self, cell: int) -> tuple[str, ...]:
         if self.beaconed:
             return tuple(self.names[other] for other in self.beaconed[cell])
         return tuple(self.names[other] for other in self.neighbors[cell] if self._is_listed[other])
 
     def carries(self, sender: int, receiver: int) -> bool:
-        return receiver in self.neighbor_sets[sender] and (sender, receiver) not in self.cut
-
-    def change_link(self, action: str, ends: tuple[int, ...]) -> None:
-        ways = {ends} if action == "cut_one_way" else {ends, ends[::-1]}
-        self.cut = self.cut - ways if action == "heal" else self.cut | ways
-
-    def connect(self, one: int, other: int) -> None:
-        for cell, neighbor in ((one, other), (other, one)):
-            if neighbor not in self.neighbor_sets[cell]:
-                self.neighbors[cell].append(neighbor)
-                self.neighbor_sets[cell].add(neighbor)
-
-    def disconnect(self, one: int, other: int) -> None:
-        for cell, neighbor in ((one, other), (other, one)):
-            if neighbor in self.neighbor_sets[cell]:
-                self.neighbors[cell].remove(neighbor)
-                self.neighbor_sets[cell].remove(neighbor)
+        is_cut = (sender, receiver) in self._network.cut
+        return receiver in self.neighbor_sets[sender] and not is_cut
 
     def components(self) -> list[list[int]]:
         """The connected parts. A cell that is off still joins its neighbors."""

@@ -1,15 +1,18 @@
 """Which channel each cell's radio is set to, from when it may send there, and its silences."""
 
+from wire.messages.changes import (
+    NewAllowed,
+)
 from wire.messages.session import Silences
 from wire.messages.setup import Setup
+from wire.network import Network
 
 
 class Tuners:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, network: Network) -> None:
         self._pause = setup.constants.retune
-        # It is empty in a run that forbids nothing.
-        self.allowed = list(setup.allowed)
-        self.can_delay = bool(self._pause or self.allowed)
+        self._network = network
+        self.can_delay = bool(self._pause or setup.allowed)
         # The channel that it last asked to send on, or 0.
         self.channels = [0 for _ in setup.cells]
         self.retunes = [0 for _ in setup.cells]
@@ -23,12 +26,13 @@ class Tuners:
         self._silences = [Silences() for _ in setup.cells]
 
     def allows(self, cell: int, channel: int) -> bool:
-        return not self.allowed or channel in self.allowed[cell]
+        return channel in self._network.allowed[cell]
 
-    def allow(self, cell: int, channels: tuple[int, ...]) -> None:
-        if (own := self.channels[cell]) in self.allowed[cell] and own not in channels:
-            self.evictions[cell] += 1
-        self.allowed[cell] = channels
+    def foresee(self, change: NewAllowed) -> None:
+        """Call it before the network has taken the change."""
+        own = self.channels[change.cell]
+        if self.allows(change.cell, own) and own not in change.channels:
+            self.evictions[change.cell] += 1
 
     def tune(self, cell: int, channel: int, slot: int) -> None:
         """To another channel. A cell's first one is free."""

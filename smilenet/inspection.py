@@ -12,6 +12,9 @@ from coordinator.truth.shared_world import world_of
 from coordinator.truth.theory import theorem_constants
 from coordinator.truth.world import World
 from formats.graph import components
+from wire.messages.changes import (
+    in_words,
+)
 from wire.names import listing
 from wire.progress import long_step
 
@@ -48,7 +51,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "random_sum_rate": world.random_access_rate(),
         "policy": scenario.resolved["policy"],
         "events": [
-            {"slot": c.slot, "what": c.sentence(graph.cells, laws.names)}
+            {"slot": c.slot, "what": in_words(c, graph.cells, laws.names)}
             for c in scenario.timeline.changes
         ],
         "exploration": exploration._asdict() if exploration else None,
@@ -63,14 +66,16 @@ def _surprises(
     cells = scenario.graph.cells
     tied = [cells[cell] for cell in world.tied(stable)]
     silent = [cells[c] for c, held in enumerate(stable) if not held and c not in world.absent]
-    if world.shares:
+    if scenario.shares:
         # Which of many stable allocations a run meets is up to chance, and matters little.
-        yield from ["too few channels for every cell to have its own, so some share"] * bool(silent)
-    elif tied:
-        yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
-    if silent and not world.shares:
-        which = "this stable allocation" if tied else "the stable allocation"
-        yield f"too few channels: cell {listing(silent)} must stay silent in {which}"
+        if silent:
+            yield "too few channels for every cell to have its own, so some share"
+    else:
+        if tied:
+            yield f"tied means at cell {listing(tied)}: more than one allocation may be stable"
+        if silent:
+            which = "this stable allocation" if tied else "the stable allocation"
+            yield f"too few channels: cell {listing(silent)} must stay silent in {which}"
     slots, slow = scenario.spec.slots, [*forecast.slow_channels()]
     yield from slow
     needed = forecast.slots_to_explore(forecast.settings) if forecast.settings and not slow else 0

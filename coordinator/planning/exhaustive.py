@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from coordinator.planning.merit import CLASH_COST, Limits, merit_of
-from physics.fields import AnyField
+from physics.fields import Field
 from physics.units import Array, Indexes
 from physics.wifi_channels import band_of, coupled
 
@@ -15,7 +15,7 @@ _MOST_TRIED, _MOST_PLAYED, _MOST_PLANS = 800, 260, 300_000
 _SILENCE = 1e-6
 
 
-def exhaust(field: AnyField, limits: Limits, may_silence: bool) -> list[int] | None:
+def exhaust(field: Field, limits: Limits, may_silence: bool) -> list[int] | None:
     """Channels that do not overlap are independent, so each group of them has its own table."""
     coverage, physical = field.coverage, field.coverage.physical
     cells = [cell for cell, own in enumerate(limits.choices) if any(own)]
@@ -38,7 +38,7 @@ def exhaust(field: AnyField, limits: Limits, may_silence: bool) -> list[int] | N
     distinct = dict(zip(kinds, groups, strict=True))
     # A cell on another group's channel counts as silent in this one's table.
     elsewhere = [0] * (len(groups) > 1 or may_silence)
-    most_tried = _MOST_PLAYED if physical.access == "frames" else _MOST_TRIED
+    most_tried = _MOST_PLAYED if field.is_simulated else _MOST_TRIED
     if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > most_tried:
         return None
     field.tune(dict.fromkeys(range(len(field.plan)), 0))
@@ -95,7 +95,7 @@ def _with_silence(table: Array) -> Array:
     return table
 
 
-def _table(field: AnyField, limits: Limits, cells: list[int], choices: list[int]) -> Array:
+def _table(field: Field, limits: Limits, cells: list[int], choices: list[int]) -> Array:
     totals = []
     for held in product(choices, repeat=len(cells)):
         field.tune(dict(zip(cells, held, strict=True)))

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from physics.fields import AnyField
-from physics.frames.field import FrameField
+from physics.fields import Field
 from physics.units import Array
 from wire.messages.physical import FLOOR_MBPS
 
@@ -77,10 +76,10 @@ def merits(rates: Array) -> Array:
     return found
 
 
-def merit_of(field: AnyField, limits: Limits) -> float:
+def merit_of(field: Field, limits: Limits) -> float:
     """Of its plan, before any cost."""
     each = merits(field.means)
-    if isinstance(field, FrameField) and field.coverage.physical.loads:
+    if field.coverage.physical.loads:
         each += limits.spare * merits(field.capacity) * (field.offered > 0)
         each += _ON_THE_AIR * (field.plan > 0)
     return float((each * (limits.weights or 1)).sum())

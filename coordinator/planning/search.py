@@ -59,27 +59,27 @@ def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[li
     """A search exploits the noise of short runs, so longer ones on other draws judge its plans."""
     coverage, count = world.coverage, len(world.cells)
     work = _WORK * min((count / _FULL) ** 1.3, 1, max(0.25, 1.5 * _FULL / count))
-    work = max(work / (1 if world.by_frames else 2), _WORK / 40)
+    work = max(work / (1 if world.is_simulated else 2), _WORK / 40)
     estimate = Estimate(coverage, limits, max(2, _LESSONS // count))
     scouts, judge = (_Tried(coverage, effort, limits) for effort in (SHORT, USUAL))
     plan = _start(scouts, estimate, limits, work)
     # Wide channels and light loads make a plan dear to play.
-    work = max(work, min(_PLAYS * count * scouts.dearest, _WORK / 3) * world.by_frames)
+    work = max(work, min(_PLAYS * count * scouts.dearest, _WORK / 3) * world.is_simulated)
     _scout(scouts, estimate, plan, work)
-    judge = judge if world.by_frames else scouts
+    judge = judge if world.is_simulated else scouts
     plan = judge.pick(scouts.best(_SCOUTED), work / 4)
-    if count <= _MANY or not world.by_frames:
+    if count <= _MANY or not world.is_simulated:
         plan = _climb(judge, estimate, plan, judge.work + work / 2)
     plan = _relabeled(judge, plan, judge.work + work / 4)
     plans = [plan, *judge.best(_FINALISTS)]
     if may_silence and count <= 3 * _MANY:
         plans.insert(1, _silenced(judge, plan, judge.work + work / 4))
-    if count <= _MANY and world.by_frames:
+    if count <= _MANY and world.is_simulated:
         judge = _Tried(coverage, LONG, limits)
     plan = judge.pick(plans, 2 * work)
     field, cells = judge.field, [cell for cell, own in enumerate(limits.choices) if any(own)]
     field.tune(dict(enumerate(plan)))
-    is_exact = not world.by_frames and all(field.means[cells] >= world.means[cells].max(axis=1))
+    is_exact = not world.is_simulated and all(field.means[cells] >= world.means[cells].max(axis=1))
     return list(plan), is_exact
 
 
@@ -90,13 +90,13 @@ class _Tried:
         self.field, self.limits = field_of(coverage, effort), limits
         self.dearest = 0.0
         self.known: dict[Plan, float] = {}
-        self.work, self._scale = 0.0, 1 if coverage.physical.access == "frames" else 0.015
+        self.work = 0.0
 
     def merit(self, plan: Plan) -> float:
         if plan not in self.known:
             field, before = self.field, self.field.work
             field.tune(dict(enumerate(plan)))
-            spent = 0.3 + len(plan) / 200 + round((field.work - before) * self._scale, 3)
+            spent = 0.3 + len(plan) / 200 + round(field.work - before, 3)
             self.work, self.dearest = self.work + spent, max(self.dearest, spent)
             self.known[plan] = round(merit_of(field, self.limits) - self.limits.cost(plan), 7)
         return self.known[plan]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from operator import itemgetter
 
-from coordinator.rules.network import Network
+from coordinator.rules.history import History
 from coordinator.rules.panel import Panel
 from coordinator.rules.rule import End, Line, Rule, Violation
 from coordinator.scenario.load import Scenario
@@ -24,12 +24,9 @@ _when = itemgetter("slot", "minislot")
 
 class Judge:
     def __init__(self, scenario: Scenario, rules: Mapping[str, type[Rule]]) -> None:
-        graph, laws = scenario.graph, scenario.laws
-        absent = [graph.cells[cell] for cell in scenario.timeline.absent]
-        facts = graph.cells, graph.edges, absent, laws.means.tolist()
-        network = Network(*facts, make_constants(scenario), laws.names, scenario.timeline.allowed)
-        self.panel = Panel(network, rules)
-        self._cells = graph.cells
+        history = History(scenario.first_network(), make_constants(scenario), scenario.laws.names)
+        self.panel = Panel(history, rules)
+        self._cells = scenario.graph.cells
         # The lines of the slot that a report cut through.
         self._waiting: list[Line] = []
         # Those since the last change.
@@ -40,7 +37,7 @@ class Judge:
         for reading in report.readings:
             self._readings.append(reading)
             if reading.changes:
-                self.panel.network.changes += reading.changes
+                self.panel.history.changes += reading.changes
                 self._readings, self._changed_at = [], reading.changes[0].slot
         texts = [report.medium_log, *(report.logs.get(cell, "") for cell in self._cells)]
         lines = self._waiting + [parse_line(row) for text in texts for row in text.splitlines()]
@@ -61,12 +58,12 @@ class Judge:
             sent = _sum(one.usage[at] for one in readings) + collided[cell]
             channels[cell] = sent.most_common(1)[0][0] if sent.total() > _LITTLE * span else None
             used[cell] = {channel for channel, slots in sent.items() if slots > _USED * span}
-        self.panel.network.move_to(slot - 1)
+        self.panel.history.move_to(slot - 1)
         colliding = {
             (min(cell, other), max(cell, other))
             for cell, lost in collided.items()
             if lost.total() > _LITTLE * span
-            for other in self.panel.network.neighbors[cell]
+            for other in self.panel.history.neighbors(cell)
             if lost & collided[other]
         }
         return self.panel.end(slot, channels, used, sorted(colliding), is_calm=True)

@@ -73,7 +73,7 @@ class Recorder:
         for reading in report.readings:
             if (row := self.scorer.add(reading)) and folder:
                 folder.add_metrics(row, self.scorer.allocation, **self.scorer.frame(reading))
-            if reading.changes and reading.usage:
+            if reading.changes:
                 self.scorer.apply(reading.changes)
             if folder:
                 folder.add_changes(reading.changes)

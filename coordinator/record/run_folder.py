@@ -11,14 +11,16 @@ from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
+from coordinator.record.change_lines import line_of
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing import document
 from coordinator.scenario.sections.physical.facts import facts_of
 from coordinator.scenario.setup import make_constants
 from coordinator.scoring.scorer import Metrics
 from wire.errors import InputError
+from wire.messages.changes import Change
 from wire.messages.session import Report
-from wire.messages.setup import Brief, Change
+from wire.messages.setup import Brief
 from wire.names import slug
 from wire.replacing import filling, write_whole, writing
 from wire.transport.codec import encoder
@@ -131,18 +133,7 @@ class RunFolder:
 
     def add_changes(self, changes: tuple[Change, ...]) -> None:
         for change in changes:
-            line: dict[str, Any] = {
-                "slot": change.slot,
-                "action": change.action,
-                "cells": [self._cells[cell] for cell in change.cells],
-            }
-            if change.channel:
-                line |= {"channel": change.channel, "mean": change.mean}
-            if change.action == "allowed":
-                line |= {"values": [*map(int, change.values)], "is_radar": change.is_radar}
-            elif change.values:
-                line["values"] = change.values
-            self._append("changes.jsonl", json.dumps(line) + "\n")
+            self._append("changes.jsonl", json.dumps(line_of(change, self._cells)) + "\n")
 
     def add_report(self, report: Report) -> None:
         if report.medium_log:

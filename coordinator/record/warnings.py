@@ -10,9 +10,14 @@ from coordinator.scoring.scorer import Scorer
 from coordinator.truth.forecast import Forecast
 from wire.names import figure, listing
 
-_KEEPS_UP, _STARVED = 0.95, 0.05
-# Shares: of a cell's estimate or best rate, of the run, and of the best plan.
-_FAR_BELOW, _NOTHING, _LONG_OUTAGE, _POOR = 0.5, 0.01, 0.1, 0.7
+# A warning is due where a cell delivers less than this share of its packets,
+_KEEPS_UP = 0.95
+# a station gets less than this share of what it would alone,
+_STARVED = 0.05
+# a cell ends below this share of its own estimate, or below that share of its best channel's rate,
+_FAR_BELOW, _NOTHING = 0.5, 0.01
+# an outage lasts for this share of the run, or the run ends below that share of the best plan.
+_LONG_OUTAGE, _POOR = 0.1, 0.7
 
 
 def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
@@ -50,29 +55,35 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
     if hopping:
         also = ", and cells collide" if summary["colliding"] and not lasting else ""
         yield f"cell {listing(hopping)} is still hopping, or sends only part of the time{also}"
+    of_the_air = _of_shared_air if scenario.shares else _of_ties
+    yield from of_the_air(scorer, summary)
+    yield from _of_starved_cells(scenario, scorer, summary)
+    yield from _of_the_share(scenario, summary)
+
+
+def _of_ties(scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
+    if (other_sum := scorer.yardstick.other_sum) is not None:
+        yield (
+            "means are tied, and stable allocations differ in their sums: this run is scored "
+            f"against one of {figure(summary['stable_sum_rate'])}, and another has "
+            f"{figure(other_sum)}; compare such runs by their rates"
+        )
+
+
+def _of_shared_air(scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
     rates, alone = summary["cell_rates"], summary["means"]
     if "stations" in summary:
         yield from _of_stations(summary)
-    elif scenario.shares and (
-        drowned := [cell for cell in rates if alone[cell] and not rates[cell]]
-    ):
+    elif drowned := [cell for cell in rates if alone[cell] and not rates[cell]]:
         yield (
             f"cell {listing(drowned)} gets nothing, since interference puts its SINR below what "
             "its rate needs; a real link would still get some frames through"
         )
-    if crowded := summary.get("crowded"):
+    if crowded := summary["crowded"]:
         yield (
             f"cell {listing(crowded, 4)} hears more rivals on its channel than can be solved for "
             "at once, so its own rate is rough; the sum rate is more accurate"
         )
-    if scorer.other_sum is not None and not scenario.shares:
-        yield (
-            "means are tied, and stable allocations differ in their sums: this run is scored "
-            f"against one of {figure(summary['stable_sum_rate'])}, and another has "
-            f"{figure(scorer.other_sum)}; compare such runs by their rates"
-        )
-    yield from _of_starved_cells(scenario, scorer, summary)
-    yield from _of_the_share(scenario, summary)
 
 
 def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) -> Iterator[str]:
@@ -81,19 +92,19 @@ def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any
     for cell, name in enumerate(world.cells):
         estimate, mean = summary["estimates"][name], summary["means"][name]
         row, is_on = world.means[cell], cell not in world.absent and offered[cell] > 0
-        taken = () if world.shares else {held[other] for other in world.neighbors[cell]}
         if estimate and mean is not None and mean < _FAR_BELOW * estimate:
             misled.append(f"{name} ({figure(mean)}, where it expects {figure(estimate)})")
         elif is_on and (mean or 0) < _NOTHING * row.max():
-            usable = (c for c, rate in enumerate(row.tolist(), 1) if rate >= _NOTHING * row.max())
-            idle += [name] * any(channel not in taken for channel in usable)
+            usable = {c for c, rate in enumerate(row.tolist(), 1) if rate >= _NOTHING * row.max()}
+            if usable - world.taken_from(cell, held):
+                idle.append(name)
         elif (
             summary["outage"][name] >= _LONG_OUTAGE * summary["slots"]
             and summary["cell_rates"][name]
         ):
             out.append("{} (slots {:,} to {:,})".format(name, *scorer.whole_run.outage_of(cell)))
     traits, advice = scenario.policy.traits, ""
-    has_changed = any(change.action == "channel" for change in scenario.timeline.changes)
+    has_changed = any(change.kind == "channel" for change in scenario.timeline.changes)
     if has_changed and not (traits.leaves_bad_channels or traits.is_told):
         advice = "; `smile-plus`, `thompson` and `exp3` leave a channel that turns bad"
     if misled:
@@ -132,10 +143,11 @@ def _of_the_share(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
         yield f"the best plan is a fixed one, and hopping can be fairer, so {outcome}"
     elif share is not None and share < _POOR and not summary["hopping"]:
         text = f"the run ends at only {share:.0%} of the best plan, which `best_allocation` has"
-        if summary["is_stable"] and not scenario.shares:
+        if scenario.shares:
+            if not (traits.seeks_best_plan or traits.is_told):
+                text += "; smile-plus seeks that plan"
+        elif summary["is_stable"]:
             text += "; a stable allocation need not be a good one"
-        elif scenario.shares and not (traits.seeks_best_plan or traits.is_told):
-            text += "; smile-plus seeks that plan"
         yield text
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from coordinator.rules.network import Sent
+from coordinator.rules.history import Sent
 from coordinator.rules.rule import Line, Rule
 
 
@@ -20,7 +20,7 @@ class BestResponse(Rule):
 
     def on_receive(self, line: Line) -> None:
         heard, sender = self._heard.setdefault(line["cell"], {}), line["sender"]
-        sent, last = self.network.sent.get((sender, line["id"])), heard.get(sender)
+        sent, last = self.history.sent.get((sender, line["id"])), heard.get(sender)
         if sent is None:
             heard[sender] = None
         elif isinstance(sent.body, dict) and not sent.body.keys().isdisjoint(("bid", "bids")):
@@ -30,21 +30,21 @@ class BestResponse(Rule):
 
     def on_settle(self, line: Line) -> None:
         bids, own = dict(enumerate(line["bids"], 1)), line["channel"]
-        allowed = sorted(self.network.allowed[line["cell"]])
+        allowed = sorted(self.history.allowed(line["cell"]))
         self._owed[line["cell"]] = {c: bids[c] for c in allowed if not own or bids[c] > bids[own]}
 
     def on_smile_claim(self, line: Line) -> None:
         """Such a claim has no lease, so the cell must also yield to any that it has heard."""
         self.on_settle(line)
         cell, channel = line["cell"], line["channel"]
-        for rival in self.network.listed[cell] if channel else ():
+        for rival in self.history.listed[cell] if channel else ():
             sent = self._heard[cell].get(rival)
             if (
                 sent
                 and (bid := _bid(sent, channel)) is not None
                 and bid > line["bids"][channel - 1]
             ):
-                text = f"{self.network.channel(channel)}, which cell {rival} had claimed for more"
+                text = f"{self.history.channel(channel)}, which cell {rival} had claimed for more"
                 self.violate(line["slot"], [cell, rival], f"cell {cell} claimed {text}")
 
     def on_block(self, line: Line) -> None:
@@ -62,7 +62,7 @@ class BestResponse(Rule):
         cell = line["cell"]
         self.checked += cell in self._owed
         for channel, bid in self._owed.pop(cell, {}).items():
-            text = f"{self.network.channel(channel)} at {bid:.5g}"
+            text = f"{self.history.channel(channel)} at {bid:.5g}"
             why = "which no neighbor's latest claim had for more"
             self.violate(line["slot"], [cell], f"cell {cell} passed over {text}, {why}")
 
@@ -73,10 +73,10 @@ class BestResponse(Rule):
             )
 
     def _has_claimed(self, cell: str, rival: str, channel: int, bid: float) -> bool:
-        network = self.network
+        history = self.history
         # Where beacons make the lists, a cell cannot tell at once that a neighbor has gone.
-        was_one = network.constants.beacon and frozenset((cell, rival)) in network.rewired_at
-        if not (was_one or rival in network.neighbors[cell]) or rival not in self._heard.get(
+        was_one = history.constants.beacon and frozenset((cell, rival)) in history.rewired_at
+        if not (was_one or history.are_neighbors(cell, rival)) or rival not in self._heard.get(
             cell, ()
         ):
             return False

@@ -47,17 +47,17 @@ class Conflicts(Rule):
         fresh, self._fresh = [cell for cell in self._fresh if cell not in self._claimed], []
         for one, other in self._clashes(fresh) if fresh else ():
             began: list[int] = [self._entered.get(c) or self._held[c]["slot"] for c in (one, other)]
-            if self.network.were_apart(one, other, min(began)):
+            if self.history.were_apart(one, other, min(began)):
                 self._excused += 1
             else:
-                channel = self.network.channel(self._held[one]["channel"])
+                channel = self.history.channel(self._held[one]["channel"])
                 text = f"neighbors {one} and {other} are both committed to {channel}"
                 self.violate(slot, [one, other], text)
 
     def at_end(self, end: End) -> None:
         since = end.settled_by
         for one, other in self._clashes(list(self._held)) if since > 0 and not self.broken else ():
-            if not (self.network.were_apart(one, other, since) or self._is_news(one, other, since)):
+            if not (self.history.were_apart(one, other, since) or self._is_news(one, other, since)):
                 text = f"neighbors {one} and {other} can hear each other, and still share a channel"
                 self.violate(end.slot, [one, other], text)
 
@@ -72,11 +72,11 @@ class Conflicts(Rule):
     def _is_news(self, one: str, other: str, since: int) -> bool:
         claimed = max(self._claimed.get(one, -1), self._claimed.get(other, -1))
         return claimed >= since or (
-            claimed >= 0 and not self.network.is_at_rest((one, other), since)
+            claimed >= 0 and not self.history.is_at_rest((one, other), since)
         )
 
     def _clashes(self, cells: list[str]) -> list[tuple[str, str]]:
-        shares = self.network.constants.shares
+        shares = self.history.constants.shares
 
         def channel(cell: str) -> int | None:
             # Where cells share, a channel is a cell's alone only if it won it in an allocation.
@@ -88,7 +88,7 @@ class Conflicts(Rule):
             {
                 (min(cell, other), max(cell, other))
                 for cell in cells
-                for other in self.network.neighbors[cell]
+                for other in self.history.neighbors(cell)
                 if channel(cell) and channel(cell) == channel(other)
             }
         )

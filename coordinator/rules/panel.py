@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from coordinator.rules.catalog import BUILT_IN
-from coordinator.rules.network import Network
+from coordinator.rules.history import History
 from coordinator.rules.rule import End, Line, Rule, Violation
 from wire.errors import InputError
 
@@ -16,12 +16,12 @@ class RuleError(InputError):
 
 
 class Panel:
-    def __init__(self, network: Network, rules: Mapping[str, type[Rule]]) -> None:
-        self.network, self._instant = network, (0, 0)
+    def __init__(self, history: History, rules: Mapping[str, type[Rule]]) -> None:
+        self.history, self._instant = history, (0, 0)
         with self._blaming():
-            self.rules = {name: rule(network) for name, rule in rules.items()}
+            self.rules = {name: rule(history) for name, rule in rules.items()}
         self._handlers: dict[str, list[Callable[[Line], None]]] = defaultdict(list)
-        for reader in (network, *self.rules.values()):
+        for reader in (history, *self.rules.values()):
             for key in dir(type(reader)):
                 if key.startswith("on_"):
                     self._handlers[key[3:]].append(getattr(reader, key))
@@ -41,7 +41,7 @@ class Panel:
                 if self._instant != (instant := (line["slot"], line["minislot"])):
                     self._close_instant()
                     self._instant = instant
-                    self.network.move_to(instant[0])
+                    self.history.move_to(instant[0])
                 for handle in handlers.get(line["event"], ()):
                     handle(line)
             except Exception as error:
@@ -57,17 +57,17 @@ class Panel:
         colliding: Collection[tuple[str, str]],
         is_calm: bool,
     ) -> End:
-        network = self.network
-        network.move_to(slot - 1)
-        on = [cell for cell in channels if cell not in network.off]
+        history = self.history
+        history.move_to(slot - 1)
+        on = {cell: channel for cell, channel in channels.items() if not history.is_off(cell)}
         return End(
-            slot,
-            {cell: channels[cell] for cell in on},
-            {cell: network.neighbors[cell] - network.off for cell in on},
-            {cell: dict(network.means[cell]) for cell in on},
-            {cell: used[cell] for cell in on},
-            [pair for pair in colliding if network.off.isdisjoint(pair)],
-            is_calm,
+            slot=slot,
+            channels=on,
+            neighbors={cell: history.neighbors(cell) & on.keys() for cell in on},
+            means={cell: history.means(cell) for cell in on},
+            used={cell: used[cell] for cell in on},
+            colliding=[pair for pair in colliding if not any(map(history.is_off, pair))],
+            is_calm=is_calm,
         )
 
     def foresee(self, end: End) -> dict[str, Violation]:
@@ -103,7 +103,7 @@ class Panel:
 
 
 def _blame(error: Exception, subject: str) -> RuleError:
-    ours = {rule.__module__ for rule in (*BUILT_IN, Rule, Network, Panel)}
+    ours = {rule.__module__ for rule in (*BUILT_IN, Rule, History, Panel)}
     for frame, number in traceback.walk_tb(error.__traceback__):
         if frame.f_globals.get("__name__") not in ours and "self" in frame.f_locals:
             rule = frame.f_locals["self"]

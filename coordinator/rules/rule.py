@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from coordinator.rules.network import Network
+from coordinator.rules.history import History
 
 Line = dict[str, Any]
 
@@ -52,7 +52,7 @@ class Rule:
     A method `on_EVENT(self, line)` gets each log line of that kind, from all cells, as a mapping.
     """
 
-    network: Network
+    history: History
     checked: int = 0
     broken: int = 0
     violations: list[Violation] = field(default_factory=list)

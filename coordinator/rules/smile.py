@@ -32,7 +32,7 @@ class _Learner:
     phase: Line | None = None
     exploitations: int = 0
 
-    def needed(self, channel: int, slot: int, allowed: frozenset[int]) -> float:
+    def needed(self, channel: int, slot: int, allowed: tuple[int, ...]) -> float:
         assert self.constants
         kappa, min_gap, epsilon, floor = (
             self.constants[name] for name in ("kappa", "min_gap", "epsilon", "floor")
@@ -42,7 +42,7 @@ class _Learner:
             kappa, floor = max(kappa, measured["kappa"]), max(floor, measured["floor"])
             watched = min(measured["patience"], math.sqrt(slot) / 2)
         own = self.means[channel]
-        others = sorted((self.means.get(c, 0.0) for c in allowed - {channel}), reverse=True)
+        others = sorted((self.means.get(c, 0.0) for c in allowed if c != channel), reverse=True)
         degree = len(self.neighbors)
         if degree < len(others) and others[degree] > own:
             gaps = [others[degree] - own]
@@ -92,7 +92,7 @@ class Algorithm(Rule):
         if cell := self._smile(line):
             channel = line["channel"]
             cell.step = "explore", channel
-            allowed = self.network.allowed[line["cell"]]
+            allowed = self.history.allowed(line["cell"])
             has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line), allowed)
             text = f"explores {{channel}}, which has {has} samples and needs {needs:.1f}"
             self._expect(has < needs * (1 + _SLACK), line, text)
@@ -128,7 +128,7 @@ class Algorithm(Rule):
             self._expect(lasted == length or (lasted < length and not goes_on), line, text)
             cell.exploitations += lasted >= length
         if goes_on or line["phase"] == "ready":
-            allowed = self.network.allowed[line["cell"]]
+            allowed = self.history.allowed(line["cell"])
             for channel in filter(allowed.__contains__, cell.means):
                 has, needs = cell.samples[channel], cell.needed(channel, _own_slot(line), allowed)
                 if has < needs * (1 - _SLACK):
@@ -143,5 +143,5 @@ class Algorithm(Rule):
     def _expect(self, holds: bool, line: Line, text: str) -> None:
         self.checked += 1
         if not holds:
-            text = text.replace("{channel}", self.network.channel(line.get("channel", 0)))
+            text = text.replace("{channel}", self.history.channel(line.get("channel", 0)))
             self.violate(line["slot"], [line["cell"]], f"cell {line['cell']} {text}")

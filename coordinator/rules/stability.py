@@ -15,7 +15,7 @@ class _Entry:
     bids: list[float]
     tolerance: float
     neighbors: set[str]
-    allowed: frozenset[int]
+    allowed: set[int]
     commit: Line | None = None
 
 
@@ -40,27 +40,29 @@ class Stability(Rule):
         self._shuns[line["cell"]] = line["slot"] + line["slots"]
 
     def at_end(self, end: End) -> None:
-        network, since = self.network, end.settled_by
+        history, since = self.history, end.settled_by
         for cell in (cell for cell in end.channels if cell in self._claims):
-            near = {cell, *network.neighbors[cell]}
+            near = {cell, *history.neighbors(cell)}
             claims = {
-                name: self._claims[name] for name in near - network.off if name in self._claims
+                name: self._claims[name]
+                for name in near
+                if name in self._claims and not history.is_off(name)
             }
             if (
-                network.is_at_rest(near, since)
+                history.is_at_rest(near, since)
                 and all(claim["slot"] < since for claim in claims.values())
-                and not any(network.were_apart(cell, other, since) for other in near)
+                and not any(history.were_apart(cell, other, since) for other in near)
                 and (end.is_calm or self._shuns.get(cell, -1) < since)
             ):
                 entries = {
-                    name: _Entry(end.slot, claim["bids"], 0, set(), network.allowed[name], claim)
+                    name: _Entry(end.slot, claim["bids"], 0, set(), {*history.allowed(name)}, claim)
                     for name, claim in claims.items()
                 }
                 self._judge_one(cell, entries.pop(cell), entries)
 
     def on_allocate(self, line: Line) -> None:
         cell, number, bids = line["cell"], line["allocation"], [*map(float, line["estimates"])]
-        around = set(self.network.neighbors[cell]), self.network.allowed[cell]
+        around = self.history.neighbors(cell), {*self.history.allowed(cell)}
         self._entries[number][cell] = _Entry(line["slot"], bids, line["tolerance"], *around)
         self._members[number] += 1
         before, self._latest[cell] = self._latest.get(cell), number
@@ -75,8 +77,8 @@ class Stability(Rule):
         if cell in self._latest and line["allocation"] in (None, self._latest[cell]):
             entry = self._entries[self._latest[cell]][cell]
             entry.commit = line
-            entry.neighbors |= self.network.neighbors[cell]
-            entry.allowed &= self.network.allowed[cell]
+            entry.neighbors |= self.history.neighbors(cell)
+            entry.allowed &= {*self.history.allowed(cell)}
 
     def finish(self) -> None:
         for entries in self._entries.values():
@@ -106,9 +108,9 @@ class Stability(Rule):
         ours, theirs = entry.bids[channel - 1], rival.bids[channel - 1]
         if entry.tolerance:
             # No backoff is shorter than none.
-            ours = min(ours, self.network.constants.max_rate)
+            ours = min(ours, self.history.constants.max_rate)
             theirs = max(theirs, 0.0) + entry.tolerance * (1 + 1e-9)
-        return theirs >= ours or self.network.were_apart(cell, name, entry.slot)
+        return theirs >= ours or self.history.were_apart(cell, name, entry.slot)
 
     def _blame(self, cell: str, entry: _Entry, rivals: dict[str, _Entry], channel: int) -> None:
         assert entry.commit
@@ -118,7 +120,7 @@ class Stability(Rule):
         held = ", ".join(
             f"cell {n} holds at only {rivals[n].bids[channel - 1]:.5g}" for n in holders
         )
-        own, named = entry.commit["channel"], self.network.channel
+        own, named = entry.commit["channel"], self.history.channel
         took = f"{named(own)} at {entry.bids[own - 1]:.5g}" if own else "no channel"
         better = f"{named(channel)} at {entry.bids[channel - 1]:.5g}"
         text = f"cell {cell} took {took}, but puts {better}, which {held or 'no neighbor holds'}"

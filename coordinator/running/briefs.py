@@ -1,6 +1,5 @@
 """What each cell is told before it starts."""
 
-from itertools import groupby
 from typing import Any
 
 from coordinator.planning.best_plan import best_plan
@@ -39,11 +38,9 @@ def _schedules(scenario: Scenario) -> list[dict[str, Any]]:
             return stable
         return best_plan(world, stable).allocation
 
-    schedules = [[[0, channel]] for channel in answer()]
-    for slot, changes in groupby(scenario.timeline.changes, lambda change: change.slot):
-        for change in changes:
-            world.apply(change)
+    schedules: list[list[list[int]]] = [[] for _ in world.cells]
+    for start in world.periods(scenario.timeline.changes):
         for schedule, channel in zip(schedules, answer(), strict=True):
-            if channel != schedule[-1][1]:
-                schedule.append([slot, channel])
+            if not schedule or channel != schedule[-1][1]:
+                schedule.append([start, channel])
     return [{"schedule": schedule} for schedule in schedules]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from coordinator.record.recorder import Recorder
 from coordinator.scenario.interventions import Intervention, amend
 from wire.errors import InputError
-from wire.messages.setup import SWITCHES
+from wire.messages.changes import SWITCHES
 from wire.messages.steering import Amendment, Order, Steer
 from wire.replacing import FolderError
 

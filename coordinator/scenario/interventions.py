@@ -16,7 +16,14 @@ from coordinator.scenario.sections.events import TimelineReader, check_events
 from coordinator.scenario.sections.topology import find_cell
 from formats.findings import Key
 from wire.errors import InputError
-from wire.messages.setup import ON_PAIRS, Change
+from wire.messages.changes import (
+    ON_PAIRS,
+    Change,
+    NewLaw,
+    NewOutside,
+    StationsMove,
+    cells_of,
+)
 from wire.names import listing
 
 Action = Literal[
@@ -82,10 +89,9 @@ def amend(scenario: Scenario, folder: Path, intervention: Intervention, slot: in
     remarks = []
     if dropped := [_drop(events, key, names) for key, names in reader.moot]:
         remarks.append(f"This leaves nothing to do for the scenario's {'; '.join(dropped[:8])}.")
-    undoing = ("outside", "move_station") if scenario.physical else ("channel",)
-    later = (c for c in timeline.changes if c.slot > slot and c.action in undoing)
+    later = (change for change in timeline.changes if change.slot > slot)
     if intervention.action == "jam" and (
-        end := next((c for c in later if _meets(c, intervention, scenario)), None)
+        end := next((change for change in later if _undoes(change, intervention, scenario)), None)
     ):
         remarks.append(
             f"The scenario's event at slot {end.slot:,} will undo it, wholly or in part."
@@ -94,11 +100,14 @@ def amend(scenario: Scenario, folder: Path, intervention: Intervention, slot: in
     return Amended(replace(scenario, timeline=timeline, resolved=resolved, repeats=None), remarks)
 
 
-def _meets(change: Change, jam: Intervention, scenario: Scenario) -> bool:
-    is_victim = (
-        not (jam.cells and change.cells) or scenario.graph.cells[change.cells[0]] in jam.cells
-    )
-    return is_victim and change.channel in (0, jam.channel)
+def _undoes(change: Change, jam: Intervention, scenario: Scenario) -> bool:
+    """On a physical radio, a jammer is an outside network that stands at a station."""
+    cells = {scenario.graph.cells[cell] for cell in cells_of(change)}
+    if jam.cells and cells and cells.isdisjoint(jam.cells):
+        return False
+    if scenario.physical:
+        return isinstance(change, NewOutside | StationsMove)
+    return isinstance(change, NewLaw) and change.channel == jam.channel
 
 
 def _event(

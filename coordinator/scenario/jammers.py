@@ -22,10 +22,8 @@ def jammed_outside(
     scenario: Scenario, slot: int, cells: Sequence[int], channel: int, label: str | int, on: bool
 ) -> list[dict[str, Any]]:
     """The outside networks at `slot`, with a jammer for each of these cells, or without."""
-    assert scenario.physical
-    physical = scenario.physical.physical
-    for change in scenario.timeline.changes:
-        physical = change.applied_to(physical) if change.slot <= slot else physical
+    physical = scenario.network_at(slot).physical
+    assert physical
     networks = scenario.resolved["physical"].get("outside") or []
     for event in sorted(scenario.resolved["events"], key=lambda event: event["at"]):
         networks = event.get("outside", networks) if event["at"] <= slot else networks

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import takewhile
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,7 @@ from formats.graph import Graph
 from formats.text import decode, read_bytes
 from wire.messages.traffic import Traffic
 from wire.names import printable
+from wire.network import Network
 from wire.progress import long_step
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -98,6 +100,24 @@ class Scenario:
     def shares(self) -> bool:
         """Whether neighbors on one channel take turns or interfere, and do not collide."""
         return self.physical is not None and self.physical.physical.access != "collide"
+
+    def first_network(self) -> Network:
+        """A new one, to which no change has been applied."""
+        return Network(
+            self.graph.cells,
+            self.graph.edges,
+            self.laws.means.shape[1],
+            means=self.laws.means,
+            absent=self.timeline.absent,
+            allowed=self.timeline.allowed,
+            physical=self.physical.physical if self.physical else None,
+        )
+
+    def network_at(self, slot: int) -> Network:
+        """A new one, with the changes up to those of this slot."""
+        network = self.first_network()
+        network.apply_all(takewhile(lambda change: change.slot <= slot, self.timeline.changes))
+        return network
 
 
 def load_scenario(

@@ -1,1 +1,1 @@
-"""What the true means say of a run: the stable allocation, regret and the theorem."""
+"""What the true means say of a run. Start at `scorer`."""

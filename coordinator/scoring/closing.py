@@ -1,7 +1,7 @@
 """What the cells were really doing as a run ended, whatever they declared."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from coordinator.truth.world import World
@@ -9,7 +9,7 @@ from wire.messages.radio import ALLOCATING, INTERRUPT
 from wire.messages.session import Reading
 
 # A cell holds a channel, or is silent, if it spends this share of a closing stretch so.
-_STEADY = 0.9
+STEADY = 0.9
 _SHORTEST_STRETCH = 20
 _AWAY = {INTERRUPT, ALLOCATING}
 
@@ -18,23 +18,18 @@ def pairs(flat: tuple[int, ...]) -> Iterator[tuple[int, int]]:
     return zip(flat[::2], flat[1::2], strict=True)
 
 
-class Closing(NamedTuple):
-    """A hopping cell's entry in `allocation` is the channel that it used most."""
+class Use:
+    """One cell's slots on each channel in some readings. In `used`, channel 0 is silence."""
 
-    allocation: list[int]
-    hopping: set[int]
-    rates: list[float]
-    # The cells that collide, each with the neighbors that it collides with.
-    rivals: dict[int, list[int]]
-    exploring: bool = False
-
-
-class _Use:
     def __init__(self, readings: list[tuple[int, Reading]], cell: int) -> None:
         self.slots = sum(span for span, _ in readings)
         self.clear: Counter[int] = Counter()
         self.collided: Counter[int] = Counter()
+        # Where cells share: the sum of its true mean rates.
+        self.expected = 0.0
         for _, reading in readings:
+            if reading.expected:
+                self.expected += reading.expected[cell]
             self.clear.update(dict(pairs(reading.usage[cell])))
             self.collided.update(dict(pairs(reading.collided[cell])))
         self.used = self.clear + self.collided
@@ -51,7 +46,17 @@ class _Use:
         return self.keeps_to(self.favorite) if self.favorite else self.used[0] == self.slots
 
     def keeps_to(self, channel: int) -> bool:
-        return self.used[channel] >= _STEADY * self.slots
+        return self.used[channel] >= STEADY * self.slots
+
+
+class Closing(NamedTuple):
+    """A hopping cell's entry in `allocation` is the channel that it used most."""
+
+    allocation: list[int]
+    hopping: set[int]
+    # Over the run's last hundredth.
+    uses: list[Use]
+    is_exploring: bool = False
 
 
 class Recent:
@@ -69,10 +74,11 @@ class Recent:
             self._readings, self._changed = self._last(reading.slot // 10), False
         self._changed |= bool(reading.changes)
 
-    def closing(self, world: World) -> Closing:
+    def closing(self, world: World, holds: Callable[[int, int], int]) -> Closing:
+        """`holds` gives a cell's channel from the one that it declared and the one that it used."""
         cells = range(len(world.cells))
         if not self._readings:
-            return Closing([0 for _ in cells], set(), [0.0 for _ in cells], {})
+            return Closing([0 for _ in cells], set(), [])
         last = self._readings[-1][1]
         spans = self._last(last.slot // 100), self._readings
         # While cells signal that they explore or allocate, their last allocation stands.
@@ -84,14 +90,13 @@ class Recent:
         }
         allocation, hopping, ends = [], set(), []
         for cell in cells:
-            end, tenth = (_Use(readings, cell) for readings in spans)
-            declared, exploring = last.committed[cell], cell in away
+            end, tenth = (Use(readings, cell) for readings in spans)
+            declared = last.committed[cell]
             if cell in world.absent:
                 held = 0
-            elif world.shares and exploring and not declared:
-                # It has no channel of its own, and is a guest on the one that it used most.
-                held = tenth.most_sent_on
-            elif declared >= 0 and (exploring or self._honors(cell, declared, end, tenth)):
+            elif declared >= 0 and cell in away:
+                held = holds(declared, tenth.most_sent_on)
+            elif declared >= 0 and self._honors(cell, declared, end, tenth):
                 held = declared
             elif steady := [s.favorite for s in (end, tenth) if s.is_steady]:
                 held = steady[0]
@@ -100,32 +105,16 @@ class Recent:
                 hopping.add(cell)
             allocation.append(held)
             ends.append(end)
-        rates, rivals = world.final_rates(allocation), {}
-        if world.shares and hopping:
-            sums = zip(*(reading.expected for _, reading in spans[0]), strict=True)
-            rates = [sum(parts) / ends[0].slots for parts in sums]
-        for cell in () if world.shares else set(cells) - world.absent:
-            own, neighbors, end = allocation[cell], world.neighbors[cell] - world.absent, ends[cell]
-            if cell in hopping or not hopping.isdisjoint(neighbors):
-                # No one allocation says what is earned here, so count it slot by slot.
-                means = world.means[cell].tolist()
-                rates[cell] = sum(means[c - 1] * n for c, n in end.clear.items()) / end.slots
-                often = end.collided.total() > (1 - _STEADY) * end.slots
-                met = [n for n in neighbors if often and end.collided & ends[n].collided]
-            else:
-                met = [n for n in neighbors if own and allocation[n] == own]
-            if met:
-                rivals[cell] = sorted(met)
-        return Closing(allocation, hopping, rates, dict(sorted(rivals.items())), bool(away))
+        return Closing(allocation, hopping, ends, bool(away))
 
-    def _honors(self, cell: int, declared: int, end: _Use, tenth: _Use) -> bool:
+    def _honors(self, cell: int, declared: int, end: Use, tenth: Use) -> bool:
         """It keeps to the declared channel, or has just moved there and kept to earlier ones."""
-        latest = _Use(self._readings[-1:], cell)
+        latest = Use(self._readings[-1:], cell)
         if any(stretch.keeps_to(declared) for stretch in (latest, end, tenth)):
             return True
         earlier = self._readings[:-1]
-        kept = sum(_Use([one], cell).used[one[1].committed[cell]] for one in earlier)
-        return latest.used[declared] > 0 and kept > _STEADY * (tenth.slots - latest.slots)
+        kept = sum(Use([one], cell).used[one[1].committed[cell]] for one in earlier)
+        return latest.used[declared] > 0 and kept > STEADY * (tenth.slots - latest.slots)
 
     def _last(self, slots: int) -> list[tuple[int, Reading]]:
         """The fewest readings that cover this many slots."""

@@ -8,16 +8,16 @@ from coordinator.planning.best_plan import best_plan, figures, share_of
 from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.closing import Closing, Recent, pairs
-from coordinator.scoring.stations import station_figures
+from coordinator.scoring.collisions import CollidingEarnings
+from coordinator.scoring.earnings import Earnings, Ending
+from coordinator.scoring.shared_air import SharedEarnings
 from coordinator.scoring.whole_run import WholeRun
+from coordinator.scoring.yardstick import Yardstick
 from coordinator.truth.shared_world import SharedWorld, world_of
 from coordinator.truth.world import Allocation
-from physics.frames.field import FrameField
-from physics.frames.site import LONG
+from wire.messages.changes import Change
 from wire.messages.session import COUNTS, Reading, Totals
-from wire.messages.setup import Change
 
-_MOST_AIRTIMES = 200
 # What a summary has in place of the figures that need the best plan, until that has been found.
 _NO_BEST_PLAN: dict[str, Any] = {
     **dict.fromkeys(("best_allocation", "best_sum_rate", "best_geometric_mean", "best_is_exact")),
@@ -42,63 +42,45 @@ class Metrics(NamedTuple):
 
 
 class Scorer:
-    """With tied means, scores refer to the stable allocation that is nearest to the cells' own."""
-
     def __init__(self, scenario: Scenario) -> None:
-        self.world = world_of(scenario)
+        world = self.world = world_of(scenario)
+        self.earnings: Earnings = (
+            SharedEarnings(world) if isinstance(world, SharedWorld) else CollidingEarnings(world)
+        )
+        self.whole_run = WholeRun(scenario, world)
         self.metrics: list[Metrics] = []
-        self.allocation = [0] * len(self.world.cells)
-        self._horizon = scenario.spec.slots
+        self.allocation = [0] * len(world.cells)
+        self._horizon, self._channel_names = scenario.spec.slots, scenario.laws.names
+        # The slot of the last reading, and that up to which regret has been counted.
         self._slot = self._scored = 0
         self._regret = self._cell_regret = 0.0
         self._recent = Recent()
-        self._closing: Closing | None = None
+        self._closed: tuple[Closing, Ending] | None = None
         self._declared: tuple[int, ...] = ()
-        self._collided = [0] * len(self.world.cells)
-        self.whole_run = WholeRun(scenario, self.world)
-        # Each cell's true mean rate since the row before the last.
-        self.rates = [0.0] * len(self.world.cells)
-        self._names = scenario.laws.names
-        self._refer()
+        self._collided = [0] * len(world.cells)
+        # Each cell's true mean rate over the last reading.
+        self._rates = [0.0] * len(world.cells)
+        self._begin_period()
 
     def apply(self, changes: tuple[Change, ...]) -> None:
         """From now on, score against the network as these changes leave it."""
-        for change in changes:
-            self.world.apply(change)
-        for cell in self.world.absent:
-            self.allocation[cell] = 0
-        self._closing = None
-        self.whole_run.change(self._slot, changes)
-        self._refer()
-
-    def _refer(self) -> None:
-        self.stable = self._first_stable = self.world.stable_allocation()
-        self._targets = self.world.rates(self.stable)
-        self._tied = bool(self.world.tied(self.stable))
-        self._followed: Allocation = ()
-        self._changed_at = self._slot
-        # The sum of another stable allocation, once the run has met one that differs.
-        self.other_sum: float | None = None
-        self._random = self.world.random_access_rate()
-        self._means: list[list[float]] = self.world.means.tolist()
-        if self._slot:
+        if self.world.apply(changes):
+            for cell in self.world.absent:
+                self.allocation[cell] = 0
+            self._closed = None
+            self.whole_run.begin_period(self._slot, changes)
+            self._begin_period()
             self._follow(self.allocation)
 
+    def _begin_period(self) -> None:
+        self.yardstick, self._period_start = Yardstick(self.world), self._slot
+        self._random_rate = self.world.random_access_rate()
+
     def _follow(self, held: Allocation) -> None:
-        if self._tied and (held != self._followed or self.world.shares):
-            self._followed = list(held)
-            preferred = [held, self.stable]
-            if self.world.shares and self._declared:
-                # An owner goes before a guest, which declares that it has no channel.
-                preferred.insert(
-                    0, [c * bool(d) for c, d in zip(held, self._declared, strict=True)]
-                )
-            self.stable = self.world.stable_allocation(*preferred)
-            before, self._targets = self._targets, self.world.rates(self.stable)
-            # Regret has one yardstick for all the time since the network last changed.
-            if not math.isclose(old := math.fsum(before), new := math.fsum(self._targets)):
-                self._regret += (new - old) * (self._scored - self._changed_at)
-                self.other_sum = old
+        if self.yardstick.is_tied:
+            rise = self.yardstick.follow(*self.earnings.preferences(held, self._declared))
+            # Regret has one yardstick for the whole period.
+            self._regret += rise * (self._scored - self._period_start)
 
     def add(self, reading: Reading) -> Metrics | None:
         """Score a reading. There is no new row if no time has passed."""
@@ -106,87 +88,40 @@ class Scorer:
         self._recent.add(reading, span)
         if not span:
             return None
-        self._declared, self._closing = reading.committed, None
-        earlier = self._targets
+        self._declared, self._closed = reading.committed, None
+        earlier = self.yardstick.rates
         unplaced = self._observe(reading)
         if reading.slot == self._horizon:
-            unplaced = self._close()[1]
-        score = self._score_shared if self.world.shares else self._score_graph
-        earned, regret, shortfall = score(reading, span, earlier)
-        self.whole_run.add(self.rates, span, reading.slot)
-        self._scored = reading.slot
-        self._regret += regret
-        self._cell_regret += shortfall
+            unplaced = _unplaced(*self._close())
+        earned = self.earnings.over(reading, span, self.yardstick, earlier)
+        self.whole_run.add(earned.rates, span, reading.slot)
+        self._rates, self._scored = earned.rates, reading.slot
+        self._regret += earned.regret
+        self._cell_regret += earned.shortfall
         row = Metrics(
-            reading.slot,
-            earned / span,
-            math.fsum(self._targets),
-            self._random,
-            self._regret,
-            self._cell_regret,
-            self._on_stable(unplaced),
-            reading.collisions,
-            reading.messages,
+            slot=reading.slot,
+            sum_rate=earned.total / span,
+            stable_sum_rate=self.yardstick.sum_rate,
+            random_sum_rate=self._random_rate,
+            regret=self._regret,
+            cell_regret=self._cell_regret,
+            cells_on_stable=self._on_stable(unplaced),
+            collisions=reading.collisions,
+            messages=reading.messages,
         )
         self.metrics.append(row)
         return row
 
     def frame(self, reading: Reading) -> dict[str, Sequence[float]]:
         """What the page draws of each cell at the last reading."""
-        frame: dict[str, Sequence[float]] = {"sending": reading.sending, "stable": self.stable}
-        if isinstance(self.world, SharedWorld):
-            frame["rate"] = [float(f"{rate:.3g}") for rate in self.rates]
-            # It takes the whole radio's work, which a large run should not pay for.
-            if len(self.rates) <= _MOST_AIRTIMES:
-                frame["airtime"] = self.world.under(reading.sending).time_on_air().round(3).tolist()
-        return frame
-
-    def _score_graph(
-        self, reading: Reading, span: int, earlier: list[float]
-    ) -> tuple[float, float, float]:
-        """What was earned, the regret, and the cells' own shortfalls."""
-        floors = self._floors(reading, earlier) if self._tied else self._targets
-        earned = regret = shortfall = 0.0
-        for cell, usage in enumerate(reading.usage):
-            target, means, unused = self._targets[cell], self._means[cell], span
-            least, own = floors[cell], 0.0
-            for channel, slots in (usage,) if len(usage) == 2 else pairs(usage):
-                mean = means[channel - 1]
-                earned += slots * mean
-                own += slots * mean
-                regret += slots * (target - mean)
-                if mean < least:
-                    shortfall += slots * (least - mean)
-                unused -= slots
-            regret += unused * target
-            shortfall += unused * least
-            self.rates[cell] = own / span
-        return earned, regret, shortfall
-
-    def _score_shared(
-        self, reading: Reading, span: int, earlier: list[float]
-    ) -> tuple[float, float, float]:
-        """Rates depend on who else sends, so only the medium knows their means slot by slot."""
-        earned, self.rates = math.fsum(reading.expected), [got / span for got in reading.expected]
-        cells = zip(earlier, self._targets, reading.expected, strict=True)
-        shortfall = sum(max(0.0, span * min(old, new) - got) for old, new, got in cells)
-        # Rounded, since the two sums were taken in different orders.
-        regret = span * round(math.fsum(self._targets) - earned / span, 7) + 0.0
-        return earned, regret, span * round(shortfall / span, 7)
-
-    def _floors(self, reading: Reading, earlier: list[float]) -> list[float]:
-        """Cells that trade equal places between two readings fall short of neither."""
-        newest = [usage[-2] if usage else 0 for usage in reading.usage]
-        later = self._targets
-        if newest != self._followed:
-            later = self.world.rates(self.world.stable_allocation(newest, self.stable))
-        return [*map(min, earlier, self._targets, later)]
+        own = self.earnings.frame(reading, self._rates)
+        return {"sending": reading.sending, "stable": self.yardstick.stable, **own}
 
     def _observe(self, reading: Reading) -> set[int]:
         """A cell that declares no channel holds the one that it uses most. Returns those of them
         that mostly collide there.
         """
-        favorites, colliding, least = [], set(), int(self.world.shares)
+        favorites, colliding = [], set()
         for cell, declared in enumerate(reading.committed):
             usage, lost = reading.usage[cell], reading.collided[cell]
             favorite = usage[0] if usage else 0
@@ -199,21 +134,23 @@ class Scorer:
                 if declared < 0 and 2 * collided.get(favorite, 0) > used[favorite]:
                     colliding.add(cell)
             favorites.append(favorite)
-            self.allocation[cell] = declared if declared >= least else favorite
+        self.allocation = [*map(self.earnings.held, reading.committed, favorites)]
         self._follow(favorites)
         return colliding
 
-    def _close(self) -> tuple[Closing, set[int]]:
-        """How the run ends, and the cells that it leaves without a place."""
-        closing = self._closing = self._closing or self._recent.closing(self.world)
-        self.allocation = list(closing.allocation)
+    def _close(self) -> tuple[Closing, Ending]:
+        """How the run ends, if it ends here."""
+        if not self._closed:
+            closing = self._recent.closing(self.world, self.earnings.held)
+            self._closed = closing, self.earnings.at_the_end(closing)
+        self.allocation = list(self._closed[0].allocation)
         if self._slot:
             self._follow(self.allocation)
-        return closing, closing.hopping | closing.rivals.keys()
+        return self._closed
 
     @property
     def ends_exploring(self) -> bool:
-        return self._close()[0].exploring
+        return self._close()[0].is_exploring
 
     def undeclared(self) -> list[str]:
         """The cells that are on, and have yet to declare a channel or their silence."""
@@ -232,39 +169,40 @@ class Scorer:
         Without the medium's totals, those that it alone has are None.
         """
         world, last = self.world, self.metrics[-1] if self.metrics else None
-        cells, (closing, unplaced) = world.cells, self._close()
+        cells, (closing, ending) = world.cells, self._close()
+        unplaced, stable = _unplaced(closing, ending), self.yardstick.stable
+        names = self._channel_names
         counts = dict.fromkeys(COUNTS) | {
             "collisions": last.collisions if last else 0,
             "messages": last.messages if last else 0,
         }
         asking = zip(
-            world.present(closing.rates), world.present(world.offered.tolist()), strict=True
+            world.present(ending.rates), world.present(world.offered.tolist()), strict=True
         )
         present = [rate for rate, offered in asking if offered]
-        rivals = {cells[c]: [cells[o] for o in others] for c, others in closing.rivals.items()}
-        sharing = self._sharing(world) if isinstance(world, SharedWorld) else {}
+        rivals = {cells[c]: [cells[o] for o in others] for c, others in ending.collisions.items()}
         self.whole_run.add_silences(totals.silences if totals else ())
         return {
             "slots": self._slot,
             "digest": totals.digest if totals else None,
             "allocation": self._by_name(self.allocation),
             "named_allocation": {
-                cell: self._names[held - 1] if held and self._names else held or None
+                cell: names[held - 1] if held and names else held or None
                 for cell, held in zip(cells, self.allocation, strict=True)
             },
-            "stable_allocation": self._by_name(self.stable),
+            "stable_allocation": self._by_name(stable),
             "estimates": self._estimates(totals),
             "means": {
-                name: self._means[cell][held - 1] if held else None
+                name: world.means.item(cell, held - 1) if held else None
                 for cell, (name, held) in enumerate(zip(cells, self.allocation, strict=True))
             },
-            "cell_rates": dict(zip(cells, closing.rates, strict=True)),
+            "cell_rates": dict(zip(cells, ending.rates, strict=True)),
             "fairness": _jain(present),
             "worst_rate": min(present, default=None),
             "hopping": [cells[cell] for cell in sorted(closing.hopping)],
             "colliding": list(rivals),
             "collides_with": rivals,
-            **sharing,
+            **self.earnings.figures(self.allocation),
             "collision_shares": {
                 name: slots / max(1, self._slot)
                 for name, slots in zip(cells, self._collided, strict=True)
@@ -274,12 +212,13 @@ class Scorer:
             "silent_slots": totals
             and {n: own.slots for n, own in zip(cells, totals.silences, strict=True)},
             "outage": self.whole_run.outages(),
-            "is_stable": not unplaced and world.is_stable(self._owned()),
+            "is_stable": not unplaced
+            and world.is_stable(self.earnings.owned(self.allocation, stable)),
             "cells_on_stable": self._on_stable(unplaced),
-            "stable_sum_rate": math.fsum(self._targets),
-            "final_sum_rate": math.fsum(closing.rates),
+            "stable_sum_rate": self.yardstick.sum_rate,
+            "final_sum_rate": math.fsum(ending.rates),
             "mean_sum_rate": totals.earned / self._slot if totals and self._slot else None,
-            "geometric_mean": geometric_mean(world.present(closing.rates))
+            "geometric_mean": geometric_mean(world.present(ending.rates))
             if world.is_physical
             else None,
             **_NO_BEST_PLAN,
@@ -290,11 +229,11 @@ class Scorer:
 
     def against_the_best_plan(self) -> dict[str, Any]:
         """Finding it may take longer than the run did."""
-        closing, best = self._close()[0], best_plan(self.world, self._first_stable)
+        (closing, ending), best = self._close(), best_plan(self.world, self.yardstick.first)
         is_hopping = bool(closing.hopping)
         return {
             **figures(best, self.world),
-            "share_of_best": share_of(best, closing.rates, self.world, is_hopping),
+            "share_of_best": share_of(best, ending.rates, self.world, is_hopping),
             **self.whole_run.figures(best, is_hopping),
         }
 
@@ -309,33 +248,18 @@ class Scorer:
                 found[name] = last[held - 1]
         return found
 
-    def _sharing(self, world: SharedWorld) -> dict[str, Any]:
-        field = world.under(self.allocation, LONG)
-        sinrs = (field.sinr_db(cell) if held else None for cell, held in enumerate(self.allocation))
-        return {
-            "shares_with": {
-                world.cells[cell]: [world.cells[other] for other in others]
-                for cell, others in field.partners().items()
-            },
-            "airtime": dict(zip(world.cells, field.time_on_air().tolist(), strict=True)),
-            "sinr_db": dict(zip(world.cells, sinrs, strict=True)),
-            "crowded": [world.cells[cell] for cell in sorted(field.rough)],
-            **({"stations": station_figures(field)} if isinstance(field, FrameField) else {}),
-        }
-
-    def _owned(self) -> list[int]:
-        """Where cells share, one for which no channel is left may be a guest on any."""
-        if not self.world.shares:
-            return self.allocation
-        return [held * bool(due) for held, due in zip(self.allocation, self.stable, strict=True)]
-
     def _on_stable(self, unplaced: set[int]) -> int:
-        counted = set(range(len(self.stable))) - unplaced - self.world.absent
-        owned = self._owned()
-        return sum(owned[cell] == self.stable[cell] for cell in counted)
+        stable = self.yardstick.stable
+        owned = self.earnings.owned(self.allocation, stable)
+        counted = set(range(len(stable))) - unplaced - self.world.absent
+        return sum(owned[cell] == stable[cell] for cell in counted)
 
     def _by_name(self, allocation: Allocation) -> dict[str, int | None]:
         return {name: c or None for name, c in zip(self.world.cells, allocation, strict=True)}
+
+
+def _unplaced(closing: Closing, ending: Ending) -> set[int]:
+    return closing.hopping | ending.collisions.keys()
 
 
 def _jain(rates: list[float]) -> float | None:

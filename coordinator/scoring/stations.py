@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from physics.frames.field import FrameField
+from physics.fields import Field
 from physics.timing import turn
 from physics.units import decibels
 from physics.wifi_channels import span_of
@@ -13,7 +13,7 @@ from physics.wifi_channels import span_of
 _LOSSY = 0.1
 
 
-def station_figures(field: FrameField) -> dict[str, list[dict[str, Any]]]:
+def station_figures(field: Field) -> dict[str, list[dict[str, Any]]]:
     names = field.coverage.names
     return {name: [*_of_cell(field, cell)] for cell, name in enumerate(names)}
 
@@ -23,7 +23,7 @@ def _sender(names: Sequence[str], member: int) -> str:
     return f"cell {names[member]}" if outside < 0 else f"outside network {outside + 1}"
 
 
-def _of_cell(field: FrameField, cell: int) -> Iterator[dict[str, Any]]:
+def _of_cell(field: Field, cell: int) -> Iterator[dict[str, Any]]:
     coverage, physical = field.coverage, field.coverage.physical
     channel = max(0, field.plan[cell] - 1)
     band = coverage.bands[coverage.band_of[channel]]

@@ -11,21 +11,22 @@ from coordinator.planning.best_plan import BestPlan, best_plan, is_yardstick, me
 from coordinator.scenario.load import Scenario
 from coordinator.truth.shared_world import world_of
 from coordinator.truth.world import World
+from wire.messages.changes import Change
 from wire.messages.session import Silences
-from wire.messages.setup import ON_LINKS, Change
 
 # A cell is out while it gets less than this share of its best channel's rate.
 _OUT = 0.01
-# A plan may take seconds to find, so only this many of the longest eras get one. A small graph's
-# take no time, and it gets about as many as make up that many cells.
-_SOLVED_ERAS, _SOLVED_CELLS = 4, 400
+# A plan may take seconds to find, so only this many of the longest periods get one. A small
+# graph's take no time, and it gets about as many as make up that many cells.
+_SOLVED_PERIODS, _SOLVED_CELLS = 4, 400
 
 
 @dataclass
-class _Era:
-    """A time in which the network does not change. `score` sums the measure over its slots."""
+class _Period:
+    """`score` sums the measure over its slots."""
 
     start: int
+    # Those that began it.
     changes: tuple[Change, ...]
     # The measure if every cell had its best channel to itself.
     ceiling: float
@@ -36,25 +37,24 @@ class _Era:
 class WholeRun:
     def __init__(self, scenario: Scenario, world: World) -> None:
         self._scenario, self._world = scenario, world
-        self._eras: list[_Era] = []
+        self._periods: list[_Period] = []
         self._best_rates = np.zeros(len(world.cells))
         # For each cell: the slots of the outage under way, and the length and end of its longest.
         self._out, self._longest, self._ended = np.zeros((3, len(world.cells)), np.int64)
-        self.change(0, ())
+        self.begin_period(0, ())
 
-    def change(self, slot: int, changes: tuple[Change, ...]) -> None:
+    def begin_period(self, slot: int, changes: tuple[Change, ...]) -> None:
         """The world has taken these changes."""
         world, tops = self._world, np.minimum(self._world.means.max(axis=1), self._world.offered)
         # A cell whose channels have all been jammed is out too.
         self._best_rates = np.where(tops > 0, tops, self._best_rates) * (world.offered > 0)
-        if not changes or any(change.action not in ON_LINKS for change in changes):
-            self._eras.append(_Era(slot, changes, measure(tops.tolist(), world)))
+        self._periods.append(_Period(slot, changes, measure(tops.tolist(), world)))
 
     def add(self, rates: Sequence[float], span: int, slot: int) -> None:
         """Each cell's true mean rate over the `span` slots before this one."""
-        era = self._eras[-1]
-        era.slots += span
-        era.score += span * measure(rates, self._world)
+        period = self._periods[-1]
+        period.slots += span
+        period.score += span * measure(rates, self._world)
         is_out = np.less(rates, _OUT * self._best_rates)
         is_out[list(self._world.absent)] = False
         self._out = (self._out + span) * is_out
@@ -76,36 +76,37 @@ class WholeRun:
 
     def figures(self, last: BestPlan, is_hopping: bool) -> dict[str, Any]:
         """`last` is the best plan of the network as it now is."""
-        solved, eras = self._solve(last), dict(enumerate(self._eras))
-        known = [(eras[at].slots, most, eras[at].ceiling) for at, (most, _) in solved.items()]
+        solved, periods = self._solve(last), dict(enumerate(self._periods))
+        known = [(periods[at].slots, most, periods[at].ceiling) for at, (most, _) in solved.items()]
         ceilings = math.fsum(slots * ceiling for slots, _, ceiling in known)
         reached = math.fsum(slots * most for slots, most, _ in known) / (ceilings or 1)
         shares, slots, is_fair = 0.0, 0, True
-        for at, era in eras.items():
-            # An unsolved era's best plan is taken to come as near its ceiling as the others do.
-            if most := solved[at][0] if at in solved else reached * era.ceiling:
-                shares, slots = shares + era.score / most, slots + era.slots
+        for at, period in periods.items():
+            # An unsolved period's best plan is taken to come as near its ceiling as the others do.
+            if most := solved[at][0] if at in solved else reached * period.ceiling:
+                shares, slots = shares + period.score / most, slots + period.slots
             if at in solved:
                 is_fair &= is_yardstick(solved[at][1], self._world, is_hopping)
         return {
             "mean_share_of_best": shares / slots if slots and is_fair else None,
-            "mean_share_is_rough": any(era.slots and at not in solved for at, era in eras.items()),
+            "mean_share_is_rough": any(
+                period.slots and at not in solved for at, period in periods.items()
+            ),
             "best_over_time": [
-                {"slot": eras[at].start, "sum_rate": math.fsum(plan.rates), "measure": most}
+                {"slot": periods[at].start, "sum_rate": math.fsum(plan.rates), "measure": most}
                 for at, (most, plan) in sorted(solved.items())
             ],
         }
 
     def _solve(self, last: BestPlan) -> dict[int, tuple[float, BestPlan]]:
-        *earlier, _ = self._eras
+        *earlier, _ = self._periods
         solved = {len(earlier): (_as_played(last, self._world), last)}
-        most = 0 if self._world.shares else _SOLVED_CELLS // len(self._world.cells)
+        most = 0 if self._scenario.shares else _SOLVED_CELLS // len(self._world.cells)
         by_length = sorted(range(len(earlier)), key=lambda at: -earlier[at].slots)
-        wanted = {at for at in by_length[: max(_SOLVED_ERAS, most)] if earlier[at].slots}
+        wanted = {at for at in by_length[: max(_SOLVED_PERIODS, most)] if earlier[at].slots}
         world = world_of(self._scenario) if wanted else self._world
-        for at, era in enumerate(earlier[: max(wanted, default=-1) + 1]):
-            for change in era.changes:
-                world.apply(change)
+        for at, period in enumerate(earlier[: max(wanted, default=-1) + 1]):
+            world.apply(period.changes)
             if at in wanted:
                 plan = best_plan(world, world.stable_allocation())
                 solved[at] = _as_played(plan, world), plan

@@ -11,6 +11,9 @@ from agents.policies.smile.spread import memory_of, watch
 from coordinator.scenario.load import Scenario
 from coordinator.truth.mixing import Mixer, Mixing
 from wire.log.events import ExplorationConstants, Measured
+from wire.messages.changes import (
+    NewLaw,
+)
 from wire.names import figure
 
 # Of a large network, about this many (cell, channel) pairs are looked at.
@@ -36,7 +39,7 @@ class Forecast:
             for cell in range(0, cells, 1 + laws.means.size // _MOST_PAIRS)
         }
         for change in self._scenario.timeline.changes:
-            if change.source and (row := rows.get(change.cells[0])):
+            if isinstance(change, NewLaw) and change.source and (row := rows.get(change.cell)):
                 row[change.channel - 1] = max(row[change.channel - 1], mixer.of(change.source))
         return rows
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from coordinator.scenario.sections.events import Timeline
 from medium.channels.chains import stationary_law
-from wire.messages.setup import Source
+from wire.messages.laws import Source
 
 
 class Mixing(NamedTuple):

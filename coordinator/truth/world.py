@@ -1,52 +1,74 @@
-"""The stable allocation, from true means. It serves scoring alone, and the `oracle` reference."""
+"""What the true means say of a network in which neighbors on one channel collide."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coordinator.scenario.sections.channels.pair_values import Array
-from formats.graph import Graph
 from physics.units import Indexes
-from wire.messages.setup import Change
+from wire.messages.changes import (
+    Change,
+    NewAllowed,
+    NewLaw,
+)
 from wire.names import tie_order
+from wire.network import Network
 
 # A channel for each cell, from 1, with 0 for a cell that stays silent.
 Allocation = Sequence[int]
 
 
 class World:
-    """The network as it truly is. A channel that a cell may not use has the mean 0 for it."""
+    """A channel that a cell may not use has the mean 0 for it. Change the network only through this
+    object, so that its arrays keep up.
+    """
 
-    # Whether neighbors on one channel share it, and do not collide.
-    shares = False
+    def __init__(self, network: Network, is_physical: bool = False) -> None:
+        self.network, self.is_physical = network, is_physical
+        self.cells, self.neighbors, self.absent = network.cells, network.neighbors, network.absent
 
-    def __init__(
-        self,
-        graph: Graph,
-        means: Array,
-        absent: Collection[int] = (),
-        is_physical: bool = False,
-        allowed: Sequence[Sequence[int]] = (),
-    ) -> None:
-        self.cells, self.is_physical = graph.cells, is_physical
-        self.neighbors = [set(others) for others in graph.neighbors]
-        self.means = np.array(means, dtype=float)
-        self.absent = set(absent)
-        self._laws, self.allowed = self.means.copy(), np.ones(self.means.shape, bool)
-        for cell, channels in enumerate(allowed):
-            self._allow(cell, channels)
+    def apply(self, changes: Sequence[Change]) -> bool:
+        """Returns whether they begin a period."""
+        begins = self.network.apply_all(changes)
+        if any(isinstance(change, NewLaw | NewAllowed) for change in changes):
+            self._forget_arrays()
+        return begins
 
-    def _allow(self, cell: int, channels: Sequence[float]) -> None:
-        self.allowed[cell] = np.isin(1 + np.arange(self.means.shape[1]), channels)
-        self.means[cell] = np.where(self.allowed[cell], self._laws[cell], 0)
-        vars(self).pop("_entries", None)
+    def periods(self, changes: Iterable[Change]) -> Iterator[int]:
+        """As the network's own."""
+        for start in self.network.periods(changes):
+            self._forget_arrays()
+            yield start
 
     def lift_bans(self) -> None:
-        for cell in range(len(self.cells)):
-            self._allow(cell, range(1, 1 + self.means.shape[1]))
+        every = tuple(range(1, self.network.channels + 1))
+        self.apply([NewAllowed(0, cell, every) for cell in range(len(self.cells))])
+
+    @cached_property
+    def allowed(self) -> NDArray[np.bool_]:
+        """By cell and channel, from 0."""
+        allowed = np.ones((len(self.cells), self.network.channels), bool)
+        for cell, channels in enumerate(self.network.allowed):
+            if len(channels) < self.network.channels:
+                allowed[cell] = False
+                allowed[cell, np.array(channels, np.intp) - 1] = True
+        return allowed
+
+    @cached_property
+    def means(self) -> Array:
+        means = np.array(self.network.first_means, dtype=float)
+        for cell, new in self.network.new_means.items():
+            means[cell, np.array([*new]) - 1] = [*new.values()]
+        means[~self.allowed] = 0
+        return means
+
+    def _forget_arrays(self) -> None:
+        for name in ("allowed", "means", "_entries"):
+            vars(self).pop(name, None)
 
     def shrink(self) -> None:
         """Drops what it keeps only for speed."""
@@ -56,27 +78,6 @@ class World:
         held = np.array(allocation, np.intp)
         found: list[int] = (held * self.allowed[np.arange(len(held)), held - 1]).tolist()
         return found
-
-    def apply(self, change: Change) -> None:
-        if not change.cells:
-            return
-        one, other = change.cells[0], change.cells[-1]
-        if change.action in ("leave", "crash"):
-            self.absent.add(one)
-        elif change.action in ("join", "restart"):
-            self.absent.discard(one)
-        elif change.action == "add_edge":
-            self.neighbors[one].add(other)
-            self.neighbors[other].add(one)
-        elif change.action == "remove_edge":
-            self.neighbors[one].discard(other)
-            self.neighbors[other].discard(one)
-        elif change.action == "channel":
-            pair = one, change.channel - 1
-            self._laws[pair], self.means[pair] = change.mean, change.mean * self.allowed[pair]
-            vars(self).pop("_entries", None)
-        elif change.action == "allowed":
-            self._allow(one, change.values)
 
     @cached_property
     def _entries(self) -> tuple[Indexes, Indexes, Indexes]:
@@ -145,6 +146,10 @@ class World:
     def offered(self) -> Array:
         """No cell's rate is above this. It is finite only where rates are of delivered load."""
         return np.full(len(self.cells), np.inf)
+
+    def taken_from(self, cell: int, allocation: Allocation) -> set[int]:
+        """The channels on which its neighbors leave a cell nothing."""
+        return {allocation[other] for other in self.neighbors[cell]}
 
     def present(self, rates: Sequence[float]) -> list[float]:
         return [rate for cell, rate in enumerate(rates) if cell not in self.absent]

@@ -88,6 +88,7 @@ class Airtime:
         return earned
 
     def airtime(self, cell: int) -> float:
-        physical = self._geometry.physical
-        ceiling = physical.rho / (1 + physical.rho) if physical.access == "share" else 1
-        return float(self._field.airtime[cell]) * ceiling
+        return self._field.time_sensed(cell)
+
+    def most_busy(self, senders: int) -> float:
+        return self._field.most_busy(senders)

@@ -52,3 +52,6 @@ class Collisions:
 
     def airtime(self, cell: int) -> float:
         return 1.0
+
+    def most_busy(self, senders: int) -> float:
+        return 1.0

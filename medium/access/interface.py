@@ -48,3 +48,6 @@ class Access(Protocol):
 
     def airtime(self, cell: int) -> float:
         """A sender's share of all time, within what outside networks leave it."""
+
+    def most_busy(self, senders: int) -> float:
+        """The largest share of time that so many can fill by taking turns."""

@@ -15,8 +15,9 @@ from medium.clock import ACT, END, Clock
 from medium.requests import Requests
 from medium.topology import Topology
 from medium.tuners import Tuners
+from wire.messages.laws import Source
 from wire.messages.radio import Transmit
-from wire.messages.setup import Setup, Source
+from wire.messages.setup import Setup
 
 # How far ahead to draw a path in search of a state, which bounds the memory that it takes.
 LOOKAHEAD = 1024

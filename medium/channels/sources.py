@@ -10,7 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from medium.channels.chains import Chain
-from wire.messages.setup import Setup, Source
+from wire.messages.laws import Source
+from wire.messages.setup import Setup
 from wire.names import stream_seed
 
 # A trace with more distinct rates than this counts as continuous, and so has one state.

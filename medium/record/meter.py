@@ -6,9 +6,9 @@ from medium.access.stretches import Stretches
 from medium.control.links import ControlLinks
 from medium.control.tones import Tones
 from medium.record.commits import Commits
+from wire.messages.changes import Change
 from wire.messages.radio import INTERRUPT
 from wire.messages.session import Reading
-from wire.messages.setup import Change
 
 # A reading costs as much as the network is large, and so does the number of its restarts.
 _READ_RESTARTS = 50

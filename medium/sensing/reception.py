@@ -11,7 +11,6 @@ from medium.channels.sources import MarkovRates
 from medium.geometry import Geometry
 from medium.topology import Topology
 from physics.fading import burst_chain
-from physics.timing import most_busy
 from physics.wifi_channels import reaching
 from wire.messages.physical import Channel, Outside
 from wire.messages.radio import Surveyed
@@ -70,7 +69,7 @@ class RadioReception:
         self, seed: int, topology: Topology, geometry: Geometry, channels: list[int], access: Access
     ) -> None:
         self._seed, self._topology, self._geometry = seed, topology, geometry
-        self._channels, self._airtime = channels, access.airtime
+        self._channels, self._access = channels, access
         self._bursts: dict[tuple[int, Outside], MarkovRates] = {}
 
     def hear(self, cell: int, channel: int) -> tuple[list[int], Activity]:
@@ -89,8 +88,9 @@ class RadioReception:
             if theirs := self._channels[other]:
                 power *= coverage.power_share.item(other, theirs - 1)
                 power, is_loud = arriving(power, physical.channel(theirs - 1))
-                powers[is_loud] += power * self._airtime(other)
-                loud += [other] * is_loud
+                powers[is_loud] += power * self._access.airtime(other)
+                if is_loud:
+                    loud.append(other)
         networks = [(physical.outside[at], p) for at, p in band.from_outside[0].of(cell)]
         outside = tuple(
             (one, *arriving(power, one.channel, one.load is not None)) for one, power in networks
@@ -130,9 +130,8 @@ class RadioReception:
                 group.append(sender)
             else:
                 groups.append([sender])
-        by_frames = self._geometry.physical.access == "frames"
         times = (
-            min(most_busy(len(group)) if by_frames else 1.0, sum(map(self._airtime, group)))
+            min(self._access.most_busy(len(group)), sum(map(self._access.airtime, group)))
             for group in groups
         )
         return 1 - math.prod(1 - time for time in times)

@@ -1,4 +1,4 @@
-"""What cells get under one channel plan, with `frames`. It answers as `physics.field.Field` does.
+"""What cells get under one channel plan, with `frames`.
 
 A cell's answer depends on the plan in its tile and on the seed, and not on the changes that led
 there. So answers are remembered, and channels that are alike share them.
@@ -7,7 +7,7 @@ there. So answers are remembered, and channels that are alike share them.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,9 @@ class _Details(NamedTuple):
 
 
 class FrameField:
-    """Channels count from 1 here, with 0 for silence. Arrays have a row a cell."""
+    """A `Field` that plays each group of cells whose channels overlap."""
+
+    is_simulated: ClassVar[bool] = True
 
     def __init__(self, coverage: Coverage, effort: Effort, remembers: bool = True) -> None:
         self.coverage, physical, count = coverage, coverage.physical, len(coverage.signal)
@@ -73,14 +75,12 @@ class FrameField:
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.means, self.capacity = (np.zeros(count) for _ in range(3))
         self.busy = np.zeros((count, 2))
-        # In each state of its chain: what it delivers, and what its queue is served at.
         self.rates, self.service = np.zeros((2, count, 2, len(coverage.gains)))
         # With very many stations, a tile has too few of the cells around it.
         self.rough = {cell for tile in self._tiles if tile.is_cramped for cell in tile.core}
         self.work = 0.0
 
     def tune(self, channels: Mapping[int, int]) -> list[int]:
-        """Put these cells on these channels. Returns them, and those whose lot may have changed."""
         moved = [cell for cell, to in channels.items() if self.plan[cell] != to]
         for cell in moved:
             self.plan[cell] = to = channels[cell]
@@ -99,8 +99,13 @@ class FrameField:
     def time_on_air(self) -> Array:
         return self.airtime
 
+    def time_sensed(self, cell: int) -> float:
+        return self.airtime.item(cell)
+
+    def most_busy(self, senders: int) -> float:
+        return timing.most_busy(senders)
+
     def partners(self) -> dict[int, list[int]]:
-        """For each cell, those that it senses on its channel, or that sense it there."""
         found, plan = defaultdict[int, set[int]](set), self.plan
         held = self._held
         for at, band in enumerate(self.coverage.bands):

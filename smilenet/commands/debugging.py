@@ -182,7 +182,7 @@ def _target(out: Path | None, default: Path) -> Path:
 def _channel(run: "Run", text: str) -> int:
     from formats.channels import ChannelList
 
-    count, names = len(run.network["means"][0]), run.channel_names or ()
+    count, names = len(run.facts["means"][0]), run.channel_names or ()
     if names and all(name.startswith("Wi-Fi ") for name in names):
         return _wifi_channel(names, text)
     # Here a place in the list goes before a name that is spelled the same.

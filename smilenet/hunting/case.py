@@ -4,7 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from wire.messages.setup import ON_PAIRS, SWITCHES
+from wire.messages.changes import (
+    ON_PAIRS,
+    SWITCHES,
+    Switch,
+    switch_or_pair_change,
+)
+from wire.network import Network
 
 Pair = tuple[str, ...]
 
@@ -106,26 +112,32 @@ class Case(NamedTuple):
 
     def with_events(self, events: Iterable[Event]) -> "Case":
         """Leaves out those that cannot happen, and any cut that would outlast the calm's start."""
-        on, edges, cuts = dict[str, bool](), set(self.edges), dict[Pair, int]()
+        indexes = {name: at for at, name in enumerate(self.cells)}
+        edges = ([indexes[one], indexes[other]] for one, other in self.edges)
+        network, switched = Network(self.cells, edges, 0), set[int]()
         kept: list[Event] = []
+        # For each link that is cut: its event's place among those kept.
+        cuts: dict[frozenset[str], int] = {}
         for event in sorted(events, key=lambda event: event.at):
-            action, cells = event.action, event.cells
-            if len(set(cells).intersection(self.cells)) < len(cells):
+            pair = frozenset(event.cells)
+            if not indexes.keys() >= pair or (event.action.startswith("cut") and pair in cuts):
                 continue
-            if action in SWITCHES:
-                # A cell whose first event is `join` is off until then.
-                if action != "restart" and on.get(cells[0], action != "join") == SWITCHES[action]:
+            if event.action in (*SWITCHES, *ON_PAIRS):
+                cells = [indexes[name] for name in event.cells]
+                change = switch_or_pair_change(event.at, event.action, cells)
+                if isinstance(change, Switch):
+                    # A cell whose first event is `join` is off until then.
+                    if change.kind == "join" and change.cell not in switched:
+                        network.absent.add(change.cell)
+                    switched.add(change.cell)
+                if network.objection(change):
                     continue
-                on[cells[0]] = SWITCHES[action]
-            elif action.startswith("cut") and (pair := (min(cells), max(cells))) in edges - {*cuts}:
+                network.apply(change)
+            if event.action == "heal":
+                del cuts[pair]
+            elif event.action.startswith("cut"):
                 cuts[pair] = len(kept)
-            elif action == "heal" and cells in cuts:
-                del cuts[cells]
-            elif action == ("remove_edge" if cells in edges else "add_edge"):
-                edges ^= {cells}
-            elif action in ON_PAIRS:
-                continue
             kept.append(event)
         return self._replace(
-            events=tuple(e for at, e in enumerate(kept) if at not in cuts.values())
+            events=tuple(event for at, event in enumerate(kept) if at not in cuts.values())
         )

@@ -11,7 +11,7 @@ from itertools import combinations
 from smilenet.hunting.case import DIALS, Case, Event, Pair
 from smilenet.hunting.subject import Subject
 from smilenet.hunting.trial import Outcome
-from wire.messages.setup import ON_PAIRS
+from wire.messages.changes import ON_PAIRS
 
 # What each action's cell or pair may meet next.
 _SEQUELS = {

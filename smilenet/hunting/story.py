@@ -9,6 +9,9 @@ from coordinator.rules.conflicts import Conflicts
 from coordinator.scenario.load import Scenario
 from smilenet.hunting.case import DIALS
 from smilenet.hunting.search import Finding
+from wire.messages.changes import (
+    in_words,
+)
 from wire.names import listing
 
 _OF_NETWORKS = {
@@ -30,7 +33,7 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
     if dials:
         yield _opening(f"{'; '.join(dials)}.")
     for change in scenario.timeline.changes:
-        yield f"At slot {change.slot:,}, {change.sentence(case.cells, scenario.laws.names)}."
+        yield f"At slot {change.slot:,}, {in_words(change, case.cells, scenario.laws.names)}."
     if not (case.events or dials):
         yield "No fault is needed."
     (slot, blamed, text), _, lasted = finding.outcome.breaches[finding.kind]

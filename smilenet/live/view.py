@@ -54,23 +54,21 @@ class View:
             "pace": self._controls.pace,
             "sending": glance.sending if glance else (),
             "held": self._held(),
-            "stable": recorder.scorer.stable,
+            "stable": recorder.scorer.yardstick.stable,
             "hasEventAhead": any(change.slot > slot for change in scenario.timeline.changes[-1:]),
             "whyFixed": why_fixed(scenario),
         }
 
     async def about(self, number: str) -> bytes:
         """Cells count from 0."""
-        stable = self._recorder.scorer.stable
+        stable = self._recorder.scorer.yardstick.stable
         if not (number.isdecimal() and len(number) < 9 and int(number) < len(stable)):
             raise InputError(f"there is no cell number {number[:20]!r}")
         return await self.reader.ask("about", int(number), stable)
 
     def _held(self) -> list[int]:
-        """As the scorer has it, a cell that declares no channel holds the one that it uses."""
-        glance, least = self._recorder.glance, int(self._recorder.scenario.shares)
-        both = zip(glance.committed, glance.sending, strict=True) if glance else ()
-        return [declared if declared >= least else used for declared, used in both]
+        glance, held = self._recorder.glance, self._recorder.scorer.earnings.held
+        return [*map(held, glance.committed, glance.sending)] if glance else []
 
     async def _catch_up(self) -> bytes:
         self._present = await self.reader.ask("present", self._held())

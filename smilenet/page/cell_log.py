@@ -27,7 +27,7 @@ class CellLog:
 
     def __init__(self, run: Run, cell: int, share: float) -> None:
         self._file = LogFile(run.path / log_name(run.cells[cell]))
-        self._minislots, self._share = run.network["constants"]["minislots"], share
+        self._minislots, self._share = run.facts["constants"]["minislots"], share
         self._names, self.story = run.channel_names, Story()
         self.phase: Track = []
         self.estimate: Track = []

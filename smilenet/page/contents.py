@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from coordinator.scenario.load import locate
-from smilenet.page.best_rates import BestRates
 from smilenet.page.cell_log import CellLog
 from smilenet.page.frames import Frames
 from smilenet.page.layout import changed_places, first_places
@@ -14,7 +13,12 @@ from smilenet.page.thinning import by_frame, short
 from smilenet.reading.explain import Evidence, Explanation
 from smilenet.reading.folder import Run
 from smilenet.reading.story import Story
-from wire.messages.setup import ON_PAIRS, SWITCHES
+from wire.messages.changes import (
+    EdgeChange,
+    LinkChange,
+    Switch,
+    cells_of,
+)
 from wire.names import channel_label, listing
 
 # So many cells are drawn, and so many have their phases, estimates and allocations charted.
@@ -23,7 +27,6 @@ _DRAWN, _DETAILED = 3000, 120
 _TRACK_VALUES, _PAIRS, _LINES, _STIRRED = 300_000, 12_000, 12_000, 50_000
 _WARNINGS, _SCENARIO_BYTES, _FEW = 200, 20_000, 11
 _COUNTED = ("retunes", "evictions", "silent_slots")
-_OF_THE_GRAPH = (*SWITCHES, *ON_PAIRS)
 
 
 class Contents:
@@ -32,8 +35,8 @@ class Contents:
     def __init__(self, run: Run) -> None:
         self.run = run
         self._drawn = min(len(run.cells), _DRAWN)
-        self._detailed = min(len(run.cells), _DETAILED) if run.network["logs"] else 0
-        self._frames, self._best = Frames(run, self._drawn), BestRates(run)
+        self._detailed = min(len(run.cells), _DETAILED) if run.facts["logs"] else 0
+        self._frames = Frames(run, self._drawn)
         self._logs: dict[int, CellLog] = {}
         self._slots, self._changes = [0], -1
         self.catch_up()
@@ -46,10 +49,10 @@ class Contents:
         self._slots = [int(row["slot"]) for row in self._metrics] or [0]
         run.reread_changes()
         if len(run.changes) != self._changes:
-            self._changes, self._world = len(run.changes), run.world(at_end=True)
+            self._changes, self._world = len(run.changes), run.last_world()
             self._changed_at = [change.slot for change in run.changes]
         self._frames.catch_up()
-        logged = range(self._drawn if run.network["logs"] else 0)
+        logged = range(self._drawn if run.facts["logs"] else 0)
         read = sum(self._log(cell).catch_up(self._slots, self._changed_at) for cell in logged)
         self.version = f"{len(self._metrics)}.{self._changes}.{read}.{self.is_over}"
 
@@ -59,7 +62,7 @@ class Contents:
 
     def setting(self) -> dict[str, Any]:
         """What never changes."""
-        run, network, drawn = self.run, self.run.network, self._drawn
+        run, network, drawn = self.run, self.run.facts, self._drawn
         places = first_places(run)
         return {
             "name": network["name"],
@@ -76,7 +79,7 @@ class Contents:
             "floors": places.floors,
             "slotMs": network.get("physical", {}).get("slot_ms"),
             "edges": [edge for edge in network["edges"] if max(edge) < drawn],
-            "absent": [cell for cell in run.world().absent if cell < drawn],
+            "absent": [cell for cell in run.first_network().absent if cell < drawn],
             "channels": [
                 channel_label(at + 1, run.channel_names) for at in range(len(network["means"][0]))
             ],
@@ -86,7 +89,12 @@ class Contents:
         """All that has happened, and `with_cells` also what `about` says of each."""
         run, drawn = self.run, self._drawn
         summary = (run.summary if self.is_over else None) or {}
-        changes = [c for c in run.changes if c.action in _OF_THE_GRAPH and max(c.cells) < drawn]
+        changes = [
+            [change.slot, change.kind, *cells_of(change)]
+            for change in run.changes
+            if isinstance(change, Switch | EdgeChange | LinkChange)
+            and max(cells_of(change)) < drawn
+        ]
         evidence = self._evidence() if with_cells else None
         return {
             **self.progress(),
@@ -100,8 +108,8 @@ class Contents:
             else None,
             "scenario": self._scenario(),
             "metrics": {key: [r[key] for r in self._metrics] for key in (self._metrics or [{}])[0]},
-            "best": self._best.by_era(),
-            "changes": [[change.slot, change.action, *change.cells] for change in changes],
+            "best": self._best_rates(summary),
+            "changes": changes,
             "places": [place for place in changed_places(run) if place[1] < drawn],
             "marks": self._marks(),
             **self._tracks(),
@@ -130,6 +138,13 @@ class Contents:
         """Of several stable allocations, it speaks of `stable`."""
         return self._about(cell, self._evidence(stable), 1)
 
+    def _best_rates(self, summary: dict[str, Any]) -> list[tuple[int, float | None]]:
+        """Each period's first slot, and its best plan's sum rate if the summary has that."""
+        starts = [*self.run.first_network().periods(self.run.changes)]
+        rates = {period["slot"]: period["sum_rate"] for period in summary.get("best_over_time", ())}
+        rates.setdefault(starts[-1], summary.get("best_sum_rate"))
+        return [(start, short(rates.get(start))) for start in starts]
+
     def _marks(self) -> list[dict[str, Any]]:
         """The latest also have the cells that they stirred, as far as there is room."""
         run, room = self.run, _STIRRED
@@ -137,7 +152,7 @@ class Contents:
         if self._detailed and self._drawn == len(run.cells):
             logs = self._logs
             hops = dict(
-                spreads(run.changes, run.graph.neighbors, lambda c, t: logs[c].was_stirred(t))
+                spreads(run.changes, run.first_network(), lambda c, t: logs[c].was_stirred(t))
             )
             for mark in reversed(found):
                 if (room := room - sum(map(len, hops[mark["slot"]]))) >= 0:
@@ -165,7 +180,7 @@ class Contents:
 
     def _about(self, cell: int, evidence: Evidence, shared_by: int) -> dict[str, Any]:
         run, about = self.run, {"channels": self._channels(cell, shared_by)}
-        if not run.network["logs"]:
+        if not run.facts["logs"]:
             return about | {"why": [], "lines": []}
         return about | {
             "why": [*map(" ".join, Explanation(run, run.cells[cell], evidence).paragraphs())],
@@ -175,7 +190,7 @@ class Contents:
     def _channels(self, cell: int, shared_by: int) -> list[Any]:
         """Its own channel and its best ones, each with its mean, its estimate and its samples."""
         means = self._world.means[cell].tolist()
-        story = self._story(cell) if self.run.network["logs"] else Story()
+        story = self._story(cell) if self.run.facts["logs"] else Story()
         channels = range(1, len(means) + 1)
         ranked = sorted(channels, key=lambda c: (c != story.channel, -means[c - 1]))
         rows, bids = [], story.bids

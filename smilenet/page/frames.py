@@ -1,12 +1,15 @@
 """Each cell at each row of the metrics, which are the frames of the page's slider."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from itertools import groupby
+from collections import defaultdict, deque
 
+from coordinator.truth.world import World
 from smilenet.page.thinning import Track, short
 from smilenet.reading.folder import Run
 from smilenet.reading.lines import LogFile
+from wire.messages.changes import (
+    NewLaw,
+)
 
 _KEYS = ("held", "sending", "stable", "rate", "airtime")
 
@@ -44,29 +47,30 @@ class Frames:
         return tracks | {"mean": self._means(tracks["held"])}
 
     def _stable_of_older_folder(self) -> list[Track]:
-        run, world = self._run, self._run.world()
-        eras = [(0, run.stable_allocation(world))]
-        for slot, changes in groupby(run.changes, lambda change: change.slot):
-            for change in changes:
-                world.apply(change)
-            eras.append((slot + 1, run.stable_allocation(world)))
-        return [[(slot, stable[cell]) for slot, stable in eras] for cell in range(self._drawn)]
+        run, world = self._run, World(self._run.first_network())
+        # A frame shows what happened before its slot.
+        periods = [
+            (start and start + 1, run.stable_allocation(world))
+            for start in world.periods(run.changes)
+        ]
+        return [[(slot, stable[cell]) for slot, stable in periods] for cell in range(self._drawn)]
 
     def _means(self, held: list[Track]) -> list[Track]:
         """The true mean of the channel that each cell holds."""
-        news = defaultdict(list)
+        network, news = self._run.first_network(), defaultdict[int, deque[NewLaw]](deque)
         for change in self._run.changes:
-            if change.action == "channel":
-                news[change.cells[0]].append(change)
+            if isinstance(change, NewLaw):
+                news[change.cell].append(change)
         tracks = []
         for cell, channels in enumerate(held):
-            means, track, applied = list(self._run.network["means"][cell]), [], 0
+            means, track, coming = network.means_of(cell), [], news[cell]
             slots = [slot for slot, _ in channels]
-            for slot in sorted({*slots, *(change.slot + 1 for change in news[cell])}):
-                while applied < len(news[cell]) and (change := news[cell][applied]).slot < slot:
-                    means[change.channel - 1], applied = change.mean, applied + 1
+            for slot in sorted({*slots, *(change.slot + 1 for change in coming)}):
+                while coming and coming[0].slot < slot:
+                    network.apply(coming.popleft())
+                    means = network.means_of(cell)
                 at = bisect_left(slots, slot + 1)
                 channel = channels[at - 1][1] if at else 0
-                track.append((slot, short(means[channel - 1]) if channel else None))
+                track.append((slot, short(means[channel]) if channel else None))
             tracks.append(track)
         return tracks

@@ -10,6 +10,9 @@ import numpy as np
 from formats.graph import Graph
 from formats.graphs.heights import FLOOR_M
 from smilenet.reading.folder import Run
+from wire.messages.changes import (
+    Move,
+)
 
 if TYPE_CHECKING:
     import networkx
@@ -29,9 +32,9 @@ class Places(NamedTuple):
 
 def first_places(run: Run) -> Places:
     in_meters = _points(run)
-    points: Sequence[Sequence[float]] = in_meters or run.network.get("positions") or ()
+    points: Sequence[Sequence[float]] = in_meters or run.facts.get("positions") or ()
     if not points:
-        later = [(c.cells[0], c.cells[1]) for c in run.changes if c.action == "add_edge"]
+        later = [(c.cells[0], c.cells[1]) for c in run.changes if c.kind == "add_edge"]
         points = lay_out(replace(run.graph, edges=(*run.graph.edges, *later)))
     floors, names = _floors(run, in_meters)
     drawn = [(at[0], at[1], floor) for at, floor in zip(points, floors, strict=True)]
@@ -40,26 +43,26 @@ def first_places(run: Run) -> Places:
 
 def changed_places(run: Run) -> list[tuple[int, int, float, float, int]]:
     """The slot, the cell, x, y and the floor of each move."""
-    if not (moves := [change for change in run.changes if change.action == "move"]):
+    if not (moves := [change for change in run.changes if isinstance(change, Move)]):
         return []
     points, places = _points(run), []
     by_height = {at[2]: floor for at, floor in zip(points, _floors(run, points)[0], strict=True)}
     for move in moves:
-        x, y, z = move.values
+        x, y, z = move.position
         nearest = min(by_height, key=lambda height: abs(height - z))
-        places.append((move.slot, move.cells[0], x, y, by_height[nearest]))
+        places.append((move.slot, move.cell, x, y, by_height[nearest]))
     return places
 
 
 def _points(run: Run) -> list[Sequence[float]]:
-    points = [link["position"] for link in run.network.get("physical", {}).get("links", ())]
+    points = [link["position"] for link in run.facts.get("physical", {}).get("links", ())]
     return points if points and points[0] else []
 
 
 def _floors(run: Run, points: list[Sequence[float]]) -> tuple[list[int], list[str]]:
     """Each cell's floor, as an index into the floors' names."""
-    radio = run.network.get("physical", {})
-    levels, name = run.network.get("floors", []), "floor {:g}"
+    radio = run.facts.get("physical", {})
+    levels, name = run.facts.get("floors", []), "floor {:g}"
     if not levels and points and radio["path_loss"] == "tgax-residential":
         levels = [z // radio.get("floor_m", FLOOR_M) for _, _, z in points]
     elif not levels and _are_on_floors(points, radio.get("path_loss")):

@@ -5,12 +5,18 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from wire.messages.setup import Change
+from wire.messages.changes import (
+    Change,
+    NewAllowed,
+    NewLaw,
+    NewOutside,
+    RadioChange,
+    cells_of,
+    in_words,
+)
 from wire.names import channel_label, channel_text, listing
 
 _MOST_MARKS, _MOST_SENTENCES = 2000, 6
-# A radio's edges and rates follow from these.
-_CAUSES = ("move", "move_station", "tx_dbm", "outside")
 _WORDS = {
     "add_edge": "edge",
     "remove_edge": "no edge",
@@ -27,9 +33,10 @@ def marks(
     found = []
     for slot, group in groupby(changes, lambda change: change.slot):
         batch = [*group]
-        if causes := [change for change in batch if change.action in _CAUSES]:
-            is_outside = causes[0].action == "outside"
-            batch = [c for c in batch if is_outside and c.channel and not c.mean] + causes
+        # A radio's new edges and rates follow from its own changes, and go unsaid but for a jam.
+        if causes := [change for change in batch if isinstance(change, RadioChange)]:
+            jams = [change for change in batch if isinstance(change, NewLaw) and not change.mean]
+            batch = [*jams, *causes] if isinstance(causes[0], NewOutside) else [*causes]
         sentences = [*_sentences(batch, names, channels)]
         if (more := len(sentences) - _MOST_SENTENCES) > 0:
             sentences[_MOST_SENTENCES:] = [f"and {more:,} more"]
@@ -41,31 +48,32 @@ def marks(
 
 def _label(batch: list[Change], names: Sequence[str], channels: Sequence[str] | None) -> str:
     first = batch[0]
-    alike = [change for change in batch if change.action == first.action]
-    if first.action == "channel":
-        word = "rates" if any(change.mean for change in alike) else "jam"
-        labels = [channel_label(c, channels) for c in sorted({change.channel for change in alike})]
+    if isinstance(first, NewLaw):
+        laws = [change for change in batch if isinstance(change, NewLaw)]
+        word = "rates" if any(law.mean for law in laws) else "jam"
+        labels = [channel_label(c, channels) for c in sorted({law.channel for law in laws})]
         return f"{word} ch {listing([label.removeprefix('Wi-Fi ') for label in labels], 2)}"
-    if any(change.is_radar for change in batch):
+    if any(isinstance(change, NewAllowed) and change.is_radar for change in batch):
         return "radar"
-    cells = ["-".join(names[cell] for cell in change.cells) for change in alike]
-    return f"{_WORDS.get(first.action, first.action)} {listing(cells, 2)}".strip()
+    alike = (change for change in batch if change.kind == first.kind)
+    cells = ["-".join(names[cell] for cell in cells_of(change)) for change in alike]
+    return f"{_WORDS.get(first.kind, first.kind)} {listing(cells, 2)}".strip()
 
 
 def _sentences(
     batch: list[Change], names: Sequence[str], channels: Sequence[str] | None
 ) -> Iterator[str]:
-    rates = defaultdict[int, list[Change]](list)
+    rates = defaultdict[int, list[NewLaw]](list)
     for change in batch:
-        if change.action == "channel":
+        if isinstance(change, NewLaw):
             rates[change.channel].append(change)
         else:
-            yield change.sentence(names, channels)
+            yield in_words(change, names, channels)
     for channel, changes in rates.items():
-        cells = listing([names[change.cells[0]] for change in changes], 4)
+        cells = listing([names[change.cell] for change in changes], 4)
         if not any(change.mean for change in changes):
             yield f"{channel_text(channel, channels)} was jammed for cell {cells}"
         elif len(changes) > 1:
             yield f"{channel_text(channel, channels)} got new rates for cell {cells}"
         else:
-            yield changes[0].sentence(names, channels)
+            yield in_words(changes[0], names, channels)

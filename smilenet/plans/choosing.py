@@ -43,8 +43,7 @@ class Choice(NamedTuple):
 def choose(present: Present, run: Path | None, most_changes: int | None) -> Choice:
     scenario, current, warnings = present.scenario, list(present.plan), []
     world = SharedWorld(scenario)
-    for change in scenario.timeline.changes:
-        world.apply(change)
+    world.apply(scenario.timeline.changes)
     if scenario.timeline.changes:
         warnings.append("the plan is for the network as the scenario's events leave it")
     if most_changes is not None and not current:
@@ -184,13 +183,13 @@ def _learned(run: Run, scenario: Scenario, warnings: list[str]) -> list[int]:
         raise InputError(f"{run.path} is of another network: only one has cell {listing(odd)}")
     if hopping := summary["hopping"]:
         warnings.append(f"cell {listing(hopping)} was still hopping; it gets its most used channel")
-    names = run.channel_names or [str(at + 1) for at in range(len(run.network["means"][0]))]
+    names = run.channel_names or [str(at + 1) for at in range(len(run.facts["means"][0]))]
     places = {known.name(at + 1): at + 1 for at in range(known.count or 0)}
     held = [names[at - 1] if (at := summary["allocation"][cell]) else None for cell in cells]
     if missing := sorted({name for name in held if name} - places.keys()):
         cause = f"its plan has the channel {printable(missing[0])}, which the scenario lacks"
         raise InputError(f"{run.path}: {cause}")
-    mhz = run.network.get("constants", {}).get("mhz") or ()
+    mhz = run.facts.get("constants", {}).get("mhz") or ()
     for name, own in zip(names, mhz if scenario.laws.wifi else (), strict=False):
         if name in held and band_of(own) != band_of(known.wifi[places[name] - 1][0]):
             cause = f"its {printable(name)} is in {band_of(own):g} GHz, and the scenario's is not"

@@ -10,8 +10,7 @@ from scipy.special import stdtrit
 
 from coordinator.planning.merit import merits
 from physics.coverage import Coverage
-from physics.fields import AnyField, field_of
-from physics.frames.field import FrameField
+from physics.fields import Field, field_of
 from physics.frames.site import LONG, SHORT, USUAL
 from physics.units import Array
 from smilenet.plans.choosing import Choice
@@ -43,7 +42,7 @@ class Score(NamedTuple):
 class Scoring:
     """Cells that have no channel yet are left out of the means, or they would be the whole gain."""
 
-    def __init__(self, choice: Choice, field: AnyField) -> None:
+    def __init__(self, choice: Choice, field: Field) -> None:
         self.field, world = field, choice.world
         self._is_on = ~np.isin(np.arange(len(world.cells)), [*world.absent])
         counts = self._is_on & (np.array(choice.current) > 0 if any(choice.current) else True)
@@ -54,7 +53,7 @@ class Scoring:
         field.tune(dict(enumerate((self._is_on * plan).tolist())))
         rates, capacity, room = field.means.copy(), field.means.copy(), None
         is_loaded = (weights > 0) & (self._offered > 0) & np.isfinite(self._offered)
-        if isinstance(field, FrameField) and is_loaded.any():
+        if is_loaded.any():
             capacity = field.capacity.copy()
             loads = np.log(self._offered[is_loaded])
             room = _mean(capacity, weights * is_loaded) / math.exp(
@@ -177,7 +176,7 @@ def _on_other_draws(present: Present, choice: Choice) -> tuple[dict[str, Any], l
     world, doubts, work = choice.world, Doubts(present.scenario, choice.world.physical), 0.0
     means, gains, rooms = list[float](), list[float](), list[float]()
     for physical, seed in doubts.draws():
-        if len(means) >= FEWEST_DRAWS and work > _DRAWS_WORK and world.by_frames:
+        if len(means) >= FEWEST_DRAWS and work > _DRAWS_WORK:
             break
         scoring = Scoring(choice, field_of(Coverage(physical, seed, world.cells), USUAL))
         means.append((after := scoring.of(choice.plan)).mean)

@@ -12,6 +12,10 @@ from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
 from smilenet.reading.story import Story
+from wire.messages.changes import (
+    cells_of,
+    in_words,
+)
 from wire.names import channel_label, channel_text, figure, listing, with_channel_names
 
 _MOST_LISTED = 12
@@ -26,7 +30,7 @@ class Evidence(NamedTuple):
 
 
 def read_evidence(run: Run) -> Evidence:
-    world = run.world(at_end=True)
+    world = run.last_world()
     story_of = cache(lambda cell: Story(lines_of(run, run.cells[cell])))
     return Evidence(story_of, world, run.stable_allocation(world))
 
@@ -57,7 +61,7 @@ class Explanation:
             yield f"At the end it may not use these channels: {listing(labels, 16)}."
         commit = story.last.get("commit")
         if commit is None:
-            policy = self._run.network["policy"]["name"]
+            policy = self._run.facts["policy"]["name"]
             if policy == "fixed":
                 yield f"Cell {name} keeps to the channel that the scenario's plan gives it."
             elif "constants" in story.last or "allocate" in story.last:
@@ -135,7 +139,7 @@ class Explanation:
 
     def _verdict(self) -> Iterator[str]:
         cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
-        policy, summary = self._run.network["policy"]["name"], self._run.summary or {}
+        policy, summary = self._run.facts["policy"]["name"], self._run.summary or {}
         aims_at_best = policy == "best" or self._run.shares
         if aims_at_best and summary.get("best_allocation"):
             yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
@@ -266,9 +270,9 @@ class Explanation:
             *self._world.neighbors[self._cell],
         }
         changes = self._run.changes_of(near)
-        changes.sort(key=lambda change: (change.action != "channel", self._cell in change.cells))
+        changes.sort(key=lambda change: (change.kind != "channel", self._cell in cells_of(change)))
         for change in sorted(changes[-_MOST_LISTED:], key=lambda change: change.slot):
-            told = change.sentence(self._run.cells, self._run.channel_names)
+            told = in_words(change, self._run.cells, self._run.channel_names)
             yield f"At slot {change.slot:,}, {told}."
 
     def _bid(self, cell: int, channel: int) -> float:

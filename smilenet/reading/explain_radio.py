@@ -10,7 +10,7 @@ _MOST_STATIONS, _HELD_BACK = 8, 0.8
 
 
 def on_the_air(run: Run, name: str, label: Callable[[int], str]) -> Iterator[str]:
-    radio, summary = run.network.get("physical"), run.summary or {}
+    radio, summary = run.facts.get("physical"), run.summary or {}
     if not radio:
         return
     link = radio["links"][run.graph.indexes[name]]

@@ -10,16 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from coordinator.migrations.run_folders import upgrade_summary
+from coordinator.record.change_lines import change_in
 from coordinator.record.run_folder import RUNS, VERSION
 from coordinator.truth.world import World
 from formats.findings import suggest
 from formats.graph import Graph
 from smilenet.reading.lines import LogFile
 from wire.errors import InputError
-from wire.messages.setup import Change
+from wire.messages.changes import (
+    Change,
+    cells_of,
+)
+from wire.network import Network
 
 _NETWORK = "network.json"
-_NETWORK_KEYS = {"version", "name", "cells", "edges", "means", "policy", "slots", "logs"}
+_NETWORK_KEYS = {"version", "name", "cells", "edges", "means", "policy", "slots", "logs", "absent"}
 
 
 class Run:
@@ -31,13 +36,14 @@ class Run:
                 "it holds a sweep, whose runs keep no logs" if is_sweep else f"it has no {_NETWORK}"
             )
             raise InputError(f"{self.path} is not a run folder: {cause}")
-        self.network = self._json(_NETWORK)
-        if isinstance(version := self.network.get("version"), int) and version > VERSION:
+        # What network.json says of the run as it began.
+        self.facts = self._json(_NETWORK)
+        if isinstance(version := self.facts.get("version"), int) and version > VERSION:
             raise InputError(f"{self.path} is of format version {version}; upgrade smilenet")
-        if missing := _NETWORK_KEYS - self.network.keys():
+        if missing := _NETWORK_KEYS - self.facts.keys():
             raise InputError(f"{self.path / _NETWORK}: damaged; it lacks {min(missing)}")
-        self.cells: list[str] = self.network["cells"]
-        self.graph = Graph(tuple(self.cells), tuple(map(tuple, self.network["edges"])))
+        self.cells: list[str] = self.facts["cells"]
+        self.graph = Graph(tuple(self.cells), tuple(map(tuple, self.facts["edges"])))
         self._summary: dict[str, Any] | None = None
 
     @property
@@ -53,11 +59,11 @@ class Run:
     @property
     def shares(self) -> bool:
         """Whether neighbors on one channel took turns or interfered, and did not collide."""
-        return bool(self.network.get("constants", {}).get("shares"))
+        return bool(self.facts.get("constants", {}).get("shares"))
 
     @property
     def channel_names(self) -> list[str] | None:
-        names: list[str] | None = self.network.get("channel_names")
+        names: list[str] | None = self.facts.get("channel_names")
         return names
 
     @property
@@ -78,19 +84,7 @@ class Run:
     @cached_property
     def changes(self) -> list[Change]:
         """What happened to the network, by the scenario or by real deaths."""
-        indexes = self.graph.indexes
-        return [
-            Change(
-                line["slot"],
-                line["action"],
-                tuple(indexes[name] for name in line["cells"]),
-                line.get("channel", 0),
-                mean=line.get("mean", 0.0),
-                values=tuple(line.get("values", ())),
-                is_radar=line.get("is_radar", False),
-            )
-            for line in self.records("changes.jsonl")
-        ]
+        return [change_in(line, self.graph.indexes) for line in self.records("changes.jsonl")]
 
     def changes_of(self, cells: Iterable[int]) -> list[Change]:
         """Those that name one of these cells, or no cell at all."""
@@ -101,7 +95,7 @@ class Run:
     def _changes_by_cell(self) -> dict[int | None, list[int]]:
         places: dict[int | None, list[int]] = {}
         for at, change in enumerate(self.changes):
-            for cell in change.cells or [None]:
+            for cell in cells_of(change) or [None]:
                 places.setdefault(cell, []).append(at)
         return places
 
@@ -109,19 +103,28 @@ class Run:
         vars(self).pop("changes", None)
         vars(self).pop("_changes_by_cell", None)
 
-    def world(self, at_end: bool = False) -> World:
-        absent = [self.graph.indexes[name] for name in self.network.get("absent", ())]
-        facts = self.network["means"], absent, "physical" in self.network
-        world = World(self.graph, *facts, self.network.get("allowed", ()))
-        for change in self.changes if at_end else ():
-            world.apply(change)
+    def first_network(self) -> Network:
+        """A new one. The folder does not hold enough to work out a physical radio."""
+        facts = self.facts
+        return Network(
+            self.cells,
+            facts["edges"],
+            len(facts["means"][0]),
+            means=facts["means"],
+            absent=[self.graph.indexes[name] for name in facts["absent"]],
+            allowed=facts.get("allowed", ()),
+        )
+
+    def last_world(self) -> World:
+        world = World(self.first_network())
+        world.apply(self.changes)
         return world
 
     def stable_allocation(self, world: World) -> list[int]:
         """Of several, the one that is nearest to how the run ended."""
         summary = self.summary or {}
         # Where cells share, a guest may use a channel that is not its own.
-        keys = ("allocation", "stable_allocation")[self.shares :]
+        keys = ["stable_allocation"] if self.shares else ["allocation", "stable_allocation"]
         stored = (summary[key] for key in keys if key in summary)
         return world.stable_allocation(*([held[n] or 0 for n in self.cells] for held in stored))
 
@@ -137,7 +140,7 @@ class Run:
             raise InputError(f"{path}: damaged: {error}") from None
 
     def need_logs(self) -> None:
-        if not self.network["logs"]:
+        if not self.facts["logs"]:
             raise InputError(f"{self.path} was run with logs: false, so it has none")
 
     def need_cell(self, name: str) -> int:

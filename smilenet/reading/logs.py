@@ -78,7 +78,7 @@ def _numbered(lines: Iterator[Line], number: int) -> Iterator[tuple[Line, int, b
 
 def _recovery_logged_by(run: Run, line: Line) -> float:
     """SMILE logs a recovery late, when the estimation after it has ended. Other lines give -1."""
-    limit, samples = run.network["policy"].get("recovery_limit"), line.get("samples")
+    limit, samples = run.facts["policy"].get("recovery_limit"), line.get("samples")
     if line["event"] == "explore" and isinstance(limit, int) and isinstance(samples, int):
         return float(line["slot"] + limit + 4 * (samples + 1))
     return -1

@@ -52,7 +52,7 @@ class Transcript:
         with self._rows() as rows:
             first = next(rows, None)
             self._has_brief = isinstance(first, dict)
-            stored = first if self._has_brief else brief_from_network(run.network, name)
+            stored = first if self._has_brief else brief_from_network(run.facts, name)
             self.brief: Brief = read(stored, Brief)
 
     def __iter__(self) -> Iterator[tuple[Prompt, Answer | None]]:
@@ -81,10 +81,10 @@ def choose_policy(run: Run, brief: Brief, overrides: dict[str, Any]) -> PolicyCh
     if overrides.keys().isdisjoint(("policy", "policy.name")):
         if brief.policy.startswith("<"):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
-        if (origin := run.network["policy_file"]) and os.path.isfile(origin):
+        if (origin := run.facts["policy_file"]) and os.path.isfile(origin):
             overrides = {"policy.name": f"{origin}:{brief.policy.rpartition(':')[2]}", **overrides}
     # These are the scenario's settings. The brief of a cell that is told its channel has others.
-    data, problems = as_typed({"policy": run.network["policy"]}), Problems(str(run.path))
+    data, problems = as_typed({"policy": run.facts["policy"]}), Problems(str(run.path))
     for key, value in overrides.items():
         override(data, key, value, problems)
     with problems.section():
@@ -109,7 +109,7 @@ def replay(
         policy=policy.name, settings=policy.settings, files=policy.files, data=policy.data
     )
     cell, name, drift = Cell(brief, policy.policy), brief.name, brief.constants.drift_ppm
-    own = None if drift is None else OwnClock(run.network["seed"], name, drift)
+    own = None if drift is None else OwnClock(run.facts["seed"], name, drift)
     boots = (line["slot"] for line in lines_of(run, name) if line["event"] == "start")
     steps = slot = 0
     for prompt, answer in transcript:

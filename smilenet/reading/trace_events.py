@@ -16,7 +16,7 @@ Event = dict[str, Any]
 def write_trace(run: Run, stream: TextIO) -> None:
     run.need_logs()
     stream.write('{"displayTimeUnit": "ms", "traceEvents": [\n')
-    stream.write(json.dumps(_about("process_name", 0, name=run.network["name"])))
+    stream.write(json.dumps(_about("process_name", 0, name=run.facts["name"])))
     for track, cell in enumerate(run.cells, 1):
         for event in _Track(run, cell, track).events():
             stream.write(",\n" + json.dumps(event))
@@ -30,7 +30,7 @@ def _about(what: str, track: int, **args: Any) -> Event:
 class _Track:
     def __init__(self, run: Run, cell: str, track: int) -> None:
         self._run, self._cell, self._track = run, cell, track
-        self._minislots = run.network["constants"]["minislots"]
+        self._minislots = run.facts["constants"]["minislots"]
 
     def events(self) -> Iterator[Event]:
         yield _about("thread_name", self._track, name=f"cell {self._cell}")

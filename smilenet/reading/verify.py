@@ -3,7 +3,7 @@
 from typing import Any
 
 from coordinator.rules.catalog import OF_CHECK
-from coordinator.rules.network import Network
+from coordinator.rules.history import History
 from coordinator.rules.panel import Panel, RuleError
 from coordinator.rules.rule import End, Rule
 from coordinator.scenario.stored import ran_to_its_end
@@ -14,12 +14,11 @@ from wire.messages.setup import Constants
 
 
 def verify(run: Run) -> dict[str, Rule]:
-    facts, summary = run.network, run.summary or {}
-    constants = Constants(**{k: v for k, v in facts["constants"].items() if k in Constants._fields})
-    start = run.cells, facts["edges"], facts.get("absent", ()), facts["means"]
-    network = Network(*start, constants, run.channel_names, facts.get("allowed", ()))
-    network.changes += run.changes
-    panel = Panel(network, {rule.name: rule for rule in OF_CHECK})
+    summary, stored = run.summary or {}, run.facts["constants"]
+    constants = Constants(**{key: stored[key] for key in stored.keys() & Constants._fields})
+    history = History(run.first_network(), constants, run.channel_names)
+    history.changes += run.changes
+    panel = Panel(history, {rule.name: rule for rule in OF_CHECK})
     try:
         panel.feed(merged(run))
         panel.finish(_end(panel, summary))
@@ -27,7 +26,7 @@ def verify(run: Run) -> dict[str, Rule]:
         raise InputError(f"{run.path}: {error}") from None
     # Some of the scenario's own `rules` cannot be judged from a folder, or without running code.
     for entry in summary.get("broken", ()):
-        if not (rule := panel.rules.setdefault(entry["rule"], Rule(network))).broken:
+        if not (rule := panel.rules.setdefault(entry["rule"], Rule(history))).broken:
             rule.notes = ["the run found this itself, by its scenario's `rules`"]
             rule.violate(entry["slot"], entry["cells"], entry["text"])
     return panel.rules
@@ -43,6 +42,6 @@ def _end(panel: Panel, summary: dict[str, Any]) -> End:
     for cell in summary["hopping"]:
         # Cells that hop in step get nothing, as if they kept to one channel.
         if summary["cell_rates"][cell]:
-            used[cell] = set(panel.network.means[cell])
+            used[cell] = set(panel.history.means(cell))
     colliding = {(min(one, other), max(one, other)) for one in rivals for other in rivals[one]}
     return panel.end(last, held, used, sorted(colliding), is_calm=False)

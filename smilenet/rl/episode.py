@@ -8,11 +8,13 @@ from agents.runtime.cell import life_seed
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.setup import make_setup
-from coordinator.truth.shared_world import plain_world
+from coordinator.truth.world import World
 from medium.medium import Medium
 from smilenet.rl.observations import Observation, Observer, observation_size, slots_to_wait
+from wire.messages.changes import (
+    Switch,
+)
 from wire.messages.radio import Neighbors, Seen, Start, Step, Transmit
-from wire.messages.setup import SWITCHES
 
 # The medium's records are of no use here, and are dropped after this many steps.
 _TIDY_EVERY = 256
@@ -35,9 +37,9 @@ class Episode:
         self.slot = 0
         self.observations: dict[int, Observation] = {}
         self.rewards: dict[int, float] = {}
-        last = {c.cells[0]: c for c in setup.changes if c.action in SWITCHES}
+        last = {change.cell: change for change in setup.changes if isinstance(change, Switch)}
         # When each cell that never comes back is switched off.
-        self.gone_at = {cell: c.slot for cell, c in last.items() if not SWITCHES[c.action]}
+        self.gone_at = {cell: c.slot for cell, c in last.items() if not c.leaves_on}
         self._run_to(0)
 
     @property
@@ -70,10 +72,7 @@ class Episode:
 
     def state(self) -> Observation:
         scenario, cells, queues = self._scenario, self._medium.topology.cells, self._medium.queues
-        world = plain_world(scenario)
-        for change in self._setup.changes:
-            if change.slot <= self.slot:
-                world.apply(change)
+        world = World(scenario.network_at(self.slot))
         graph = np.zeros((len(cells), len(cells)), np.float32)
         for cell, others in enumerate(world.neighbors):
             graph[cell, list(others)] = 1

@@ -17,7 +17,7 @@ from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.rl.observations import observation_size
 from smilenet.rl.seeded import Seeded
 from smilenet.rl.worlds.episodes import Episodes
-from smilenet.rl.worlds.networks import LISTED_BYTES, Network, Tables
+from smilenet.rl.worlds.networks import LISTED_BYTES, Layout, Tables
 from smilenet.rl.worlds.threads import Stepper
 from wire.names import stream_seed
 
@@ -44,7 +44,7 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
         self.action_space = MultiDiscrete(np.full((num_envs, len(self.cells)), self._count + 1))
         self._next_seeds = [(self._scenario.spec.seed + at) % 2**63 for at in range(num_envs)]
         self._episodes: Episodes | None = None
-        self._networks, self._tables = list[Network](), Tables()
+        self._networks, self._tables = list[Layout](), Tables()
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: Infos | None = None
@@ -59,7 +59,7 @@ class SpectrumVectorEnv(VectorEnv, EzPickle):
             self._networks, self._tables = [], Tables()
             for scenario in self._seeded.load(seeds) if self._is_drawn else [self._scenario]:
                 like = self._networks[0] if self._networks else None
-                self._networks.append(Network(scenario, self._tables, like))
+                self._networks.append(Layout(scenario, self._tables, like))
             self._networks *= self.num_envs // len(self._networks)
         self._episodes = Episodes(self._scenario, self._networks, self._tables, seeds, self._length)
         silence = np.zeros((self.num_envs, len(self.cells)), np.int64)

@@ -9,8 +9,10 @@ from rigs import constant, events, play, summary
 from coordinator.scenario.load import load_scenario
 from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
+from wire.messages.changes import (
+    Switch,
+)
 from wire.messages.radio import Start, Step, Stop, Transmit
-from wire.messages.setup import Change
 from wire.messages.steering import Amendment
 
 MEANS, PATH, TRIANGLE = [[1, 1]] * 3, [[1, 2], [2, 3]], [[1, 2], [2, 3], [1, 3]]
@@ -327,7 +329,7 @@ def test_a_frozen_cell_that_has_moved_on_does_not_contend_when_it_thaws():
 def test_an_amendment_replaces_the_changes_that_were_to_come():
     scenario = constant(MEANS[:1], [], slots=40, events=[{"at": 9, "restart": 1}])
     medium, stops = Medium(make_setup(load_scenario(scenario))), []
-    medium.amend(Amendment(5, (Change(20, "leave", (0,)),), (), ()))
+    medium.amend(Amendment(5, (Switch(20, 0, "leave"),), (), ()))
     while not medium.over:
         for cell, prompt in medium.advance().items():
             stops += [prompt[:2]] * isinstance(prompt, Stop)

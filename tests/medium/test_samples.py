@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-import msgpack
 import pytest
 from rigs import events, physical, play, run
 
@@ -103,19 +102,3 @@ def test_smile_logs_a_recovery_at_the_slot_at_which_it_ended():
     assert len(lines) > 30
     for before, line in pairwise(lines):
         assert line["event"] == "explore" or line["slot"] == before["slot"] + line["slots"]
-
-
-@pytest.mark.parametrize(
-    ("name", "sense_collided"), [("paper-5x3", True), ("paper-5x3", False), ("churn", True)]
-)
-def test_smile_makes_the_same_run_of_fewer_requests(name, sense_collided):
-    def outcome(whole):
-        keys = {"policy.whole_epochs": whole, "radio.sense_collided": sense_collided}
-        result = run(name, overrides=keys, out=str(whole))
-        rows = msgpack.Unpacker()
-        rows.feed(min(result.folder.glob("transcripts/*")).read_bytes())
-        return result.metrics, result.mean_sum_rate, result.summary["estimates"], len(list(rows))
-
-    *ours, fewer = outcome(True)
-    *theirs, more = outcome(False)
-    assert ours == theirs and fewer < more

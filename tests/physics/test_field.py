@@ -7,7 +7,7 @@ from rigs import physical
 
 from coordinator.scenario.load import load_scenario
 from physics import propagation
-from physics.field import Field
+from physics.averaged_field import AveragedField
 
 
 def scattered(count, side, **keys):
@@ -22,11 +22,11 @@ def test_what_cells_get_depends_on_the_plan_and_not_on_how_it_came_about(access)
     outside = [{"position": [50, 50], "channel": 2}]
     keys = {"access": access, "outside": outside, "path_loss": "tgax-enterprise", "tx_dbm": 30}
     coverage = scattered(40, 200, shadowing_db=5, **keys).physical.coverage
-    field, rng = Field(coverage), random.Random(1)
+    field, rng = AveragedField(coverage), random.Random(1)
     for _ in range(60):
         before = field.rates.copy()
         told = field.tune({rng.randrange(40): rng.randrange(5) for _ in range(rng.randint(1, 4))})
-        fresh = Field(coverage)
+        fresh = AveragedField(coverage)
         fresh.tune(dict(enumerate(field.plan.tolist())))
         assert (field.rates == fresh.rates).all()
         assert set(np.flatnonzero((before != field.rates).any(axis=(1, 2)))) <= set(told)

@@ -2,7 +2,8 @@
 
 from typing import Annotated, Literal, NamedTuple
 
-from wire.messages.setup import Brief, Change, Setup
+from wire.messages.changes import Change
+from wire.messages.setup import Brief, Setup
 from wire.messages.steering import Glance
 from wire.messages.traffic import PacketCounts
 

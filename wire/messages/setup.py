@@ -1,25 +1,11 @@
 """What the coordinator hands out: the world to the medium, and a brief to each cell."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
-from wire.messages.physical import Outside, Physical
+from wire.messages.changes import Change
+from wire.messages.laws import Source
+from wire.messages.physical import Physical
 from wire.messages.traffic import Traffic
-from wire.names import channel_label, channel_text, figure, listing
-
-
-class Source(NamedTuple):
-    """The law of one cell's rate on one channel.
-
-    markov: `table` indexes the setup's matrices, and `values` are the state rates.
-    bernoulli: `values` are the bad rate, the good rate and the chance of the good one.
-    gaussian: `values` are the mean and the standard deviation.
-    trace: `table` indexes the setup's traces.
-    """
-
-    model: Literal["markov", "bernoulli", "gaussian", "trace"]
-    values: tuple[float, ...]
-    table: int = 0
 
 
 class Links(NamedTuple):
@@ -73,86 +59,6 @@ class Constants(NamedTuple):
         "Where some channels are wide: the centers of each one's further parts of 20 MHz.",
     ] = ()
     retune: Annotated[int, "The slots for which a cell is silent when it changes channel."] = 0
-
-
-# The changes that switch a cell, and whether each leaves it on.
-SWITCHES = {"leave": False, "crash": False, "join": True, "restart": True}
-ON_LINKS = ("cut", "cut_one_way", "heal")
-ON_PAIRS = ("remove_edge", "add_edge", *ON_LINKS)
-
-
-class Change(NamedTuple):
-    """One timed change to the network. Cells are indexes into the setup's.
-
-    `values` has the new position of a cell or those of its stations, its new power, its new
-    loads as `Physical` has them, or the channels that it is now allowed. Those may be fewer
-    because of `is_radar`.
-    """
-
-    slot: int
-    action: Literal[
-        "join", "leave", "crash", "restart", "add_edge", "remove_edge", "cut", "heal", "channel",
-        "move", "move_station", "tx_dbm", "outside", "cut_one_way", "load", "allowed",
-    ]  # fmt: skip
-    cells: tuple[int, ...]
-    channel: int = 0
-    source: Source | None = None
-    mean: float = 0.0
-    values: tuple[float, ...] = ()
-    outside: tuple[Outside, ...] = ()
-    is_radar: bool = False
-
-    def sentence(self, names: Sequence[str], channels: Sequence[str] | None = None) -> str:
-        cells = (names[cell] for cell in self.cells)
-        values = ", ".join(f"{value:g}" for value in self.values)
-        shown = {"mean": figure(self.mean), "values": values, "sum": figure(sum(self.values))}
-        if self.action == "move_station" and len(self.values) > 3:
-            return f"cell {names[self.cells[0]]}'s stations moved"
-        if self.action == "allowed":
-            left = listing([channel_label(int(at), channels) for at in self.values], 16)
-            told = f"cell {names[self.cells[0]]}'s allowed channels became {left or 'none'}"
-            return f"radar was found, and {told}" if self.is_radar else told
-        channel = channel_text(self.channel, channels)
-        return _SENTENCES[self.action].format(*cells, channel=channel, **shown)
-
-    def applied_to(self, physical: Physical) -> Physical:
-        """The same object, unless this is one of the changes that only a physical radio has."""
-
-        def with_own(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
-            return (*values[: self.cells[0]], value, *values[self.cells[0] + 1 :])
-
-        if self.action == "move":
-            return physical._replace(positions=with_own(physical.positions, self.values))
-        if self.action == "move_station":
-            first, *more = (self.values[at : at + 3] for at in range(0, len(self.values), 3))
-            others = physical.more_stations and with_own(physical.more_stations, tuple(more))
-            return physical._replace(
-                stations=with_own(physical.stations, first), more_stations=others
-            )
-        if self.action == "load" and physical.loads:
-            return physical._replace(loads=with_own(physical.loads, self.values))
-        if self.action == "tx_dbm":
-            return physical._replace(tx_dbm=with_own(physical.tx_dbm, self.values[0]))
-        return physical._replace(outside=self.outside) if self.action == "outside" else physical
-
-
-_SENTENCES = {
-    "join": "cell {} joined",
-    "leave": "cell {} left",
-    "crash": "cell {} crashed",
-    "restart": "cell {} restarted with empty memory",
-    "add_edge": "cells {} and {} became neighbors",
-    "remove_edge": "cells {} and {} ceased to be neighbors",
-    "cut": "the control link between cells {} and {} was cut",
-    "cut_one_way": "messages from cell {} to cell {} ceased to arrive",
-    "heal": "the control link between cells {} and {} was healed",
-    "channel": "cell {}'s mean on {channel} became {mean}",
-    "move": "cell {} moved to ({values})",
-    "move_station": "cell {}'s station moved to ({values})",
-    "tx_dbm": "cell {}'s power became {values} dBm",
-    "load": "cell {}'s load became {sum}",
-    "outside": "the outside networks changed",
-}
 
 
 class Setup(NamedTuple):

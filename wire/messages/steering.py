@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from wire.messages.setup import Change
+from wire.messages.changes import Change
 
 # The last two run at full speed to the next allocation or event, and then turn into `hold`.
 Order = Literal["go", "hold", "allocation", "event"]

@@ -98,7 +98,11 @@ def _union_reader(members: tuple[Any, ...]) -> Reader:
     if len(types) == 1:
         present = reader(types[0])
     else:
-        kinds = {member._field_defaults["kind"]: reader(member) for member in types}
+        kinds = {
+            kind: reader(member)
+            for member in types
+            for kind in get_args(get_type_hints(member)["kind"])
+        }
 
         def present(value: Any) -> Any:
             kind = value.get("kind") if isinstance(value, dict) else None

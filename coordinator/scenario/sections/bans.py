@@ -16,7 +16,11 @@ from formats.graph import Graph
 from formats.wifi_names import channel_in, label
 from physics import regulations
 from physics.wifi_channels import band_of
-from wire.messages.setup import Change
+from wire.messages.changes import (
+    Change,
+    NewAllowed,
+    Switch,
+)
 
 _KEY = ("channels",)
 
@@ -64,13 +68,13 @@ class Bans:
         """Each cell's channels at the start, if any is ever forbidden; and the changes."""
         if self._radar_at if self._keys.dfs is None else self._keys.dfs:
             starts: list[tuple[int, Collection[int]]] = [(0, range(len(self._own)))]
-            starts += [(c.slot, c.cells) for c in others if c.action in ("join", "restart")]
+            starts += [(c.slot, [c.cell]) for c in others if isinstance(c, Switch) and c.leaves_on]
             for mhz in filter(regulations.has_radar, {mhz for one in self._parts for mhz in one}):
                 for slot, cells in starts:
                     self._add(cells, [mhz], slot, slot + self._slots(self._check_s(mhz)))
         if not self._turns and self._keys.allowed is None and not self._keeps_bands:
             return (), []
-        first, now, changes = list(self._own), list(self._own), []
+        first, now, changes = list(self._own), list(self._own), list[Change]()
         bans = defaultdict[int, Counter[float]](Counter)
         for slot, turns in sorted(self._turns.items()):
             for cells, parts, sign in turns:
@@ -82,10 +86,7 @@ class Bans:
                 if not slot:
                     first[cell] = left
                 elif left != now[cell]:
-                    values, is_radar = tuple(map(float, left)), (slot, cell) in self._radar_at
-                    changes.append(
-                        Change(slot, "allowed", (cell,), values=values, is_radar=is_radar)
-                    )
+                    changes.append(NewAllowed(slot, cell, left, (slot, cell) in self._radar_at))
                 now[cell] = left
         return tuple(first), changes
 

@@ -15,7 +15,16 @@ from coordinator.scenario.sections.topology import find_cell, named_pairs
 from coordinator.scenario.sections.traffic import WAYS, Demand
 from formats.findings import Key, shown
 from formats.graph import Graph
-from wire.messages.setup import ON_PAIRS, SWITCHES, Change
+from wire.messages.changes import (
+    ON_PAIRS,
+    SWITCHES,
+    Change,
+    NewLaw,
+    NewLoad,
+    Switch,
+    switch_or_pair_change,
+)
+from wire.network import Network
 
 _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
 # Keys that only qualify others.
@@ -79,15 +88,15 @@ class TimelineReader:
         slot_ms = slot_ms or (demand and demand.slot_ms) or _SLOT_MS
         self._bans = Bans(channels, graph, laws, slot_ms, files.problems)
         self._changes: list[Change] = []
-        self._on: dict[int, bool] = {}
-        self._edges: set[tuple[int, ...]] = set()
-        # Senders and receivers.
-        self._cut: set[tuple[int, ...]] = set()
+        self._network = Network((), (), 0)
+        # The cells that an event has switched so far.
+        self._switched: set[int] = set()
         self._forgives = False
         self.moot: list[tuple[Key, list[str]]] = []
 
     def read(self, events: list[tuple[Key, spec.EventKeys]], added: Key | None = None) -> Timeline:
-        self._edges.update(self._graph.edges if events else ())
+        if events:
+            self._network = Network(self._graph.cells, self._graph.edges, self._laws.means.shape[1])
         for key, event in events:
             if event.at >= self._top.slots:
                 self._problems.warn(key, f"never happens: the run ends at slot {self._top.slots:,}")
@@ -129,7 +138,7 @@ class TimelineReader:
     def _rearrange(self, radio: PhysicalRadio, event: spec.EventKeys, key: Key) -> None:
         self._radio, changes = physical_events.follow(radio, event, key, self._problems)
         self._changes += changes
-        self._edges = set(self._radio.graph.edges)
+        self._network.apply_all(changes)
         self._timeline.matrices = self._radio.laws.matrices
         self._timeline.top_mean = max(self._timeline.top_mean, self._radio.laws.means.max())
 
@@ -140,52 +149,34 @@ class TimelineReader:
         self._demand = before.changed(way, value, key, self._graph, self._top.seed, self._problems)
         for cell, (old, new) in enumerate(zip(before.loads, self._demand.loads, strict=True)):
             if old != new:
-                self._changes.append(Change(event.at, "load", (cell,), values=new))
+                self._changes.append(NewLoad(event.at, cell, new))
 
     def _switch(self, event: spec.EventKeys, action: Any, key: Key) -> None:
         for cell in self._cells(getattr(event, action), key):
-            if cell not in self._on and action == "join":
+            # A cell whose first event is `join` is off until then.
+            if cell not in self._switched and action == "join":
                 self._timeline.absent += (cell,)
-            elif action != "restart" and self._on.get(cell, True) == (action == "join"):
-                name, state = self._graph.cells[cell], "on" if action == "join" else "off"
-                if self._forgives:
-                    self.moot.append((key, [name]))
-                    continue
-                self._problems.add(key, f"cell {name!r} is already {state} then")
-            self._on[cell] = SWITCHES[action]
-            self._changes.append(Change(event.at, action, (cell,)))
+                self._network.absent.add(cell)
+            self._switched.add(cell)
+            self._add(Switch(event.at, cell, action), [self._graph.cells[cell]], key, key)
 
-    def _rewire(self, event: spec.EventKeys, action: Any, key: Key) -> None:
+    def _rewire(self, event: spec.EventKeys, action: str, key: Key) -> None:
         value = getattr(event, action)
-        lone = isinstance(value, list) and bool(value) and isinstance(value[0], str)
-        for at, *names in named_pairs([value] if lone else value, key, self._problems):
-            ends = tuple(self._cells(names, key if lone else at))
-            pair = tuple(sorted(ends))
-            ways = {ends} if action == "cut_one_way" else {ends, ends[::-1]}
-            if len(pair) < 2:
-                continue
-            if pair[0] == pair[1]:
-                complaint = "are one cell"
-            elif action not in ("add_edge", "heal") and pair not in self._edges:
-                complaint = "are not neighbors then"
-            elif action == "add_edge" and pair in self._edges:
-                complaint = "are already neighbors then"
-            elif action == "heal" and self._cut.isdisjoint(ways):
-                complaint = "have no cut link then"
-            elif action.startswith("cut") and ways <= self._cut:
-                complaint = "are already cut off then"
-            else:
-                if action.endswith("_edge"):
-                    self._edges ^= {pair}
-                else:
-                    self._cut = self._cut - ways if action == "heal" else self._cut | ways
-                self._changes.append(Change(event.at, action, pair if ways - {ends} else ends))
-                continue
-            if self._forgives:
-                self.moot.append((key, names))
-            else:
-                cause = f"{names[0]!r} and {names[1]!r} {complaint}"
-                self._problems.add(key if lone else at, cause)
+        is_lone = isinstance(value, list) and bool(value) and isinstance(value[0], str)
+        for at, *names in named_pairs([value] if is_lone else value, key, self._problems):
+            place = key if is_lone else at
+            if len(ends := self._cells(names, place)) == 2:
+                self._add(switch_or_pair_change(event.at, action, ends), names, key, place)
+
+    def _add(self, change: Change, names: list[str], key: Key, place: Key) -> None:
+        if not (objection := self._network.objection(change)):
+            self._network.apply(change)
+            self._changes.append(change)
+        elif self._forgives:
+            self.moot.append((key, names))
+        else:
+            who = f"cell {names[0]!r}" if len(names) == 1 else f"{names[0]!r} and {names[1]!r}"
+            self._problems.add(place, f"{who} {objection}")
 
     def _replace_laws(self, event: spec.EventKeys, key: Key) -> None:
         timeline, count = self._timeline, self._laws.means.shape[1]
@@ -203,7 +194,7 @@ class TimelineReader:
                 source = laws.source(cell, channel - 1)
                 source = source._replace(table=source.table + offsets.get(source.model, 0))
                 mean = float(laws.means[cell, channel - 1])
-                self._changes.append(Change(event.at, "channel", (cell,), channel, source, mean))
+                self._changes.append(NewLaw(event.at, cell, channel, mean, source))
                 timeline.top_mean = max(timeline.top_mean, mean)
 
     def _read_laws(self, given: Any, key: Key, count: int) -> Laws:

@@ -8,7 +8,7 @@ from coordinator.rules.catalog import HANGS, RAISES, UNREPEATABLE, rules_of, wai
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.policy.choice import PolicyChoice
 from formats.findings import shown, suggest
-from wire.messages.setup import Change
+from wire.messages.changes import Change
 
 
 def read_rules(value: Any, policy: type, problems: Problems) -> tuple[str, ...]:
@@ -32,6 +32,6 @@ def warn_of_waived_faults(
 ) -> None:
     # A list that is at fault is refused where it matters, in a hunt or beside `rules`.
     with suppress(ValueError):
-        if waived := sorted(waived_by(policy.policy) & {change.action for change in changes}):
+        if waived := sorted(waived_by(policy.policy) & {change.kind for change in changes}):
             cause = f"{policy.name} does not promise to recover from `{'` or `'.join(waived)}`"
             problems.warn(("events",), f"{cause}, so its cells may collide for good")

@@ -9,10 +9,15 @@ import numpy as np
 from coordinator.scenario.load import Scenario
 from physics.compiled import records
 from smilenet.rl.observations import observation_size
-from smilenet.rl.worlds.networks import Network, Tables, edge_lists, rewired
+from smilenet.rl.worlds.networks import Layout, Tables, edge_lists, rewired
 from smilenet.rl.worlds.shared_rates import Plans
 from smilenet.rl.worlds.state import Cell, Pair, Span, Worlds
-from wire.messages.setup import SWITCHES, Change
+from wire.messages.changes import (
+    EdgeChange,
+    NewAllowed,
+    NewLaw,
+    Switch,
+)
 from wire.names import stream_seed
 
 Kernel = Callable[[Worlds, int], object]
@@ -24,7 +29,7 @@ class Episodes:
     def __init__(
         self,
         scenario: Scenario,
-        networks: list[Network],
+        networks: list[Layout],
         tables: Tables,
         seeds: list[int],
         slots_per_step: int,
@@ -68,23 +73,24 @@ class Episodes:
     def _follow_events(self, slot: int) -> None:
         worlds, graphs = self._worlds, dict[object, Any]()
         for change in self._networks[0].changes.get(slot, ()):
-            if change.action in SWITCHES:
+            if isinstance(change, Switch):
                 self._switch(change)
-            elif change.action == "allowed":
-                worlds.allowed[change.cells[0]] = _among(change.values, worlds.allowed)
+            elif isinstance(change, NewAllowed):
+                worlds.allowed[change.cell] = _among(change.channels, worlds.allowed)
         for cell in [cell for cell, due in self._notices.items() if due == slot]:
             self._is_listed[cell] = False
         for network in self._distinct:
             changes = network.changes.get(slot, [])
-            self._replace_laws(network, [change for change in changes if change.source])
-            if turns := tuple(change for change in changes if change.action.endswith("_edge")):
+            self._replace_laws(
+                network, [change for change in changes if isinstance(change, NewLaw)]
+            )
+            if turns := tuple(change for change in changes if isinstance(change, EdgeChange)):
                 if (key := (id(network.edges), turns)) not in graphs:
                     graphs[key] = network.edges, rewired(network.edges, turns)
                 network.edges = graphs[key][1]
-            for change in changes if network.air else ():
-                assert network.air and self._plans
+            if network.air and self._plans:
                 before = network.air.physical
-                network.air.apply(change)
+                network.air.apply(changes)
                 if network.air.physical is not before:
                     self._plans.forget()
         if graphs:
@@ -92,12 +98,12 @@ class Episodes:
             self._worlds = worlds._replace(edge_spans=edge_spans, edges=edges)
         self._count_neighbors()
 
-    def _switch(self, change: Change) -> None:
-        (cell,), is_on = change.cells, SWITCHES[change.action]
+    def _switch(self, change: Switch) -> None:
+        cell, is_on = change.cell, change.leaves_on
         self._worlds.is_on[cell], self._worlds.is_acting[cell] = is_on, False
         self._forget(slice(cell, cell + 1), np.array([is_on]))
         self._notices.pop(cell, None)
-        if change.action != "crash":
+        if change.kind != "crash":
             self._is_listed[cell] = is_on
         elif (due := change.slot + self._crash_notice) <= self.slots:
             self._notices[cell] = due
@@ -114,10 +120,10 @@ class Episodes:
         memory[..., 3 * count : 4 * count] = is_on[:, None]
         pairs["total"] = pairs["samples"] = pairs["uses"] = 0
 
-    def _replace_laws(self, network: Network, changes: list[Change]) -> None:
+    def _replace_laws(self, network: Layout, changes: list[NewLaw]) -> None:
         if changes:
             worlds = [at for at, one in enumerate(self._networks) if one is network]
-            cells, channels = zip(*((c.cells[0], c.channel - 1) for c in changes), strict=True)
+            cells, channels = zip(*((c.cell, c.channel - 1) for c in changes), strict=True)
             laws = network.columns([change.source for change in changes if change.source])
             _set_laws(self._worlds, (np.array(worlds)[:, None], cells, channels), *laws)
 
@@ -134,7 +140,7 @@ class Episodes:
 
 
 def _new_worlds(
-    scenario: Scenario, networks: list[Network], tables: Tables, seeds: list[int]
+    scenario: Scenario, networks: list[Layout], tables: Tables, seeds: list[int]
 ) -> Worlds:
     count, (cells, channels) = len(networks), scenario.laws.means.shape
     span, (powers, listed) = records(Span, 1), tables.powers(scenario)

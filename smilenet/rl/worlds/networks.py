@@ -12,7 +12,12 @@ from coordinator.scenario.load import Scenario
 from coordinator.truth.shared_world import SharedWorld
 from medium.channels.chains import stationary_law
 from smilenet.rl.worlds.state import MODELS
-from wire.messages.setup import Change, Source
+from wire.messages.changes import (
+    Change,
+    EdgeChange,
+    NewLaw,
+)
+from wire.messages.laws import Source
 
 Matrix = tuple[tuple[float, ...], ...]
 # The bytes that one world may spend on listing single steps, and the most steps that it lists.
@@ -64,10 +69,10 @@ class Tables:
         return cuts, listed
 
 
-class Network:
+class Layout:
     """What one seed makes of a scenario. Several worlds may be copies of it."""
 
-    def __init__(self, scenario: Scenario, tables: Tables, like: "Network | None") -> None:
+    def __init__(self, scenario: Scenario, tables: Tables, like: "Layout | None") -> None:
         laws, self._places = scenario.laws, tables.add(scenario)
         self.max_rate = scenario.max_rate
         self._first_edges: Any = scenario.graph.edges
@@ -78,7 +83,8 @@ class Network:
         self.changes = defaultdict[int, list[Change]](list)
         for change in scenario.timeline.changes:
             self.changes[change.slot].append(change)
-        later = (change.source.values for change in scenario.timeline.changes if change.source)
+        laws_to_come = (c.source for c in scenario.timeline.changes if isinstance(c, NewLaw))
+        later = (source.values for source in laws_to_come if source)
         self.states = max([self.laws[3].shape[1], *map(len, later)])
         self._scenario = scenario if scenario.shares else None
         self.air = SharedWorld(scenario, is_one_of_many=True) if scenario.shares else None
@@ -97,15 +103,17 @@ class Network:
         return [MODELS.index(source.model) for source in sources], tables, lengths, values
 
 
-def rewired(edges: Iterable[tuple[int, ...]], changes: Iterable[Change]) -> frozenset[Any]:
+def rewired(edges: Iterable[tuple[int, ...]], changes: Iterable[EdgeChange]) -> frozenset[Any]:
     found = set(edges)
     for change in changes:
-        pair = tuple(sorted(change.cells))
-        (found.add if change.action == "add_edge" else found.discard)(pair)
+        if change.kind == "add_edge":
+            found.add(change.cells)
+        else:
+            found.discard(change.cells)
     return frozenset(found)
 
 
-def edge_lists(networks: list[Network]) -> tuple[Any, Any]:
+def edge_lists(networks: list[Layout]) -> tuple[Any, Any]:
     """`edge_spans` and `edges`."""
     graphs = {id(network.edges): network.edges for network in networks}
     spans = dict(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from smilenet.rl.worlds.networks import Network
+from smilenet.rl.worlds.networks import Layout
 from smilenet.rl.worlds.state import Worlds
 
 REMEMBERED_BYTES = 2**26
@@ -22,7 +22,7 @@ class Plans:
         self._look_up.cache_clear()
         self._plans[:] = -1
 
-    def follow(self, worlds: Worlds, networks: list[Network]) -> None:
+    def follow(self, worlds: Worlds, networks: list[Layout]) -> None:
         plans = worlds.actions
         if not (worlds.is_acting.all() and worlds.allowed.all()):
             plans = plans * (worlds.is_acting & worlds.allowed[np.arange(plans.shape[1]), plans])
@@ -36,7 +36,7 @@ class Plans:
                 )
 
 
-def _solve(network: Network, plan: bytes) -> tuple[Any, Any]:
+def _solve(network: Layout, plan: bytes) -> tuple[Any, Any]:
     assert network.air
     field = network.air.field()
     field.tune(dict(enumerate(np.frombuffer(plan, np.int64).tolist())))

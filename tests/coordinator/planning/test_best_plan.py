@@ -11,7 +11,7 @@ import pytest
 from rigs import command, constant, held, inspected, invoke, mistakes, physical, run, write
 from scipy.optimize import linear_sum_assignment
 
-from coordinator.planning import conflict_free, exhaustive, sharing
+from coordinator.planning import conflict_free, exhaustive, search
 from coordinator.planning.conflict_free import largest_sum
 from coordinator.scenario.load import load_scenario
 from coordinator.truth import shared_world
@@ -82,9 +82,7 @@ def test_the_plan_follows_events_and_leaves_out_absent_cells():
     result = run(constant(means, edges, "best", events=[{"at": 500, "leave": 2}]))
     assert held(result) == [1, None, 1] == [*result.summary["best_allocation"].values()]
     assert result.summary["best_sum_rate"] == 15
-    assert "best takes the one setting" in mistakes(
-        constant(means, edges, {"name": "best", "a": 1})
-    )
+    assert "best takes no settings" in mistakes(constant(means, edges, {"name": "best", "a": 1}))
 
 
 @pytest.mark.slow
@@ -123,7 +121,7 @@ def test_a_crowd_is_spread_evenly_and_a_share_is_of_geometric_means():
 @pytest.mark.slow
 @pytest.mark.parametrize("access", ["share", "frames"])
 def test_the_search_gives_one_plan_whatever_the_run_did(access, monkeypatch):
-    monkeypatch.setattr(sharing, "_WORK", 1500)
+    monkeypatch.setattr(search, "_WORK", 1500)
     scenario = {
         "slots": 2000,
         "topology": {"cells": 45, "generate": "geometric", "spacing_m": 40},
@@ -152,9 +150,9 @@ def test_in_a_crowd_the_plan_silences_the_right_cells(channels):
 
 
 def test_python_searches_once_for_each_network_and_only_when_asked(monkeypatch):
-    searches, search = [], sharing.exhaust
+    searches, exhaust = [], search.exhaust
     monkeypatch.setattr(shared_world, "_answers", {})
-    monkeypatch.setattr(sharing, "exhaust", lambda *given: searches.append(1) or search(*given))
+    monkeypatch.setattr(search, "exhaust", lambda *given: searches.append(1) or exhaust(*given))
     scenario = physical([[0, 0], [9, 0], [0, 9]], access="frames")
     results = [run(scenario, policy=policy) for policy in ("fixed", "acs")]
     assert results[0].cell_rates and not searches

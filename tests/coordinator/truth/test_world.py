@@ -21,7 +21,7 @@ def test_the_oracle_agrees_with_a_search_of_all_allocations(levels):
     for seed in range(40):
         means, edges = references.random_network(seed, 4, 3, levels)
         scenario = load_scenario(constant(means, edges))
-        world, stable = World(scenario.graph, scenario.laws.means), []
+        world, stable = World(scenario.first_network()), []
         for allocation in references.all_allocations(len(means), len(means[0])):
             numbered = [channel or 0 for channel in allocation]
             assert world.is_stable(numbered) == references.is_stable(allocation, means, edges)

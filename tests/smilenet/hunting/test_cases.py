@@ -21,7 +21,7 @@ def test_every_fault_is_drawn_often_and_missing_often_and_every_cut_heals():
     counts = Counter(fault for case in cases for fault in case.faults())
     assert all(20 < counts[fault] < 300 for fault in FAULTS), counts
     for case in cases:
-        actions = Counter(c.action for c in subject.scenario(case, 10**9, ()).timeline.changes)
+        actions = Counter(c.kind for c in subject.scenario(case, 10**9, ()).timeline.changes)
         assert actions["cut"] + actions["cut_one_way"] == actions["heal"]
 
 

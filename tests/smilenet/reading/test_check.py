@@ -106,8 +106,8 @@ class Eager(Smile):
 class ShortEpochs(Smile):
     async def run(self):
         sample = self.explorer._sample
-        self.explorer._sample = lambda stage, channel, n, *rest: sample(
-            stage, channel, min(n, 500), *rest
+        self.explorer._sample = lambda stage, channel, n, **rest: sample(
+            stage, channel, min(n, 500), **rest
         )
         await super().run()
 

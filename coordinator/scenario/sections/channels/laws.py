@@ -25,7 +25,7 @@ from coordinator.scenario.sections.topology import read_names
 from formats.channels import ChannelList
 from formats.graph import Graph
 from medium.channels.chains import stationary_law
-from wire.messages.setup import Source
+from wire.messages.laws import Source
 
 _KEY = ("channels",)
 # They say how to read a file, or which the channels are, so a later model keeps them.

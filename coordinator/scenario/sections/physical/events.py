@@ -12,7 +12,16 @@ from coordinator.scenario.sections.physical.stations import read_points
 from coordinator.scenario.sections.physical.warnings import radio_warnings
 from coordinator.scenario.sections.places import by_name, numbers_by_cell, read_number, read_point
 from formats.findings import Key
-from wire.messages.setup import Change
+from wire.messages.changes import (
+    Change,
+    EdgeChange,
+    Move,
+    NewLaw,
+    NewOutside,
+    NewPower,
+    StationsMove,
+)
+from wire.network import changed_radio
 
 KEYS = ("move", "move_station", "tx_dbm", "outside")
 
@@ -23,19 +32,19 @@ def follow(
     """The radio after the event, and all that it changes."""
     physical, changes = radio.physical, [*_asked(radio, event, key, problems)]
     for change in changes:
-        physical = change.applied_to(physical)
+        physical = changed_radio(physical, change)
     later, names = radio.as_changed(physical, key, problems), radio.graph.cells
     known = set(radio_warnings(radio.coverage, names))
     for warning in radio_warnings(later.coverage, names):
         if warning not in known:
             problems.warn(key, warning)
     before, after = set(radio.graph.edges), set(later.graph.edges)
-    changes += [Change(event.at, "remove_edge", pair) for pair in sorted(before - after)]
-    changes += [Change(event.at, "add_edge", pair) for pair in sorted(after - before)]
+    changes += [EdgeChange(event.at, pair, "remove_edge") for pair in sorted(before - after)]
+    changes += [EdgeChange(event.at, pair, "add_edge") for pair in sorted(after - before)]
     for cell, channel in np.ndindex(later.laws.means.shape):
         if (source := later.laws.source(cell, channel)) != radio.laws.source(cell, channel):
             mean = float(later.laws.means[cell, channel])
-            changes.append(Change(event.at, "channel", (cell,), channel + 1, source, mean))
+            changes.append(NewLaw(event.at, cell, channel + 1, mean, source))
     return later, changes
 
 
@@ -54,13 +63,13 @@ def _asked(
         old = physical.positions[cell]
         new = read_point(value, at, old[2], problems)
         stations = np.add(physical.stations_of(cell), np.subtract(new, old))
-        yield Change(slot, "move", (cell,), values=new)
-        yield Change(slot, "move_station", (cell,), values=tuple(stations.ravel().tolist()))
+        yield Move(slot, cell, new)
+        yield StationsMove(slot, cell, tuple(map(tuple, stations.tolist())))
     for cell, at, value in named("move_station"):
         places = read_points(value, at, physical.stations[cell][2], problems)
         if len(places) != (count := len(physical.stations_of(cell))):
             problems.fail(at, f"give a position for each of the cell's {count} stations")
-        yield Change(slot, "move_station", (cell,), values=sum(places, ()))
+        yield StationsMove(slot, cell, tuple(places))
     by_cell = isinstance(event.tx_dbm, dict) and not isinstance(event.tx_dbm.get("uniform"), list)
     if by_cell or event.tx_dbm is None:
         powers = {cell: read_number(v, at, *POWERS, problems) for cell, at, v in named("tx_dbm")}
@@ -68,7 +77,7 @@ def _asked(
         every = numbers_by_cell(event.tx_dbm, (*key, "tx_dbm"), POWERS, graph, radio.seed, problems)
         powers = dict(enumerate(every))
     for cell, power in powers.items():
-        yield Change(slot, "tx_dbm", (cell,), values=(power,))
+        yield NewPower(slot, cell, power)
     if event.outside is not None:
         outside = radio.outside(event.outside, (*key, "outside"), problems).outside
-        yield Change(slot, "outside", (), outside=outside)
+        yield NewOutside(slot, outside)

@@ -8,7 +8,7 @@ from physics.coverage import Coverage
 from physics.fading import burst_chain
 from physics.rates import top_rate
 from physics.units import Array
-from wire.messages.setup import Source
+from wire.messages.laws import Source
 
 
 class Chains:

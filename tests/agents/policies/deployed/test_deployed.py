@@ -73,13 +73,10 @@ def test_cells_that_start_acs_together_choose_alike():
     assert held(run(together)) == [1, 1, 1]
 
 
-@pytest.mark.parametrize(
-    ("settings", "named"), [({}, "Wi-Fi 36"), ({"ties": "first"}, "Wi-Fi 149")]
-)
-def test_of_equal_channels_hostapd_takes_the_lowest_frequency(settings, named):
+def test_of_equal_channels_hostapd_takes_the_lowest_frequency():
     alone = physical([[0, 0]], channels={"wifi": [149, 36, 44]})
-    result = run(alone, policy={"name": "acs", **settings})
-    assert result.summary["named_allocation"] == {"1": named}
+    result = run(alone, policy="acs")
+    assert result.summary["named_allocation"] == {"1": "Wi-Fi 36"}
 
 
 @pytest.mark.parametrize("taken", [36, 40])

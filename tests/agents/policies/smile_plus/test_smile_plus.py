@@ -1,13 +1,14 @@
 import json
 import random
 import statistics
+from types import SimpleNamespace
 
 import pytest
 import references
 from rigs import constant, events, held, invoke, public_data, run
 
 from agents.policies.smile_plus.algorithm import SmilePlus
-from agents.policies.smile_plus.max_rate import MaxRateOptimism
+from agents.policies.smile_plus.bids import OptimisticMeans
 from coordinator.scenario.load import load_scenario
 from scenarios import shipped
 
@@ -21,12 +22,13 @@ LARGE = ["paper-50x50", "paper-100x50", "paper-100x100"]
 def test_widths_grow_with_the_chains_correlation():
     def width(stay):
         rng, state = random.Random(1), 0
-        optimism = MaxRateOptimism(range(1, 2), 1.0, 1.0, None)
+        radio = SimpleNamespace(channels=range(1, 2), max_rate=1.0)
+        optimism = OptimisticMeans(radio, None, notices_changes=False, confidence=1, patience=0)
         optimism.bids(0)
         while optimism.samples(1) < 60_000:
             matrix = [[stay, 1 - stay], [1 - stay, stay]]
             path = references.step_chain(matrix, state, optimism.stretch(1), rng)
-            optimism.add(1, len(path), sum(path), path[-1])
+            optimism.learn(1, len(path), sum(path), path[-1])
             state = path[-1]
         return optimism.bids(10**6)[1] - optimism.mean(1)
 

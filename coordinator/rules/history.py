@@ -1,12 +1,21 @@
-"""The state of the network that rules judge against."""
+"""What rules judge against: the true network, by the cells' names, and its recent past."""
 
 from collections import OrderedDict, deque
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from wire.messages.changes import (
+    Change,
+    EdgeChange,
+    LinkChange,
+    NewAllowed,
+    Switch,
+    cells_of,
+)
 from wire.messages.radio import INTERRUPT
-from wire.messages.setup import ON_PAIRS, SWITCHES, Change, Constants
+from wire.messages.setup import Constants
 from wire.names import channel_text
+from wire.network import Network
 
 # A receipt may be logged any time after its send, and memory must not grow with the log.
 _RECENT_SENDS, _MORE_FOR_EACH_CELL = 5000, 50
@@ -25,38 +34,24 @@ def slot_in(message_id: str) -> int:
     return int(slot) if slot.isdecimal() else 0
 
 
-class Network:
-    """The true network as of the line being read, and when faults kept neighbors apart."""
+class History:
+    """As of the line being read. It also knows when faults kept neighbors apart."""
 
     def __init__(
-        self,
-        cells: Sequence[str],
-        edges: Iterable[Sequence[int]],
-        absent: Iterable[str],
-        means: Iterable[Sequence[float]],
-        constants: Constants,
-        channel_names: Sequence[str] | None,
-        allowed: Sequence[Sequence[int]] = (),
+        self, network: Network, constants: Constants, channel_names: Sequence[str] | None
     ) -> None:
-        self.cells, self.constants, self._channel_names = cells, constants, channel_names
-        self.neighbors = {name: set[str]() for name in cells}
-        for one, other in edges:
-            self.neighbors[cells[one]].add(cells[other])
-            self.neighbors[cells[other]].add(cells[one])
-        self.off, self.switched_at = set(absent), dict[str, int]()
-        self.disturbed_at: dict[str, int] = {}
-        self.means = {n: dict(enumerate(row, 1)) for n, row in zip(cells, means, strict=True)}
-        self.allowed = dict.fromkeys(cells, frozenset(range(1, constants.channels + 1)))
-        self.allowed |= zip(cells, map(frozenset, allowed), strict=False)
+        self._network, self.constants, self._channel_names = network, constants, channel_names
+        self._indexes = {name: cell for cell, name in enumerate(network.cells)}
+        # When each cell was last switched, and when its allowed channels last changed.
+        self.switched_at, self._disturbed_at = dict[str, int](), dict[str, int]()
         # Those that are yet to happen.
         self.changes: deque[Change] = deque()
         # The latest sends by their senders and ids, and the slot of each cell's last forgotten one.
         self.sent: OrderedDict[tuple[str, str], Sent] = OrderedDict()
         self.forgotten: dict[str, int] = {}
-        self._sends, self._room = 0, _RECENT_SENDS + _MORE_FOR_EACH_CELL * len(cells)
+        self._sends, self._room = 0, _RECENT_SENDS + _MORE_FOR_EACH_CELL * len(network.cells)
         # Where cells share, no collision shows up a claim that was lost.
         self._unreliable: set[frozenset[str]] = set()
-        self._cut: set[frozenset[str]] = set()
         self._deaf_at: dict[frozenset[str], int] = {}
         self.rewired_at: dict[frozenset[str], int] = {}
         # The neighbors that each cell was last told of.
@@ -67,37 +62,54 @@ class Network:
     def channel(self, number: int) -> str:
         return channel_text(number, self._channel_names)
 
+    def neighbors(self, cell: str) -> set[str]:
+        network = self._network
+        return {network.cells[other] for other in network.neighbors[self._indexes[cell]]}
+
+    def are_neighbors(self, one: str, other: str) -> bool:
+        """A log may name a cell that does not exist."""
+        index = self._indexes.get(one)
+        return index is not None and self._indexes.get(other) in self._network.neighbors[index]
+
+    def is_off(self, cell: str) -> bool:
+        return self._indexes.get(cell) in self._network.absent
+
+    def allowed(self, cell: str) -> tuple[int, ...]:
+        return self._network.allowed[self._indexes[cell]]
+
+    def means(self, cell: str) -> dict[int, float]:
+        return self._network.means_of(self._indexes[cell])
+
     def move_to(self, slot: int) -> None:
         while self.changes and self.changes[0].slot <= slot:
             change = self.changes.popleft()
-            names = [self.cells[cell] for cell in change.cells]
-            if change.action in SWITCHES:
-                (self.off.discard if SWITCHES[change.action] else self.off.add)(names[0])
+            self._network.apply(change)
+            names = [self._network.cells[cell] for cell in cells_of(change)]
+            if isinstance(change, Switch):
                 self.switched_at[names[0]] = change.slot
-            elif change.action == "channel":
-                self.means[names[0]][change.channel] = change.mean
-            elif change.action == "allowed":
-                self.allowed[names[0]] = frozenset(map(int, change.values))
-                self.disturbed_at[names[0]] = change.slot
-            elif change.action in ON_PAIRS:
-                self._rewire(change, *names)
+            elif isinstance(change, NewAllowed):
+                self._disturbed_at[names[0]] = change.slot
+            elif isinstance(change, EdgeChange | LinkChange):
+                pair = frozenset(names)
+                self._deaf_at[pair] = self.rewired_at[pair] = change.slot
 
     def were_apart(self, one: str, other: str, since: int) -> bool:
         """Whether the two were unable to hear each other at some time from `since` on."""
-        pair = frozenset((one, other))
-        return pair in self._cut or pair in self._unreliable or self._deaf_at.get(pair, -1) >= since
+        pair, ends = frozenset((one, other)), (self._indexes[one], self._indexes[other])
+        is_cut = not self._network.cut.isdisjoint((ends, ends[::-1]))
+        return is_cut or pair in self._unreliable or self._deaf_at.get(pair, -1) >= since
 
     def may_address(self, cell: str, other: str) -> bool:
         """A list that is made from beacons may still have a cell that is no longer a neighbor."""
         was_one = frozenset((cell, other)) in self.rewired_at and other in self.listed.get(cell, ())
-        return other in self.neighbors[cell] or (was_one and bool(self.constants.beacon))
+        return self.are_neighbors(cell, other) or (was_one and bool(self.constants.beacon))
 
     def is_at_rest(self, cells: Iterable[str], since: int) -> bool:
         """Whether none has explored, been switched or got other channels, from `since` on."""
         return all(
             max(self.explored_at.get(cell, -1), self.switched_at.get(cell, -1)) < since
-            and self.disturbed_at.get(cell, -1) < since
-            and (cell not in self.exploring or cell in self.off)
+            and self._disturbed_at.get(cell, -1) < since
+            and (cell not in self.exploring or self.is_off(cell))
             for cell in cells
         )
 
@@ -131,17 +143,3 @@ class Network:
 
     def on_give_up(self, line: dict[str, Any]) -> None:
         self._deaf_at[frozenset((line["cell"], line["neighbor"]))] = line["slot"]
-
-    def _rewire(self, change: Change, one: str, other: str) -> None:
-        pair = frozenset((one, other))
-        self._deaf_at[pair] = self.rewired_at[pair] = change.slot
-        if change.action.startswith("cut"):
-            self._cut.add(pair)
-        elif change.action == "heal":
-            self._cut.discard(pair)
-        elif change.action == "add_edge":
-            self.neighbors[one].add(other)
-            self.neighbors[other].add(one)
-        else:
-            self.neighbors[one].discard(other)
-            self.neighbors[other].discard(one)

@@ -7,15 +7,20 @@ work in proportion to the changed cell's neighborhood.
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 
 from physics.airtime import FAINTEST, Heard, Share, airtime
 from physics.coverage import Coverage
 from physics.distinct import distinct
+from physics.frames.answer import Link
+from physics.frames.site import USUAL, Effort
 from physics.propagation import Pairs, Propagation
 from physics.units import Array, Indexes, decibels
 from physics.wifi_channels import overlaps_of, sensed
+
+_LONE_CELL_MS = 0.015
 
 
 class _Rows:
@@ -80,10 +85,12 @@ class _Hearing(dict[int, Heard]):
         return found
 
 
-class Field:
-    """Channels count from 1 here, with 0 for silence. Arrays have a row a cell."""
+class AveragedField:
+    """A `Field` that solves for long-run averages, so it has no use for an effort or a memory."""
 
-    def __init__(self, coverage: Coverage) -> None:
+    is_simulated: ClassVar[bool] = False
+
+    def __init__(self, coverage: Coverage, effort: Effort = USUAL, remembers: bool = True) -> None:
         self.coverage, physical = coverage, coverage.physical
         count, self._shares = len(coverage.signal), physical.access == "share"
         self.overlaps = overlaps_of(physical.mhz)
@@ -101,21 +108,19 @@ class Field:
         )
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.interference = np.zeros(count), np.zeros(count)
-        # The share of time that a cell finds its channel busy, with the outside off and on.
         self.busy = np.zeros((count, 2))
         self.rates = self.service = np.zeros((count, 2, len(coverage.gains)))
-        self.means = np.zeros(count)
+        self.means = self.capacity = np.zeros(count)
+        self.offered = np.full(count, np.inf)
         # Cells with more rivals than the chain of turns was solved for.
         self.rough: set[int] = set()
         # For each cell, those whose airtime was worked out from what it hears, and the reverse.
         self._relying: list[set[int]] = [set() for _ in range(count)]
         self._groups: list[list[int]] = [[] for _ in range(count)]
         self._waiting = np.zeros(count)
-        # Grows about as the time spent does, by 1 for a lone cell, but is the same on any machine.
         self.work = 0.0
 
     def tune(self, channels: Mapping[int, int]) -> list[int]:
-        """Put these cells on these channels. Returns them, and those whose lot has changed."""
         moves = {cell: (self._held[cell], to) for cell, to in channels.items()}
         moves = {cell: pair for cell, pair in moves.items() if pair[0] != pair[1]}
         if not moves:
@@ -143,8 +148,17 @@ class Field:
         shares: Array = self.airtime * self._free[np.arange(len(self.plan)), self.plan]
         return shares
 
+    def time_sensed(self, cell: int) -> float:
+        rho = self.coverage.physical.rho
+        return self.airtime.item(cell) * (rho / (1 + rho) if self._shares else 1)
+
+    def most_busy(self, senders: int) -> float:
+        return 1.0
+
+    def links(self, cell: int) -> list[Link]:
+        return []
+
     def partners(self) -> dict[int, list[int]]:
-        """For each cell, those that it senses on its channel, or that sense it there."""
         found = defaultdict[int, set[int]](set)
         for cell in np.flatnonzero(self.plan).tolist():
             for other in self._hearing[cell].direct:
@@ -184,7 +198,8 @@ class Field:
         for member in share.group:
             self._relying[member].add(cell)
         self._groups[cell] = share.group
-        self.work += 1 + len(share.group) ** 3 / 100
+        # Solving for a group takes time with the cube of its size.
+        self.work += _LONE_CELL_MS * (1 + len(share.group) ** 3 / 100)
 
     def _victims(self, senders: Indexes) -> Indexes:
         found, plan = [], self.plan

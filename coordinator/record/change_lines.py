@@ -1,0 +1,56 @@
+"""The lines of changes.jsonl: made from changes, and turned back into them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from wire.messages.changes import (
+    Change,
+    Move,
+    NewAllowed,
+    NewLaw,
+    NewLoad,
+    NewOutside,
+    NewPower,
+    StationsMove,
+    cells_of,
+    switch_or_pair_change,
+)
+
+
+def line_of(change: Change, names: Sequence[str]) -> dict[str, Any]:
+    cells = [names[cell] for cell in cells_of(change)]
+    line = {"slot": change.slot, "action": change.kind, "cells": cells}
+    match change:
+        case NewLaw():
+            return line | {"channel": change.channel, "mean": change.mean}
+        case NewAllowed():
+            return line | {"values": change.channels, "is_radar": change.is_radar}
+        case NewLoad(loads=values) | Move(position=values):
+            return line | {"values": values}
+        case StationsMove():
+            return line | {"values": sum(change.positions, ())}
+        case NewPower():
+            return line | {"values": [change.dbm]}
+    return line
+
+
+def change_in(line: dict[str, Any], indexes: Mapping[str, int]) -> Change:
+    slot, values = line["slot"], tuple(line.get("values", ()))
+    cells = [indexes[name] for name in line["cells"]]
+    match line["action"]:
+        case "channel":
+            return NewLaw(slot, cells[0], line["channel"], line["mean"])
+        case "allowed":
+            return NewAllowed(slot, cells[0], tuple(map(int, values)), line.get("is_radar", False))
+        case "load":
+            return NewLoad(slot, cells[0], values)
+        case "move":
+            return Move(slot, cells[0], values)
+        case "move_station":
+            points = (values[at : at + 3] for at in range(0, len(values), 3))
+            return StationsMove(slot, cells[0], tuple(points))
+        case "tx_dbm":
+            return NewPower(slot, cells[0], values[0])
+        case "outside":
+            return NewOutside(slot)
+    return switch_or_pair_change(slot, line["action"], cells)
