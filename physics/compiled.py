@@ -137,9 +137,8 @@ def _prepare(kernel: Callable[..., Any]) -> str:
         _register(module)
         for value in vars(module).values():
             home = sys.modules.get(getattr(value, "__module__", ""), value)
-            modules += [home] * (
-                type(home) is ModuleType and home in _parts and home not in modules
-            )
+            if type(home) is ModuleType and home in _parts and home not in modules:
+                modules.append(home)
     modules.append(sys.modules[__name__])
     # Numba would miss a change to the files that a kernel calls into, or fail on an older cache.
     version = zlib.crc32(b"".join(Path(module.__file__ or "").read_bytes() for module in modules))

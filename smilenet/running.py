@@ -10,7 +10,7 @@ from typing import Any
 import smilenet
 from coordinator.record.recorder import Recorder
 from coordinator.record.run_folder import claim_folder
-from coordinator.running.children import check_capacity
+from coordinator.running.capacity import check_capacity
 from coordinator.running.controls import Controls
 from coordinator.running.in_process import run_in_process
 from coordinator.running.stopping import StopRequest, stop_on_signals

@@ -5,8 +5,9 @@ any other one when it is first needed. With the argument `kernels`, it compiles 
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
+
+from wire.child import fork
 
 # Two lots of about equal work.
 _IMPORTED = (
@@ -40,7 +41,9 @@ def _compile_kernels() -> None:
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(len(_IMPORTED)) as pool:
-        list(pool.map(_load, _IMPORTED))
+    children = [fork(_load, modules) for modules in _IMPORTED]
+    statuses = [child.wait() for child in children]
+    if any(statuses):
+        sys.exit("smilenet cannot be imported")
     if sys.argv[1:] == ["kernels"]:
         _compile_kernels()

@@ -2,24 +2,20 @@
 worker can be forked at any time.
 """
 
-import gc
-import json
 import logging
 import os
 import pickle
 import signal
-import subprocess
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from multiprocessing import Pipe, get_context
+from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any
 
 import cloudpickle
 
-from coordinator.running.children import command_for
-from wire import lifeline
+from wire.child import fork, spawn
 
 Task = Callable[[Any], Any]
 
@@ -45,59 +41,34 @@ class Worker:
 
     def __init__(self, task: Task | bytes, **environment: str) -> None:
         self.pipe, theirs = Pipe()
-        held, self._keeper = os.pipe()
-        self._process: Any
-        with theirs, open(held):
+        with theirs:
             if isinstance(task, bytes):
-                ends = held, theirs.fileno()
-                self._process = subprocess.Popen(
-                    command_for(__name__, *ends),
-                    stdin=subprocess.DEVNULL,
-                    pass_fds=ends,
-                    start_new_session=True,
-                    env={**os.environ, **environment},
-                )
+                self._child = spawn(_unpack_and_serve, pipe=theirs, environment=environment)
+                # A death shows when an answer is awaited.
                 with suppress(OSError):
                     self.pipe.send((sys.path, task))
             else:
-                arguments = task, theirs, held, self._keeper
-                self._process = get_context("fork").Process(target=_forked, args=arguments)
-                self._process.start()
+                self._child = fork(_serve, theirs, task)
 
     def close(self) -> int:
         """End it, whatever it is doing. Returns its exit status, or minus its signal's number."""
-        process = self._process
-        process.kill()
+        status = self._child.kill()
         self.pipe.close()
-        os.close(self._keeper)
-        if isinstance(process, subprocess.Popen):
-            return process.wait()
-        process.join()
-        return int(process.exitcode)
+        return status
 
 
-def _forked(task: Task, pipe: Connection, held: int, keeper: int) -> None:
-    os.close(keeper)
-    # Else a collection here could run the caller's finalizers, and delete its temporary files.
-    gc.freeze()
-    _serve(task, pipe, held)
-
-
-def main() -> None:
-    held, descriptor = json.loads(sys.argv[1])
-    pipe = Connection(descriptor)
+def _unpack_and_serve(pipe: Connection) -> None:
     with suppress(EOFError):
         sys.path[:], task = pipe.recv()
-        _serve(pickle.loads(task), pipe, held)
+        _serve(pipe, pickle.loads(task))
 
 
-def _serve(task: Task, pipe: Connection, held: int) -> None:
-    # Ctrl-C is for the caller, whose end is then the workers' too.
+def _serve(pipe: Connection, task: Task) -> None:
+    # A fork has the caller's handlers. Ctrl-C is for the caller, whose end is then this one's too.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     # The caller reports lost cells itself.
     logging.getLogger("smilenet").disabled = True
-    lifeline.hold(held)
     with suppress(EOFError, OSError):
         while job := pipe.recv():
             pipe.send(task(job))

@@ -12,8 +12,13 @@ from coordinator.planning.program import Options, solve
 from formats.graph import components
 from physics.units import Array
 
-# In neighbors looked at. The local search gets more for each cell, up to _MOST_CELLS of them.
-_SEARCH_WORK, _LOCAL_WORK, _LOCAL_WORK_A_CELL, _MOST_CELLS = 400_000, 150_000, 20, 10_000
+# Work is counted in neighbors looked at. The exact search gets this much, and one hard part may
+# use that share of it.
+_SEARCH_WORK, _SHARE_OF_ONE_PART = 400_000, 0.1
+# The local search gets this much, and that much more for each cell, up to so many.
+_LOCAL_WORK, _LOCAL_WORK_A_CELL, _MOST_CELLS = 150_000, 20, 10_000
+# What a cell itself counts for, in a branch of the exact search and in a move of the local one.
+_BRANCH_WORK, _MOVE_WORK = 4, 10
 # Loading the solver alone would add over a tenth to the inspection of a larger network.
 _SOLVER_CELLS = 250
 
@@ -35,7 +40,8 @@ def largest_sum(
         if len(plan) <= _SOLVER_CELLS:
             found, is_exact = solve({cell: problem[cell] for cell in part}, neighbors)
             problem.adopt(plan, found)
-        rough += [] if is_exact else part
+        if not is_exact:
+            rough += part
     problem.improve(plan, rough)
     return plan, not rough
 
@@ -64,8 +70,7 @@ class _Problem(Options):
     def search(self, part: list[int]) -> dict[int, int] | None:
         """Cells start out as groups of one, and groups whose best plans collide are merged."""
         edges = sum(len(self._neighbors[cell]) for cell in part)
-        # One hard part must leave work for the others.
-        least = max(0, self._work - _SEARCH_WORK // 10)
+        least = max(0, self._work - int(_SHARE_OF_ONE_PART * _SEARCH_WORK))
         if edges and self._work - edges < least:
             return None
         groups, plan = {cell: [cell] for cell in part}, dict[int, int]()
@@ -91,7 +96,7 @@ class _Problem(Options):
         if len(group) == 1:
             return {cell: self[cell][0][1] if self[cell] else 0 for cell in group}
         near = {cell: sorted(self._neighbors[cell].intersection(group)) for cell in group}
-        cost = 4 * len(group) + sum(map(len, near.values())) // 2
+        cost = _BRANCH_WORK * len(group) + sum(map(len, near.values())) // 2
         best, most, stack = None, -1.0, [{cell: [*self[cell], (0.0, 0)] for cell in group}]
         while stack:
             self._work -= cost
@@ -125,7 +130,7 @@ class _Problem(Options):
                 for other in evicted:
                     taken = {plan[one] for one in neighbors[other]}
                     plan[other] = next((c for _, c in self[other] if c not in taken), 0)
-                work -= sum(10 + len(neighbors[c]) for c in before)
+                work -= sum(_MOVE_WORK + len(neighbors[c]) for c in before)
                 if sum(weight(c, plan[c]) - weight(c, held) for c, held in before.items()) > 0:
                     waiting.update(dict.fromkeys(o for c in before for o in sorted(neighbors[c])))
                     break

@@ -1,77 +1,98 @@
-"""Tries every plan of a small network in which cells take turns or interfere."""
+"""Tries every plan of a small network in which cells take turns or interfere.
 
+Channels fall into groups that do not touch each other, and a plan's merit is a sum over the groups.
+So it is enough to play, for each group, every way in which the cells can be on its channels or off
+them. With 8 cells on three separate channels that are alike, that is 256 plays for 6,561 plans.
+"""
+
+from collections.abc import Hashable
 from itertools import product
 
 import numpy as np
 
 from coordinator.planning.merit import CLASH_COST, Limits, merit_of
+from physics.coverage import Coverage
 from physics.fields import Field
 from physics.units import Array, Indexes
 from physics.wifi_channels import band_of, coupled
 
-# It works out the rates of this many plans at most, or of fewer by frames, and adds up that many.
-_MOST_TRIED, _MOST_PLAYED, _MOST_PLANS = 800, 260, 300_000
+# It gives up beyond this many plays: by averages, and by simulation. Both take a few seconds.
+_MOST_SOLVED, _MOST_PLAYED = 800, 260
+# It also gives up beyond this many plans, or beyond as many cells as an array can have axes.
+_MOST_PLANS, _MOST_CELLS = 300_000, 64
 # What silence costs, so that it loses a tie.
 _SILENCE = 1e-6
 
 
 def exhaust(field: Field, limits: Limits, may_silence: bool) -> list[int] | None:
-    """Channels that do not overlap are independent, so each group of them has its own table."""
-    coverage, physical = field.coverage, field.coverage.physical
+    """None if the network is too large."""
+    physical = field.coverage.physical
     cells = [cell for cell, own in enumerate(limits.choices) if any(own)]
     count, channels = len(cells), len(physical.mhz)
-    if count > 64 or channels**count > _MOST_PLANS or any(0 in limits.choices[c] for c in cells):
+    if count > _MOST_CELLS or channels**count > _MOST_PLANS:
         return None
-    places = {physical.channel(at): at for at in range(channels)}
-    groups = [sorted(map(places.__getitem__, own)) for own in coupled((*places,), physical.leaks)]
-    laws = coverage.signal, coverage.background, coverage.free, coverage.duty
-    # Groups that are alike share a table.
-    kinds = [
-        (
-            coverage.band_of[group].tobytes(),
-            band_of(lowest := min(physical.channel(group[0]))) == 2.4,
-            *(tuple(mhz - lowest for mhz in physical.channel(at)) for at in group),
-            *(law[:, group].tobytes() for law in laws),
-        )
-        for group in groups
-    ]
-    distinct = dict(zip(kinds, groups, strict=True))
-    # A cell on another group's channel counts as silent in this one's table.
-    elsewhere = [0] * (len(groups) > 1 or may_silence)
-    most_tried = _MOST_PLAYED if field.is_simulated else _MOST_TRIED
-    if sum((len(group) + len(elsewhere)) ** count for group in distinct.values()) > most_tried:
+    if any(0 in limits.choices[cell] for cell in cells):
         return None
+    places = {physical.channel(at): at + 1 for at in range(channels)}
+    groups = [sorted(places[one] for one in own) for own in coupled((*places,), physical.leaks)]
+    # To one group, a cell on another's channel is silent. That is then the first of its options.
+    silence = [0] if len(groups) > 1 or may_silence else []
+    options = [[*silence, *group] for group in groups]
+    kinds = [_kind(field.coverage, group) for group in groups]
+    distinct = dict(zip(kinds, options, strict=True))
+    plays = sum(len(own) ** count for own in distinct.values())
+    if plays > (_MOST_PLAYED if field.is_simulated else _MOST_SOLVED):
+        return None
+
     field.tune(dict.fromkeys(range(len(field.plan)), 0))
-    tables = {
-        kind: _table(field, limits, cells, [*elsewhere, *(channel + 1 for channel in group)])
-        for kind, group in distinct.items()
-    }
-    shapes = {kind: (len(group) + len(elsewhere),) * count for kind, group in distinct.items()}
-    best = {
-        kind: _with_silence(table.reshape(shapes[kind])) if may_silence else table
-        for kind, table in tables.items()
-    }
-    powers = np.arange(count)[::-1]
-    plans = np.arange(channels**count)[:, None] // channels**powers % channels
-    totals = _limited(plans + 1, cells, limits)
-    for kind, group in zip(kinds, groups, strict=True):
-        digits = np.zeros(channels, np.intp)
-        digits[group] = np.arange(len(group)) + len(elsewhere)
-        totals += best[kind].ravel()[digits[plans] @ (len(group) + len(elsewhere)) ** powers]
+    by_kind = {kind: _play_all(field, limits, cells, own) for kind, own in distinct.items()}
+    tables = [by_kind[kind] for kind in kinds]
+    # A row for each plan, whose channels are the digits of its number.
+    plans = 1 + np.arange(channels**count)[:, None] // channels ** np.arange(count)[::-1] % channels
+    totals = _less_costs(plans, cells, limits)
+    for table, own in zip(tables, options, strict=True):
+        reachable = _with_silence(table) if may_silence else table
+        totals += reachable.ravel()[_places_in(own, plans) @ len(own) ** np.arange(count)[::-1]]
+    # Rounded, so that the order of the sum decides no tie.
+    best = plans[totals.round(7).argmax()]
+    if may_silence:
+        for table, own in zip(tables, options, strict=True):
+            best[_better_silent(table, _places_in(own, best).tolist())] = 0
     plan = np.zeros(len(field.plan), np.intp)
-    plan[cells] = plans[totals.round(7).argmax()] + 1
+    plan[cells] = best
     found: list[int] = plan.tolist()
-    for kind, group in zip(kinds, groups, strict=True) if may_silence else ():
-        own = [1 + group.index(found[c] - 1) if found[c] - 1 in group else 0 for c in cells]
-        table = tables[kind].reshape(shapes[kind])
-        subsets = product(*((digit, 0) if digit else (0,) for digit in own))
-        kept = max(subsets, key=lambda digits: table[digits] - _SILENCE * digits.count(0))
-        for cell, digit, left in zip(cells, own, kept, strict=True):
-            found[cell] *= digit == left
     return found
 
 
-def _limited(plans: Indexes, cells: list[int], limits: Limits) -> Array:
+def _kind(coverage: Coverage, group: list[int]) -> Hashable:
+    """Groups of one kind give cells the same rates, and so share a table."""
+    columns = [channel - 1 for channel in group]
+    parts = [*map(coverage.physical.channel, columns)]
+    lowest = min(parts[0])
+    laws = coverage.signal, coverage.background, coverage.free, coverage.duty
+    return (
+        coverage.band_of[columns].tobytes(),
+        band_of(lowest) == 2.4,
+        tuple(tuple(mhz - lowest for mhz in own) for own in parts),
+        tuple(law[:, columns].tobytes() for law in laws),
+    )
+
+
+def _play_all(field: Field, limits: Limits, cells: list[int], options: list[int]) -> Array:
+    """The merits, with an axis for each cell, and on it an entry for each option."""
+    totals = []
+    for held in product(options, repeat=len(cells)):
+        field.tune(dict(zip(cells, held, strict=True)))
+        totals.append(merit_of(field, limits))
+    return np.reshape(totals, (len(options),) * len(cells))
+
+
+def _places_in(options: list[int], channels: Indexes) -> Indexes:
+    """Each channel's place among these options. Any other channel gets the first."""
+    return np.where(np.isin(channels, options), np.searchsorted(options, channels), 0)
+
+
+def _less_costs(plans: Indexes, cells: list[int], limits: Limits) -> Array:
     """For each of these plans: minus its cost, or minus infinity if it is ruled out."""
     moved = np.zeros(plans.shape, bool)
     if limits.current:
@@ -95,9 +116,8 @@ def _with_silence(table: Array) -> Array:
     return table
 
 
-def _table(field: Field, limits: Limits, cells: list[int], choices: list[int]) -> Array:
-    totals = []
-    for held in product(choices, repeat=len(cells)):
-        field.tune(dict(zip(cells, held, strict=True)))
-        totals.append(merit_of(field, limits))
-    return np.array(totals)
+def _better_silent(table: Array, places: list[int]) -> list[int]:
+    """Those of one group's cells that fall silent on the way to that best entry."""
+    subsets = product(*((place, 0) if place else (0,) for place in places))
+    kept = max(subsets, key=lambda subset: table[subset] - _SILENCE * subset.count(0))
+    return [at for at, place in enumerate(places) if place != kept[at]]

@@ -81,8 +81,10 @@ def merit_of(field: Field, limits: Limits) -> float:
     each = merits(field.means)
     if field.coverage.physical.loads:
         each += limits.spare * merits(field.capacity) * (field.offered > 0)
-        each += _ON_THE_AIR * (field.plan > 0)
-    return float((each * (limits.weights or 1)).sum())
+        each[field.plan > 0] += _ON_THE_AIR
+    if limits.weights:
+        each *= limits.weights
+    return float(each.sum())
 
 
 def geometric_mean(rates: Sequence[float]) -> float | None:

@@ -11,6 +11,7 @@ import numpy as np
 # For each cell, the (weight, channel) pairs that it may take, the best first.
 Options = dict[int, list[tuple[float, int]]]
 
+# The solver branches at most so often, and gets no table with more entries than that.
 _NODES, _MOST_ENTRIES = 100, 40_000
 # A node limit does not bound the work at the first node. That grows steeply with the number of
 # variables that are fractions once they need not be whole.

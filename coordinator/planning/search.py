@@ -1,44 +1,74 @@
 """The plan with the largest geometric mean, where cells take turns or interfere.
 
-A cell is silent in it only if that makes the plan better.
+A small network has every plan tried. A larger one is searched in three stages:
+
+1. Scouting. Anneal on a surrogate, play the plan that comes out for a short time, teach the
+   surrogate the result, and repeat.
+2. Finishing. Play the best of those plans for longer. Then take back the changes that gain nothing,
+   and silence the cells that do more harm than good, if that is allowed.
+3. Judging. A search exploits the noise of the runs that it sees, so the last few plans are played
+   on other draws, and the best of them wins.
+
+Work is counted and never timed, in units of about a millisecond.
 """
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from heapq import nlargest
-from itertools import combinations, takewhile
+from itertools import combinations
 
 import numpy as np
 
-from coordinator.planning.estimate import Estimate
 from coordinator.planning.exhaustive import exhaust
 from coordinator.planning.merit import Limits, merit_of
+from coordinator.planning.surrogate.surrogate import Surrogate
 from coordinator.truth.shared_world import SharedWorld
 from physics.coverage import Coverage
 from physics.fields import field_of
 from physics.frames.site import LONG, SHORT, USUAL, Effort
 from wire.progress import long_step
 
-# A search's work is counted, never timed, in units of about a millisecond. It has this much at
-# _FULL cells, and less with fewer, and with many more.
-_WORK, _FULL = 12_000, 100
-# A small network gets enough to play about this many plans for each cell.
-_PLAYS = 40
+# Scouting gets this much work at `_FULL_SIZE` cells. With fewer it falls by this power of their
+# number, down to the least share.
+_WORK, _FULL_SIZE, _GROWTH, _LEAST_SHARE = 12_000, 100, 1.3, 1 / 40
+# Beyond this size, the later stages cost more than their share. To keep the wait about the same,
+# scouting's work then falls, down to this share.
+_LARGE, _SHARE_IF_HUGE = 150, 1 / 4
+# Wide channels and light loads make a plan dear to simulate. A small network still gets to play
+# this many for each cell, within this share of the work.
+_PLAYS_A_CELL, _SHARE_FOR_PLAYS = 40, 1 / 3
+# Averages have no noise to get past, and do with this share of the work.
+_SHARE_WITH_AVERAGES = 2 / 3
+# Of scouting's work: the most for the first annealing, that for each step of finishing, and that
+# for judging.
+_FIRST_SHARE, _FINISHING_SHARE, _JUDGING_SHARE = 1 / 2, 1 / 4, 2
+
 # For each cell: the moves of the first annealing, and of each later one.
 _FIRST_MOVES, _MOVES = 1000, 100
-# The temperatures from which the first and the last of the later ones cool.
+# The temperatures from which the first and the last annealing cool, in logarithms of a rate.
 _HOT, _WARM = 0.7, 0.1
-# The plans that go on to be played for longer, in a network of up to _MANY cells.
-_SCOUTED, _FINALISTS, _MANY = 16, 5, 40
-# It learns from the last so many cells' results.
-_LESSONS = 200_000
-# In Mbit/s.
-_STARVED = 5
+# Heat changes most cells, where a few changes to the current plan may do as well. So that share of
+# annealings is this many times as short and as cool.
+_GENTLE_SHARE, _GENTLER = 0.3, 10
+# An annealing starts from one of so many best plans. A nudge changes up to that many cells in each
+# of so many.
+_STARTS, _NUDGED_CELLS, _NUDGED_PLANS = 3, 3, 8
+# The plans that go on to finishing, and to judging.
+_SCOUTED, _FINALISTS = 16, 5
+# Up to so many cells, plans are judged by long runs, and cells may be silenced.
+_MOST_FOR_LONG_RUNS, _MOST_FOR_SILENCE = 40, 120
+# A cell that gets more Mbit/s than this loses more by silence than its rivals can gain.
+_STARVED_MBPS = 5
 
+# As measured: the work around an annealing, a nudge and a play, and what each cell adds to a play.
+_ANNEALING_WORK, _NUDGE_WORK, _PLAY_WORK, _PLAY_WORK_A_CELL = 0.1, 0.5, 0.3, 1 / 200
+
+# A channel for each cell.
 Plan = tuple[int, ...]
 
 
-def open_choices(world: SharedWorld) -> tuple[Plan, ...]:
+def open_choices(world: SharedWorld) -> tuple[tuple[int, ...], ...]:
+    """Each cell's channels, or only silence."""
     rows = (tuple((1 + np.flatnonzero(row)).tolist()) for row in world.allowed)
     return tuple(own if own and cell not in world.absent else (0,) for cell, own in enumerate(rows))
 
@@ -46,160 +76,174 @@ def open_choices(world: SharedWorld) -> tuple[Plan, ...]:
 def best_sharing(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
     """The plan, and whether none is better."""
 
-    def search() -> tuple[list[int], bool]:
+    def find() -> tuple[list[int], bool]:
         with long_step("searching for the best plan"):
             plan = exhaust(world.field(LONG), limits, may_silence)
-            return (plan, True) if plan else _searched(world, limits, may_silence)
+            return (plan, True) if plan else _search(world, limits, may_silence)
 
-    plan, is_exact = world.once(("best plan", limits, may_silence, _WORK), search)
+    plan, is_exact = world.once(("best plan", limits, may_silence, _WORK), find)
     return list(plan), is_exact
 
 
-def _searched(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
-    """A search exploits the noise of short runs, so longer ones on other draws judge its plans."""
+def _search(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
     coverage, count = world.coverage, len(world.cells)
-    work = _WORK * min((count / _FULL) ** 1.3, 1, max(0.25, 1.5 * _FULL / count))
-    work = max(work / (1 if world.is_simulated else 2), _WORK / 40)
-    estimate = Estimate(coverage, limits, max(2, _LESSONS // count))
-    scouts, judge = (_Tried(coverage, effort, limits) for effort in (SHORT, USUAL))
-    plan = _start(scouts, estimate, limits, work)
-    # Wide channels and light loads make a plan dear to play.
-    work = max(work, min(_PLAYS * count * scouts.dearest, _WORK / 3) * world.is_simulated)
-    _scout(scouts, estimate, plan, work)
-    judge = judge if world.is_simulated else scouts
-    plan = judge.pick(scouts.best(_SCOUTED), work / 4)
-    if count <= _MANY or not world.is_simulated:
-        plan = _climb(judge, estimate, plan, judge.work + work / 2)
-    plan = _relabeled(judge, plan, judge.work + work / 4)
-    plans = [plan, *judge.best(_FINALISTS)]
-    if may_silence and count <= 3 * _MANY:
-        plans.insert(1, _silenced(judge, plan, judge.work + work / 4))
-    if count <= _MANY and world.is_simulated:
-        judge = _Tried(coverage, LONG, limits)
-    plan = judge.pick(plans, 2 * work)
-    field, cells = judge.field, [cell for cell, own in enumerate(limits.choices) if any(own)]
-    field.tune(dict(enumerate(plan)))
-    is_exact = not world.is_simulated and all(field.means[cells] >= world.means[cells].max(axis=1))
+    player, surrogate = _Player(coverage, SHORT, limits), Surrogate(coverage, limits)
+    work = _WORK * _share_of_work(count)
+    plan = _first_plan(player, surrogate, _FIRST_SHARE * work)
+    if world.is_simulated:
+        work = max(work, min(_PLAYS_A_CELL * count * player.dearest, _SHARE_FOR_PLAYS * _WORK))
+    else:
+        work *= _SHARE_WITH_AVERAGES
+    _scout(player, surrogate, plan, work)
+
+    scouted, finishing = player.best(_SCOUTED), _FINISHING_SHARE * work
+    if world.is_simulated:
+        player = _Player(coverage, USUAL, limits)
+    plan = player.pick(scouted, finishing)
+    if limits.current:
+        plan = _with_fewer_changes(player, _relabeled(player, plan, finishing), finishing)
+    finalists = [plan, *player.best(_FINALISTS)]
+    if may_silence and count <= _MOST_FOR_SILENCE:
+        finalists.insert(1, _silenced(player, plan, finishing))
+
+    if world.is_simulated and count <= _MOST_FOR_LONG_RUNS:
+        player = _Player(coverage, LONG, limits)
+    plan = player.pick(finalists, _JUDGING_SHARE * work)
+    # With averages, no plan can beat one in which each cell gets what it would alone.
+    cells = [cell for cell, own in enumerate(limits.choices) if any(own)]
+    is_exact = not world.is_simulated and all(
+        player.rates(plan)[cells] >= world.means[cells].max(axis=1)
+    )
     return list(plan), is_exact
 
 
-class _Tried:
-    """Plans that were played. Its field is new, since one that remembers would count less work."""
+def _share_of_work(cells: int) -> float:
+    if cells > _LARGE:
+        return max(_SHARE_IF_HUGE, _LARGE / cells)
+    return max(_LEAST_SHARE, min(1.0, float((cells / _FULL_SIZE) ** _GROWTH)))
+
+
+class _Player:
+    """Plays plans with one effort. Its field is new, since one that remembers counts less work."""
 
     def __init__(self, coverage: Coverage, effort: Effort, limits: Limits) -> None:
-        self.field, self.limits = field_of(coverage, effort), limits
-        self.dearest = 0.0
-        self.known: dict[Plan, float] = {}
-        self.work = 0.0
+        self._field, self.limits = field_of(coverage, effort), limits
+        self.merits: dict[Plan, float] = {}
+        # In all, and of the plan that took the most.
+        self.work = self.dearest = 0.0
+
+    def rates(self, plan: Plan) -> np.ndarray:
+        self._field.tune(dict(enumerate(plan)))
+        return self._field.means
 
     def merit(self, plan: Plan) -> float:
-        if plan not in self.known:
-            field, before = self.field, self.field.work
-            field.tune(dict(enumerate(plan)))
-            spent = 0.3 + len(plan) / 200 + round(field.work - before, 3)
+        """Rounded, as the work is, so that both are the same on any processor."""
+        if plan not in self.merits:
+            field, before = self._field, self._field.work
+            self.rates(plan)
+            spent = _PLAY_WORK + _PLAY_WORK_A_CELL * len(plan) + round(field.work - before, 3)
             self.work, self.dearest = self.work + spent, max(self.dearest, spent)
-            self.known[plan] = round(merit_of(field, self.limits) - self.limits.cost(plan), 7)
-        return self.known[plan]
+            self.merits[plan] = round(merit_of(field, self.limits) - self.limits.cost(plan), 7)
+        return self.merits[plan]
 
     def pick(self, plans: list[Plan], work: float) -> Plan:
         """The best of the first few that this much work is enough for."""
-        work += self.work
-        return max(takewhile(lambda _: self.work < work, plans), key=self.merit)
+        best, end = plans[0], self.work + work
+        for plan in plans:
+            if self.work < end:
+                best = max(best, plan, key=self.merit)
+        return best
 
     def best(self, count: int) -> list[Plan]:
         """Plans that differ only by swapping channels that are alike are tied, and count once."""
-        by_merit = {merit: plan for plan, merit in reversed(self.known.items())}
+        by_merit = {merit: plan for plan, merit in reversed(self.merits.items())}
         return [by_merit[merit] for merit in nlargest(count, by_merit)]
 
 
-def _start(tried: _Tried, estimate: Estimate, limits: Limits, work: float) -> Plan:
-    count = len(limits.choices)
-    held = zip(limits.choices, limits.current or [0] * count, strict=True)
+def _first_plan(player: _Player, surrogate: Surrogate, most_work: float) -> Plan:
+    limits = player.limits
+    held = zip(limits.choices, limits.current or [0] * len(limits.choices), strict=True)
     plan = tuple(old if old in own else own[0] for own, old in held)
     if limits.current:
-        _play(tried, estimate, plan)
-    moves = min(_FIRST_MOVES * count, int(work / 2 / estimate.work_a_move))
-    tried.work += moves * estimate.work_a_move
-    _play(tried, estimate, plan := estimate.anneal(plan, moves, _HOT))
+        _play(player, surrogate, plan)
+    moves = min(_FIRST_MOVES * len(plan), int(most_work / surrogate.work_a_move))
+    plan = surrogate.anneal(plan, moves, _HOT)
+    _play(player, surrogate, plan)
     return plan
 
 
-def _scout(tried: _Tried, estimate: Estimate, plan: Plan, work: float) -> None:
-    """Anneal on the estimate, play the plan that comes out, learn from it, and repeat."""
-    draw, limits = random.Random(0), tried.limits
-    while tried.work < work:
-        plan = max(plan, *tried.best(3), key=estimate.merit)
-        moves, hot = _MOVES * len(plan), _HOT + (_WARM - _HOT) * tried.work / work
-        if limits.current and draw.random() < 0.3:
-            # Heat changes most cells, where a few changes may do as well.
-            plan, moves, hot = tried.best(1)[0], moves // 10, _WARM / 10
-        plan = estimate.anneal(plan, moves, hot)
-        tried.work += 0.1 + moves * estimate.work_a_move
-        if plan in tried.known:
-            # The estimate never learns of a plan that it wrongly thinks bad, unless one is tried.
-            near = (_nudged(one, limits, draw) for one in tried.best(8))
-            fresh = [one for one in near if one not in tried.known and limits.admits(one)]
-            plan, tried.work = max(fresh, key=estimate.merit, default=plan), tried.work + 0.5
-        _play(tried, estimate, plan)
+def _scout(player: _Player, surrogate: Surrogate, plan: Plan, work: float) -> None:
+    draw, limits = random.Random(0), player.limits
+    while (spent := player.work + surrogate.work) < work:
+        player.work += _ANNEALING_WORK
+        moves = _MOVES * len(plan)
+        if limits.current and draw.random() < _GENTLE_SHARE:
+            plan = surrogate.anneal(player.best(1)[0], moves // _GENTLER, _WARM / _GENTLER)
+        else:
+            start = max(plan, *player.best(_STARTS), key=surrogate.merit)
+            plan = surrogate.anneal(start, moves, _HOT + (_WARM - _HOT) * spent / work)
+        if plan in player.merits:
+            # The surrogate never learns of a plan that it wrongly thinks bad, unless one is tried.
+            player.work += _NUDGE_WORK
+            near = (_nudged(one, limits, draw) for one in player.best(_NUDGED_PLANS))
+            fresh = [one for one in near if one not in player.merits and limits.admits(one)]
+            plan = max(fresh, key=surrogate.merit, default=plan)
+        _play(player, surrogate, plan)
 
 
-def _play(tried: _Tried, estimate: Estimate, plan: Plan) -> None:
-    if plan not in tried.known:
-        tried.merit(plan)
-        tried.work += estimate.learn(plan, tried.field.means)
+def _play(player: _Player, surrogate: Surrogate, plan: Plan) -> None:
+    if plan not in player.merits:
+        player.merit(plan)
+        surrogate.learn(plan, player.rates(plan))
 
 
 def _nudged(plan: Plan, limits: Limits, draw: random.Random) -> Plan:
-    for _ in range(1 + int(3 * draw.random())):
-        own = limits.choices[cell := int(draw.random() * len(plan))]
+    for _ in range(1 + int(_NUDGED_CELLS * draw.random())):
+        cell = int(draw.random() * len(plan))
+        own = limits.choices[cell]
         plan = _with(plan, cell, own[int(draw.random() * len(own))])
     return plan
 
 
-def _climb(tried: _Tried, estimate: Estimate, plan: Plan, work: float) -> Plan:
-    """Move single cells while that helps, the likeliest first."""
-    limits, last = tried.limits, None
-    moves = [(cell, channel) for cell, own in enumerate(limits.choices) for channel in own]
-    while plan != last and tried.work + (cost := len(moves) * estimate.work_a_look) < work:
-        last, tried.work = plan, tried.work + cost
-        for move in sorted(moves, key=lambda move: -estimate.merit(_with(plan, *move))):
-            if tried.work < work and limits.admits(moved := _with(plan, *move)):
-                plan = max(plan, moved, key=tried.merit)
-    return plan
-
-
-def _relabeled(tried: _Tried, plan: Plan, work: float) -> Plan:
+def _relabeled(player: _Player, plan: Plan, work: float) -> Plan:
     """Two channels may trade all their cells for nothing, and so save changes."""
-    limits, seen = tried.limits, {plan}
-    while limits.current and tried.work < work:
+    limits, seen, end = player.limits, {plan}, player.work + work
+    while player.work < end:
         pairs = combinations(sorted({*plan, *limits.current} - {0}), 2)
-        swaps = (tuple({a: b, b: a}.get(held, held) for held in plan) for a, b in pairs)
-        swaps = (one for one in swaps if limits.changes(one) < limits.changes(plan))
-        if not (swapped := _fewest_changes(filter(limits.admits, swaps), seen, limits)):
+        trades = (tuple({a: b, b: a}.get(held, held) for held in plan) for a, b in pairs)
+        changes = limits.changes(plan)
+        saving = [one for one in trades if one not in seen and limits.changes(one) < changes]
+        traded = min(filter(limits.admits, saving), key=limits.changes, default=None)
+        if traded is None:
             break
-        seen.add(swapped)
-        plan = max(plan, swapped, key=tried.merit)
+        seen.add(traded)
+        plan = max(plan, traded, key=player.merit)
     return plan
 
 
-def _fewest_changes(plans: Iterable[Plan], seen: set[Plan], limits: Limits) -> Plan | None:
-    return min((plan for plan in plans if plan not in seen), key=limits.changes, default=None)
+def _with_fewer_changes(player: _Player, plan: Plan, work: float) -> Plan:
+    """Take back each change that is not worth its cost."""
+    limits, end = player.limits, player.work + work
+    for cell, channel in enumerate(limits.current):
+        undone = _with(plan, cell, channel)
+        if player.work < end and limits.admits(undone):
+            plan = max(plan, undone, key=player.merit)
+    return plan
 
 
-def _silenced(tried: _Tried, plan: Plan, work: float) -> Plan:
-    """Try the worst-off cells in turn. Cells that drown each other may have to go together."""
-    field, best, done = tried.field, plan, set[int]()
-    while tried.work < work:
-        field.tune(dict(enumerate(plan)))
-        left = [cell for cell, held in enumerate(plan) if held and cell not in done]
-        # One that gets much loses more by silence than its rivals can gain.
-        if not left or field.means[cell := min(left, key=field.means.item)] > _STARVED:
+def _silenced(player: _Player, plan: Plan, work: float) -> Plan:
+    """Try the worst-off cells in turn. A tie goes to silence, as several may have to go at once."""
+    best, tried, end = plan, set[int](), player.work + work
+    while player.work < end:
+        rates = player.rates(plan)
+        left = [cell for cell, held in enumerate(plan) if held and cell not in tried]
+        if not left or rates[cell := min(left, key=rates.item)] > _STARVED_MBPS:
             break
-        done.add(cell)
-        plan = max(_with(plan, cell, 0), plan, key=tried.merit)
-        best = max(best, plan, key=tried.merit)
+        tried.add(cell)
+        plan = max(_with(plan, cell, 0), plan, key=player.merit)
+        best = max(best, plan, key=player.merit)
     return best
 
 
 def _with(plan: Sequence[int], cell: int, channel: int) -> Plan:
-    return (*plan[:cell], channel, *plan[cell + 1 :])
+    return *plan[:cell], channel, *plan[cell + 1 :]

@@ -77,10 +77,10 @@ class Airtime:
         earned = math.fsum(map(mul, visits, rates))
         stretch.earned += earned
         stretch.busy += math.fsum(map(mul, visits, busy))
-        stretch.shared += slots * stretch.has_company
+        stretch.shared += slots * stretch.meets_neighbor
         if self._sense_collided:
             rates = self._sources.law(stretch.cell, stretch.channel).values
-        elif stretch.has_company:
+        elif stretch.meets_neighbor:
             return earned
         stretch.samples += slots
         stretch.total += math.fsum(map(mul, visits, rates))

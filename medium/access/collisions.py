@@ -32,7 +32,7 @@ class Collisions:
         return []
 
     def sample(self, stretch: Stretch, began: int, slots: int) -> float:
-        collided = stretch.has_company
+        collided = stretch.meets_neighbor
         if collided:
             stretch.collided += slots
             if not self._sense_collided:

@@ -13,13 +13,13 @@ class Stretch(Request):
     These fields are set when it begins on a channel.
     """
 
-    __slots__ = ("channel", "has_company", "rates", "search", "segment_began")
+    __slots__ = ("channel", "meets_neighbor", "rates", "search", "segment_began")
 
     channel: int
     rates: Rates
     segment_began: int
     # Whether a neighbor is on its channel.
-    has_company: bool
+    meets_neighbor: bool
     # The state that it waits for, if any, and the slot at which it gives up.
     search: tuple[int, int] | None
 

@@ -112,7 +112,7 @@ class Stretches:
         cell = stretch.cell
         channel = self.channels[cell] = stretch.channel
         stretch.rates, stretch.segment_began = self._sources.rates[cell][channel], self._clock.slot
-        stretch.has_company, self._stretches[cell] = False, stretch
+        stretch.meets_neighbor, self._stretches[cell] = False, stretch
         self._tuners.end_silence(cell, stretch.segment_began)
         self._moved.append(cell)
         users = self._users[channel]
@@ -130,7 +130,7 @@ class Stretches:
             self._close_segment(stretch)
             users = self._users[stretch.channel]
             users.remove(cell)
-            if stretch.has_company and users:
+            if stretch.meets_neighbor and users:
                 self._disturbed.update(users & self._neighbors[cell])
             self._stretches[cell], self.channels[cell] = None, 0
             self._tuners.silent_since[cell] = self._clock.slot
@@ -147,7 +147,7 @@ class Stretches:
         if self._access.means:
             self._moved.extend(self._access.retune(self._moved, self.channels, self.cut))
         if self._disturbed:
-            self._find_company()
+            self._find_meetings()
         if tell:
             tell(self._moved)
         self._moved.clear()
@@ -166,17 +166,17 @@ class Stretches:
             if stretch.search and stretch.ended is None:
                 self._search(stretch, *stretch.search)
 
-    def _find_company(self) -> None:
+    def _find_meetings(self) -> None:
         clock, wake = self._clock, self._access.wake
         for cell in sorted(self._disturbed):
             if not (stretch := self._stretches[cell]):
                 continue
-            has_company = not self._users[stretch.channel].isdisjoint(self._neighbors[cell])
-            if has_company is not stretch.has_company:
+            meets_neighbor = not self._users[stretch.channel].isdisjoint(self._neighbors[cell])
+            if meets_neighbor is not stretch.meets_neighbor:
                 if stretch.segment_began != clock.slot:
                     self._close_segment(stretch)
-                stretch.has_company = has_company
-                if has_company and wake in stretch.wake:
+                stretch.meets_neighbor = meets_neighbor
+                if meets_neighbor and wake in stretch.wake:
                     tick = (clock.slot + 1) * clock.minislots
                     clock.at(tick, END, self._requests.end, stretch, wake, owner=stretch)
         self._disturbed.clear()

@@ -24,7 +24,7 @@ class Usage:
         slots = now - (began if began > self._taken_at else self._taken_at)
         if slots:
             counts = self._clear[cell]
-            if stretch.has_company and self._collides:
+            if stretch.meets_neighbor and self._collides:
                 counts = self._collided[cell]
                 self.collisions += slots
             counts[stretch.channel] = counts.get(stretch.channel, 0) + slots

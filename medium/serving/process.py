@@ -5,7 +5,6 @@ telling everybody how the run went. Every wait has a deadline that names who is 
 """
 
 import asyncio
-import json
 import math
 import shutil
 import signal
@@ -17,7 +16,7 @@ from typing import Any
 from medium.medium import Medium
 from medium.serving.listener import COORDINATOR, Listener, Peer
 from medium.serving.steering import Steering
-from wire import lifeline
+from wire.child import when_orphaned
 from wire.log.events import Note
 from wire.messages.radio import Prompt, Start, Step, check_request
 from wire.messages.session import Bye, Ending, Exited, Failure, Hello, Launch, Ping, Welcome
@@ -297,11 +296,10 @@ async def serve(
         return ending
 
 
-def main() -> None:
+def serve_privately(address: str) -> None:
     """The entry of a medium that the coordinator starts, on a socket in a private folder."""
-    descriptor, address = json.loads(sys.argv[1])
     folder = Path(address.removeprefix("ipc://")).parent
-    lifeline.hold(descriptor, lambda: shutil.rmtree(folder, ignore_errors=True))
+    when_orphaned(lambda: shutil.rmtree(folder, ignore_errors=True))
     try:
         asyncio.run(serve(address, None, 0, lambda _: None))
     except LinkError as error:

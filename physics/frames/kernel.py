@@ -1,4 +1,21 @@
-"""Plays whole transmissions. Each node has one timer, and the earliest one acts."""
+"""Plays Wi-Fi's contention for the air, one transmission at a time.
+
+It is a simulation by events. Each node has one timer, and the earliest one acts. A scan of all
+timers finds that one, which for a few hundred is quicker than a heap. A node is in one state:
+
+    CONTENDS  Its backoff counts down while the air is idle. The timer is when it will send.
+    SENDS     The timer is its frame's end.
+    AWAITS    It has sent data, or asked for a block ack. The timer is when that ack is overdue.
+    REPLIES   It has received such a frame. The timer is when it sends the ack, after a SIFS.
+    PAUSES    It is an outside network that yields to nobody. The timer is its next burst.
+
+No backoff is stepped slot by slot. A node notes since when the air has been idle, and when the air
+turns busy, `_count_down` takes off the slots that have passed.
+
+Invariant: after each event, every contending node has a timer if and only if it finds the air idle.
+Only the start or the end of a frame can change what a node finds, so `signals` lists the nodes that
+each of those concerns, and `_sense` mends their timers. docs/internals/frames.md has the rules.
+"""
 
 from physics import timing
 from physics.compiled import part
@@ -25,6 +42,8 @@ from physics.timing import AIFS, DETECTION, SIFS, SLOT
 
 # Senders that began together would stay in step for seconds.
 _STAGGER = 20_000 * timing.US
+# In nanoseconds, as measured: what each frame that is on the air adds to an event.
+_WORK_A_RECENT_FRAME = 12
 
 
 @part
@@ -50,14 +69,14 @@ def simulate(air: Air) -> None:
 @part
 def _boot(air: Air, at: int) -> None:
     node = air.nodes[at]
-    air.lock[at] = node.owed = node.tabled = node.ready = NOBODY
+    air.lock[at] = node.owed = node.cached_span = node.ready = NOBODY
     air.acts[node.timer] = at
     node.window, node.idle_from, air.due[node.timer] = timing.FIRST_WINDOW, NEVER, NEVER
     node.beacon_at = int(draw(air) * timing.BEACON_PERIOD) if node.beacon_at else NEVER
     if node.burst:
         node.state, air.due[node.timer] = PAUSES, int(draw(air) * (node.period - node.burst))
     elif node.flows:
-        node.held_until = int(draw(air) * _STAGGER)
+        node.nav_until = int(draw(air) * _STAGGER)
         for flow in air.flows[node.first_flow : node.first_flow + node.flows]:
             flow.next_packet += int(draw(air) * flow.gap)
         _sense(air, at, 0)
@@ -73,7 +92,9 @@ def _run(air: Air, end: int) -> None:
             break
         while air.due[at] != now:
             at += 1
-        air.settings[0].work += air.settings[0].work_an_event + 12 * air.settings[0].recent
+        air.settings[0].work += (
+            air.settings[0].work_an_event + _WORK_A_RECENT_FRAME * air.settings[0].recent
+        )
         air.due[at] = NEVER
         _act(air, air.acts[at], now)
     for node in air.nodes:
@@ -112,9 +133,8 @@ def _take_turn(air: Air, node: Node, now: int, free: int) -> int:
     if node.beacon_at <= now:
         _count_down(air, node, now)
         node.frame, node.to = BEACON, NOBODY
-        node.beacon_at += timing.BEACON_PERIOD * (
-            1 + (now - node.beacon_at) // timing.BEACON_PERIOD
-        )
+        missed = (now - node.beacon_at) // timing.BEACON_PERIOD
+        node.beacon_at += timing.BEACON_PERIOD * (1 + missed)
         return timing.BEACON
     node.backoff, node.idle_from = 0, NEVER
     if node.owed != NOBODY:
@@ -150,7 +170,7 @@ def _begin_frame(air: Air, at: int, now: int, length: int) -> None:
     _account(node, now)
     node.state, node.began = SENDS, now
     node.ends = air.due[node.timer] = now + length
-    air.lock[at], air.locked_at[at], node.is_held = at, -NEVER, False
+    air.lock[at], air.locked_at[at], node.is_cca_busy = at, -NEVER, False
     for other in air.concerned[: signals.switch_on(air, at, now)]:
         _sense(air, other, now)
 
@@ -169,15 +189,11 @@ def _end_frame(air: Air, at: int, now: int) -> None:
         _sense(air, other, now)
     if node.frame == BURST:
         start = (node.began // node.period + 1) * node.period
-        node.state, air.due[node.timer] = (
-            PAUSES,
-            start + int(draw(air) * (node.period - node.burst)),
-        )
+        node.state = PAUSES
+        air.due[node.timer] = start + int(draw(air) * (node.period - node.burst))
     elif node.frame == DATA or node.frame == REQUEST:
-        node.state, air.due[node.timer] = (
-            AWAITS,
-            now + SIFS + timing.ACK[air.flows[node.flow].mcs] + 1,
-        )
+        node.state = AWAITS
+        air.due[node.timer] = now + SIFS + timing.ACK[air.flows[node.flow].mcs] + 1
 
 
 @part
@@ -196,7 +212,12 @@ def _end_lock(air: Air, at: int, now: int) -> None:
         sinr = air.locked_power[at] / (NOISE + air.level[at])
         arrives = queues.survives(air, signals.hazard(air, sender, sinr))
     asks = sender.frame == DATA or sender.frame == REQUEST
-    node.held_until = now + (asks * (SIFS + timing.ACK[flow.mcs]) if arrives else timing.UNDECODED)
+    if not arrives:
+        node.nav_until = now + timing.UNDECODED
+    elif asks:
+        node.nav_until = now + SIFS + timing.ACK[flow.mcs]
+    else:
+        node.nav_until = now
     if arrives and sender.to == at:
         if not asks:
             _get_ack(air, at)
@@ -204,13 +225,8 @@ def _end_lock(air: Air, at: int, now: int) -> None:
             if node.state == AWAITS:
                 _miss_ack(air, node, now)
             flow.sinr = node.signal / node.unwanted * (1 << sender.span)
-            node.flow, node.to, node.state, air.due[node.timer] = (
-                sender.flow,
-                source,
-                REPLIES,
-                now + SIFS,
-            )
-            air.acts[node.timer] = at
+            node.flow, node.to, node.state = sender.flow, source, REPLIES
+            air.due[node.timer], air.acts[node.timer] = now + SIFS, at
 
 
 @part
@@ -219,12 +235,8 @@ def _get_ack(air: Air, at: int) -> None:
     flow = air.flows[node.flow]
     queues.acknowledge(flow)
     flow.known, node.ready = flow.sinr, NOBODY
-    node.state, node.owed, node.window, air.due[node.timer] = (
-        CONTENDS,
-        NOBODY,
-        timing.FIRST_WINDOW,
-        NEVER,
-    )
+    node.state, node.owed, node.window = CONTENDS, NOBODY, timing.FIRST_WINDOW
+    air.due[node.timer] = NEVER
     node.backoff = int(draw(air) * (node.window + 1))
 
 
@@ -244,19 +256,19 @@ def _sense(air: Air, at: int, now: int) -> None:
     node = air.nodes[at]
     if not node.flows or node.state == SENDS:
         return
-    is_held = air.lock[at] != NOBODY or air.energy[node.ear] >= air.settings[0].energy
-    if is_held != node.is_held:
+    is_cca_busy = air.lock[at] != NOBODY or air.energy[node.cca] >= air.settings[0].energy
+    if is_cca_busy != node.is_cca_busy:
         _account(node, now)
-        node.is_held = is_held
+        node.is_cca_busy = is_cca_busy
     if node.state != CONTENDS:
         return
-    if is_held:
+    if is_cca_busy:
         # It cannot sense a start in time that is too close to its own.
         if node.idle_from != NEVER and air.due[node.timer] > now + DETECTION:
             _count_down(air, node, now)
             air.due[node.timer] = NEVER
     elif node.idle_from == NEVER:
-        node.idle_from, ready = max(now, node.held_until), queues.ready_at(air, node)
+        node.idle_from, ready = max(now, node.nav_until), queues.ready_at(air, node)
         if node.backoff < 0:
             node.backoff = int(draw(air) * (node.window + 1)) if ready <= now else 0
         turn = max(ready, node.idle_from + AIFS + node.backoff * SLOT)
@@ -278,6 +290,6 @@ def _count_down(air: Air, node: Node, now: int) -> None:
 def _account(node: Node, now: int) -> None:
     if node.state == SENDS:
         node.sent_for += now - node.since
-    elif node.is_held:
+    elif node.is_cca_busy:
         node.waited += now - node.since
     node.since = now

@@ -1,4 +1,10 @@
-"""A flow's queue, which is brought up to date only when its sender looks at it."""
+"""A flow's queue, which is brought up to date only when its sender looks at it.
+
+Packets come at even gaps and are numbered, so a queue is the numbers from `head` up to `tail`, and
+a ring of their times of arrival. `catch_up` adds those that have come since the last look, and drops
+those that found the queue full or have expired. A packet that arrived behind a lost one leaves a
+*hole*: it has a bit in `got`, and is not sent again. A block ack moves the head past such packets.
+"""
 
 from math import exp
 
@@ -8,7 +14,10 @@ from physics.compiled import part
 from physics.frames.state import NEVER, NOBODY, Air, Flow, Node, draw
 from physics.timing import ACK_SPAN, LIFETIME, QUEUE
 
+# A power of two that holds a full queue and its holes.
 RING = 512
+# From this hazard on, a packet survives too seldom to be worth a draw.
+_HOPELESS = 20
 _BITS = 63
 _ALL_BUT_SIGN = 2**_BITS - 1
 
@@ -97,7 +106,7 @@ def receive(air: Air, flow: Flow) -> bool:
 
 @part
 def survives(air: Air, hazard: float) -> bool:
-    return hazard == 0 or (hazard < 20 and draw(air) < exp(-hazard))
+    return hazard == 0 or (hazard < _HOPELESS and draw(air) < exp(-hazard))
 
 
 @part

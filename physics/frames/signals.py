@@ -1,4 +1,13 @@
-"""What frames bring to each node: energy, a signal to lock on, and harm to one that it receives."""
+"""What frames bring to each node: energy, a signal to lock on, and harm to one that it receives.
+
+Each node has two running sums over all frames on the air: the `level` on its primary channel, and
+the `energy` that its CCA counts. A frame adds its sender's row of powers as it begins, and takes
+the same row away as it ends. Powers are whole numbers, so the sums never drift.
+
+A packet's *hazard* is minus the logarithm of its chance to arrive. Hazards add up over time, so
+whenever a receiver's SINR changes, the time at the old SINR is added to the packets that it
+covered. Most frames never meet enough interference to matter, and skip all of that.
+"""
 
 from physics import timing
 from physics.compiled import part
@@ -6,7 +15,7 @@ from physics.frames.state import DATA, NOBODY, NOISE, SENDS, Air, Node
 from physics.timing import DETECTION, HALF
 
 # At this many times the SINR that loses half of all frames, none is lost.
-_CLEAN = 4
+_SINR_MARGIN = 4
 # Most senders are far off, and a change of less than a 32nd is not worth new hazards.
 _STEPS = 32
 
@@ -15,8 +24,8 @@ _STEPS = 32
 def switch_on(air: Air, sender: int, now: int) -> int:
     """Lists the few nodes that it may make a difference to, and counts them."""
     node, settings = air.nodes[sender], air.settings[0]
-    if node.tabled != node.span:
-        _tabulate(air, sender)
+    if node.cached_span != node.span:
+        _cache_powers(air, sender)
     if not node.is_recent:
         node.is_recent, air.recent[settings.recent] = True, sender
         settings.recent += 1
@@ -49,20 +58,17 @@ def unlock(air: Air, sender: int) -> None:
 
 
 @part
-def _tabulate(air: Air, sender: int) -> None:
+def _cache_powers(air: Air, sender: int) -> None:
     """A node can lock on a frame if one of the frame's parts is its primary."""
     node, own, gain = air.nodes[sender], air.channel[sender], air.gain[sender]
-    node.tabled, shares, noticed = (
-        node.span,
-        air.shares[own, node.span],
-        air.noticed[own, node.span],
-    )
+    shares, noticed = air.shares[own, node.span], air.noticed[own, node.span]
+    node.cached_span = node.span
     for at in range(len(gain)):
         share = shares[air.channel[at], 0]
         sign = 1 if share * (1 << node.span) == 1 and not node.burst else -1
         air.power[sender, at] = sign * int(gain[at] * share)
-    for ear, at in enumerate(air.ears):
-        air.sensed[sender, ear] = int(gain[at] * noticed[air.channel[at]])
+    for cca, at in enumerate(air.cca_nodes):
+        air.sensed[sender, cca] = int(gain[at] * noticed[air.channel[at]])
 
 
 @part
@@ -83,21 +89,25 @@ def _try_lock(air: Air, sender: int, at: int, now: int, is_audible: bool) -> Non
 def _begin_receiving(air: Air, sender: int, at: int, now: int) -> None:
     node, span = air.nodes[at], air.nodes[sender].span
     node.signal, node.exposed_to, node.is_harmed = _brought(air, sender, at, span), now, False
-    node.unwanted = NOISE << span if span else NOISE + air.level[at] - node.signal
-    for other in air.recent[: air.settings[0].recent if span else 0]:
-        if other != sender and air.nodes[other].state == SENDS:
-            node.unwanted += _brought(air, other, at, span)
+    if span:
+        node.unwanted = NOISE << span
+        for other in air.recent[: air.settings[0].recent]:
+            if other != sender and air.nodes[other].state == SENDS:
+                node.unwanted += _brought(air, other, at, span)
+    else:
+        node.unwanted = NOISE + air.level[at] - node.signal
     node.counted = node.unwanted
-    node.bearable = int(node.signal / _half(air, air.nodes[sender]) / _CLEAN)
+    node.harmless_up_to = int(node.signal / _half(air, air.nodes[sender]) / _SINR_MARGIN)
 
 
 @part
 def _change_energy(air: Air, sender: int, sign: int) -> int:
+    """Lists those whose CCA or lock may have changed, and the addressee. It has no branch."""
     sense, busy, to = air.settings[0].sense, air.settings[0].energy, air.nodes[sender].to
     power, sensed, count = air.power[sender], air.sensed[sender], 0
-    for ear, at in enumerate(air.ears):
-        before, after = air.energy[ear], air.energy[ear] + sign * sensed[ear]
-        air.energy[ear], air.concerned[count] = after, at
+    for cca, at in enumerate(air.cca_nodes):
+        before, after = air.energy[cca], air.energy[cca] + sign * sensed[cca]
+        air.energy[cca], air.concerned[count] = after, at
         count += (((before >= busy) != (after >= busy)) | (power[at] >= sense)) & (at != to)
     air.concerned[count] = to
     return count + (to != NOBODY)
@@ -150,12 +160,12 @@ def _expose(air: Air, at: int, now: int) -> None:
     """Add the time at the present SINR to the hazards of the packets that it covers."""
     node = air.nodes[at]
     since, node.exposed_to = node.exposed_to, now
-    if node.counted <= node.bearable:
+    if node.counted <= node.harmless_up_to:
         return
     sender = air.nodes[air.lock[at]]
     flow, is_data = air.flows[sender.flow], sender.frame == DATA
     risk = hazard(air, sender, node.signal / node.counted)
-    first = sender.began + timing.PREAMBLE * is_data
+    first = sender.began + timing.PREAMBLE if is_data else sender.began
     packets = flow.packets if is_data else 1
     if not node.is_harmed:
         node.is_harmed, air.hazards[at, :packets] = True, 0
@@ -169,7 +179,7 @@ def _expose(air: Air, at: int, now: int) -> None:
 def hazard(air: Air, sender: Node, sinr: float) -> float:
     """Of a packet, or a control frame, that has this SINR throughout."""
     half = _half(air, sender)
-    if sinr > _CLEAN * half:
+    if sinr > _SINR_MARGIN * half:
         return 0.0
     return timing.hazard(half, sinr) if sender.frame == DATA else timing.control_hazard(half, sinr)
 

@@ -30,6 +30,8 @@ _SHORTEST_PERIOD = 1000 * US
 _BELOW = 0.1
 # A region of up to so many nodes has one table of powers, from which each group takes its part.
 _FEW_NODES = 1000
+# As measured: the time of an event, what each node adds to it, and the time to set a play up.
+_EVENT_NS, _EVENT_NS_A_CCA, _EVENT_NS_A_NODE, _SETUP_MS = 200, 4, 1.3, 0.4
 
 Ties = dict[int, list[tuple[int, float]]]
 # They do not depend on the effort, so all sites of one radio share them.
@@ -97,11 +99,9 @@ class Site:
                 self._set_bursts(self._nodes[self.first_node[at]], network.duty, network.burst_ms)
         flows = []
         for first, stations in zip(self.first_node.tolist(), offers, strict=False):
-            downs, ups = (
-                [*enumerate(way, first + 1)] for way in [*zip(*stations, strict=True)] or [(), ()]
-            )
-            flows += [(first, node, load) for node, load in downs if load]
-            flows += [(node, first, load) for node, load in ups if load]
+            numbered = [*enumerate(stations, first + 1)]
+            flows += [(first, node, down) for node, (down, _) in numbered if down]
+            flows += [(node, first, up) for node, (_, up) in numbered if up]
         table = np.array(flows).reshape(-1, 3).T
         # Each flow's ends, in the order of their senders, and its offer in Mbit/s.
         (self.senders, self.receivers), self.loads = table[:2].astype(np.intp), table[2]
@@ -167,30 +167,56 @@ class Site:
         flows, links = self._flows_among(members, nodes, gain, own["widest"])
         own["first_flow"] = links["sender"].searchsorted(np.arange(len(nodes)))
         own["flows"] = np.bincount(links["sender"], minlength=len(nodes))
-        is_ear = (own["flows"] > 0) | (np.diff(owners, prepend=-1) > 0)
-        ears = np.flatnonzero(is_ear)
-        own["ear"] = np.where(is_ear, is_ear.cumsum() - 1, NOBODY)
-        own["timer"] = np.where(is_ear, own["ear"], len(ears) + owners)
-        rows = (np.empty((len(nodes), size), np.int64) for size in (len(nodes), len(ears)))
-        tables: Any = gain, channel, *self._shares(*channels), ears, *rows
-        scratch = (
-            np.empty((len(nodes), timing.MOST_PACKETS)),
+        does_cca = (own["flows"] > 0) | (np.diff(owners, prepend=-1) > 0)
+        cca_nodes = np.flatnonzero(does_cca)
+        own["cca"] = np.where(does_cca, does_cca.cumsum() - 1, NOBODY)
+        own["timer"] = np.where(does_cca, own["cca"], len(cca_nodes) + owners)
+        settings, last = self._settings(members), None
+        settings["work_an_event"] = (
+            _EVENT_NS + _EVENT_NS_A_CCA * len(cca_nodes) + _EVENT_NS_A_NODE * len(nodes)
+        )
+        count, timers = len(nodes), len(cca_nodes) + len(members)
+        shares, noticed = self._shares(*channels)
+        # The kernel writes each entry of these before it reads it, so all runs share them.
+        power, sensed = (
+            np.empty((count, count), np.int64),
+            np.empty((count, len(cca_nodes)), np.int64),
+        )
+        hazards, arrivals = (
+            np.empty((count, timing.MOST_PACKETS)),
             np.empty((len(flows), RING), np.int64),
         )
-        settings, last = self._settings(members), None
-        settings["work_an_event"] = 200 + 4 * len(ears) + 1.3 * len(nodes)
         for _ in range(self.effort.runs):
-            timers = np.full((2, len(ears) + len(members)), NEVER)
-            level, *others = np.zeros((6, len(nodes)), np.int64)
-            rest: Any = *tables, *timers, level, np.zeros(len(ears), np.int64), *others, *scratch
-            air = Air(settings, own.copy(), links.copy(), *rest)
+            air = Air(
+                settings=settings,
+                nodes=own.copy(),
+                flows=links.copy(),
+                gain=gain,
+                channel=channel,
+                shares=shares,
+                noticed=noticed,
+                cca_nodes=cca_nodes,
+                power=power,
+                sensed=sensed,
+                due=np.full(timers, NEVER),
+                acts=np.full(timers, NEVER),
+                level=np.zeros(count, np.int64),
+                energy=np.zeros(len(cca_nodes), np.int64),
+                lock=np.zeros(count, np.int64),
+                locked_at=np.zeros(count, np.int64),
+                locked_power=np.zeros(count, np.int64),
+                recent=np.zeros(count, np.int64),
+                concerned=np.zeros(count, np.int64),
+                hazards=hazards,
+                arrivals=arrivals,
+            )
             compiled(simulate)(air)
             if last:
                 _add_results(air, last)
             last = air
             if settings["work"] > settings["most_work"]:
                 break
-        seconds, work = settings["counted"][0] / SECOND, 0.4 + settings["work"][0] / 10**6
+        seconds, work = settings["counted"][0] / SECOND, _SETUP_MS + settings["work"][0] / 10**6
         return Played(last, nodes, flows, owners, float(seconds), float(work))
 
     def _shares_among(self, *channels: Channel) -> tuple[Array, Array]:
@@ -216,7 +242,8 @@ class Site:
         own["mcs"] = np.where(own["adapts"], timing.picked(snr / parts), own["mcs"])
         own["gap"] = (US * PAYLOAD_BITS / loads.clip(1e-6, _SATURATED_MBPS * parts)).round()
         # A full queue begins nearly stale, as it would be after a long time without air.
-        own["next_packet"] = (loads >= _SATURATED_MBPS * parts) * -4 * timing.LIFETIME // 5
+        is_saturated = loads >= _SATURATED_MBPS * parts
+        own["next_packet"] = np.where(is_saturated, -4 * timing.LIFETIME // 5, 0)
         kept = timing.is_in_reach(snr / parts, own["mcs"])
         return flows[kept], own[kept]
 

@@ -19,10 +19,14 @@ _MODULUS = 2**31 - 1
 
 
 class Node:
-    """An access point or a station. Only an *ear* senses the air. The others merely reply."""
+    """An access point or a station.
 
-    # Its place among the ears, or NOBODY; and that of its timer.
-    ear: int
+    Only a cell's first node, and one with something to send, does clear channel assessment (CCA).
+    The others merely reply.
+    """
+
+    # Its place in `cca_nodes`, or NOBODY; and that of its timer.
+    cca: int
     timer: int
     # Its flows lie side by side, and are served in turn.
     first_flow: int
@@ -34,21 +38,22 @@ class Node:
     window: int
     last_window: int
     backoff: int
-    # Since when it has found the air idle, or NEVER; and what it must wait for beyond that.
+    # Since when it has found the air idle, or NEVER; and when its NAV, or an EIFS, ends.
     idle_from: int
-    held_until: int
+    nav_until: int
     # The flow whose block ack it missed.
     owed: int
     # Its own frame.
     frame: int
     flow: int
     to: int
+    # A width, as the times that 20 MHz is doubled.
     span: int
     began: int
     ends: int
-    # The span of its channel, and that for which its rows of powers hold.
+    # The span of its channel, and that for which its rows of `power` and `sensed` were worked out.
     widest: int
-    tabled: int
+    cached_span: int
     is_recent: int
     # While it is locked on a frame that is for it: the frame's power, the noise and interference
     # beside it, how much of those does no harm, and how far the hazards have been added up. They
@@ -56,7 +61,7 @@ class Node:
     signal: int
     unwanted: int
     counted: int
-    bearable: int
+    harmless_up_to: int
     exposed_to: int
     is_harmed: int
     # For bursts: one lasts so long in each period. For beacons: when the next is due.
@@ -66,7 +71,7 @@ class Node:
     # Results: its time on the air, and the time for which others held it.
     sent_for: int
     waited: int
-    is_held: int
+    is_cca_busy: int
     since: int
 
 
@@ -136,9 +141,9 @@ class Air(NamedTuple):
     # the share that counts as energy on the receiver's primary.
     shares: NDArray[np.float64]
     noticed: NDArray[np.float64]
-    ears: NDArray[np.int64]
+    cca_nodes: NDArray[np.int64]
     # Of each sender's last frame: its power at each node's primary, which is negative if the node
-    # cannot lock on it; and its energy at each ear.
+    # cannot lock on it; and its energy at each node that does CCA.
     power: NDArray[np.int64]
     sensed: NDArray[np.int64]
     # For each timer: when it next acts, and for whom. A cell's other stations share one.

@@ -5,18 +5,16 @@ interpreter each time that either touched a file. With a thousand logs, that sta
 """
 
 import asyncio
-import json
 import os
-import sys
+import pickle
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-from coordinator.running.children import command_for
 from smilenet.page.contents import Contents
 from smilenet.page.markup import page, to_json
 from smilenet.reading.folder import Run
-from wire import lifeline
+from smilenet.workers import Worker
 
 Question = Literal["page", "history", "present", "about"]
 
@@ -30,52 +28,43 @@ class Reader:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._turn = folder, asyncio.Lock()
-        self._process: asyncio.subprocess.Process | None = None
-        self._lifeline, self._keeper = os.pipe()
+        self._worker: Worker | None = None
 
     async def ask(self, question: Question, *arguments: Any) -> bytes:
         async with self._turn:
             try:
-                is_good, answer = await self._exchange(json.dumps([question, *arguments]))
-            except (OSError, ValueError, EOFError):
-                await self._end()
+                worker = self._worker = self._worker or Worker(pickle.dumps(_Answers(self._folder)))
+                worker.pipe.send((question, *arguments))
+                answer: bytes | ReadingError = await asyncio.to_thread(worker.pipe.recv)
+            except (OSError, EOFError):
+                self.close()
                 raise ReadingError("the process that reads it has failed") from None
-        if not is_good:
-            raise ReadingError(answer.decode())
+        if isinstance(answer, ReadingError):
+            raise answer
         return answer
 
-    async def close(self) -> None:
-        await self._end()
-        os.close(self._keeper)
-        os.close(self._lifeline)
-
-    async def _exchange(self, line: str) -> tuple[bool, bytes]:
-        process = self._process = self._process or await asyncio.create_subprocess_exec(
-            *command_for(__name__, self._lifeline, str(self._folder)),
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            pass_fds=[self._lifeline],
-            start_new_session=True,
-        )
-        assert process.stdin and process.stdout
-        process.stdin.write(f"{line}\n".encode())
-        is_good, size = json.loads(await process.stdout.readline())
-        return is_good, await process.stdout.readexactly(size)
-
-    async def _end(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            if process.returncode is None:
-                process.kill()
-            await process.wait()
+    def close(self) -> None:
+        worker, self._worker = self._worker, None
+        if worker:
+            worker.close()
 
 
 class _Answers:
     def __init__(self, folder: Path) -> None:
         self._folder, self._history = folder, ("", "")
 
+    def __call__(self, job: tuple[Any, ...]) -> bytes | ReadingError:
+        question, *arguments = job
+        try:
+            text: str = getattr(self, question)(*arguments)
+        except Exception as error:
+            return ReadingError(f"{type(error).__name__}: {error}")
+        return text.encode(errors="replace")
+
     @cached_property
     def _contents(self) -> Contents:
+        # The run comes first.
+        os.nice(5)
         return Contents(Run(self._folder))
 
     @cached_property
@@ -102,22 +91,3 @@ class _Answers:
         if not self._contents.is_over:
             self._contents.catch_up()
         return self._contents
-
-
-def main() -> None:
-    held, folder = json.loads(sys.argv[1])
-    lifeline.hold(held)
-    # The run comes first.
-    os.nice(5)
-    answers, output = _Answers(Path(folder)), os.fdopen(os.dup(1), "wb")
-    # A solver may print.
-    os.dup2(2, 1)
-    for line in sys.stdin:
-        question, *arguments = json.loads(line)
-        try:
-            is_good, text = True, getattr(answers, question)(*arguments)
-        except Exception as error:
-            is_good, text = False, f"{type(error).__name__}: {error}"
-        answer = text.encode(errors="replace")
-        output.write(json.dumps([is_good, len(answer)]).encode() + b"\n" + answer)
-        output.flush()

@@ -129,7 +129,7 @@ def serving(listener: PageListener, view: View, controls: Controls) -> Iterator[
         await runner.cleanup()
         for task in asyncio.all_tasks() - {asyncio.current_task()}:
             task.cancel()
-        await view.reader.close()
+        view.reader.close()
 
     # A browser that leaves must not fill the terminal with what it never came back for.
     loop.set_exception_handler(lambda *_: None)

@@ -11,7 +11,7 @@ from gymnasium.utils import EzPickle
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from coordinator.running.children import free_megabytes
+from coordinator.running.capacity import free_megabytes
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.rl.observations import observation_size

@@ -5,8 +5,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 import references
+import yaml
 from rigs import constant, invoke, run, write
-from ruamel.yaml import YAML
 
 from scenarios import shipped
 
@@ -27,7 +27,7 @@ def test_the_schema_takes_the_shipped_scenarios_and_refuses_a_wrong_key():
     validator = jsonschema.Draft202012Validator(json.loads(invoke("schema").stdout))
     validator.check_schema(validator.schema)
     for path in shipped().values():
-        data = YAML(typ="safe").load(path)
+        data = yaml.safe_load(path)
         validator.validate(data)
     assert not validator.is_valid({**data, "sead": 1})
     assert not validator.is_valid({**data, "slots": 0})

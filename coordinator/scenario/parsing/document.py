@@ -11,20 +11,10 @@ from pathlib import PurePath
 from typing import Any, NoReturn
 
 import yaml
-from ruamel.yaml import YAML, events
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from coordinator.scenario.parsing import limits
 from coordinator.scenario.parsing.problems import Problems, ScenarioError
 from formats.findings import Key
-
-# ruamel.yaml explains mistakes better, and libyaml is ten times as fast.
-_LARGE = 50_000
-_START = events.DocumentStartEvent, yaml.DocumentStartEvent
-_ALIAS = events.AliasEvent, yaml.AliasEvent
-_SCALAR = events.ScalarEvent, yaml.ScalarEvent
-_LIST = events.SequenceStartEvent, yaml.SequenceStartEvent
-_END = events.CollectionEndEvent, yaml.CollectionEndEvent
 
 
 class _Reader:
@@ -39,7 +29,7 @@ class _Reader:
     def document(self) -> Any:
         found = None
         for event in self._events:
-            if isinstance(event, _START):
+            if isinstance(event, yaml.DocumentStartEvent):
                 value = self._value(next(self._events), ())
                 if found is not None and value is not None:
                     self._refuse(event, "a second document begins here; a scenario is one")
@@ -48,7 +38,7 @@ class _Reader:
 
     def _value(self, event: Any, key: Key) -> Any:
         self._problems.lines.setdefault(key, event.start_mark.line + 1)
-        if isinstance(event, _ALIAS):
+        if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 self._refuse(event, f"*{event.anchor} refers to no earlier, finished anchor")
             value, size, height = self._anchors[event.anchor]
@@ -56,9 +46,9 @@ class _Reader:
             return value
         values, deepest, self._deepest = self._values, self._deepest, 0
         self._count(event, 1, len(key))
-        if isinstance(event, _SCALAR):
+        if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.value or event.style else None
-        elif isinstance(event, _LIST):
+        elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*key, at)) for at, item in enumerate(self._children())]
         else:
             value = self._mapping(key)
@@ -70,7 +60,7 @@ class _Reader:
     def _mapping(self, key: Key) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         for event in self._children():
-            if not isinstance(event, _SCALAR):
+            if not isinstance(event, yaml.ScalarEvent):
                 self._refuse(event, "a key must be plain text")
             name, line = event.value, event.start_mark.line + 1
             if name in mapping:
@@ -84,7 +74,7 @@ class _Reader:
         return mapping
 
     def _children(self) -> Iterator[Any]:
-        while not isinstance(event := next(self._events), _END):
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
 
     def _count(self, event: Any, values: int, depth: int) -> None:
@@ -101,27 +91,26 @@ class _Reader:
 
 def parse(text: str, problems: Problems) -> Any:
     """The document's data. Each key's line goes into `problems`."""
-    if len(text) > _LARGE and yaml.__with_libyaml__:
-        try:
-            return _Reader(yaml.parse(text, yaml.CSafeLoader), len(text), problems).document()
-        except yaml.YAMLError:
-            problems.lines.clear()
     try:
-        return _Reader(YAML(typ="safe", pure=True).parse(text), len(text), problems).document()
-    except MarkedYAMLError as error:
-        line = error.problem_mark.line + 1
-        cause = error.problem
-        if "\\t" in cause:
-            cause = "a tab stands where YAML needs spaces"
-        elif error.context_mark and error.context:
-            cause += f" ({error.context} from line {error.context_mark.line + 1})"
-        raise ScenarioError(f"{problems.label}:{line}: not valid YAML: {cause}") from None
-    except (YAMLError, AssertionError, ValueError) as error:
-        if isinstance(error, ScenarioError):
-            raise
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        cause = str(error).splitlines()[0]
-        raise ScenarioError(f"{problems.label}:{line}: not valid YAML: {cause}") from None
+        return _Reader(yaml.parse(text, yaml.CSafeLoader), len(text), problems).document()
+    except yaml.MarkedYAMLError as error:
+        line, cause = error.problem_mark.line + 1, _cause(error, text)
+    except yaml.reader.ReaderError as error:
+        line = text.encode().count(b"\n", 0, error.position) + 1
+        cause = f"it holds the character U+{error.character:04X}, which YAML does not allow"
+    except UnicodeEncodeError as error:
+        line, cause = text.count("\n", 0, error.start) + 1, "this text is not valid Unicode"
+    raise ScenarioError(f"{problems.label}:{line}: not valid YAML: {cause}")
+
+
+def _cause(error: Any, text: str) -> str:
+    found = text[error.problem_mark.index :][:1]
+    if found == "\t":
+        return "a tab stands where YAML needs spaces"
+    cause: str = error.problem.replace("found character that", f"found {found!r}, which")
+    if error.context_mark and error.context:
+        cause += f" ({error.context} from line {error.context_mark.line + 1})"
+    return cause
 
 
 def as_typed(value: Any) -> Any:
@@ -197,7 +186,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
     return key, parse(value, Problems(f"--set {key}"))
 
 
-class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+class _Dumper(yaml.CSafeDumper):  # type: ignore[misc]
     def represent_text(self, text: str) -> Any:
         """Only in double quotes does any text survive being folded and read again."""
         plain = re.fullmatch(r"\w[\w./+-]*", text)

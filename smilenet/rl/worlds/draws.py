@@ -47,7 +47,9 @@ def walk_on(worlds: Worlds, world: int, cell: int, channel: int) -> None:
     """Adds the slots of a chain after the span's first."""
     span, own, pair = worlds.span[0], worlds.cells[world, cell], worlds.pairs[world, cell, channel]
     key, state = worlds.seeds[world] + worlds.keys[cell, channel + 1], int(pair.state)
-    for slot in range(span.start + 1, span.start + span.slots if pair.model == MARKOV else 0):
+    if pair.model != MARKOV:
+        return
+    for slot in range(span.start + 1, span.start + span.slots):
         state = _next(worlds, pair.table, 0, state, uniform(key, slot, 0))
         own.total += worlds.values[world, cell, channel, state]
         if span.shares:

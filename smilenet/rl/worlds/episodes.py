@@ -41,7 +41,7 @@ class Episodes:
         self._worlds = worlds = _new_worlds(scenario, networks, tables, seeds)
         span: Any = worlds.span[0]
         span["slots_per_step"], self._span = slots_per_step, span
-        self._plans = Plans(worlds) if scenario.shares else None
+        self._plans = Plans(worlds) if networks[0].air else None
         self._turns = [*{slot for one in self._distinct for slot in one.changes}, self.slots + 1]
         heapify(self._turns)
         # Cells that their neighbors list, and when each one that has crashed is given up.
@@ -53,10 +53,12 @@ class Episodes:
     def step(self, actions: Any, run: Kernel, length: int) -> tuple[Any, Any]:
         """Observations and rewards. A `length` of 0 only observes."""
         span, end = self._span, min(self.slot + length, self.slots)
-        outputs = np.empty_like(self._worlds.memory), np.empty(actions.shape)
+        observations, rewards = np.empty_like(self._worlds.memory), np.empty(actions.shape)
         span["each"], is_done = 1 / (end - self.slot) if length else 0, False
         while not is_done:
-            worlds = Worlds._make((*self._worlds[:-3], actions, *outputs))
+            worlds = self._worlds._replace(
+                actions=actions, observations=observations, rewards=rewards
+            )
             until = min(end, self._turns[0])
             has_events = until == self._turns[0]
             is_done = until == end and not has_events
@@ -68,7 +70,7 @@ class Episodes:
             if has_events:
                 self._follow_events(heappop(self._turns))
         worlds.is_acting[:] = worlds.is_on
-        return outputs[0].reshape(*actions.shape, -1), outputs[1]
+        return observations.reshape(*actions.shape, -1), rewards
 
     def _follow_events(self, slot: int) -> None:
         worlds, graphs = self._worlds, dict[object, Any]()
@@ -150,8 +152,8 @@ def _new_worlds(
     allowed = np.ones((cells, channels + 1), bool)
     for cell, own in enumerate(scenario.timeline.allowed):
         allowed[cell] = _among(own, allowed)
-    states = 2 * len(scenario.physical.physical.gains) if scenario.physical else 0
-    gets, waits = np.zeros((2, count, cells, states * scenario.shares))
+    states = 2 * len(networks[0].air.physical.gains) if networks[0].air else 0
+    gets, waits = np.zeros((2, count, cells, states))
     edge_spans, edges = edge_lists(networks)
     memory = np.zeros((count, cells * observation_size(channels)), np.float32)
     worlds = Worlds(
@@ -172,7 +174,7 @@ def _new_worlds(
         gets=gets,
         waits=waits,
         sending=np.zeros((count, cells), np.uint32),
-        has_company=np.zeros((count, cells), np.uint8),
+        meets_neighbor=np.zeros((count, cells), np.uint8),
         memory=memory,
         actions=np.zeros(0, np.int64),
         observations=memory,

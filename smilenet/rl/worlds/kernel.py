@@ -1,4 +1,12 @@
-"""Plays one span of one world, and at a step's end writes what `observations.Observer` would."""
+"""Plays one span of one world, and at a step's end writes what `observations.Observer` would.
+
+A *span* is the slots of a step up to the next event, so within it no cell changes its channel and
+the network stands still. One pass over the edges therefore says who meets a neighbor, for the whole
+span. Then each sender draws its rates, and adds what it got and sensed to its sums for the step.
+
+Worlds share nothing that is written, and a draw depends only on its world, cell, channel and slot.
+So threads can take worlds in any order, and the result is the same.
+"""
 
 import numpy as np
 
@@ -13,13 +21,14 @@ def advance(worlds: Worlds, world: int) -> None:
     """In several passes, each with few branches, so that the processor fetches ahead."""
     span, count = worlds.span[0], worlds.cells.shape[1]
     if span.slots:
-        _find_company(worlds, world)
+        _find_meetings(worlds, world)
         for cell in range(count):
             if worlds.sending[world, cell]:
                 draws.play(worlds, world, cell, int(worlds.sending[world, cell]) - 1)
-        for cell in range(count if span.slots > 1 else 0):
-            if worlds.sending[world, cell]:
-                draws.walk_on(worlds, world, cell, int(worlds.sending[world, cell]) - 1)
+        if span.slots > 1:
+            for cell in range(count):
+                if worlds.sending[world, cell]:
+                    draws.walk_on(worlds, world, cell, int(worlds.sending[world, cell]) - 1)
         for cell in range(count):
             _account(worlds, world, cell)
     if span.ends_step:
@@ -31,8 +40,12 @@ def advance(worlds: Worlds, world: int) -> None:
 
 
 @part
-def _find_company(worlds: Worlds, world: int) -> None:
-    actions, sending, met = worlds.actions[world], worlds.sending[world], worlds.has_company[world]
+def _find_meetings(worlds: Worlds, world: int) -> None:
+    actions, sending, met = (
+        worlds.actions[world],
+        worlds.sending[world],
+        worlds.meets_neighbor[world],
+    )
     for cell in range(len(actions)):
         action, met[cell] = actions[cell], False
         sending[cell] = action * (worlds.is_acting[cell] & worlds.allowed[cell, action])
@@ -48,11 +61,13 @@ def _find_company(worlds: Worlds, world: int) -> None:
 def _account(worlds: Worlds, world: int, cell: int) -> None:
     span, own, sending = worlds.span[0], worlds.cells[world, cell], worlds.sending[world, cell]
     if sending:
-        pair, met = worlds.pairs[world, cell, sending - 1], int(worlds.has_company[world, cell])
+        pair, met = worlds.pairs[world, cell, sending - 1], int(worlds.meets_neighbor[world, cell])
         is_sensed = 1 if span.sense_collided else 1 - met
         own.met += span.slots * met
         own.earned += own.got if span.shares else own.total * (1 - met)
-        pair.total += is_sensed * (own.got if span.shares > span.sense_collided else own.total)
+        # A radio that cannot tell the channel's own state senses only what it got.
+        senses_got = span.shares and not span.sense_collided
+        pair.total += is_sensed * (own.got if senses_got else own.total)
         pair.samples += is_sensed * span.slots
 
 

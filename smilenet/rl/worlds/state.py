@@ -84,7 +84,7 @@ class Worlds(NamedTuple):
     # The channel that each cell sends on, from 1; whether a neighbor does too; and all that the
     # cells would observe now, end to end.
     sending: NDArray[np.uint32]
-    has_company: NDArray[np.uint8]
+    meets_neighbor: NDArray[np.uint8]
     memory: NDArray[np.float32]
     actions: NDArray[np.int64]
     observations: NDArray[np.float32]

@@ -2,8 +2,8 @@ import json
 import re
 from pathlib import Path
 
+import yaml
 from rigs import ROOT, constant, invoke, run
-from ruamel.yaml import YAML
 
 ODD_NAMES = ["A", "a", "no", "$HOME", "${X:?}", 'q"\\', "-x", "é 😀", "medium", "a\nb: c", "010"]
 
@@ -13,7 +13,7 @@ def services(*options):
     scenario["topology"]["cells"] = ODD_NAMES
     Path("odd.yaml").write_text(json.dumps(scenario, ensure_ascii=False))
     invoke("compose", "odd.yaml", *options)
-    return YAML(typ="safe").load(Path("docker-compose.yml"))["services"]
+    return yaml.safe_load(Path("docker-compose.yml"))["services"]
 
 
 def names_in(service):

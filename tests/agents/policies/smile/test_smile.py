@@ -94,7 +94,8 @@ def test_epochs_and_exploitation_phases_grow_fourfold(tmp_path):
 
 
 def test_a_cell_process_loads_no_heavy_library():
-    code = "import sys, agents.runtime.process, agents.policies.smile.algorithm, smilenet; print(*sys.modules)"
+    code = "import sys, agents.runtime.process, agents.policies.smile.algorithm, smilenet"
+    code += "; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "zmq" in loaded
     assert not {"numpy", "networkx", "pydantic", "scipy"} & set(loaded)

@@ -1,0 +1,1 @@
+"""A quick stand-in for playing a plan, on which the search anneals. Start at `prediction`."""
