@@ -12,7 +12,7 @@ from coordinator.scenario.load import Scenario
 from coordinator.scenario.setup import make_constants
 from coordinator.scoring.closing import pairs
 from medium.record.meter import round_slots
-from wire.log.journal import parse_line
+from wire.log.journal import parse_lines
 from wire.messages.session import Reading, Report
 
 # Shares of the closing stretch: what a cell may lose to collisions, or send and still count as
@@ -40,7 +40,7 @@ class Judge:
                 self.panel.history.changes += reading.changes
                 self._readings, self._changed_at = [], reading.changes[0].slot
         texts = [report.medium_log, *(report.logs.get(cell, "") for cell in self._cells)]
-        lines = self._waiting + [parse_line(row) for text in texts for row in text.splitlines()]
+        lines = self._waiting + parse_lines([row for text in texts for row in text.splitlines()])
         lines.sort(key=_when)
         whole = bisect_left(lines, report.slot + bool(report.ending), key=itemgetter("slot"))
         self._waiting = lines[whole:]

@@ -4,6 +4,8 @@ A long stretch is never stepped. It is a sum of blocks of 2^k slots, and a block
 one draw from P^(2^k). A matrix counts the blocks by (start, end). Halving all of them at once
 takes one multinomial draw, because the midpoint m of an (i, j) block has weight
 P^h[i, m] * P^h[m, j]. At length 1 the matrix holds the stretch's exact transition counts.
+
+A chain of two states that tends to stay needs only four draws, at any length. See `_by_renewals`.
 """
 
 from bisect import bisect
@@ -17,8 +19,10 @@ from medium.channels.stepping import Stepper
 
 Matrix = NDArray[np.float64]
 
-# Below this length, stepping is the faster way.
-LONG_STRETCH = 2048
+# Below these lengths, stepping is the faster way: in Python, by the kernel, and beside renewals.
+LONG_STRETCH, _LONG_FOR_THE_KERNEL, _LONG_WITH_TWO_STATES = 2048, 32_768, 32
+# One halving costs as much as drawing 2^7 blocks one by one, so it begins with at least that many.
+_LEVELS_STEPPED = 7
 
 
 def stationary_law(matrix: Sequence[Sequence[float]]) -> list[float]:
@@ -51,6 +55,8 @@ class Chain:
         self._stepper = Stepper(self.rows)
         self._powers = [np.array(matrix, dtype=float)]
         self._settled = False
+        # With two states: the chance that a slot forgets the state, and draws one afresh.
+        self._renewal = matrix[0][1] + matrix[1][0] if self.size == 2 else None
 
     def level(self, wanted: int) -> int:
         """The index of P^(2^wanted). Once the chain has mixed, all further powers are equal."""
@@ -75,21 +81,48 @@ class Chain:
 
     def walk(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
         """Visits to each state over the next `slots` slots, and the last state."""
-        if slots >= LONG_STRETCH:
+        if self._renewal and self._renewal <= 1 and slots >= _LONG_WITH_TWO_STATES:
+            return self._by_renewals(state, slots, self._renewal, rng)
+        if slots >= (_LONG_FOR_THE_KERNEL if self._stepper.has_loaded_the_kernel else LONG_STRETCH):
             return self._halve(state, slots, rng)
         return self._stepper.walk(state, rng.random(slots))
 
+    def _by_renewals(
+        self, state: int, slots: int, chance: float, rng: np.random.Generator
+    ) -> tuple[list[int], int]:
+        """Each slot keeps the state, or with that chance draws one from the stationary law.
+
+        The renewals cut the stretch into runs, whose states are independent but for the first. All
+        ways to deal the other slots to the runs are equally likely, as in Polya's urn. So those in
+        state 1 get a beta-binomial share.
+        """
+        renewals = int(rng.binomial(slots, chance))
+        last, renewed_to_1 = state, 0
+        if renewals:
+            last = int(rng.random() >= self.stationary[0])
+            renewed_to_1 = last + int(rng.binomial(renewals - 1, 1 - self.stationary[0]))
+        runs_in_1 = state + renewed_to_1
+        runs_in_0 = 1 + renewals - runs_in_1
+        share = rng.beta(runs_in_1, runs_in_0) if runs_in_1 and runs_in_0 else float(state)
+        ones = renewed_to_1 + int(rng.binomial(slots - renewals, share))
+        return [slots - ones, ones], last
+
     def _halve(self, state: int, slots: int, rng: np.random.Generator) -> tuple[list[int], int]:
-        blocks, top = np.zeros((self.size, self.size), dtype=np.int64), slots.bit_length() - 1
-        (halves, ones), settled = _halves(self.size), self.level(top)
-        for level in range(top, -1, -1):
+        size, top = self.size, max(0, slots.bit_length() - 1 - _LEVELS_STEPPED)
+        (halves, ones), settled = _halves(size), self.level(top)
+        rows, counts = _block_rows(self, settled), [0] * (size * size)
+        for draw in rng.random(slots >> top).tolist():
+            end = bisect(rows[state], draw)
+            counts[state * size + end] += 1
+            state = end
+        blocks = np.array(counts).reshape(size, size)
+        for level in range(top - 1, -1, -1):
+            middles = rng.multinomial(blocks, _midpoint_law(self, min(level, settled)))
+            blocks = middles.take(halves) @ ones
             if slots >> level & 1:
                 end = self.skip(state, 1 << level, rng.random())
                 blocks[state, end] += 1
                 state = end
-            if level:
-                middles = rng.multinomial(blocks, _midpoint_law(self, min(level - 1, settled)))
-                blocks = middles.take(halves) @ ones
         return blocks.sum(axis=0).tolist(), state
 
 
@@ -99,6 +132,11 @@ def _halves(size: int) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
     places = np.arange(size**3).reshape(size, size, size)
     both = np.concatenate([places.transpose(0, 2, 1), places.transpose(2, 1, 0)], axis=2)
     return np.ascontiguousarray(both), np.ones(2 * size, np.int64)
+
+
+@lru_cache(maxsize=256)
+def _block_rows(chain: Chain, level: int) -> list[list[float]]:
+    return [_thresholds(row) for row in chain.power(level)]
 
 
 @lru_cache(maxsize=16_384)

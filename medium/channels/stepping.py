@@ -40,11 +40,17 @@ class Stepper:
     steps_taken = 0
 
     def __init__(self, rows: Sequence[Sequence[float]]) -> None:
-        self._rows = rows
+        self._rows, self._own_steps = rows, 0
+
+    @property
+    def has_loaded_the_kernel(self) -> bool:
+        """Whether its own steps were enough for that. Earlier runs in the process have no say."""
+        return self._own_steps >= _LOADING
 
     def walk(self, state: int, draws: NDArray[np.float64]) -> tuple[list[int], int]:
         """The visits to each state, and the last one."""
         if len(draws) >= _A_CALL:
+            self._own_steps += len(draws)
             if Stepper.steps_taken >= _LOADING:
                 return self.walk_compiled(state, draws)
             Stepper.steps_taken += len(draws)

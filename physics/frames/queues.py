@@ -1,9 +1,9 @@
 """A flow's queue, which is brought up to date only when its sender looks at it.
 
 Packets come at even gaps and are numbered, so a queue is the numbers from `head` up to `tail`, and
-a ring of their times of arrival. `catch_up` adds those that have come since the last look, and drops
-those that found the queue full or have expired. A packet that arrived behind a lost one leaves a
-*hole*: it has a bit in `got`, and is not sent again. A block ack moves the head past such packets.
+a ring of their times of arrival. `catch_up` adds those that have come since the last look, and
+drops those that found the queue full or have expired. A packet that arrived behind a lost one
+leaves a *hole*: it has a bit in `got`, and is not sent again. A block ack moves the head past it.
 """
 
 from math import exp

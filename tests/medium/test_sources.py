@@ -1,11 +1,9 @@
 """Sampled channels against exact values, and against a chain stepped slot by slot."""
 
-import random
 import statistics
 
 import numpy as np
 import pytest
-from references import step_chain
 from scipy import stats
 
 from coordinator.scenario.sections.channels.markov import RAYLEIGH
@@ -44,16 +42,46 @@ def test_long_sums_have_the_exact_mean_and_variance(slots):
     assert_moments(sums, slots, variance * slots)
 
 
-def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
+def exact_law(matrix, state, slots):
+    """The chance of each (visits to state 1, last state), by going through the slots."""
+    law = np.zeros((slots + 1, len(matrix)))
+    law[0, state] = 1
+    for _ in range(slots):
+        law = law @ np.array(matrix)
+        law[:, 1] = np.roll(law[:, 1], 1)
+    return law
+
+
+@pytest.mark.parametrize(
+    ("matrix", "slots"),
+    [
+        # By halving, with and without blocks that are drawn one by one.
+        (CYCLIC, 7),
+        (CYCLIC, 23),
+        (((0.2, 0.8), (0.9, 0.1)), 37),
+        # By renewals: brisk, sticky, and without memory.
+        (((0.6, 0.4), (0.3, 0.7)), 40),
+        (((0.99, 0.01), (0.03, 0.97)), 50),
+        (((0.3, 0.7), (0.3, 0.7)), 32),
+    ],
+)
+@pytest.mark.parametrize("state", [0, 1])
+def test_a_long_stretch_has_the_exact_law_of_visits_and_last_state(
+    matrix, slots, state, monkeypatch
+):
     monkeypatch.setattr("medium.channels.chains.LONG_STRETCH", 1)
-    chain, rng, plain = Chain(CYCLIC), np.random.default_rng(1), random.Random(1)
-    walks = [chain.walk(0, 7, rng) for _ in range(4000)]
-    paths = [step_chain(CYCLIC, 0, 7, plain) for _ in range(4000)]
-    ours = [(*visits, last) for visits, last in walks]
-    theirs = [(*map(path.count, range(3)), path[-1]) for path in paths]
-    common = {outcome for outcome in theirs if theirs.count(outcome) > 20}
-    table = [[found.count(outcome) for outcome in sorted(common)] for found in (ours, theirs)]
-    assert stats.chi2_contingency(table).pvalue > 0.001
+    monkeypatch.setattr("medium.channels.chains._LEVELS_STEPPED", 2 * (slots > 7))
+    chain, rng, count = Chain(matrix), np.random.default_rng(1), 2500
+    expected = count * exact_law(matrix, state, slots)
+    found = np.zeros(expected.shape)
+    for _ in range(count):
+        visits, last = chain.walk(state, slots, rng)
+        assert sum(visits) == slots
+        found[visits[1], last] += 1
+    common = expected > 5
+    assert not found[expected == 0].any()
+    both = ([*table[common], table[~common].sum()] for table in (found, expected))
+    assert stats.chisquare(*both).pvalue > 0.001
 
 
 @pytest.mark.parametrize(
@@ -63,6 +91,7 @@ def test_block_sampling_agrees_with_a_plain_chain(monkeypatch):
 @pytest.mark.parametrize("way", ["in Python", "by the kernel", "compiled"])
 def test_every_way_of_stepping_takes_the_same_path(matrix, way, monkeypatch):
     monkeypatch.setattr(stepping.Stepper, "steps_taken", 0 if way == "in Python" else 10**9)
+    monkeypatch.setattr("medium.channels.chains._LONG_WITH_TWO_STATES", 10**9)
     if way != "compiled":
         monkeypatch.setattr(stepping, "compiled", lambda kernel: way != "in Python" and kernel)
     chain, ends = Chain(matrix), np.cumsum(matrix, axis=1)
@@ -120,3 +149,13 @@ def test_a_trace_repeats_from_its_top(start, slots):
     played = ([5.0, 1.0, 2.0] * 9)[start : start + slots]
     total, _, last = TraceRates([5.0, 1.0, 2.0]).observe(start, slots)
     assert (total, last) == (sum(played), played[-1])
+
+
+def test_a_chains_draws_do_not_depend_on_what_the_process_ran_before(monkeypatch):
+    def walks():
+        chain, rng = Chain(RAYLEIGH), np.random.default_rng(1)
+        return [chain.walk(0, slots, rng) for slots in (2000, 5000) * 4]
+
+    monkeypatch.setattr(stepping, "_LOADING", 3000)
+    monkeypatch.setattr(stepping.Stepper, "steps_taken", 0)
+    assert walks() == walks()

@@ -27,7 +27,7 @@ def test_the_schema_takes_the_shipped_scenarios_and_refuses_a_wrong_key():
     validator = jsonschema.Draft202012Validator(json.loads(invoke("schema").stdout))
     validator.check_schema(validator.schema)
     for path in shipped().values():
-        data = yaml.safe_load(path)
+        data = yaml.safe_load(path.read_text())
         validator.validate(data)
     assert not validator.is_valid({**data, "sead": 1})
     assert not validator.is_valid({**data, "slots": 0})

@@ -2,9 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
-
-import orjson
 
 from wire.log.events import NAMES, TEMPLATES
 from wire.names import printable, with_channel_names
@@ -17,33 +16,39 @@ def _jsonable(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_jsonable).encode
+# `json.dumps` makes one of these for each call, which costs as much as a short line does.
+_encoder = json.encoder.c_make_encoder(  # type: ignore[attr-defined]
+    markers=None,
+    default=_jsonable,
+    encoder=json.encoder.encode_basestring_ascii,
+    indent=None,
+    key_separator=":",
+    item_separator=",",
+    sort_keys=False,
+    skipkeys=False,
+    allow_nan=False,
+)
+
+
+def _encode(value: Any) -> str:
+    return "".join(_encoder(value, 0))
+
+
+_quoted = lru_cache(maxsize=1000)(_encode)
 
 
 class Journal:
     """Collects the lines of one cell, or of the medium (whose `cell` is null)."""
 
     def __init__(self, cell: str | None, enabled: bool) -> None:
-        self.cell, self._name = cell, _encode(cell)
         self.enabled = enabled
         self.lines: list[str] = []
+        self._name = _encode(cell)
 
     def record(self, slot: int, minislot: int, event: Any) -> None:
-        if not self.enabled:
-            return
-        name, fields = NAMES[type(event)], dict(zip(event._fields, event, strict=False))
-        try:
-            text = orjson.dumps(fields).decode()
-            # orjson is several times as fast, but writes infinities as null, and escapes less.
-            is_right = "null" not in text or text.count("null") == event.count(None)
-        except TypeError:
-            is_right = False
-        if not (is_right and text.isascii()):
-            self.write(slot, minislot, name, fields)
-        else:
-            self.lines.append(
-                f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":"{name}",'
-                f"{text[1:]}"
+        if self.enabled:
+            self.write(
+                slot, minislot, NAMES[type(event)], dict(zip(event._fields, event, strict=False))
             )
 
     def record_first(self, slot: int, event: Any) -> None:
@@ -53,12 +58,16 @@ class Journal:
         self.lines += later
 
     def write(self, slot: int, minislot: int, name: str, fields: dict[str, Any]) -> None:
-        line = {"slot": slot, "minislot": minislot, "cell": self.cell, "event": name, **fields}
         try:
-            self.lines.append(_encode(line))
-        except (ValueError, TypeError):
+            text = _encode(fields)
+        except (ValueError, TypeError, RecursionError):
             # Infinite bandit indexes are routine, and JSON has no word for them.
-            self.lines.append(_encode({key: _or_text(value) for key, value in line.items()}))
+            text = _encode({key: _or_text(value) for key, value in fields.items()})
+        # Logging is a fifth of many runs, so the envelope is not encoded anew for each line.
+        rest = f",{text[1:]}" if fields else "}"
+        self.lines.append(
+            f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":{_quoted(name)}{rest}'
+        )
 
     def take(self) -> str:
         if not self.lines:
@@ -71,22 +80,19 @@ class Journal:
 def _or_text(value: Any) -> Any:
     try:
         _encode(value)
+    except RecursionError:
+        return repr(value)
     except (ValueError, TypeError):
         return [_or_text(item) for item in value] if isinstance(value, list) else repr(value)
     return value
 
 
-def parse_line(row: bytes | str) -> Any:
-    """orjson is several times as fast, but rounds huge integers, which a policy's own events may
-    hold. It also refuses NaN and half of a surrogate pair.
-    """
-    try:
-        line = orjson.loads(row)
-        if line["event"] in TEMPLATES:
-            return line
-    except (ValueError, TypeError, KeyError):
-        pass
-    return json.loads(row)
+def parse_lines(rows: Sequence[str]) -> list[Any]:
+    """As one array, which takes under half the time. Raises ValueError unless each is one value."""
+    lines: list[Any] = json.loads(f"[{','.join(rows)}]")
+    if len(lines) != len(rows):
+        raise ValueError("a line holds more than one value")
+    return lines
 
 
 def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:

@@ -13,7 +13,7 @@ def services(*options):
     scenario["topology"]["cells"] = ODD_NAMES
     Path("odd.yaml").write_text(json.dumps(scenario, ensure_ascii=False))
     invoke("compose", "odd.yaml", *options)
-    return yaml.safe_load(Path("docker-compose.yml"))["services"]
+    return yaml.safe_load(Path("docker-compose.yml").read_text())["services"]
 
 
 def names_in(service):
