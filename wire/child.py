@@ -134,7 +134,7 @@ def when_orphaned(last_act: Callable[[], object]) -> None:
 
 def kill_group(pid: int) -> None:
     """A child that has only just been forked may not lead its group yet."""
-    for send in (os.kill, os.killpg):
+    for send in (os.killpg, os.kill):
         with suppress(ProcessLookupError, PermissionError):
             send(pid, signal.SIGKILL)
 
@@ -162,7 +162,8 @@ def _hold(lifeline: int) -> None:
             for last_act in _when_orphaned:
                 last_act()
         finally:
-            os._exit(1)
+            # It leads its group, so this also ends whatever it has started.
+            kill_group(os.getpid())
 
     threading.Thread(target=wait, daemon=True).start()
 

@@ -7,7 +7,7 @@ import pytest
 import references
 from rigs import constant, events, held, invoke, public_data, run
 
-from agents.policies.smile_plus.algorithm import SmilePlus
+from agents.policies.smile_plus.bidder import Bidder
 from agents.policies.smile_plus.bids import OptimisticMeans
 from coordinator.scenario.load import load_scenario
 from scenarios import shipped
@@ -104,10 +104,10 @@ def test_it_passes_the_checker_under_faults_and_can_be_explained(name):
     assert not events(result.folder, cell, "signal")
 
 
-def test_the_checker_catches_a_cell_that_passes_over_a_free_channel():
-    class Modest(SmilePlus):
-        def settle(self, choice, bids):
-            super().settle(choice, bids | {2: 1000.0})
-
-    run("paper-3x5", policy=Modest, slots=5000, out="run")
+def test_the_checker_catches_a_cell_that_passes_over_a_free_channel(monkeypatch):
+    settle = Bidder._settle
+    monkeypatch.setattr(
+        Bidder, "_settle", lambda self, choice, bids: settle(self, choice, bids | {2: 1000.0})
+    )
+    run("paper-3x5", policy=PLUS, slots=5000, out="run")
     assert "passed over channel 2" in invoke("check", status=1).stdout
