@@ -4,7 +4,7 @@ import re
 
 from formats.graph import Graph, in_cell_order
 from formats.headings import CHANNEL, WIDTH, heading
-from formats.tables.headers import without_units
+from formats.tables.header import accept, split
 from formats.tables.records import Records
 from formats.tables.table import Table, field_of
 from formats.tables.totals import without_summary_rows
@@ -19,13 +19,10 @@ _ADVICE = {
 
 def read(table: Table, graph: Graph, has_widths: bool) -> list[tuple[str, str, str]]:
     """For each row: its place, its cell's name and its channel, as they are written."""
-    findings, rows = table.findings, table.rows
-    titles, found = [str(at + 1) for at in range(table.width)], []
-    for number, row in enumerate(rows[:10]):
-        if found := [at for at, f in enumerate(row.fields) if re.fullmatch(CHANNEL, heading(f))]:
-            table.skip(rows[:number])
-            titles, rows = row.fields, rows[number + 1 :]
-            break
+    findings = table.findings
+    parts = split(table, None, knows=[lambda at: _channel_columns(table.rows[at].fields)])
+    titles = parts.headings or [str(at + 1) for at in range(table.width)]
+    found = _channel_columns(parts.headings)
     if len(found) > 1 or (not found and table.width > 2):
         cause = "expected two columns, a cell and its channel, or one column headed `channel`"
         findings.fail_at(table.label, f"found no channels: {cause}" if not found else cause)
@@ -34,16 +31,16 @@ def read(table: Table, graph: Graph, has_widths: bool) -> list[tuple[str, str, s
         findings.fail_at(
             table.label, f"found no channels: its last column begins {other!r}; {remedy}"
         )
-    if not rows:
-        findings.fail_at(table.label, "it has a header and no rows")
-    rows = without_summary_rows(table, without_units(table, rows) if found else rows, graph.indexes)
+    accept(table, parts)
+    rows = without_summary_rows(table, parts.rows, graph.indexes)
     column = found[0] if found else table.width - 1
     records = Records(table, titles, rows)
     if not any(records.column(column)):
         findings.fail_at(table.label, f"found no channels: its column {titles[column]} is empty")
     records.take("channel", column)
     widths = [at for at, title in enumerate(titles) if re.fullmatch(WIDTH, heading(title))]
-    widths = widths[:1] * (has_widths and not widths[1:])
+    if not has_widths or len(widths) > 1:
+        widths = []
     if widths:
         records.take("width", *widths)
     if (named := _column_of_names(records, graph)) is not None:
@@ -63,6 +60,10 @@ def read(table: Table, graph: Graph, has_widths: bool) -> list[tuple[str, str, s
             findings.fail_at(table.place(row), str(error))
         entries.append((table.place(row), name, channel))
     return entries
+
+
+def _channel_columns(headings: list[str]) -> list[int]:
+    return [at for at, title in enumerate(headings) if re.fullmatch(CHANNEL, heading(title))]
 
 
 def _heading_of_no_channel(table: Table, graph: Graph) -> str | None:

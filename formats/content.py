@@ -1,4 +1,4 @@
-"""From a data file's bytes to text, through whatever packs it."""
+"""From a data file's bytes to its text or its values, through whatever packs them."""
 
 import bz2
 import gzip
@@ -14,7 +14,7 @@ from formats.findings import Findings
 from formats.names import respell
 from formats.options import FileOptions
 from formats.packed import arrays, workbook
-from formats.packed.parts import TooLargeError, choose
+from formats.packed.parts import Sparse, TooLargeError, Values, choose
 from formats.text import decode
 
 _COMPRESSED: dict[bytes, tuple[str, Callable[[Any], Any]]] = {
@@ -29,19 +29,21 @@ _MOST_LAYERS = 3
 
 
 class Content(NamedTuple):
-    """`packing` names the layers that held the text. A workbook's or an array's has tabs."""
+    """`packing` names the layers that held the `body`."""
 
-    text: str
+    body: str | Values | Sparse
     label: str
     packing: tuple[str, ...] = ()
 
     @property
     def is_array(self) -> bool:
-        return not {"npy", "mat"}.isdisjoint(self.packing)
+        return isinstance(self.body, Values) and self.body.is_array
 
-    @property
-    def separator(self) -> str | None:
-        return "\t" if self.is_array or "xlsx" in self.packing else None
+    def has_header(self, options: FileOptions) -> bool | None:
+        """By the user's word, or else by the file's own."""
+        if options.header is None and isinstance(self.body, Values):
+            return self.body.has_header
+        return options.header
 
 
 def open_content(
@@ -58,14 +60,15 @@ def open_content(
         own = type(error) is ValueError and str(error).startswith("it ")
         cause = f"this {(packing or ['packed'])[-1]} file is damaged or cut short ({error})"
         findings.fail_at(label, str(error) if own else cause[:200])
-    if isinstance(found, bytes):
-        found = decode(found, label, options.encoding, f"{section}.encoding", findings)
+    if not isinstance(found, bytes):
+        return Content(found, label, tuple(packing))
+    text = decode(found, label, options.encoding, f"{section}.encoding", findings)
     if options.format != "plain":
-        found = respell(_MARKDOWN.sub("", found), label, findings)
-    return Content(found, label, tuple(packing))
+        text = respell(_MARKDOWN.sub("", text), label, findings)
+    return Content(text, label, tuple(packing))
 
 
-def _unpack(raw: bytes, part: str | None, packing: list[str]) -> bytes | str:
+def _unpack(raw: bytes, part: str | None, packing: list[str]) -> bytes | Values | Sparse:
     """Raises ValueError with a cause that begins with "it"."""
     while len(packing) <= _MOST_LAYERS:
         if re.match(_PICKLE, raw):

@@ -38,6 +38,8 @@ class Findings:
         # Those of the warnings that leave no doubt of what was meant.
         self.remarks: set[str] = set()
         self.readings: list[FileReading] = []
+        # For a copy that smilenet stored, and so once accepted.
+        self.forgives_doubts = False
 
     def place(self, key: Key) -> str:
         return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in key).lstrip(".")
@@ -68,6 +70,12 @@ class Findings:
         warning = printable(f"{place}: {text}")
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def doubt(self, place: str, cause: str) -> None:
+        """The file can be read in two ways. `cause` names the key that settles it."""
+        if not self.forgives_doubts:
+            self.fail_at(place, cause)
+        self.warn_at(place, cause)
 
     def remark(self, place: str, text: str) -> None:
         self.warn_at(place, text)

@@ -5,11 +5,13 @@ import re
 from formats.content import Content
 
 
-def recognizes(text: str) -> bool:
+def recognizes(content: Content) -> bool:
+    text = content.body[:200_000] if isinstance(content.body, str) else ""
     head = re.match(r'\s*"?\{[^\n]*\}[^\n]*\n\s*([^\n{]*)', text)
-    return bool(head) and {"src", "dst"} <= set(re.findall(r"\w+", head[1].lower()))  # type: ignore[index]
+    return head is not None and {"src", "dst"} <= set(re.findall(r"\w+", head[1].lower()))
 
 
 def table_of(content: Content) -> Content:
     """Without the line of JSON. The other lines keep their numbers."""
-    return content._replace(text=re.sub(r"\S[^\n]*", "", content.text, count=1))
+    assert isinstance(content.body, str)
+    return content._replace(body=re.sub(r"\S[^\n]*", "", content.body, count=1))

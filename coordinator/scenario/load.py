@@ -146,6 +146,7 @@ def load_scenario(
         if top.version > spec.VERSION or (top.edition or 0) > EDITION:
             cause = f"this smilenet reads scenarios up to version {spec.VERSION}; upgrade it"
             raise ScenarioError(f"{problems.place(('version',))}: {cause}")
+        problems.forgives_doubts = top.edition is not None
         with long_step("reading the scenario"):
             scenario = _build(top, top.name or name, files, optional)
         if isinstance(source, Mapping) or set(overrides or ()) - {"logs"}:
@@ -195,7 +196,7 @@ def _open(source: ScenarioSource, folder: Path) -> tuple[dict[str, Any], Files, 
 def _unordered(files: Files, topology: Any) -> list[str] | None:
     """Its cells, if its file gives them no order. A mistake is left for `_build` to report."""
     trial = Files(files.folder, Problems(""))
-    trial.problems.overridden = files.problems.overridden
+    trial.problems.overridden, trial.problems.forgives_doubts = files.problems.overridden, True
     with suppress(ScenarioError), trial.problems.section():
         graph = read_topology(validate(spec.TopologyKeys, topology, (), trial.problems), 0, trial)
         return None if graph.is_ordered else list(graph.cells)

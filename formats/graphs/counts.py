@@ -31,7 +31,7 @@ def take_counts(table: Table, header: bool | None) -> list[str] | None:
         cause = f"it promises {more[-1]:,} edges but lists {len(rows):,}"
         table.findings.warn_at(table.place(first), cause)
     if not header:
-        taken = "skipped this line, as the number of cells" + " and of edges" * bool(more)
+        taken = f"skipped this line, as the number of cells{' and of edges' if more else ''}"
         table.findings.warn_at(table.place(first), f"{taken}; {_EITHER}")
     table.rows = rows
     return [str(cell) for cell in range(start, start + min(cells, 10**6))]
@@ -47,7 +47,7 @@ def _is_counts(table: Table, rows: list[Row], cells: int, more: list[int], named
         doubtful = not odd_shape and more[0] in named - {cells} and not _is_listed(first, rows)
     else:
         if not odd_shape and more[0] > cells:
-            findings.warn_at(table.place(first), f"read this line as an edge; {_EITHER}")
+            findings.doubt(table.place(first), f"this line may be a count or an edge; {_EITHER}")
         return odd_shape
     if doubtful:
         cause = "this line may be a count of the cells and edges, or may name cells"

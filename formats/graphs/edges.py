@@ -8,13 +8,14 @@ from formats.findings import FileReading
 from formats.graph import Graph, Levels, make_graph
 from formats.graphs import links
 from formats.graphs.counts import take_counts
+from formats.graphs.edge_layout import SAMPLE, EdgeLayout, edge_layout
 from formats.graphs.links import Pair
 from formats.graphs.neighbor_lists import from_lists, split_names
 from formats.headings import heading
 from formats.names import shape
 from formats.options import GraphOptions
 from formats.tables.first_column import is_clock_title
-from formats.tables.headers import EdgeLayout, edge_layout, without_units
+from formats.tables.header import Parts, accept, split
 from formats.tables.records import Records
 from formats.tables.table import Row, Table, field_of, looks_numeric
 from formats.tables.totals import without_summary_rows
@@ -29,20 +30,20 @@ _NO_CELLS = (
     r"|freq|frequency|power|rssi|signal|floor|location|address|vendor|name|value|mean"
     r"|throughput|load|users|clients|color)(address|number|no|dbm|mhz|mbps)?|(ch|channel)\d+"
 )
-_SAMPLE = 5000
 
 
 def recognizes(table: Table, options: GraphOptions) -> bool:
     """By a header that names both ends, or by first two columns that hold the same kind of name."""
     layout = edge_layout(table, options)
-    if layout.is_headed or _is_neighbor_lists(table.rows) or _lists_header(table):
+    if layout.is_headed or _is_neighbor_lists(table.rows) or _headed_lists(table).header:
         return True
-    top = (layout.skipped or layout.rows)[-1 if layout.skipped else 0].fields
-    if top[1:] and re.fullmatch(_NO_CELLS, heading(top[1])) and not _recurs(top[1], layout.rows):
+    parts = layout.parts
+    top = (parts.header or parts.rows[0]).fields
+    if top[1:] and re.fullmatch(_NO_CELLS, heading(top[1])) and not _recurs(top[1], parts.rows):
         return False
-    if layout.skipped and top[0] and is_clock_title(top[0]) and heading(top[0]) != "id":
+    if parts.header and top[0] and is_clock_title(top[0]) and heading(top[0]) != "id":
         return False
-    rows = [_without_arrow(row).fields for row in layout.rows[:_SAMPLE]]
+    rows = [_without_arrow(row).fields for row in parts.rows[:SAMPLE]]
     firsts, seconds = {row[0] for row in rows}, {row[1] for row in rows if row[1:]}
     if not seconds:
         return len(firsts) == len(rows) and not any(
@@ -61,19 +62,17 @@ def recognizes(table: Table, options: GraphOptions) -> bool:
     if layout.is_doubtful and not (shared or alike) and len(rows) > 2 and len(below) == 1:
         return False  # An unknown header stands above two columns that have nothing in common.
     has_hubs = len(firsts) < len(rows) and not numbers[0]
-    return bool(shared) or alike or (not layout.skipped and (has_hubs or not any(numbers)))
+    return bool(shared) or alike or (not parts.header and (has_hubs or not any(numbers)))
 
 
 def read(table: Table, options: GraphOptions, form: str = "edges") -> Graph:
     """A row with one cell names a lone cell."""
     findings = table.findings
-    if at := _lists_header(table):
-        table.skip(table.rows[: at - 1])
-        if at == len(table.rows):
-            findings.fail_at(table.label, "it has a header and no rows")
-        cells = {row.fields[0] for row in table.rows[at:]}
+    if (parts := _headed_lists(table)).header:
+        accept(table, parts)
+        cells = {row.fields[0] for row in parts.rows}
         lists: dict[str, list[str]] = {}
-        for cell, *rest in (row.fields for row in table.rows[at:]):
+        for cell, *rest in (row.fields for row in parts.rows):
             lists.setdefault(cell, []).extend(split_names(",".join(rest), cells))
         return from_lists(lists, table.label, findings)
     if form == "neighbors" or (not options.header and _reads_as_lists(table, options)):
@@ -84,17 +83,17 @@ def read(table: Table, options: GraphOptions, form: str = "edges") -> Graph:
     promised = take_counts(table, options.header)
     layout = edge_layout(table, replace(options, header=False) if promised is not None else options)
     _tell_of_header(table, layout, options)
-    rows = without_units(table, layout.rows) if layout.skipped else layout.rows
+    rows = layout.parts.rows
     rows = without_summary_rows(table, rows, {field_of(row, 1) for row in rows})
     records = Records(table, layout.titles, [*map(_without_arrow, rows)])
     records.settle(records.find(title, "ignore") for title in options.ignore or ())
     records.keep(options.where)
     records.take("from", layout.ends[0])
     records.take("to", layout.ends[1])
-    layout = layout._replace(rows=(rows := records.rows))
-    named = _read_pairs(table, layout)
-    if not options.weighs:
-        _check_extra_columns(table, layout)
+    rows = records.rows
+    named = _read_pairs(table, rows, layout.ends)
+    if not (options.weighs or options.format or layout.is_headed):
+        _check_extra_columns(table, rows)
     passing, kind = links.weigh(records, named, options, form)
     firsts, seconds = ({pair[end] for pair in named if pair[0] != pair[1]} for end in (0, 1))
     if not (layout.is_headed or options.format) and not firsts:
@@ -138,24 +137,22 @@ def _connect(
 
 def _recurs(name: str, rows: list[Row]) -> bool:
     """Whether a word that could be a heading is a cell's name, or has siblings that are."""
-    others = [field for row in rows[:_SAMPLE] for field in row.fields[:2]]
+    others = [field for row in rows[:SAMPLE] for field in row.fields[:2]]
     return sum(shape(other) == shape(name) for other in others) > 1
 
 
 def _tell_of_header(table: Table, layout: EdgeLayout, options: GraphOptions) -> None:
-    findings = table.findings
-    if not layout.rows:
+    findings, parts = table.findings, layout.parts
+    if not parts.rows:
         cause = "it has a header and no rows; if this is an edge, set topology.header: false"
         findings.fail_at(table.place(table.rows[-1]), cause)
-    if layout.is_headed or options.header:
-        table.skip(layout.skipped[:-1])
-        return
-    for row in layout.skipped:
-        text, remedy = table.shown(row), "if it is an edge, set topology.header: false"
-        findings.warn_at(table.place(row), f"skipped {text!r} as a heading; {remedy}")
     if layout.is_doubtful:
-        remedy = "if it is a header, set topology.header: true (false ends this warning)"
-        findings.warn_at(table.place(layout.rows[0]), f"read this row as an edge; {remedy}")
+        cause = "this row may be a header or an edge; set topology.header to true or false"
+        findings.doubt(table.place(parts.rows[0]), cause)
+    accept(table, parts)
+    if parts.header and not (layout.is_headed or options.header):
+        text, remedy = table.shown(parts.header), "if it is an edge, set topology.header: false"
+        findings.warn_at(table.place(parts.header), f"skipped {text!r} as a heading; {remedy}")
 
 
 def _without_arrow(row: Row) -> Row:
@@ -164,11 +161,11 @@ def _without_arrow(row: Row) -> Row:
     return row
 
 
-def _read_pairs(table: Table, layout: EdgeLayout) -> list[Pair]:
-    first, second = sorted(layout.ends)
+def _read_pairs(table: Table, rows: list[Row], ends: tuple[int, int]) -> list[Pair]:
+    first, second = sorted(ends)
     named = []
     with table.findings.all_or_nothing():
-        for row in layout.rows:
+        for row in rows:
             one, other = field_of(row, first), field_of(row, second)
             if not one:
                 table.findings.add_at(table.place(row), _NO_FIRST)
@@ -178,12 +175,14 @@ def _read_pairs(table: Table, layout: EdgeLayout) -> list[Pair]:
     return named
 
 
-def _lists_header(table: Table) -> int:
-    """The rows down to a header such as `cell,neighbors`, or 0."""
-    for at, row in enumerate(table.rows[:10], 1):
-        if len(row.fields) == 2 and re.fullmatch(_LISTS, heading(row.fields[1])):
-            return at
-    return 0
+def _headed_lists(table: Table) -> Parts:
+    """With a header only if that is such as `cell,neighbors`."""
+
+    def knows(at: int) -> bool:
+        fields = table.rows[at].fields
+        return len(fields) == 2 and re.fullmatch(_LISTS, heading(fields[1])) is not None
+
+    return split(table, None, knows=[knows])
 
 
 def _is_neighbor_lists(rows: list[Row]) -> bool:
@@ -210,10 +209,11 @@ def _reads_as_lists(table: Table, options: GraphOptions) -> bool:
     return False
 
 
-def _check_extra_columns(table: Table, layout: EdgeLayout) -> None:
-    """Ragged rows are neighbor lists, of which an edge list would silently keep only the first."""
-    rows = layout.rows
-    if len({len(row.fields) for row in rows} - {1}) > 1 and not layout.is_headed:
-        wide = [row for row in rows if len(row.fields) > 2]
-        remedy = "if these rows list several neighbors, set topology.format: neighbors"
-        table.findings.warn_at(table.place(wide[0]), f"only two columns are read; {remedy}")
+def _check_extra_columns(table: Table, rows: list[Row]) -> None:
+    """Ragged rows may be neighbor lists, of which an edge list would keep only the first."""
+    if len({len(row.fields) for row in rows} - {1}) > 1:
+        wide = next(row for row in rows if len(row.fields) > 2)
+        cause = "this row may list several neighbors, or an edge and more about it"
+        table.findings.doubt(
+            table.place(wide), f"{cause}; set topology.format to neighbors or edges"
+        )

@@ -4,11 +4,11 @@ import re
 
 from formats.findings import FileReading
 from formats.graph import Graph, Node, link_nodes
+from formats.graphs.edge_layout import edge_columns
 from formats.graphs.matrix_layout import WORDS, are_values, find_layout
 from formats.graphs.square import Entries, connect
 from formats.graphs.weights import is_unheard, kind_of, read_weight, without_unit
 from formats.options import GraphOptions
-from formats.tables.headers import edge_columns
 from formats.tables.table import Table
 
 
@@ -92,7 +92,7 @@ def read(table: Table, options: GraphOptions) -> Graph:
                     entries.weights.append(weight)
                 else:
                     zeros += 1
-    above = " ".join(table.text.split("\n", min(row.line for row in rows) - 1)[:-1])
+    above = table.text_above(min(row.line for row in rows))
     words = set(re.findall(r"[^\W\d_]+", above)) - set(re.findall(r"[^\W\d_]+", " ".join(names)))
     kind = kind_of(" ".join(sorted(words)))
     findings.note(FileReading(label, "matrix"))

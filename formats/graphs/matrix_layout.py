@@ -5,13 +5,15 @@ from typing import NamedTuple
 from formats.graphs.weights import is_unheard, without_unit
 from formats.names import in_natural_order, loosely
 from formats.options import GraphOptions
-from formats.tables.headers import are_units, matrix_titles
+from formats.tables.header import are_units, split
 from formats.tables.table import Row, Table, counts_up, field_of, looks_numeric
 from formats.tables.totals import is_summary
 
 WORDS = dict.fromkeys(("false", "falsch", "faux"), "0") | dict.fromkeys(
     ("x", "true", "wahr", "vrai"), "1"
 )
+
+_MOST_TITLES = 10
 
 
 class MatrixLayout(NamedTuple):
@@ -46,14 +48,30 @@ def find_layout(table: Table, options: GraphOptions) -> MatrixLayout:
         return found
     if _is_size(rows[0].fields, rows[1:]) and options.header is not False:
         return MatrixLayout(None, rows[1:], False, rows[:1])
-    titles = matrix_titles(rows, options.header, lambda field: are_values([field]))
-    body = rows[titles:]
+    parts = split(
+        table,
+        options.header or None,
+        is_data=lambda at: at in (_MOST_TITLES, len(rows) - 1) or _holds_entries(rows[at]),
+        is_header=lambda at: options.header is None and _heads_a_square(rows[at:]),
+    )
+    body, above = parts.rows, rows[: len(rows) - len(parts.rows)]
     if body and all(len(r.fields) > len(body) and not are_values(r.fields[:1]) for r in body):
         bare = [Row(row.line, row.fields[1:]) for row in body]
-        return MatrixLayout([row.fields[0] for row in body], bare, False, rows[:titles])
-    has_header = titles and len(rows[titles - 1].fields) == len(body)
-    above = rows[titles - 1].fields if has_header else None
-    return MatrixLayout(above, body or rows, False, rows[: titles - bool(has_header)])
+        return MatrixLayout([row.fields[0] for row in body], bare, False, above)
+    if body and len(parts.headings) == len(body):
+        return MatrixLayout(parts.headings, body, False, parts.titles)
+    return MatrixLayout(None, body or rows, False, above)
+
+
+def _holds_entries(row: Row) -> bool:
+    values = sum(are_values([field]) for field in row.fields if field)
+    return are_values(row.fields[-2:]) or 2 * values > len(row.fields)
+
+
+def _heads_a_square(rows: list[Row]) -> bool:
+    """Numbers that all differ, above as many rows, are the cells' names."""
+    names = rows[0].fields
+    return len(set(names)) == len(names) == len(rows) - 1 > 2
 
 
 def _are_entries(table: Table, top: Row, rows: list[Row]) -> bool:
@@ -119,9 +137,8 @@ def _matched(
 
 def _with_blank_diagonal(table: Table) -> MatrixLayout | None:
     """With names on one side or none, only the separators tell where a blank stands."""
-    if table.separator == " " or len(table.rows) ** 2 > 2 * len(table.text):
+    if not (grid := table.grid()):
         return None
-    grid = table.grid()
     for top, side in ((0, 0), (1, 0), (0, 1)):
         body = [Row(row.line, row.fields[side:]) for row in grid[top:]]
         size = len(body)

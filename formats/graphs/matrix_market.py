@@ -3,11 +3,9 @@
 import io
 import re
 
-import numpy as np
-
 from formats.findings import FileReading, Findings
 from formats.graph import Graph, check_size
-from formats.graphs.square import Entries, connect
+from formats.graphs.square import connect_array
 from formats.graphs.weights import kind_of
 from formats.options import GraphOptions
 from formats.packed.parts import MOST_ENTRIES
@@ -33,16 +31,9 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
         matrix = files.mmread(io.BytesIO(raw))
     except (ValueError, OverflowError, RuntimeError) as error:
         findings.fail_at(label, f"not a Matrix Market file that can be a graph: {error}"[:300])
-    if dense := isinstance(matrix, np.ndarray):
-        (rows, others), weights = np.indices(matrix.shape).reshape(2, -1), matrix.ravel()
-    else:
-        rows, others, weights = matrix.row, matrix.col, matrix.data
-    kept = (rows != others) & np.isfinite(weights)
-    pairs = list(zip(rows[kept].tolist(), others[kept].tolist(), strict=True))
-    found = Entries(pairs, weights[kept].astype(float).tolist(), zeros=not dense)
     kind = kind_of(" ".join(re.findall(r"(?m)^%.*", text[:10_000])[1:]))
     findings.note(FileReading(label, "matrix-market"))
-    return connect([str(at + 1) for at in range(size)], found, kind, label, options, findings)
+    return connect_array(matrix, kind, label, options, findings)
 
 
 def _tidy(text: str, label: str, findings: Findings) -> bytes:

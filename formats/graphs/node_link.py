@@ -8,12 +8,12 @@ from formats.findings import Findings
 from formats.graph import Graph, Levels, Link, Node, Position, link_nodes
 from formats.graphs import links as weighing
 from formats.graphs import sites
+from formats.graphs.edge_layout import edge_columns
 from formats.graphs.points import read_point
 from formats.headings import heading
 from formats.names import composed
 from formats.numbers import to_number
 from formats.options import GraphOptions
-from formats.tables.headers import edge_columns
 from formats.tables.objects import ObjectTable, Record
 from formats.tables.records import Records
 from formats.tables.table import Row

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from formats import k7, limits
 from formats.content import Content
-from formats.findings import Findings
+from formats.findings import FileReading, Findings
 from formats.graph import Graph, check_size
 from formats.graphs import (
     cost259,
@@ -22,9 +22,11 @@ from formats.graphs import (
     tossim,
     unsupported,
 )
+from formats.graphs.edge_layout import edge_layout
+from formats.graphs.square import connect_array
 from formats.options import GraphOptions
+from formats.packed.parts import Sparse, Values
 from formats.tables.first_column import drop_row_numbers
-from formats.tables.headers import edge_layout
 from formats.tables.literal import unwrap
 from formats.tables.opening import open_table
 from formats.tables.table import Table
@@ -53,49 +55,59 @@ _LINK_ROLES = {"from", "to", "weight"}
 
 
 def read_graph(content: Content, options: GraphOptions, findings: Findings) -> Graph:
-    text, label, form = content.text, content.label, options.format
-    found = _of_text(content)
+    body, label, form = content.body, content.label, options.format
+    if isinstance(body, Sparse):
+        _check_unused(options, "matrix", findings)
+        findings.note(FileReading(label, "matrix"))
+        options = replace(options, keeps_levels=options.for_radio)
+        return connect_array(body.matrix, None, label, options, findings)
+    if isinstance(body, Values):
+        if form in _OF_TEXT:
+            findings.fail(("topology", "format"), f"{label} holds a table, and no text in {form}")
+        options = replace(options, header=content.has_header(options))
+        return _read_table(*_open(content, form, options, findings))
+    found = "k7" if k7.recognizes(content) else _format_of(body)
     if found in _KIN.get(form or "", ()) or not form:
         form = found
-    if form == "neighbors" and (found or ":" in text[:10_000]) and not content.separator:
+    if form == "neighbors" and (found or ":" in body[:10_000]):
         _check_unused(options, form, findings)
-        return neighbor_lists.read(text, label, options, findings)
+        return neighbor_lists.read(body, label, options, findings)
     if form in _OF_TEXT:
         _check_unused(options, form, findings)
         options = replace(options, keeps_levels=options.for_radio and form in _WEIGHED)
-        read: Graph | Table = _OF_TEXT[form].read(text, label, options, findings)
+        read: Graph | Table = _OF_TEXT[form].read(body, label, options, findings)
         if isinstance(read, Graph):
             return read
-        table, form = read, None if options.format == "json" else options.format
-        form, options = _sites_or(form, table, options), replace(options, header=True)
-    else:
-        if not form:
-            unsupported.refuse_if_known(text, label, findings)
-        _refuse_if_too_long(text, label, options, findings)
-        content = k7.table_of(content) if found == "k7" else content
-        table, form, options = _open(content, form, options, findings)
+        form = _sites_or(None if options.format == "json" else options.format, read, options)
+        return _read_table(read, form, replace(options, header=True))
+    if not form:
+        unsupported.refuse_if_known(body, label, findings)
+    _refuse_if_too_long(body, label, options, findings)
+    content = k7.table_of(content) if found == "k7" else content
+    return _read_table(*_open(content, form, options, findings))
+
+
+def _read_table(table: Table, form: str | None, options: GraphOptions) -> Graph:
     options = replace(options, keeps_levels=options.for_radio and form != "sites")
     if form is None and matrix.recognizes(table, options):
         form = "matrix"
     elif form is None and edges.recognizes(table, options):
         form = "edges"
     elif form is None:
-        unsupported.refuse(text, label, findings)
-    _check_unused(options, form, findings)
-    if form in ("sites", "matrix"):
-        return (sites if form == "sites" else matrix).read(table, options)  # type: ignore[no-any-return]
-    return edges.read(table, options, form)
+        unsupported.refuse(table)
+    _check_unused(options, form, table.findings)
+    if form == "sites":
+        return sites.read(table, options)
+    return matrix.read(table, options) if form == "matrix" else edges.read(table, options, form)
 
 
-def _of_text(content: Content) -> str | None:
-    head = content.text[:200_000]
-    if k7.recognizes(head):
-        return "k7"
-    if unwrap(content.text) is not None:
+def _format_of(text: str) -> str | None:
+    """None for a table."""
+    if unwrap(text) is not None:
         return None
+    head = text[:200_000]
     found = next((name for name, form in _OF_TEXT.items() if form.recognizes(head)), None)
-    is_lists = not found and not content.separator and neighbor_lists.recognizes(head)
-    return "neighbors" if is_lists else found
+    return found or ("neighbors" if neighbor_lists.recognizes(head) else None)
 
 
 def _sites_or(form: str | None, table: Table, options: GraphOptions) -> str | None:
@@ -116,13 +128,14 @@ def _open(
     content: Content, form: str | None, options: GraphOptions, findings: Findings
 ) -> tuple[Table, str | None, GraphOptions]:
     """The table without its row numbers. Whether it lists sites must be known for that."""
-    text = _without_python(content.text)
-    table = open_table(content._replace(text=text), "topology", options, findings)
+    body = content.body
+    plain = content._replace(body=_without_python(body)) if isinstance(body, str) else content
+    table = open_table(plain, "topology", options, findings)
     form = _sites_or(form, table, options)
-    if form == "sites" and not sites.find_header(table, options):
+    if form == "sites" and isinstance(body, str) and not sites.find_header(table, options):
         # numpy writes its header as a comment.
-        text = re.sub(r"\A\s*# ?", "", content.text)
-        table = open_table(content._replace(text=text), "topology", options, findings)
+        uncommented = content._replace(body=re.sub(r"\A\s*# ?", "", body))
+        table = open_table(uncommented, "topology", options, findings)
     if (
         options.header is not False
         and not matrix.is_plain(table, options)

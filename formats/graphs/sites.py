@@ -1,6 +1,8 @@
 """Site lists: cells with positions, which interfere within a range."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from formats.graph import Graph, check_size
@@ -8,7 +10,7 @@ from formats.graphs.placing import Point, connect_sites
 from formats.graphs.points import find_layout, is_point, read_point
 from formats.headings import PIXELS, heading, is_coordinate, kind_of_column, length_unit, words
 from formats.options import GraphOptions
-from formats.tables.headers import without_units
+from formats.tables.header import Parts, accept, split
 from formats.tables.records import Records
 from formats.tables.table import Row, Table, field_of, looks_numeric
 from formats.tables.totals import without_summary_rows
@@ -29,12 +31,16 @@ class Header(NamedTuple):
     It `is_loose` if their headings say more, as `tx_lat` does.
     """
 
-    rows: int
+    parts: Parts
     titles: list[str]
     x: int
     y: int
     on_globe: bool
     is_loose: bool = False
+
+
+# The last four fields of a `Header`.
+_Columns = tuple[int, int, bool, bool]
 
 
 def find_header(table: Table, options: GraphOptions) -> Header | None:
@@ -44,28 +50,44 @@ def find_header(table: Table, options: GraphOptions) -> Header | None:
     for x, y in pairs:
         if all(re.fullmatch(r"[1-9][0-9]?", given.get(role, "")) for role in (x, y)):
             return _numbered(table, int(given[x]) - 1, int(given[y]) - 1, x != "x", options.header)
-    for is_loose in (False, True) if "position" not in given else ():
-        for at, row in enumerate(table.rows[:20]):
-            for pair in pairs:
-                xs, ys = (_columns_of(role, row.fields, given.get(role), is_loose) for role in pair)
-                if xs and ys and xs[0] != ys[0]:
-                    return Header(at + 1, row.fields, xs[0], ys[0], pair[0] != "x", is_loose)
-        if not given.keys() & {*_ROLES} and (found := _find_point_column(table, None)):
-            return found
-    return _find_point_column(table, given["position"]) if "position" in given else None
+    finders: list[Callable[[int], _Columns | None]] = []
+    if "position" in given:
+        finders.append(partial(_point_column, table, given["position"]))
+    else:
+        for is_loose in (False, True):
+            finders.append(partial(_two_columns, table, pairs, given, is_loose))
+            if not is_loose and given.keys().isdisjoint(_ROLES):
+                finders.append(partial(_point_column, table, None))
+    parts = split(table, None, knows=finders)
+    at = len(parts.titles)
+    found = next(filter(None, (find(at) for find in finders)), None) if parts.header else None
+    return Header(parts, parts.headings, *found) if found else None
 
 
 def first_column(table: Table, on_globe: bool) -> Header:
     """For formats that give each record a point, east before north."""
-    return Header(1, table.rows[0].fields, 0, 0, on_globe)
+    parts = Parts([], table.rows[0], None, table.rows[1:], is_known=True)
+    return Header(parts, parts.headings, 0, 0, on_globe)
 
 
-def _numbered(table: Table, x: int, y: int, on_globe: bool, is_headed: bool | None) -> Header:
-    if is_headed is None:
-        is_headed = not any(looks_numeric(field_of(table.rows[0], at)) for at in (x, y))
-    columns = range(max(table.width, x + 1, y + 1))
-    titles = [field_of(table.rows[0], at) if is_headed else "" for at in columns]
-    return Header(is_headed, titles, x, y, on_globe)
+def _numbered(table: Table, x: int, y: int, on_globe: bool, has_header: bool | None) -> Header:
+    def has_numbers(at: int) -> bool:
+        return any(looks_numeric(field_of(table.rows[at], column)) for column in (x, y))
+
+    parts = split(table, has_header, is_data=has_numbers)
+    blanks = [""] * (max(table.width, x + 1, y + 1) - len(parts.headings))
+    return Header(parts, parts.headings + blanks, x, y, on_globe)
+
+
+def _two_columns(
+    table: Table, pairs: list[tuple[str, str]], given: dict[str, str], is_loose: bool, at: int
+) -> _Columns | None:
+    headings = table.rows[at].fields
+    for pair in pairs:
+        xs, ys = (_columns_of(role, headings, given.get(role), is_loose) for role in pair)
+        if xs and ys and xs[0] != ys[0]:
+            return xs[0], ys[0], pair[0] != "x", is_loose
+    return None
 
 
 def _columns_of(role: str, titles: list[str], wanted: str | None, is_loose: bool) -> list[int]:
@@ -83,15 +105,16 @@ def _columns_of(role: str, titles: list[str], wanted: str | None, is_loose: bool
     return sorted(units, key=lambda at: (units[at] is PIXELS, units[at] is None))
 
 
-def _find_point_column(table: Table, wanted: str | None) -> Header | None:
-    for at, row in enumerate(table.rows[:20]):
-        below = table.rows[at + 1 : at + 6]
-        for column, title in enumerate(row.fields):
-            fields = [other.fields[column] for other in below if other.fields[column:]]
-            fits = any(is_point(title, field) for field in fields) and not is_point("", title)
-            shaped = len(row.fields) >= table.width
-            if heading(wanted) == heading(title) if wanted else fits and shaped:
-                return Header(at + 1, row.fields, column, column, True)
+def _point_column(table: Table, wanted: str | None, at: int) -> _Columns | None:
+    headings, below = table.rows[at].fields, table.rows[at + 1 : at + 6]
+    for column, title in enumerate(headings):
+        if wanted:
+            is_found = heading(wanted) == heading(title)
+        else:
+            is_found = len(headings) >= table.width and not is_point("", title)
+            is_found = is_found and any(is_point(title, field_of(row, column)) for row in below)
+        if is_found:
+            return column, column, True, False
     return None
 
 
@@ -107,11 +130,8 @@ def read(
             f"found no position, as latitude and longitude or as x and y, among the columns "
             f"{listing(top.fields)}; give their headings or numbers in topology.columns",
         )
-    table.skip(table.rows[: max(0, header.rows - 1)])
-    if not (rows := table.rows[header.rows :]):
-        findings.fail_at(table.label, "it has a header and no rows")
-    if not is_fixed:
-        rows = without_summary_rows(table, without_units(table, rows))
+    accept(table, header.parts)
+    rows = header.parts.rows if is_fixed else without_summary_rows(table, header.parts.rows)
     records = Records(table, header.titles, rows)
     records.settle(records.find(title, "ignore") for title in options.ignore or ())
     records.keep(options.where)
@@ -146,7 +166,7 @@ def _read_points(records: Records, header: Header) -> list[Point]:
 
     def point(row: Row) -> Point:
         x, y = field_of(row, header.x), field_of(row, header.y)
-        if len(row.fields) > width and table.separator in ", ":
+        if len(row.fields) > width and table.separator in (",", " "):
             raise ValueError(
                 f"has {len(row.fields)} fields for {width} columns; is a quote missing?"
             )

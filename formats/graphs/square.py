@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from formats.findings import Findings
 from formats.graph import Graph, Levels, check_size, make_graph, warn_of_one_way
@@ -45,6 +47,24 @@ def connect(
     check_size(len(names), len(pairs) / 2, label, findings)
     warn_of_one_way(names, pairs, label, findings)
     return make_graph(names, pairs, None, label, findings)
+
+
+def connect_array(
+    matrix: Any, kind: str | None, label: str, options: GraphOptions, findings: Findings
+) -> Graph:
+    """For one of numpy's arrays, or one of scipy's sparse ones in coordinate form."""
+    size, columns = matrix.shape
+    if size != columns:
+        findings.fail_at(label, f"this matrix is {size:,} by {columns:,}, and must be square")
+    check_size(size, 0, label, findings)
+    if is_dense := isinstance(matrix, np.ndarray):
+        (rows, others), weights = np.indices(matrix.shape).reshape(2, -1), matrix.ravel()
+    else:
+        rows, others, weights = matrix.row, matrix.col, matrix.data
+    kept = (rows != others) & np.isfinite(weights)
+    pairs = list(zip(rows[kept].tolist(), others[kept].tolist(), strict=True))
+    entries = Entries(pairs, weights[kept].astype(float).tolist(), zeros=not is_dense)
+    return connect([str(at + 1) for at in range(size)], entries, kind, label, options, findings)
 
 
 def _check_needs_no_key(

@@ -7,7 +7,8 @@ from formats.findings import Findings
 from formats.graph import Graph
 from formats.graphs import edges
 from formats.options import GraphOptions
-from formats.tables.table import Row, Table
+from formats.tables.delimited import DelimitedTable
+from formats.tables.table import Row
 
 
 def recognizes(text: str) -> bool:
@@ -21,7 +22,7 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
     if not options.weighs:
         remedy = "set topology.threshold to the gain above which cells interfere, such as -85"
         findings.fail_at(label, f"these are TOSSIM link gains, in dB; {remedy}")
-    table = Table(text, label, "topology", options.decimal, findings)
+    table = DelimitedTable(text, label, "topology", options.decimal, findings)
     rows = [Row(0, ["from", "to", "gain"])]
     with findings.all_or_nothing():
         for row in table.rows:

@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from formats.findings import Findings
 from formats.graphs.xml import root_of
+from formats.tables.table import Table
 
 _GIVE = "give an edge list, a matrix, or a site list with positions"
 _SAVE = "save it as GraphML or an edge list"
@@ -40,7 +41,9 @@ def refuse_if_known(text: str, label: str, findings: Findings) -> None:
         findings.fail_at(label, f"this looks like {found}")
 
 
-def refuse(text: str, label: str, findings: Findings) -> NoReturn:
+def refuse(table: Table) -> NoReturn:
+    findings, label = table.findings, table.label
+    text = "\n".join(" ".join(row.fields) for row in table.rows[:100])
     found = (
         _look(text.lstrip(), _HINTS)
         or f"text in which no edges, matrix or positions were found; {_GIVE}"

@@ -1,1 +1,1 @@
-"""Tables in binary files. Each becomes text with tabs, so that one reader serves all tables."""
+"""Tables in binary files, which say themselves what is a number and what is text."""

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from formats import limits
-from formats.packed.parts import MOST_ENTRIES, TooLargeError, as_text, choose
+from formats.packed.parts import MOST_ENTRIES, Sparse, TooLargeError, Values, choose
 
 _MATLAB_HEADER, _COMPRESSED = 128, 15
 _NUMBERS = ("double", "single", "logical", "sparse", "int", "uint")
 
 
-def read_npy(raw: bytes) -> str:
+def read_npy(raw: bytes) -> Values:
     stream, npy = io.BytesIO(raw), np.lib.format
     read_header = (
         npy.read_array_header_1_0 if npy.read_magic(stream)[0] == 1 else npy.read_array_header_2_0
@@ -27,11 +27,11 @@ def read_npy(raw: bytes) -> str:
     _check(shape, dtype.itemsize)
     array = np.load(io.BytesIO(raw), allow_pickle=False)
     if array.dtype.names and array.ndim == 1:
-        return as_text([array.dtype.names, *array.tolist()])
+        return Values([array.dtype.names, *array.tolist()], is_array=True, has_header=True)
     return _as_table(array)
 
 
-def read_mat(raw: bytes, part: str | None) -> str:
+def read_mat(raw: bytes, part: str | None) -> Values | Sparse:
     from scipy import io as files  # Slow to import, and most scenarios have no use for it.
 
     if raw.startswith(b"MATLAB 7.3"):
@@ -54,9 +54,7 @@ def read_mat(raw: bytes, part: str | None) -> str:
     array.check_format()
     if math.prod(shape) <= MOST_ENTRIES // 100:
         return _as_table(array.toarray())
-    market = io.BytesIO()
-    files.mmwrite(market, array.astype(float))
-    return market.getvalue().decode()
+    return Sparse(array.astype(float).tocoo())
 
 
 def _check(shape: tuple[int, ...], item_bytes: int) -> None:
@@ -76,11 +74,13 @@ def _check_inflated_size(raw: bytes) -> None:
         at += 8 + size
 
 
-def _as_table(array: Any) -> str:
+def _as_table(array: Any) -> Values:
     if array.dtype.kind not in "biufUS" or not 1 <= array.ndim <= 2:
         cause = f"it holds {array.dtype.name} values in {array.ndim} dimensions"
         raise ValueError(f"{cause}; a table has real numbers, in one or two")
     if array.dtype.kind == "f" and array.itemsize != 8:
         # By their shortest digits, so that a single 0.1 is not above a threshold of 0.1.
         array = array.astype(str).astype(float)
-    return as_text(row.tolist() for row in (array[:, None] if array.ndim == 1 else array))
+    rows = (array[:, None] if array.ndim == 1 else array).tolist()
+    # An array of text may begin with headings, and one of numbers cannot.
+    return Values(rows, is_array=True, has_header=None if array.dtype.kind in "US" else False)

@@ -1,14 +1,27 @@
-"""What the binary files share: a choice among their parts, a limit, and the text that they give."""
+"""What the binary files share: a choice among their parts, a limit, and what they hold."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from formats import limits
 from wire.names import listing
 
 # An entry takes about 8 bytes, as a number or as text.
 MOST_ENTRIES = limits.FILE_BYTES // 8
+
+
+class Values(NamedTuple):
+    """Rows of numbers, text, dates and blanks. An array says whether the first row is a header."""
+
+    rows: Sequence[Sequence[object]]
+    is_array: bool = False
+    has_header: bool | None = None
+
+
+class Sparse(NamedTuple):
+    """One of scipy's sparse matrices, too large to be made a table."""
+
+    matrix: Any
 
 
 class TooLargeError(Exception):
@@ -24,21 +37,3 @@ def choose(names: Sequence[str], wanted: str | None, what: str) -> str:
         remedy = f"choose one by adding #{names[0]} to the file's name"
         raise ValueError(f"it has more than one {what} ({listing(names)}); {remedy}")
     raise ValueError(f"it has no {what} {wanted!r}; choose from {listing(names)}")
-
-
-def as_text(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for row in rows:
-        writer.writerow(map(_field, row))
-        if text.tell() > 3 * limits.FILE_BYTES:
-            raise TooLargeError
-    return text.getvalue()
-
-
-def _field(value: object) -> object:
-    if isinstance(value, bool) or (
-        isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    ):
-        return int(value)
-    return value.decode(errors="replace") if isinstance(value, bytes) else value

@@ -7,13 +7,13 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from formats.packed.parts import MOST_ENTRIES, TooLargeError, as_text, choose
+from formats.packed.parts import MOST_ENTRIES, TooLargeError, Values, choose
 
 # A formula that no spreadsheet has worked out yet. Its value would read as a blank.
 _UNCOMPUTED = rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 
 
-def read(raw: bytes, archive: zipfile.ZipFile, part: str | None) -> str:
+def read(raw: bytes, archive: zipfile.ZipFile, part: str | None) -> Values:
     import openpyxl  # Slow to import, and most scenarios have no use for it.
 
     if any(b"<!ENTITY" in archive.read(name) for name in archive.namelist()):
@@ -33,7 +33,7 @@ def read(raw: bytes, archive: zipfile.ZipFile, part: str | None) -> str:
     width = max(map(len, rows), default=0)
     if width * len(rows) > MOST_ENTRIES:
         raise TooLargeError
-    return as_text((*row, *[None] * (width - len(row))) for row in rows)
+    return Values([(*row, *[None] * (width - len(row))) for row in rows])
 
 
 def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:

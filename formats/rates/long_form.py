@@ -27,18 +27,13 @@ _CELL = (
 _RATE = r".*(rate|throughput|tput|goodput|bps|bits?|capacity|reward|pdr).*|value"
 
 
-def header_row(table: Table, options: RateOptions) -> int:
-    """The rows down to a header that has a column of cells or channels, or 0."""
-    for at, row in enumerate(table.rows[:-1][:20] if options.header is not False else (), 1):
-        keyed = any(re.fullmatch(f"{_CELL}|{_CHANNEL}", heading(field)) for field in row.fields)
-        if (
-            keyed
-            and len(row.fields) >= max(2, table.width)
-            and not any(map(looks_numeric, row.fields[:1]))
-        ):
-            below = table.rows[at].fields
-            return at if any(map(looks_numeric, below)) and row.fields[0] != below[0] else 0
-    return 0
+def is_header(table: Table, at: int) -> bool:
+    """Whether this row heads a column of cells or channels, above a row with numbers."""
+    fields, below = table.rows[at].fields, table.rows[at + 1 : at + 2]
+    if not below or len(fields) < max(2, table.width) or looks_numeric(fields[0]):
+        return False
+    is_keyed = any(re.fullmatch(f"{_CELL}|{_CHANNEL}", heading(field)) for field in fields)
+    return is_keyed and any(map(looks_numeric, below[0].fields)) and fields[0] != below[0].fields[0]
 
 
 def recognizes(records: Records, options: RateOptions) -> bool:

@@ -1,6 +1,7 @@
 """Tables with a row a cell and a column a channel, such as the means."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 from formats.findings import suggest
@@ -8,10 +9,12 @@ from formats.graph import Graph, in_cell_order
 from formats.headings import heading
 from formats.options import RateOptions
 from formats.rates.columns import ADVICE, Check, chosen, order_of, read_values, without_others
+from formats.rates.layout import heads_cells, holds_rates
+from formats.tables.delimited import DelimitedTable
 from formats.tables.first_column import CORNER, drop_row_numbers, has_row_names
-from formats.tables.headers import means_header, skip_title
+from formats.tables.header import accept, split
 from formats.tables.records import Records
-from formats.tables.table import Row, Table, counts_up, field_of, looks_numeric
+from formats.tables.table import Row, Table, counts_up, field_of
 from formats.tables.totals import columns_of_values, without_summary_rows
 from wire.names import listing
 
@@ -45,21 +48,23 @@ def read(table: Table, graph: Graph, options: RateOptions, check: Check) -> Valu
 def _split_header(
     table: Table, graph: Graph, options: RateOptions
 ) -> tuple[list[str] | None, list[Row]]:
-    skip_title(table)
+    parts = split(
+        table,
+        options.header,
+        is_data=partial(holds_rates, table),
+        is_header=lambda at: heads_cells(table, at, graph),
+    )
+    accept(table, parts)
+    if not parts.header:
+        table.rows = parts.rows
+        return None, parts.rows
+    table.rows = [parts.header, *parts.rows]
     _put_names_first(table, graph)
     first = table.rows[0].fields
-    if (
-        len(first) > 2
-        and not first[0]
-        and re.fullmatch(CORNER, heading(first[1]))
-        and not looks_numeric(first[1])
-    ):
+    # pandas puts its row numbers before the names.
+    if len(first) > 2 and not first[0] and re.fullmatch(CORNER, heading(first[1])):
         drop_row_numbers(table)
-    has_header = means_header(table, graph) if options.header is None else options.header
-    titles, rows = table.rows[0].fields if has_header else None, table.rows[has_header:]
-    if not rows:
-        table.findings.fail_at(table.label, "found no row of numbers")
-    return titles, rows
+    return table.rows[0].fields, table.rows[1:]
 
 
 def _by_cell(
@@ -79,15 +84,15 @@ def _by_cell(
     if named:
         rows = _in_cell_order(table, rows, graph)
     elif len(rows) != len(graph.cells):
-        hint = "; if the first is a header, set channels.header: true"
         cause = f"has {len(rows):,} rows, but there are {len(graph.cells):,} cells"
-        one_over = len(rows) == len(graph.cells) + 1 and not titles
-        table.findings.fail_at(table.label, cause + hint * one_over)
+        if len(rows) == len(graph.cells) + 1 and not titles:
+            cause += "; if the first is a header, set channels.header: true"
+        table.findings.fail_at(table.label, cause)
     else:
         rows = in_cell_order(rows, graph, table.label, table.findings)
     own = titles[-width:] if titles and len(titles) >= width else [""] * width
     corner = titles[0] if titles and len(titles) > width else ""
-    records = Records(table, [corner] * named + own, rows)
+    records = Records(table, [corner, *own] if named else own, rows)
     if named:
         records.take("name", 0)
     return records
@@ -118,7 +123,9 @@ def _check_not_decimal_commas(
     """`20,5` on every line is two channels, or one with decimal commas."""
     settled = options.decimal or options.count == 2 or options.row_names or len(titles or ()) > 1
     fields = [row.fields for row in rows]
-    if settled or table.separator != "," or len(rows) != len(graph.cells):
+    if settled or not isinstance(table, DelimitedTable) or table.separator != ",":
+        return
+    if len(rows) != len(graph.cells):
         return
     if {row[0] for row in fields} == graph.indexes.keys():
         return

@@ -1,55 +1,78 @@
 """Finds a trace's format, and hands it to that format's reader."""
 
-import re
 from dataclasses import replace
+from functools import partial
 
 from formats import k7
 from formats.content import Content
 from formats.findings import Findings
+from formats.headings import heading
 from formats.options import RateOptions
 from formats.rates import long_form, mahimahi, traces
 from formats.rates.columns import Check
+from formats.rates.layout import heads_slots, holds_rates
 from formats.rates.traces import Trace
-from formats.tables.headers import trace_header, without_units
+from formats.tables.header import Parts, accept, split
 from formats.tables.opening import open_table
 from formats.tables.records import Records
 from formats.tables.table import Row, Table
 from formats.tables.totals import without_summary_rows
 
+# A table is oddly wide with more columns than this, and that many times as many as it has rows.
+_MOST_CHANNELS, _WIDE = 20, 4
+
 
 def read_traces(
     content: Content, options: RateOptions, check: Check, findings: Findings
 ) -> list[Trace]:
-    is_k7 = options.format != "plain" and k7.recognizes(content.text[:200_000])
-    table = open_table(k7.table_of(content) if is_k7 else content, "channels", options, findings)
-    if options.format == "plain":
-        return traces.read(traces.split_header(table, trace_header(table, options)), options, check)
-    if is_k7:
-        records = Records(table, table.rows[0].fields, table.rows[1:])
-        if not records.rows:
-            findings.fail_at(table.label, "it has a header and no rows")
+    is_plain = options.format == "plain"
+    if k7.recognizes(content) and not is_plain:
+        table = open_table(k7.table_of(content), "channels", options, findings)
+        records = _records(table, split(table, True, knows=[lambda at: at == 0]))
         options = replace(options, columns=options.columns or ["pdr"])
         return long_form.read(records, options, check, "k7")
-    widest = 2 if content.is_array and len(table.rows) == 1 else max(20, 4 * len(table.rows))
-    if table.width > widest and table.width != options.count:
-        _mind_the_shape(table, content.is_array)
-    if not content.is_array and mahimahi.recognizes(table, options):
-        return [mahimahi.read(table, options)]
-    if content.is_array and options.header is None:
-        options = replace(options, header=bool(re.match(r"(?!nan|inf)[^\W\d]", content.text)))
-    if at := long_form.header_row(table, options):
-        table.skip(table.rows[: at - 1])
-        records = Records(table, table.rows[at - 1].fields, without_units(table, table.rows[at:]))
-    else:
-        records = traces.split_header(table, trace_header(table, options))
-    records.rows = without_summary_rows(table, records.rows)
-    if long_form.recognizes(records, options):
-        return long_form.read(records, options, check, "a trace in long form")
+    table = open_table(content, "channels", options, findings)
+    if not is_plain:
+        _mind_the_shape(table, options, content.is_array)
+        if not content.is_array and mahimahi.recognizes(table, options):
+            return [mahimahi.read(table, options)]
+    knows = [partial(_has_wanted_heading, table, options)]
+    if not is_plain:
+        knows.insert(0, partial(long_form.is_header, table))
+    parts = split(
+        table,
+        content.has_header(options),
+        knows=knows,
+        is_data=partial(holds_rates, table),
+        is_header=lambda at: heads_slots(table, at, options),
+    )
+    records = _records(table, parts)
+    if not is_plain:
+        records.rows = without_summary_rows(table, records.rows)
+        if long_form.recognizes(records, options):
+            return long_form.read(records, options, check, "a trace in long form")
     return traces.read(records, options, check)
 
 
-def _mind_the_shape(table: Table, is_array: bool) -> None:
-    """MATLAB's vectors are rows, so a wide array most likely has a row a channel."""
+def _has_wanted_heading(table: Table, options: RateOptions, at: int) -> bool:
+    wanted = options.columns or ()
+    if all(map(str.isdigit, wanted)):
+        return False
+    return not {*map(heading, wanted)}.isdisjoint(map(heading, table.rows[at].fields))
+
+
+def _records(table: Table, parts: Parts) -> Records:
+    accept(table, parts)
+    # R writes no heading above its row names.
+    return Records(table, [""] * (table.width - len(parts.headings)) + parts.headings, parts.rows)
+
+
+def _mind_the_shape(table: Table, options: RateOptions, is_array: bool) -> None:
+    """MATLAB's vectors are rows, so a wide array most likely has a row for each channel."""
+    is_vector = is_array and len(table.rows) == 1
+    widest = 2 if is_vector else max(_MOST_CHANNELS, _WIDE * len(table.rows))
+    if table.width <= widest or table.width == options.count:
+        return
     cause, remedy = "it is far wider than long", f"channels.count: {table.width} means columns"
     if is_array:
         columns = zip(*(row.fields for row in table.rows), strict=False)

@@ -7,7 +7,6 @@ from formats.rates.columns import ADVICE, Check, chosen, order_of, read_values, 
 from formats.rates.times import in_slots
 from formats.tables.first_column import could_be_epochs, could_be_times, holds_dates, is_clock_title
 from formats.tables.records import Records
-from formats.tables.table import Table
 from formats.tables.totals import columns_of_values
 
 
@@ -17,14 +16,6 @@ class Trace(NamedTuple):
     name: str | None
     rates: tuple[float, ...]
     cell: str | None = None
-
-
-def split_header(table: Table, has_header: bool) -> Records:
-    titles, rows = table.rows[0].fields if has_header else [], table.rows[has_header:]
-    if not rows:
-        table.findings.fail_at(table.label, "found no row of numbers")
-    # R writes no heading above its row names.
-    return Records(table, [""] * (table.width - len(titles)) + titles, rows)
 
 
 def read(records: Records, options: RateOptions, check: Check) -> list[Trace]:

@@ -20,7 +20,7 @@ class ObjectTable(Table):
     ) -> None:
         flat = [_flatten(fields) for _, fields in records]
         titles = list(dict.fromkeys(title for fields in flat for title in fields))
-        super().__init__("header", label, section, ".", findings, "\t")
+        super().__init__(label, section, ".", findings)
         self.rows = [Row(0, titles)]
         self.rows += (Row(n, [one.get(t, "") for t in titles]) for n, one in enumerate(flat, 1))
         self.width, self._places = len(titles), [label, *(place for place, _ in records)]

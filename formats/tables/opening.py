@@ -1,33 +1,38 @@
-"""From a file's text to its table."""
+"""From a file's content to its table."""
 
 import re
 
 from formats.content import Content
 from formats.findings import Findings
 from formats.options import FileOptions
+from formats.packed.parts import Sparse, Values
+from formats.tables.delimited import DelimitedTable
 from formats.tables.literal import unwrap, without_row_ends
 from formats.tables.objects import parse_json, table_in
 from formats.tables.separator import find_separator
+from formats.tables.sheet import SheetTable
 from formats.tables.table import Table
 
 
 def open_table(content: Content, section: str, options: FileOptions, findings: Findings) -> Table:
-    text, separator, decimal = content.text, content.separator, options.decimal
-    is_plain = options.format == "plain"
-    if re.match(r'\s*\[?\s*\{\s*"', text):
-        data = parse_json(text, content.label, findings)
-        if table := table_in(data, content.label, section, findings):
-            return table
-    if content.is_array:
-        decimal = "."
-    elif not separator and not is_plain:
-        # The semicolon of an extended WKT point is no separator.
-        text = re.sub(r"SRID=\d+;(?=POINT)", "", text)
-        if (literal := unwrap(text)) is not None:
-            text, separator, decimal = literal, " ", "."
-        elif (bare := without_row_ends(text)) != text and _has_other_separator(bare, decimal):
-            text = bare
-    return Table(text, content.label, section, decimal, findings, separator, not is_plain)
+    body, label, decimal = content.body, content.label, options.decimal
+    if isinstance(body, Sparse):
+        findings.fail_at(label, "so large a sparse matrix can only be a topology")
+    if isinstance(body, Values):
+        return SheetTable(body, label, section, decimal, findings)
+    if re.match(r'\s*\[?\s*\{\s*"', body) and (
+        table := table_in(parse_json(body, label, findings), label, section, findings)
+    ):
+        return table
+    if options.format == "plain":
+        return DelimitedTable(body, label, section, decimal, findings, minds_strays=False)
+    # The semicolon of an extended WKT point is no separator.
+    text = re.sub(r"SRID=\d+;(?=POINT)", "", body)
+    if (literal := unwrap(text)) is not None:
+        return DelimitedTable(literal, label, section, ".", findings, separator=" ")
+    if (bare := without_row_ends(text)) != text and _has_other_separator(bare, decimal):
+        text = bare
+    return DelimitedTable(text, label, section, decimal, findings)
 
 
 def _has_other_separator(text: str, decimal: str | None) -> bool:

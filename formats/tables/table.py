@@ -1,17 +1,14 @@
-"""Tables as people and spreadsheets save them: any usual separator, either decimal mark."""
+"""A table, wherever its rows came from, and the numbers in it, with either decimal mark."""
 
-import csv
-import io
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from formats.findings import Findings, Key, suggest
 from formats.headings import heading
 from formats.numbers import is_number, to_number
-from formats.tables.separator import find_separator
 
 _GROUPING = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2019](?=\d{3}(\D|$))")
 _NUMERIC = re.compile(r"[-+\u2212]?[\d.,' \u00a0\u202f\u2019]*\d[.,]?([eE][-+]?\d+)?%?")
@@ -52,38 +49,28 @@ def find_column(wanted: str, titles: Sequence[str], key: Key, findings: Findings
 class Table:
     """The rows of a file, without comments and empty rows, and with every field trimmed."""
 
-    def __init__(
-        self,
-        text: str,
-        label: str,
-        section: str,
-        decimal: str | None,
-        findings: Findings,
-        separator: str | None = None,
-        minds_strays: bool = True,
-    ) -> None:
+    # What parts the fields, in a text.
+    separator: str | None = None
+    # Whether its row numbers are in quotes, as R writes them.
+    quotes_numbers = False
+
+    def __init__(self, label: str, section: str, decimal: str | None, findings: Findings) -> None:
         self.label, self.section, self.findings = label, section, findings
         self.decimal = decimal
+        self.rows: list[Row] = []
+        # The number of fields that most rows have.
+        self.width = 0
         # The row below the header that gives units, if there is one.
         self.units = Row(0, [])
-        self.quotes_numbers = '\n"1"' in text[:10_000]
-        if separator:
-            self.separator = separator
-        elif declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text):
-            self.separator, text = declared[1], text[declared.end() - 1 :]
-        elif re.search(r'(?m)^"\(.*\)" "\(', text[:1000]):
-            self.separator = " "
-        else:
-            self.separator = find_separator(text, decimal, minds_strays)
-        self.text = text
-        try:
-            rows = list(_split(text, self.separator))
-        except csv.Error as error:
-            findings.fail_at(label, f"not a readable table: {error}; look for an unclosed quote")
+        # The values that the file itself holds as numbers, by their fields. None is ever parsed.
+        self._typed: dict[str, float] = {}
+
+    def _take(self, rows: list[Row]) -> None:
+        """None of them is empty, and none ends in a blank."""
         self.width = _usual_width(rows)
         self.rows = [row for row in rows if not self._is_comment(row)]
         if not self.rows:
-            findings.fail_at(label, "the file has no rows")
+            self.findings.fail_at(self.label, "the file has no rows")
         margin = min(next(at for at, f in enumerate(row.fields) if f) for row in self.rows)
         if margin:
             self.rows = [Row(row.line, row.fields[margin:]) for row in self.rows]
@@ -100,7 +87,7 @@ class Table:
         return f"{self.label}:{row.line}"
 
     def shown(self, row: Row) -> str:
-        return self.separator.join(row.fields)[:60]
+        return (self.separator or ",").join(row.fields)[:60]
 
     def skip(self, titles: Iterable[Row]) -> None:
         """Say that these rows are left out."""
@@ -109,13 +96,12 @@ class Table:
             self.findings.remark(self.place(row), text)
 
     def grid(self) -> list[Row]:
-        """The rows with all their blanks, and those too that have nothing but separators."""
-        text = re.sub(r"(?m)^(#|% ).*$", "", self.text)
-        reader = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
-        try:
-            return [Row(reader.line_num, [f.strip() for f in raw]) for raw in reader if raw[1:]]
-        except csv.Error:
-            return []
+        """The rows with all their blanks, where the file shows those. Some are all blank."""
+        return []
+
+    def text_above(self, line: int) -> str:
+        """With its comments."""
+        return ""
 
     def settle_decimal(self, fields: Iterable[str], thousands: bool = True) -> None:
         """Find the decimal mark from the fields that hold numbers, or stop if it is ambiguous."""
@@ -127,6 +113,7 @@ class Table:
             mark = "," if field.rfind(",") > field.rfind(".") else "." if "." in field else None
             if (
                 mark is None
+                or field in self._typed
                 or (mark in marks and field.count(mark) == 1)
                 or not looks_numeric(field)
             ):
@@ -174,6 +161,8 @@ class Table:
 
     def number(self, field: str) -> float:
         """Raises ValueError with the cause."""
+        if field in self._typed:
+            return to_number(self._typed[field])
         if self.decimal != "," and is_number(field):
             return number if math.isfinite(number := float(field)) else to_number(field)
         group = "." if self.decimal == "," else ","
@@ -186,28 +175,12 @@ class Table:
         return to_number(text[:-1]) / 100 if text.endswith("%") else to_number(text)
 
 
-def _split(text: str, separator: str) -> Iterator[Row]:
-    if separator == " ":
-        for line, content in enumerate(text.split("\n"), 1):
-            fields = [f.strip('"') for f in re.findall(r'"[^"]*"|\S+', content)]
-            if "#" in fields[1:]:
-                fields = fields[: fields.index("#", 1)]
-            if any(fields):
-                yield Row(line, fields)
-        return
-    # A quote in a comment must not swallow the lines after it.
-    text = re.sub(r"(?m)^# .*$", "", text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    for raw in reader:
-        fields = [field.strip() for field in raw]
-        while fields and not fields[-1]:
-            fields.pop()
-        if fields:
-            if fields[-1].count("\n") > 20 or (raw[-1].endswith("\n") and separator in raw[-1]):
-                raise csv.Error(f"a field on line {line} runs on")
-            yield Row(line, fields)
-        line = reader.line_num + 1
+def trimmed(fields: list[str]) -> list[str]:
+    """Without the blanks at the end."""
+    end = len(fields)
+    while end and not fields[end - 1]:
+        end -= 1
+    return fields[:end]
 
 
 def _usual_width(rows: list[Row]) -> int:

@@ -132,3 +132,18 @@ def test_a_row_vector_is_one_channels_trace():
     Path("r.mat").write_bytes(saved(matlab.savemat, {"r": np.arange(70.0) % 7}))
     scenario = {"topology": {"cells": 1}, "channels": {"model": "trace", "file": "r.mat"}}
     assert load_scenario(scenario).laws.means.tolist() == [[3]]
+
+
+def test_a_workbooks_numbers_keep_their_values_beside_text_with_decimal_commas():
+    Path("means").write_bytes(book(means=[[1.125, "2,5"], [3.25, "4,5"]]))
+    channels = {"means": "means", "decimal": ",", "row_names": False}
+    scenario = load_scenario({"topology": {"cells": 2}, "channels": channels})
+    assert scenario.laws.means.tolist() == [[1.125, 2.5], [3.25, 4.5]]
+
+
+def test_an_array_has_no_header_though_its_first_row_counts_up():
+    Path("trace").write_bytes(
+        saved(np.save, np.array([[1, 2, 3], [7.5, 8.5, 9.5], [0.5, 1.5, 2.5]]))
+    )
+    scenario = load_scenario({"topology": {"cells": 1}, "channels": {"trace": "trace"}})
+    assert scenario.laws.means.tolist() == [[3, 4, 5]]

@@ -154,7 +154,9 @@ class PairValues:
         )
         content = self.files.content(name, key, options)
         table = open_table(content, "channels", options, self.problems)
-        titles, rows = means.read(table, self.graph, options, check)
+        titles, rows = means.read(
+            table, self.graph, replace(options, header=content.has_header(options)), check
+        )
         self.agree(len(rows[0]), content.label, content.label)
         self.name_channels(titles)
         return np.array(rows)
