@@ -46,6 +46,6 @@ def test_numbers_in_any_spelling_are_no_header():
     ],
 )
 def test_a_row_of_units_is_not_taken_for_the_header(text):
-    channels = {"trace": write("trace", text)}
+    channels = {"model": "trace", "file": write("trace", text)}
     laws = load_scenario({"topology": {"cells": 1}, "channels": channels}).laws
     assert (laws.names, laws.means.tolist()) == (("one", "two"), [[3, 1]])

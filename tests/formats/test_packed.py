@@ -145,5 +145,7 @@ def test_an_array_has_no_header_though_its_first_row_counts_up():
     Path("trace").write_bytes(
         saved(np.save, np.array([[1, 2, 3], [7.5, 8.5, 9.5], [0.5, 1.5, 2.5]]))
     )
-    scenario = load_scenario({"topology": {"cells": 1}, "channels": {"trace": "trace"}})
+    scenario = load_scenario(
+        {"topology": {"cells": 1}, "channels": {"model": "trace", "file": "trace"}}
+    )
     assert scenario.laws.means.tolist() == [[3, 4, 5]]
