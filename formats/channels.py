@@ -88,7 +88,7 @@ class ChannelList:
         # No Wi-Fi channel has the number 0, but 1, 2 and 3 are Wi-Fi's own.
         for first in (0,) if self.wifi else (0, 1):
             if set(numbers) == set(counted := range(first, first + len(titles))):
-                return [*map(numbers.index, counted)], f"{doubt}, by place" * bool(self.numbers)
+                return [*map(numbers.index, counted)], f"{doubt}, by place" if self.numbers else ""
         if not self.names:
             return in_order, ""
         are_channels = self.numbers and any(spelled(one, self.centers)[0] for one in titles)
@@ -96,7 +96,7 @@ class ChannelList:
             missing = [self.name(place) for place in wanted if places.count(place) != 1]
             cause = f"its channels are {listing(titles, 16)}"
             raise ValueError(f"{cause}, and it needs exactly one for {listing(missing)}")
-        return in_order, f"{doubt}, in order" * (len(titles) == self.count != 1)
+        return in_order, f"{doubt}, in order" if len(titles) == self.count != 1 else ""
 
     def _named(self, text: str) -> int | None:
         number, width, _ = spelled(text, self.centers)

@@ -17,7 +17,7 @@ class BlockSums:
     def next_action(self, slot: int) -> Transmit:
         channel, slots, block, state, most_waited, wake, _ = self._sample
         if self.is_waiting:
-            return Transmit(channel, most_waited, state, ("allowed",) * ("allowed" in wake))
+            return Transmit(channel, most_waited, state, ("allowed",) if "allowed" in wake else ())
         self.block_ends = slot + block
         return Transmit(channel, slots, None, wake)
 

@@ -123,10 +123,12 @@ class Kernel:
 
     def _clear(self, folder: str | None) -> bool:
         """Deletes its cache. False if it has none, or must do without."""
+        if not folder:
+            return False
         with suppress(OSError):
-            for path in Path(folder).glob(self._files) if folder else ():
+            for path in Path(folder).glob(self._files):
                 path.unlink(missing_ok=True)
-            return bool(folder)
+            return True
         return False
 
 

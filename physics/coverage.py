@@ -44,8 +44,9 @@ class Coverage:
         # The network whose bursts are part of the chain, or -1, and its duty.
         self.bursting = np.full(self.signal.shape, -1)
         self.duty = np.zeros(self.signal.shape)
-        for channel in range(len(physical.mhz)) if physical.outside else ():
-            self._add_outside(channel)
+        if physical.outside:
+            for channel in range(len(physical.mhz)):
+                self._add_outside(channel)
 
     @cached_property
     def edges(self) -> list[tuple[int, int]]:

@@ -109,7 +109,8 @@ def _finish(axes: "Axes", title: str) -> None:
 
 def _label(text: str) -> str:
     """matplotlib leaves a label that begins with an underscore out of the legend."""
-    return " " * text.startswith("_") + textwrap.fill(printable(text), 40)
+    label = textwrap.fill(printable(text), 40)
+    return f" {label}" if label.startswith("_") else label
 
 
 def new_axes() -> "Axes":

@@ -17,6 +17,10 @@ def listing(names: Sequence[str], most: int = 8) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def figure(value: object) -> str:
     """Four digits for a small number, and all the whole ones with commas for a long one."""
     if isinstance(value, float):

@@ -37,7 +37,9 @@ class BestResponse(Rule):
         """Such a claim has no lease, so the cell must also yield to any that it has heard."""
         self.on_settle(line)
         cell, channel = line["cell"], line["channel"]
-        for rival in self.history.listed[cell] if channel else ():
+        if not channel:
+            return
+        for rival in self.history.listed[cell]:
             sent = self._heard[cell].get(rival)
             if (
                 sent

@@ -45,7 +45,9 @@ class Conflicts(Rule):
 
     def after_instant(self, slot: int) -> None:
         fresh, self._fresh = [cell for cell in self._fresh if cell not in self._claimed], []
-        for one, other in self._clashes(fresh) if fresh else ():
+        if not fresh:
+            return
+        for one, other in self._clashes(fresh):
             began: list[int] = [self._entered.get(c) or self._held[c]["slot"] for c in (one, other)]
             if self.history.were_apart(one, other, min(began)):
                 self._excused += 1
@@ -56,7 +58,9 @@ class Conflicts(Rule):
 
     def at_end(self, end: End) -> None:
         since = end.settled_by
-        for one, other in self._clashes(list(self._held)) if since > 0 and not self.broken else ():
+        if since <= 0 or self.broken:
+            return
+        for one, other in self._clashes(list(self._held)):
             if not (self.history.were_apart(one, other, since) or self._is_news(one, other, since)):
                 text = f"neighbors {one} and {other} can hear each other, and still share a channel"
                 self.violate(end.slot, [one, other], text)

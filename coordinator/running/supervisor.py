@@ -104,8 +104,9 @@ class Supervisor:
             medium.send(ending)
         if self._give_up_at and (self._now() > self._give_up_at or not medium.connected):
             return self._ending
-        for cell, reason in self._children.cell_exits() if self._children else ():
-            medium.send(Exited(cell, reason))
+        if self._children:
+            for cell, reason in self._children.cell_exits():
+                medium.send(Exited(cell, reason))
         if idle and not medium.connected and (died := self._medium_died()):
             return died
         patience = max(self._timeouts.policy, _SILENT_MEDIUM_SECONDS)

@@ -65,7 +65,8 @@ def connect_sites(
     spots = [(*points[at][:2], heights[at], tunings[at][:2]) for at in names.values()]
     counts = Counter(spots)
     if shared := [name for name, spot in zip(names, spots, strict=True) if counts[spot] > 1]:
-        at_zero = " (some at 0,0)" * any(n > 1 and not any(p[:2]) for p, n in counts.items())
+        is_at_zero = any(count > 1 and not any(spot[:2]) for spot, count in counts.items())
+        at_zero = " (some at 0,0)" if is_at_zero else ""
         cause = f"{len(shared):,} rows repeat the same position{at_zero}, and each is a cell"
         findings.warn_at(label, f"{cause}: {listing(shared)}; topology.where can keep fewer")
     radios = (

@@ -126,9 +126,10 @@ def read_radios(
         found["channel" if "channel" in columns else "band"] = Column(
             records.title(at), own, places
         )
-    for role in ("channel", "width", "band", "radio", "standard") if found else ():
-        if role in columns and (role != "width" or "channel" in columns):
-            records.take(role, columns[role])
+    if found:
+        for role in ("channel", "width", "band", "radio", "standard"):
+            if role in columns and (role != "width" or "channel" in columns):
+                records.take(role, columns[role])
     for kind, convert in (("power", _dbm), ("clients", _clients), ("load", _mbps)):
         if (at := columns.get(kind)) is None:
             continue

@@ -105,7 +105,7 @@ def _check_are_rates(records: Records, columns: list[int], options: RateOptions)
     for at in columns:
         title = records.titles[at]
         kind = None if rate_unit(title) else kind_of_column(title)
-        cause = f"{title} is {'a ' * (kind == 'level')}{kind}, and no rate"
+        cause = f"{title} is {'a level' if kind == 'level' else kind}, and no rate"
         if kind == "busy time" and options.read_headings:
             why = "so the busiest channel would count as the best"
             findings.fail_at(label, f"{cause}, {why}; give rates, or {_AS_IT_IS}")

@@ -105,11 +105,12 @@ def _keys(records: Records, options: RateOptions) -> tuple[int | None, int | Non
         next((at for at in free if re.fullmatch(mark, heading(titles[at]))), None)
         for mark in (_CELL, _CHANNEL)
     )
-    for at in range(len(titles)) if cell is None and any(titles) else ():
-        names = {field_of(row, at) for row in records.rows[:1000]}
-        is_id = kind_of_column(titles[at]) == "id" and not is_clock_title(titles[at])
-        if all(name in options.cells and (is_id or not looks_numeric(name)) for name in names):
-            return at, channel
+    if cell is None and any(titles):
+        for at in range(len(titles)):
+            names = {field_of(row, at) for row in records.rows[:1000]}
+            is_id = kind_of_column(titles[at]) == "id" and not is_clock_title(titles[at])
+            if all(name in options.cells and (is_id or not looks_numeric(name)) for name in names):
+                return at, channel
     return cell, channel
 
 

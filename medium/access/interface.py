@@ -25,9 +25,9 @@ class Stretch(Request):
 
 
 class Access(Protocol):
-    # What a cell asks to be woken by, to learn that it has company.
+    # What a cell asks to be woken by, to learn that a neighbor is on its channel.
     wake: str
-    # Whether a slot with company is lost.
+    # Whether a slot is lost if a neighbor uses the same channel.
     collides: bool
     # Each cell's true mean rate now, where that depends on other cells. Otherwise it is empty.
     means: Sequence[float]

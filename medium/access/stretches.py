@@ -1,7 +1,7 @@
 """Who sends on which channel, and who has a neighbor there.
 
 A stretch is sampled only when a segment of it closes, because a collision or an interrupt may
-cut it. Segments are cut where company comes or goes, where the rates change, and whenever the
+cut it. Segments are cut where a neighbor comes or goes, where the rates change, and whenever the
 queues catch up. A stretch is *held*, and sends nothing, while its cell retunes or its channel is
 forbidden.
 """
@@ -45,7 +45,7 @@ class Stretches:
         self._users: list[set[int]] = [set() for _ in range(setup.constants.channels + 1)]
         # At this tick: cells that began, stopped or got another share of the air.
         self._moved: list[int] = []
-        # And those whose company may have changed.
+        # And those whose neighbors on the channel may have changed.
         self._disturbed: set[int] = set()
 
     def under_way(self) -> list[Stretch]:

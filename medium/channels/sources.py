@@ -68,10 +68,11 @@ class MarkovRates:
         total = rates[self._state]
         if visits:
             visits[self._state] += 1
-        for state in self._follow(last) if self._ahead else ():
-            total += rates[state]
-            if visits:
-                visits[state] += 1
+        if self._ahead:
+            for state in self._follow(last):
+                total += rates[state]
+                if visits:
+                    visits[state] += 1
         if self._slot < last:
             more, self._state = self._chain.walk(self._state, last - self._slot, self._rng)
             self._slot = last

@@ -50,9 +50,9 @@ class Contention:
 
     def announce(self, request: Request, action: Announce) -> None:
         clock, frame = self._clock, Frame(self._names[request.cell], action.channel, action.body)
-        is_sent = self._allows(request.cell, action.channel)
-        for holder in self._holders(request.cell, action.channel) if is_sent else ():
-            clock.at(clock.tick + 1, ARRIVE, self._requests.deliver, holder, frame)
+        if self._allows(request.cell, action.channel):
+            for holder in self._holders(request.cell, action.channel):
+                clock.at(clock.tick + 1, ARRIVE, self._requests.deliver, holder, frame)
         self._conclude(request, "done")
 
     def follow_allowed(self, cell: int) -> None:

@@ -162,8 +162,10 @@ class FrameField:
         while left:
             part = [left.pop()]
             for member in part:
+                if not left:
+                    break
                 own = held[member]
-                for other, least in ties[member] if left else ():
+                for other, least in ties[member]:
                     if other in left and coupling(own, held[other], self._leaks) >= least:
                         left.remove(other)
                         part.append(other)

@@ -9,7 +9,7 @@ import typer
 
 from smilenet.commands import options
 from smilenet.commands.terminal import FAILED, conclude, progress, say, show
-from wire.names import printable
+from wire.names import counted, printable
 
 
 def hunt(
@@ -54,8 +54,8 @@ def hunt(
                 show(f"  {sentence}")
             print("  To look closer, and to try your fix:")
             print(*(printable(f"    {step}") for step in failure.next_steps), "", sep="\n")
-        count, runs = len(found.failures), f"{found.runs:,} run{'s' * (found.runs != 1)}"
-        print(f"{count or 'No'} bug{'s' * (count > 1)} found in {runs}.")
+        bugs = counted(len(found.failures), "bug") if found.failures else "No bug"
+        print(f"{bugs} found in {counted(found.runs, 'run')}.")
     for warning in found.warnings:
         say(f"warning: {warning}")
     if stop.ending:

@@ -1,7 +1,7 @@
 """A run's result, as the terminal shows it."""
 
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from smilenet.commands.terminal import best_plan, show, show_table
 from wire.names import channel_label, figure, listing, printable
@@ -13,67 +13,39 @@ if TYPE_CHECKING:
 _MOST_ROWS = 20
 
 
+class _View(NamedTuple):
+    """What is shown in one way where neighbors collide, and in another where they share."""
+
+    columns: dict[str, list[object]]
+    # A key for each cell, by which those in trouble sort first.
+    trouble: list[Any]
+    outage: str
+    verdict: str = ""
+    stable: str = ""
+    regret: str = ""
+
+
 def show_outcome(scenario: "Scenario", result: "Result") -> None:
-    summary, names = result.summary, scenario.laws.names
-
-    def labels(allocation: dict[str, int | None]) -> list[object]:
-        return [channel_label(held, names) if held else "silent" for held in allocation.values()]
-
-    hopping, rivals = summary["hopping"], summary["collides_with"]
-    held = zip(result.allocation, labels(result.allocation), strict=True)
-    columns: dict[str, list[object]] = {
-        "cell": [*result.allocation],
-        "channel": [f"hops, mostly {label}" if cell in hopping else label for cell, label in held],
-    }
-    if scenario.shares:
-        rivals = summary["shares_with"]
-        columns["Mbit/s"] = [*result.cell_rates.values()]
-        columns["airtime"] = [f"{share:.0%}" for share in summary["airtime"].values()]
-        columns["Mbit/s alone"] = [*summary["means"].values()]
-        columns["SINR, dB"] = [sinr and f"{sinr:.1f}" for sinr in summary["sinr_db"].values()]
-        columns["shares with"] = [listing(rivals.get(n, ()), 3) or "-" for n in result.allocation]
-    else:
-        columns["estimate"] = [*summary["estimates"].values()]
-        columns["true mean"] = [*summary["means"].values()]
-        columns["stable channel"] = labels(result.stable_allocation)
-    if not scenario.shares and (hopping or rivals):
-        columns["rate"] = [*result.cell_rates.values()]
-        columns["slots lost"] = [f"{share:.0%}" for share in summary["collision_shares"].values()]
-        columns["collides with"] = [listing(rivals.get(n, ()), 4) or "-" for n in result.allocation]
-    if queues := summary.get("cell_traffic"):
-        for title in ("throughput", "mean delay", "dropped"):
-            columns[title] = [one[title.replace(" ", "_")] for one in queues.values()]
-    rows = list(zip(*columns.values(), strict=True))
-    if len(rows) > _MOST_ROWS:
-        # Those in trouble come first.
-        rows.sort(key=lambda r: r[2] if scenario.shares else (r[0] not in rivals, r[1] == r[4]))
+    summary = result.summary
+    view = _shared_air(scenario, result) if scenario.shares else _collisions(scenario, result)
     if result.slots:
-        show_table(list(columns), rows[:_MOST_ROWS])
-        if len(rows) > _MOST_ROWS:
-            print(f"and {len(rows) - _MOST_ROWS:,} more in summary.json")
-        print()
-    cell_slots, worst = result.slots * len(rows), figure(summary["worst_rate"])
-    verdict = f"; the allocation is {'stable' if result.is_stable else 'not stable'}"
-    stable = f"; the stable allocation has {figure(result.stable_sum_rate)}"
-    regret = f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}"
-    if scenario.shares:
-        # The stable allocation is no goal there.
-        verdict = stable = regret = ""
-    unit = " Mbit/s" * bool(scenario.physical)
+        _show_cells(scenario, result, view)
+    unit = " Mbit/s" if scenario.physical else ""
+    cell_slots, worst = result.slots * len(result.allocation), figure(summary["worst_rate"])
     lines = {
-        "result": f"{result.status} after {_time(result.slots, scenario)}{verdict}",
+        "result": f"{result.status} after {_time(result.slots, scenario)}{view.verdict}",
         "sum rate": f"{figure(result.final_sum_rate)}{unit} at the end, "
-        f"{figure(result.mean_sum_rate)} over the run{stable}",
+        f"{figure(result.mean_sum_rate)} over the run{view.stable}",
         "share": _shares(summary),
         "best plan": result.slots and summary["best_sum_rate"] and best_plan(summary),
         "fairness": summary["fairness"]
         and f"{summary['fairness']:.3f} by Jain's index at the end, "
         f"when the worst cell gets {worst}{unit}",
-        "outage": _outage(summary, scenario),
+        "outage": view.outage,
         "retunes": scenario.physical and _retunes(summary["retunes"] or {}),
         "evicted": _evictions(summary["evictions"] or {}),
         "traffic": summary.get("cell_traffic") and _traffic(summary),
-        "regret": regret,
+        "regret": view.regret,
         "collided": result.collisions
         and f"{result.collisions:,} of {cell_slots:,} cell-slots "
         f"({figure(float(f'{100 * result.collisions / cell_slots:.2g}'))}%)",
@@ -88,6 +60,70 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
         print(printable(f"{'logs' if scenario.spec.logs else 'folder':<9} {place}"), flush=True)
 
 
+def _collisions(scenario: "Scenario", result: "Result") -> _View:
+    summary, cells, stable = result.summary, result.allocation, result.stable_allocation
+    rivals = summary["collides_with"]
+    columns: dict[str, list[object]] = {
+        "estimate": [*summary["estimates"].values()],
+        "true mean": [*summary["means"].values()],
+        "stable channel": [_label(channel, scenario) for channel in stable.values()],
+    }
+    if summary["hopping"] or rivals:
+        columns["rate"] = [*result.cell_rates.values()]
+        columns["slots lost"] = [f"{share:.0%}" for share in summary["collision_shares"].values()]
+        columns["collides with"] = [listing(rivals.get(cell, ()), 4) or "-" for cell in cells]
+    in_place = {cell for cell in cells if cells[cell] == stable[cell]} - {*summary["hopping"]}
+    return _View(
+        columns,
+        trouble=[(cell not in rivals, cell in in_place) for cell in cells],
+        # A short silence is the usual part of an allocation.
+        outage=_outage(summary, scenario, longer_than=summary["slots"] / 100),
+        verdict=f"; the allocation is {'stable' if result.is_stable else 'not stable'}",
+        stable=f"; the stable allocation has {figure(result.stable_sum_rate)}",
+        regret=f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",
+    )
+
+
+def _shared_air(scenario: "Scenario", result: "Result") -> _View:
+    summary, rivals = result.summary, result.summary["shares_with"]
+    columns: dict[str, list[object]] = {
+        "Mbit/s": [*result.cell_rates.values()],
+        "airtime": [f"{share:.0%}" for share in summary["airtime"].values()],
+        "Mbit/s alone": [*summary["means"].values()],
+        "SINR, dB": [sinr and f"{sinr:.1f}" for sinr in summary["sinr_db"].values()],
+        "shares with": [listing(rivals.get(cell, ()), 3) or "-" for cell in result.allocation],
+    }
+    outage = _outage(summary, scenario, longer_than=0)
+    if outage and (silent := summary["silent_slots"]):
+        share = fmean(silent.values()) / summary["slots"]
+        outage += f"; cells were silent for {share:.2%} of the run"
+    return _View(columns, trouble=columns["Mbit/s"], outage=outage)
+
+
+def _show_cells(scenario: "Scenario", result: "Result", view: _View) -> None:
+    hopping = result.summary["hopping"]
+    labels = {cell: _label(channel, scenario) for cell, channel in result.allocation.items()}
+    columns: dict[str, list[object]] = {
+        "cell": [*labels],
+        "channel": [f"hops, mostly {text}" if n in hopping else text for n, text in labels.items()],
+        **view.columns,
+    }
+    if queues := result.summary.get("cell_traffic"):
+        for title in ("throughput", "mean delay", "dropped"):
+            columns[title] = [one[title.replace(" ", "_")] for one in queues.values()]
+    rows = list(zip(*columns.values(), strict=True))
+    if len(rows) > _MOST_ROWS:
+        rows = [rows[at] for at in sorted(range(len(rows)), key=view.trouble.__getitem__)]
+    show_table(list(columns), rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        print(f"and {len(rows) - _MOST_ROWS:,} more in summary.json")
+    print()
+
+
+def _label(channel: int | None, scenario: "Scenario") -> str:
+    return channel_label(channel, scenario.laws.names) if channel else "silent"
+
+
 def _time(slots: int, scenario: "Scenario") -> str:
     ms = scenario.physical.physical.slot_ms if scenario.physical else None
     return f"{slots:,} slots" + (f" ({figure(slots * ms / 1000)} s)" if ms else "")
@@ -97,7 +133,8 @@ def _shares(summary: dict[str, Any]) -> str:
     end, mean = summary["share_of_best"], summary["mean_share_of_best"]
     parts = [] if end is None else [f"{end:.1%} of the best plan at the end"]
     if mean is not None:
-        parts.append(f"{'about ' * summary['mean_share_is_rough']}{mean:.1%} over the run")
+        about = "about " if summary["mean_share_is_rough"] else ""
+        parts.append(f"{about}{mean:.1%} over the run")
     return ", ".join(parts)
 
 
@@ -111,17 +148,11 @@ def _evictions(counts: dict[str, int]) -> str:
     return f"{total:,} times, radar or a ban closed a channel in use: cell {cells}" if total else ""
 
 
-def _outage(summary: dict[str, Any], scenario: "Scenario") -> str:
-    """On a graph, a short silence is the usual part of an allocation."""
+def _outage(summary: dict[str, Any], scenario: "Scenario", longer_than: float) -> str:
     cell, slots = max(summary["outage"].items(), key=lambda entry: entry[1])
-    if slots <= (0 if scenario.shares else summary["slots"] / 100):
+    if slots <= longer_than:
         return ""
-    text = f"cell {cell} had the longest, of {_time(slots, scenario)}"
-    if scenario.shares and (silent := summary["silent_slots"]):
-        text += (
-            f"; cells were silent for {fmean(silent.values()) / summary['slots']:.2%} of the run"
-        )
-    return text
+    return f"cell {cell} had the longest, of {_time(slots, scenario)}"
 
 
 def _traffic(summary: dict[str, Any]) -> str:

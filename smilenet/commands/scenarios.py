@@ -57,7 +57,7 @@ def _show(facts: dict[str, Any]) -> None:
         "policy": f"{facts['policy']['name']}  {settings(facts['policy'])}",
         "explores": settings(facts["exploration"]),
         "theorem": settings(facts["theorem"]),
-        "sum rate": f"{figure(facts['stable_sum_rate'])} stable, " * (not facts["shares"])
+        "sum rate": ("" if facts["shares"] else f"{figure(facts['stable_sum_rate'])} stable, ")
         + f"{figure(facts['random_sum_rate'])} by random access",
         "best plan": best_plan(facts),
     }
@@ -76,7 +76,8 @@ def _show(facts: dict[str, Any]) -> None:
             [(cell, *(link[key] for key in keys)) for cell, link in links],
         )
     alone = " in Mbit/s, with no other cell on the air" if facts["physical"] else ""
-    print(f"\nMean rates{' at the start' * bool(facts['events'])}{alone}:")
+    when = " at the start" if facts["events"] else ""
+    print(f"\nMean rates{when}{alone}:")
     labels = [channel_label(at + 1, facts["channel_names"]) for at in range(facts["channels"])]
     plans = {"stable channel": facts["stable_allocation"], "best plan": facts["best_allocation"]}
     if facts["shares"]:

@@ -146,11 +146,14 @@ class Search:
         """Two built-in rules that fail under like faults are taken for one bug."""
         self._known.add(finding.kind)
         family = {rule.name for rule in BUILT_IN}
-        for other in self.findings if finding.kind[0] in family else ():
-            ours, theirs = ({f in _OF_LINKS for f in one.case.faults()} for one in (finding, other))
-            if other.kind[0] in family and not (ours and theirs and ours.isdisjoint(theirs)):
-                other.also.append(finding.kind[0])
-                return
+        if finding.kind[0] in family:
+            for other in self.findings:
+                ours, theirs = (
+                    {f in _OF_LINKS for f in one.case.faults()} for one in (finding, other)
+                )
+                if other.kind[0] in family and not (ours and theirs and ours.isdisjoint(theirs)):
+                    other.also.append(finding.kind[0])
+                    return
         self.findings.append(finding)
 
     def _confirm(self, finding: Finding, case: Case) -> bool:
@@ -191,7 +194,9 @@ class Search:
     def _redrawn(self, case: Case) -> Iterator[Case]:
         """No step may lead from a large case to a small one that has the same faults."""
         faults, size = tuple(sorted(case.faults())), shrinking.bulk(case)
-        for number in range(self.runs, self.runs + _REDRAWS) if case.means and faults else ():
+        if not case.means or not faults:
+            return
+        for number in range(self.runs, self.runs + _REDRAWS):
             fresh = self._draw(faults, number, "smaller").fresh(len(case.cells), (0.6, 0.9))
             if shrinking.bulk(fresh) < size:
                 yield fresh

@@ -43,24 +43,31 @@ def _fewer_faults(case: Case) -> Iterator[Case]:
 
 
 def _smaller_network(case: Case) -> Iterator[Case]:
-    for gone in reversed(case.cells) if case.means and case.cells[1:] else ():
-        rows = {cell: row for cell, row in zip(case.cells, case.means, strict=True) if cell != gone}
-        edges = tuple(pair for pair in case.edges if gone not in pair)
-        smaller = case._replace(cells=tuple(rows), edges=edges, means=tuple(rows.values()))
-        yield smaller.with_events(case.events)
-    for event in case.events if case.means else ():
+    if not case.means:
+        # The network is the user's own.
+        return
+    if len(case.cells) > 1:
+        for gone in reversed(case.cells):
+            rows = {
+                cell: row for cell, row in zip(case.cells, case.means, strict=True) if cell != gone
+            }
+            edges = tuple(pair for pair in case.edges if gone not in pair)
+            smaller = case._replace(cells=tuple(rows), edges=edges, means=tuple(rows.values()))
+            yield smaller.with_events(case.events)
+    for event in case.events:
         if event.action.endswith("_edge"):
             # As if it had happened before the run.
             edges = tuple(sorted({*case.edges} ^ {event.cells}))
             yield case._replace(edges=edges).with_events(e for e in case.events if e != event)
-    for pair in case.edges if case.means else ():
+    for pair in case.edges:
         edges = tuple(other for other in case.edges if other != pair)
         yield case._replace(edges=edges).with_events(case.events)
-    for channel in range(len(case.means[0]), 0, -1) if case.means and case.means[0][1:] else ():
-        means = tuple(row[: channel - 1] + row[channel:] for row in case.means)
-        events = (e._replace(channel=e.channel - (e.channel > channel)) for e in case.events)
-        if all(event.channel != channel for event in case.events):
-            yield case._replace(means=means).with_events(events)
+    if len(case.means[0]) > 1:
+        for channel in range(len(case.means[0]), 0, -1):
+            means = tuple(row[: channel - 1] + row[channel:] for row in case.means)
+            events = (e._replace(channel=e.channel - (e.channel > channel)) for e in case.events)
+            if all(event.channel != channel for event in case.events):
+                yield case._replace(means=means).with_events(events)
 
 
 def _smaller_numbers(case: Case) -> Iterator[Case]:
@@ -81,11 +88,13 @@ def _smaller_numbers(case: Case) -> Iterator[Case]:
 
 def _plainer_means(case: Case) -> Iterator[Case]:
     """Multiples of ten in the same order, and then with ties broken one way or the other."""
+    if not case.means:
+        return
     rates = [
         *(mean for row in case.means for mean in row),
         *(e.mean for e in case.events if e.mean),
     ]
-    for lean in (0, 1, -1) if case.means else ():
+    for lean in (0, 1, -1):
         keys = [(rate, lean * at) for at, rate in enumerate(rates)]
         order = sorted(set(keys))
         tens = (10 + 10 * order.index(key) for key in keys)

@@ -12,7 +12,7 @@ from smilenet.hunting.search import Finding
 from wire.messages.changes import (
     in_words,
 )
-from wire.names import listing
+from wire.names import counted, listing
 
 _OF_NETWORKS = {
     "ties": "some mean rates are equal",
@@ -22,10 +22,8 @@ _OF_NETWORKS = {
 
 def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
     case, (cells, channels) = finding.case, scenario.laws.means.shape
-    network = (
-        f"There {'is 1 cell' if cells == 1 else f'are {cells:,} cells'} and {channels} channel"
-    )
-    network += "s" * (channels > 1)
+    verb = "is" if cells == 1 else "are"
+    network = f"There {verb} {counted(cells, 'cell')} and {counted(channels, 'channel')}"
     pairs = ", ".join("-".join(pair) for pair in case.edges)
     yield f"{network}. The neighbors are {pairs}." if case.means and pairs else f"{network}."
     dials = [DIALS[key].sentence.format(value) for key, value in case.dials.items()]

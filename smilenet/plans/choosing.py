@@ -68,8 +68,9 @@ def choose(present: Present, run: Path | None, most_changes: int | None) -> Choi
         plan, is_exact = _best(world, limits)
     must_move = _obstacles(coming_up, running) | dict.fromkeys(barred, "its channel is not allowed")
     withheld = _obstacles(coming_up, plan) | unread
-    for cell in world.absent if current else ():
-        plan[cell] = current[cell]
+    if current:
+        for cell in world.absent:
+            plan[cell] = current[cell]
     return Choice(world, current, plan, limits.weights, is_exact, must_move, withheld, warnings)
 
 

@@ -62,7 +62,7 @@ class Explanation:
         commit = story.last.get("commit")
         if commit is None:
             policy = self._run.facts["policy"]["name"]
-            if policy == "fixed":
+            if self._run.traits.is_told == "user's plan":
                 yield f"Cell {name} keeps to the channel that the scenario's plan gives it."
             elif "constants" in story.last or "allocate" in story.last:
                 yield f"Cell {name} holds no channel yet: no allocation has been completed."
@@ -139,8 +139,8 @@ class Explanation:
 
     def _verdict(self) -> Iterator[str]:
         cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
-        policy, summary = self._run.facts["policy"]["name"], self._run.summary or {}
-        aims_at_best = policy == "best" or self._run.shares
+        summary = self._run.summary or {}
+        aims_at_best = self._run.traits.is_told == "best plan" or self._run.shares
         if aims_at_best and summary.get("best_allocation"):
             yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
             if share := summary["share_of_best"]:

@@ -15,7 +15,7 @@ def on_the_air(run: Run, name: str, label: Callable[[int], str]) -> Iterator[str
         return
     link = radio["links"][run.graph.indexes[name]]
     away = "" if link["distance_m"] is None else f" {figure(link['distance_m'])} m away,"
-    first = "first " * (link.get("stations", 1) > 1)
+    first = "first " if link.get("stations", 1) > 1 else ""
     yield (
         f"At the start its {first}station was{away} behind a path loss of "
         f"{link['path_loss_db']:.1f} dB, with an SNR of {link['snr_db']:.1f} dB."

@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from agents.runtime.catalog import find_policy, is_built_in
+from agents.traits import Traits, traits_of
 from coordinator.migrations.run_folders import upgrade_summary
 from coordinator.record.change_lines import change_in
 from coordinator.record.run_folder import RUNS, VERSION
@@ -60,6 +62,12 @@ class Run:
     def shares(self) -> bool:
         """Whether neighbors on one channel took turns or interfered, and did not collide."""
         return bool(self.facts.get("constants", {}).get("shares"))
+
+    @cached_property
+    def traits(self) -> Traits:
+        """Its policy's. A user's code is never loaded just to read a folder."""
+        name = self.facts["policy"]["name"]
+        return traits_of(find_policy(name)) if is_built_in(name) else Traits()
 
     @property
     def channel_names(self) -> list[str] | None:

@@ -137,7 +137,8 @@ def _check_memory(scenario: Scenario, count: int, is_drawn: bool) -> None:
         if scenario.physical or scenario.resolved["topology"].get("generate") in _SCATTERED:
             size += 140 * len(scenario.graph.edges)
         size += len(timeline.matrices) * states**2 * 8 * (8 + scenario.spec.slots.bit_length())
-        size += LISTED_BYTES * bool(timeline.matrices)
+        if timeline.matrices:
+            size += LISTED_BYTES
     if is_drawn and scenario.physical and scenario.shares:
         band = scenario.physical.coverage.bands[0]
         size += 400 * len(band.at_stations.powers) + 20_000 * len(band.owners) + 200_000

@@ -28,8 +28,9 @@ def figures_of(group: Sequence[Series]) -> list[str]:
 @long_step("drawing the figures")
 def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]) -> None:
     for scenario, group in by_scenario(series).items():
-        for name in figures_of(group) if group else ():
-            save(name, group, folder / "figures" / f"{slug(scenario)}-{name}", formats)
+        if group:
+            for name in figures_of(group):
+                save(name, group, folder / "figures" / f"{slug(scenario)}-{name}", formats)
 
 
 def draw(axes: "Axes", name: str, group: Sequence[Series]) -> None:

@@ -70,7 +70,8 @@ def paired(series: Sequence[Series]) -> Shown:
             f"{arm.label} - {base.label}",
             pairs,
             *(
-                _show(m, found.get(m)) + INCLUDES_ZERO * bool(m in found and found[m].includes_zero)
+                _show(m, found.get(m))
+                + (INCLUDES_ZERO if m in found and found[m].includes_zero else "")
                 for m in measures
             ),
         )

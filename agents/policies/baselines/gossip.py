@@ -23,8 +23,9 @@ async def pool_bids(round_: Round, choose: Callable[[Players], int | None]) -> N
     patience, wake = round_.patience, (*round_.wake, "message")
 
     def tell(names: list[str]) -> None:
-        for name in names if radio.neighbors else ():
-            radio.send([round_.id, name, *players[name]])
+        if radio.neighbors:
+            for name in names:
+                radio.send([round_.id, name, *players[name]])
 
     def relay() -> bool:
         """True if there was news."""

@@ -17,7 +17,7 @@ from formats.findings import Key
 from formats.graph import Graph
 from wire.messages.physical import Physical
 from wire.messages.traffic import Traffic
-from wire.names import figure
+from wire.names import counted, figure
 
 _KEY = ("traffic",)
 _PACKET_BYTES = 1500
@@ -57,7 +57,7 @@ class Demand(NamedTuple):
                     read_number(v, (*at, n), *bounds, problems) for n, v in enumerate(entry)
                 )
             else:
-                has = f"cell {graph.cells[cell]!r} has {count} station{'s' * (count > 1)}"
+                has = f"cell {graph.cells[cell]!r} has {counted(count, 'station')}"
                 problems.fail(at, f"has {len(entry)} loads, but {has}")
             loads[cell] = new + loads[cell][count:] if way == "load" else loads[cell][:count] + new
         packets = tuple(math.fsum(own) / self.traffic.packet_rate for own in loads)

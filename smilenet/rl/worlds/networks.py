@@ -87,7 +87,7 @@ class Layout:
         later = (source.values for source in laws_to_come if source)
         self.states = max([self.laws[3].shape[1], *map(len, later)])
         self._scenario = scenario if scenario.shares else None
-        self.air = self._scenario and SharedWorld(self._scenario, is_one_of_many=True)
+        self.air = SharedWorld(scenario, is_one_of_many=True) if scenario.shares else None
 
     def restart(self) -> None:
         self.edges = self._first_edges

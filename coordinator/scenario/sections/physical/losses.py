@@ -33,7 +33,7 @@ def read_model(value: Any, graph: Graph, problems: Problems) -> spec.PathLossKey
     given = {"model": value} if isinstance(value, str) else {} if value is None else value
     keys = validate(spec.PathLossKeys, given, KEY, problems)
     keys.model = keys.model or ("measured" if keys.file or graph.levels else "log-distance")
-    floors = ["floor_db"] * (keys.model != "measured")
+    floors = [] if keys.model == "measured" else ["floor_db"]
     for name in sorted(keys.model_fields_set - {"model", *floors, *_TAKES[keys.model]}):
         takes = ", ".join([*_TAKES[keys.model][:3], *floors])
         problems.add((*KEY, name), f"the {keys.model} model does not use this; it takes {takes}")

@@ -230,9 +230,12 @@ def _read_access(keys: spec.PhysicalKeys, problems: Problems) -> Access:
                 problems.add((*_KEY, name), "applies only with `access: frames`")
     elif keys.is_shannon:
         problems.fail((*_KEY, "access"), "frames are 802.11's; use `share` with `rate: shannon`")
-    for name in ("rho", "efficiency") if access == "frames" else ():
-        if getattr(keys, name) != spec.PhysicalKeys.model_fields[name].default:
-            problems.warn((*_KEY, name), "has no effect on frames; set `access: share` to use it")
+    if access == "frames":
+        for name in ("rho", "efficiency"):
+            if getattr(keys, name) != spec.PhysicalKeys.model_fields[name].default:
+                problems.warn(
+                    (*_KEY, name), "has no effect on frames; set `access: share` to use it"
+                )
     return access
 
 

@@ -112,6 +112,7 @@ def _channel(given: Any, key: Key, spectrum: Spectrum, problems: Problems) -> Ch
     matters = any(reaching(real, channel, False) for channel in own)
     if not matters:
         cause = "overlaps none of the channels, so this disturbs nobody"
-        leaks = any(reaching(real, channel, True) for channel in own)
-        problems.warn(key, f"Wi-Fi {label(real)} {cause}{', unless it leaks' * leaks}")
+        if any(reaching(real, channel, True) for channel in own):
+            cause += ", unless it leaks"
+        problems.warn(key, f"Wi-Fi {label(real)} {cause}")
     return real

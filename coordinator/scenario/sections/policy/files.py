@@ -45,7 +45,9 @@ def gather_data(policy: type, first: Path, files: Files) -> dict[str, bytes]:
     listed = getattr(policy, "files", ())
     data = {}
     listed = [listed] if isinstance(listed, str | PurePath) else listed
-    for name in sorted(listed, key=str) if isinstance(listed, list | tuple | Set) else ():
+    if not isinstance(listed, list | tuple | Set):
+        return {}
+    for name in sorted(listed, key=str):
         path = PurePath(name) if isinstance(name, str | PurePath) else None
         if path is None or path.is_absolute() or ".." in path.parts:
             cause = f"`files` lists {name!r}, which is no path within the policy's folder"
