@@ -6,12 +6,18 @@ Nine Bernoulli channels, full interference, 10,000 slots. Usage: python besson.p
 import math
 import statistics
 import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
 
-from smilenet.sweeping.jobs import Job, plan_arms
-from smilenet.sweeping.local import run_locally
+import numpy as np
 
+import smilenet
+
+SLOTS = 10_000
 # By the number of players, since runs with more take longer.
-RUNS = {3: 200, 6: 60, 9: 60}
+RUNS = {3: 400, 6: 60, 9: 60}
 PUBLISHED = {
     ("selfish", 3): (243, 31),
     ("selfish", 6): (743, 113),
@@ -21,20 +27,29 @@ PUBLISHED = {
     ("mctopm", 9): (42, 10),
 }
 
+
+def regret(policy: str, players: int, seed: int) -> float:
+    """In the thesis, a channel has one draw in each slot for all players, as a trace has."""
+    draws = np.random.default_rng(seed).random((SLOTS, 9)) < np.arange(1, 10) / 10
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(trace := Path(folder, "draws.npy"), draws.astype(np.uint8))
+        scenario = {
+            "slots": SLOTS,
+            "topology": {"cells": players, "generate": "complete"},
+            "channels": {"model": "trace", "file": str(trace)},
+        }
+        return smilenet.run(scenario, policy=policy, seed=seed, in_process=True).regret
+
+
 if __name__ == "__main__":
     for (policy, players), (mean, deviation) in PUBLISHED.items():
         if sys.argv[1:] and policy not in sys.argv:
             continue
-        scenario = {
-            "slots": 10_000,
-            "topology": {"cells": players, "generate": "complete"},
-            "channels": {"model": "bernoulli", "means": [n / 10 for n in range(1, 10)]},
-        }
-        (arm,), _ = plan_arms([scenario], {policy: policy}, {}, {})
-        jobs = [Job(arm, seed) for seed in range(1, RUNS[players] + 1)]
-        regrets = [outcome["regret"] for _, outcome in run_locally(jobs, None)]
+        with ProcessPoolExecutor() as pool:
+            seeds = range(1001, 1001 + RUNS[players])
+            regrets = list(pool.map(partial(regret, policy, players), seeds))
         ours, spread = statistics.fmean(regrets), statistics.stdev(regrets)
-        z = (ours - mean) / math.sqrt(spread**2 / len(jobs) + deviation**2 / 1000)
+        z = (ours - mean) / math.sqrt(spread**2 / len(regrets) + deviation**2 / 1000)
         print(
             f"{policy} {players}: {ours:.0f} ± {spread:.0f} for {mean} ± {deviation}; z {z:.1f}",
             flush=True,

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import settings
 from rigs import COMMAND
 
+from medium.access.usage import Usage
+
 # Tests start hundreds of processes, and each would compile the source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -18,6 +20,20 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """Each cell, channel, first slot and end of all that is sent."""
+    spans, count = [], Usage.count
+
+    def spy(self, stretch, now):
+        if now > (first := max(stretch.segment_began, self._taken_at)):
+            spans.append((stretch.cell, stretch.channel, first, now))
+        count(self, stretch, now)
+
+    monkeypatch.setattr(Usage, "count", spy)
+    return spans
 
 
 @pytest.fixture

@@ -73,3 +73,23 @@ def lazy_walk(states, leave):
     return [
         [p or (1 - sum(row)) * (i == j) for j, p in enumerate(row)] for i, row in enumerate(rows)
     ]
+
+
+def account(spans, means, edges):
+    """From each cell, channel, first slot and end: the slots lost, and the means of the others."""
+    turns = sorted(
+        (slot, step, cell, channel)
+        for cell, channel, first, end in spans
+        for slot, step in ((first, 1), (end, -1))
+    )
+    on, last, lost, earned = {}, 0, 0, 0
+    for slot, step, cell, channel in turns:
+        struck = {c for a, b in edges if a in on and on[a] == on.get(b) for c in (a, b)}
+        lost += (slot - last) * len(struck)
+        earned += (slot - last) * sum(means[c][on[c] - 1] for c in on.keys() - struck)
+        last = slot
+        if step > 0:
+            on[cell] = channel
+        else:
+            del on[cell]
+    return lost, earned

@@ -1,12 +1,17 @@
 """Physical scenarios, under every policy and through every command."""
 
 import json
+from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 from rigs import command, invoke, physical, public_data, run, summary, write
 
 from agents.policies.built_in import BUILT_IN
+from coordinator.scenario.load import load_scenario
+from coordinator.truth.shared_world import world_of
 
 SLOW = pytest.mark.slow
 
@@ -26,15 +31,35 @@ def busy(access, policy="smile", slots=20_000):
     return scenario | {"slots": slots, "policy": policy, "events": events}
 
 
+def mean_worth(scenario, spans):
+    """The sum rate of each slot's plan, by the true network and not by the medium."""
+    loaded = load_scenario(scenario)
+    plans = np.zeros((scenario["slots"], len(loaded.graph.cells)), int)
+    for cell, channel, first, end in spans:
+        plans[first:end, cell] = channel
+    world, total = world_of(loaded), 0
+    starts = [0, *(event["at"] for event in scenario["events"]), scenario["slots"]]
+    for first, end in pairwise(starts):
+        world.apply([change for change in loaded.timeline.changes if change.slot == first])
+        for plan, count in Counter(map(tuple, plans[first:end].tolist())).items():
+            total += count * sum(world.rates(list(plan)))
+    return total / scenario["slots"]
+
+
 @SLOW
-@pytest.mark.parametrize("access", ["share", "collide", "interfere"])
+@pytest.mark.parametrize("access", ["frames", "share", "collide", "interfere"])
 @pytest.mark.parametrize("policy", BUILT_IN)
-def test_every_policy_runs_and_every_reader_opens_its_folder(policy, access):
+def test_every_policy_is_paid_for_what_it_sent_and_every_reader_opens_its_folder(
+    policy, access, sent
+):
     slots = (
         20_000 if policy in ("smile", "smile-plus", "dssl", "de3", "acs", "lccs", "gibbs") else 600
     )
-    result = run(busy(access, policy, slots), out="run")
-    assert result.mean_sum_rate > 0
+    scenario = busy(access, policy, slots)
+    result = run(scenario, out="run")
+    # Fading makes the two differ by about 1% in 600 slots, and by less in more.
+    noise = 0.01 * (600 / slots) ** 0.5
+    assert result.mean_sum_rate == pytest.approx(mean_worth(scenario, sent), rel=4 * noise)
     if policy.startswith("smile"):
         assert "FAILED" not in invoke("check").stdout
     for cell in ("1", "3"):

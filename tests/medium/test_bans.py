@@ -8,25 +8,10 @@ from rigs import LOCAL, constant, events, held, invoke, mistakes, physical, play
 
 import smilenet
 from agents.policies.built_in import BUILT_IN
-from medium.access.usage import Usage
 
 MEANS = [[30, 20, 10], [25, 35, 5], [40, 15, 22]]
 LINE = [[1, 2], [2, 3]]
 MESSAGES = {"name": "smile", "allocation": "messages"}
-
-
-@pytest.fixture
-def sent(monkeypatch):
-    """Each cell, channel, first slot and end of all that is sent."""
-    spans, count = [], Usage.count
-
-    def spy(self, stretch, now):
-        if now > stretch.segment_began:
-            spans.append((stretch.cell, stretch.channel, stretch.segment_began, now))
-        count(self, stretch, now)
-
-    monkeypatch.setattr(Usage, "count", spy)
-    return spans
 
 
 def first_and_last(spans, channel):

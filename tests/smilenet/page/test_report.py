@@ -20,6 +20,8 @@ from rigs import (
 )
 
 from agents.policies.built_in import BUILT_IN
+from coordinator.planning import search
+from coordinator.truth import shared_world
 from smilenet.page.contents import Contents
 from smilenet.page.thinning import by_frame, collapse
 from smilenet.reading.folder import Run
@@ -195,4 +197,20 @@ def test_every_policy_has_a_page_that_explains_every_cell(policy):
         events = [{"at": 1 + slots // 2, "crash": 2}]
         chosen = {"slots": slots, "policy": settings_for(policy, 4), "events": events}
         run(scenario | chosen, out=f"run{at}")
-        assert all(cell["why"] for cell in Contents(Run(Path(f"run{at}"))).history()["about"])
+        allocation = summary(Path(f"run{at}"))["allocation"]
+        about = Contents(Run(Path(f"run{at}"))).history()["about"]
+        for (name, channel), cell in zip(allocation.items(), about, strict=True):
+            assert f"Cell {name} " in str(cell["why"])
+            assert slots < 3000 or not channel or f"channel {channel}" in str(cell["why"])
+
+
+def test_the_page_has_the_summarys_periods_and_searches_for_no_plan(monkeypatch):
+    changes = [{"at": 200, "cut": [1, 2]}, {"at": 400, "leave": 3}, {"at": 600, "restart": 1}]
+    run(physical([[0, 0], [9, 0], [0, 9]]) | {"events": changes}, out="run")
+    periods = summary(Path("run"))["best_over_time"]
+    monkeypatch.setattr(shared_world, "_answers", {})
+    monkeypatch.setattr(search, "exhaust", lambda *_: pytest.fail("it searched"))
+    best = Contents(Run(Path("run"))).history()["best"]
+    assert [slot for slot, _ in best] == [period["slot"] for period in periods] == [0, 400]
+    rates = [period["sum_rate"] for period in periods]
+    assert [rate for _, rate in best] == pytest.approx(rates, rel=1e-3)

@@ -33,13 +33,15 @@ def test_each_learns_to_share_two_good_channels(policy):
 
 
 @pytest.mark.parametrize("policy", BASELINES)
-def test_each_survives_change_lost_messages_and_blind_collisions(policy):
+def test_each_survives_change_lost_messages_and_blind_collisions(policy, sent):
     changes = [{"at": 300, "restart": 2}, {"at": 900, "crash": 1}]
     keys = {"events": changes, "links": {"loss": 0.3}, "radio": {"sense_collided": False}}
-    assert (
-        run(constant([[3, 1], [2, 0], [0, 0]], [[1, 2], [2, 3], [1, 3]], policy, **keys)).slots
-        == 2000
-    )
+    means = [[3, 1], [2, 0], [0, 0]]
+    result = run(constant(means, [[1, 2], [2, 3], [1, 3]], policy, **keys))
+    lost, earned = references.account(sent, means, [(0, 1), (1, 2), (0, 2)])
+    assert (result.collisions, result.mean_sum_rate) == (lost, pytest.approx(earned / 2000))
+    last_sent = [max(end for cell, *_, end in sent if cell == own) for own in (0, 1)]
+    assert last_sent[0] <= 900 and last_sent[1] > 300
 
 
 def test_kl_ucb_agrees_with_a_root_finder():
