@@ -1,4 +1,4 @@
-"""Both rules of both policies where channels are slow or the highest rate misleads. Seeds 1 to 100.
+"""SMILE and smile-plus where channels are slow or the highest rate misleads. Seeds 1 to 100.
 
 It prints the table of docs/results/hard-cases.md.
 """
@@ -34,11 +34,7 @@ CASES = {
     "paper-3x5, with R ten times too high": ("paper-3x5", {"radio.max_rate": 1543}),
     "paper-3x5, with cell 3 a hundred times stronger": ("paper-3x5", {"channels.means": STRONG}),
 }
-POLICIES = [
-    {**policy, "scale": scale}
-    for policy in ({"name": "smile"}, {"name": "smile-plus", "notice": False})
-    for scale in ("measured", "max-rate")
-]
+POLICIES = [{"name": "smile"}, {"name": "smile", "scale": "max-rate"}, {"name": "smile-plus"}]
 
 
 def one_run(scenario: str | dict, overrides: dict, policy: dict, seed: int) -> tuple[bool, float]:

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -16,7 +15,7 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "4f3ea4d"
+RELEASE = "786f80c"
 PACKAGES = ("smilenet", "coordinator", "agents", "medium", "formats", "physics", "wire")
 
 
@@ -85,15 +84,6 @@ def run(scenario: str | dict, *words: object, **options: object) -> Cost:
         file.flush()
         name = scenario if isinstance(scenario, str) else file.name
         return measure("run", name, "--json", *words, **options)
-
-
-def in_process(*jobs: tuple[str | dict, bool]) -> list[Cost]:
-    """Each job is a scenario, and whether the release runs it. They go two at a time, so that what
-    is compared meets the same load on the machine.
-    """
-    source(False), source(True)
-    with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda job: run(job[0], "--in-process", old=job[1]), jobs))
 
 
 def beside(new: Cost, old: Cost) -> str:

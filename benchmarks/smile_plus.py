@@ -15,8 +15,7 @@ from tuning import in_units
 
 # The best single setting that tuning.py finds, as shares of the highest rate.
 TUNED = {"kappa": 0.05, "min_gap": 0.1}
-# changes.py measures what `notice` adds.
-PLUS = "{name: smile-plus, notice: false}"
+PLUS = "{name: smile-plus}"
 PAPER = {
     **dict.fromkeys(
         ("3x5", "5x3", "gilbert-elliott", "gaussian", "topology-change", "walkthrough"), 100

@@ -1,4 +1,4 @@
-"""Measures smilenet beside its peers and its last release. It takes about half an hour, on Linux.
+"""Measures smilenet beside its peers. It takes about half an hour, on Linux.
 
 Usage: python benchmarks/speed.py [PART...], where the parts are the functions in PARTS.
 SMPyBandits is installed into an environment of its own. New York needs SMILENET_DATA, and
@@ -18,7 +18,7 @@ from functools import cache, partial
 from importlib.metadata import distribution
 from pathlib import Path
 
-from measuring import RELEASE, ROOT, Cost, beside, export, in_process, measure, run
+from measuring import ROOT, export, measure, run
 
 HERE = Path(__file__).parent
 PEER = ROOT / ".venv" / "smpybandits"
@@ -31,7 +31,6 @@ OFFICES = {
     "shadowing_db": 5,
     "fading": {"doppler_hz": 5, "states": 8},
 }
-NEW, OLD = False, True
 
 
 @cache
@@ -63,11 +62,8 @@ def peers() -> None:
             "policy": {"name": "selfish", "index": "ucb"},
         }
         theirs = smpybandits(cells, channels, slots)
-        rounds = [in_process((scenario, NEW), (scenario, OLD)) for _ in range(3)]
-        print(f"selfish UCB {cells}x{channels}: SMPyBandits {theirs:,.0f}")
-        for name, costs in zip(("now", RELEASE), zip(*rounds, strict=True), strict=True):
-            ours = cells * 10 * slots / min(costs).seconds
-            print(f"  {name}: {ours:,.0f}, x{ours / theirs:.1f}")
+        ours = cells * 10 * slots / min(run(scenario, "--in-process") for _ in range(3)).seconds
+        print(f"selfish UCB {cells}x{channels}: {ours:,.0f}, and SMPyBandits {theirs:,.0f}")
 
 
 def environment() -> None:
@@ -127,30 +123,14 @@ def churning(cells: int) -> dict:
 
 
 def waits() -> None:
-    """The runs that people wait for. The release had no frames, and so shares by averages."""
+    """The runs that people wait for."""
     for title, scenario in (("wifi-apartments", "wifi-apartments"), ("churn", churning(400))):
-        costs = [
-            run(scenario, "--in-process", "--policy", "smile-plus", old=old) for old in (NEW, OLD)
-        ]
-        shares = (json.loads(cost.output)["mean_sum_rate"] for cost in costs)
-        print(f"smile-plus, {title}: {beside(*costs)}; mean sum rates", *map(round, shares))
+        print(f"smile-plus, {title}:", run(scenario, "--in-process", "--policy", "smile-plus"))
 
 
 def paper() -> None:
     name = "paper-100x100"
-    new, old = in_process((name, NEW), (name, OLD))
-    apart, found = run(name), json.loads(new.output)
-    print(f"{name}, in-process: {beside(new, old)}")
-    print(f"  as processes: {beside(apart, run(name, old=True))}")
-    share = found["final_sum_rate"] / found["stable_sum_rate"]
-    is_same = found["digest"] == json.loads(old.output)["digest"]
-    print(f"  {share:.2%} of the stable sum rate; the release's digest: {is_same}")
-
-
-def start() -> None:
-    for words in (["--help"], ["run", "paper-3x5"]):
-        rounds = [[measure(*words, old=old) for old in (NEW, OLD)] for _ in range(9)]
-        print(*words, beside(*(sorted(costs)[4] for costs in zip(*rounds, strict=True))))
+    print(f"{name}, in-process: {run(name, '--in-process')}; as processes: {run(name)}")
 
 
 def horizon() -> None:
@@ -182,26 +162,24 @@ def size() -> None:
     jobs = {}
     for cells in (10_000, 1000):
         jobs |= {
-            f"{cells:,} cells, graph": (graph(cells), NEW),
-            f"{cells:,} cells, physical": (radio(cells), NEW),
+            f"{cells:,} cells, graph": graph(cells),
+            f"{cells:,} cells, physical": radio(cells),
         }
     sites = Path(os.environ.get("SMILENET_DATA", ""), "NYC_Wi-Fi_Hotspot_Locations.csv").resolve()
     if sites.exists():
-        jobs["New York"] = graph(0) | {"topology": {"file": str(sites), "range_m": 100}}, NEW
-    for title, cost in zip(jobs, in_process(*jobs.values()), strict=True):
+        jobs["New York"] = graph(0) | {"topology": {"file": str(sites), "range_m": 100}}
+    for title, scenario in jobs.items():
+        cost = run(scenario, "--in-process")
         found = json.loads(cost.output)
         print(f"{title}: {cost}, {found['allocations']} allocations, digest {found['digest']}")
 
 
 def processes() -> None:
-    def ring(cells: int, old: bool) -> Cost:
-        scenario = {
-            "topology": {"cells": cells, "generate": "ring"},
-            "channels": {**CITY_CHANNELS, "count": 3},
-        }
-        return run(scenario, old=old)
-
-    print(f"1,000 processes: {beside(ring(1000, NEW), ring(1000, OLD))}")
+    ring = {
+        "topology": {"cells": 1000, "generate": "ring"},
+        "channels": {**CITY_CHANNELS, "count": 3},
+    }
+    print(f"1,000 processes: {run(ring)}")
 
 
 def seconds_for(commands: list[list], folder: str, **env: str) -> float:
@@ -212,32 +190,26 @@ def seconds_for(commands: list[list], folder: str, **env: str) -> float:
 
 
 def make_run() -> None:
-    for commit in ("HEAD", RELEASE):
-        with tempfile.TemporaryDirectory() as clone:
-            export(commit, clone)
-            seconds = seconds_for([["make", "run"]], clone, PIP_NO_CACHE_DIR="1", UV_NO_CACHE="1")
-            print(f"the first make run, {commit}: {seconds:.0f} s")
+    with tempfile.TemporaryDirectory() as clone:
+        export("HEAD", clone)
+        seconds = seconds_for([["make", "run"]], clone, PIP_NO_CACHE_DIR="1", UV_NO_CACHE="1")
+        print(f"the first make run: {seconds:.0f} s")
 
 
 def compose() -> None:
     binary = distribution("compose-go").locate_file("compose/docker-compose")
     words = [binary, "-p", f"smilenet-speed-{os.getpid()}"]
-    for commit in ("HEAD", RELEASE):
-        with tempfile.TemporaryDirectory() as clone:
-            export(commit, clone)
-            try:
-                seconds = seconds_for([[*words, "build", "--no-cache"], [*words, "up"]], clone)
-                (summary,) = Path(clone).glob("runs/*/summary.json")
-                assert json.loads(summary.read_text())["status"] == "complete"
-                image = subprocess.check_output([*words, "config", "--images"], cwd=clone).split()[
-                    0
-                ]
-                size = subprocess.check_output(["docker", "inspect", "-f", "{{.Size}}", image])
-            finally:
-                seconds_for([[*words, "down", "--volumes"]], clone)
-            print(
-                f"the first docker compose up, {commit}: {seconds:.0f} s, {int(size) / 1e6:.0f} MB"
-            )
+    with tempfile.TemporaryDirectory() as clone:
+        export("HEAD", clone)
+        try:
+            seconds = seconds_for([[*words, "build", "--no-cache"], [*words, "up"]], clone)
+            (summary,) = Path(clone).glob("runs/*/summary.json")
+            assert json.loads(summary.read_text())["status"] == "complete"
+            image = subprocess.check_output([*words, "config", "--images"], cwd=clone).split()[0]
+            size = subprocess.check_output(["docker", "inspect", "-f", "{{.Size}}", image])
+        finally:
+            seconds_for([[*words, "down", "--volumes"]], clone)
+        print(f"the first docker compose up: {seconds:.0f} s, {int(size) / 1e6:.0f} MB")
 
 
 def reading() -> None:
@@ -259,7 +231,6 @@ PARTS = (
     worlds,
     waits,
     paper,
-    start,
     horizon,
     reading,
     size,
