@@ -67,7 +67,10 @@ def measure(*words: object, old: bool = False, **options: object) -> Cost:
                 with suppress(psutil.Error):
                     root = psutil.Process(process.pid)
                     family = [root, *root.children(recursive=True)]
-                    peak = max(peak, sum(one.memory_full_info().pss for one in family))
+                    sizes = [one.memory_full_info() for one in family]
+                    # A lone process must not gain by sharing libraries with the one beside it.
+                    size = sum(one.pss for one in sizes) if len(sizes) > 1 else sizes[0].rss
+                    peak = max(peak, size)
                 # Looking is slow with hundreds of processes, and must not take their cores.
                 spent = time.perf_counter() - start
                 looked = time.perf_counter() + max(0.05, min(30 * spent, 5 + 2 * spent))

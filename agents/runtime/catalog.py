@@ -1,8 +1,10 @@
 """Finds a policy's class: built in, installed as an entry point, or in the user's own files."""
 
 import inspect
+import sys
 import traceback
 from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -18,7 +20,13 @@ class UnknownPolicyError(Exception):
 
 
 def installed() -> dict[str, Any]:
-    from importlib.metadata import entry_points  # Slow, and most runs do without it.
+    return _installed_on(tuple(sys.path))
+
+
+@cache
+def _installed_on(path: tuple[str, ...]) -> dict[str, Any]:
+    """It reads a file of every package, which would be a third of a short run's time."""
+    from importlib.metadata import entry_points
 
     return {entry.name: entry for entry in entry_points(group=ENTRY_POINTS)}
 

@@ -71,8 +71,10 @@ def read_tunings(records: Records, columns: dict[str, int]) -> list[Tuning]:
         # The heading may say it, as `channel_6GHz` does.
         said = re.search(r"(?i)(2[._]?4|5|6)[ _]?g", records.titles[columns["channel"]])
         fields["band"] = [said[1] if said else ""] * len(records.rows)
-    rows = range(len(records.rows))
-    return [_tuning({role: own[row].strip() for role, own in fields.items()}) for row in rows]
+    rows = [tuple(own[row].strip() for own in fields.values()) for row in range(len(records.rows))]
+    # A long list has only a few distinct settings.
+    tunings = {row: _tuning(dict(zip(fields, row, strict=True))) for row in set(rows)}
+    return [tunings[row] for row in rows]
 
 
 def _tuning(fields: dict[str, str]) -> Tuning:

@@ -83,8 +83,7 @@ def _of_radios(names: list[str], spots: Sequence[object], tunings: list[Tuning])
     for row, site in enumerate(zip(names, spots, strict=True)):
         rows_of[site].append(row)
     for (name, _), rows in rows_of.items():
-        radios = {tunings[row] for row in rows}
-        if not name or len(radios) == 1:
+        if not name or len(rows) == 1 or len(radios := {tunings[row] for row in rows}) == 1:
             continue
         for word_for in _WORDS_FOR_RADIOS:
             if len({*map(word_for, radios)} - {""}) == len(radios):

@@ -17,11 +17,13 @@ from physics.frames import answer
 from physics.frames.answer import Answer, Link
 from physics.frames.site import Effort, Played, Site
 from physics.frames.tiles import cut
-from physics.units import Array, decibels
+from physics.units import Array, Indexes, decibels
 from physics.wifi_channels import band_of, coupled, coupling, span_of
 from wire.messages.physical import Channel
 
 _REMEMBERED, _FEW = 50_000, 300
+# A learner goes back and forth among a few plans, whose groups are kept ready for use.
+_RECENT = 1000
 # The runs that are kept whole: at most so many, with so many pairs of nodes in all.
 _KEPT_RUNS, _KEPT_PAIRS = 12, 2_000_000
 # Below this rate, a lone cell's own says nothing of how its fading scales it.
@@ -36,6 +38,18 @@ class _Group(NamedTuple):
     members: tuple[int, ...]
     channels: tuple[Channel, ...]
     power_shares: tuple[float, ...]
+
+
+class _Shares(NamedTuple):
+    """What a group's cells get, as the field's arrays of the same names hold it."""
+
+    cells: Indexes
+    capacity: Array
+    means: Array
+    service: Array
+    rates: Array
+    airtime: Array
+    busy: Array
 
 
 class _Details(NamedTuple):
@@ -65,6 +79,7 @@ class FrameField:
         self._held += [one.channel * (one.duty > 0) for one in physical.outside]
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
         self._answer = lru_cache(maxsize=_REMEMBERED if remembers else _FEW)(self._simulate)
+        self._shares_of = lru_cache(maxsize=_RECENT if remembers else 0)(self._work_out_shares)
         # The last runs are kept whole, since the figures of stations are asked for next.
         nodes = max(len(self._site.nodes_of(tile.region)) for tile in self._tiles)
         kept = min(_KEPT_RUNS, _KEPT_PAIRS // nodes**2) if remembers else 0
@@ -180,31 +195,39 @@ class FrameField:
         return found
 
     def _take(self, group: _Group) -> list[int]:
+        got = self._shares_of(group)
+        cells = got.cells
+        self.capacity[cells], self.means[cells] = got.capacity, got.means
+        self.service[cells], self.rates[cells] = got.service, got.rates
+        self.airtime[cells], self.busy[cells] = got.airtime, got.busy
+        return cells.tolist()  # type: ignore[no-any-return]
+
+    def _work_out_shares(self, group: _Group) -> _Shares:
         """Each state of a cell's chain scales what the kernel found, as it does a lone cell's."""
-        coverage, core, found = (
-            self.coverage,
-            self._tiles[group.tile].core,
-            self._answer(_alike(group)),
-        )
+        coverage, found = self.coverage, self._answer(_alike(group))
+        core = self._tiles[group.tile].core
         rows = [row for row, member in enumerate(group.members) if member in core]
         cells = np.array(group.members)[rows]
         channels = self.plan[cells] - 1
-        alone, steady = (
-            coverage.rates(cells, channels),
-            coverage.unfaded[cells, channels, None, None],
-        )
+        alone = coverage.rates(cells, channels)
+        steady = coverage.unfaded[cells, channels, None, None]
         shape = np.where(steady > _DEAD_MBPS, alone / np.maximum(steady, _DEAD_MBPS), 1)
-        capacity = found.capacity[rows, None, None]
+        played = found.capacity[rows, None, None]
         top = timing.TOP_MBPS[self._spans[channels + 1], -1, None, None]
-        service = np.minimum(capacity * shape, np.maximum(capacity, top)).round(9)
-        self.capacity[cells] = capacity = coverage.mean(cells, channels, service)
-        self.means[cells] = means = np.minimum(capacity, self.offered[cells])
-        self.service[cells], self.airtime[cells] = service, found.airtime[rows]
-        self.rates[cells] = service * (means / np.maximum(capacity, 1e-300))[:, None, None]
+        service = np.minimum(played * shape, np.maximum(played, top)).round(9)
+        capacity = coverage.mean(cells, channels, service)
+        means = np.minimum(capacity, self.offered[cells])
         free, duty = coverage.free[cells, channels], coverage.duty[cells, channels, None]
         usual = np.maximum(free[:, :1] + duty * (free[:, 1:] - free[:, :1]), 1e-9)
-        self.busy[cells] = (1 - (1 - found.busy[rows, None]) * free / usual).clip(0, 1)
-        return cells.tolist()  # type: ignore[no-any-return]
+        return _Shares(
+            cells=cells,
+            capacity=capacity,
+            means=means,
+            service=service,
+            rates=service * (means / np.maximum(capacity, 1e-300))[:, None, None],
+            airtime=found.airtime[rows],
+            busy=(1 - (1 - found.busy[rows, None]) * free / usual).clip(0, 1),
+        )
 
 
 def _alike(group: _Group) -> _Group:

@@ -87,7 +87,9 @@ def test_a_private_door_answers_only_to_loopback_names(published):
 def test_the_folders_reader_is_replaced_if_it_dies_and_does_not_outlive_the_command():
     def readers():
         family = psutil.Process().children(recursive=True)
-        return [one for one in family if not is_gone(one) and "live.reader" in str(one.cmdline())]
+        return [
+            one for one in family if not is_gone(one) and "smilenet.workers" in str(one.cmdline())
+        ]
 
     with live("paper-3x5", "--in-process", status=130) as page:
         page.get("history")

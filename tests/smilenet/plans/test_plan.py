@@ -150,9 +150,10 @@ def test_a_plan_that_is_as_good_as_any_is_left_alone():
 @pytest.mark.slow
 def test_the_plan_that_a_run_ended_on_is_judged_alike():
     name = scenario(traffic=None)
-    learned = run(name, policy="smile-plus", slots=3000, out="run").summary["named_allocation"]
+    ended_on = {"hall": "48", "lab": "40", "shop": "36", "desk": "36"}
+    run(name, policy={"name": "fixed", "channels": ended_on}, out="run")
     found = planned(name, "--from", "run")
-    assert {cell: f"Wi-Fi {channel}" for cell, channel in found["plan"].items()} == learned
+    assert found["plan"] == ended_on
     (change,) = planned(name, "--from", "run", "--max-changes", 1)["changes"]
     assert change["to"] == found["plan"][change["cell"]]
     other = write("other.yaml", json.dumps(physical([[0, 0]])))
