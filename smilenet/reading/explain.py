@@ -108,7 +108,7 @@ class Explanation:
                 zip(trial["tried"], trial["rates"], trial["others"], strict=True)
             ):
                 yield (
-                    f"In that trial it got {figure(rate)} on {self._label(channel)}, and the "
+                    f"In its last trial it got {figure(rate)} on {self._label(channel)}, and the "
                     f"product of nearby cells' rates changed by {math.expm1(min(others, 99)):+.0%}."
                 )
         if noticed := story.last.get("smile_noticed"):

@@ -66,4 +66,4 @@ def test_its_trials_repeat_as_processes_and_can_be_explained():
     scenario = scattered(4, 20, 2) | {"slots": 3000}
     assert run(scenario, out="run").digest == smilenet.run(scenario).digest
     told = invoke("explain", "run", "--cell", 1).stdout
-    assert "In that trial it got" in told and "The best plan gives it" in told
+    assert "In its last trial it got" in told and "The best plan gives it" in told
