@@ -37,6 +37,7 @@ def test_every_reader_opens_a_released_run_folder(kept):
         assert f"channel {channel}" in told or channel is None
     release = stored.get("versions", {}).get("smilenet", "0.1.0")
     replayed = invoke("replay", "--cell", cell, status=None)
+    assert "Traceback" not in replayed.output and "raised" not in replayed.output
     assert "No difference" in replayed.stdout or f"of smilenet {release}" in replayed.stderr
     again = smilenet.run(folder, in_process=True, out="again")
     assert again.status == "complete" and again.allocation.keys() == stored["allocation"].keys()
@@ -135,3 +136,12 @@ def test_a_cell_replays_without_the_scenario(policy):
     folder = run("paper-5x3", policy=policy, slots=500, out="run").folder
     (folder / "scenario.yaml").unlink()
     assert "No difference" in invoke("replay", folder, "--cell", 2).stdout
+
+
+def test_replay_takes_no_setting_that_it_would_ignore():
+    run("paper-5x3", policy={"name": "fixed", "channels": [1] * 5}, slots=50, out="told")
+    words = "--cell", 2, "--set"
+    refused = invoke("replay", "told", *words, "policy.channels=[2,2,2,2,2]", status=2)
+    assert "make a new run" in refused.stderr
+    run("paper-5x3", policy="smile-plus", slots=50, out="learned")
+    assert "no longer has `dozes`" in invoke("replay", "learned", *words, "policy.dozes=1").stderr

@@ -165,7 +165,7 @@ def _read(
 
 
 def _dbm(records: Records, at: int) -> Callable[[str], float]:
-    headed = re.search(r"(dbm|m?w)$", heading(records.titles[at]))
+    headed = re.search(r"(dbm|m?w)$", heading(records.title_with_unit(at)))
     if not headed and {*records.column(at)} <= {"", *"12345678"}:
         cause = f"{records.title(at)} was taken as dBm, but may be a vendor's levels of power"
         records.findings.warn_at(records.label, f"{cause}; head it tx_dbm if it is dBm")
@@ -192,7 +192,7 @@ def _clients(records: Records, _: int) -> Callable[[str], int]:
 
 
 def _mbps(records: Records, at: int) -> Callable[[str], float]:
-    headed = rate_unit(title := records.titles[at])
+    headed = rate_unit(title := records.title_with_unit(at))
     is_bare = not headed and len(words(title).split()) <= 1 + (" load" in words(title))
     if is_bare and not any(rate_unit(text) or "%" in text for text in records.column(at)):
         cause = f"{title} was taken as Mbit/s; a heading such as load_mbps or load_kbps settles it"

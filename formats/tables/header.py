@@ -19,7 +19,7 @@ from formats.tables.table import Row, Table, field_of, looks_numeric
 
 # A known header is looked for in this many rows.
 _TOP = 20
-_UNIT = r"-|m?s|[\[(].*[\])]|\w+/s|\w?bps|[ckm]?m|ft|px|dBm?|deg|%"
+_UNIT = r"-|m?s|[\[(].*[\])]|\w+/s|\w?bps|[ckm]?m|ft|px|dBm?|m?W|[MG]Hz|deg|%"
 
 # Each is asked about a row by its place among the table's.
 RowTest = Callable[[int], object]

@@ -28,6 +28,11 @@ class Records:
     def title(self, at: int) -> str:
         return self.titles[at] or str(at + 1)
 
+    def title_with_unit(self, at: int) -> str:
+        """What a row of units says counts as if the heading said it."""
+        unit = field_of(self.table.units, at)
+        return self.titles[at] if unit in ("", "-") else f"{self.titles[at]} {unit}"
+
     def column(self, at: int) -> list[str]:
         return [field_of(row, at) for row in self.rows]
 
@@ -50,9 +55,10 @@ class Records:
 
     def factors(self, at: int, unit_in: Callable[[str], Unit | None]) -> list[float]:
         """Each row's, by the unit in the heading, in a row of units, or in a column of them."""
-        units = [unit_in(f"{self.titles[at]} {field_of(self.table.units, at)}")] * len(self.rows)
-        for other, title in enumerate(self.titles if units[:1] == [None] else ()):
-            if kind_of_column(title) == "unit":
+        headed = unit_in(self.title_with_unit(at))
+        units = [headed] * len(self.rows)
+        for other, title in enumerate(self.titles):
+            if not headed and kind_of_column(title) == "unit":
                 known = {text: unit_in(text) for text in set(self.column(other))}
                 if all(known.values()):
                     units = [*map(known.__getitem__, self.column(other))]

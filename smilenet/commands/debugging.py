@@ -95,7 +95,10 @@ def replay(
     cell: Cell,
     folder: Folder = None,
     policy: options.PolicyName = None,
-    settings: options.Settings = None,
+    settings: Annotated[
+        list[str] | None,
+        options.text_option("KEY=VALUE", "Change a setting, as in policy.kappa=900.", "--set"),
+    ] = None,
     break_at: Annotated[
         int | None, options.text_option("SLOT", "Enter the debugger at the first step from here.")
     ] = None,
@@ -112,7 +115,9 @@ def replay(
     changes = options.overrides(None, None, None, settings)
     if policy:
         changes = {"policy.name" if ":" in policy else "policy": policy, **changes}
-    choice = player.choose_policy(run, transcript.brief, changes)
+    choice = player.choose_policy(
+        run, transcript.brief, changes, lambda text: say(f"warning: {text}")
+    )
     say(f"replays cell {cell} with {next(iter(choice.files), choice.name)}")
     if run.release not in (None, smilenet.__version__):
         say(f"The run is of smilenet {run.release}, and may replay only in that release.")

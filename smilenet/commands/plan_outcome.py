@@ -59,6 +59,8 @@ def _show_reasons(found: dict[str, Any]) -> None:
     for why in dict.fromkeys(change["must_move"] for change in changes if change["must_move"]):
         cells = [change["cell"] for change in changes if change["must_move"] == why]
         show(f"cell {listing(cells)} cannot stay as it is: {why}", "must move")
+    if found["before"] and (new := [change["cell"] for change in changes if not change["from"]]):
+        show(f"cell {listing(new)} had no channel, so all means and gains are the others'", "new")
     moved = [change["cell"] for change in changes] if found["before"] else [*found["plan"]]
     for seconds in sorted({checks[cell] for cell in moved if cell in checks}):
         names = listing([cell for cell in moved if checks.get(cell) == seconds])

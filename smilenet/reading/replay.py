@@ -74,10 +74,12 @@ def _answer(action: Any, effects: Any) -> Answer:
     return read(action, Action | None), read(effects, tuple[Effect, ...])
 
 
-def choose_policy(run: Run, brief: Brief, overrides: dict[str, Any]) -> PolicyChoice:
+def choose_policy(
+    run: Run, brief: Brief, overrides: dict[str, Any], warn: Callable[[str], object]
+) -> PolicyChoice:
     """A policy's file is taken from where it was, so that edits count, or else from its copy."""
     if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
-        raise InputError(f"cannot set {foreign[0]}: a replay changes only the cell's policy")
+        raise InputError(f"cannot set {foreign[0]}: a replay takes only keys like policy.kappa")
     if overrides.keys().isdisjoint(("policy", "policy.name")):
         if brief.policy.startswith("<"):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
@@ -90,10 +92,15 @@ def choose_policy(run: Run, brief: Brief, overrides: dict[str, Any]) -> PolicyCh
     with problems.section():
         choice = read_policy(data["policy"], brief.policy, Files(run.path, problems))
     problems.check()
+    for warning in problems.warnings:
+        warn(warning)
     if not choice.traits.is_told:
         return choice
-    if choice.name != brief.policy:
-        raise InputError(f"{choice.name} is told its channels, which this cell never was")
+    if overrides:
+        raise InputError(f"{choice.name} is told its channels before a run, so make a new run")
+    if not brief.settings:
+        cause = f"does not hold what cell {brief.name} was told, so only that release can replay it"
+        raise InputError(f"{run.path} is of smilenet {run.release}, and {cause}")
     return choice._replace(settings=brief.settings)
 
 

@@ -49,3 +49,12 @@ def test_a_row_of_units_is_not_taken_for_the_header(text):
     channels = {"model": "trace", "file": write("trace", text)}
     laws = load_scenario({"topology": {"cells": 1}, "channels": channels}).laws
     assert (laws.names, laws.means.tolist()) == (("one", "two"), [[3, 1]])
+
+
+@pytest.mark.parametrize("units", [",m,m,mW,kbit/s", ",,,(mW),[kbps]", "-,-,-,mW,kbit/s"])
+def test_a_row_of_units_holds_for_powers_and_loads(units):
+    sites = write("sites", f"name,x,y,power,load\n{units}\na,0,0,10,2000\nb,30,0,100,500\n")
+    scenario = load_scenario({"topology": {"file": sites}, "physical": {}})
+    physical = scenario.physical.physical
+    assert physical.tx_dbm == (10, 20)
+    assert [physical.offered(cell) for cell in (0, 1)] == [2, 0.5]
