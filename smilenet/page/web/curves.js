@@ -72,7 +72,10 @@ function draw() {
   const notes = [
     "These are sums of true mean rates.",
     run.access && "The best plan has the largest geometric mean, so its sum need not be the largest.",
-    bestRates.includes(null) && (store.history.isOver ? "The best plan is worked out only for the longest periods, and the last." : "The best plan is worked out once the run has ended."),
+    bestRates.includes(null) &&
+    (store.history.isOver
+      ? "The best plan is worked out only for the longest periods, and the last."
+      : "The best plan is worked out once the run has ended."),
   ];
   setText(byId("rate-note"), notes.filter(Boolean).join(" "));
   const entry = ({ slot, text, spread }) => {
