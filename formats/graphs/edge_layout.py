@@ -6,7 +6,7 @@ from typing import NamedTuple
 from formats.headings import heading
 from formats.names import shape
 from formats.options import GraphOptions
-from formats.tables.header import Parts, split
+from formats.tables.header import Parts, is_past_titles, split
 from formats.tables.table import Row, Table, find_column, looks_numeric
 
 _STARTS = "source|src|from|start|origin|u|i|tail|tx|transmitter|sender|heard|speaker|von|quelle"
@@ -15,8 +15,8 @@ _ENDS = (
     "|interferer|nach|ziel"
 )
 _THING = r"(cell|node|site|ap|vertex|id|name|station|mac|addr|address|bssid){0,3}"
-# A row is compared with this many others, and there are at most that many titles.
-SAMPLE, _MOST_TITLES = 5000, 10
+# A row is compared with this many others.
+SAMPLE = 5000
 
 
 class EdgeLayout(NamedTuple):
@@ -47,11 +47,7 @@ def edge_layout(table: Table, options: GraphOptions) -> EdgeLayout:
         return not _fits_in(rows[at], others, ends) and (bool(others) or not _is_ap1_ap2(rows[at]))
 
     def is_data(at: int) -> bool:
-        return (
-            options.header is False
-            or at in (_MOST_TITLES, len(rows) - 1)
-            or not _is_title(table, at)
-        )
+        return options.header is False or is_past_titles(table, at) or not _is_title(table, at)
 
     parts = split(table, options.header, knows=[knows], is_data=is_data)
     ends = edge_columns(parts.header) if parts.header and parts.is_known else None

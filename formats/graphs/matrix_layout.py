@@ -5,15 +5,13 @@ from typing import NamedTuple
 from formats.graphs.weights import is_unheard, without_unit
 from formats.names import in_natural_order, loosely
 from formats.options import GraphOptions
-from formats.tables.header import are_units, split
+from formats.tables.header import are_units, is_past_titles, split
 from formats.tables.table import Row, Table, counts_up, field_of, looks_numeric
 from formats.tables.totals import is_summary
 
 WORDS = dict.fromkeys(("false", "falsch", "faux"), "0") | dict.fromkeys(
     ("x", "true", "wahr", "vrai"), "1"
 )
-
-_MOST_TITLES = 10
 
 
 class MatrixLayout(NamedTuple):
@@ -51,7 +49,7 @@ def find_layout(table: Table, options: GraphOptions) -> MatrixLayout:
     parts = split(
         table,
         options.header or None,
-        is_data=lambda at: at in (_MOST_TITLES, len(rows) - 1) or _holds_entries(rows[at]),
+        is_data=lambda at: is_past_titles(table, at) or _holds_entries(rows[at]),
         is_header=lambda at: options.header is None and _heads_a_square(rows[at:]),
     )
     body, above = parts.rows, rows[: len(rows) - len(parts.rows)]

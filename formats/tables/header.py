@@ -19,6 +19,7 @@ from formats.tables.table import Row, Table, field_of, looks_numeric
 
 # A known header is looked for in this many rows.
 _TOP = 20
+_MOST_TITLES = 10
 _UNIT = r"-|m?s|[\[(].*[\])]|\w+/s|\w?bps|[ckm]?m|ft|px|dBm?|m?W|[MG]Hz|deg|%"
 
 # Each is asked about a row by its place among the table's.
@@ -72,6 +73,11 @@ def accept(table: Table, parts: Parts) -> None:
         table.findings.fail_at(table.label, cause)
     table.skip(parts.titles)
     table.units = parts.units or table.units
+
+
+def is_past_titles(table: Table, at: int) -> bool:
+    """For tables whose data may look like titles: from here on, a row is data all the same."""
+    return at in (_MOST_TITLES, len(table.rows) - 1)
 
 
 def are_units(row: Row) -> bool:

@@ -198,15 +198,17 @@ def show_rules(rules: "Mapping[str, Rule]", as_json: bool) -> NoReturn:
         print(json.dumps(found, indent=2))
     else:
         for name, rule in rules.items():
-            verdict = (
-                f"FAILED {rule.broken:,} times" if rule.broken else "ok" if rule.checked else "-"
-            )
-            count = f" ({rule.checked or 'no'} {rule.unit} to check)" if rule.unit else ""
-            print(printable(f"{name:<14} {verdict}{count}"))
-            shown = sorted(rule.violations)[:_MOST_VIOLATIONS]
-            for text in (*(f"slot {v.slot:,}: {v.text}" for v in shown), *rule.notes):
-                show(f"  {text}")
+            _show_rule(name, rule)
     raise typer.Exit(FAILED if any(rule.broken for rule in rules.values()) else 0)
+
+
+def _show_rule(name: str, rule: "Rule") -> None:
+    verdict = f"FAILED {rule.broken:,} times" if rule.broken else "ok" if rule.checked else "-"
+    count = f" ({rule.checked or 'no'} {rule.unit} to check)" if rule.unit else ""
+    print(printable(f"{name:<14} {verdict}{count}"))
+    shown = sorted(rule.violations)[:_MOST_VIOLATIONS]
+    for text in (*(f"slot {v.slot:,}: {v.text}" for v in shown), *rule.notes):
+        show(f"  {text}")
 
 
 def echo_log(log: str) -> None:
