@@ -143,5 +143,6 @@ def test_replay_takes_no_setting_that_it_would_ignore():
     words = "--cell", 2, "--set"
     refused = invoke("replay", "told", *words, "policy.channels=[2,2,2,2,2]", status=2)
     assert "make a new run" in refused.stderr
+    assert "No difference" in invoke("replay", "told", "--cell", 2, "--policy", "fixed").stdout
     run("paper-5x3", policy="smile-plus", slots=50, out="learned")
     assert "no longer has `dozes`" in invoke("replay", "learned", *words, "policy.dozes=1").stderr

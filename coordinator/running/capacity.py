@@ -5,7 +5,7 @@ import resource
 from contextlib import suppress
 from pathlib import Path
 
-from agents.policies.built_in import BUILT_IN
+from agents.runtime.catalog import is_built_in
 from wire.errors import InputError
 
 # A user's policy may import more, which each cell then holds for itself.
@@ -21,7 +21,7 @@ def check_capacity(cells: int, policy: str) -> None:
     """The medium has a connection to each cell, and each cell is a process with four threads."""
     advice = "use --in-process, which runs the same code in one process"
     memory = free_megabytes()
-    megabytes = cells * (_MEGABYTES_PER_CELL if policy in BUILT_IN else _MEGABYTES_WITH_OWN_POLICY)
+    megabytes = cells * (_MEGABYTES_PER_CELL if is_built_in(policy) else _MEGABYTES_WITH_OWN_POLICY)
     if memory is not None and megabytes > memory:
         need = f"{megabytes / 1024:.1f} GB, and {memory / 1024:.1f} GB are free"
         raise CapacityError(f"{cells:,} cell processes need about {need}; {advice}")

@@ -97,6 +97,7 @@ def judge(present: Present, choice: Choice) -> dict[str, Any]:
         ]
     draws, room_gains = _on_other_draws(present, choice)
     is_judged = bool(changes and gains) and not present.scenario.doubts
+    is_judged &= present.is_known_to_start(plan)
     room_gains += [gain for gain in rooms if gain is not None]
     return {
         "plan": {n: channel_name(present, at) for n, at in zip(world.cells, plan, strict=True)},

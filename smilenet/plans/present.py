@@ -1,6 +1,6 @@
 """The network that is to be planned, and the plan that it runs now."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from coordinator.scenario.load import Scenario, load_scenario
@@ -39,6 +39,15 @@ class Present(NamedTuple):
         keys = self.scenario.spec.channels
         given: Any = keys.get("wifi", ()) if isinstance(keys, dict) else ()
         return [given] if isinstance(given, str) else [*given]
+
+    def is_known_to_start(self, plan: Sequence[int]) -> bool:
+        """In a country whose rules we do not know, only the channels in use today are sure to."""
+        if self.country in regulations.COUNTRIES or not self.channels:
+            return True
+        today, planned = (
+            {mhz for at in one if at for mhz in self.channels[at - 1]} for one in (self.plan, plan)
+        )
+        return planned <= today
 
     def named_parts(self) -> set[float]:
         """The parts of the channels that the scenario names one by one, and not by a range."""

@@ -135,8 +135,9 @@ def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str
     if older := [names[cell] for cell in held if present.tuning(cell).standard in ("n", "ac")]:
         cause = "all rates are those of 802.11ax with one stream"
         yield f"{cause}, also for cell {listing(older)}, whose standard is older"
-    if country and country not in regulations.COUNTRIES:
-        yield f"smilenet does not know which channels and powers are allowed in {country}"
+    if country not in regulations.COUNTRIES:
+        where = f"in {country}" if country else "here; set channels.country"
+        yield f"smilenet does not know which channels and powers are allowed {where}"
     outcome = "gets no settings" if form in ("hostapd", "uci") else "should be left as it is"
     for why in dict.fromkeys(choice.withheld.values()):
         cells = [names[cell] for cell, own in choice.withheld.items() if own == why]

@@ -80,6 +80,8 @@ def choose_policy(
     """A policy's file is taken from where it was, so that edits count, or else from its copy."""
     if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
         raise InputError(f"cannot set {foreign[0]}: a replay takes only keys like policy.kappa")
+    if overrides.get("policy") == brief.policy:
+        overrides = {key: value for key, value in overrides.items() if key != "policy"}
     if overrides.keys().isdisjoint(("policy", "policy.name")):
         if brief.policy.startswith("<"):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")

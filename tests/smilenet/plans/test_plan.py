@@ -187,6 +187,7 @@ def test_no_cell_is_sent_to_a_channel_that_its_country_lacks():
         found = planned(scenario(sites, channels={"wifi": wifi, "country": country}))
         assert len(found["changes"]) == changes
         assert ("does not know" in str(found["warnings"])) == (country == "UK")
+        assert found["verdict"] == ("sure" if country == "US" else None)
 
 
 @pytest.mark.parametrize(
