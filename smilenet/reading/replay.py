@@ -80,15 +80,14 @@ def choose_policy(
     """A policy's file is taken from where it was, so that edits count, or else from its copy."""
     if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
         raise InputError(f"cannot set {foreign[0]}: a replay takes only keys like policy.kappa")
-    if overrides.get("policy") == brief.policy:
-        overrides = {key: value for key, value in overrides.items() if key != "policy"}
     if overrides.keys().isdisjoint(("policy", "policy.name")):
         if brief.policy.startswith("<"):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
         if (origin := run.facts["policy_file"]) and os.path.isfile(origin):
             overrides = {"policy.name": f"{origin}:{brief.policy.rpartition(':')[2]}", **overrides}
     # These are the scenario's settings. The brief of a cell that is told its channel has others.
-    data, problems = as_typed({"policy": run.facts["policy"]}), Problems(str(run.path))
+    stored = {"policy": run.facts["policy"]}
+    data, problems = as_typed(stored), Problems(str(run.path))
     for key, value in overrides.items():
         override(data, key, value, problems)
     with problems.section():
@@ -98,7 +97,7 @@ def choose_policy(
         warn(warning)
     if not choice.traits.is_told:
         return choice
-    if overrides:
+    if data != as_typed(stored):
         raise InputError(f"{choice.name} is told its channels before a run, so make a new run")
     if not brief.settings:
         cause = f"does not hold what cell {brief.name} was told, so only that release can replay it"
