@@ -198,5 +198,8 @@ def _leave(status: int) -> NoReturn:
     try:
         atexit._run_exitfuncs()
         _flush()
+        # Once it has gone, nobody is left to end what it has started.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        os.killpg(os.getpid(), signal.SIGTERM)
     finally:
         os._exit(status)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -73,6 +74,26 @@ def test_a_policys_own_children_end_with_a_coordinator_that_is_killed(start):
     assert [process.name() for process in family].count("sleep") == 3
     coordinator.kill()
     wait_for(lambda: all(map(is_gone, family)), 10)
+
+
+def test_a_policys_own_children_end_with_a_cell_that_leaves_by_itself(start):
+    text = """
+        import subprocess, smilenet
+        class Own(smilenet.Policy):
+            async def run(self):
+                if self.radio.name == "1":
+                    with open("pid", "w") as file:
+                        print(subprocess.Popen(["sleep", "100"]).pid, file=file)
+                    raise ValueError
+                await self.radio.transmit(1, None)
+    """
+    words = "--policy", write("p.py", text) + ":Own", "--set", "on_cell_failure=continue"
+    start("run", "paper-3x5", *words, "--pace", 500, "--out", "run")
+    wait_for(lambda: under_way(Path("run")))
+    pid = int(Path("pid").read_text())
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(pid)
+        wait_for(lambda: is_gone(child), 10)
 
 
 @pytest.mark.slow
