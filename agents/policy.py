@@ -27,10 +27,10 @@ class Policy(ABC):
 
     @abstractmethod
     async def run(self) -> None:
-        """Use `self.radio` until the run ends. A cell whose policy returns stays silent."""
+        """The cell's first task. If it returns, other tasks and a tuned channel go on."""
 
     def stopping(self) -> None:  # noqa: B027
-        """Called when the cell is switched off, as a last chance to log."""
+        """Called when the cell is switched off, before its tasks are canceled. It may log."""
 
 
 def require(condition: bool, complaint: str) -> None:

@@ -1,15 +1,17 @@
 """A cell's whole view of the world, and all that it can do to it."""
 
+import os
 import random
-from collections.abc import Awaitable, Generator, Sequence
+from asyncio import Future, all_tasks
+from collections.abc import Callable, Coroutine, Sequence
 from functools import lru_cache
 from operator import index
-from types import coroutine
 from typing import Any, NamedTuple
 
 import msgpack
 
 from agents.port import Port
+from agents.waiting import waiting_frames
 from wire.log import events
 from wire.log.journal import ENVELOPE
 from wire.messages.physical import Channel
@@ -20,6 +22,7 @@ from wire.messages.radio import (
     Commit,
     Contend,
     Effect,
+    Message,
     Seen,
     Send,
     Signal,
@@ -27,6 +30,7 @@ from wire.messages.radio import (
     Surveyed,
     Transmit,
     check_request,
+    unpack_body,
 )
 from wire.messages.setup import Brief, Constants
 
@@ -45,11 +49,6 @@ class HeardFrame(NamedTuple):
     sender: str
     body: Any
     channel: int
-
-
-@coroutine
-def _perform(action: Action) -> Generator[Action, Seen, Seen]:
-    return (yield action)
 
 
 class _OneSlot(dict[int | None, Transmit]):
@@ -71,7 +70,7 @@ _one_slot = lru_cache(maxsize=4)(_OneSlot)
 
 
 class Radio:
-    """Virtual time passes only while a policy awaits one of these methods.
+    """It takes one request at a time: `transmit`, `listen`, `survey`, `contend` or `announce`.
 
     Attributes:
         name: The cell's name.
@@ -82,11 +81,13 @@ class Radio:
         constants: All of the radio's public constants.
         meeting: What to `wake` on when a neighbor joins its channel: "collision" or "shared".
         random: The cell's own seeded random stream.
+        storage: A dict of plain data, which outlives a restart.
+        slot_seconds: A slot's length, by which asyncio's clock goes.
         slot: The current slot, from 0. Under `radio.clock` it is the cell's own count.
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
 
-    `one_slot`, `act`, `record_earlier` and `sum_up` are not public.
+    `one_slot`, `act`, `act_on`, `record` and `sum_up` are not public.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:
@@ -98,6 +99,8 @@ class Radio:
         self.max_rate = brief.constants.max_rate
         self.meeting = "shared" if brief.constants.shares else "collision"
         self.random = random.Random(seed)
+        self.storage: dict[str, Any] = {}
+        self.slot_seconds = brief.constants.slot_seconds
         self.slot = self.minislot = self.queue = 0
         # Counts notices of `neighbors` and `allowed`. A restarted neighbor changes neither.
         self.notices = 0
@@ -112,14 +115,14 @@ class Radio:
         *,
         until_state: int | None = None,
         wake: Sequence[str] = (),
-    ) -> Awaitable[Seen]:
+    ) -> Coroutine[Any, Any, Seen]:
         """Use `channel` (None stays silent) for `slots` slots (None has no limit); gives a `Seen`.
 
         It ends sooner on seeing `until_state`, or on anything in `wake`: "message",
         "neighbors", "allowed", "collision", "shared" or "signal:NAME".
         """
         if slots == 1 and until_state is None and not wake:
-            return _perform(self.one_slot[channel])
+            return self._perform(self.one_slot[channel])
         return self.act(
             Transmit(_whole(channel), _length(slots), _whole(until_state), _wakes(wake))
         )
@@ -129,6 +132,14 @@ class Radio:
     ) -> Seen:
         """Stay silent. With `keep_carrier`, neighbors go on sensing a channel won by `contend`."""
         return await self.act(Transmit(None, _length(slots), None, _wakes(wake), keep_carrier))
+
+    def tune(self, channel: int | None) -> None:
+        """Send on `channel` whenever no request is open. None stays silent."""
+        self._port.tuned = self.one_slot[channel].channel
+
+    async def changed(self) -> None:
+        """Wait for the next notice of the cell's `neighbors`, or of its `allowed` channels."""
+        await self._arrival("neighbors", "allowed")
 
     def overlaps(self, channel: int) -> tuple[int, ...]:
         """The channels that have some spectrum in common with this one, which is among them."""
@@ -154,36 +165,43 @@ class Radio:
 
         It ends "won", "collided" or "blocked"; then `frames` has the holders' bodies.
         """
-        timing = index(timer), _pack(body), index(pause), index(senses)
+        timing = index(timer), pack_body(body), index(pause), index(senses)
         return await self.act(Contend(index(channel), *timing, _wakes(wake)))
 
     async def announce(self, channel: int, body: Any) -> Seen:
         """Send one frame to the neighbors whose carrier is on `channel`."""
-        return await self.act(Announce(index(channel), _pack(body)))
+        return await self.act(Announce(index(channel), pack_body(body)))
 
     def frames(self) -> list[HeardFrame]:
         """Take the carriers and announcements heard so far."""
         frames, self._port.frames = self._port.frames, []
-        return [HeardFrame(frame.sender, _unpack(frame.body), frame.channel) for frame in frames]
+        return [
+            HeardFrame(frame.sender, unpack_body(frame.body), frame.channel) for frame in frames
+        ]
 
     def send(self, body: Any, to: str | None = None) -> None:
         """Send numbers, text, lists and dicts to one neighbor, or to all. It takes time."""
         if to is not None and to not in self.neighbors:
             raise ValueError(f"{to!r} is not a neighbor of {self.name!r}")
         self._sent += 1
-        send = Send(f"{self.name}@{self.slot}.{self._sent}{self._port.boot}", _pack(body), to)
-        self._do(send)
-        self.record(events.Sent(send.id, list(self.neighbors) if to is None else [to], body))
+        send = Send(f"{self.name}@{self.slot}.{self._sent}{self._port.boot}", pack_body(body), to)
+        self._do(send, events.Sent(send.id, list(self.neighbors) if to is None else [to], body))
 
     def receive(self) -> list[Mail]:
         """Take the messages that have arrived so far."""
-        messages, self._port.messages = self._port.messages, []
-        return [Mail(message.sender, _unpack(message.body), message.slot) for message in messages]
+        mail = [*map(_opened, self._port.messages)]
+        self._port.messages.clear()
+        return mail
+
+    async def next_message(self) -> Mail:
+        """Take the oldest message, or wait for one. To cancel the wait loses none."""
+        while not self._port.messages:
+            await self._arrival("message")
+        return _opened(self._port.messages.popleft())
 
     def signal(self, name: str, on: bool, reason: str = "") -> None:
         """Raise or drop a signal. It is heard as on while any cell holds it."""
-        self._do(Signal(str(name), bool(on)))
-        self.record(events.Signaled(name, "on" if on else "off", reason))
+        self._do(Signal(str(name), bool(on)), events.Signaled(name, "on" if on else "off", reason))
 
     def hears(self, name: str) -> bool:
         """Whether a signal is heard as on."""
@@ -211,8 +229,7 @@ class Radio:
         """Declare the cell's channel, for the summary. No other cell hears this."""
         rate = None if estimate is None else float(estimate)
         commit = Commit(_whole(channel), rate, _whole(allocation))
-        self._do(commit)
-        self.record(events.Committed(commit.channel, rate, commit.allocation))
+        self._do(commit, events.Committed(commit.channel, rate, commit.allocation))
 
     def log(self, event: str, /, **fields: Any) -> None:
         """Write an event of your own to the cell's log."""
@@ -227,23 +244,60 @@ class Radio:
     def record(self, event: Any) -> None:
         self._port.journal.record(self.slot, self.minislot, event)
 
-    def record_earlier(self, slot: int, event: Any) -> None:
-        """For something that happened during the action that has just ended."""
-        self._port.journal.record_first(slot, event)
-
     def sum_up(self, knowledge: events.Knowledge) -> None:
         """As the cell stops. The summary shows these estimates in place of the committed one."""
         self.record(knowledge)
         known = zip(knowledge.estimates, knowledge.samples, strict=True)
         self._port.estimates = tuple(estimate if samples else None for estimate, samples in known)
 
-    def act(self, action: Action) -> Awaitable[Seen]:
+    def act(self, action: Action) -> Coroutine[Any, Any, Seen]:
         check_request(action, len(self.channels))
-        return _perform(action)
+        return self._perform(action)
 
-    def _do(self, effect: Effect) -> None:
+    async def act_on(self, first: Action, follow: Callable[[Seen], Action]) -> None:
+        """Make one request after another until canceled, without waking the task for each."""
+        await self._perform(first, follow)
+
+    async def _perform(
+        self, action: Action, follow: Callable[[Seen], Action] | None = None
+    ) -> Seen:
+        port = self._port
+        if not port.outcome.done():
+            raise RuntimeError(self._why_busy())
+        port.request, port.follow, port.is_fresh = action, follow, True
+        port.outcome = Future(loop=port.loop)
+        return await port.outcome
+
+    def _why_busy(self) -> str:
+        request, where = self._port.request, ""
+        assert request
+        for task in all_tasks(self._port.loop):
+            if task._fut_waiter is self._port.outcome:  # type: ignore[attr-defined]
+                where = f" in {task.get_name()}"
+                for frame in waiting_frames(task):
+                    if frame.f_globals is not globals():
+                        where = f" at {os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}"
+        channel = getattr(request, "channel", None)
+        first = f"{request.kind}({channel})" if channel else "listen()"
+        return (
+            f"a cell has one radio, and {first}{where} is still open; cancel that first, or keep a "
+            "channel with radio.tune, and wait with asyncio.sleep and radio.next_message"
+        )
+
+    async def _arrival(self, *kinds: str) -> None:
+        arrived: Future[None] = Future(loop=self._port.loop)
+        self._port.waiters.append((arrived, kinds))
+        await arrived
+
+    def _do(self, effect: Effect, event: Any) -> None:
         check_request(effect, len(self.channels))
-        self._port.effects.append(effect)
+        if not self._port.is_stopping:
+            self._port.effects.append(effect)
+            self.record(event)
+
+
+def _opened(message: Message) -> Mail:
+    return Mail(message.sender, unpack_body(message.body), message.slot)
 
 
 def any_allowed(radio: Radio) -> int | None:
@@ -287,16 +341,14 @@ def _overlapping(constants: Constants, channel: int) -> tuple[int, ...]:
     )
 
 
-def _pack(body: Any) -> bytes:
+def pack_body(body: Any) -> bytes:
     packed: bytes = msgpack.packb(body, default=_plain)
     return packed
 
 
 def _plain(value: Any) -> Any:
     if not hasattr(value, "tolist"):
-        raise TypeError(f"cannot send a {type(value).__name__}: use numbers, text, lists and dicts")
+        raise TypeError(
+            f"a {type(value).__name__} is not plain data: use numbers, text, lists and dicts"
+        )
     return value.tolist()
-
-
-def _unpack(body: bytes) -> Any:
-    return msgpack.unpackb(body, strict_map_key=False)

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Generator
-from types import coroutine
 
 from agents.policy import Policy
 from wire.messages.radio import Seen, Transmit
@@ -26,12 +25,11 @@ class SlotPolicy(Policy):
 
     async def run(self) -> None:
         self.start()
-        await _play(self)
+        requests = _requests(self)
+        await self.radio.act_on(next(requests), requests.send)
 
 
-@coroutine
-def _play(policy: SlotPolicy) -> Generator[Transmit, Seen, None]:
-    """It hands over requests as `await radio.transmit` would, without a coroutine for each."""
+def _requests(policy: SlotPolicy) -> Generator[Transmit, Seen, None]:
     requests, choose, observe = policy.radio.one_slot, policy.choose, policy.observe
     while True:
         channel = choose()

@@ -19,6 +19,7 @@ from medium.control.links import ControlLinks
 from medium.control.own_time import OwnTime
 from medium.control.tones import Tones
 from medium.geometry import Geometry
+from medium.record.cell_logs import CellLogs
 from medium.record.commits import Commits
 from medium.record.meter import Meter
 from medium.record.transcripts import Transcripts
@@ -33,19 +34,24 @@ from wire.log.events import Note
 from wire.log.journal import Journal
 from wire.messages.radio import (
     Action,
+    Alarm,
     Allowed,
     Announce,
+    Commit,
     Contend,
     Effect,
     Heard,
     Neighbors,
     Prompt,
+    Resume,
+    Ring,
     Sample,
     Send,
     Signal,
     Start,
     Step,
     Stop,
+    Store,
     Survey,
     Transmit,
 )
@@ -53,6 +59,9 @@ from wire.messages.session import Ending, Loss, Report, Totals
 from wire.messages.setup import Setup
 from wire.messages.steering import Amendment
 from wire.network import Network
+
+# For what is made at every wake. A NamedTuple's own constructor takes twice as long.
+_new = tuple.__new__
 
 
 class Medium:
@@ -69,14 +78,17 @@ class Medium:
             physical=setup.physical,
         )
         topology = self.topology = Topology(setup, network)
-        requests = self._requests = Requests(clock, len(setup.cells))
+        keys, drift = setup.discovery, setup.constants.drift_ppm
+        own_time = self._own_time = None if drift is None else OwnTime(setup, drift, clock)
+        logs = self.logs = CellLogs(setup, clock, own_time.clocks if own_time else ())
+        requests = self._requests = Requests(clock, len(setup.cells), logs.heard)
         geometry = Geometry(network, setup.seed) if setup.physical else None
         self._sources, self.queues = Sources(setup), make_queues(setup)
 
         access: Access = Collisions(setup, clock, self.queues)
         if geometry and setup.constants.shares:
             access = Airtime(setup, geometry, self._sources, self.queues)
-        tuners = self._tuners = Tuners(setup, network)
+        tuners = self._tuners = Tuners(setup, network, logs.tuned if setup.logs else None)
         stretches = Stretches(setup, clock, topology, requests, self._sources, access, tuners)
         self.stretches = stretches
         self._catching_up = CatchingUp(clock, self.queues, stretches.cut_all)
@@ -88,14 +100,14 @@ class Medium:
         self._contention = Contention(setup, clock, topology, requests, tuners)
         self._tones = Tones(setup, clock, topology, requests)
         self._links = ControlLinks(setup, clock, topology, requests)
-        keys, drift = setup.discovery, setup.constants.drift_ppm
         self._beacons = Beacons(setup, keys, clock, topology, requests) if keys else None
-        self._own_time = None if drift is None else OwnTime(setup, drift, clock)
 
         self.commits = Commits(len(setup.cells))
         self._meter = Meter(setup.slots, stretches, self._links, self._tones, self.commits)
         self._transcripts = Transcripts(setup.cells, setup.logs)
-        self._logs: dict[str, list[str]] = {}
+        self._stored = [b"" for _ in setup.cells]
+        # The cells whose allowed channels have changed since they last asked for a sample.
+        self._newly_allowed: set[int] = set()
         self._losses: list[Loss] = []
         self.changes = Changes(
             setup,
@@ -154,6 +166,8 @@ class Medium:
             self.mid_tick = True
             if requests.woken:
                 self._prompt_woken()
+            if requests.rung:
+                self._prompt_rung()
             if self._prompts or tick == self._catching_up.last_tick:
                 return self._handed_out()
 
@@ -162,7 +176,7 @@ class Medium:
         self._steps[cell] = step
         self._transcripts.add(cell, self._prompts[cell], step)
         if step.log:
-            self.add_log(cell, step.log)
+            self.logs.add(cell, step.log)
 
     def note_unanswered(self, cell: int, prompt: Prompt) -> None:
         self._transcripts.add(cell, prompt, None)
@@ -183,11 +197,6 @@ class Medium:
         self._sources.use_tables(amendment.matrices, amendment.traces)
         self.changes.expect(amendment.changes)
 
-    def add_log(self, cell: int, lines: str) -> None:
-        if self._own_time:
-            lines = self._own_time.clocks[cell].stamp(lines, self.clock.slot)
-        self._logs.setdefault(self.setup.cells[cell], []).append(lines)
-
     def stop(self) -> dict[int, Prompt]:
         """End the run at the current slot, and return a last prompt for each running cell."""
         self.over = True
@@ -201,7 +210,7 @@ class Medium:
     def report(self, ending: Ending | None = None) -> Report:
         """Hand over all that has gathered since the last report."""
         readings, transcripts = self._meter.take(), self._transcripts.take()
-        logs, self._logs = {name: "".join(parts) for name, parts in self._logs.items()}, {}
+        logs = self.logs.take()
         losses, self._losses = tuple(self._losses), []
         totals, medium_log = self._totals() if ending else None, self._journal.take()
         return Report(
@@ -235,6 +244,7 @@ class Medium:
         )
 
     def _allow(self, cell: int, channels: tuple[int, ...]) -> None:
+        self._newly_allowed.add(cell)
         self.stretches.follow_allowed(cell)
         self._contention.follow_allowed(cell)
         self._requests.deliver(cell, Allowed(channels), "allowed")
@@ -267,6 +277,7 @@ class Medium:
 
     def _fall_silent(self, cell: int) -> None:
         self._requests.cancel(cell)
+        self._requests.set_alarm(cell, Alarm())
         self._contention.withdraw(cell)
         self._tones.drop_all(cell)
 
@@ -276,7 +287,7 @@ class Medium:
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
             if self.setup.allowed:
                 heard += (Allowed(self.network.allowed[cell]),)
-            self._prompts[cell] = Start(self.clock.slot, heard)
+            self._prompts[cell] = Start(self.clock.slot, heard, stored=self._stored[cell])
         self.starting.clear()
         return self._handed_out()
 
@@ -306,21 +317,47 @@ class Medium:
             self._requests.cancel(wait.cell)
             request = self._sample(wait.cell, blocks)
             request.heard = wait.heard
-            if "allowed" in request.wake and any(type(item) is Allowed for item in wait.heard):
+            if "allowed" in request.wake and wait.cell in self._newly_allowed:
                 self._requests.end(request, "allowed")
         if self._requests.woken:
             self._prompt_woken()
 
+    def _prompt_rung(self) -> None:
+        requests, slot = self._requests, self.clock.slot
+        # A cell that is being prompted anyway needs no ring.
+        requests.rung -= self._prompts.keys()
+        for cell in sorted(requests.rung):
+            queue = 0
+            if self.queues:
+                self.stretches.cut(cell)
+                self.queues[cell].wait(slot)
+                queue = self.queues[cell].length
+            self._prompts[cell] = _new(Ring, (slot, requests.take_heard(cell), queue, "ring"))
+
+    def _end_replaced_requests(self) -> None:
+        """Before any request begins, as is the case with those that end by themselves."""
+        for cell in sorted(self._requests.rung):
+            if (step := self._steps[cell]) and type(step.action) is not Resume:
+                self.stretches.end(cell)
+                self._surveys.withdraw(cell)
+                self._contention.withdraw(cell, keep_carrier=True)
+                self._requests.cancel(cell)
+        self._requests.rung.clear()
+
     def _apply_steps(self) -> None:
+        if self._requests.rung:
+            self._end_replaced_requests()
         cells, self._prompts, steps = sorted(self._prompts), {}, self._steps
         is_on, engaged = self.topology.is_on, self._contention.engaged
         for cell in cells:
             step, steps[cell] = steps[cell], None
-            if step is None or not is_on[cell]:
+            if step is None:
                 continue
             if step.effects:
                 for effect in step.effects:
                     self._apply_effect(cell, effect)
+            if not is_on[cell]:
+                continue
             action = step.action
             if self._own_time and action:
                 action = self._own_time.action(cell, action)
@@ -331,12 +368,13 @@ class Medium:
                 if cell in engaged:
                     self._contention.withdraw(cell, action.keep_carrier)
                 self.stretches.begin(self._requests.open(Stretch, cell, action.wake), action)
-            else:
+            elif type(action) is not Resume:
                 self._begin(cell, action)
 
     def _begin(self, cell: int, action: Action) -> None:
         if isinstance(action, Sample):
             self._contention.withdraw(cell)
+            self._newly_allowed.discard(cell)
             self._sample(cell, BlockSums(action))
         elif isinstance(action, Contend):
             self._contention.contend(self._requests.open(Request, cell, action.wake), action)
@@ -354,11 +392,18 @@ class Medium:
         return request
 
     def _apply_effect(self, cell: int, effect: Effect) -> None:
-        if isinstance(effect, Send):
+        if type(effect) is Store:
+            self._stored[cell] = effect.body
+        elif not self.topology.is_on[cell]:
+            return
+        elif type(effect) is Alarm:
+            alarm = self._own_time.alarm(cell, effect) if self._own_time else effect
+            self._requests.set_alarm(cell, alarm)
+        elif isinstance(effect, Send):
             self._links.send(cell, effect)
         elif isinstance(effect, Signal):
             self._tones.set(cell, effect.name, effect.on)
-        else:
+        elif isinstance(effect, Commit):
             self.commits.add(cell, effect)
 
     def _settle(self) -> None:

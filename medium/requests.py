@@ -1,14 +1,16 @@
 """Each cell's current request: its action, what wakes it, and its totals. A new one replaces it.
 
-A request owns the timers that are set for it, so none of them outlives it.
+A request owns the timers that are set for it, so none of them outlives it. A cell's alarm belongs
+to no request. It has the cell prompted while the request goes on.
 """
 
 import math
+from collections.abc import Callable
 from typing import TypeVar
 
 from medium.blocks import BlockSums
 from medium.clock import Cancelable, Clock
-from wire.messages.radio import Heard, Seen
+from wire.messages.radio import Alarm, Heard, Seen
 
 _new, _blank = tuple.__new__, object.__new__
 
@@ -76,13 +78,27 @@ Kind = TypeVar("Kind", bound=Request)
 
 
 class Requests:
-    def __init__(self, clock: Clock, cells: int) -> None:
-        self._clock = clock
+    def __init__(self, clock: Clock, cells: int, log: Callable[[int, Heard], None]) -> None:
+        self._clock, self._log = clock, log
         self._current: list[Request | None] = [None] * cells
         # Those that have ended at this tick, and whose cells are yet to be told.
         self.woken: list[Request] = []
         # Nearly every request ends by its time running out, so those do without a timer.
         self.due: dict[int, list[int]] = {}
+        self._alarms = [Alarm()] * cells
+        # The cells whose alarm rings at this tick.
+        self.rung: set[int] = set()
+
+    def is_listening(self, cell: int) -> bool:
+        return self._current[cell] is not None
+
+    def take_heard(self, cell: int) -> tuple[Heard, ...]:
+        """For a cell that is told what has arrived before its request has ended."""
+        request = self._current[cell]
+        if not (request and request.heard):
+            return ()
+        heard, request.heard = tuple(request.heard), []
+        return heard
 
     def open(self, kind: type[Kind], cell: int, wake: tuple[str, ...]) -> Kind:
         """The cell's last request must be closed or canceled."""
@@ -108,8 +124,19 @@ class Requests:
             self.due[slot] = [request.cell]
             self._clock.stop_at(slot * self._clock.minislots)
 
+    def set_alarm(self, cell: int, alarm: Alarm) -> None:
+        self._alarms[cell] = alarm
+        if (slot := alarm.slot) is None:
+            return
+        if slot not in self.due:
+            self.due[slot] = []
+            self._clock.stop_at(slot * self._clock.minislots)
+        self.due[slot].append(cell)
+
     def time_up(self, slot: int) -> None:
         for cell in self.due.pop(slot):
+            if self._alarms[cell].slot == slot:
+                self.rung.add(cell)
             request = self._current[cell]
             if request and request.due == slot and request.ended is None:
                 request.ended = "done"
@@ -125,5 +152,8 @@ class Requests:
         """Only a cell with a request hears. That ends it, if it asked to be woken by `wake`."""
         if request := self._current[cell]:
             request.heard.append(heard)
+            self._log(cell, heard)
             if wake in request.wake:
                 self.end(request, wake)
+            elif wake in self._alarms[cell].wake:
+                self.rung.add(cell)

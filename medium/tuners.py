@@ -1,17 +1,19 @@
 """Which channel each cell's radio is set to, from when it may send there, and its silences."""
 
-from wire.messages.changes import (
-    NewAllowed,
-)
+from collections.abc import Callable
+
+from wire.messages.changes import NewAllowed
 from wire.messages.session import Silences
 from wire.messages.setup import Setup
 from wire.network import Network
 
 
 class Tuners:
-    def __init__(self, setup: Setup, network: Network) -> None:
+    def __init__(
+        self, setup: Setup, network: Network, log: Callable[[int, int], None] | None
+    ) -> None:
         self._pause = setup.constants.retune
-        self._network = network
+        self._network, self._log = network, log
         self.can_delay = bool(self._pause or setup.allowed)
         # The channel that it last asked to send on, or 0.
         self.channels = [0 for _ in setup.cells]
@@ -40,6 +42,8 @@ class Tuners:
             self.retunes[cell] += 1
             self.ready_at[cell] = slot + self._pause
         self.channels[cell] = channel
+        if self._log:
+            self._log(cell, channel)
 
     def end_silence(self, cell: int, slot: int) -> None:
         if self.silent_since[cell] != slot:

@@ -2,19 +2,38 @@
 
 import linecache
 import os
-import traceback
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
+from types import FrameType
 
 from agents.policy import Policy
 
 
-def users_line(error: BaseException, policy: type[Policy], files: Collection[str]) -> str | None:
-    """The innermost one, as in "mine.py:12: x = 1 / 0". `files` travel with the policy."""
+def first_cause(error: BaseException) -> BaseException:
+    """A task group wraps what its tasks raise."""
+    while isinstance(error, BaseExceptionGroup):
+        error = error.exceptions[0]
+    return error
+
+
+def users_code(policy: type[Policy], files: Collection[str]) -> Callable[[FrameType], bool]:
     packages = {kind.__module__.partition(".")[0] for kind in policy.__mro__}
     packages -= {"builtins", "abc", "smilenet", __name__.partition(".")[0]}
-    for frame, number in reversed([*traceback.walk_tb(error.__traceback__)]):
-        path, module = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
-        if path in files or module.partition(".")[0] in packages:
+
+    def is_users(frame: FrameType) -> bool:
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        return frame.f_code.co_filename in files or package in packages
+
+    return is_users
+
+
+def users_line(
+    lines: Sequence[tuple[FrameType, int]], policy: type[Policy], files: Collection[str]
+) -> str | None:
+    """The innermost one, as in "mine.py:12: x = 1 / 0". `files` travel with the policy."""
+    is_users = users_code(policy, files)
+    for frame, number in reversed(lines):
+        if is_users(frame):
+            path = frame.f_code.co_filename
             source = linecache.getline(path, number).strip()[:120]
             # A container or a sweep has its copy of the files in a folder of its own.
             shown = (

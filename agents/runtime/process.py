@@ -8,15 +8,16 @@ from collections.abc import Callable
 from agents.policy import Policy
 from agents.runtime.catalog import UnknownPolicyError, find_policy
 from agents.runtime.cell import Cell, PolicyError, Stuck
+from agents.runtime.loop import VirtualLoop
 from wire.errors import InputError
-from wire.messages.radio import Prompt, Seen, Start, Stop
+from wire.messages.radio import Prompt, Ring, Seen, Start, Stop
 from wire.messages.session import VERSION, Bye, Failure, Hello, Ping, Refused, Welcome
 from wire.transport.codec import MalformedError, reader
 from wire.transport.keys import Keys
 from wire.transport.sockets import LinkError, Responder
 
 _FROM_MEDIUM = Prompt | Ping | Welcome | Refused | Bye
-_PROMPTS = (Seen, Start, Stop)
+_PROMPTS = (Seen, Ring, Start, Stop)
 # After a stop signal, how long to stay so that the medium can end the run in order.
 _PARTING_SECONDS = 2.0
 
@@ -41,6 +42,7 @@ class CellProcess:
     ) -> None:
         self._name, self._echo, self._policy = name, echo, policy
         self._cell: Cell | None = None
+        self._virtual = VirtualLoop()
         self._answering = False
         self._leave_at: float | None = None
 
@@ -68,13 +70,18 @@ class CellProcess:
                 return Bye("failed", str(error))
             except MalformedError as error:
                 raise LinkError(f"{address} is no medium that we understand: {error}") from None
+            finally:
+                if self._cell:
+                    with self._virtual.running():
+                        self._cell.close()
 
     def _handle(self, message: Prompt | Ping | Welcome | Refused | Bye) -> None:
         if isinstance(message, _PROMPTS):
             if self._cell:
                 self._answering = True
                 try:
-                    step = self._cell.answer(message)
+                    with self._virtual.running():
+                        step = self._cell.answer(message)
                 finally:
                     self._answering = False
                 self._show(step.log)

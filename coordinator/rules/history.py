@@ -4,6 +4,7 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from wire.log.events import NOT_RUNNING
 from wire.messages.changes import (
     Change,
     EdgeChange,
@@ -138,7 +139,7 @@ class History:
             self._deaf_at[frozenset((line["sensing"], line["holder"]))] = line["slot"]
 
     def on_drop(self, line: dict[str, Any]) -> None:
-        if self.constants.shares:
+        if self.constants.shares and line["reason"] != NOT_RUNNING:
             self._unreliable.add(frozenset((line["id"].rpartition("@")[0], line["to"])))
 
     def on_give_up(self, line: dict[str, Any]) -> None:

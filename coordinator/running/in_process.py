@@ -2,7 +2,7 @@
 
 import time
 
-from agents.runtime.cell import Cell, PolicyError
+from agents.runtime.cell import Cell, PolicyError, hosting
 from coordinator.record.recorder import Recorder
 from coordinator.running.briefs import make_briefs
 from coordinator.running.controls import Controls
@@ -47,7 +47,7 @@ def run_in_process(
             except PolicyError as error:
                 watchdog.busy = None
                 lost.add(index)
-                medium.add_log(index, error.log)
+                medium.logs.add(index, error.log)
                 medium.note_unanswered(index, prompt)
                 if scenario.spec.on_cell_failure == "fail" or len(lost) == len(cells):
                     return Ending(
@@ -58,7 +58,7 @@ def run_in_process(
 
     ending, reported_at = None, time.monotonic()
     medium.clock.log(Note(f"starts with {len(cells)} cells"))
-    with watchdog.watching():
+    with watchdog.watching(), hosting(cells):
         while not medium.over and not ending:
             prompts = steering.advance() if pace or controls else medium.advance()
             if not prompts and steering.is_waiting:

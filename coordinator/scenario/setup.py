@@ -28,6 +28,7 @@ def make_constants(scenario: Scenario) -> Constants:
         limits_means=radio.max_rate is not None or scenario.physical is not None,
         bonded=physical.bonded if physical and any(physical.bonded) else (),
         retune=math.ceil(physical.retune_ms / physical.slot_ms - 1e-9) if physical else 0,
+        slot_seconds=scenario.timeline.slot_ms / 1000,
     )
 
 

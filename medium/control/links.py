@@ -5,7 +5,7 @@ import random
 from medium.clock import ARRIVE, Clock
 from medium.requests import Requests
 from medium.topology import Topology
-from wire.log.events import Dropped
+from wire.log.events import NOT_RUNNING, Dropped
 from wire.messages.radio import Message, Send
 from wire.messages.setup import Links, Setup
 from wire.names import stream_seed
@@ -17,7 +17,7 @@ class ControlLinks:
         self._perfect = setup.links == Links(delay=setup.links.delay)
         self._streams: dict[tuple[str, str], random.Random] = {}
         self._last_arrival: dict[tuple[str, str], int] = {}
-        self.messages = self.message_bytes = 0
+        self.messages = self.message_bytes = self.arrivals = 0
 
     def send(self, sender: int, send: Send) -> None:
         clock, names = self._clock, self._topology.names
@@ -53,8 +53,11 @@ class ControlLinks:
 
     def _arrive(self, sender: int, receiver: int, send: Send) -> None:
         names = self._topology.names
-        if self._topology.carries(sender, receiver):
+        if not self._topology.carries(sender, receiver):
+            self._clock.log(Dropped(send.id, names[receiver], "the link is down"))
+        elif not self._requests.is_listening(receiver):
+            self._clock.log(Dropped(send.id, names[receiver], NOT_RUNNING))
+        else:
             message = Message(names[sender], send.id, send.body, self._clock.slot)
             self._requests.deliver(receiver, message, "message")
-        else:
-            self._clock.log(Dropped(send.id, names[receiver], "the link is down"))
+            self.arrivals += 1

@@ -10,11 +10,14 @@ from itertools import accumulate, pairwise
 from medium.clock import Clock
 from wire.messages.radio import (
     Action,
+    Alarm,
     Blocks,
     Contend,
     Heard,
     Message,
     Prompt,
+    Resume,
+    Ring,
     Sample,
     Seen,
     Start,
@@ -39,12 +42,21 @@ class OwnTime:
         if isinstance(prompt, Start):
             own.boot = prompt.slot
             boot = 1 + stream_seed(self._setup.seed, "boot", self._setup.cells[cell], own.boot) // 2
-            return Start(0, _retimed(prompt.heard, own), boot)
+            return prompt._replace(slot=0, heard=_retimed(prompt.heard, own), boot=boot)
         if isinstance(prompt, Seen):
             prompt = self._seen(cell, prompt)
+        elif isinstance(prompt, Ring):
+            prompt = prompt._replace(heard=_retimed(prompt.heard, own))
         return prompt._replace(slot=own.read(prompt.slot))
 
+    def alarm(self, cell: int, alarm: Alarm) -> Alarm:
+        if alarm.slot is None:
+            return alarm
+        return alarm._replace(slot=self.clocks[cell].when(alarm.slot))
+
     def action(self, cell: int, action: Action) -> Action:
+        if isinstance(action, Resume):
+            return action
         own, began = self.clocks[cell], self._clock.boundary
         self._lengths[cell] = None
         if isinstance(action, Contend):

@@ -1,7 +1,6 @@
 """Every prompt that a cell got and its every answer: the run's digest, and replay's input."""
 
 from hashlib import blake2b
-from itertools import compress
 
 import msgpack
 
@@ -16,20 +15,21 @@ class Transcripts:
     def __init__(self, names: tuple[str, ...], keep: bool) -> None:
         self._names = names
         self._pack = msgpack.Packer().pack
-        self._fresh: list[list[bytes]] = [[] for _ in names]
+        # Each gathers its cell's rows, which is quicker than to make bytes of every row.
+        self._fresh = [msgpack.Packer(autoreset=False, buf_size=256) for _ in names]
         self._hashes = [blake2b(self._pack(name), digest_size=16) for name in names]
         self._room = [KEPT_BYTES_PER_CELL if keep else 0] * len(names)
 
     def add(self, cell: int, prompt: Prompt, step: Step | None) -> None:
         """A prompt that got no answer is kept too, so that replay meets the failure."""
-        row = self._pack((prompt, step.action, step.effects) if step else (prompt,))
-        self._fresh[cell].append(row)
+        self._fresh[cell].pack((prompt, step.action, step.effects) if step else (prompt,))
 
     def take(self) -> dict[str, bytes]:
         kept = {}
-        for cell, fresh in compress(enumerate(self._fresh), self._fresh):
-            rows = b"".join(fresh)
-            fresh.clear()
+        for cell, fresh in enumerate(self._fresh):
+            if not (rows := fresh.bytes()):
+                continue
+            fresh.reset()
             self._hashes[cell].update(rows)
             if room := self._room[cell]:
                 kept[self._names[cell]] = rows[:room]

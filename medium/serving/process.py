@@ -18,7 +18,7 @@ from medium.serving.listener import COORDINATOR, Listener, Peer
 from medium.serving.steering import Steering
 from wire.child import when_orphaned
 from wire.log.events import Note
-from wire.messages.radio import Prompt, Start, Step, check_request
+from wire.messages.radio import Prompt, Start, Step, check_answer, check_request
 from wire.messages.session import Bye, Ending, Exited, Failure, Hello, Launch, Ping, Welcome
 from wire.messages.steering import Steer
 from wire.names import listing
@@ -170,7 +170,7 @@ class MediumProcess:
             return
         cell = self._indexes[name]
         if isinstance(message, Failure):
-            self.medium.add_log(cell, message.log)
+            self.medium.logs.add(cell, message.log)
             self._fail(name, message.reason)
         elif cell not in self._awaited:
             self._listener.refuse(name, "a step must answer a prompt")
@@ -182,6 +182,7 @@ class MediumProcess:
             for request in (step.action, *step.effects):
                 if request:
                     check_request(request, self._launch.setup.constants.channels)
+            check_answer(self._awaited[cell], step)
         except ValueError as error:
             self._listener.refuse(name, str(error))
             self._fail(name, f"it made an illegal request: {error}")

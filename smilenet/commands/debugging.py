@@ -100,13 +100,16 @@ def replay(
         options.text_option("KEY=VALUE", "Change a setting, as in policy.kappa=900.", "--set"),
     ] = None,
     break_at: Annotated[
-        int | None, options.text_option("SLOT", "Enter the debugger at the first step from here.")
+        int | None,
+        options.text_option("SLOT", "Enter the debugger in the policy's code, from here on."),
     ] = None,
     show_log: Annotated[
         bool, typer.Option("--log", help="Show the cell's log as it goes.")
     ] = False,
 ) -> None:
     """Run one cell again, alone, on the inputs that it had. A difference gives exit status 1."""
+    from bdb import BdbQuit
+
     from agents.runtime.cell import PolicyError
     from smilenet.reading import replay as player
 
@@ -124,6 +127,8 @@ def replay(
     try:
         outcome = player.replay(run, transcript, choice, echo_log if show_log else len, break_at)
     except PolicyError as error:
+        if isinstance(error.__cause__, BdbQuit):
+            return
         failure = json.loads(error.log.splitlines()[-1])
         for line in failure["traceback"].splitlines()[1:]:
             say(line)

@@ -11,8 +11,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from typing import NamedTuple
 
-from agents.runtime.cell import Cell, PolicyError, Stuck
-from agents.runtime.failing_line import users_line
+from agents.runtime.cell import Cell, PolicyError, Stuck, hosting
 from coordinator.record.judge import Judge
 from coordinator.rules.catalog import HANGS, RAISES, rules_of
 from coordinator.rules.floods import Floods
@@ -26,7 +25,7 @@ from medium.record.meter import round_slots
 from smilenet.hunting.case import Case
 from smilenet.hunting.subject import Subject
 from wire.errors import InputError
-from wire.messages.radio import MAX_SLOTS, Prompt, Step
+from wire.messages.radio import MAX_SLOTS, Action, Alarm, Prompt, Resume
 from wire.messages.session import Ending
 
 # Work for each cell: what a network that looks well must have done in its calm, unless that is
@@ -94,7 +93,7 @@ def round_up(slot: int) -> int:
 
 class Trial:
     def __init__(self, subject: Subject, job: Job) -> None:
-        self._job, self._choice = job, subject.choice
+        self._job = job
         scenario = subject.scenario(job.case, MAX_SLOTS, ())
         setup, known = make_setup(scenario), rules_of(subject.choice.policy)
         self._medium, self._names = Medium(setup), setup.cells
@@ -117,7 +116,7 @@ class Trial:
     def run(self) -> Outcome:
         breaches, digest, is_judged = {}, "", True
         medium, judge = self._medium, self._judge
-        with self._watchdog.watching():
+        with self._watchdog.watching(), hosting(self._cells):
             try:
                 try:
                     self._run_to_verdict()
@@ -189,15 +188,18 @@ class Trial:
             finally:
                 self._watchdog.busy = None
             self._medium.submit(index, step)
-            self._work += 1 + len(step.effects)
-            self._watch(index, self._medium.clock.slot, step)
+            deeds = sum(type(effect) is not Alarm for effect in step.effects)
+            self._work += 1 + deeds
+            self._watch(index, self._medium.clock.slot, step.action, deeds)
 
-    def _watch(self, cell: int, slot: int, step: Step) -> None:
-        channel = getattr(step.action, "channel", None)
+    def _watch(self, cell: int, slot: int, action: Action | None, deeds: int) -> None:
+        channel = getattr(action, "channel", None)
+        if type(action) is Resume:
+            channel = self._channels.get(cell)
         has_moved = channel != self._channels.get(cell) and not self._medium.over
         if has_moved:
             self._channels[cell], self._moved[self._names[cell]] = channel, slot
-        if has_moved or step.effects:
+        if has_moved or deeds:
             # Ever fewer are kept as the last event recedes.
             key = int(not has_moved), sum(event.at <= slot for event in self._job.case.events)
             self._counts[key] = count = self._counts[key] + 1
@@ -205,13 +207,12 @@ class Trial:
                 self._moments[key[0]].append((slot, self._names[cell]))
 
     def _blame(self, error: PolicyError) -> dict[tuple[str, str], Breach]:
-        cause, name, choice = error.__cause__, self._names[self._turn], self._choice
-        assert cause
+        name = self._names[self._turn]
         with suppress(RuleError):
             self._feed()
-        key = RAISES, f"{type(cause).__name__} {users_line(cause, choice.policy, choice.files)}"
+        key = (HANGS, "") if isinstance(error.__cause__, Stuck) else (RAISES, error.kind)
         violation = Violation(self._medium.clock.slot, [name], f"cell {name} fails: {error.reason}")
-        return {(HANGS, "") if isinstance(cause, Stuck) else key: self._at(RAISES, violation)}
+        return {key: self._at(RAISES, violation)}
 
     def _at(self, rule: str, violation: Violation) -> Breach:
         # A flood that went on could fill the memory.

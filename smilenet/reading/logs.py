@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection, Iterator, Sequence
 from heapq import merge
-from itertools import chain, pairwise
+from itertools import chain, repeat
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -56,11 +56,9 @@ def follow(run: Run, cells: Sequence[str] = ()) -> Iterator[Line]:
         settled = max([horizon, *(held[-1]["slot"] + bool(quiet) for held in waiting if held)])
         before, waiting = sum(map(len, waiting)), [[] for _ in files]
         count = 0
-        numbered = (_numbered(stream, at) for at, stream in enumerate(streams))
-        for line, at, is_newest in merge(*numbered, key=lambda entry: _when(entry[0])):
+        numbered = (zip(stream, repeat(at)) for at, stream in enumerate(streams))
+        for line, at in merge(*numbered, key=lambda entry: _when(entry[0])):
             count += 1
-            if is_newest and horizon <= _recovery_logged_by(run, line):
-                settled = min(settled, line["slot"])
             if over or line["slot"] < settled:
                 yield line
             else:
@@ -68,20 +66,6 @@ def follow(run: Run, cells: Sequence[str] = ()) -> Iterator[Line]:
         if over:
             return
         quiet = quiet + 1 if count == before else 0
-
-
-def _numbered(lines: Iterator[Line], number: int) -> Iterator[tuple[Line, int, bool]]:
-    """Each line, the number of its log, and whether it is the last so far."""
-    for line, after in pairwise(chain(lines, [{}])):
-        yield line, number, not after
-
-
-def _recovery_logged_by(run: Run, line: Line) -> float:
-    """SMILE logs a recovery late, when the estimation after it has ended. Other lines give -1."""
-    limit, samples = run.facts["policy"].get("recovery_limit"), line.get("samples")
-    if line["event"] == "explore" and isinstance(limit, int) and isinstance(samples, int):
-        return float(line["slot"] + limit + 4 * (samples + 1))
-    return -1
 
 
 def _files(run: Run, cells: Sequence[str]) -> list[LogFile]:

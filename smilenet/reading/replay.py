@@ -2,24 +2,27 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
 import msgpack
 
-from agents.runtime.cell import Cell, PolicyError
+from agents.runtime.cell import Cell, PolicyError, hosting
 from coordinator.migrations.run_folders import brief_from_network
 from coordinator.record.run_folder import transcript_name
 from coordinator.scenario.parsing.document import as_typed, override
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
+from medium.record.cell_logs import arrival_text
 from medium.record.transcripts import KEPT_BYTES_PER_CELL
+from smilenet.reading.breaking import break_in
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
 from wire.errors import InputError
-from wire.messages.radio import Action, Effect, Prompt, Start
+from wire.log.journal import Journal
+from wire.messages.radio import Action, Effect, Message, Prompt, Ring, Seen, Start
 from wire.messages.setup import Brief
 from wire.own_clock import OwnClock
 from wire.transport.codec import read
@@ -120,26 +123,36 @@ def replay(
     own = None if drift is None else OwnClock(run.facts["seed"], name, drift)
     boots = (line["slot"] for line in lines_of(run, name) if line["event"] == "start")
     steps = slot = 0
-    for prompt, answer in transcript:
-        if own and isinstance(prompt, Start):
-            own.boot = next(boots, slot)
-        slot = own.when(prompt.slot) if own else prompt.slot
-        if break_at is not None and slot >= break_at:
-            break_at = None
-            breakpoint()  # `step` leads into the cell, and on into its policy.
-        try:
-            step = cell.answer(prompt)
-        except PolicyError as error:
-            error.log = own.stamp(error.log, slot) if own else error.log
-            raise
-        show(own.stamp(step.log, slot) if own else step.log)
-        steps += 1
-        if answer != (step.action, step.effects):
-            was = _describe(*answer) if answer else "no answer: it failed here"
-            return Outcome(
-                steps, slot, Divergence(prompt, was, _describe(step.action, step.effects))
-            )
+    with hosting([cell]), ExitStack() as debugging:
+        for prompt, answer in transcript:
+            if own and isinstance(prompt, Start):
+                own.boot = next(boots, slot)
+            slot = own.when(prompt.slot) if own else prompt.slot
+            if break_at is not None and slot >= break_at:
+                break_at = None
+                debugging.enter_context(break_in(policy.policy, policy.files))
+            arrivals = _arrivals(name, prompt)
+            try:
+                step = cell.answer(prompt)
+            except PolicyError as error:
+                error.log = own.stamp(error.log, slot) if own else error.log
+                raise
+            show(own.stamp(arrivals + step.log, slot) if own else arrivals + step.log)
+            steps += 1
+            if answer != (step.action, step.effects):
+                was = _describe(*answer) if answer else "no answer: it failed here"
+                now = _describe(step.action, step.effects)
+                return Outcome(steps, slot, Divergence(prompt, was, now))
     return Outcome(steps, slot, None, transcript.path.stat().st_size >= KEPT_BYTES_PER_CELL)
+
+
+def _arrivals(name: str, prompt: Prompt) -> str:
+    """The lines that the medium would have logged. Only a message tells when it came."""
+    journal, lines = Journal(name, True), []
+    for item in prompt.heard if isinstance(prompt, Seen | Ring) else ():
+        if text := arrival_text(item):
+            lines.append(journal.line(item.slot if type(item) is Message else prompt.slot, 0, text))
+    return "".join(lines)
 
 
 def _describe(action: Action | None, effects: tuple[Effect, ...]) -> str:

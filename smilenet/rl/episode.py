@@ -4,7 +4,7 @@ from random import Random
 
 import numpy as np
 
-from agents.runtime.cell import life_seed
+from agents.runtime.life import life_seed
 from coordinator.running.briefs import make_briefs
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.setup import make_setup

@@ -9,6 +9,9 @@ Reason = Annotated[str, "Why."]
 Allocation = Annotated[int | None, "The allocation, named by the slot at which it began."]
 PerChannel = Annotated[list[float], "One value a channel."]
 
+# A reason for dropping a message.
+NOT_RUNNING = "that cell is not running"
+
 EventType = TypeVar("EventType", bound=type)
 NAMES: dict[type, str] = {}
 TEMPLATES: dict[str, str] = {}
@@ -95,6 +98,7 @@ class Epoch(NamedTuple):
     slots: Annotated[int, "Slots that it took."]
     samples: Annotated[int, "Samples that it added."]
     collided: Annotated[int, "Slots lost to collisions."]
+    ago: Annotated[int, "Slots since it ended. A recovery is logged with its estimation."] = 0
 
 
 @_event("estimate", "estimates channel {channel} at {estimate} from {samples} samples")
@@ -254,12 +258,24 @@ class Sent(NamedTuple):
     body: Annotated[Any, "The message."]
 
 
-@_event("receive", "receives {id} from {sender}")
+@_event("receive", "receives {id} from {sender}: {body}")
 class Received(NamedTuple):
-    """The cell takes a message from its radio."""
+    """A message arrives. The policy may take it later, or never."""
 
     id: Annotated[str, "Shared with the `send`."]
     sender: Annotated[str, "The neighbor."]
+    body: Annotated[Any, "The message."]
+
+
+@_event("radio_channel", "tunes to channel {channel}")
+class Tuned(NamedTuple):
+    """The cell turns to another channel to send there. Silences and surveys do not count.
+
+    A cell gets 10,000 of these lines, and one more for each 100 slots of the run.
+    """
+
+    channel: Channel
+    skipped: Annotated[int, "The changes since the last such line for which there was no room."]
 
 
 @_event("radio_allowed", "may use the channels {channels}")

@@ -47,34 +47,35 @@ class Journal:
 
     def record(self, slot: int, minislot: int, event: Any) -> None:
         if self.enabled:
-            self.write(
-                slot, minislot, NAMES[type(event)], dict(zip(event._fields, event, strict=False))
-            )
-
-    def record_first(self, slot: int, event: Any) -> None:
-        """Put it before the other lines that have yet to be taken."""
-        later, self.lines = self.lines, []
-        self.record(slot, 0, event)
-        self.lines += later
+            self.lines.append(self.line(slot, minislot, event_text(event)))
 
     def write(self, slot: int, minislot: int, name: str, fields: dict[str, Any]) -> None:
-        try:
-            text = _encode(fields)
-        except (ValueError, TypeError, RecursionError):
-            # Infinite bandit indexes are routine, and JSON has no word for them.
-            text = _encode({key: _or_text(value) for key, value in fields.items()})
+        self.lines.append(self.line(slot, minislot, _text(name, fields)))
+
+    def line(self, slot: int, minislot: int, text: str) -> str:
         # Logging is a fifth of many runs, so the envelope is not encoded anew for each line.
-        rest = f",{text[1:]}" if fields else "}"
-        self.lines.append(
-            f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":{_quoted(name)}{rest}'
-        )
+        return f'{{"slot":{slot},"minislot":{minislot},"cell":{self._name},"event":{text}\n'
 
     def take(self) -> str:
-        if not self.lines:
-            return ""
-        text = "\n".join(self.lines) + "\n"
+        text = "".join(self.lines)
         self.lines.clear()
         return text
+
+
+def event_text(event: Any) -> str:
+    """The end of a line, from the event's name on."""
+    return _text(NAMES[type(event)], dict(zip(event._fields, event, strict=False)))
+
+
+def _text(name: str, fields: dict[str, Any]) -> str:
+    if not fields:
+        return f"{_quoted(name)}}}"
+    try:
+        text = _encode(fields)
+    except (ValueError, TypeError, RecursionError):
+        # Infinite bandit indexes are routine, and JSON has no word for them.
+        text = _encode({key: _or_text(value) for key, value in fields.items()})
+    return f"{_quoted(name)},{text[1:]}"
 
 
 def _or_text(value: Any) -> Any:
@@ -100,6 +101,10 @@ def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
     fields = {key: _show(value) for key, value in line.items() if key not in _UNSAID}
     try:
         template = TEMPLATES[line["event"]].replace("channel {channel}", "{channel}")
+        if line["event"] == "receive" and "body" not in line:
+            template = template.removesuffix(": {body}")
+        elif line["event"] == "radio_channel" and line["skipped"]:
+            template += ", after {skipped} changes that are not logged"
         # Other fields may hold the user's text, as an error's reason does.
         ours = {"channel": f"channel {fields['channel']}"} if "channel" in fields else {}
         if "reason" in fields and line["event"] != "error":

@@ -1,11 +1,13 @@
 """What a cell and the medium say to each other during a run.
 
-The medium sends a `Start`, a `Seen` or a `Stop`, and the cell answers each with one `Step`.
+The medium sends a `Start`, a `Seen`, a `Ring` or a `Stop`. The cell answers each with one `Step`.
 Channels and states are numbered from 1. Transcripts store these tuples by position, so a new
 field needs a default and goes just before `kind`.
 """
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
+
+import msgpack
 
 MAX_BODY_BYTES = 65_536
 MAX_SLOTS = 10**15
@@ -77,6 +79,12 @@ class Survey(NamedTuple):
     kind: Literal["survey"] = "survey"
 
 
+class Resume(NamedTuple):
+    """After a `ring`: go on with the action that is under way. Any other action ends that one."""
+
+    kind: Literal["resume"] = "resume"
+
+
 class Send(NamedTuple):
     """Send a message over the control links."""
 
@@ -101,6 +109,23 @@ class Commit(NamedTuple):
     estimate: Annotated[float | None, "The cell's estimate of its rate there."] = None
     allocation: Annotated[int | None, "The slot at which the allocation began."] = None
     kind: Literal["commit"] = "commit"
+
+
+class Alarm(NamedTuple):
+    """Ask for a `ring`, which does not end the cell's action. It replaces the last `alarm`."""
+
+    slot: Annotated[int | None, "Ring once at this slot, which is still to come, or nil."] = None
+    wake: Annotated[
+        tuple[str, ...], "Also ring at each arrival of these: `message`, `neighbors`, `allowed`."
+    ] = ()
+    kind: Literal["alarm"] = "alarm"
+
+
+class Store(NamedTuple):
+    """Keep a value for the cell's later starts, as a disk would."""
+
+    body: Body
+    kind: Literal["store"] = "store"
 
 
 class Message(NamedTuple):
@@ -173,8 +198,8 @@ class Blocks(NamedTuple):
     kind: Literal["blocks"] = "blocks"
 
 
-Action = Transmit | Sample | Contend | Announce | Survey
-Effect = Send | Signal | Commit
+Action = Transmit | Sample | Contend | Announce | Survey | Resume
+Effect = Send | Signal | Commit | Alarm | Store
 Heard = Message | Frame | Tone | Neighbors | Allowed | Surveyed | Blocks
 
 
@@ -200,6 +225,7 @@ class Start(NamedTuple):
     boot: Annotated[
         int, "Where each cell has its own clock: a random number that differs at each start."
     ] = 0
+    stored: Annotated[bytes, "The body of its last `store`, if it has sent one."] = b""
     kind: Literal["start"] = "start"
 
 
@@ -220,7 +246,7 @@ class Seen(NamedTuple):
     collided: Annotated[int, "Slots lost to collisions."] = 0
     last_state: Annotated[int | None, "The last state sensed."] = None
     last_rate: Annotated[float, "The last rate sensed."] = 0.0
-    heard: Annotated[tuple[Heard, ...], "All that arrived meanwhile, in order."] = ()
+    heard: Annotated[tuple[Heard, ...], "All that arrived since the last prompt, in order."] = ()
     shared: Annotated[int, "Where cells share: slots with a neighbor on the same channel."] = 0
     busy: Annotated[float, "Where cells share: slots' worth of time that others held the air."] = (
         0.0
@@ -234,6 +260,15 @@ class Seen(NamedTuple):
         return self.collided + self.shared
 
 
+class Ring(NamedTuple):
+    """An `alarm` has gone off while the action goes on. If that ends too, only a `seen` comes."""
+
+    slot: Annotated[int, "The current slot."]
+    heard: Annotated[tuple[Heard, ...], "All that arrived since the last prompt, in order."] = ()
+    queue: Annotated[int, "With traffic: the packets that now wait in the cell's queue."] = 0
+    kind: Literal["ring"] = "ring"
+
+
 class Stop(NamedTuple):
     """The cell is switched off. A later `start` may switch it on again."""
 
@@ -242,7 +277,7 @@ class Stop(NamedTuple):
     kind: Literal["stop"] = "stop"
 
 
-Prompt = Start | Seen | Stop
+Prompt = Start | Seen | Ring | Stop
 
 _WAKES = ("message", "neighbors", "allowed", "collision", "shared")
 
@@ -269,8 +304,30 @@ def check_request(request: Action | Effect, channels: int) -> None:
             raise ValueError("timer and pause cannot be negative, and senses is at least 1")
     elif isinstance(request, Signal) and not 1 <= len(request.name) <= 64:
         raise ValueError("a signal's name has 1 to 64 characters")
-    if len(getattr(request, "body", b"")) > MAX_BODY_BYTES:
-        raise ValueError(f"a message holds at most {MAX_BODY_BYTES:,} bytes")
+    if (body := getattr(request, "body", None)) is not None:
+        if len(body) > MAX_BODY_BYTES:
+            what = "the storage" if isinstance(request, Store) else "a message"
+            raise ValueError(f"{what} holds at most {MAX_BODY_BYTES:,} bytes")
+        # Else the sender's mistake would fail its neighbors.
+        unpack_body(body)
     for wake in getattr(request, "wake", ()):
         if wake not in _WAKES and not wake.startswith("signal:"):
             raise ValueError(f"cannot wake on {wake!r}: use {', '.join(_WAKES)} or signal:NAME")
+
+
+def check_answer(prompt: Prompt, step: Step) -> None:
+    """Raise ValueError, saying why, if this step cannot follow this prompt."""
+    if isinstance(step.action, Resume) and not isinstance(prompt, Ring):
+        raise ValueError("resume can answer only a ring")
+    for alarm in step.effects:
+        if isinstance(alarm, Alarm) and alarm.slot is not None and alarm.slot <= prompt.slot:
+            raise ValueError(f"an alarm must be for a slot after this one, not for {alarm.slot}")
+
+
+def unpack_body(body: bytes) -> Any:
+    try:
+        return msgpack.unpackb(body, strict_map_key=False)
+    except TypeError:
+        raise ValueError("the keys of a dict must be numbers or text") from None
+    except (ValueError, msgpack.UnpackException):
+        raise ValueError("a body must be one msgpack value") from None

@@ -59,6 +59,7 @@ class Constants(NamedTuple):
         "Where some channels are wide: the centers of each one's further parts of 20 MHz.",
     ] = ()
     retune: Annotated[int, "The slots for which a cell is silent when it changes channel."] = 0
+    slot_seconds: Annotated[float, "A slot's length."] = 0.01
 
 
 class Setup(NamedTuple):

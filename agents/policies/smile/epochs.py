@@ -43,16 +43,12 @@ class Explorer:
         samples = 4 ** self._epochs[channel]
         await self._sample("estimation", channel, samples, after=self._last_state[channel])
 
-    def _recover(
-        self, channel: int, ended: int, slots: int, lost: int, found: float | None
-    ) -> None:
+    def _recover(self, channel: int, ago: int, slots: int, lost: int, found: float | None) -> None:
         # The slot that recovers the state is a sample, as in Algorithm 1.
         if found is not None:
             self.estimates.add(channel, 1, found)
-        epoch = Epoch(
-            "recovery", channel, self._epochs[channel], slots, int(found is not None), lost
-        )
-        self._radio.record_earlier(ended, epoch)
+        number, samples = self._epochs[channel], int(found is not None)
+        self._radio.record(Epoch("recovery", channel, number, slots, samples, lost, ago))
 
     async def _sample(
         self, stage: str, channel: int, samples: int, after: int | None = None
@@ -88,7 +84,7 @@ class Explorer:
         assert isinstance(blocks, Blocks)
         samples, totals, last_rates, waited, collided, found, _ = blocks
         if waited:
-            self._recover(channel, seen.slot - seen.slots, waited, collided, found)
+            self._recover(channel, seen.slots, waited, collided, found)
         if spread := self.spreads.get(channel):
             for at, total in enumerate(totals):
                 spread.add(samples[at], total, last_rates[at])

@@ -43,6 +43,7 @@ class Timeline:
     matrices: tuple[Matrix, ...]
     traces: tuple[tuple[float, ...], ...]
     top_mean: float
+    slot_ms: float
     absent: tuple[int, ...] = ()
     changes: tuple[Change, ...] = ()
     # If anything is ever forbidden: the channels that each cell may use at the start.
@@ -83,9 +84,9 @@ class TimelineReader:
         self._radio, self._demand = radio, demand
         self._top, self._graph, self._laws = top, graph, laws
         self._files, self._problems = files, files.problems
-        self._timeline = Timeline(laws.matrices, laws.traces, laws.means.max())
         slot_ms = radio.physical.slot_ms if radio else channels.slot_ms
         slot_ms = slot_ms or (demand and demand.slot_ms) or _SLOT_MS
+        self._timeline = Timeline(laws.matrices, laws.traces, laws.means.max(), slot_ms)
         self._bans = Bans(channels, graph, laws, slot_ms, files.problems)
         self._changes: list[Change] = []
         self._network = Network((), (), 0)
