@@ -36,6 +36,7 @@ def scenario_keys() -> str:
         "physical.fading": physical.FadingKeys,
         "physical.outside": physical.OutsideKeys,
         "traffic": TrafficKeys,
+        "groups": spec.GroupKeys,
         "radio": spec.RadioKeys,
         "radio.clock": spec.ClockKeys,
         "radio.discovery": spec.DiscoveryKeys,

@@ -1,7 +1,7 @@
 """Carries out changes to the network, and gives cells the only news of them that they could have.
 
 That is the link layer's list of a cell's own neighbors, and of its allowed channels. A crash shows
-only after a delay. Cut links, moves and new channel statistics are not announced at all. Where
+only after a delay. Links, moves and new channel statistics are not announced at all. Where
 lists of neighbors are made from beacons, no change of neighbors is.
 """
 
@@ -25,6 +25,7 @@ from wire.messages.changes import (
     LinkChange,
     NewAllowed,
     NewLaw,
+    NewLinks,
     NewLoad,
     Switch,
     cells_of,
@@ -62,6 +63,8 @@ class Changes:
         self._allow = allow
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(setup.absent), set[int]()
+        # How many new policies each cell has been given.
+        self.upgrades = [0 for _ in setup.cells]
         self._crash_notices: dict[int, Cancelable] = {}
         self._planned: dict[int, list[Change]] = {}
         self._schedule = Cancelable()
@@ -91,6 +94,7 @@ class Changes:
         for change in changes:
             if isinstance(change, Switch) and change.leaves_on:
                 self._off.discard(change.cell)
+                self.upgrades[change.cell] += change.policy is not None
             elif isinstance(change, Switch):
                 self._off.add(change.cell)
         self._apply([c for c in changes if not (isinstance(c, Switch) and c.cell in self._lost)])
@@ -131,6 +135,8 @@ class Changes:
                 self._queues[change.cell].offer(self._clock.slot, math.fsum(change.loads))
             case LinkChange() if self._beacons:
                 self._beacons.recheck(change.cells)
+            case NewLinks() if self._beacons:
+                self._beacons.follow_links()
             case EdgeChange():
                 self._topology.follow_edges(change.cells)
                 self._stretches.recheck(change.cells)

@@ -241,6 +241,7 @@ class Medium:
             retunes=tuple(self._tuners.retunes),
             evictions=tuple(self._tuners.evictions),
             silences=self._tuners.silences(self.clock.slot),
+            cell_earned=tuple(self.stretches.earned),
         )
 
     def _allow(self, cell: int, channels: tuple[int, ...]) -> None:
@@ -287,7 +288,8 @@ class Medium:
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
             if self.setup.allowed:
                 heard += (Allowed(self.network.allowed[cell]),)
-            self._prompts[cell] = Start(self.clock.slot, heard, stored=self._stored[cell])
+            stored, upgrades = self._stored[cell], self.changes.upgrades[cell]
+            self._prompts[cell] = Start(self.clock.slot, heard, stored=stored, upgrades=upgrades)
         self.starting.clear()
         return self._handed_out()
 

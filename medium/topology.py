@@ -1,12 +1,13 @@
 """Who is on, whose messages get through, and who is listed as a neighbor."""
 
+from wire.messages.links import Links
 from wire.messages.setup import Setup
 from wire.network import Network
 
 
 class Topology:
     def __init__(self, setup: Setup, network: Network) -> None:
-        self.names, self._network = setup.cells, network
+        self.names, self._network, self._links = setup.cells, network, setup.links
         self.cells = range(len(setup.cells))
         # The sets are for intersections. The lists fix the order of whatever happens to neighbors.
         self.neighbor_sets = network.neighbors
@@ -39,6 +40,10 @@ class Topology:
     def carries(self, sender: int, receiver: int) -> bool:
         is_cut = (sender, receiver) in self._network.cut
         return receiver in self.neighbor_sets[sender] and not is_cut
+
+    def links(self, one: int, other: int) -> Links:
+        network = self._network
+        return (network.links and network.links_between(one, other)) or self._links
 
     def components(self) -> list[list[int]]:
         """The connected parts. A cell that is off still joins its neighbors."""

@@ -49,7 +49,14 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "stable_sum_rate": math.fsum(world.rates(stable)),
         **figures(best_plan(world, stable), world),
         "random_sum_rate": world.random_access_rate(),
-        "policy": scenario.resolved["policy"],
+        "policy": scenario.mix.policies[0].written,
+        "groups": {
+            name: {
+                "cells": [graph.cells[cell] for cell in group.cells],
+                "policy": (group.policy or scenario.policy).name,
+            }
+            for name, group in scenario.mix.groups.items()
+        },
         "events": [
             {"slot": c.slot, "what": in_words(c, graph.cells, laws.names)}
             for c in scenario.timeline.changes

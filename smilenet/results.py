@@ -118,13 +118,22 @@ class Result:
         notes = [*filter(None, [self.cause]), *(f"Warning: {text}" for text in self.warnings)]
         return (
             notebook.html_table(names, [[self.summary[name] for name in names]])
+            + self._groups_html()
             + notebook.html_table([*cells[0]], [[*cell.values()] for cell in cells])
             + "".join(map(notebook.html_note, notes))
         )
 
+    def _groups_html(self) -> str:
+        keys = "policy", "mean_cell_rate", "final_cell_rate", "regret", "collisions"
+        rows = [[name, *map(own.get, keys)] for name, own in self.summary["groups"].items()]
+        return notebook.html_table(["group", *keys], rows) if rows else ""
+
     def _cells(self) -> list[dict[str, Any]]:
         summary = self.summary
         known = {column: summary[key] for column, key in _OF_CELLS.items() if summary.get(key)}
+        if groups := summary["groups"]:
+            names = {cell: name for name, group in groups.items() for cell in group["cells"]}
+            known = {"group": names} | known
         return [
             {"cell": cell}
             | {column: values[cell] for column, values in known.items()}

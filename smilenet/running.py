@@ -45,9 +45,9 @@ def run(
     """
     changes = gather_overrides(seed, slots, policy, overrides or {})
     loaded = load_scenario(scenario, changes if out else {**changes, "logs": False})
-    if in_process is False and loaded.policy.is_class:
+    if in_process is False and loaded.mix.has_class:
         raise ScenarioError('a class runs only in-process; for processes, name "file.py:Class"')
-    drive = choose_driver(loaded, in_process or loaded.policy.is_class, None)
+    drive = choose_driver(loaded, in_process or loaded.mix.has_class, None)
     with as_scenario_error():
         folder = claim_folder(Path(out), loaded.name) if out else None
     with stop_on_signals(passes_on=True) as stop:
@@ -64,7 +64,7 @@ def choose_driver(
 ) -> Driver:
     if in_process:
         return lambda recorder, stop: run_in_process(recorder, stop, pace, controls)
-    check_capacity(len(scenario.graph.cells), scenario.policy.name)
+    check_capacity(len(scenario.graph.cells), scenario.mix.names)
     return lambda recorder, stop: Supervisor(recorder, stop, pace, controls).run_locally()
 
 

@@ -15,12 +15,14 @@ from wire.messages.changes import (
     Move,
     NewAllowed,
     NewLaw,
+    NewLinks,
     NewLoad,
     NewOutside,
     NewPower,
     StationsMove,
     Switch,
 )
+from wire.messages.links import Links
 from wire.messages.physical import Physical
 
 
@@ -51,6 +53,8 @@ class Network:
         self.absent = set(absent)
         # Senders and receivers between which messages are lost.
         self.cut: set[tuple[int, ...]] = set()
+        # What events have made of the control links, the latest last: a cell's, or under None all.
+        self.links: dict[int | None, Links] = {}
         self.allowed = [*map(tuple, allowed)] or [tuple(range(1, channels + 1))] * len(cells)
         # A row for each cell, which is never written to. A large network's is an array.
         self.first_means = means
@@ -62,8 +66,14 @@ class Network:
         first = dict(enumerate(map(float, self.first_means[cell]), 1))
         return first | self.new_means.get(cell, {})
 
+    def links_between(self, one: int, other: int) -> Links | None:
+        """None if they are as the scenario's `links` has them."""
+        if one in self.links and other in self.links:
+            return next(own for cell, own in reversed(self.links.items()) if cell in (one, other))
+        return self.links.get(one) or self.links.get(other) or self.links.get(None)
+
     def apply(self, change: Change) -> bool:
-        """Returns whether it begins a period. A cut link does not, nor a running cell's restart."""
+        """Returns whether it begins a period. Links do not, nor does a running cell's restart."""
         match change:
             case Switch(cell=cell):
                 was_on = cell not in self.absent
@@ -77,6 +87,11 @@ class Network:
                 return False
             case LinkChange():
                 self.cut |= change.ways
+                return False
+            case NewLinks(cells=cells, links=links):
+                self.links = {c: own for c, own in self.links.items() if cells and c not in cells}
+                if links:
+                    self.links |= dict.fromkeys(cells or [None], links)
                 return False
             case EdgeChange(cells=(one, other), kind="add_edge"):
                 self.neighbors[one].add(other)

@@ -3,7 +3,7 @@
 import inspect
 import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -11,6 +11,8 @@ from typing import Any
 from agents.policies.built_in import BUILT_IN
 from agents.policy import Policy
 from agents.runtime.user_code import FINDER, MISSING_FILE, MODULE
+from agents.traits import Traits, traits_of
+from wire.messages.setup import Program
 
 ENTRY_POINTS = "smilenet.policies"
 
@@ -37,9 +39,15 @@ def is_built_in(name: str) -> bool:
 
 
 def find_policy(
-    name: str, files: Mapping[str, str] | None = None, data: Mapping[str, bytes] | None = None
+    name: str,
+    files: Mapping[str, str] | None = None,
+    data: Mapping[str, bytes] | None = None,
+    is_further: bool = False,
 ) -> type[Policy]:
-    """`files` has the text of each file by its path: the policy's own, then those it imports."""
+    """`files` has the text of each file by its path: the policy's own, then those it imports.
+
+    One that `is_further` will run beside those that were loaded before it.
+    """
     if is_built_in(name):
         module, _, attribute = BUILT_IN[name].home.partition(":")
         return as_policy(
@@ -48,7 +56,7 @@ def find_policy(
     if not files and name not in installed():
         raise UnknownPolicyError(f"there is no policy named {name!r}")
     try:
-        found = FINDER.load(files, data or {}) if files else installed()[name].load()
+        found = FINDER.load(files, data or {}, is_further) if files else installed()[name].load()
     except (Exception, SystemExit) as error:
         raise UnknownPolicyError(_describe(error, name, files or {})) from None
     if not files:
@@ -59,6 +67,19 @@ def find_policy(
         hint = f"; it defines {', '.join(defined)}" if defined else ""
         raise UnknownPolicyError(f"{next(iter(files))} has no class {attribute!r}{hint}")
     return as_policy(getattr(found, attribute), name)
+
+
+def find_policies(programs: Iterable[Program]) -> list[type[Policy]]:
+    found, is_further = [], False
+    for name, _, files, data in programs:
+        found.append(find_policy(name, files, data, is_further))
+        is_further |= bool(files)
+    return found
+
+
+def traits_named(name: str) -> Traits:
+    """A user's code is never loaded just for this."""
+    return traits_of(find_policy(name)) if is_built_in(name) else Traits()
 
 
 def as_policy(found: Any, name: str) -> type[Policy]:

@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, NoReturn
@@ -58,8 +58,10 @@ def raise_stuck(frame: FrameType | None, insist: bool) -> NoReturn:
 class Cell:
     """It answers only while a `VirtualLoop` is running, and always the same one."""
 
-    def __init__(self, brief: Brief, policy: type[Policy]) -> None:
-        self._brief, self._policy = brief, policy
+    def __init__(self, brief: Brief, policies: Sequence[type[Policy]]) -> None:
+        """`policies` has a class for each of the brief's programs."""
+        self._brief, self._policies = brief, policies
+        self._program, self._policy = brief.programs[0], policies[0]
         self._journal = Journal(brief.name, brief.logs)
         self._life: Life | None = None
         self._plain_step = Step(None)
@@ -67,6 +69,8 @@ class Cell:
 
     def answer(self, prompt: Prompt) -> Step:
         if type(prompt) is Start:
+            self._program = self._brief.programs[prompt.upgrades]
+            self._policy = self._policies[prompt.upgrades]
             self._life = Life(self._brief, prompt, self._journal)
         if (life := self._life) is None:
             return Step(None)
@@ -81,7 +85,7 @@ class Cell:
                 self._life = None
                 return self._step(life, None)
             else:
-                action = life.begin(self._brief.policy, self._policy, self._brief.settings)
+                action = life.begin(self._program, self._policy)
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -112,7 +116,7 @@ class Cell:
         return _new(Step, (action, effects, self._journal.take(), port.estimates, "step"))
 
     def _blame(self, life: Life, error: BaseException) -> PolicyError:
-        cause, files = first_cause(error), self._brief.files
+        cause, files = first_cause(error), self._program.files
         lines = [*traceback.walk_tb(cause.__traceback__)]
         if isinstance(cause, Stuck):
             reason = "its policy hangs"

@@ -1,7 +1,7 @@
 """Starts the cells of a local run, each as a fork of this process.
 
 A fork starts in milliseconds, and shares the loaded code with the others. This process is a new
-interpreter that has been told only the policy's name, so a cell inherits no scenario, seed or key.
+interpreter that is told only the policies' names, so a cell inherits no scenario, seed or key.
 multiprocessing's fork server would hand on the coordinator's arguments, and run its main script.
 """
 
@@ -14,7 +14,6 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
-from agents.policy import Policy
 from agents.runtime.catalog import find_policy, is_built_in
 from agents.runtime.process import prepare, serve_locally
 from agents.runtime.user_code import is_user_code
@@ -24,7 +23,7 @@ from wire.names import printable
 _LOOK_EVERY = 0.05
 
 
-def launch(coordinator: Connection, address: str, policy: str) -> NoReturn:
+def launch(coordinator: Connection, address: str, policies: list[str]) -> NoReturn:
     """It is sent one cell's name at a time, until the pipe closes.
 
     It tells of `("started", pid)`, `("exited", pid, status)` and `("failed", errno)`.
@@ -32,7 +31,8 @@ def launch(coordinator: Connection, address: str, policy: str) -> NoReturn:
     # Else, where the caller ignores this signal, the cells' exits could not be waited for.
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     # Users' code is loaded by each cell for itself, as it would be on another host.
-    built_in = find_policy(policy) if is_built_in(policy) else None
+    for name in filter(is_built_in, policies):
+        find_policy(name)
     prepare()
     _set_title("smilenet launcher")
     cells: set[int] = set()
@@ -46,7 +46,7 @@ def launch(coordinator: Connection, address: str, policy: str) -> NoReturn:
                 continue
             name = coordinator.recv()
             try:
-                pid = fork(_be_cell, coordinator, name, address, built_in).pid
+                pid = fork(_be_cell, coordinator, name, address).pid
             except OSError as error:
                 coordinator.send(("failed", error.errno))
             else:
@@ -60,12 +60,12 @@ def launch(coordinator: Connection, address: str, policy: str) -> NoReturn:
     os._exit(0)
 
 
-def _be_cell(coordinator: Connection, name: str, address: str, policy: type[Policy] | None) -> int:
+def _be_cell(coordinator: Connection, name: str, address: str) -> int:
     coordinator.close()
     _set_title(f"smilenet cell {printable(name)}")
     # Registered first, so a policy's own handlers run before it.
     atexit.register(_close_users_files)
-    return serve_locally(name, address, policy)
+    return serve_locally(name, address)
 
 
 def _close_users_files() -> None:

@@ -34,7 +34,7 @@ from wire.messages.radio import (
     check_request,
     unpack_body,
 )
-from wire.messages.setup import Brief
+from wire.messages.setup import Brief, Program
 from wire.names import stream_seed
 
 _RESUME, _NO_ALARM, _EMPTY = Resume(), Alarm(), pack_body({})
@@ -69,16 +69,16 @@ class Life:
         self._alarm = _NO_ALARM
         self._idling: Transmit | None = None
 
-    def begin(self, name: str, policy: type[Policy], settings: dict[str, object]) -> Action | None:
+    def begin(self, program: Program, policy: type[Policy]) -> Action | None:
         radio = self.radio
-        radio.record(events.Started(name, list(radio.neighbors)))
+        radio.record(events.Started(program.policy, list(radio.neighbors)))
         if len(radio.allowed) < len(radio.channels):
             radio.record(events.AllowedChanged(list(radio.allowed)))
 
         def start() -> None:
             OWNER.set(self.agenda)
-            self._policy = policy(radio, policy.Settings(**deepcopy(settings)))
-            self.loop.create_task(self._policy.run())
+            self._policy = policy(radio, policy.Settings(**deepcopy(program.settings)))
+            self.loop.create_task(self._policy.run()).add_done_callback(self._on_return)
 
         # With a copy of the settings and an empty context, cells in one process share no more
         # than cells in many.
@@ -126,6 +126,11 @@ class Life:
     def abandon(self) -> None:
         self.port.is_stopping = True
         self.agenda.cancel_all()
+
+    def _on_return(self, first_task: Future[None]) -> None:
+        """As with `asyncio.run`, it is an error if `run` ends by being canceled."""
+        if first_task.cancelled() and not self.port.is_stopping:
+            first_task.result()
 
     def _hear(self, heard: tuple[Heard, ...]) -> None:
         radio, port, arrivals = self.radio, self.port, set()

@@ -5,8 +5,7 @@ import signal
 import time
 from collections.abc import Callable
 
-from agents.policy import Policy
-from agents.runtime.catalog import UnknownPolicyError, find_policy
+from agents.runtime.catalog import UnknownPolicyError, find_policies
 from agents.runtime.cell import Cell, PolicyError, Stuck
 from agents.runtime.loop import VirtualLoop
 from wire.errors import InputError
@@ -34,13 +33,8 @@ class _Over(Exception):
 class CellProcess:
     _medium: Responder
 
-    def __init__(
-        self,
-        name: str,
-        echo: Callable[[str], None] | None = None,
-        policy: type[Policy] | None = None,
-    ) -> None:
-        self._name, self._echo, self._policy = name, echo, policy
+    def __init__(self, name: str, echo: Callable[[str], None] | None = None) -> None:
+        self._name, self._echo = name, echo
         self._cell: Cell | None = None
         self._virtual = VirtualLoop()
         self._answering = False
@@ -88,9 +82,7 @@ class CellProcess:
                 self._medium.send(step)
             self._mind_the_time()
         elif isinstance(message, Welcome):
-            brief = message.brief
-            policy = self._policy or find_policy(brief.policy, brief.files, brief.data)
-            self._cell = Cell(brief, policy)
+            self._cell = Cell(message.brief, find_policies(message.brief.programs))
         elif isinstance(message, Refused):
             raise RefusedError(f"the medium refused: {message.reason}")
         elif isinstance(message, Bye):
@@ -122,10 +114,10 @@ def prepare() -> None:
     asyncio.run(asyncio.sleep(0))
 
 
-def serve_locally(name: str, address: str, policy: type[Policy] | None) -> int:
+def serve_locally(name: str, address: str) -> int:
     """The exit status of a cell that the coordinator started. That reports all failures."""
     try:
-        bye = asyncio.run(CellProcess(name, policy=policy).serve(address, None, 0))
+        bye = asyncio.run(CellProcess(name).serve(address, None, 0))
     except (LinkError, RefusedError):
         return 1
     return int(bye.status == "failed")

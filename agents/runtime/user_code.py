@@ -12,33 +12,45 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from pathlib import Path, PurePath
 from types import ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 MODULE = "smilenet_policy"
 MISSING_FILE = 'to take a file along, list it in the policy\'s class, as files = ["NAME"]'
 
 
+class _Source(NamedTuple):
+    path: str
+    text: str
+    # Its `__file__`, beside which the policy's data files lie.
+    file: str
+
+
 class _Finder:
     def __init__(self) -> None:
-        # Each module's path and text. A folder that has no __init__.py has neither.
-        self._modules: dict[str, tuple[str, str] | None] = {}
-        self._origin = self._home = Path()
+        # A folder that has no __init__.py has no source.
+        self._modules: dict[str, _Source | None] = {}
 
-    def load(self, files: Mapping[str, str], data: Mapping[str, bytes]) -> ModuleType:
-        """`files` has the policy's own first. `data` goes by paths relative to that."""
-        for name in self._modules:
+    def load(
+        self, files: Mapping[str, str], data: Mapping[str, bytes], is_further: bool
+    ) -> ModuleType:
+        """`files` has the policy's own first. `data` goes by paths relative to that.
+
+        One that `is_further` leaves the modules that earlier ones may yet import.
+        """
+        for name in [MODULE] if is_further else [*self._modules]:
+            self._modules.pop(name, None)
             if is_user_code(sys.modules.get(name)):
                 del sys.modules[name]
-        own, *others = files.items()
-        self._origin = self._home = Path(own[0]).parent
-        self._modules = {MODULE: own}
-        for path, text in others:
-            parts = PurePath(path).relative_to(self._origin).with_suffix("").parts
+        home = origin = Path(next(iter(files))).parent
+        if not all(_holds(origin / name, content) for name, content in data.items()):
+            home = _unpack(data)
+        for at, (path, text) in enumerate(files.items()):
+            relative = PurePath(path).relative_to(origin)
+            parts = relative.with_suffix("").parts if at else (MODULE,)
             for depth in range(1, len(parts)):
                 self._modules.setdefault(".".join(parts[:depth]), None)
-            self._modules[".".join(parts).removesuffix(".__init__")] = path, text
-        if not all(_holds(self._origin / name, content) for name, content in data.items()):
-            self._home = _unpack(data)
+            name = ".".join(parts).removesuffix(".__init__")
+            self._modules[name] = _Source(path, text, str(home / relative))
         if self not in sys.meta_path:
             sys.meta_path.insert(0, self)
         return import_module(MODULE)
@@ -47,7 +59,7 @@ class _Finder:
         if name not in self._modules:
             return None
         found, loader = self._modules[name], self
-        is_package = found is None or PurePath(found[0]).name == "__init__.py"
+        is_package = found is None or PurePath(found.path).name == "__init__.py"
         return ModuleSpec(name, loader, is_package=is_package)  # type: ignore[arg-type]
 
     def get_resource_reader(self, name: str) -> Any:
@@ -61,8 +73,7 @@ class _Finder:
 
     def exec_module(self, module: ModuleType) -> None:
         if found := self._modules[module.__name__]:
-            path, text = found
-            module.__file__ = str(self._home / PurePath(path).relative_to(self._origin))
+            path, text, module.__file__ = found
             linecache.cache[path] = len(text), None, text.splitlines(keepends=True), path
             exec(compile(text, path, "exec"), vars(module))
 

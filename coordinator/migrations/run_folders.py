@@ -33,8 +33,16 @@ def upgrade_summary(summary: dict[str, Any]) -> dict[str, Any]:
         "best_over_time": [],
         # From 0.6 on.
         **dict.fromkeys(("evictions", "silent_slots")),
+        "groups": {},
     }
     return summary | {key: value for key, value in later.items() if key not in summary}
+
+
+def upgrade_network(network: dict[str, Any]) -> dict[str, Any]:
+    """Up to 0.5, a run had one policy."""
+    file = network.get("policy_file")
+    files = {network["policy"]["name"]: file} if file else {}
+    return {"groups": {}, "policy_files": files} | network
 
 
 def brief_from_network(network: dict[str, Any], cell: str) -> dict[str, Any]:

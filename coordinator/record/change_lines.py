@@ -8,19 +8,26 @@ from wire.messages.changes import (
     Move,
     NewAllowed,
     NewLaw,
+    NewLinks,
     NewLoad,
     NewOutside,
     NewPower,
     StationsMove,
+    Switch,
     cells_of,
     switch_or_pair_change,
 )
+from wire.messages.links import Links
 
 
 def line_of(change: Change, names: Sequence[str]) -> dict[str, Any]:
     cells = [names[cell] for cell in cells_of(change)]
     line = {"slot": change.slot, "action": change.kind, "cells": cells}
     match change:
+        case Switch(policy=str()):
+            return line | {"policy": change.policy}
+        case NewLinks(links=links):
+            return line | {"links": links and links._asdict()}
         case NewLaw():
             return line | {"channel": change.channel, "mean": change.mean}
         case NewAllowed():
@@ -38,6 +45,10 @@ def change_in(line: dict[str, Any], indexes: Mapping[str, int]) -> Change:
     slot, values = line["slot"], tuple(line.get("values", ()))
     cells = [indexes[name] for name in line["cells"]]
     match line["action"]:
+        case "restart" | "join" as kind:
+            return Switch(slot, cells[0], kind, line.get("policy"))
+        case "links":
+            return NewLinks(slot, tuple(cells), line["links"] and Links(**line["links"]))
         case "channel":
             return NewLaw(slot, cells[0], line["channel"], line["mean"])
         case "allowed":

@@ -3,6 +3,7 @@
 import logging
 import platform
 import time
+from collections import ChainMap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from coordinator.rules.panel import RuleError
 from coordinator.rules.rule import Violation
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.delays import traffic_figures
+from coordinator.scoring.groups import group_figures
 from coordinator.scoring.scorer import Scorer
 from wire.messages.session import Ending, Loss, Report, Totals
 from wire.messages.setup import Brief
@@ -48,7 +50,7 @@ class Recorder:
             self.scorer = Scorer(scenario)
         self._judge: Judge | None = None
         if scenario.rules:
-            known = rules_of(scenario.policy.policy)
+            known = ChainMap(*(rules_of(one.policy) for one in scenario.mix.policies))
             self._judge = Judge(scenario, {n: known[n] for n in scenario.rules if n in known})
         # The rules that it broke, once it has been judged.
         self._broken: dict[str, Violation] | None = None
@@ -171,12 +173,13 @@ class Recorder:
         if traffic := scenario.traffic:
             cells = scenario.graph.cells
             outcome |= traffic_figures(traffic, self._totals, cells, outcome["slots"])
+        outcome["groups"] = group_figures(scenario, self.scorer.accounts, self._totals, outcome)
         summary = {
             "version": VERSION,
             "status": ending.status,
             "cause": cause or None,
             "name": scenario.name,
-            "policy": scenario.policy.name,
+            "policy": scenario.mix.names[0],
             "seed": scenario.spec.seed,
             **outcome,
             "lost": self._lost,

@@ -143,7 +143,7 @@ class RunFolder:
         for cell, rows in report.transcripts.items():
             if brief := self._briefs.pop(cell, None):
                 # The folder has the policy's files once, for all cells.
-                self._append(self._transcripts[cell], encoder()(brief._replace(files={}, data={})))
+                self._append(self._transcripts[cell], encoder()(brief.with_code({})))
             self._append(self._transcripts[cell], rows)
         patience = self._flush_every
         if report.glance:
@@ -189,14 +189,18 @@ class RunFolder:
 
 
 def _network(scenario: Scenario) -> dict[str, Any]:
-    graph = scenario.graph
+    graph, mix = scenario.graph, scenario.mix
     return {
         "version": VERSION,
         "name": scenario.name,
         "seed": scenario.spec.seed,
         "slots": scenario.spec.slots,
-        "policy": {"name": scenario.policy.name, **scenario.policy.settings},
-        "policy_file": next(iter(scenario.policy.files), None),
+        "policy": mix.policies[0].written,
+        "policy_files": {one.name: next(iter(one.files)) for one in mix.policies if one.files},
+        "groups": {
+            name: {"cells": group.cells, "policy": (group.policy or mix.top).name}
+            for name, group in mix.groups.items()
+        },
         "constants": make_constants(scenario)._asdict(),
         "logs": scenario.spec.logs,
         "absent": [graph.cells[cell] for cell in scenario.timeline.absent],

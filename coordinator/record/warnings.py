@@ -31,20 +31,21 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
         yield f"`{UNREPEATABLE}` is judged only where a run folder is repeated with no change"
     if summary.get("cell_traffic"):
         yield from _of_traffic(summary)
-    policy, hopping = scenario.policy.name, summary["hopping"]
+    policy, hopping = " beside ".join(scenario.mix.names), summary["hopping"]
     if not (
         summary["mean_sum_rate"] or summary["collisions"] or any(summary["allocation"].values())
     ):
-        yield "no cell earned anything; a policy sends only while it awaits radio.transmit(...)"
-    claims = scenario.policy.traits.settles_by == "claims"
-    if scenario.policy.traits.settles_by == "allocations" and not summary["allocations"]:
+        yield "no cell earned anything; a cell sends only by radio.tune or `await radio.transmit`"
+    claims = scenario.mix.traits.settles_by == "claims"
+    if scenario.mix.traits.settles_by == "allocations" and not summary["allocations"]:
         yield "the run ended before the cells had explored enough to allocate; add --slots"
         return
     if claims and (early := scorer.undeclared()):
         yield f"the run ended before cell {listing(early)} had explored enough to claim a channel"
     elif scorer.ends_exploring and (claims or summary["allocations"]):
         yield "the run ended while cells explored or allocated, so it shows their last allocation"
-    if plan := scenario.policy.plan:
+    last = [policies[-1].plan for policies in scenario.mix.by_cell]
+    if any(plan := [own[cell] if own else 0 for cell, own in enumerate(last)]):
         both = zip(scorer.world.cells, plan, scorer.world.usable(plan), strict=True)
         if barred := [name for name, given, left in both if given != left]:
             yield f"cell {listing(barred)} is silent at the end, since it may not use its channel"
@@ -103,7 +104,7 @@ def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any
             and summary["cell_rates"][name]
         ):
             out.append("{} (slots {:,} to {:,})".format(name, *scorer.whole_run.outage_of(cell)))
-    traits, advice = scenario.policy.traits, ""
+    traits, advice = scenario.mix.traits, ""
     has_changed = any(change.kind == "channel" for change in scenario.timeline.changes)
     if has_changed and not (traits.leaves_bad_channels or traits.is_told):
         advice = "; `smile-plus`, `thompson` and `exp3` leave a channel that turns bad"
@@ -133,7 +134,7 @@ def _of_stations(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def _of_the_share(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
-    share, traits = summary["share_of_best"], scenario.policy.traits
+    share, traits = summary["share_of_best"], scenario.mix.traits
     if summary["best_is_exact"] is None:
         yield "the run was stopped before its best plan was found, so it has no share of that"
     elif share is None and not summary["best_sum_rate"]:

@@ -20,4 +20,6 @@ class Floods(Rule):
         cell = line["cell"]
         self._sent[cell] += 1
         if self._sent[cell] == FLOOD + 1:
-            self.violate(self._slot, [cell], f"cell {cell} sends over {FLOOD:,} messages in a slot")
+            # A flood must end a hunt's run, whoever's policy it is.
+            blamed = [] if cell in self.history.bystanders else [cell]
+            self.violate(self._slot, blamed, f"cell {cell} sends over {FLOOD:,} messages in a slot")

@@ -57,6 +57,8 @@ class History:
         self.rewired_at: dict[frozenset[str], int] = {}
         # The neighbors that each cell was last told of.
         self.listed: dict[str, list[str]] = {}
+        # In a hunt: the cells that run another policy than the hunted one.
+        self.bystanders = set[str]()
         # The cells that hold the interrupt, and when each last let go of it.
         self.exploring, self.explored_at = set[str](), dict[str, int]()
 

@@ -70,9 +70,11 @@ class Rule:
         """Judge how the run ends. A hunt that sees a violation here waits, and asks again."""
 
     def violate(self, slot: int, cells: list[str], text: str) -> None:
+        names = [cells] if isinstance(cells, str) else [*map(str, cells)]
+        if names and self.history.bystanders.issuperset(names):
+            return
         self.broken += 1
         if self.broken <= _MOST_KEPT:
-            names = [cells] if isinstance(cells, str) else [*map(str, cells)]
             self.violations.append(Violation(int(slot), names, str(text)))
 
     def after_instant(self, slot: int) -> None:

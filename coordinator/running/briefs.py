@@ -1,40 +1,49 @@
 """What each cell is told before it starts."""
 
+from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
+from agents.runtime.cell import Cell
 from coordinator.planning.best_plan import best_plan
 from coordinator.scenario.load import Scenario
+from coordinator.scenario.sections.policy.choice import PolicyChoice
 from coordinator.truth.shared_world import world_of
-from wire.messages.setup import Brief, Setup
+from wire.messages.setup import Brief, Program, Setup
 from wire.names import stream_seed
 
 
 def make_briefs(scenario: Scenario, setup: Setup) -> tuple[Brief, ...]:
-    policy = scenario.policy
-    settings = _schedules(scenario) if policy.traits.knows_the_future else None
-    if policy.plan:
-        settings = [{"channel": channel or None} for channel in policy.plan]
-    return tuple(
-        Brief(
-            name=name,
-            seed=stream_seed(setup.seed, "cell", name),
-            constants=setup.constants,
-            policy=policy.name,
-            settings=settings[cell] if settings else policy.settings,
-            files=policy.files,
-            logs=setup.logs,
-            data=policy.data,
-        )
-        for cell, name in enumerate(setup.cells)
-    )
+    schedules = cache(partial(_schedules, scenario))
+
+    def program(cell: int, policy: PolicyChoice) -> Program:
+        if policy.traits.knows_the_future:
+            return Program(policy.name, schedules(policy.traits.is_told)[cell])
+        if policy.plan:
+            return Program(policy.name, {"channel": policy.plan[cell] or None})
+        return policy.program
+
+    briefs = []
+    for cell, name in enumerate(setup.cells):
+        first, *later = (program(cell, policy) for policy in scenario.mix.by_cell[cell])
+        seed = stream_seed(setup.seed, "cell", name)
+        own = {"logs": setup.logs, "later": tuple(later), **first._asdict()}
+        briefs.append(Brief(name, seed, setup.constants, **own))
+    return tuple(briefs)
 
 
-def _schedules(scenario: Scenario) -> list[dict[str, Any]]:
+def make_cells(scenario: Scenario, briefs: Sequence[Brief]) -> list[Cell]:
+    """To run in this process."""
+    both = zip(briefs, scenario.mix.by_cell, strict=True)
+    return [Cell(brief, [one.policy for one in policies]) for brief, policies in both]
+
+
+def _schedules(scenario: Scenario, told: str | None) -> list[dict[str, Any]]:
     world = world_of(scenario)
 
     def answer() -> list[int]:
         stable = world.stable_allocation()
-        if scenario.policy.traits.is_told == "stable allocation":
+        if told == "stable allocation":
             return stable
         return best_plan(world, stable).allocation
 

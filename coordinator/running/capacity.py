@@ -17,11 +17,12 @@ class CapacityError(InputError):
     """This machine cannot hold so many processes."""
 
 
-def check_capacity(cells: int, policy: str) -> None:
+def check_capacity(cells: int, policies: list[str]) -> None:
     """The medium has a connection to each cell, and each cell is a process with four threads."""
     advice = "use --in-process, which runs the same code in one process"
     memory = free_megabytes()
-    megabytes = cells * (_MEGABYTES_PER_CELL if is_built_in(policy) else _MEGABYTES_WITH_OWN_POLICY)
+    are_ours = all(map(is_built_in, policies))
+    megabytes = cells * (_MEGABYTES_PER_CELL if are_ours else _MEGABYTES_WITH_OWN_POLICY)
     if memory is not None and megabytes > memory:
         need = f"{megabytes / 1024:.1f} GB, and {memory / 1024:.1f} GB are free"
         raise CapacityError(f"{cells:,} cell processes need about {need}; {advice}")

@@ -20,8 +20,8 @@ _PARTING_SECONDS = 10
 class Children:
     """A medium, a launcher and its cells, around a socket that only this user can reach."""
 
-    def __init__(self, cells: Sequence[str], policy: str) -> None:
-        self._names, self._policy = cells, policy
+    def __init__(self, cells: Sequence[str], policies: list[str]) -> None:
+        self._names, self._policies = cells, policies
         # A socket's path ends at about 100 characters.
         self._folder = tempfile.mkdtemp(
             prefix="smilenet-", dir="/tmp" if len(tempfile.gettempdir()) > 60 else None
@@ -45,7 +45,7 @@ class Children:
         if not self._medium:
             self._medium = spawn(serve_privately, self.address)
             with self._launchers_end as end:
-                self._launcher = spawn(launch, self.address, self._policy, pipe=end)
+                self._launcher = spawn(launch, self.address, self._policies, pipe=end)
         self._listen()
         while self._asked < min(len(self._names), self._started + _ASKED_AHEAD):
             with suppress(ConnectionError):

@@ -2,9 +2,9 @@
 
 import time
 
-from agents.runtime.cell import Cell, PolicyError, hosting
+from agents.runtime.cell import PolicyError, hosting
 from coordinator.record.recorder import Recorder
-from coordinator.running.briefs import make_briefs
+from coordinator.running.briefs import make_briefs, make_cells
 from coordinator.running.controls import Controls
 from coordinator.running.stopping import StopRequest, Watchdog
 from coordinator.scenario.setup import make_setup
@@ -30,7 +30,7 @@ def run_in_process(
     with stop.at_once():
         briefs = make_briefs(scenario, setup)
     recorder.begin(briefs)
-    cells = [Cell(brief, scenario.policy.policy) for brief in briefs]
+    cells = make_cells(scenario, briefs)
     watchdog = Watchdog(scenario.timeouts.policy, stop)
 
     lost: set[int] = set()

@@ -30,20 +30,21 @@ class Supervisor:
         self._timeouts = recorder.scenario.timeouts
         setup = make_setup(recorder.scenario)
         with stop.at_once():
-            first, *rest = make_briefs(recorder.scenario, setup)
-        briefs = (first, *(brief._replace(files={}, data={}) for brief in rest))
+            whole = make_briefs(recorder.scenario, setup)
+        code = {program.policy: program for brief in whole for program in brief.programs}
+        briefs = tuple(brief.with_code({}) for brief in whole)
         recorder.begin(briefs)
         survive = recorder.scenario.spec.on_cell_failure == "continue"
         pace = controls.pace if controls else pace
         timeouts = self._timeouts.join, self._timeouts.policy
-        self._launch = Launch(setup, briefs, *timeouts, survive, pace, controls is not None)
+        self._launch = Launch(setup, briefs, code, *timeouts, survive, pace, controls is not None)
         self._now = DeadlineClock()
         self._children: Children | None = None
         self._ending: Ending | None = None
         self._give_up_at: float | None = None
 
     def run_locally(self) -> Ending:
-        with Children(self._launch.setup.cells, self._launch.briefs[0].policy) as self._children:
+        with Children(self._launch.setup.cells, [*self._launch.code]) as self._children:
             return self.attend(self._children.address, None)
 
     def attend(self, address: str, keys: Keys | None) -> Ending:

@@ -56,9 +56,10 @@ class _Plain(Problems):
 
 def why_fixed(scenario: Scenario) -> str | None:
     """The reason, if any, for which this run takes no interventions."""
-    if scenario.policy.traits.knows_the_future:
-        name = scenario.policy.name
-        return f"{name} is told its channels before the run, so the network cannot be changed"
+    for policy in scenario.mix.policies:
+        if policy.traits.knows_the_future:
+            told = f"{policy.name} is told its channels before the run"
+            return f"{told}, so the network cannot be changed"
     return None
 
 

@@ -24,13 +24,8 @@ from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from coordinator.scenario.sections.channels.laws import Laws, read_channels
 from coordinator.scenario.sections.events import Timeline, TimelineReader, check_events
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
-from coordinator.scenario.sections.policy.choice import PolicyChoice, read_policy
-from coordinator.scenario.sections.policy.fixed_plan import (
-    add_channels,
-    find_plan,
-    read_plan,
-    written,
-)
+from coordinator.scenario.sections.policy.choice import PolicyChoice
+from coordinator.scenario.sections.policy.mix import Mix, MixReader
 from coordinator.scenario.sections.radio import check_help, read_max_rate, read_radio
 from coordinator.scenario.sections.rules import read_rules, warn_of_waived_faults
 from coordinator.scenario.sections.site_columns import adopt_columns
@@ -74,7 +69,7 @@ class Scenario:
     graph: Graph
     laws: Laws
     timeline: Timeline
-    policy: PolicyChoice
+    mix: Mix
     max_rate: float
     # With `files`, by their relative paths, this is enough to repeat the run anywhere.
     resolved: dict[str, Any]
@@ -91,6 +86,11 @@ class Scenario:
     repeats: dict[str, Any] | None = None
     # Those of the warnings that leave a doubt of what was meant.
     doubts: tuple[str, ...] = ()
+
+    @property
+    def policy(self) -> PolicyChoice:
+        """The top-level one. `mix` says which cells run it."""
+        return self.mix.top
 
     @property
     def traffic(self) -> Traffic | None:
@@ -216,7 +216,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 sections[key] = validate(model, {} if given is None else given, (key,), problems)
     if "radio" in sections:
         sections["radio"] = read_radio(sections["radio"], problems)
-    graph = laws = policy = physical = demand = entries = None
+    graph = laws = physical = demand = None
     if "topology" in sections:
         with problems.section():
             graph = read_topology(sections["topology"], top.seed, files, is_physical)
@@ -226,16 +226,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             if graph.radios and {"physical", "channels"} <= sections.keys():
                 # A stored copy has keys in their place, and that is worth no warning.
                 adopt_columns(sections, graph, Problems("") if top.edition else problems)
-    with problems.section():
-        shares = "physical" in sections and sections["physical"].shares
-        # SMILE seeks the stable allocation, which is no goal where cells share channels.
-        policy = read_policy(top.policy, "smile-plus" if shares else "smile", files, optional)
-        if policy.traits.is_told == "user's plan" and graph and "channels" in sections:
-            has_frames = "physical" in sections and sections["physical"].has_frames
-            given = policy.settings.get("channels")
-            entries = find_plan(given, graph, sections["channels"], has_frames, files)
-            if has_frames:
-                add_channels(entries, sections["channels"])
+    events, timeline = check_events(top.events, files), None
+    policies = MixReader(top, events, graph, sections, files, optional)
     with problems.section():
         if "channels" in sections and not is_physical:
             cells = graph or _stand_in(sections["channels"])
@@ -246,11 +238,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             graph, laws = physical.graph, physical.laws
     if graph and laws:
         warn_of_no_edges(sections["topology"], graph, is_physical, problems)
-    if policy and entries and graph and laws:
-        with problems.section():
-            plan = read_plan(entries, laws, problems)
-            settings = {"channels": written(plan, graph, laws)}
-            policy = policy._replace(settings=settings, plan=tuple(plan))
+    mix = policies.finish(laws) if graph and laws else None
     if graph and "traffic" in sections and (physical or not is_physical):
         with problems.section():
             # A stored copy was accepted when it was stored, and its run warns of its delays.
@@ -264,26 +252,26 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 problems,
             )
             physical = physical and physical.with_loads(demand.loads)
-    events, timeline = check_events(top.events, files), None
     if graph and laws and (demand or "traffic" not in sections):
         reader = TimelineReader(top, sections["channels"], graph, laws, physical, demand, files)
         timeline = reader.read(events)
-    rules = read_rules(top.rules, policy.policy, problems) if policy else ()
-    if policy and timeline:
-        warn_of_waived_faults(policy, timeline.changes, problems)
+    rules = read_rules(top.rules, mix, problems) if mix else ()
+    if mix and timeline:
+        warn_of_waived_faults(mix, timeline.changes, problems)
     max_rate = 0.0
-    if "radio" in sections and laws and timeline and policy:
+    if "radio" in sections and laws and timeline and mix:
         max_rate = read_max_rate(sections["radio"], laws.top_rate, timeline.top_mean, problems)
-        check_help(sections["radio"], policy, top.on_missing_help, problems)
+        check_help(sections["radio"], mix, top.on_missing_help, problems)
     problems.check()
-    assert graph and laws and timeline and policy
+    assert graph and laws and timeline and mix
     resolved: dict[str, Any] = {
         **{key: getattr(top, key) for key in spec.Spec.model_fields},
         **{key: _resolve(section, files) for key, section in sections.items()},
         "events": [_resolve(event, files) for _, event in sorted(events, key=itemgetter(0))],
         "name": name,
         "edition": EDITION,
-        "policy": {"name": policy.name, **policy.settings},
+        "policy": mix.top.written,
+        "groups": policies.written_groups(),
     }
     if physical:
         del resolved["channels"]["model"]
@@ -291,6 +279,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         del resolved[key]
     if not rules:
         del resolved["rules"]
+    if not mix.groups:
+        del resolved["groups"]
     _refuse_broken_text(resolved, problems)
     if laws.names and laws.traces:
         # They may come from the files' names, which their copies do not keep.
@@ -304,7 +294,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
         graph,
         laws,
         timeline,
-        policy,
+        mix,
         max_rate,
         resolved,
         files.kept,

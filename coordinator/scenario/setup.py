@@ -3,14 +3,15 @@
 import math
 
 from coordinator.scenario.load import Scenario
-from wire.messages.setup import Constants, Discovery, Links, Setup
+from wire.messages.links import Links
+from wire.messages.setup import Constants, Discovery, Setup
 
 
 def make_constants(scenario: Scenario) -> Constants:
     radio, spectrum = scenario.radio, scenario.physical and scenario.physical.spectrum
-    traits, links = scenario.policy.traits, Links(**dict(scenario.links))
+    mix, links = scenario.mix, Links(**dict(scenario.links))
     # A cell that is told everything is told the time too.
-    clock = None if traits.knows_the_future else radio.clock
+    clock = None if mix.traits.knows_the_future else radio.clock
     physical = scenario.physical.physical if scenario.physical else None
     return Constants(
         channels=scenario.laws.means.shape[1],
@@ -23,7 +24,8 @@ def make_constants(scenario: Scenario) -> Constants:
         mhz=spectrum.mhz if spectrum and spectrum.wifi else (),
         usual_delay=links.delay + links.jitter // 2,
         drift_ppm=clock.drift_ppm if clock else None,
-        local_signals=traits.signals_locally or radio.signal_scope == "neighbors",
+        local_signals=any(policy.traits.signals_locally for policy in mix.policies)
+        or radio.signal_scope == "neighbors",
         beacon=radio.discovery.beacon if radio.discovery else None,
         limits_means=radio.max_rate is not None or scenario.physical is not None,
         bonded=physical.bonded if physical and any(physical.bonded) else (),

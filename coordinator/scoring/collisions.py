@@ -31,10 +31,11 @@ class CollidingEarnings:
             # Cells that trade equal places between two readings fall short of neither.
             newest = [usage[-2] if usage else 0 for usage in reading.usage]
             dues = [*map(min, earlier, dues, yardstick.rates_nearest_to(newest))]
-        mean_of, rates = self._world.means.item, []
-        total = regret = shortfall = 0.0
+        mean_of, rates, shortfalls = self._world.means.item, [], []
+        total = regret = 0.0
         for cell, usage in enumerate(reading.usage):
             target, due, own, unused = yardstick.rates[cell], dues[cell], 0.0, span
+            shortfall = 0.0
             # This runs for each cell and reading, and most cells have used one channel.
             for channel, slots in (usage,) if len(usage) == 2 else pairs(usage):
                 mean = mean_of(cell, channel - 1)
@@ -45,9 +46,9 @@ class CollidingEarnings:
                     shortfall += slots * (due - mean)
                 unused -= slots
             regret += unused * target
-            shortfall += unused * due
+            shortfalls.append(shortfall + unused * due)
             rates.append(own / span)
-        return Earned(rates, total, regret, shortfall)
+        return Earned(rates, total, regret, shortfalls)
 
     def at_the_end(self, closing: Closing) -> Ending:
         world, held, uses = self._world, closing.allocation, closing.uses

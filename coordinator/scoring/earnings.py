@@ -10,12 +10,12 @@ from wire.messages.session import Reading
 
 
 class Earned(NamedTuple):
-    """Over the slots of one reading. `shortfall` sums what each cell got below its own due."""
+    """Over the slots of one reading. `shortfalls` has what each cell got below its own due."""
 
     rates: list[float]
     total: float
     regret: float
-    shortfall: float
+    shortfalls: list[float]
 
 
 class Ending(NamedTuple):

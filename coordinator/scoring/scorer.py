@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from coordinator.planning.best_plan import best_plan, figures, share_of
 from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import Scenario
 from coordinator.scoring.closing import Closing, Recent, pairs
 from coordinator.scoring.collisions import CollidingEarnings
 from coordinator.scoring.earnings import Earnings, Ending
+from coordinator.scoring.groups import Accounts
 from coordinator.scoring.shared_air import SharedEarnings
 from coordinator.scoring.whole_run import WholeRun
 from coordinator.scoring.yardstick import Yardstick
@@ -57,7 +60,7 @@ class Scorer:
         self._recent = Recent()
         self._closed: tuple[Closing, Ending] | None = None
         self._declared: tuple[int, ...] = ()
-        self._collided = [0] * len(world.cells)
+        self.accounts, self._has_groups = Accounts(len(world.cells)), bool(scenario.mix.groups)
         # Each cell's true mean rate over the last reading.
         self._rates = [0.0] * len(world.cells)
         self._begin_period()
@@ -74,13 +77,18 @@ class Scorer:
 
     def _begin_period(self) -> None:
         self.yardstick, self._period_start = Yardstick(self.world), self._slot
+        self.accounts.dues = self.yardstick.rates
         self._random_rate = self.world.random_access_rate()
 
     def _follow(self, held: Allocation) -> None:
         if self.yardstick.is_tied:
             rise = self.yardstick.follow(*self.earnings.preferences(held, self._declared))
             # Regret has one yardstick for the whole period.
-            self._regret += rise * (self._scored - self._period_start)
+            slots, accounts = self._scored - self._period_start, self.accounts
+            self._regret += rise * slots
+            if accounts.dues is not self.yardstick.rates:
+                accounts.regrets += slots * np.subtract(self.yardstick.rates, accounts.dues)
+                accounts.dues = self.yardstick.rates
 
     def add(self, reading: Reading) -> Metrics | None:
         """Score a reading. There is no new row if no time has passed."""
@@ -97,7 +105,10 @@ class Scorer:
         self.whole_run.add(earned.rates, span, reading.slot)
         self._rates, self._scored = earned.rates, reading.slot
         self._regret += earned.regret
-        self._cell_regret += earned.shortfall
+        self._cell_regret += sum(earned.shortfalls)
+        if self._has_groups:
+            self.accounts.regrets += span * np.subtract(self.yardstick.rates, earned.rates)
+            self.accounts.shortfalls += earned.shortfalls
         row = Metrics(
             slot=reading.slot,
             sum_rate=earned.total / span,
@@ -129,7 +140,7 @@ class Scorer:
                 used, collided = dict(pairs(usage)), dict(pairs(lost))
                 for channel, slots in collided.items():
                     used[channel] = used.get(channel, 0) + slots
-                    self._collided[cell] += slots
+                    self.accounts.collided[cell] += slots
                 favorite = max(used, key=used.__getitem__)
                 if declared < 0 and 2 * collided.get(favorite, 0) > used[favorite]:
                     colliding.add(cell)
@@ -205,7 +216,7 @@ class Scorer:
             **self.earnings.figures(self.allocation),
             "collision_shares": {
                 name: slots / max(1, self._slot)
-                for name, slots in zip(cells, self._collided, strict=True)
+                for name, slots in zip(cells, self.accounts.collided, strict=True)
             },
             "retunes": totals and dict(zip(cells, totals.retunes, strict=True)),
             "evictions": totals and dict(zip(cells, totals.evictions, strict=True)),

@@ -8,6 +8,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from coordinator.scoring.closing import Closing
 from coordinator.scoring.earnings import Earned, Ending
 from coordinator.scoring.stations import station_figures
@@ -40,13 +42,13 @@ class SharedEarnings:
     ) -> Earned:
         total = math.fsum(reading.expected)
         cells = zip(earlier, yardstick.rates, reading.expected, strict=True)
-        shortfall = sum(max(0.0, span * min(old, new) - got) for old, new, got in cells)
+        shortfalls = [max(0.0, min(old, new) - got / span) for old, new, got in cells]
         # Rounded, since the sums were taken in different orders. Adding 0 mends a negative zero.
         return Earned(
             rates=[got / span for got in reading.expected],
             total=total,
             regret=span * round(yardstick.sum_rate - total / span, 7) + 0.0,
-            shortfall=span * round(shortfall / span, 7),
+            shortfalls=(span * np.round(shortfalls, 7)).tolist(),
         )
 
     def at_the_end(self, closing: Closing) -> Ending:

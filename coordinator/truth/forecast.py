@@ -24,7 +24,9 @@ _SLOW = 20
 
 class Forecast:
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, policy = scenario, scenario.policy
+        # Of several, the first that learns.
+        policy = self._policy = max(scenario.mix.policies, key=lambda one: one.traits.learns)
+        self._scenario = scenario
         self.settings: Exploring | None = None
         if issubclass(policy.policy, Smile):
             self.settings = policy.policy.Settings(**policy.settings)
@@ -65,7 +67,7 @@ class Forecast:
 
     def slow_channels(self) -> Iterator[str]:
         scenario = self._scenario
-        slots, policy = scenario.spec.slots, scenario.policy
+        slots, policy = scenario.spec.slots, self._policy
         pairs = [pair for row in self._rows.values() for pair in row]
         memory = max(pair.memory for pair in pairs)
         if memory < _SLOW or not policy.traits.learns:

@@ -22,6 +22,8 @@ class _Link:
     sender: int
     listener: int
     draw: random.Random
+    # The chance of loss with which its timers were drawn.
+    loss: float
     is_up: bool = False
     # The slot at which the listener gives the sender up, unless a beacon comes first.
     lapses: int = MAX_SLOTS
@@ -35,7 +37,7 @@ class Beacons:
         self, setup: Setup, keys: Discovery, clock: Clock, topology: Topology, requests: Requests
     ) -> None:
         self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
-        self._period, self._misses, self._loss = keys.beacon, keys.misses, setup.links.loss
+        self._period, self._misses = keys.beacon, keys.misses
         self._links: dict[tuple[int, int], _Link] = {}
         # For each cell: a slot in which it sends a beacon.
         self._phases = [stream_seed(setup.seed, "beacon", name) for name in setup.cells]
@@ -61,11 +63,18 @@ class Beacons:
                 link.is_up = not link.is_up
                 self._turn(link)
 
+    def follow_links(self) -> None:
+        """An event has changed how some control links treat a message."""
+        for link in self._links.values():
+            if link.loss != self._topology.links(link.sender, link.listener).loss:
+                self._turn(link)
+
     def _link(self, sender: int, listener: int) -> _Link:
         if (sender, listener) not in self._links:
             names = self._topology.names
             seed = stream_seed(self._setup.seed, "beacons", names[sender], names[listener])
-            self._links[sender, listener] = _Link(sender, listener, random.Random(seed))
+            loss = self._topology.links(sender, listener).loss
+            self._links[sender, listener] = _Link(sender, listener, random.Random(seed), loss)
         return self._links[sender, listener]
 
     def _turn(self, link: _Link) -> None:
@@ -73,26 +82,27 @@ class Beacons:
         now, period = self._clock.slot, self._period
         if link.sender in self._topology.beaconed[link.listener]:
             if link.heard is not None:
-                lost = min(self._streak(link, self._loss), self._misses - 1)
+                lost = min(self._streak(link, link.loss), self._misses - 1)
                 last = max(link.heard, now - (now - link.heard) % period - lost * period)
                 link.lapses, link.heard = min(link.lapses, last + self._misses * period), None
             self._lapse_at(link)
+        links = self._topology.links(link.sender, link.listener)
+        link.loss = links.loss
         if link.is_up:
-            links = self._setup.links
             sent = now + (self._phases[link.sender] - now) % period
             self._expect(link, sent + links.delay + link.draw.randint(0, links.jitter))
 
     def _expect(self, link: _Link, first: int) -> None:
-        slot = first + self._streak(link, self._loss) * self._period
+        slot = first + self._streak(link, link.loss) * self._period
         self._clock.at(slot * self._clock.minislots, CHANGE, self._hear, link, owner=link.timers)
 
     def _hear(self, link: _Link) -> None:
         link.timers.is_canceled, link.timers = True, Cancelable()
         link.heard, link.lapses = self._clock.slot, MAX_SLOTS
         self._list(link, True)
-        if long_gap := self._loss**self._misses:
+        if long_gap := link.loss**self._misses:
             # The gaps before the first long one are taken at their mean length.
-            mean = 1 / (1 - self._loss) - self._misses * long_gap / (1 - long_gap)
+            mean = 1 / (1 - link.loss) - self._misses * long_gap / (1 - long_gap)
             beacons = int(self._streak(link, 1 - long_gap) * mean + link.draw.random())
             link.lapses = link.heard + (beacons + self._misses) * self._period
             self._lapse_at(link)

@@ -6,15 +6,18 @@ from medium.clock import ARRIVE, Clock
 from medium.requests import Requests
 from medium.topology import Topology
 from wire.log.events import NOT_RUNNING, Dropped
+from wire.messages.changes import NewLinks
+from wire.messages.links import Links
 from wire.messages.radio import Message, Send
-from wire.messages.setup import Links, Setup
+from wire.messages.setup import Setup
 from wire.names import stream_seed
 
 
 class ControlLinks:
     def __init__(self, setup: Setup, clock: Clock, topology: Topology, requests: Requests) -> None:
         self._setup, self._clock, self._topology, self._requests = setup, clock, topology, requests
-        self._perfect = setup.links == Links(delay=setup.links.delay)
+        is_steady = not any(isinstance(change, NewLinks) for change in setup.changes)
+        self._perfect = is_steady and setup.links == Links(delay=setup.links.delay)
         self._streams: dict[tuple[str, str], random.Random] = {}
         self._last_arrival: dict[tuple[str, str], int] = {}
         self.messages = self.message_bytes = self.arrivals = 0
@@ -27,13 +30,14 @@ class ControlLinks:
         if send.to is not None and not receivers:
             clock.log(Dropped(send.id, send.to, "not a neighbor"))
         for receiver in receivers:
-            for slot in self._arrivals((names[sender], names[receiver]), send.id):
+            for slot in self._arrivals(sender, receiver, send.id):
                 clock.at(slot * clock.minislots, ARRIVE, self._arrive, sender, receiver, send)
 
-    def _arrivals(self, link: tuple[str, str], message_id: str) -> list[int]:
-        links, now = self._setup.links, self._clock.boundary
+    def _arrivals(self, sender: int, receiver: int, message_id: str) -> list[int]:
+        now, names = self._clock.boundary, self._topology.names
         if self._perfect:
-            return [now + links.delay]
+            return [now + self._setup.links.delay]
+        link, links = (names[sender], names[receiver]), self._topology.links(sender, receiver)
         if link not in self._streams:
             self._streams[link] = random.Random(stream_seed(self._setup.seed, "link", *link))
         draw = self._streams[link].random
@@ -46,7 +50,7 @@ class ControlLinks:
             if draw() < links.reordering:
                 slot += 1 + int(draw() * 3 * (links.delay + links.jitter))
             else:
-                # Jitter alone keeps a link's messages in order.
+                # Without reordering, neither jitter nor a shorter delay upsets a link's order.
                 slot = self._last_arrival[link] = max(slot, self._last_arrival.get(link, 0))
             slots.append(slot)
         return slots

@@ -198,9 +198,7 @@ class MediumProcess:
             return
         self._heard_at = self._now()
         cell = self._indexes[name]
-        first = self._launch.briefs[0]
-        brief = self._launch.briefs[cell]._replace(files=first.files, data=first.data)
-        self._listener.send(name, Welcome(brief))
+        self._listener.send(name, Welcome(self._launch.briefs[cell].with_code(self._launch.code)))
         if self._started:
             self._give_up(cell, "its process was replaced")
             if not self.ending:

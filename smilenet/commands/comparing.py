@@ -134,6 +134,10 @@ def _conclude(folder: Path, series: "list[Series]") -> None:
     from smilenet.sweeping import verdict
 
     show_table(*verdict.means(series), 2)
+    header, rows = verdict.groups(series)
+    if rows:
+        print()
+        show_table(header, rows, 3)
     header, rows = verdict.paired(series)
     if rows:
         print()

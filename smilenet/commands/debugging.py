@@ -101,7 +101,7 @@ def replay(
     ] = None,
     break_at: Annotated[
         int | None,
-        options.text_option("SLOT", "Enter the debugger in the policy's code, from here on."),
+        options.text_option("SLOT", "Enter the debugger in the policy, from here on."),
     ] = None,
     show_log: Annotated[
         bool, typer.Option("--log", help="Show the cell's log as it goes.")
@@ -118,14 +118,15 @@ def replay(
     changes = options.overrides(None, None, None, settings)
     if policy:
         changes = {"policy.name" if ":" in policy else "policy": policy, **changes}
-    choice = player.choose_policy(
+    choices = player.choose_policies(
         run, transcript.brief, changes, lambda text: say(f"warning: {text}")
     )
-    say(f"replays cell {cell} with {next(iter(choice.files), choice.name)}")
+    names = (next(iter(choice.files), choice.name) for choice in choices)
+    say(f"replays cell {cell} with {', and then '.join(names)}")
     if run.release not in (None, smilenet.__version__):
         say(f"The run is of smilenet {run.release}, and may replay only in that release.")
     try:
-        outcome = player.replay(run, transcript, choice, echo_log if show_log else len, break_at)
+        outcome = player.replay(run, transcript, choices, echo_log if show_log else len, break_at)
     except PolicyError as error:
         if isinstance(error.__cause__, BdbQuit):
             return

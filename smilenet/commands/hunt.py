@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import FAILED, conclude, progress, say, show
+from smilenet.commands.terminal import FAILED, conclude, progress, say, show, show_table
 from wire.names import counted, printable
 
 
@@ -46,7 +46,8 @@ def hunt(
             {"rule": f.rule, "scenario": str(f.scenario), "cells": f.cells, "events": f.events}
             for f in found.failures
         ]
-        print(json.dumps({"runs": found.runs, "failures": failures}, indent=2))
+        groups = {"groups": found.groups} if found.groups else {}
+        print(json.dumps({"runs": found.runs, "failures": failures, **groups}, indent=2))
     else:
         for failure in found.failures:
             show(f"{failure.rule}: {failure.scenario}")
@@ -54,6 +55,10 @@ def hunt(
                 show(f"  {sentence}")
             print("  To look closer, and to try your fix:")
             print(*(printable(f"    {step}") for step in failure.next_steps), "", sep="\n")
+        if found.groups:
+            header = "group", "policy", "rate a cell, in the mean of the runs", "in the worst"
+            show_table(header, [(name, *own.values()) for name, own in found.groups.items()], 2)
+            print()
         bugs = counted(len(found.failures), "bug") if found.failures else "No bug"
         print(f"{bugs} found in {counted(found.runs, 'run')}.")
     for warning in found.warnings:

@@ -30,6 +30,8 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
     view = _shared_air(scenario, result) if scenario.shares else _collisions(scenario, result)
     if result.slots:
         _show_cells(scenario, result, view)
+        if summary["groups"]:
+            _show_groups(scenario, summary["groups"])
     unit = " Mbit/s" if scenario.physical else ""
     cell_slots, worst = result.slots * len(result.allocation), figure(summary["worst_rate"])
     lines = {
@@ -105,6 +107,7 @@ def _show_cells(scenario: "Scenario", result: "Result", view: _View) -> None:
     labels = {cell: _label(channel, scenario) for cell, channel in result.allocation.items()}
     columns: dict[str, list[object]] = {
         "cell": [*labels],
+        **_group_column(result),
         "channel": [f"hops, mostly {text}" if n in hopping else text for n, text in labels.items()],
         **view.columns,
     }
@@ -117,6 +120,33 @@ def _show_cells(scenario: "Scenario", result: "Result", view: _View) -> None:
     show_table(list(columns), rows[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:
         print(f"and {len(rows) - _MOST_ROWS:,} more in summary.json")
+    print()
+
+
+def _group_column(result: "Result") -> dict[str, list[object]]:
+    groups = result.summary["groups"].items()
+    names = {cell: name for name, group in groups for cell in group["cells"]}
+    return {"group": [names[cell] for cell in result.allocation]} if names else {}
+
+
+def _show_groups(scenario: "Scenario", groups: dict[str, Any]) -> None:
+    columns = {"mean_cell_rate": "rate a cell", "final_cell_rate": "at the end"}
+    if scenario.shares:
+        columns |= {"worst_rate": "worst", "retunes": "retunes"}
+    else:
+        columns |= {"regret": "regret", "collisions": "collided"}
+    if scenario.traffic:
+        columns["dropped"] = "dropped"
+    rows = [
+        (
+            name,
+            ", then ".join([group["policy"], *group["later_policies"]]),
+            len(group["cells"]),
+            *map(group.get, columns),
+        )
+        for name, group in groups.items()
+    ]
+    show_table(("group", "policy", "cells", *columns.values()), rows, 2)
     print()
 
 

@@ -66,7 +66,7 @@ def conduct(
     cells, channels = scenario.laws.means.shape
     say(
         f"{scenario.name}: {cells:,} cells, {channels} channels, {scenario.spec.slots:,} slots, "
-        f"policy {scenario.policy.name}, seed {scenario.spec.seed}, "
+        f"policy {' and '.join(scenario.mix.names)}, seed {scenario.spec.seed}, "
         f"smilenet {smilenet.__version__}"
     )
     # One request covers the run and the time after it, so that no Ctrl-C falls between them.

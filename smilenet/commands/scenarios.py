@@ -5,7 +5,7 @@ from typing import Any
 
 from smilenet.commands import options
 from smilenet.commands.terminal import best_plan, say, show, show_readings, show_table
-from wire.names import channel_label, figure
+from wire.names import channel_label, figure, listing
 
 _MOST_ROWS, _MOST_COLUMNS = 20, 12
 
@@ -64,6 +64,8 @@ def _show(facts: dict[str, Any]) -> None:
     for title, text in lines.items():
         if text:
             show(text.rstrip(), title)
+    for name, group in facts["groups"].items():
+        show(f"{name} runs {group['policy']}: {listing(group['cells']) or 'no cell'}", "group")
     show_readings(facts["files"][:_MOST_ROWS])
     for event in facts["events"][:_MOST_ROWS]:
         show(f"slot {event['slot']:,}: {event['what']}", "event")

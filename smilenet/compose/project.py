@@ -8,7 +8,7 @@ from pathlib import Path
 from coordinator.record.run_folder import RUNS, write_scenario
 from coordinator.scenario.load import Scenario
 from smilenet.compose.fingerprint import mark
-from smilenet.compose.plugins import copy_plugin
+from smilenet.compose.plugins import copy_plugins
 from smilenet.compose.services import SOURCES, ComposeLayout, compose_text, is_unedited
 from wire.errors import InputError
 from wire.names import slug
@@ -59,7 +59,7 @@ def write_project(
             shipped=shipped,
             bundle=f"./{own}/scenario",
             plugin=f"./{own}/plugin"
-            if copy_plugin(scenario.policy.name, folder / own / "plugin")
+            if copy_plugins(scenario.mix.names, folder / own / "plugin")
             else None,
             originals=[_relative(original, folder) for original in originals],
             join_timeout=scenario.timeouts.join,

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from coordinator.record.run_folder import check_folder, claim_folder, write_scenario
@@ -19,6 +20,7 @@ from smilenet.hunting.pool import DIED
 from smilenet.hunting.search import Finding, Search
 from smilenet.hunting.story import next_steps, tell
 from smilenet.hunting.subject import Subject
+from smilenet.reading.folder import Run
 from smilenet.running import choose_driver, execute
 
 HUNTS = Path("hunts")
@@ -42,11 +44,16 @@ class Failure:
 
 @dataclass(frozen=True)
 class Hunt:
-    """How many cases were run, the bugs found, and sentences to read before you trust that."""
+    """How many cases were run, the bugs found, and sentences to read before you trust that.
+
+    Around a scenario with `groups`, each has its `policy`, and a cell's rate over a run: in the
+    mean of the runs as `mean_cell_rate`, and in the worst as `worst_cell_rate`.
+    """
 
     runs: int
     failures: list[Failure]
     warnings: list[str]
+    groups: dict[str, dict[str, Any]]
 
 
 def hunt(
@@ -99,7 +106,15 @@ def conduct(
         folder = claim_folder(out, subject.name.rpartition(":")[2].strip("<>"), HUNTS)
         for number, finding in enumerate(search.findings, 1):
             failures.append(_write(subject, finding, folder / str(number)))
-    return Hunt(search.runs, failures, warnings)
+    groups = {
+        name: {
+            "policy": (subject.mix.groups[name].policy or subject.mix.top).name,
+            "mean_cell_rate": fmean(rates),
+            "worst_cell_rate": min(rates),
+        }
+        for name, rates in search.rates.items()
+    }
+    return Hunt(search.runs, failures, warnings, groups)
 
 
 def _write(subject: Subject, finding: Finding, folder: Path) -> Failure:
@@ -107,8 +122,9 @@ def _write(subject: Subject, finding: Finding, folder: Path) -> Failure:
     case, (rule, detail) = finding.case, finding.kind
     breach = finding.outcome.breaches[finding.kind]
     scenario = subject.scenario(case, breach.slots, (rule,))
-    in_process = scenario.policy.is_class or len(case.cells) > _MOST_PROCESSES
+    in_process = scenario.mix.has_class or len(case.cells) > _MOST_PROCESSES
     claim_folder(folder, "")
+    run = None
     if in_process and detail == DIED:
         write_scenario(folder, scenario.resolved, scenario.files)
     else:
@@ -117,6 +133,7 @@ def _write(subject: Subject, finding: Finding, folder: Path) -> Failure:
             # Ctrl-C has ended the hunt, and must not end the run that stores what it found.
             with stop_on_signals() as stop:
                 status = execute(scenario, folder, drive, stop).status
+        run = Run(folder)
         if status == "complete" and rule != UNREPEATABLE:
             text = f"it broke `{rule}` in the hunt, but not when it was run again"
             rule, breach = (
@@ -125,6 +142,6 @@ def _write(subject: Subject, finding: Finding, folder: Path) -> Failure:
             )
             outcome = finding.outcome._replace(breaches={(rule, ""): breach})
             finding = replace(finding, kind=(rule, ""), outcome=outcome)
-    story, steps = tell(finding, scenario), next_steps(finding, scenario, folder)
+    story, steps = tell(finding, scenario, run), next_steps(finding, scenario, folder)
     path = folder / "scenario.yaml"
     return Failure(rule, path, len(case.cells), len(case.events), tuple(story), tuple(steps))

@@ -25,8 +25,8 @@ class Pool:
     """
 
     def __init__(self, subject: Subject, tick: Callable[[], None]) -> None:
-        task, choice = partial(attempt, subject), subject.choice
-        self._task = pack(task, [choice.policy] if choice.is_class else []) or task
+        task, policies = partial(attempt, subject), subject.mix.policies
+        self._task = pack(task, [one.policy for one in policies if one.is_class]) or task
         # With one, a run could not be compared with its repeat under another seed for hashes.
         self.size, self._tick = min(AHEAD, max(2, count_cores())), tick
         self._workers: dict[int, Worker] = {}

@@ -1,10 +1,11 @@
 """Draws cases, tries them, and shrinks those that fail, until time is up or nothing new comes."""
 
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count, islice
 
 from coordinator.rules.catalog import BUILT_IN, HANGS, UNREPEATABLE
@@ -33,6 +34,9 @@ _HELPED = 400
 _FURTHER, _REDRAWS, _SEEDS = 1000, 600, 12
 # After one of these, or a bug that needs no fault, further runs would be slow or mean nothing.
 _FINAL = HANGS, Floods.name, UNREPEATABLE
+# For a failure that depends on chance: seeds for each bold step, and how much longer it is watched.
+_LUCKY_SEEDS, _LONG_WATCH = 60, 10
+_OF_CHANCE = {"loss", "duplication", "reordering", "sense_miss", "signal_miss", "discovery"}
 _OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut", "cut_one_way"}
 
 
@@ -71,7 +75,9 @@ class Search:
         self._recent = deque[tuple[Case, Outcome]](maxlen=AHEAD)
         self._paces: list[float] = []
         self._suspect: Finding | None = None
-        self._patience = _HASTY
+        self._patience, self._watch = _HASTY, 1
+        # By group: a cell's mean rate in each run.
+        self.rates = defaultdict[str, list[float]](list)
 
     def run(self, most_runs: int | None) -> None:
         enough = most_runs
@@ -84,7 +90,7 @@ class Search:
                     self._keep(suspect)
                     is_last = suspect.kind[0] in _FINAL or not suspect.case.faults()
                     enough = 0 if is_last else min(most_runs or 10**18, 2 * self.runs + _FURTHER)
-                self._suspect = None
+                self._suspect, self._watch = None, 1
         if self._suspect and self._suspect.is_sure:
             self._keep(self._suspect)
         elif self._suspect:
@@ -98,6 +104,8 @@ class Search:
         for job, outcome in self._pool.outcomes(jobs, AHEAD):
             self.runs += 1
             self.unjudged += not outcome.is_judged
+            for group, rate in outcome.rates.items():
+                self.rates[group].append(rate)
             self._recent.append((job.case, outcome))
             if self.runs <= _PLAIN:
                 self._paces.append(outcome.slots_per_work)
@@ -163,13 +171,13 @@ class Search:
         return bool(found)
 
     def _shrink(self, finding: Finding) -> Case:
-        kind, case = finding.kind, finding.case
+        kind, case, outcome = finding.kind, finding.case, finding.outcome
         timeout = _SHORT_TIMEOUT if kind[0] == HANGS else 0
 
         def take(cases: Iterable[Case]) -> bool:
-            nonlocal case
+            nonlocal case, outcome
             if found := self._first(kind, cases, self._patience, timeout):
-                case = found[0]
+                case, outcome = found
                 # A fault that lasts counts only once it has been confirmed.
                 if not found[1].breaches[kind].lasted and kind[0] != HANGS:
                     finding.case, finding.outcome = found
@@ -182,8 +190,17 @@ class Search:
                     pass
             return case is not before
 
+        def try_luck() -> bool:
+            """A smaller case gives a rare chance fewer tries, so it needs more seeds and slots."""
+            if not case.faults() & _OF_CHANCE or kind[0] == HANGS:
+                return False
+            self._watch = _LONG_WATCH
+            blamed = outcome.breaches[kind].violation.cells
+            return descend([partial(shrinking.around, blamed)], _LUCKY_SEEDS)
+
         while (
             descend(shrinking.STEPS, 1)
+            or try_luck()
             or descend(shrinking.DELETIONS, _SEEDS)
             or take(self._redrawn(case))
         ):
@@ -205,7 +222,8 @@ class Search:
         self, kind: Kind, cases: Iterable[Case], patience: int, timeout: float = 0
     ) -> tuple[Case, Outcome] | None:
         timeout = timeout or self._subject.timeout
-        jobs = (Job(one, kind[:1], patience, timeout, kind[0] == UNREPEATABLE) for one in cases)
+        twice = kind[0] == UNREPEATABLE
+        jobs = (Job(one, kind[:1], patience, timeout, twice, self._watch) for one in cases)
         outcomes = self._pool.outcomes(jobs, self._pool.size)
         return next(((job.case, one) for job, one in outcomes if kind in one.breaches), None)
 

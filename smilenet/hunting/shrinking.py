@@ -4,7 +4,7 @@ Hypothesis shrinks in one process, and by the draws that made a case. These step
 itself, so they can be tried on all cores, and each under several seeds.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import combinations
 
 from smilenet.hunting.case import DIALS, Case
@@ -42,18 +42,33 @@ def _fewer_faults(case: Case) -> Iterator[Case]:
             yield case.with_events(event for event in events if event not in (one, other))
 
 
+def _among(case: Case, kept: set[str]) -> Case:
+    rows = {cell: row for cell, row in zip(case.cells, case.means, strict=True) if cell in kept}
+    edges = tuple(pair for pair in case.edges if kept.issuperset(pair))
+    smaller = case._replace(cells=tuple(rows), edges=edges, means=tuple(rows.values()))
+    return smaller.with_events(case.events)
+
+
+def around(blamed: Collection[str], case: Case) -> Iterator[Case]:
+    """The blamed cells alone, and then with one of their neighbors; each first without events."""
+    core = {*blamed} & {*case.cells}
+    if not (case.means and core):
+        return
+    near = sorted({cell for pair in case.edges if core & {*pair} for cell in pair} - core)
+    for kept in (core, *(core | {cell} for cell in near[:2])):
+        smaller = _among(case, kept)
+        yield smaller.with_events(())
+        if smaller.events:
+            yield smaller
+
+
 def _smaller_network(case: Case) -> Iterator[Case]:
     if not case.means:
         # The network is the user's own.
         return
     if len(case.cells) > 1:
         for gone in reversed(case.cells):
-            rows = {
-                cell: row for cell, row in zip(case.cells, case.means, strict=True) if cell != gone
-            }
-            edges = tuple(pair for pair in case.edges if gone not in pair)
-            smaller = case._replace(cells=tuple(rows), edges=edges, means=tuple(rows.values()))
-            yield smaller.with_events(case.events)
+            yield _among(case, {*case.cells} - {gone})
     for event in case.events:
         if event.action.endswith("_edge"):
             # As if it had happened before the run.

@@ -6,21 +6,27 @@ from pathlib import Path
 
 from coordinator.rules.catalog import HANGS, HELP, RAISES, UNREPEATABLE
 from coordinator.rules.conflicts import Conflicts
+from coordinator.rules.stability import Stability
 from coordinator.scenario.load import Scenario
 from smilenet.hunting.case import DIALS
+from smilenet.hunting.last_words import last_words
 from smilenet.hunting.search import Finding
+from smilenet.reading.folder import Run
 from wire.messages.changes import (
     in_words,
 )
-from wire.names import counted, listing
+from wire.names import counted, figure, listing
 
+# Rules that are broken by where a cell goes, and not by what it does at that moment.
+_OF_MOVES = Conflicts.name, Stability.name
 _OF_NETWORKS = {
     "ties": "some mean rates are equal",
     "few_channels": "a cell's neighbors can hold every channel",
 }
 
 
-def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
+def tell(finding: Finding, scenario: Scenario, run: Run | None) -> Iterator[str]:
+    """`run` is the one that shows the finding, unless that would end this process."""
     case, (cells, channels) = finding.case, scenario.laws.means.shape
     verb = "is" if cells == 1 else "are"
     network = f"There {verb} {counted(cells, 'cell')} and {counted(channels, 'channel')}"
@@ -42,6 +48,12 @@ def tell(finding: Finding, scenario: Scenario) -> Iterator[str]:
         yield f"{_opening(text)}. {since} is still so at slot {end:,}."
     else:
         yield f"At slot {slot:,}, {text}." if slot >= 0 else f"{_opening(text)}."
+    if run and slot >= 0:
+        of_moves = bool(lasted) or finding.kind[0] in _OF_MOVES
+        yield from last_words(run, blamed or case.cells, slot, of_moves)
+    for name, group in ((run and run.summary) or {}).get("groups", {}).items():
+        mean, last = figure(group["mean_cell_rate"]), figure(group["final_cell_rate"])
+        yield f"A cell of the group {name} gets {mean} over the run, and {last} at the end."
     if finding.kind[0] == UNREPEATABLE:
         yield (
             "Take all randomness from radio.random, share nothing between instances, and sort a "
@@ -67,7 +79,7 @@ def next_steps(finding: Finding, scenario: Scenario, folder: Path) -> Iterator[s
     place, policy = shlex.quote(str(folder)), scenario.policy
     blamed = finding.outcome.breaches[finding.kind].violation.cells
     yield f"smilenet logs {place}"
-    if policy.is_class:
+    if scenario.mix.has_class:
         yield f"smilenet.run({str(folder)!r}, policy={policy.policy.__name__})"
         return
     if blamed:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from agents.runtime.catalog import find_policy
+from agents.policy import Policy
+from agents.runtime.catalog import find_policies
 from coordinator.rules.catalog import FAULTS, HELP, relied_on, rules_of, waived_by
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
@@ -14,6 +15,7 @@ from smilenet.running import gather_overrides
 # Seconds that a policy may compute between two requests, unless the user says otherwise.
 _PATIENCE = 5
 _SETTABLE = ("policy", "links", "radio", "timeouts", "on_missing_help")
+_OF_POLICIES = ("policy", "groups")
 _OF_GRAPHS = {"add_edge", "remove_edge"}
 _OF_DRAWN_NETWORKS = {"new_means", "few_channels", "ties", "fading"}
 _PAIR = Case(1, ("1", "2"), (("1", "2"),), ((10, 20), (30, 40)), {})
@@ -40,7 +42,14 @@ class Subject:
         given = gather_overrides(None, None, policy, overrides)
         first = load_scenario(self._source, given if around else _PAIR.overrides() | given)
         self.name, self.warnings = first.policy.name, first.warnings
-        self.choice, self._keys = first.policy, first.resolved["policy"]
+        # The hunt has events of its own, so no cell is upgraded.
+        self.mix = replace(first.mix, upgrades={}, given=())
+        self._keys = {key: first.resolved[key] for key in _OF_POLICIES if key in first.resolved}
+        by_cell = zip(first.graph.cells, self.mix.by_cell, strict=True)
+        # The cells of groups with another policy, which are not judged among themselves.
+        self.bystanders = {cell for cell, (own,) in by_cell if own is not first.policy}
+        if len(self.bystanders) == len(first.graph.cells):
+            raise ScenarioError(f"no cell would run {self.name}: each is in a group with a policy")
         self._files = {name: raw for name, raw in first.files.items() if name.startswith("policy/")}
         is_set = "policy" in first.timeouts.model_fields_set
         self.timeout = first.timeouts.policy if is_set else _PATIENCE
@@ -50,8 +59,12 @@ class Subject:
             raise ScenarioError(f"{self.name}: {error}") from None
         self.rules = tuple(r for r in rules_of(first.policy.policy) if r not in self.waived)
         left_out = {*self.waived, *(_OF_GRAPHS if first.physical else ())}
+        if any(one.traits.knows_the_future for one in self.mix.policies[1:]):
+            left_out.add("clock")
         if first.spec.on_missing_help == "refuse":
-            needed = relied_on(first.policy.policy, first.policy.settings)
+            needed = [
+                kind for one in self.mix.policies for kind in relied_on(one.policy, one.settings)
+            ]
             left_out.update(fault for kind in needed for fault in HELP[kind].faults)
         self.network: Case | None = None
         if around:
@@ -66,18 +79,33 @@ class Subject:
     def scenario(self, case: Case, slots: int, rules: tuple[str, ...]) -> Scenario:
         keys = {"policy": "random", "slots": slots, "timeouts.policy": self.timeout, "rules": None}
         keys |= {"on_cell_failure": "fail", "logs": True}
-        loaded = load_scenario(self._source, keys | case.overrides() | self.fixed)
-        resolved = loaded.resolved | {"policy": self._keys}
+        loaded = load_scenario(
+            self._source, keys | case.overrides() | self.fixed | {"groups": None}
+        )
+        resolved = loaded.resolved | self._keys
         # `is_stored` looks for the edition at the end.
         resolved |= {"rules": list(rules), "edition": resolved.pop("edition")}
         files = loaded.files | self._files
-        return replace(loaded, policy=self.choice, resolved=resolved, files=files, rules=rules)
+        return replace(
+            loaded,
+            mix=replace(self.mix, cells=len(case.cells)),
+            resolved=resolved,
+            files=files,
+            rules=rules,
+        )
 
     def __getstate__(self) -> dict[str, Any]:
-        choice: Any = self.choice
-        return vars(self) | {"choice": choice if choice.is_class else choice._replace(policy=None)}
+        """A worker loads a policy's files for itself."""
+        return vars(self) | {
+            "mix": self.mix.with_classes(lambda one: one.policy if one.is_class else Policy)
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if not (choice := self.choice).is_class:
-            self.choice = choice._replace(policy=find_policy(self.name, choice.files, choice.data))
+        named = [one for one in self.mix.policies if not one.is_class]
+        found = dict(
+            zip(
+                (one.key for one in named), find_policies(one.program for one in named), strict=True
+            )
+        )
+        self.mix = self.mix.with_classes(lambda one: found.get(one.key, one.policy))

@@ -9,15 +9,16 @@ import signal
 from collections import Counter
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
+from statistics import fmean
 from typing import NamedTuple
 
-from agents.runtime.cell import Cell, PolicyError, Stuck, hosting
+from agents.runtime.cell import PolicyError, Stuck, hosting
 from coordinator.record.judge import Judge
 from coordinator.rules.catalog import HANGS, RAISES, rules_of
 from coordinator.rules.floods import Floods
 from coordinator.rules.panel import RuleError
 from coordinator.rules.rule import Violation
-from coordinator.running.briefs import make_briefs
+from coordinator.running.briefs import make_briefs, make_cells
 from coordinator.running.stopping import StopRequest, Watchdog
 from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
@@ -44,6 +45,8 @@ class Job(NamedTuple):
     patience: int
     timeout: float
     twice: bool = False
+    # How many times as long as usual a network that looks well is watched.
+    watch: int = 1
 
 
 class Breach(NamedTuple):
@@ -64,6 +67,8 @@ class Outcome(NamedTuple):
     # The slot at which each cell last changed its channel.
     moved: dict[str, int] = {}  # noqa: RUF012
     is_judged: bool = True
+    # By group: a cell's mean rate over the run.
+    rates: dict[str, float] = {}  # noqa: RUF012
 
 
 class _TooCostlyError(Exception):
@@ -95,11 +100,13 @@ class Trial:
     def __init__(self, subject: Subject, job: Job) -> None:
         self._job = job
         scenario = subject.scenario(job.case, MAX_SLOTS, ())
-        setup, known = make_setup(scenario), rules_of(subject.choice.policy)
+        setup, known = make_setup(scenario), rules_of(scenario.policy.policy)
         self._medium, self._names = Medium(setup), setup.cells
-        self._cells = [Cell(brief, subject.choice.policy) for brief in make_briefs(scenario, setup)]
+        self._cells = make_cells(scenario, make_briefs(scenario, setup))
         rules = {name: known[name] for name in job.rules if name in known}
         self._judge = Judge(scenario, rules | {Floods.name: Floods})
+        self._judge.panel.history.bystanders = subject.bystanders
+        self._groups = scenario.mix.groups
         self._watchdog = Watchdog(job.timeout, StopRequest())
         self._size = len(setup.cells) * max(1, setup.constants.channels // 4)
         waits = 4 * setup.constants.message_delay + 2 * setup.constants.signal_delay
@@ -139,12 +146,22 @@ class Trial:
             self._moments,
             self._moved,
             is_judged,
+            self._group_rates() if digest else {},
         )
+
+    def _group_rates(self) -> dict[str, float]:
+        earned, slots = self._medium.stretches.earned, max(1, self._medium.clock.slot)
+        return {
+            name: fmean(earned[cell] for cell in group.cells) / slots
+            for name, group in self._groups.items()
+            if group.cells
+        }
 
     def _run_to_verdict(self) -> None:
         last, size = self._job.case.last, self._size
         self._advance(last, _BEFORE_CALM * size)
         began, calm, patience = self._work, self._first_calm, self._job.patience * size
+        watched = _WATCHED * size * self._job.watch
         while True:
             slot = round_up(last + calm)
             self._advance(slot, began + 2 * patience + _BEFORE_CALM * size)
@@ -158,10 +175,10 @@ class Trial:
             if self._lasting:
                 if work >= patience or calm >= _LONGEST_CALM:
                     return
-            elif work >= _WATCHED * size or calm >= _QUIET:
+            elif work >= watched or calm >= _QUIET:
                 return
             # No further than the work so far suggests is needed.
-            wanted = patience if self._lasting else _WATCHED * size
+            wanted = patience if self._lasting else watched
             calm = min(_LONGEST_CALM, int(calm * min(4, max(1.5, wanted / max(1, work)))))
 
     def _advance(self, limit: int, most_work: int) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.runtime.catalog import traits_named
 from coordinator.truth.world import World
 from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
@@ -61,8 +62,8 @@ class Explanation:
             yield f"At the end it may not use these channels: {listing(labels, 16)}."
         commit = story.last.get("commit")
         if commit is None:
-            policy = self._run.facts["policy"]["name"]
-            if self._run.traits.is_told == "user's plan":
+            policy = self._run.last_policy(self._cell)
+            if traits_named(policy).is_told == "user's plan":
                 yield f"Cell {name} keeps to the channel that the scenario's plan gives it."
             elif "constants" in story.last or "allocate" in story.last:
                 yield f"Cell {name} holds no channel yet: no allocation has been completed."
@@ -140,7 +141,8 @@ class Explanation:
     def _verdict(self) -> Iterator[str]:
         cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
         summary = self._run.summary or {}
-        aims_at_best = self._run.traits.is_told == "best plan" or self._run.shares
+        told = traits_named(self._run.last_policy(self._cell)).is_told
+        aims_at_best = told == "best plan" or self._run.shares
         if aims_at_best and summary.get("best_allocation"):
             yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
             if share := summary["share_of_best"]:
@@ -194,7 +196,7 @@ class Explanation:
         story, name, other = self._story_of(cell), self._run.cells[cell], self._run.cells[rival]
         yield f"Cell {name} collides with its neighbor {other}."
         if (slot := story.received.get(other)) is not None:
-            yield f"It last took a message from that cell at slot {slot:,}."
+            yield f"A message from that cell last reached it at slot {slot:,}."
         if (gave_up := story.last.get("give_up")) and gave_up["neighbor"] == other:
             yield f"At slot {gave_up['slot']:,} it gave up waiting for that cell."
 

@@ -9,9 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from agents.runtime.catalog import find_policy, is_built_in
-from agents.traits import Traits, traits_of
-from coordinator.migrations.run_folders import upgrade_summary
+from coordinator.migrations.run_folders import upgrade_network, upgrade_summary
 from coordinator.record.change_lines import change_in
 from coordinator.record.run_folder import RUNS, VERSION
 from coordinator.truth.world import World
@@ -21,6 +19,7 @@ from smilenet.reading.lines import LogFile
 from wire.errors import InputError
 from wire.messages.changes import (
     Change,
+    Switch,
     cells_of,
 )
 from wire.network import Network
@@ -44,6 +43,7 @@ class Run:
             raise InputError(f"{self.path} is of format version {version}; upgrade smilenet")
         if missing := _NETWORK_KEYS - self.facts.keys():
             raise InputError(f"{self.path / _NETWORK}: damaged; it lacks {min(missing)}")
+        self.facts = upgrade_network(self.facts)
         self.cells: list[str] = self.facts["cells"]
         self.graph = Graph(tuple(self.cells), tuple(map(tuple, self.facts["edges"])))
         self._summary: dict[str, Any] | None = None
@@ -63,11 +63,12 @@ class Run:
         """Whether neighbors on one channel took turns or interfered, and did not collide."""
         return bool(self.facts.get("constants", {}).get("shares"))
 
-    @cached_property
-    def traits(self) -> Traits:
-        """Its policy's. A user's code is never loaded just to read a folder."""
-        name = self.facts["policy"]["name"]
-        return traits_of(find_policy(name)) if is_built_in(name) else Traits()
+    def last_policy(self, cell: int) -> str:
+        """The name of the one that the cell ran last."""
+        names = [self.facts["policy"]["name"]]
+        names += [one["policy"] for one in self.facts["groups"].values() if cell in one["cells"]]
+        names += [c.policy for c in self.changes_of([cell]) if isinstance(c, Switch) and c.policy]
+        return str(names[-1])
 
     @property
     def channel_names(self) -> list[str] | None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import msgpack
 
+from agents.runtime.catalog import traits_named
 from agents.runtime.cell import Cell, PolicyError, hosting
 from coordinator.migrations.run_folders import brief_from_network
 from coordinator.record.run_folder import transcript_name
@@ -23,7 +24,7 @@ from smilenet.reading.logs import lines_of
 from wire.errors import InputError
 from wire.log.journal import Journal
 from wire.messages.radio import Action, Effect, Message, Prompt, Ring, Seen, Start
-from wire.messages.setup import Brief
+from wire.messages.setup import Brief, Program
 from wire.own_clock import OwnClock
 from wire.transport.codec import read
 
@@ -77,49 +78,60 @@ def _answer(action: Any, effects: Any) -> Answer:
     return read(action, Action | None), read(effects, tuple[Effect, ...])
 
 
-def choose_policy(
+def choose_policies(
     run: Run, brief: Brief, overrides: dict[str, Any], warn: Callable[[str], object]
-) -> PolicyChoice:
-    """A policy's file is taken from where it was, so that edits count, or else from its copy."""
+) -> list[PolicyChoice]:
+    """One for each of the cell's programs. The overrides are for its last."""
     if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
         raise InputError(f"cannot set {foreign[0]}: a replay takes only keys like policy.kappa")
+    *earlier, last = brief.programs
+    files = Files(run.path, Problems(str(run.path)))
+    choices = [_choose(run, brief.name, program, {}, files) for program in earlier]
+    choices.append(_choose(run, brief.name, last, overrides, files))
+    for warning in files.problems.warnings:
+        warn(warning)
+    return choices
+
+
+def _choose(
+    run: Run, cell: str, program: Program, overrides: dict[str, Any], files: Files
+) -> PolicyChoice:
+    """A policy's file is taken from where it was, so that edits count, or else from its copy."""
+    name = program.policy
     if overrides.keys().isdisjoint(("policy", "policy.name")):
-        if brief.policy.startswith("<"):
+        if name.startswith("<"):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
-        if (origin := run.facts["policy_file"]) and os.path.isfile(origin):
-            overrides = {"policy.name": f"{origin}:{brief.policy.rpartition(':')[2]}", **overrides}
-    # These are the scenario's settings. The brief of a cell that is told its channel has others.
-    stored = {"policy": run.facts["policy"]}
-    data, problems = as_typed(stored), Problems(str(run.path))
+        if (origin := run.facts["policy_files"].get(name)) and os.path.isfile(origin):
+            overrides = {"policy.name": f"{origin}:{name.rpartition(':')[2]}", **overrides}
+    # What a cell was told is no setting that a scenario could give.
+    stored = {"policy": {"name": name, **({} if traits_named(name).is_told else program.settings)}}
+    data, problems = as_typed(stored), files.problems
     for key, value in overrides.items():
         override(data, key, value, problems)
     with problems.section():
-        choice = read_policy(data["policy"], brief.policy, Files(run.path, problems))
+        choice = read_policy(data["policy"], name, files)
     problems.check()
-    for warning in problems.warnings:
-        warn(warning)
     if not choice.traits.is_told:
         return choice
     if data != as_typed(stored):
         raise InputError(f"{choice.name} is told its channels before a run, so make a new run")
-    if not brief.settings:
-        cause = f"does not hold what cell {brief.name} was told, so only that release can replay it"
+    if not program.settings:
+        cause = f"does not hold what cell {cell} was told, so only that release can replay it"
         raise InputError(f"{run.path} is of smilenet {run.release}, and {cause}")
-    return choice._replace(settings=brief.settings)
+    return choice._replace(settings=program.settings)
 
 
 def replay(
     run: Run,
     transcript: Transcript,
-    policy: PolicyChoice,
+    choices: list[PolicyChoice],
     show: Callable[[str], object],
     break_at: int | None,
 ) -> Outcome:
     """Raises PolicyError if the policy does."""
-    brief = transcript.brief._replace(
-        policy=policy.name, settings=policy.settings, files=policy.files, data=policy.data
-    )
-    cell, name, drift = Cell(brief, policy.policy), brief.name, brief.constants.drift_ppm
+    brief = transcript.brief.with_programs(choice.program for choice in choices)
+    classes = [choice.policy for choice in choices]
+    cell, name, drift = Cell(brief, classes), brief.name, brief.constants.drift_ppm
     own = None if drift is None else OwnClock(run.facts["seed"], name, drift)
     boots = (line["slot"] for line in lines_of(run, name) if line["event"] == "start")
     steps = slot = 0
@@ -130,7 +142,7 @@ def replay(
             slot = own.when(prompt.slot) if own else prompt.slot
             if break_at is not None and slot >= break_at:
                 break_at = None
-                debugging.enter_context(break_in(policy.policy, policy.files))
+                debugging.enter_context(break_in(choices))
             arrivals = _arrivals(name, prompt)
             try:
                 step = cell.answer(prompt)

@@ -15,7 +15,7 @@ class Story:
         self.blocks: dict[int, Line] = {}
         self.estimates: dict[int, float] = {}
         self.samples: dict[int, int] = {}
-        # By its sender, the slot at which it last took a message.
+        # By its sender, the slot at which a message last arrived.
         self.received: dict[str, int] = {}
         self.since, self.tolerance = 0, 0.0
         self._blocks: dict[int, Line] = {}

@@ -46,8 +46,9 @@ class _Track:
             elif kind == "epoch":
                 name = f"{line['stage']} on channel {line['channel']}"
                 # A cell's own slots may be more than the true ones, and spans must not overlap.
-                began = max(line["slot"] - line["slots"], free_from, phase["slot"] if phase else 0)
-                free_from = line["slot"]
+                ended = max(line["slot"] - line.get("ago", 0), free_from)
+                began = max(ended - line["slots"], free_from, phase["slot"] if phase else 0)
+                free_from = max(began, ended)
                 span = {"ts": 1000 * began, "dur": 1000 * (free_from - began)}
                 yield self._event("X", name, line) | span
             elif kind in ("send", "receive"):

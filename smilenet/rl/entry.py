@@ -86,6 +86,10 @@ def _load(
 ) -> Scenario:
     changes = gather_overrides(None, slots, None, overrides or {})
     loaded = load_scenario(source, changes | {"policy": "random", "logs": False})
+    if len(loaded.mix.policies) > 1 or loaded.mix.policies[0] is not loaded.policy:
+        raise ScenarioError(
+            "in an environment every cell is an agent, so no group or event can have a policy"
+        )
     if loaded.radio.clock:
         raise ScenarioError(
             "radio.clock: the environment steps all cells together, by one clock; train with "

@@ -70,7 +70,7 @@ class Sweep:
         return f"Sweep(runs={len(self.runs)}, complete={complete}, folder={self.folder!r})"
 
     def _repr_html_(self) -> str:
-        shown = verdict.means(self._series), verdict.paired(self._series)
+        shown = [table(self._series) for table in (verdict.means, verdict.groups, verdict.paired)]
         notes = ["Means with 95% intervals.", *(f"Warning: {text}" for text in self.warnings)]
         parts = [notebook.html_table(header, rows) for header, rows in shown if rows]
         return "".join([*parts, *map(notebook.html_note, notes)])
@@ -121,7 +121,7 @@ def sweep(
     fixed = gather_overrides(None, slots, None, overrides or {})
     named = {} if policies is None else _labeled(policies, "policies")
     planned, notes = plan_jobs(sources, read_seeds(str(seeds), "seeds"), named, varied, fixed)
-    if scheduler and any(job.arm.policy_class for job in planned):
+    if scheduler and any(job.arm.classes for job in planned):
         raise ScenarioError('a class runs only on this machine; for Dask, name "file.py:Class"')
     with ExitStack() as stack:
         scratch = out or stack.enter_context(tempfile.TemporaryDirectory(prefix="smilenet-sweep-"))

@@ -6,7 +6,8 @@ import tempfile
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import blake2b
 from itertools import product
@@ -27,6 +28,11 @@ from wire.names import listing
 Outcome = dict[str, Any]
 # A summary has these for each cell, and an outcome their sums.
 OF_THE_RADIO = ("retunes", "evictions", "silent_slots")
+# The figures of each group that an outcome has.
+OF_GROUPS = (
+    *("mean_cell_rate", "final_cell_rate", "worst_rate", "mean_sum_rate", "final_sum_rate"),
+    *("regret", "cell_regret", "collisions", "retunes", "dropped"),
+)
 
 # A policy's files are loaded under one module name, so a worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -44,15 +50,15 @@ class Arm:
     resolved: dict[str, Any]
     files: dict[str, bytes]
     version: str = smilenet.__version__
-    # Names a class in `CLASSES`.
-    policy_class: int | None = None
+    # The policies that were given as classes: each one's key in `CLASSES`, by its name.
+    classes: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
         """Changes whenever the runs might, so that a sweep never resumes from stale results."""
         whole = blake2b(json.dumps([self.version, self.resolved]).encode(), digest_size=8)
         # Nothing tells whether a class still does what it did, so its runs are never resumed.
-        whole.update(os.urandom(8) if self.policy_class else b"")
+        whole.update(os.urandom(8) if self.classes else b"")
         for name in sorted(self.files):
             whole.update(blake2b(self.files[name]).digest())
         return whole.hexdigest()
@@ -103,10 +109,11 @@ def plan_arms(
         name = loaded.name
         if any(arm.scenario == name and other != at for arm, other in arms):
             name = f"{name} {at + 1}" if isinstance(source, Mapping) else str(source)
-        policy, resolved = loaded.policy, {**loaded.resolved, "seed": 0}
-        if token := id(policy.policy) if policy.is_class else None:
-            CLASSES[token] = policy.policy
-        arm = Arm(name, label or policy.name, chosen, resolved, loaded.files, policy_class=token)
+        resolved, mix = {**loaded.resolved, "seed": 0}, loaded.mix
+        classes = {one.name: one.policy for one in mix.given if one.is_class}
+        CLASSES.update({id(one): one for one in classes.values()})
+        keys = {own_name: id(one) for own_name, one in classes.items()}
+        arm = Arm(name, label or mix.names[0], chosen, resolved, loaded.files, classes=keys)
         if (arm, at) not in arms:
             arms.append((arm, at))
             warnings += [*loaded.warnings, *Forecast(loaded).slow_channels()]
@@ -134,8 +141,7 @@ def perform(job: Job) -> Outcome:
     ):
         try:
             write_inputs(Path(folder), job.arm.files)
-            given = {"policy.name": CLASSES[token]} if (token := job.arm.policy_class) else {}
-            scenario = load_scenario(job.arm.resolved, {"seed": job.seed, **given}, Path(folder))
+            scenario = load_scenario(_with_classes(job.arm), {"seed": job.seed}, Path(folder))
             recorder = Recorder(scenario, None, smilenet.__version__)
             recorder.finish(run_in_process(recorder, StopRequest()))
             recorder.add_best_plan()
@@ -150,9 +156,28 @@ def perform(job: Job) -> Outcome:
         **{key: sum((summary[key] or {}).values()) for key in OF_THE_RADIO},
         "outage": max(summary["outage"].values()),
         "shares": scenario.shares,
+        **{
+            group_measure(name, key): group.get(key)
+            for name, group in summary["groups"].items()
+            for key in OF_GROUPS
+        },
         "warnings": "; ".join(summary["warnings"][len(scenario.warnings) :]),
         "metrics": [*map(list, recorder.scorer.metrics)],
     }
+
+
+def group_measure(group: str, key: str) -> str:
+    return f"groups.{group}.{key}"
+
+
+def _with_classes(arm: Arm) -> dict[str, Any]:
+    if not arm.classes:
+        return arm.resolved
+    resolved = deepcopy(arm.resolved)
+    for owner in (resolved, *resolved.get("groups", {}).values(), *resolved["events"]):
+        if (policy := owner.get("policy")) and policy["name"] in arm.classes:
+            policy["name"] = CLASSES[arm.classes[policy["name"]]]
+    return resolved
 
 
 def failure(cause: str) -> Outcome:

@@ -19,7 +19,7 @@ def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job
 
     It keeps to one seed while it can, since it then knows that network's best plan already.
     """
-    classes = {key: CLASSES[key] for job in jobs if (key := job.arm.policy_class)}
+    classes = {key: CLASSES[key] for job in jobs for key in job.arm.classes.values()}
     task = partial(_perform, classes)
     packed = pack(task, classes.values())
     queues, idle = defaultdict[int, deque[tuple[Job, int]]](deque), list[tuple[Worker, int]]()

@@ -1,7 +1,7 @@
 """Means over seeds, with 95% intervals."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
@@ -36,9 +36,14 @@ _OPTIONAL = (
 )
 
 
+def group_measures(runs: Iterable[Outcome]) -> list[str]:
+    return list(dict.fromkeys(key for run in runs for key in run if key.startswith("groups.")))
+
+
 def measures_of(runs: Sequence[Outcome]) -> dict[str, Callable[[Outcome], float]]:
     """Those that all of these runs have, since a mean over the rest would be a biased one."""
-    had = (name for name in _OPTIONAL if all(run.get(name) is not None for run in runs))
+    optional = (*_OPTIONAL, *group_measures(runs[:1]))
+    had = (name for name in optional if all(run.get(name) is not None for run in runs))
     return _MEASURES | {name: itemgetter(name) for name in had}
 
 

@@ -12,7 +12,7 @@ from formats.numbers import as_text
 from smilenet.sweeping.jobs import OF_THE_RADIO, Arm
 from smilenet.sweeping.ledger import metrics_of
 from smilenet.sweeping.pairing import differences
-from smilenet.sweeping.statistics import Interval, Series
+from smilenet.sweeping.statistics import Interval, Series, group_measures
 from wire.messages.session import COUNTS
 from wire.replacing import replacing
 
@@ -38,7 +38,8 @@ def write_tables(folder: Path, series: Sequence[Series]) -> None:
 def tables(series: Sequence[Series]) -> dict[str, ResultTable]:
     """The rows are made as they are read, and so can be read only once."""
     varied = list(dict.fromkeys(key for one in series for key in one.arm.varied))
-    taken = {"policy", *_PER_RUN}
+    per_run = (*_PER_RUN, *group_measures(run for one in series for run in one.finished[:1]))
+    taken = {"policy", *per_run}
     names = ["scenario", "policy", *(f"set.{key}" if key in taken else key for key in varied)]
 
     def keys(arm: Arm) -> list[str | None]:
@@ -48,7 +49,7 @@ def tables(series: Sequence[Series]) -> dict[str, ResultTable]:
     runs = [([*arm, seed], run) for arm, one in arms for seed, run in one.runs.items()]
     return {
         "runs": ResultTable(
-            [*names, "seed", *_PER_RUN], ([*key, *map(run.get, _PER_RUN)] for key, run in runs)
+            [*names, "seed", *per_run], ([*key, *map(run.get, per_run)] for key, run in runs)
         ),
         "curves": ResultTable(
             [*names, "seed", *Metrics._fields],

@@ -4,6 +4,8 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from coordinator.scenario.sections.policy.groups import OTHERS
+from smilenet.sweeping.jobs import group_measure
 from smilenet.sweeping.pairing import differences
 from smilenet.sweeping.statistics import Interval, Series
 from wire.names import figure
@@ -24,6 +26,7 @@ _COMPARED = (
     "mean_share_of_best",
     "mean_delay",
 )
+_OF_GROUPS = ("mean_cell_rate", "final_cell_rate", "worst_rate", "regret", "retunes")
 # These say nothing where cells share channels.
 _OF_STABILITY = ("regret", "cell_regret", "stable_share", "cells_on_stable")
 _TITLES = {
@@ -33,6 +36,8 @@ _TITLES = {
     "mean_share_of_best": "share of best over the run",
     "fairness": "fairness at the end",
     "worst_rate": "worst rate at the end",
+    "mean_cell_rate": "rate a cell over the run",
+    "final_cell_rate": "rate a cell at the end",
     "outage": "longest outage",
 }
 INCLUDES_ZERO = " (includes 0)"
@@ -55,6 +60,18 @@ def means(series: Sequence[Series]) -> Shown:
         for one, totals in zip(series, found, strict=True)
     ]
     return ("scenario", "policy", "runs", *map(_title, measures)), rows
+
+
+def groups(series: Sequence[Series]) -> Shown:
+    measures = _fitting(_OF_GROUPS, series)
+    rows = []
+    for one in series:
+        totals = one.totals() if one.arm.resolved.get("groups") else {}
+        for name in (*one.arm.resolved.get("groups", ()), OTHERS):
+            if group_measure(name, measures[0]) in totals:
+                figures = (_show(m, totals.get(group_measure(name, m))) for m in measures)
+                rows.append((one.arm.scenario, one.arm.label, name, *figures))
+    return ("scenario", "policy", "group", *map(_title, measures)), rows
 
 
 def paired(series: Sequence[Series]) -> Shown:

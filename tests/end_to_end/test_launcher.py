@@ -61,10 +61,11 @@ def test_cells_share_no_module_or_random_stream():
 
 def test_a_policys_own_children_end_with_a_coordinator_that_is_killed(start):
     text = """
-        import subprocess, smilenet
+        import subprocess, sys, smilenet
+        if "pydantic" not in sys.modules:  # In a cell, and not in the coordinator.
+            subprocess.Popen(["sleep", "100"])
         class Own(smilenet.Policy):
             async def run(self):
-                subprocess.Popen(["sleep", "100"])
                 await self.radio.transmit(1, None)
     """
     policy = write("p.py", text) + ":Own"
@@ -78,12 +79,14 @@ def test_a_policys_own_children_end_with_a_coordinator_that_is_killed(start):
 
 def test_a_policys_own_children_end_with_a_cell_that_leaves_by_itself(start):
     text = """
-        import subprocess, smilenet
+        import subprocess, sys, smilenet
+        if "pydantic" not in sys.modules:  # In a cell, and not in the coordinator.
+            child = subprocess.Popen(["sleep", "100"])
         class Own(smilenet.Policy):
             async def run(self):
                 if self.radio.name == "1":
                     with open("pid", "w") as file:
-                        print(subprocess.Popen(["sleep", "100"]).pid, file=file)
+                        print(child.pid, file=file)
                     raise ValueError
                 await self.radio.transmit(1, None)
     """

@@ -94,11 +94,13 @@ def test_an_impossible_one_is_refused(request_, cause):
     assert play([script], [[3]]) == {"1": "refused"}
 
 
-def test_smile_logs_a_recovery_at_the_slot_at_which_it_ended():
+def test_smile_logs_when_a_recovery_ended():
     folder = run("paper-3x5", slots=20_000, out="run").folder
     slots = [line["slot"] for line in events(folder, 1)]
     assert slots == sorted(slots)
     lines = events(folder, 1, "explore", "epoch")[5:]
     assert len(lines) > 30
     for before, line in pairwise(lines):
-        assert line["event"] == "explore" or line["slot"] == before["slot"] + line["slots"]
+        if line["event"] == "epoch":
+            began = before["slot"] - before.get("ago", 0)
+            assert line["slot"] - line["ago"] == began + line["slots"]

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
 
 from wire.messages.laws import Source
+from wire.messages.links import Links
 from wire.messages.physical import Outside, Point
 from wire.names import channel_label, channel_text, figure, listing
 
@@ -21,6 +22,8 @@ class Switch(NamedTuple):
     slot: int
     cell: int
     kind: SwitchKind
+    # The name of the policy that it runs from now on, if that is a new one.
+    policy: str | None = None
 
     @property
     def leaves_on(self) -> bool:
@@ -44,6 +47,18 @@ class LinkChange(NamedTuple):
     def ways(self) -> set[tuple[int, ...]]:
         """The senders and receivers that it concerns."""
         return {self.cells} if self.kind == "cut_one_way" else {self.cells, self.cells[::-1]}
+
+
+class NewLinks(NamedTuple):
+    """For the control links to and from these cells, or with no cells for all.
+
+    Without `links`, they are no longer set apart from the rest.
+    """
+
+    slot: int
+    cells: tuple[int, ...]
+    links: Links | None
+    kind: Literal["links"] = "links"
 
 
 class NewLaw(NamedTuple):
@@ -105,19 +120,19 @@ class NewOutside(NamedTuple):
 
 # The changes of edges and laws that follow from one of these come right after it.
 RadioChange = Move | StationsMove | NewPower | NewOutside
-Change = Switch | EdgeChange | LinkChange | NewLaw | NewAllowed | NewLoad | RadioChange
+Change = Switch | EdgeChange | LinkChange | NewLinks | NewLaw | NewAllowed | NewLoad | RadioChange
 
 
 def switch_or_pair_change(slot: int, kind: str, cells: Sequence[int]) -> Change:
     """`kind` is one of SWITCHES or ON_PAIRS."""
     if kind in SWITCHES:
-        return Switch._make((slot, cells[0], kind))
+        return Switch._make((slot, cells[0], kind, None))
     ends = tuple(cells if kind == "cut_one_way" else sorted(cells))
     return (LinkChange if kind in get_args(LinkKind) else EdgeChange)._make((slot, ends, kind))
 
 
 def cells_of(change: Change) -> tuple[int, ...]:
-    if isinstance(change, EdgeChange | LinkChange):
+    if isinstance(change, EdgeChange | LinkChange | NewLinks):
         return change.cells
     return () if isinstance(change, NewOutside) else (change.cell,)
 
@@ -140,6 +155,11 @@ def in_words(change: Change, names: Sequence[str], channels: Sequence[str] | Non
     """`names` are those of all cells, and `channels` those of the channels."""
     cells = [names[cell] for cell in cells_of(change)]
     match change:
+        case Switch(policy=str()):
+            return f"{_SENTENCES[change.kind].format(*cells)}, and now runs {change.policy}"
+        case NewLinks(links=links):
+            whose = f"the control links of cell {listing(cells)}" if cells else "all control links"
+            return f"{whose} {_links(links)}"
         case NewLaw(channel=channel, mean=mean):
             where = channel_text(channel, channels)
             return f"cell {cells[0]}'s mean on {where} became {figure(mean)}"
@@ -158,6 +178,14 @@ def in_words(change: Change, names: Sequence[str], channels: Sequence[str] | Non
         case NewPower(dbm=dbm):
             return f"cell {cells[0]}'s power became {dbm:g} dBm"
     return _SENTENCES[change.kind].format(*cells)
+
+
+def _links(links: Links | None) -> str:
+    if links is None:
+        return "became as before"
+    plain = Links._field_defaults
+    keys = [f"{key} {figure(v)}" for key, v in links._asdict().items() if v != plain[key]]
+    return f"changed to {', '.join(keys)}" if keys else "became perfect"
 
 
 def _point(point: Point) -> str:

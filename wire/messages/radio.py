@@ -226,6 +226,7 @@ class Start(NamedTuple):
         int, "Where each cell has its own clock: a random number that differs at each start."
     ] = 0
     stored: Annotated[bytes, "The body of its last `store`, if it has sent one."] = b""
+    upgrades: Annotated[int, "Which of the brief's `later` policies it runs, from 1, or 0."] = 0
     kind: Literal["start"] = "start"
 
 

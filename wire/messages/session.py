@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, NamedTuple
 
 from wire.messages.changes import Change
-from wire.messages.setup import Brief, Setup
+from wire.messages.setup import Brief, Program, Setup
 from wire.messages.steering import Glance
 from wire.messages.traffic import PacketCounts
 
@@ -61,11 +61,12 @@ class Bye(NamedTuple):
 class Launch(NamedTuple):
     """The coordinator gives the medium its work. A timeout of 0 never expires.
 
-    Only the first brief has the policy's files, which are the same for all.
+    The briefs lack their policies' files, which `code` has once, by each policy's name.
     """
 
     setup: Setup
     briefs: tuple[Brief, ...]
+    code: dict[str, Program]
     join_timeout: float
     policy_timeout: float
     survive: bool = False
@@ -131,6 +132,7 @@ class Totals(NamedTuple):
     retunes: tuple[int, ...] = ()
     evictions: tuple[int, ...] = ()
     silences: tuple[Silences, ...] = ()
+    cell_earned: tuple[float, ...] = ()
 
 
 class Loss(NamedTuple):

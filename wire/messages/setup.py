@@ -1,26 +1,13 @@
 """What the coordinator hands out: the world to the medium, and a brief to each cell."""
 
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple
 
 from wire.messages.changes import Change
 from wire.messages.laws import Source
+from wire.messages.links import Links
 from wire.messages.physical import Physical
 from wire.messages.traffic import Traffic
-
-
-class Links(NamedTuple):
-    """How the control links treat a message. Times are in slots."""
-
-    delay: int = 1
-    jitter: int = 0
-    loss: float = 0.0
-    duplication: float = 0.0
-    reordering: float = 0.0
-
-    @property
-    def longest_delay(self) -> int:
-        """A reordered message is held back for up to three more trips."""
-        return (self.delay + self.jitter) * (4 if self.reordering else 1)
 
 
 class Discovery(NamedTuple):
@@ -37,7 +24,7 @@ class Constants(NamedTuple):
     max_rate: Annotated[float, "The highest rate that the radio supports."]
     minislots: Annotated[int, "Mini-slots in a slot."] = 32
     signal_delay: Annotated[int, "Slots that a signal takes to reach the cells."] = 1
-    message_delay: Annotated[int, "The most slots that a message takes."] = 1
+    message_delay: Annotated[int, "The most slots that a message takes, before any event."] = 1
     sense_collided: Annotated[bool, "Whether a collided slot still shows its state."] = True
     shares: Annotated[bool, "Whether neighbors on one channel share it, and do not collide."] = (
         False
@@ -88,6 +75,15 @@ class Setup(NamedTuple):
     allowed: tuple[tuple[int, ...], ...] = ()
 
 
+class Program(NamedTuple):
+    """A policy that a restart brings, with the same fields as the brief's own."""
+
+    policy: Annotated[str, "The policy's name."]
+    settings: Annotated[dict[str, Any], "Its settings."]
+    files: Annotated[dict[str, str], "The text of its Python files, by path."] = {}  # noqa: RUF012
+    data: Annotated[dict[str, bytes], "The files that it lists."] = {}  # noqa: RUF012
+
+
 class Brief(NamedTuple):
     """All that a cell is told before it starts."""
 
@@ -99,3 +95,19 @@ class Brief(NamedTuple):
     files: Annotated[dict[str, str], "The text of the policy's Python files, by path."] = {}  # noqa: RUF012
     logs: Annotated[bool, "Whether the run keeps logs."] = True
     data: Annotated[dict[str, bytes], "The files that it lists, by path from its own."] = {}  # noqa: RUF012
+    later: Annotated[tuple[Program, ...], "The policies that restarts will bring, in order."] = ()
+
+    @property
+    def programs(self) -> tuple[Program, ...]:
+        return Program(self.policy, self.settings, self.files, self.data), *self.later
+
+    def with_programs(self, programs: Iterable[Program]) -> "Brief":
+        first, *later = programs
+        return self._replace(**first._asdict(), later=tuple(later))
+
+    def with_code(self, code: Mapping[str, Program]) -> "Brief":
+        """Its files are those that `code` has under each policy's name, or else none."""
+        return self.with_programs(
+            code.get(name, Program(name, {}))._replace(settings=settings)
+            for name, settings, _, _ in self.programs
+        )

@@ -150,8 +150,6 @@ def _pairs(view: Any) -> Any:
 
 def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) -> None:
     key = tuple(dotted.strip().split("."))
-    if key[0] == "policy" and len(key) > 1 and isinstance(data.get("policy"), str | type):
-        data["policy"] = {"name": data["policy"]}
     chosen = data.get("policy")
     if key == ("policy",) and isinstance(chosen, dict) and _is_same(chosen.get("name"), value):
         # Naming the policy that is already chosen keeps its settings.
@@ -159,6 +157,8 @@ def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) 
             return
         key = "policy", "name"
     for depth, part in enumerate(key[:-1], 1):
+        if part == "policy" and isinstance(data.get(part), str | type):
+            data[part] = {"name": data[part]}
         if data.get(part) is None:
             problems.overridden.add(key[:depth])
         elif not isinstance(data[part], dict):

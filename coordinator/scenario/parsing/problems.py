@@ -44,14 +44,24 @@ class Problems(Findings):
             for texts, first in zip((self.errors, self.warnings), firsts, strict=True):
                 texts[first:] = [re.sub(_ADVICE, section, text) for text in texts[first:]]
 
+    @contextmanager
+    def under(self, key: Key) -> Iterator[None]:
+        """For a section that is read in another's place, such as the `policy` of a group."""
+        self.within = key
+        try:
+            yield
+        finally:
+            self.within = ()
+
     def is_overridden(self, key: Key) -> bool:
+        key = (*self.within, *key)
         return any(key[:length] in self.overridden for length in range(1, len(key) + 1))
 
     def place(self, key: Key) -> str:
-        key = (*self.within, *key)
+        is_overridden, key = self.is_overridden(key), (*self.within, *key)
         dotted = super().place(key)
         prefixes = [key[:length] for length in range(len(key), 0, -1)]
-        if self.is_overridden(key):
+        if is_overridden:
             return f"{self.label}: {dotted} (overridden)"
         line = next((self.lines[prefix] for prefix in prefixes if prefix in self.lines), None)
         file = self.label if line is None else f"{self.label}:{line}"

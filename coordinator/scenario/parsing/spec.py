@@ -241,6 +241,19 @@ class LinksKeys(Section):
     reordering: Chance = field(0.0, "The chance that it is held back for up to three more trips.")
 
 
+PolicyKeys = Annotated[Any, shaped({"type": ["string", "object"]})]
+
+
+class GroupKeys(Section):
+    """Under `groups`, by its name: some cells that are scored together, and may have a policy."""
+
+    cells: Cells = field(None, "The cells.")
+    share: Chance | None = field(
+        None, "In place of `cells`: this share of all cells, drawn from the seed."
+    )
+    policy: PolicyKeys = field(None, "Their policy. Default: the top-level one.")
+
+
 Edges = Annotated[Any, shaped(list_of(NAME), list_of(list_of(NAME)))]
 
 
@@ -251,12 +264,18 @@ class EventKeys(Section):
     leave: Cells = field(None, "It switches off, and its neighbors are told at once.")
     crash: Cells = field(None, "It falls silent. Neighbors are told after `radio.crash_notice`.")
     join: Cells = field(None, "It switches on. If this is its first event, it is off until then.")
-    restart: Cells = field(None, "It starts again with empty memory, whether it was on or off.")
+    restart: Cells = field(
+        None, "It starts again, whether it was on or off. Only its storage is left."
+    )
+    policy: PolicyKeys = field(None, "Beside `restart` or `join`: the policy that they now run.")
     remove_edge: Edges = field(None, "The two no longer interfere, and are told.")
     add_edge: Edges = field(None, "The two now interfere, and are told.")
     cut: Edges = field(None, "Messages between the two are lost. Nobody is told.")
     cut_one_way: Edges = field(None, "Only messages from the first to the second are lost.")
     heal: Edges = field(None, "Their messages arrive again, both ways.")
+    links: Annotated[Any, shaped({"type": "object"})] = field(
+        None, "Keys that replace those of the top-level `links`. `{}` brings those back."
+    )
     channels: Annotated[Any, shaped({"type": "object"})] = field(
         None, "New statistics: keys that replace those of the top-level `channels`. Nobody is told."
     )
@@ -268,7 +287,9 @@ class EventKeys(Section):
         None,
         "Radar is found on these Wi-Fi channels, which forbids them for 30 minutes and a check.",
     )
-    only_cells: Cells = field(None, "Confines `channels`, `forbid` and `radar` to these cells.")
+    only_cells: Cells = field(
+        None, "Confines `links`, `channels`, `forbid` and `radar` to these cells."
+    )
     only_channels: Cells = field(None, "Confines `channels` to these channels.")
     move: Annotated[Any, shaped({"type": "object"})] = field(
         None, "`physical`: cells' new positions, by name. A cell takes its stations along."
@@ -311,10 +332,13 @@ class Spec(Section):
     channels: SkipValidation[ChannelsKeys | None] = None
     physical: SkipValidation[PhysicalKeys | None] = None
     traffic: SkipValidation[TrafficKeys | None] = None
-    policy: Annotated[Any, shaped({"type": ["string", "object"]})] = field(
+    policy: PolicyKeys = field(
         None,
         "A policy's name, or a mapping of `name` and its settings. Default: `smile`, or "
         "`smile-plus` on a radio whose cells share channels.",
+    )
+    groups: SkipValidation[dict[str, GroupKeys] | None] = field(
+        None, "Cells that are scored together, and may run a policy of their own."
     )
     radio: SkipValidation[RadioKeys | None] = None
     links: SkipValidation[LinksKeys | None] = None

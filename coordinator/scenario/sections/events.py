@@ -6,6 +6,7 @@ from typing import Any
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import validate
+from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.bans import Bans
 from coordinator.scenario.sections.channels.laws import LASTING, LIMITS, Laws, read_channels
 from coordinator.scenario.sections.channels.markov import Matrix
@@ -20,16 +21,19 @@ from wire.messages.changes import (
     SWITCHES,
     Change,
     NewLaw,
+    NewLinks,
     NewLoad,
     Switch,
     switch_or_pair_change,
 )
+from wire.messages.links import Links
 from wire.network import Network
 
 _OF_GRAPHS = ("remove_edge", "add_edge", "channels")
 # Keys that only qualify others.
 _BESIDE = {
-    "only_cells": ("channels", "forbid", "radar"),
+    "policy": ("restart", "join"),
+    "only_cells": ("links", "channels", "forbid", "radar"),
     "only_channels": ("channels",),
     "slots": ("forbid",),
 }
@@ -122,6 +126,8 @@ class TimelineReader:
                         self._switch(event, action, (*key, action))
                     elif action in ON_PAIRS:
                         self._rewire(event, action, (*key, action))
+                    elif action == "links":
+                        self._replace_links(event, key)
                     elif action == "channels":
                         self._replace_laws(event, key)
                     elif action in ("forbid", "radar"):
@@ -159,7 +165,10 @@ class TimelineReader:
                 self._timeline.absent += (cell,)
                 self._network.absent.add(cell)
             self._switched.add(cell)
-            self._add(Switch(event.at, cell, action), [self._graph.cells[cell]], key, key)
+            switch = Switch(event.at, cell, action)
+            if switch.leaves_on and isinstance(event.policy, dict):
+                switch = switch._replace(policy=event.policy.get("name"))
+            self._add(switch, [self._graph.cells[cell]], key, key)
 
     def _rewire(self, event: spec.EventKeys, action: str, key: Key) -> None:
         value = getattr(event, action)
@@ -178,6 +187,19 @@ class TimelineReader:
         else:
             who = f"cell {names[0]!r}" if len(names) == 1 else f"{names[0]!r} and {names[1]!r}"
             self._problems.add(place, f"{who} {objection}")
+
+    def _replace_links(self, event: spec.EventKeys, key: Key) -> None:
+        links, first = None, self._top.links
+        if event.links != {}:
+            # This finds the event's own mistakes. Those of the top level have been reported.
+            given = validate(spec.LinksKeys, event.links, (*key, "links"), self._problems)
+            top = validate(
+                spec.LinksKeys, first if isinstance(first, dict) else {}, (), Problems("")
+            )
+            links = Links(**dict(top) | given.model_dump(exclude_unset=True))
+        cells = () if event.only_cells is None else tuple(self._only_cells(event, key))
+        if cells or event.only_cells is None:
+            self._changes.append(NewLinks(event.at, cells, links))
 
     def _replace_laws(self, event: spec.EventKeys, key: Key) -> None:
         timeline, count = self._timeline, self._laws.means.shape[1]
@@ -211,16 +233,11 @@ class TimelineReader:
             first = {name: first[name] for name in LASTING if name in first}
         if self._laws.names:
             first = first | {"names": list(self._laws.names)}
-        problems.within = key
-        try:
-            with problems.all_or_nothing():
-                keys = validate(
-                    spec.ChannelsKeys, first | given | {"count": count}, ("channels",), problems
-                )
-                laws = read_channels(keys, self._graph, self._top.seed, self._files, given)
-        finally:
-            problems.within = ()
-        return laws
+        with problems.under(key), problems.all_or_nothing():
+            keys = validate(
+                spec.ChannelsKeys, first | given | {"count": count}, ("channels",), problems
+            )
+            return read_channels(keys, self._graph, self._top.seed, self._files, given)
 
     def _only_cells(self, event: spec.EventKeys, key: Key) -> list[int]:
         if event.only_cells is None:

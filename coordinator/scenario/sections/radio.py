@@ -8,6 +8,7 @@ from coordinator.scenario.parsing.keys import validate
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ClockKeys, DiscoveryKeys, RadioKeys
 from coordinator.scenario.sections.policy.choice import PolicyChoice
+from coordinator.scenario.sections.policy.mix import Mix
 
 _INSTEAD = "`policy: {name: smile, interrupts: neighbors}` or `smile-plus`"
 
@@ -36,21 +37,36 @@ def read_max_rate(keys: RadioKeys, first_top: float, top_mean: float, problems: 
     return max_rate
 
 
-def check_help(keys: RadioKeys, policy: PolicyChoice, on_missing: str, problems: Problems) -> None:
+def check_help(keys: RadioKeys, mix: Mix, on_missing: str, problems: Problems) -> None:
+    taken = {f"radio.{key}": kind for key, kind in _taken_away(keys)}
+    for policy in mix.policies:
+        if policy.traits.signals_locally:
+            taken[f"{policy.name} with `interrupts: neighbors` confines all signals"] = "signals"
+    for policy in mix.policies:
+        _check_one(policy, taken, on_missing, problems)
+        if keys.clock and policy.traits.knows_the_future and not mix.traits.knows_the_future:
+            cause = f"{policy.name} is told its channels by the true time, which no cell has"
+            problems.add(policy.key, f"{cause} under radio.clock; use `fixed`")
+
+
+def _check_one(
+    policy: PolicyChoice, taken: dict[str, str], on_missing: str, problems: Problems
+) -> None:
+    """`taken` has each kind of help that is missing, by its cause."""
     try:
         needed = relied_on(policy.policy, policy.settings)
     except ValueError as error:
-        problems.add(("policy",), str(error))
+        problems.add(policy.key, str(error))
         return
-    if missing := [(key, kind) for key, kind in _taken_away(keys) if kind in needed]:
+    if missing := [(cause, kind) for cause, kind in taken.items() if kind in needed]:
         lacks = " and on ".join(dict.fromkeys(HELP[kind].what for _, kind in missing))
-        taken = ", ".join(f"radio.{key}" for key, _ in missing)
-        cause = f"{policy.name} relies on {lacks}, which this scenario takes away ({taken})"
+        causes = ", ".join(cause for cause, _ in missing)
+        cause = f"{policy.name} relies on {lacks}, which this scenario takes away ({causes})"
         if on_missing == "run":
-            problems.warn(("policy",), f"{cause}; expect it to fail")
+            problems.warn(policy.key, f"{cause}; expect it to fail")
         else:
             hint = f"use {_INSTEAD}, or set `on_missing_help: run` to watch it fail"
-            problems.add(("policy",), f"{cause}; {hint}")
+            problems.add(policy.key, f"{cause}; {hint}")
 
 
 def _taken_away(keys: RadioKeys) -> Iterator[tuple[str, str]]:

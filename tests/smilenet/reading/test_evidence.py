@@ -18,7 +18,7 @@ def test_a_conflict_is_not_blamed_on_messages_that_arrived():
 
     run(constant([[9, 1], [5, 2]], [[1, 2]], Ignores), out="run")
     told = invoke("explain", "--cell", 2).stdout
-    assert "It last took a message from that cell at slot 5." in told and "hear" not in told
+    assert "A message from that cell last reached it at slot 1." in told and "hear" not in told
 
 
 def test_a_users_policy_is_not_told_to_be_ours_nor_a_silent_cell_to_change_its_channel():

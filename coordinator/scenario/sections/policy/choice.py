@@ -23,8 +23,9 @@ from coordinator.scenario.parsing.files import Files
 from coordinator.scenario.parsing.keys import explain
 from coordinator.scenario.parsing.problems import Problems, ScenarioError
 from coordinator.scenario.sections.policy.files import gather_code, gather_data
-from formats.findings import shown, suggest
+from formats.findings import Key, shown, suggest
 from formats.numbers import to_number, to_whole
+from wire.messages.setup import Program
 
 _KEY, _NAME = ("policy",), ("policy", "name")
 
@@ -41,6 +42,17 @@ class PolicyChoice(NamedTuple):
     traits: Traits
     # Of `fixed`: each cell's channel, or 0.
     plan: tuple[int, ...] = ()
+    # Where the scenario gives it.
+    key: Key = _KEY
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """As a stored scenario has it."""
+        return {"name": self.name, **self.settings}
+
+    @property
+    def program(self) -> Program:
+        return Program(self.name, self.settings, self.files, self.data)
 
 
 def read_policy(
@@ -57,11 +69,16 @@ def read_policy(
     path, _, attribute = name.rpartition(":")
     if name.endswith(".py"):
         problems.fail(_NAME, f"name the class too, as in {name}:MyPolicy")
+    is_further = any(kept.startswith("policy/") for kept in files.kept)
     if path.endswith(".py"):
         texts = gather_code(files.path(path, _NAME), files)
         name = f"policy/{Path(next(iter(texts))).name}:{attribute}"
     try:
-        policy = as_policy(named, name) if isinstance(named, type) else find_policy(name, texts)
+        policy = (
+            as_policy(named, name)
+            if isinstance(named, type)
+            else find_policy(name, texts, None, is_further)
+        )
     except UnknownPolicyError as error:
         unknown = isinstance(named, str) and not texts and name not in installed()
         hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""

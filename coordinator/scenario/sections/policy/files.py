@@ -62,7 +62,11 @@ def _keep(path: Path, folder: Path, most: int, files: Files) -> bytes:
         raw = read_bytes(path, most)
     except ValueError as error:
         files.problems.fail(_NAME, f"cannot read {_shown(path)}: {error}")
-    files.kept[f"policy/{path.relative_to(folder).as_posix()}"] = files.sources[path] = raw
+    name = path.relative_to(folder).as_posix()
+    if files.kept.setdefault(f"policy/{name}", raw) != raw:
+        cause = f"another policy of this scenario has another file named {name}"
+        files.problems.fail(_NAME, f"{cause}, and a run keeps them in one folder; rename one")
+    files.sources[path] = raw
     return raw
 
 
