@@ -3,26 +3,28 @@
 import os
 import random
 from asyncio import Future, all_tasks
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Mapping, Sequence
 from functools import lru_cache
+from itertools import repeat
+from numbers import Real
 from operator import index
 from typing import Any, NamedTuple
 
 import msgpack
 
-from agents.port import Port
+from agents.port import Mail, Port
 from agents.waiting import waiting_frames
 from wire.log import events
 from wire.log.journal import ENVELOPE
 from wire.messages.physical import Channel
 from wire.messages.radio import (
+    MAX_RATE,
     MAX_SLOTS,
     Action,
     Announce,
     Commit,
     Contend,
     Effect,
-    Message,
     Seen,
     Send,
     Signal,
@@ -33,14 +35,6 @@ from wire.messages.radio import (
     unpack_body,
 )
 from wire.messages.setup import Brief, Constants
-
-
-class Mail(NamedTuple):
-    """A neighbor's message, and the slot at which it arrived."""
-
-    sender: str
-    body: Any
-    slot: int
 
 
 class HeardFrame(NamedTuple):
@@ -87,7 +81,7 @@ class Radio:
         minislot: The mini-slot within it. It is 0 except after `contend` and `announce`.
         queue: The packets that wait in the cell's queue. It is 0 without `traffic`.
 
-    `one_slot`, `act`, `act_on`, `record` and `sum_up` are not public.
+    `one_slot`, and `record` and the methods after it, are not public.
     """
 
     def __init__(self, brief: Brief, seed: int, port: Port) -> None:
@@ -106,6 +100,7 @@ class Radio:
         self.notices = 0
         self._port = port
         self._sent = 0
+        self._phase: str | None = None
         self.one_slot = _one_slot(len(self.channels))
 
     def transmit(
@@ -189,7 +184,7 @@ class Radio:
 
     def receive(self) -> list[Mail]:
         """Take the messages that have arrived so far."""
-        mail = [*map(_opened, self._port.messages)]
+        mail = [*self._port.messages]
         self._port.messages.clear()
         return mail
 
@@ -197,7 +192,7 @@ class Radio:
         """Take the oldest message, or wait for one. To cancel the wait loses none."""
         while not self._port.messages:
             await self._arrival("message")
-        return _opened(self._port.messages.popleft())
+        return self._port.messages.popleft()
 
     def signal(self, name: str, on: bool, reason: str = "") -> None:
         """Raise or drop a signal. It is heard as on while any cell holds it."""
@@ -241,6 +236,25 @@ class Radio:
         if self._port.journal.enabled:
             self._port.journal.write(self.slot, self.minislot, str(event), fields)
 
+    def report(
+        self,
+        phase: str | None = None,
+        estimates: Mapping[int, float] | None = None,
+        reason: str = "",
+    ) -> None:
+        """Show the cell's phase, or its estimates of some channels' mean rates, on the page."""
+        if phase is not None and phase != self._phase:
+            self._phase = phase
+            self.record(events.Phase(str(phase), str(reason)))
+        if estimates is not None:
+            if not isinstance(estimates, Mapping):
+                raise TypeError("give the estimates as a dict, by channel")
+            known = dict(zip(self.channels, self._port.estimates or repeat(None), strict=False))
+            for channel, estimate in estimates.items():
+                known[self.one_slot[channel].channel or 0] = as_rate(estimate, "an estimate")
+            self._port.estimates = tuple(known[channel] for channel in self.channels)
+            self.record(events.Reported(list(self._port.estimates)))
+
     def record(self, event: Any) -> None:
         self._port.journal.record(self.slot, self.minislot, event)
 
@@ -249,6 +263,16 @@ class Radio:
         self.record(knowledge)
         known = zip(knowledge.estimates, knowledge.samples, strict=True)
         self._port.estimates = tuple(estimate if samples else None for estimate, samples in known)
+
+    def reserve(self, understand: Callable[[Any], Any]) -> None:
+        """Set messages aside, with what this makes of their bodies. `receive` gets any other."""
+        self._port.understand = understand
+        for mail in self.receive():
+            self._port.sort(mail)
+
+    def take_reserved(self) -> list[Mail]:
+        mail, self._port.reserved = self._port.reserved, []
+        return mail
 
     def act(self, action: Action) -> Coroutine[Any, Any, Seen]:
         check_request(action, len(self.channels))
@@ -296,8 +320,11 @@ class Radio:
             self.record(event)
 
 
-def _opened(message: Message) -> Mail:
-    return Mail(message.sender, unpack_body(message.body), message.slot)
+def as_rate(value: Any, what: str) -> float:
+    """From a user's code."""
+    if not (isinstance(value, Real) and abs(float(value)) <= MAX_RATE):
+        raise ValueError(f"{what} must be a finite number, not {value!r}")
+    return float(value)
 
 
 def any_allowed(radio: Radio) -> int | None:

@@ -99,11 +99,11 @@ class Medium:
 
         self._contention = Contention(setup, clock, topology, requests, tuners)
         self._tones = Tones(setup, clock, topology, requests)
-        self._links = ControlLinks(setup, clock, topology, requests)
+        self.links = ControlLinks(setup, clock, topology, requests)
         self._beacons = Beacons(setup, keys, clock, topology, requests) if keys else None
 
         self.commits = Commits(len(setup.cells))
-        self._meter = Meter(setup.slots, stretches, self._links, self._tones, self.commits)
+        self._meter = Meter(setup.slots, stretches, self.links, self._tones, self.commits)
         self._transcripts = Transcripts(setup.cells, setup.logs)
         self._stored = [b"" for _ in setup.cells]
         # The cells whose allowed channels have changed since they last asked for a sample.
@@ -221,8 +221,8 @@ class Medium:
         earned = math.fsum(self.stretches.earned)
         counts = {
             "collisions": self.stretches.usage.collisions,
-            "messages": self._links.messages,
-            "message_bytes": self._links.message_bytes,
+            "messages": self.links.messages,
+            "message_bytes": self.links.message_bytes,
             "csma_frames": self._contention.frames,
             "signals": self._tones.raised,
             "allocations": len(self.commits.allocations),
@@ -402,7 +402,7 @@ class Medium:
             alarm = self._own_time.alarm(cell, effect) if self._own_time else effect
             self._requests.set_alarm(cell, alarm)
         elif isinstance(effect, Send):
-            self._links.send(cell, effect)
+            self.links.send(cell, effect)
         elif isinstance(effect, Signal):
             self._tones.set(cell, effect.name, effect.on)
         elif isinstance(effect, Commit):

@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from agents.policies.smile.algorithm import Smile
+    from agents.policies.smile_plus.algorithm import SmilePlus
     from coordinator.scenario.parsing.problems import ScenarioError
     from smilenet.for_policies import Policy, Radio, Rule, Seen, SlotPolicy
     from smilenet.hunting.interface import hunt
@@ -26,6 +28,8 @@ __all__ = [
     "ScenarioError",
     "Seen",
     "SlotPolicy",
+    "Smile",
+    "SmilePlus",
     "StepPolicy",
     "Sweep",
     "hunt",
@@ -41,6 +45,7 @@ _HOMES = {
     **dict.fromkeys(("ScenarioError", "run"), "smilenet.running"),
     **dict.fromkeys(("Result", "open_run"), "smilenet.results"),
     **dict.fromkeys(("Sweep", "sweep"), "smilenet.sweeping.interface"),
+    **dict.fromkeys(("Smile", "SmilePlus"), "smilenet.to_build_on"),
     "StepPolicy": "smilenet.rl.step_policy",
     "hunt": "smilenet.hunting.interface",
     **dict.fromkeys(("parallel_env", "vector_env"), "smilenet.rl.entry"),

@@ -136,7 +136,7 @@ class Life:
         radio, port, arrivals = self.radio, self.port, set()
         for item in heard:
             if isinstance(item, Message):
-                port.messages.append(item)
+                port.add_message(item)
             elif isinstance(item, Frame):
                 port.frames.append(item)
             elif isinstance(item, Tone):

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from agents.policies.allocation.claimant import understand_bulletin
+from agents.policies.smile_plus.claims import understand_claim
 from coordinator.rules.history import Sent
 from coordinator.rules.rule import Line, Rule
 
@@ -12,21 +14,34 @@ class BestResponse(Rule):
 
     # The newest claim that each cell has had from each sender. None is one too old to match.
     _heard: dict[str, dict[str, Sent | None]] = field(default_factory=dict)
+    # The same for SMILE's bulletins. Neither policy understands the other's messages.
+    _bulletins: dict[str, dict[str, Sent | None]] = field(default_factory=dict)
+    _is_smile: set[str] = field(default_factory=set)
     _owed: dict[str, dict[int, float]] = field(default_factory=dict)
     _unheard: int = 0
 
     def on_start(self, line: Line) -> None:
-        self._heard[line["cell"]] = {}
+        self._heard[line["cell"]], self._bulletins[line["cell"]] = {}, {}
+        self._is_smile.discard(line["cell"])
 
     def on_receive(self, line: Line) -> None:
-        heard, sender = self._heard.setdefault(line["cell"], {}), line["sender"]
-        sent, last = self.history.sent.get((sender, line["id"])), heard.get(sender)
-        if sent is None:
-            heard[sender] = None
-        elif isinstance(sent.body, dict) and not sent.body.keys().isdisjoint(("bid", "bids")):
-            # A cell cannot tell which of two boots is the later.
-            is_same_boot = last and last.body.get("boot") == sent.body.get("boot")
-            heard[sender] = last if last and is_same_boot and last.number > sent.number else sent
+        cell, sender, channels = line["cell"], line["sender"], self.history.constants.channels
+        sent = self.history.sent.get((sender, line["id"]))
+        for kept, understand in (
+            (self._heard, understand_claim),
+            (self._bulletins, understand_bulletin),
+        ):
+            heard = kept.setdefault(cell, {})
+            if sent is None:
+                heard[sender] = None
+            elif understand(channels, sent.body):
+                # A cell cannot tell which of two boots is the later.
+                last = heard.get(sender)
+                is_old = (
+                    last and last.body["boot"] == sent.body["boot"] and last.number > sent.number
+                )
+                heard[sender] = last if is_old else sent
+                return
 
     def on_settle(self, line: Line) -> None:
         bids, own = dict(enumerate(line["bids"], 1)), line["channel"]
@@ -37,10 +52,11 @@ class BestResponse(Rule):
         """Such a claim has no lease, so the cell must also yield to any that it has heard."""
         self.on_settle(line)
         cell, channel = line["cell"], line["channel"]
+        self._is_smile.add(cell)
         if not channel:
             return
         for rival in self.history.listed[cell]:
-            sent = self._heard[cell].get(rival)
+            sent = self._bulletins[cell].get(rival)
             if (
                 sent
                 and (bid := _bid(sent, channel)) is not None
@@ -78,11 +94,10 @@ class BestResponse(Rule):
         history = self.history
         # Where beacons make the lists, a cell cannot tell at once that a neighbor has gone.
         was_one = history.constants.beacon and frozenset((cell, rival)) in history.rewired_at
-        if not (was_one or history.are_neighbors(cell, rival)) or rival not in self._heard.get(
-            cell, ()
-        ):
+        heard = (self._bulletins if cell in self._is_smile else self._heard).get(cell, {})
+        if not (was_one or history.are_neighbors(cell, rival)) or rival not in heard:
             return False
-        sent = self._heard[cell][rival]
+        sent = heard[rival]
         return sent is None or _bid(sent, channel) == bid
 
 

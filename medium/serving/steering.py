@@ -13,6 +13,7 @@ from wire.messages.session import Ending, Report
 from wire.messages.steering import Glance, Order, Steer
 
 _GLANCE_EVERY = 0.05
+_COUNTING = "message", "allocation"
 
 
 class Steering:
@@ -21,8 +22,8 @@ class Steering:
         self._pace, self._is_live = Pace(pace), is_live
         self._order: Order = "go"
         self._steered, self._is_frozen = 0, False
-        # Where `hold` and `event` stop, and the count of commits that `allocation` waits to pass.
-        self._until = self._commits = 0
+        # Where `hold` and `event` stop, and the count that the other steps wait to pass.
+        self._until = self._counted = 0
         self._glance: Glance | None = None
         self._glanced_at = 0.0
 
@@ -40,7 +41,7 @@ class Steering:
         if medium.mid_tick:
             return prompts
         arrived = self._order == "event" and slot >= self._until
-        if arrived or (self._order == "allocation" and medium.commits.count > self._commits):
+        if arrived or self._count() > self._counted:
             self._order, self._until = "hold", slot
         is_still = self._is_frozen or (self._order == "hold" and slot >= self._until)
         if time.monotonic() - self._glanced_at > _GLANCE_EVERY:
@@ -49,13 +50,14 @@ class Steering:
             return {}
         if self._order == "go":
             return medium.advance(self._pace.limit(slot))
-        return medium.advance(None if self._order == "allocation" else self._until)
+        return medium.advance(None if self._order in _COUNTING else self._until)
 
     def take(self, steer: Steer) -> None:
         medium, slot = self._medium, self._clock.slot
         self._steered, self._is_frozen, self._pace = steer.number, steer.freeze, Pace(steer.pace)
         if steer.order:
-            self._order, self._until, self._commits = steer.order, slot, medium.commits.count
+            self._order, self._until = steer.order, slot
+            self._counted = self._count()
         if steer.order == "event":
             self._until = medium.changes.next_slot() or slot
         if steer.amendment:
@@ -66,6 +68,12 @@ class Steering:
     def report(self, ending: Ending | None = None) -> Report:
         glance, self._glance = self._glance, None
         return self._medium.report(ending)._replace(glance=glance)
+
+    def _count(self) -> int:
+        """Of what the present order runs to. A message counts as it is sent, and as it arrives."""
+        if self._order == "message":
+            return self._medium.links.messages + self._medium.links.arrivals
+        return self._medium.commits.count if self._order == "allocation" else 0
 
     def _look(self, is_still: bool) -> None:
         sending = tuple(self._medium.stretches.channels)

@@ -10,7 +10,7 @@ from smilenet.reading.logs import lines_of, merged
 from wire.log.journal import sentence
 from wire.names import counted, listing
 
-_MOST_CELLS, _MOST_LINES, _LONGEST_BODY = 4, 5, 160
+_MOST_CELLS, _MOST_LINES, _LONGEST_BODY = 4, 8, 160
 _MOVES = ("commit", "radio_channel")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from coordinator.record.run_folder import log_name
+from smilenet.page.sequence import Windows, cut
 from smilenet.page.spread import WINDOW
 from smilenet.page.thinning import Track, collapse, short, thin
 from smilenet.reading.folder import Run
@@ -14,28 +15,21 @@ from smilenet.reading.story import Story
 from wire.log.journal import moment, sentence
 
 # For the whole page.
-_PHASES, _STEPS = 20_000, 16_000
-_STEPS_PER_ALLOCATION = 120
-_LATEST, _LONGEST_TEXT, _LONGEST_TRACK = 12, 240, 2000
-_IN_SEQUENCE = frozenset(
-    ("allocate", "backoff", "attempt", "announce", "send", "receive", "commit")
-)
+_PHASES = 20_000
+_LATEST, _LONGEST_TRACK, _LONGEST_PHASE = 12, 2000, 40
 
 
 class CellLog:
-    """A cell with a share of the page's room for details also keeps its phases and allocations."""
+    """A cell with a share of the page's room for details also keeps its phases and messages."""
 
     def __init__(self, run: Run, cell: int, share: float) -> None:
         self._file = LogFile(run.path / log_name(run.cells[cell]))
-        self._minislots, self._share = run.facts["constants"]["minislots"], share
+        self._share, self.windows = share, Windows(run, share)
         self._names, self.story = run.channel_names, Story()
         self.phase: Track = []
         self.estimate: Track = []
         self._latest: deque[Line] = deque(maxlen=_LATEST)
         self._phases: list[tuple[int, str]] = []
-        self._allocations: dict[int, list[Line]] = {}
-        self._open: list[Line] | None = None
-        self._has_rounds = False
         # The first slot after each change in which it changed its phase or channel, if soon.
         self._stirs: list[int] = []
 
@@ -50,22 +44,16 @@ class CellLog:
                 if self._is_stirred(line):
                     self._stir(line["slot"], changes)
                 self._track(line, frames)
-            if self._share and kind in _IN_SEQUENCE:
-                self._add_step(line)
+            if self._share:
+                self.windows.see(line, changes)
         return self._file.offset
 
     def latest(self, most: int) -> list[tuple[str, str]]:
-        return [(moment(line), _text(line, self._names)) for line in [*self._latest][-most:]]
+        lines = [*self._latest][-most:]
+        return [(moment(line), cut(sentence(line, self._names))) for line in lines]
 
     def details(self) -> dict[str, Any]:
-        return {
-            "phases": thin(self._phases, int(_PHASES * self._share)),
-            "hasRounds": self._has_rounds,
-            "allocations": {
-                number: [self._step(line) for line in lines]
-                for number, lines in self._allocations.items()
-            },
-        }
+        return {"phases": thin(self._phases, int(_PHASES * self._share)), **self.windows.details()}
 
     def was_stirred(self, slot: int) -> bool:
         """By the change in that slot."""
@@ -89,7 +77,9 @@ class CellLog:
         if kind != "phase":
             self.estimate.append((slot + 1, short(line.get("estimate"))))
         if kind != "commit":
-            phase = line["phase"] if kind == "phase" else "running" if kind == "start" else "off"
+            phase = "running" if kind == "start" else "off"
+            if kind == "phase":
+                phase = cut(line["phase"], _LONGEST_PHASE)
             self.phase.append((slot + 1, phase))
             if self._share and (not self._phases or self._phases[-1][1] != phase):
                 self._phases.append((slot, phase))
@@ -100,42 +90,3 @@ class CellLog:
                 collapse(self.phase, frames),
                 collapse(self.estimate, frames),
             )
-
-    def _add_step(self, line: Line) -> None:
-        kind, number = line["event"], None
-        if kind == "allocate":
-            if not self._has_rounds:
-                self._allocations.clear()
-            self._has_rounds, number = True, line["allocation"]
-        elif not self._has_rounds:
-            # Where there are no rounds, each doubling of time stands in for one.
-            began = 1 << line["slot"].bit_length() >> 1
-            number = None if began in self._allocations else began
-        if number is not None:
-            self._make_room()
-            self._open = self._allocations[number] = []
-        if self._open is not None:
-            closes = kind == "commit" and self._has_rounds
-            if len(self._open) < _STEPS_PER_ALLOCATION or closes:
-                self._open.append(line)
-            if closes:
-                self._open = None
-
-    def _make_room(self) -> None:
-        """Keep the latest allocations, and the first if there is room."""
-        kept, room = self._allocations, _STEPS * self._share - _STEPS_PER_ALLOCATION // 3
-        while kept and sum(map(len, kept.values())) > room:
-            del kept[list(kept)[len(kept) > 2]]
-
-    def _step(self, line: Line) -> list[Any]:
-        kind, time = line["event"], line["slot"] + line["minislot"] / self._minislots
-        if kind == "receive":
-            return [time, kind, line["id"]]
-        if kind == "send":
-            return [time, kind, line["id"], str(line["body"])[:100]]
-        return [time, line.get("outcome", kind), line.get("channel"), _text(line, self._names)]
-
-
-def _text(line: Line, names: list[str] | None) -> str:
-    text = sentence(line, names)
-    return text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"

@@ -8,6 +8,7 @@ from smilenet.page.cell_log import CellLog
 from smilenet.page.frames import Frames
 from smilenet.page.layout import changed_places, first_places
 from smilenet.page.marks import marks
+from smilenet.page.sequence import Drops, Windows
 from smilenet.page.spread import spreads
 from smilenet.page.thinning import by_frame, short
 from smilenet.reading.explain import Evidence, Explanation
@@ -21,7 +22,7 @@ from wire.messages.changes import (
 )
 from wire.names import channel_label, listing
 
-# So many cells are drawn, and so many have their phases, estimates and allocations charted.
+# So many cells are drawn, and so many have their phases, estimates and messages charted.
 _DRAWN, _DETAILED = 3000, 120
 # For the whole page.
 _TRACK_VALUES, _PAIRS, _LINES, _STIRRED = 300_000, 12_000, 12_000, 50_000
@@ -38,6 +39,7 @@ class Contents:
         self._detailed = min(len(run.cells), _DETAILED) if run.facts["logs"] else 0
         self._frames = Frames(run, self._drawn)
         self._logs: dict[int, CellLog] = {}
+        self._drops = Drops(run)
         self._slots, self._changes = [0], -1
         self.catch_up()
 
@@ -54,6 +56,8 @@ class Contents:
         self._frames.catch_up()
         logged = range(self._drawn if run.facts["logs"] else 0)
         read = sum(self._log(cell).catch_up(self._slots, self._changed_at) for cell in logged)
+        if self._detailed:
+            read += self._drops.catch_up(self._windows())
         self.version = f"{len(self._metrics)}.{self._changes}.{read}.{self.is_over}"
 
     def progress(self) -> dict[str, Any]:
@@ -69,6 +73,15 @@ class Contents:
             "seed": str(network["seed"]),
             "slots": network["slots"],
             "policy": {key: _shown(value) for key, value in network["policy"].items()},
+            "groups": [
+                {
+                    "name": name,
+                    "policy": group["policy"],
+                    "size": len(group["cells"]),
+                    "cells": [cell for cell in group["cells"] if cell < drawn],
+                }
+                for name, group in network["groups"].items()
+            ],
             "constants": {key: _shown(value) for key, value in network["constants"].items()},
             "hasLogs": network["logs"],
             "access": network.get("physical", {}).get("access"),
@@ -110,6 +123,15 @@ class Contents:
             "metrics": {key: [r[key] for r in self._metrics] for key in (self._metrics or [{}])[0]},
             "best": self._best_rates(summary),
             "changes": changes,
+            "upgrades": [
+                [change.slot, change.cell, change.policy]
+                for change in run.changes
+                if isinstance(change, Switch) and change.policy and change.cell < drawn
+            ],
+            "groups": [
+                {key: value for key, value in group.items() if key != "cells"}
+                for group in summary.get("groups", {}).values()
+            ],
             "places": [place for place in changed_places(run) if place[1] < drawn],
             "marks": self._marks(),
             **self._tracks(),
@@ -118,6 +140,7 @@ class Contents:
                 self._log(cell).details() | {"channels": self._channels(cell, self._detailed)}
                 for cell in range(self._detailed)
             ],
+            "lost": self._drops.shown(self._windows()),
             "about": evidence and [self._about(cell, evidence, drawn) for cell in range(drawn)],
         }
 
@@ -165,6 +188,9 @@ class Contents:
             self._logs[cell] = CellLog(self.run, cell, share)
         return self._logs[cell]
 
+    def _windows(self) -> list[Windows]:
+        return [self._log(cell).windows for cell in range(self._detailed)]
+
     def _story(self, cell: int) -> Story:
         log = self._log(cell)
         if cell >= self._drawn:
@@ -200,6 +226,7 @@ class Contents:
         for channel in channels if len(means) <= _FEW else ranked[: max(_FEW, _PAIRS // shared_by)]:
             samples = story.samples.get(channel)
             estimate = story.estimates[channel] if samples else bids.get(channel)
+            estimate = story.reported.get(channel, estimate)
             rows.append([channel, short(means[channel - 1]), short(estimate), samples])
         return rows
 

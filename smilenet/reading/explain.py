@@ -242,9 +242,13 @@ class Explanation:
             if short and phase["phase"] != "exploration":
                 # The reason was true when the phase began.
                 yield f"{told}. The samples that it needs have grown with time since then."
-            else:
+            elif phase["reason"]:
                 yield f"{told}: {with_channel_names(phase['reason'], self._run.channel_names)}."
-            if phase["phase"] == "ready" and not story.is_local and (busy := self._explorers()):
+            else:
+                yield f"{told}."
+            # A user's policy may mean anything by its phases.
+            is_waiting = phase["phase"] == "ready" and "epoch" in story.last and not story.is_local
+            if is_waiting and (busy := self._explorers()):
                 yield f"It is waiting for cell {listing(busy)} to finish exploring."
             if phase["phase"] == "exploration" and (epoch := story.last.get("explore")):
                 yield (

@@ -15,6 +15,8 @@ class Story:
         self.blocks: dict[int, Line] = {}
         self.estimates: dict[int, float] = {}
         self.samples: dict[int, int] = {}
+        # Those that a user's policy has reported.
+        self.reported: dict[int, float | None] = {}
         # By its sender, the slot at which a message last arrived.
         self.received: dict[str, int] = {}
         self.since, self.tolerance = 0, 0.0
@@ -39,7 +41,10 @@ class Story:
         if kind == "estimate":
             self.estimates[line["channel"]] = line["estimate"]
             self.samples[line["channel"]] = line["samples"]
+        elif kind == "radio_estimates":
+            self.reported = dict(enumerate(line["estimates"], 1))
         elif kind == "start":
+            self.reported = {}
             self.last, self.estimates, self.samples = {}, {}, {}
             self.bids, self.blocks, self._blocks, self.received = {}, {}, {}, {}
         elif kind == "receive":

@@ -52,7 +52,9 @@ class Failed(NamedTuple):
 class Phase(NamedTuple):
     """The cell changes phase."""
 
-    phase: Annotated[str, "`initialization`, `exploration`, `ready`, `allocation`, `exploitation`."]
+    phase: Annotated[
+        str, "In SMILE: `initialization`, `exploration`, `ready`, `allocation` or `exploitation`."
+    ]
     reason: Reason
     number: Annotated[int | None, "For exploitation: which phase this is, from 1."] = None
     slots: Annotated[int | None, "For exploitation: its length, unless it is interrupted."] = None
@@ -108,6 +110,13 @@ class Estimate(NamedTuple):
     channel: Channel
     estimate: Rate
     samples: Annotated[int, "Samples behind it."]
+
+
+@_event("radio_estimates", "reports the estimates {estimates}")
+class Reported(NamedTuple):
+    """The policy has called `radio.report`."""
+
+    estimates: Annotated[list[float | None], "Its latest for each channel, or null."]
 
 
 @_event("signal", "turns {name} {level}: {reason}")

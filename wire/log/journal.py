@@ -110,7 +110,7 @@ def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
         if "reason" in fields and line["event"] != "error":
             ours["reason"] = fields["reason"]
         named = {key: with_channel_names(value, names) for key, value in ours.items()}
-        text = template.format(**fields | named)
+        text = template.format(**fields | named).removesuffix(": ")
     except KeyError:
         text = " ".join([line["event"], *(f"{key}={value}" for key, value in fields.items())])
     return printable(text)

@@ -12,6 +12,8 @@ import msgpack
 MAX_BODY_BYTES = 65_536
 MAX_SLOTS = 10**15
 MAX_BLOCKS = 1024
+# Far above any rate of a scenario, and so low that squares and sums of it cannot overflow.
+MAX_RATE = 1e100
 # The signals by which a cell says that it has left its channel, to explore or to allocate anew.
 INTERRUPT, ALLOCATING = "interrupt", "allocating"
 

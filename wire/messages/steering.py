@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 from wire.messages.changes import Change
 
-# The last two run at full speed to the next allocation or event, and then turn into `hold`.
-Order = Literal["go", "hold", "allocation", "event"]
+# The last three run at full speed to the next such thing, and then turn into `hold`.
+Order = Literal["go", "hold", "message", "allocation", "event"]
 
 
 class Amendment(NamedTuple):

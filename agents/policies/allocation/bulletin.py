@@ -44,7 +44,7 @@ class Bulletin:
 
     def read(self) -> None:
         radio = self._radio
-        for sender, body, _ in radio.receive():
+        for sender, body, _ in radio.take_reserved():
             last, question = self.heard.get(sender), self.unanswered.get(sender)
             is_other_boot = last is not None and body["boot"] != last["boot"]
             if last is None or is_other_boot or body["number"] > last["number"]:

@@ -8,12 +8,14 @@ if that does not help, chance decides which of the two shuns the channel for a w
 """
 
 from collections.abc import Collection
+from functools import partial
 from math import isqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from agents.policies.allocation.bulletin import Bulletin, State
 from agents.policies.allocation.guest import Guest
 from agents.policies.allocation.preference import Bids, first_open, ranked
+from agents.policies.shapes import is_rate, shaped
 from agents.radio import Radio
 from wire.log.events import Block, Claimed, Phase, Rivals, Shuns
 from wire.messages.radio import INTERRUPT
@@ -24,6 +26,28 @@ _STRIKES, _FIRST_STAY = 4, 16
 _LONGEST_STAY = 1 / 8
 
 _NEWS = "message", "neighbors", "allowed"
+
+
+class _Message(NamedTuple):
+    """The cell's state, and what its `Bulletin` adds."""
+
+    channel: int | None
+    bids: tuple[float, ...]
+    boot: int
+    number: int
+    answers: tuple[int, ...] | None
+
+
+def understand_bulletin(channels: int, body: Any) -> State | None:
+    if not (told := shaped(body, _Message)):
+        return None
+    is_sound = (
+        (told.answers is None or len(told.answers) == 2)
+        and (told.channel is None or 1 <= told.channel <= len(told.bids))
+        and len(told.bids) in (0, channels)
+        and all(map(is_rate, told.bids))
+    )
+    return told._asdict() if is_sound else None
 
 
 class _Shun(NamedTuple):
@@ -57,6 +81,7 @@ class Claimant:
         self._radio, self._guest, self._born = radio, Guest(radio), radio.slot
         self._bids: dict[int, float] = {}
         self._allowed = radio.allowed
+        radio.reserve(partial(understand_bulletin, len(radio.channels)))
         self._bulletin = Bulletin(radio, self._state())
         self._shunned: dict[int, _Shun] = {}
         self._strikes = self._stay = 0

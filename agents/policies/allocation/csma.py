@@ -12,6 +12,8 @@ they `refine`, their first such backoff follows from where the estimate lies wit
 """
 
 from agents.policies.allocation.round import Round
+from agents.policies.shapes import is_rate
+from agents.radio import HeardFrame, Radio
 from wire.log.events import Announced, Attempt, Backoff
 
 _MOST_DOUBLINGS = 8
@@ -34,15 +36,18 @@ async def contend(round_: Round, window: int, senses: int, refine: bool) -> None
         if await _attempt(round_, channel, opened + steps, senses, fine if refine else None):
             round_.win(channel)
             break
-        round_.lose(channel, {frame.sender: frame.body for frame in radio.frames()})
+        round_.lose(channel, {frame.sender: frame.body for frame in _bids_heard(radio)})
         radio.record(Announced(channel, bid))
         await radio.announce(channel, bid)
         round_.check()
     await round_.decide()
     await round_.wait_for_the_others(keep_carrier=True)
-    for frame in radio.frames():
-        if frame.channel is not None:
-            round_.rivals[frame.channel][frame.sender] = frame.body
+    for frame in _bids_heard(radio):
+        round_.rivals[frame.channel][frame.sender] = frame.body
+
+
+def _bids_heard(radio: Radio) -> list[HeardFrame]:
+    return [frame for frame in radio.frames() if is_rate(frame.body)]
 
 
 async def _attempt(round_: Round, channel: int, timer: int, senses: int, fine: int | None) -> bool:

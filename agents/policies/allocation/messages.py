@@ -17,9 +17,11 @@ that never answers is given up on; should that cause a conflict, the collisions 
 """
 
 from collections import Counter
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from agents.policies.allocation.round import Round
+from agents.policies.shapes import is_rate, shaped
 from wire.log.events import GiveUp
 from wire.names import tie_order
 
@@ -27,11 +29,32 @@ from wire.names import tie_order
 MOST_ASKS = 42
 
 
+class _Message(NamedTuple):
+    allocation: int
+    channels: tuple[int, ...]
+    bids: tuple[float, ...]
+    lost: int
+    won: bool
+    ask: bool
+
+
+def _understand(channels: int, body: Any) -> _Message | None:
+    if not (told := shaped(body, _Message)):
+        return None
+    is_sound = (
+        len(told.bids) == len(told.channels)
+        and 0 <= told.lost <= len(told.channels) - told.won
+        and all(1 <= channel <= channels for channel in told.channels)
+        and all(map(is_rate, told.bids))
+    )
+    return told if is_sound else None
+
+
 class _Standing(NamedTuple):
     lost: int
     won: bool
-    channels: list[int]
-    bids: list[float]
+    channels: tuple[int, ...]
+    bids: tuple[float, ...]
 
     def bid(self, channel: int) -> float:
         return self.bids[self.channels.index(channel)]
@@ -46,6 +69,7 @@ class _Standing(NamedTuple):
 class Negotiation:
     def __init__(self, round_: Round) -> None:
         self._round, self._radio = round_, round_.radio
+        self._radio.reserve(partial(_understand, len(self._radio.channels)))
         self._lost = 0
         self._awaited = list(round_.radio.neighbors)
         self._standings: dict[str, _Standing] = {}
@@ -106,12 +130,12 @@ class Negotiation:
     def _read(self) -> bool:
         """Take in the neighbors' news, and return whether any of them asked for ours."""
         asked = False
-        for sender, body, _ in self._radio.receive():
-            if body["allocation"] != self._round.id:
+        for sender, body, _ in self._radio.take_reserved():
+            if body.allocation != self._round.id:
                 continue
             self._unanswered[sender] = 0
-            asked |= body["ask"]
-            news = _Standing(body["lost"], body["won"], body["channels"], body["bids"])
+            asked |= body.ask
+            news = _Standing(body.lost, body.won, body.channels, body.bids)
             if sender not in self._standings or news[:2] > self._standings[sender][:2]:
                 self._standings[sender] = news
         return asked

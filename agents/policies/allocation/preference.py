@@ -5,12 +5,21 @@ this settles on the stable allocation. The highest bid of all is never displaced
 highest that it leaves open, and so on down.
 """
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
+from typing import Any
 
+from agents.radio import as_rate
 from wire.names import tie_order
 
 # By channel, and then by a neighbor's name: its bid there.
 Bids = dict[int, dict[str, float]]
+
+
+def bidding(policy: Any, base: Any) -> Callable[[dict[int, float]], dict[int, float]]:
+    """From estimates to bids, by the policy's method `bid`, unless that is still its base's."""
+    if type(policy).bid is base.bid:
+        return lambda estimates: estimates
+    return lambda estimates: {c: as_rate(policy.bid(c, e), "a bid") for c, e in estimates.items()}
 
 
 def ranked(values: dict[int, float]) -> list[int]:

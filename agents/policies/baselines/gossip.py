@@ -1,10 +1,12 @@
 """Floods all bids through a connected component, for baselines in which all hear all."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from agents.policies.allocation.messages import MOST_ASKS
 from agents.policies.allocation.round import Round
+from agents.policies.shapes import is_rate
 from wire.names import tie_order
 
 
@@ -16,9 +18,20 @@ class Player(NamedTuple):
 Players = dict[str, Player]
 
 
+def _understand(channels: int, body: Any) -> Any:
+    match body:
+        case [int(), None]:
+            return body
+        case [int(), str(), list(neighbors), list(bids)] if len(bids) == channels:
+            if all(type(name) is str for name in neighbors) and all(map(is_rate, bids)):
+                return body
+    return None
+
+
 async def pool_bids(round_: Round, choose: Callable[[Players], int | None]) -> None:
     """With all bids in, each cell works out the same assignment. `choose` gives its part."""
     radio = round_.radio
+    radio.reserve(partial(_understand, len(radio.channels)))
     players = {radio.name: Player(list(radio.neighbors), list(round_.bids.values()))}
     patience, wake = round_.patience, (*round_.wake, "message")
 
@@ -30,7 +43,7 @@ async def pool_bids(round_: Round, choose: Callable[[Players], int | None]) -> N
     def relay() -> bool:
         """True if there was news."""
         news, asked = [], False
-        for _, (allocation, name, *player), _ in radio.receive():
+        for _, (allocation, name, *player), _ in radio.take_reserved():
             if allocation == round_.id and name is None:
                 asked = True
             elif allocation == round_.id and name not in players:

@@ -2,21 +2,25 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from agents.policies.allocation.claimant import Claimant
 from agents.policies.allocation.holder import ChannelHolder, Mechanism
+from agents.policies.allocation.preference import bidding
 from agents.policies.smile.epochs import Explorer
 from agents.policies.smile.exploration import Outlook, needs
 from agents.policies.smile.scale import Exploring, Scale
 from agents.policies.smile.spread import watched_until
 from agents.policy import ALL_HELP, Policy, require
-from agents.radio import Radio
+from agents.radio import Radio, as_rate
 from agents.traits import Traits
 from wire.log.events import ExplorationConstants, Explore, Knowledge, Measured, Phase
 
 
 class Smile(Policy):
+    """A subclass may override `bid`, `coefficient` and `run`, and call `estimate`."""
+
     @dataclass(frozen=True)
     class Settings(Exploring):
         allocation: Mechanism = "csma"
@@ -45,6 +49,20 @@ class Smile(Policy):
         self.holder = self.make_holder(radio)
         self.interrupt = self.holder.interrupt
         self.exploitations = 0
+        self._bids = partial(bidding(self, Smile), self.estimates.means)
+        self._has_own_coefficient = type(self).coefficient is not Smile.coefficient
+
+    def bid(self, channel: int, estimate: float) -> float:
+        """What the cell bids for a channel in an allocation."""
+        return estimate
+
+    def coefficient(self, channel: int, usual: float) -> float:
+        """By slot t, a channel needs this many samples times ln t. `usual` is the paper's."""
+        return usual
+
+    def estimate(self, channel: int) -> float:
+        """The mean of the cell's samples of a channel."""
+        return self.estimates.means[channel]
 
     def make_holder(self, radio: Radio) -> ChannelHolder | Claimant:
         settings = self.settings
@@ -54,24 +72,25 @@ class Smile(Policy):
 
     def declare(self, constants: ExplorationConstants | Measured) -> None:
         """Log constants in force, by which `smilenet check` then judges the cell."""
-        self.radio.record(constants)
+        if not self._has_own_coefficient:
+            self.radio.record(constants)
 
     async def run(self) -> None:
         self.declare(self.scale.constants)
         self.radio.record(Phase("initialization", "every channel needs a first sample"))
         self.interrupt.hold("it has just started")
         self.measure(*await self.explorer.initialize())
-        holder, means = self.holder, self.estimates.means
+        holder = self.holder
         while isinstance(holder, Claimant):
             await self.explore()
-            await holder.allocate(means)
+            await holder.allocate(self._bids())
             await self.exploit()
         while True:
             while not holder.interrupt.clear or self.explorer.unsampled():
                 await self.explore()
                 await self.wait_for_the_others(holder)
-            if await holder.allocate(means):
-                await holder.share(means)
+            if await holder.allocate(self._bids()):
+                await holder.share(self.estimates.means)
                 await self.exploit()
 
     async def explore(self) -> None:
@@ -143,7 +162,12 @@ class Smile(Policy):
         rising, allowed = estimates.rising, self.radio.allowed
         if len(allowed) < len(rising):
             rising = sorted(estimates.means[channel] for channel in allowed) or [0.0]
-        return Outlook(estimates.means, rising, *self.competition(), scale.constants, scale.own)
+        adjust = self._checked_coefficient if self._has_own_coefficient else None
+        rivals, degree = self.competition()
+        return Outlook(estimates.means, rising, rivals, degree, scale.constants, scale.own, adjust)
+
+    def _checked_coefficient(self, channel: int, usual: float) -> float:
+        return max(0.0, as_rate(self.coefficient(channel, usual), "a coefficient"))
 
     def competition(self) -> tuple[dict[int, dict[str, float]], int]:
         """The bids of those that it met on each channel, and how many may take one from it."""

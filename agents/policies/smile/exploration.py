@@ -1,7 +1,7 @@
 """SMILE's exploration function: how many samples a channel needs."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import inf, log
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ class Outlook(NamedTuple):
     degree: int
     constants: ExplorationConstants
     own: Mapping[int, Measured]
+    # A subclass's say on each channel's coefficient.
+    adjust: Callable[[int, float], float] | None = None
 
 
 def needs(
@@ -33,7 +35,7 @@ def needs(
     Without a slot, it gives them per unit of ln t: max(E^(R), E^(C), 2/I). With the samples
     `held`, it leaves out the channels that have enough.
     """
-    means, rising, rivals, degree, (cell_kappa, min_gap, epsilon, cell_floor), own = outlook
+    means, rising, rivals, degree, (cell_kappa, min_gap, epsilon, cell_floor), own, adjust = outlook
     log_t, watched = (1.0, 0.0) if slot is None else (log(slot or 1), watch(slot, 10**18))
     smallest, top = min_gap * min_gap, len(rising) - 1
     # With one more channel than it has neighbors, a cell always finds one free.
@@ -57,6 +59,8 @@ def needs(
         need /= square if square > smallest else smallest
         if need < floor or need < cell_floor:
             need, cause = floor if floor > cell_floor else cell_floor, "floor"
+        if adjust:
+            need = adjust(channel, need)
         need *= log_t
         if patience and need < watched and need < patience:
             need, cause = min(patience, watched), "patience"

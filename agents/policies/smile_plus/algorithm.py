@@ -4,20 +4,25 @@ It has a learner for each kind of radio. Where neighbors collide, a `Bidder` see
 allocation. Where they share a channel, an `Annealer` seeks the largest geometric mean of rates.
 """
 
+import math
 from dataclasses import dataclass
 
+from agents.policies.allocation.preference import bidding
 from agents.policies.smile.spread import PATIENCE
 from agents.policies.smile_plus.annealer import Annealer
 from agents.policies.smile_plus.bidder import Bidder
 from agents.policies.smile_plus.bids import OptimisticMeans
 from agents.policies.smile_plus.means import Means
 from agents.policy import Policy, require
-from agents.radio import Radio
+from agents.radio import Radio, as_rate
 from agents.traits import Traits
 from wire.log.events import Knowledge
+from wire.messages.physical import FLOOR_MBPS
 
 
 class SmilePlus(Policy):
+    """A subclass may override `bid`, `worth` and `run`, and call `estimate`."""
+
     @dataclass(frozen=True)
     class Settings:
         confidence: float = 1.0
@@ -36,20 +41,34 @@ class SmilePlus(Policy):
 
     def __init__(self, radio: Radio, settings: Settings) -> None:
         super().__init__(radio, settings)
-        self.learner = _learner_for(radio, settings)
+        self._learner = _learner_for(self)
+
+    def bid(self, channel: int, estimate: float) -> float:
+        """Where neighbors collide: what the cell bids for a channel. `estimate` is optimistic."""
+        return estimate
+
+    def worth(self, rate: float) -> float:
+        """Where neighbors share: what a rate is worth to the cell. Cells seek the largest sum."""
+        return math.log(max(FLOOR_MBPS, rate))
+
+    def estimate(self, channel: int) -> float:
+        """The mean of the cell's samples of a channel."""
+        return self._learner.means.mean(channel)
 
     async def run(self) -> None:
-        await self.learner.run()
+        await self._learner.run()
 
     def stopping(self) -> None:
-        channels, means = self.radio.channels, self.learner.means
+        channels, means = self.radio.channels, self._learner.means
         self.radio.sum_up(Knowledge([*map(means.mean, channels)], [*map(means.samples, channels)]))
 
 
-def _learner_for(radio: Radio, settings: SmilePlus.Settings) -> Annealer | Bidder:
+def _learner_for(policy: SmilePlus) -> Annealer | Bidder:
+    radio, settings = policy.radio, policy.settings
     if radio.constants.shares:
-        return Annealer(radio, Means(radio, settings.memory, settings.notice))
-    means = OptimisticMeans(
+        means = Means(radio, settings.memory, settings.notice)
+        return Annealer(radio, means, lambda rate: as_rate(policy.worth(rate), "a worth"))
+    optimistic = OptimisticMeans(
         radio, settings.memory, settings.notice, settings.confidence, settings.patience
     )
-    return Bidder(radio, means)
+    return Bidder(radio, optimistic, bidding(policy, SmilePlus))

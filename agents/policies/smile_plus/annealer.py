@@ -8,17 +8,24 @@ Gains and temperatures are in natural logarithms of a rate, so 0.01 is 1%.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from agents.policies.smile_plus.means import Means
 from agents.policies.smile_plus.nearby import Nearby, tag
-from agents.policies.smile_plus.trials import Trial, Watch, rate_in, worth
-from agents.radio import Mail, Radio, parts_of
+from agents.policies.smile_plus.trial_messages import (
+    LONGEST_WINDOW,
+    MOST_CHANNELS,
+    SHORTEST_WINDOW,
+    understand,
+)
+from agents.policies.smile_plus.trials import Trial, Watch, rate_in
+from agents.port import Mail
+from agents.radio import Radio, parts_of
 from wire.log.events import Tried
 from wire.messages.radio import MAX_SLOTS
 
-# A trial has a window of this many slots on each of up to this many channels.
-_SHORTEST_WINDOW, _LONGEST_WINDOW, _MOST_CHANNELS = 3, 100, 5
 # Between its trials a cell leaves a turn for each cell within two hops, for a few that it cannot
 # know of, and at least this many turns in all.
 _UNKNOWN_CELLS, _FEWEST_TURNS = 4, 20
@@ -39,8 +46,9 @@ _FIRST_HOPE, _LEAST_HOPE, _HOPE_KEPT = 0.2, 0.002, 0.8
 
 
 class Annealer:
-    def __init__(self, radio: Radio, means: Means) -> None:
-        self._radio, self.means = radio, means
+    def __init__(self, radio: Radio, means: Means, worth: Callable[[float], float]) -> None:
+        self._radio, self.means, self._worth = radio, means, worth
+        radio.reserve(partial(understand, radio.constants))
         self._nearby, self._trip = Nearby(radio), radio.constants.message_delay
         self._channel = radio.random.choice(radio.allowed or radio.channels)
         self._pause, self._hope = radio.constants.retune, _FIRST_HOPE
@@ -131,13 +139,13 @@ class Annealer:
     def _pace(self) -> tuple[float, int]:
         """The mean slots between the cell's trials, and those in a window."""
         radio = self._radio
-        windows = min(_MOST_CHANNELS, len(radio.channels))
+        windows = min(MOST_CHANNELS, len(radio.channels))
         turns = max(_FEWEST_TURNS, self._nearby.count() + _UNKNOWN_CELLS)
         grown = _GROWTH * min(radio.slot - self._since, self.means.memory or math.inf)
         # The request goes out over two hops, and the answers come back over two.
         talking = 4 * self._trip
         window = int((grown / turns - talking) / windows)
-        window = min(_LONGEST_WINDOW, max(_SHORTEST_WINDOW, window))
+        window = min(LONGEST_WINDOW, max(SHORTEST_WINDOW, window))
         if self._trip > radio.constants.usual_delay:
             # Cells that were told of a trial by slower or quicker messages are out of step.
             window = max(window, 2 * radio.constants.usual_delay)
@@ -157,7 +165,7 @@ class Annealer:
         radio.random.shuffle(others)
         rival = max(others, key=lambda channel: self._gains.get(channel, math.inf))
         others.sort(key=lambda channel: channel != rival)
-        channels = [self._channel, *others[: _MOST_CHANNELS - 1]]
+        channels = [self._channel, *others[: MOST_CHANNELS - 1]]
         if not self._pause:
             radio.random.shuffle(channels)
         trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
@@ -174,27 +182,29 @@ class Annealer:
         return {"trial": trial, "id": watch.name[1]}
 
     def _read(self) -> None:
-        for mail in self._radio.receive():
+        for mail in self._radio.take_reserved():
             body = mail.body
-            if "near" in body:
-                self._nearby.note(mail.sender, body["near"])
-            if "trial" in body:
+            if body.near is not None:
+                self._nearby.note(mail.sender, body.near)
+            if body.trial:
                 self._join(mail)
-            elif "gains" in body and (watch := self._watches.get(tuple(body["of"]))):
-                watch.answers[mail.sender] = body["gains"]
+            elif (watch := self._watches.get(body.of)) and len(body.gains or ()) == len(
+                watch.windows
+            ):
+                watch.answers[mail.sender] = body.gains
 
     def _join(self, mail: Mail) -> None:
         radio, own, (sender, body, arrived) = self._radio, self._own, mail
-        trial = Trial(*body["trial"])
+        trial = Trial(*body.trial)
         trial = trial._replace(start=arrived - radio.constants.usual_delay + trial.start)
-        name = trial.by, body["id"]
+        name = trial.by, body.id
         if name in self._watches or trial.start < radio.slot:
             return
         if own and trial.key < own.trial.key:
             # Two trials at once would spoil each other, so the later gives way.
             del self._watches[own.name]
             self._own = None
-        asked = self._nearby.named(dict(body.get("routes", ())).get(tag(radio.name), []))
+        asked = self._nearby.named(dict(body.routes).get(tag(radio.name), []))
         due = trial.end + self._trip if asked else trial.end
         self._watches[name] = Watch(name, trial, sender, due, self._pause)
         for other in asked:
@@ -208,7 +218,7 @@ class Annealer:
             self._decide(watch)
         elif watch.parent in radio.neighbors:
             alone = self.means.mean(self._channel)
-            if any(gains := watch.answer(radio.overlaps(self._channel), alone)):
+            if any(gains := watch.answer(radio.overlaps(self._channel), alone, self._worth)):
                 radio.send({"of": watch.name, "gains": gains}, watch.parent)
 
     def _decide(self, watch: Watch) -> None:
@@ -219,7 +229,7 @@ class Annealer:
             rate = rate_in([window], means.mean(channel))
             rates[channel] = means.mean(channel) if rate is None else rate
         theirs = dict(zip(rates, watch.gains(), strict=True))
-        merits = {channel: worth(rate) + theirs[channel] for channel, rate in rates.items()}
+        merits = {channel: self._worth(rate) + theirs[channel] for channel, rate in rates.items()}
         heat = _HEAT * max(0, 1 - self._trials / _COOLING_TRIALS) if radio.neighbors else 0.0
         self._update_gains(merits, heat)
         best = max(merits, key=lambda channel: self._appeal(channel, heat))

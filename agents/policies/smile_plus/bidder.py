@@ -5,7 +5,7 @@ without a collision. So two neighbors are never committed to one, whatever becom
 """
 
 import math
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 
 from agents.policies.smile_plus.bids import SHORTEST, OptimisticMeans
 from agents.policies.smile_plus.claims import Choice, Claims
@@ -21,7 +21,13 @@ _TRIPS_TO_GIVE_UP = 6
 
 
 class Bidder:
-    def __init__(self, radio: Radio, means: OptimisticMeans) -> None:
+    def __init__(
+        self,
+        radio: Radio,
+        means: OptimisticMeans,
+        bidding: Callable[[dict[int, float]], dict[int, float]],
+    ) -> None:
+        self._bidding = bidding
         self._radio, self.means, self._claims = radio, means, Claims(radio)
         self._trip = radio.constants.message_delay + 1
         self._channel: int | None = None
@@ -33,7 +39,7 @@ class Bidder:
     async def run(self) -> None:
         self._radio.commit(None)
         while True:
-            await self._epoch(self.means.bids(self._radio.slot))
+            await self._epoch(self._bidding(self.means.bids(self._radio.slot)))
 
     async def _epoch(self, bids: dict[int, float]) -> None:
         """Use one channel, until it has samples enough to think again or another is better."""

@@ -6,15 +6,33 @@ claim lapses. A claim that was never heard shows itself by a collision, and is s
 """
 
 import math
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from agents.policies.allocation.preference import Bids, first_open
+from agents.policies.shapes import is_rate, shaped
 from agents.radio import Radio
+from wire.messages.radio import MAX_SLOTS
 
 # Once messages are known to go missing, each is sent this often.
 _COPIES = 3
 # Beacons for which the claim of a neighbor that is no longer listed still stands.
 _GRACE = 16
+
+
+class _Message(NamedTuple):
+    channel: int | None
+    bid: float
+    slots: int
+    boot: int
+    number: int
+
+
+def understand_claim(channels: int, body: Any) -> _Message | None:
+    if not (claim := shaped(body, _Message)):
+        return None
+    is_channel = claim.channel is None or 1 <= claim.channel <= channels
+    return claim if is_channel and is_rate(claim.bid) and 0 <= claim.slots <= MAX_SLOTS else None
 
 
 class Claim(NamedTuple):
@@ -43,6 +61,7 @@ class Choice(NamedTuple):
 class Claims:
     def __init__(self, radio: Radio) -> None:
         self._radio = radio
+        radio.reserve(partial(understand_claim, len(radio.channels)))
         self._boot, self._number = radio.random.getrandbits(48), 0
         self._heard: dict[str, Claim] = {}
         # Channels on which a rival that cannot be heard keeps colliding, and until when.
@@ -69,17 +88,17 @@ class Claims:
 
     def read(self) -> None:
         longest_delay = self._radio.constants.message_delay
-        for sender, body, arrived in self._radio.receive():
-            last, number = self._heard.get(sender), body["number"]
+        for sender, (channel, bid, slots, boot, number), arrived in self._radio.take_reserved():
+            last = self._heard.get(sender)
             # Nothing orders boots, so a claim of another one always replaces the last.
-            if last and last.boot == body["boot"]:
+            if last and last.boot == boot:
                 if number <= last.number:
                     continue
                 if number > last.number + 1:
                     self._copies = _COPIES
             # It was sent a slot before it arrived, at the latest.
-            lapses = arrived - 1 + math.ceil(body["slots"] * self._stretching) + longest_delay
-            self._heard[sender] = Claim(body["channel"], body["bid"], lapses, body["boot"], number)
+            lapses = arrived - 1 + math.ceil(slots * self._stretching) + longest_delay
+            self._heard[sender] = Claim(channel, bid, lapses, boot, number)
             self._chosen_at = None
 
     def still_stands(self, last: Choice) -> bool:

@@ -5,20 +5,14 @@ cells that it cannot hear. Answers are added up on their way back. One that is l
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wire.messages.physical import FLOOR_MBPS
 from wire.messages.radio import Seen
 
 # A smaller effect is not worth a message.
 _NEGLIGIBLE = 0.01
-
-
-def worth(rate: float) -> float:
-    """The sum of this over all cells orders plans as their geometric mean does."""
-    return math.log(max(FLOOR_MBPS, rate))
 
 
 class Trial(NamedTuple):
@@ -105,7 +99,9 @@ class Watch:
         answers = self.answers.values()
         return [math.fsum(answer[at] for answer in answers) for at in range(len(self.windows))]
 
-    def answer(self, overlapping: Sequence[int], alone: float) -> list[float]:
+    def answer(
+        self, overlapping: Sequence[int], alone: float, worth: Callable[[float], float]
+    ) -> list[float]:
         """Only a window on a channel near its own can have touched the cell. The rest is noise."""
         gains, windows = self.gains(), self.windows
         near = [channel in overlapping for channel in self.trial.channels]

@@ -29,6 +29,7 @@ function draw() {
 
 export function startControls() {
   byId("pause").onclick = () => steer({ do: store.now.order === "hold" ? "go" : "hold" });
+  byId("to-message").onclick = () => steer({ do: "message" });
   byId("to-allocation").onclick = () => steer({ do: "allocation" });
   byId("to-event").onclick = () => steer({ do: "event" });
   byId("pace").onchange = () => steer({ do: "pace", pace: Number(byId("pace").value) || null });

@@ -1,6 +1,7 @@
 // The top of the page: what run this is, how it stands, and its figures.
 
 import { byId, html, setText, show } from "./dom.js";
+import { policyNames } from "./groups.js";
 import { on, run, shares, store } from "./store.js";
 import { count, duration, number, percent, seconds, unit } from "./words.js";
 
@@ -8,7 +9,7 @@ function status() {
   const { history: { summary, metrics }, now, isCutOff } = store;
   if (isCutOff) return "smilenet no longer answers. This is the last that the page heard.";
   if (now) {
-    const doing = { go: "Running", hold: "Paused", allocation: "Stepping", event: "Stepping" }[now.order];
+    const doing = now.order && ({ go: "Running", hold: "Paused" }[now.order] ?? "Stepping");
     return doing ? `${doing} at slot ${number(now.slot)} of ${number(run.slots)}.` : "Waiting for the cells to join.";
   }
   const last = metrics.slot?.at(-1) ?? 0, slots = count(last, "slot") + seconds(last);
@@ -74,6 +75,7 @@ function draw() {
 export function startHeader() {
   const radio = run.access ? ` The radio is physical, with access ${run.access}, and rates are in Mbit/s.` : "";
   const size = `${count(run.cellCount, "cell")}, ${count(run.channelCount, "channel")}`;
-  setText(byId("about"), `${size}, policy ${run.policy.name}, seed ${run.seed}.${radio}`);
+  const about = () => `${size}, policy ${policyNames().join(" and ")}, seed ${run.seed}.${radio}`;
+  on(["history"], () => setText(byId("about"), about()));
   on(["history", "now", "isCutOff"], draw);
 }

@@ -1,10 +1,11 @@
 // What the map's colors and signs mean, and how many cells have each.
 
 import { byId, html, setText, show, svg } from "./dom.js";
+import { groupOf } from "./groups.js";
 import { dress, makeNode } from "./node.js";
-import { channelLook, PHASES, plainLook } from "./palette.js";
+import { channelLook, nthColor, plainLook } from "./palette.js";
 import { run, shares, store } from "./store.js";
-import { channelKey, count, number } from "./words.js";
+import { brief, channelKey, count, number } from "./words.js";
 
 const MOST_CHANNELS = 24;
 const SPREAD = [
@@ -17,7 +18,8 @@ const SPREAD = [
 
 export function lookOf(cell) {
   const { view } = store, by = byId("color-by").value;
-  if (by === "phase") return plainLook(PHASES[view.phase[cell]] ?? "gray");
+  if (by === "phase") return plainLook(store.phases.get(view.phase[cell]) ?? "gray");
+  if (by === "group") return plainLook(nthColor(groupOf.get(cell)));
   if (by === "stable") return plainLook(view.astray[cell] ? "orange" : "blue");
   if (by === "spread") return plainLook(SPREAD[Math.min(view.hops.get(cell) ?? -1, 3) + 1][0]);
   return channelLook(view.channel[cell]);
@@ -37,7 +39,8 @@ function colors(by) {
     return [entry("on its stable channel", plainLook("blue")), entry("off it", plainLook("orange"))];
   }
   if (by === "spread") return SPREAD.map(([name, text]) => entry(text, plainLook(name)));
-  if (by === "phase") return Object.entries(PHASES).map(([phase, name]) => entry(phase, plainLook(name)));
+  if (by === "phase") return [...store.phases].map(([phase, name]) => entry(phase, plainLook(name)));
+  if (by === "group") return run.groups.map(({ name }, at) => entry(brief(name, 28), plainLook(nthColor(at))));
   if (run.channelCount > MOST_CHANNELS) return html("li", {}, "Each cell shows its channel's number; colors repeat.");
   return Array.from({ length: run.channelCount }, (_, at) => entry(channelKey(at + 1), channelLook(at + 1)));
 }
@@ -58,10 +61,10 @@ export function drawLegend() {
   const { view, history } = store, by = byId("color-by").value;
   const hasPhases = history.tracks.phase.some((track) => track.includes("exploration"));
   const hasCuts = history.changes.some((change) => change[1].startsWith("cut"));
-  show(byId("colors"), by, () => colors(by));
+  show(byId("colors"), [by, [...store.phases]], () => colors(by));
   show(byId("signs"), [hasPhases, hasCuts], () => signs(hasPhases, hasCuts));
 
-  const phases = Object.keys(PHASES).filter((phase) => phase !== "running")
+  const phases = [...store.phases.keys()].filter((phase) => phase !== "running")
     .map((phase) => [phase, view.phase.filter((own) => own === phase).length]).filter(([, cells]) => cells);
   const parts = [
     !shares && `${number(view.astray.filter(Boolean).length)} off their stable channel`,

@@ -5,6 +5,7 @@ import { startControls } from "./controls.js";
 import { startCurves } from "./curves.js";
 import { byId, setText } from "./dom.js";
 import { startEstimates } from "./estimates.js";
+import { startGroups } from "./groups.js";
 import { startHeader } from "./header.js";
 import { startInterventions } from "./interventions.js";
 import { startMap } from "./map.js";
@@ -26,6 +27,7 @@ if (history && run.cells.length) store.chosen = [0];
 // First, since the others draw from it.
 keepSnapshot();
 startHeader();
+startGroups();
 startSlider();
 startMap();
 startCell();

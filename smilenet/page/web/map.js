@@ -9,6 +9,8 @@ import { choose, on, run, shares, store } from "./store.js";
 import { brief, channelSign, channelText, number, tickText } from "./words.js";
 import { attachZoom } from "./zoom.js";
 
+// These marks are names of styles, which a user's own phase must not be taken for.
+const STYLED_PHASES = ["initialization", "exploration", "ready", "allocation", "off"];
 // Radii in pixels: from these on, a cell shows its number, and its phase's ring.
 const NUMBERED = 7, RINGED = 4.5;
 
@@ -77,7 +79,7 @@ function draw() {
     if (node.getAttribute("transform") !== transform) node.setAttribute("transform", transform);
     const isOff = view.off.has(cell);
     dress(node, lookOf(cell), isOff ? "off" : channelSign(view.channel[cell]), [
-      view.phase[cell],
+      STYLED_PHASES.includes(view.phase[cell]) && view.phase[cell],
       !isOff && !view.sending[cell] && "silent",
       view.astray[cell] && "astray",
       chosen.includes(cell) && "chosen",

@@ -20,11 +20,23 @@ export function channelLook(channel) {
   return { color: COLORS[(channel - 1) % COLORS.length], shape };
 }
 
-export const PHASES = {
-  initialization: "yellow",
-  exploration: "orange",
-  ready: "sky",
-  allocation: "pink",
-  exploitation: "blue",
-  running: "gray",
-};
+export const nthColor = (at) => COLORS[at % (COLORS.length - 1)];
+
+const PHASES = new Map([
+  ["initialization", "yellow"],
+  ["exploration", "orange"],
+  ["ready", "sky"],
+  ["allocation", "pink"],
+  ["exploitation", "blue"],
+  ["running", "gray"],
+]);
+const MOST_PHASES = 16;
+
+// The colors of the phases that occur. A user's policy may have any, and those get the colors left.
+export function phaseColors(names) {
+  const seen = new Set(names), colors = new Map([...PHASES].filter(([phase]) => seen.has(phase)));
+  const free = COLORS.filter((name) => name !== "gray" && ![...colors.values()].includes(name));
+  const own = [...seen].filter((phase) => !PHASES.has(phase) && phase !== "off").slice(0, MOST_PHASES);
+  own.forEach((phase, at) => colors.set(phase, free[at % free.length]));
+  return colors;
+}

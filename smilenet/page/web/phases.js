@@ -2,7 +2,7 @@
 
 import { key, patch } from "./axes.js";
 import { byId, html, setText, svg } from "./dom.js";
-import { color, PHASES } from "./palette.js";
+import { color } from "./palette.js";
 import { on, run, store } from "./store.js";
 import { lastSlot, timeFrame } from "./timeline.js";
 import { brief } from "./words.js";
@@ -11,8 +11,7 @@ let chart = null;
 
 function draw() {
   const { details } = store.history, rows = details.length;
-  const seen = new Set(details.flatMap(({ phases }) => phases.map(([, phase]) => phase)));
-  const used = Object.keys(PHASES).filter((phase) => seen.has(phase));
+  const used = [...store.phases.keys()];
   byId("phases-box").hidden = !used.some((phase) => phase !== "running");
   if (byId("phases-box").hidden) return;
   const pitch = Math.max(3, Math.min(36, 330 / rows)), every = Math.ceil(15 / pitch);
@@ -27,9 +26,9 @@ function draw() {
   );
   const drawn = [...bars].filter(([, parts]) => parts.length);
   const bar = ([phase, parts]) =>
-    svg("path", { d: parts.join(""), stroke: color(PHASES[phase]), "stroke-width": 0.8 * pitch });
+    svg("path", { d: parts.join(""), stroke: color(store.phases.get(phase)), "stroke-width": 0.8 * pitch });
   root.querySelector(".mark").before(...drawn.map(bar));
-  const keys = drawn.map(([phase]) => key(phase, patch(PHASES[phase])));
+  const keys = drawn.map(([phase]) => key(phase, patch(store.phases.get(phase))));
   byId("phases").replaceChildren(html("ul", { class: "legend" }, keys), root);
   const limit = rows < run.cellCount ? `From here on, the first ${rows} cells are shown.` : "";
   setText(byId("phases-box").querySelector(".limit"), limit);

@@ -1,5 +1,6 @@
 // The network at the time that the page shows: a frame of the history, or a live run's present.
 
+import { phaseColors } from "./palette.js";
 import { on, run, shares, store, update } from "./store.js";
 
 export const edgeKey = (one, other) => one < other ? `${one} ${other}` : `${other} ${one}`;
@@ -76,6 +77,12 @@ function snapshot() {
   };
 }
 
+function phasesIn({ tracks, details }) {
+  const logged = details.flatMap(({ phases }) => phases.map(([, phase]) => phase));
+  return phaseColors([...logged, ...tracks.phase.flat().filter((value) => typeof value === "string")]);
+}
+
 export function keepSnapshot() {
+  on(["history"], () => store.phases = phasesIn(store.history));
   on(["history", "now", "slot"], () => update({ view: snapshot() }));
 }

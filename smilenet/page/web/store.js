@@ -18,6 +18,8 @@ export const store = {
   slot: null,
   // The network at that time: see snapshot.js.
   view: null,
+  // The color of each phase that has occurred.
+  phases: new Map(),
   // The chosen cells, of which the last is shown, and what the server says of that one.
   chosen: [],
   about: null,

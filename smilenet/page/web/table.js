@@ -1,8 +1,9 @@
 // The table of cells, a page at a time.
 
 import { byId, html, setText, show } from "./dom.js";
+import { groupOf, policyNames, policyOf } from "./groups.js";
 import { choose, on, run, shares, store } from "./store.js";
-import { channelLabel, duration, number, percent, unit } from "./words.js";
+import { brief, channelLabel, duration, number, percent, unit } from "./words.js";
 
 const PAGE = 15;
 let page = 0;
@@ -34,6 +35,8 @@ function columns() {
     ["True mean", (cell) => number(view.mean[cell])],
   ];
   return [
+    run.groups.length && ["Group", (cell) => brief(run.groups[groupOf.get(cell)].name, 28)],
+    policyNames().length > 1 && ["Policy", policyOf],
     ["Channel", channel, isAstray],
     ...(shares ? ofSharing : ofColliding),
     ["Phase", (cell) => view.phase[cell]],
