@@ -91,7 +91,7 @@ def wire_messages() -> str:
             session.Bye,
         ),
         "What is heard": get_args(radio.Heard),
-        "Within a welcome": (setup.Brief, setup.Constants),
+        "Within a welcome": (setup.Brief, setup.Program, setup.Constants),
     }
     lines = ["# Wire messages", "", _NOTE.format("wire/"), ""]
     lines += [
@@ -112,7 +112,8 @@ def _record(heading: str, record: type) -> list[str]:
             kind, meaning = get_args(hint)
             shown = _type(kind)
             if name in record._field_defaults and record not in events.NAMES:
-                shown += f"; default `{json.dumps(record._field_defaults[name])}`"
+                default = json.dumps(record._field_defaults[name], default=bytes.decode)
+                shown += f"; default `{default}`"
             rows.append(f"| `{name}` | {shown.replace('`null`', 'nil')} | {meaning} |")
     table = ["", "| Field | Type | Meaning |", "|---|---|---|", *rows] if rows else []
     return ["", heading, "", re.sub(r"\s+", " ", record.__doc__), *table]

@@ -15,6 +15,7 @@ from itertools import count
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from agents.runtime.repeatable import Task
 from wire.messages.radio import MAX_SLOTS
 
 # A time that is this close above a slot's beginning is there only by rounding: in slots, and as a
@@ -51,8 +52,8 @@ class Agenda:
         self.timers: list[tuple[int, float, int, Handle]] = []
         self._sweep_at, self._timer_numbers = _SWEEP_FROM, count()
         # asyncio holds tasks weakly, so the garbage collector could end one at any time.
-        self.tasks: dict[asyncio.Task[Any], None] = {}
-        self._failed: list[asyncio.Task[Any]] = []
+        self.tasks: dict[Task, None] = {}
+        self._failed: list[Task] = []
         self.generators = WeakKeyDictionary[AsyncGenerator[Any, Any], None]()
         # One set holds the tasks of all cells in a process, so the hashes' high bits differ.
         self.task_numbers, self.hashes = count(1), count(seed % 2**40 << 20)
@@ -87,11 +88,11 @@ class Agenda:
             heappop(timers)
         return timers[0][0] if timers else None
 
-    def add_task(self, task: asyncio.Task[Any]) -> None:
+    def add_task(self, task: Task) -> None:
         self.tasks[task] = None
         task.add_done_callback(self._forget)
 
-    def _forget(self, task: asyncio.Task[Any]) -> None:
+    def _forget(self, task: Task) -> None:
         del self.tasks[task]
         # `exception()` would count as taking the exception up.
         if task._log_traceback:
@@ -109,10 +110,17 @@ class Agenda:
                 handle, turns = ready.popleft(), turns - 1
                 if handle[0] is not None:
                     handle[1].run(*handle[0])
-        while self._failed:
-            task = self._failed.pop(0)
-            if task._log_traceback:
-                task.result()
+        if self._failed:
+            self._raise_what_nobody_took()
+
+    def _raise_what_nobody_took(self) -> None:
+        for task in [*self._failed]:
+            joins = task.joins()
+            if all(join.done() for join in joins):
+                self._failed.remove(task)
+                for future in (task, *joins):
+                    if future._log_traceback:
+                        future.result()
 
     def cancel_all(self) -> None:
         """End every task and asynchronous generator, with no time passing."""

@@ -5,6 +5,7 @@ members. By default those are addresses, which differ from one run to the next.
 """
 
 import asyncio
+import inspect
 from collections.abc import Collection, Iterable
 from typing import Any
 
@@ -26,7 +27,18 @@ class Future(_Numbered, asyncio.Future[Any]):
 class Task(_Numbered, asyncio.Task[Any]):
     def __init__(self, coro: Any, *, loop: Any, **options: Any) -> None:
         self._agenda = loop.agenda
+        self._callbacks_given: list[Any] = []
         super().__init__(coro, loop=loop, **options)
+
+    def add_done_callback(self, callback: Any, /, **options: Any) -> None:
+        if getattr(callback, "__module__", None) == asyncio.tasks.__name__:
+            self._callbacks_given.append(callback)
+        super().add_done_callback(callback, **options)
+
+    def joins(self) -> list[asyncio.Future[Any]]:
+        """The futures by which `gather`, `wait` or `shield` wait for it, and may report on it."""
+        closures = (inspect.getclosurevars(one).nonlocals for one in self._callbacks_given)
+        return [names[name] for names in closures for name in ("outer", "waiter") if name in names]
 
     def get_loop(self) -> Any:
         """`all_tasks` goes by this, and must not show a cell the tasks of others."""

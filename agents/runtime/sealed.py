@@ -2,7 +2,8 @@
 
 import asyncio
 import sys
-from functools import cache
+import threading
+from functools import cache, wraps
 from typing import Any, NoReturn
 
 _SOCKET, _THREAD, _PROCESS = "open a socket", "start a thread", "start a process"
@@ -14,7 +15,6 @@ _INSTEAD = {
 # Python's audit events, which its own functions raise whether or not asyncio is involved.
 _EVENTS = {
     **dict.fromkeys(("socket.__new__", "socket.getaddrinfo", "socket.gethostbyname"), _SOCKET),
-    **dict.fromkeys(("_thread.start_new_thread", "_thread.start_joinable_thread"), _THREAD),
     **dict.fromkeys(("subprocess.Popen", "os.system", "os.posix_spawn", "os.fork"), _PROCESS),
 }
 
@@ -59,14 +59,28 @@ class SealedLoop(asyncio.AbstractEventLoop):
 @cache
 def watch_for_escapes() -> None:
     """Once in a process. It bears only on code that runs in a cell's turn."""
+    start = threading.Thread.start
+
+    # Python 3.11 has no audit event for this.
+    @wraps(start)
+    def checked_start(thread: threading.Thread) -> None:
+        _refuse_in_a_turn(_THREAD)
+        start(thread)
+
+    threading.Thread.start = checked_start  # type: ignore[method-assign,assignment]
     sys.addaudithook(_on_event)
 
 
 def _on_event(event: str, _: tuple[Any, ...]) -> None:
-    if event in _EVENTS and getattr(asyncio._get_running_loop(), "agenda", None):
+    if event in _EVENTS:
+        _refuse_in_a_turn(_EVENTS[event])
+
+
+def _refuse_in_a_turn(deed: str) -> None:
+    if getattr(asyncio._get_running_loop(), "agenda", None):
         # Libraries do such things as they load, and so do debuggers.
         frame = sys._getframe().f_back
         while frame and frame.f_globals.get("__name__") not in ("importlib._bootstrap", "bdb"):
             frame = frame.f_back
         if not frame:
-            _refuse(_EVENTS[event])
+            _refuse(deed)

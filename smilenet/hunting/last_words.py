@@ -26,7 +26,7 @@ def last_words(run: Run, cells: Sequence[str], slot: int, of_moves: bool) -> Ite
             sent_at[line["id"]] = line["slot"]
         elif line["event"] == "drop" and line["id"] in ids:
             lost.setdefault(line["id"], []).append(line["to"])
-    if not ids:
+    if not any(lines for _, lines in told.values()):
         return
     for cell, (move, lines) in told.items():
         when = f"slot {slot:,}"

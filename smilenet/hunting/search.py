@@ -36,7 +36,6 @@ _FURTHER, _REDRAWS, _SEEDS = 1000, 600, 12
 _FINAL = HANGS, Floods.name, UNREPEATABLE
 # For a failure that depends on chance: seeds for each bold step, and how much longer it is watched.
 _LUCKY_SEEDS, _LONG_WATCH = 60, 10
-_OF_CHANCE = {"loss", "duplication", "reordering", "sense_miss", "signal_miss", "discovery"}
 _OF_LINKS = {"loss", "delay", "duplication", "reordering", "cut", "cut_one_way"}
 
 
@@ -192,7 +191,7 @@ class Search:
 
         def try_luck() -> bool:
             """A smaller case gives a rare chance fewer tries, so it needs more seeds and slots."""
-            if not case.faults() & _OF_CHANCE or kind[0] == HANGS:
+            if not case.faults() & shrinking.OF_CHANCE or kind[0] == HANGS:
                 return False
             self._watch = _LONG_WATCH
             blamed = outcome.breaches[kind].violation.cells

@@ -9,6 +9,8 @@ from itertools import combinations
 
 from smilenet.hunting.case import DIALS, Case
 
+OF_CHANCE = {"loss", "duplication", "reordering", "sense_miss", "signal_miss", "discovery"}
+
 
 def size(case: Case) -> tuple[object, ...]:
     """Each step that is taken lowers this, so shrinking ends."""
@@ -50,13 +52,17 @@ def _among(case: Case, kept: set[str]) -> Case:
 
 
 def around(blamed: Collection[str], case: Case) -> Iterator[Case]:
-    """The blamed cells alone, and then with one of their neighbors; each first without events."""
+    """The blamed cells alone, and then with one of their neighbors; each first without events.
+
+    To make up for the links that are gone, every chance is as bad as the hunt ever makes it.
+    """
     core = {*blamed} & {*case.cells}
     if not (case.means and core):
         return
     near = sorted({cell for pair in case.edges if core & {*pair} for cell in pair} - core)
+    worst = {key: DIALS[key].values[-1] for key in case.dials if DIALS[key].fault in OF_CHANCE}
     for kept in (core, *(core | {cell} for cell in near[:2])):
-        smaller = _among(case, kept)
+        smaller = _among(case, kept)._replace(dials=case.dials | worst)
         yield smaller.with_events(())
         if smaller.events:
             yield smaller

@@ -11,7 +11,7 @@ from smilenet.reading.folder import Run
 from smilenet.reading.lines import Line, LogFile
 from wire.log.events import TEMPLATES
 from wire.log.journal import ENVELOPE, sentence
-from wire.names import printable
+from wire.names import channel_label, printable
 
 # For the whole page, and for one cell's window.
 _STEPS, _STEPS_PER_WINDOW = 16_000, 120
@@ -102,7 +102,9 @@ class Windows:
         if kind not in TEMPLATES:
             fields = {k: v for k, v in line.items() if k not in (*ENVELOPE, "cell_slot")}
             return [time, "own event", _label({"type": kind} | fields), text]
-        label = f"ch {line['channel']}" if line.get("channel") else line.get("reason", "")
+        label = line.get("reason", "")
+        if channel := line.get("channel"):
+            label = f"ch {channel_label(channel, self._names).removeprefix('Wi-Fi ')}"
         return [time, "tune" if kind == "radio_channel" else line.get("outcome", kind), label, text]
 
 

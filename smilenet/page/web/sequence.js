@@ -143,7 +143,7 @@ function legend(steps) {
   show(byId("step-kinds"), kinds, () => [
     kinds.map((kind) => key(kind, symbol(kind, 14, 6))),
     kinds.includes("send") &&
-    [key("arrives", arrow([0, 6], [28, 6], false)), key("is lost", arrow([0, 6], [22, 6], true))].flat(),
+    [key("arrives", arrow([0, 6], [24, 6], false)), key("is lost", arrow([0, 6], [18, 6], true))].flat(),
   ]);
 }
 
@@ -155,7 +155,7 @@ function draw() {
   offer(byId("center"), centers.map((cell) => [cell, brief(run.cells[cell], 30)]), centers[0]);
   const center = Number(byId("center").value), { windows, hasRounds } = details[center];
   const starts = Object.keys(windows).filter((name) => name !== "latest").map(Number).sort((a, b) => a - b);
-  const titles = starts.map((slot) => [slot, `${hasRounds ? "the allocation at" : "from"} slot ${number(slot)}`]);
+  const titles = starts.map((slot) => [slot, `${hasRounds ? "round at" : "from"} slot ${number(slot)}`]);
   offer(byId("window"), [...titles, ["latest", "the latest"]], hasRounds && !store.now ? starts.at(-1) : "latest");
   const chosen = byId("window").value, isLatest = chosen === "latest";
   const near = details.length <= MOST_CELLS
@@ -168,7 +168,7 @@ function draw() {
   show(box, [cells, steps, lost, store.width], () => diagram(cells, steps));
   if (box.lastChild !== before) box.scrollTop = isLatest ? box.scrollHeight : 0;
   const notes = [
-    "Time runs down, with a row for each moment at which something happens. Point at a label to read all of it.",
+    "Time runs down. Point at a label or an arrow to read all of it.",
     "A long run keeps only some stretches of time here, and its logs have the rest.",
     involved.length > cells.length && `Only ${MOST_CELLS - 1} of its neighbors are shown.`,
   ];
