@@ -117,7 +117,7 @@ class Radio:
         "neighbors", "allowed", "collision", "shared" or "signal:NAME".
         """
         if slots == 1 and until_state is None and not wake:
-            return self._perform(self.one_slot[channel])
+            return self._request(self.one_slot[channel])
         return self.act(
             Transmit(_whole(channel), _length(slots), _whole(until_state), _wakes(wake))
         )
@@ -276,13 +276,13 @@ class Radio:
 
     def act(self, action: Action) -> Coroutine[Any, Any, Seen]:
         check_request(action, len(self.channels))
-        return self._perform(action)
+        return self._request(action)
 
     async def act_on(self, first: Action, follow: Callable[[Seen], Action]) -> None:
         """Make one request after another until canceled, without waking the task for each."""
-        await self._perform(first, follow)
+        await self._request(first, follow)
 
-    async def _perform(
+    async def _request(
         self, action: Action, follow: Callable[[Seen], Action] | None = None
     ) -> Seen:
         port = self._port

@@ -28,6 +28,9 @@ class VirtualLoop(SealedLoop):
     def running(self) -> Iterator[None]:
         """It sets aside any real loop. A cell's process has one, and so has a notebook."""
         loop, hooks = asyncio._get_running_loop(), sys.get_asyncgen_hooks()
+        # From Python 3.14 on, a thread has one current task, whatever its loop.
+        if loop and (task := asyncio.current_task(loop)):
+            asyncio._leave_task(loop, task)
         asyncio._set_running_loop(self)
         sys.set_asyncgen_hooks(self._keep_generator, self._close_generator)
         try:
@@ -35,6 +38,8 @@ class VirtualLoop(SealedLoop):
         finally:
             sys.set_asyncgen_hooks(*hooks)
             asyncio._set_running_loop(loop)
+            if loop and task:
+                asyncio._enter_task(loop, task)
 
     def time(self) -> float:
         return float(self.agenda.time())

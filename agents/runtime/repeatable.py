@@ -26,7 +26,7 @@ class Future(_Numbered, asyncio.Future[Any]):
 
 class Task(_Numbered, asyncio.Task[Any]):
     def __init__(self, coro: Any, *, loop: Any, **options: Any) -> None:
-        self._agenda = loop.agenda
+        self._agenda, self._hash = loop.agenda, next(loop.agenda.hashes)
         self._callbacks_given: list[Any] = []
         super().__init__(coro, loop=loop, **options)
 

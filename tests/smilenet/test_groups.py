@@ -72,7 +72,7 @@ def test_classes_run_in_groups_and_in_sweeps():
     scenario = constant(**RIVALS, policy="smile-plus", groups={"g": {"cells": 1, "policy": Stays}})
     assert smilenet.run(scenario).allocation == {"1": 2, "2": 1}
     (row,) = smilenet.sweep(scenario, seeds=[1], jobs=1).runs
-    assert row["groups.g.mean_cell_rate"] == 20
+    assert row["groups.g.final_cell_rate"] == 20
 
 
 def test_a_share_is_drawn_from_the_seed_and_a_larger_one_has_the_smaller():

@@ -132,7 +132,8 @@ def test_slips_in_a_notebook_are_named():
         async def run(self):
             self.radio.transmit(1, None)
 
-    assert "no cell earned anything" in run(PAIR, policy=Forgetful, out="run").warnings[0]
+    with pytest.warns(RuntimeWarning, match="never awaited"):
+        assert "no cell earned anything" in run(PAIR, policy=Forgetful, out="run").warnings[0]
     with pytest.raises(smilenet.ScenarioError, match="already exists"):
         run(PAIR, out="run")
     assert "to_numpy()" in mistakes(PAIR | {"channels": {"means": run(PAIR).frame()}})

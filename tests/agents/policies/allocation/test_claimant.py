@@ -106,7 +106,7 @@ def test_a_bulletin_ends_up_to_date_whatever_comes_late_twice_or_from_an_earlier
             mail, inbox[:] = [*inbox], []
             return mail
 
-        radio = SimpleNamespace(neighbors=(other,), slot=0, random=draw, receive=receive)
+        radio = SimpleNamespace(neighbors=(other,), slot=0, random=draw, take_reserved=receive)
         radio.constants = SimpleNamespace(message_delay=1)
         radio.send = lambda body, to: air.append((other, (name, body, None)))
         cells[name] = SimpleNamespace(radio=radio, inbox=inbox, state={"says": draw.random()})
