@@ -158,6 +158,24 @@ def test_cells_with_clocks_of_their_own_give_the_digest_of_a_local_run(compose):
     assert summary(only_run())["digest"] == run("asynchronous").digest
 
 
+def test_a_rolling_upgrade_gives_the_digest_of_a_local_run(compose):
+    invoke("compose", "rolling-upgrade", "--slots", 140_000)
+
+    compose("up")
+
+    assert summary(only_run())["digest"] == run("rolling-upgrade", slots=140_000).digest
+
+
+def test_tasks_and_timeouts_in_a_group_give_the_digest_of_a_local_run(compose):
+    group = {"share": 0.7, "policy": f"{ROOT}/examples/ask_first.py:AskFirst"}
+    invoke("compose", "lossy", "--slots", 3000, "--set", f"groups.asking={json.dumps(group)}")
+
+    compose("up")
+
+    local = run("lossy", slots=3000, overrides={"groups.asking": group})
+    assert summary(only_run())["digest"] == local.digest
+
+
 def test_twenty_containers_give_the_digest_of_a_local_run(compose):
     scenario = {
         "slots": 200_000,

@@ -8,7 +8,7 @@ import threading
 from pathlib import Path
 
 import pytest
-from rigs import BARE, ROOT, constant, events, invoke, physical, play, run, write
+from rigs import BARE, ROOT, command, constant, events, invoke, physical, play, run, write
 
 import smilenet
 from smilenet.reading.folder import Run
@@ -362,3 +362,19 @@ def test_the_example_parts_neighbors_over_bad_links_and_replays():
     result = run("lossy", policy=f"{example}:AskFirst", overrides=overrides, out="run")
     assert all(result.allocation.values()) and not result.collisions
     assert "No difference" in invoke("replay", "run", "--cell", 2).stdout
+
+
+def test_break_at_stops_in_the_users_own_code():
+    text = """
+        import asyncio, smilenet
+        class Counts(smilenet.Policy):
+            async def run(self):
+                for count in range(9):
+                    await asyncio.sleep(1)
+                    self.radio.tune(1)
+    """
+    run(constant([[1]], [], write("p.py", text) + ":Counts"), out="run")
+    words = "replay", "run", "--cell", 1, "--break-at", 250
+    said = command(*words, input="p count, self.radio.slot\ncontinue\n").stdout
+    assert "p.py(6)run()" in said and "(2, 300)" in said and "No difference" in said
+    assert "failed" not in command(*words, input="quit\n").stderr

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 from live_rigs import RIVALS, browser, crash_by_clicking, live
+from playwright.sync_api import expect
 from rigs import constant, invoke, physical, run, summary, write
 
 from coordinator.running.controls import followable_pace
@@ -200,3 +201,25 @@ def test_in_a_browser_a_crashed_cells_neighbor_takes_its_channel_and_the_folder_
         crash_by_clicking(tab, page.address)
         assert repeats().digest in tab.inner_text("#settings")
         assert {url.split("/")[2] for url in tab.requests} == {f"127.0.0.1:{page.port}"}
+
+
+@pytest.mark.slow
+def test_in_a_browser_a_paused_run_steps_from_message_to_message():
+    text = """
+        import asyncio, smilenet
+        class Pings(smilenet.Policy):
+            async def run(self):
+                while self.radio.name == "1":
+                    await asyncio.sleep(1000)
+                    self.radio.send("ping")
+                await self.radio.listen()
+    """
+    scenario = RIVALS | {"policy": write("p.py", text) + ":Pings", "links": {"delay": 9}}
+    with live(write("s.yaml", json.dumps(scenario)), "--pace", 1) as page, browser() as tab:
+        tab.goto(page.address)
+        for slot, arrows in (("100,000", 0), ("100,009", 1), ("200,000", 1), ("200,009", 2)):
+            tab.click("#to-message")
+            expect(tab.locator("#status")).to_contain_text(f"Paused at slot {slot}", timeout=60_000)
+            expect(tab.locator("#sequence .moment").last).to_have_text(slot, timeout=60_000)
+            assert tab.locator("#sequence .message").count() == arrows
+        page.finish()

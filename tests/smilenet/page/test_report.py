@@ -77,8 +77,46 @@ def test_the_page_draws_offline_follows_its_slider_and_shows_names_as_text(tab):
     assert " ".join(tab.texts("#cell .why")).split() == told.split()
     assert tab.texts("#cell-estimates td")[:3] == ["1", "8", "8"]
     assert "send" in tab.texts("#step-kinds li")
-    assert "doubling" not in tab.inner_text("#steps-note")
+    assert tab.texts("#window option")[0].startswith("round at slot")
     assert len(tab.requests) == 1
+
+
+@pytest.mark.slow
+def test_the_page_shows_a_users_messages_events_phases_estimates_and_groups(tab):
+    text = """
+        import asyncio, smilenet
+        class Pings(smilenet.Policy):
+            async def run(self):
+                radio = self.radio
+                radio.report("chosen", {2: 7.5})
+                radio.tune(2)
+                for number in (1, 2):
+                    await asyncio.sleep(1)
+                    radio.send({"type": "<b>ping", "n": number})
+                radio.log("gave_up", after=2)
+                radio.report("constructor")
+    """
+    groups = {"<i>": {"cells": 1, "policy": write("p.py", text) + ":Pings"}}
+    keys = {"groups": groups, "links": {"delay": 7}, "events": [{"at": 150, "links": {"loss": 1}}]}
+    report(tab, constant([[9, 8], [8, 2]], [[1, 2]], "acs", **keys))
+
+    labels = tab.eval_on_selector_all(
+        "#sequence .mark-label", "all => all.map(one => one.firstChild.data)"
+    )
+    assert {"<b>ping n=1", "<b>ping n=2", "gave_up after=2", "ch 2"} < {*labels}
+    assert {"100", "107", "200"} < {*tab.texts("#sequence .moment")}
+    arrived, lost = tab.texts("#sequence .message title")
+    assert arrived.endswith("n (1); arrives at slot 107") and lost.endswith("to cell 2: lost")
+    assert tab.locator("#sequence .message:not(.lost) .head").count() == 1
+    assert tab.texts("#phases .legend li") == ["running", "chosen", "constructor"]
+    assert tab.texts("#cell-estimates td")[4:7] == ["2", "7.5", "8"]
+    assert [row.split("\t")[:3] for row in tab.inner_text("#groups tbody").splitlines()] == [
+        ["<i>", "policy/p.py:Pings", "1"],
+        ["others", "acs", "1"],
+    ]
+    assert rows(tab)[1][:3] == ["2", "others", "acs"]
+    tab.select_option("#color-by", "group")
+    assert tab.texts("#colors li") == ["<i>", "others"]
 
 
 @pytest.mark.slow
@@ -120,7 +158,7 @@ def test_the_best_plan_is_drawn_for_each_state_of_the_network(tab):
     assert tab.texts("#rate .legend b")[1:3] == ["5", "5"]
     tab.fill("#time", "50")
     assert tab.texts("#rate .legend b")[1:3] == ["5", "7"]
-    assert "doubling" in tab.inner_text("#steps-note")
+    assert tab.texts("#window option")[:2] == ["from slot 0", "from slot 1,000"]
 
 
 @pytest.mark.slow
