@@ -135,11 +135,12 @@ class Medium:
         for cell in sorted({*topology.cells} - {*setup.absent}):
             clock.at(0, END, self._switch_on, cell)
 
-    def advance(self, limit: int | None = None) -> dict[int, Prompt]:
+    def advance(self, limit: int | None = None, to_a_message: bool = False) -> dict[int, Prompt]:
         """Run until some cells must act, and return their prompts, by cell index.
 
         With a `limit`, stop short of any later slot, which may mean that there are no prompts.
-        With traffic, it also returns whenever the queues have caught up.
+        It also returns whenever queues of traffic have caught up and, if it goes `to_a_message`,
+        when one arrives.
         """
         clock, meter, requests = self.clock, self._meter, self._requests
         while True:
@@ -170,6 +171,8 @@ class Medium:
                 self._prompt_rung()
             if self._prompts or tick == self._catching_up.last_tick:
                 return self._handed_out()
+            if to_a_message and tick == self.links.arrived_at:
+                return {}
 
     def submit(self, cell: int, step: Step) -> None:
         """Take a cell's answer to its prompt. The order of calls makes no difference."""

@@ -21,6 +21,8 @@ class ControlLinks:
         self._streams: dict[tuple[str, str], random.Random] = {}
         self._last_arrival: dict[tuple[str, str], int] = {}
         self.messages = self.message_bytes = self.arrivals = 0
+        # The tick of the last arrival.
+        self.arrived_at = -1
 
     def send(self, sender: int, send: Send) -> None:
         clock, names = self._clock, self._topology.names
@@ -64,4 +66,4 @@ class ControlLinks:
         else:
             message = Message(names[sender], send.id, send.body, self._clock.slot)
             self._requests.deliver(receiver, message, "message")
-            self.arrivals += 1
+            self.arrivals, self.arrived_at = self.arrivals + 1, self._clock.tick

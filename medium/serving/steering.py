@@ -13,7 +13,6 @@ from wire.messages.session import Ending, Report
 from wire.messages.steering import Glance, Order, Steer
 
 _GLANCE_EVERY = 0.05
-_COUNTING = "message", "allocation"
 
 
 class Steering:
@@ -50,7 +49,9 @@ class Steering:
             return {}
         if self._order == "go":
             return medium.advance(self._pace.limit(slot))
-        return medium.advance(None if self._order in _COUNTING else self._until)
+        if self._order in ("message", "allocation"):
+            return medium.advance(to_a_message=self._order == "message")
+        return medium.advance(self._until)
 
     def take(self, steer: Steer) -> None:
         medium, slot = self._medium, self._clock.slot
