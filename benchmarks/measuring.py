@@ -40,9 +40,9 @@ def source(old: bool) -> Path:
     if not root.exists():
         root.mkdir(parents=True)
         export(RELEASE, root)
-        # That release needs it, and this one does not.
+        # That release needs these, and this one does not.
         pip = sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"
-        subprocess.run([*pip, "--target", root, "orjson"], check=True)
+        subprocess.run([*pip, "--target", root, "orjson", "ruamel.yaml"], check=True)
     for package in PACKAGES:
         if (root / package).is_dir():
             compileall.compile_dir(root / package, quiet=1)

@@ -63,8 +63,8 @@ class Changes:
         self._allow = allow
         # Cells that the scenario has off, and cells whose process is dead. Either is silent.
         self._off, self._lost = set(setup.absent), set[int]()
-        # How many new policies each cell has been given.
-        self.upgrades = [0 for _ in setup.cells]
+        # What outlives a cell's restarts: its storage, and how many new policies it has been given.
+        self.stored, self.upgrades = [b"" for _ in setup.cells], [0 for _ in setup.cells]
         self._crash_notices: dict[int, Cancelable] = {}
         self._planned: dict[int, list[Change]] = {}
         self._schedule = Cancelable()

@@ -105,7 +105,6 @@ class Medium:
         self.commits = Commits(len(setup.cells))
         self._meter = Meter(setup.slots, stretches, self.links, self._tones, self.commits)
         self._transcripts = Transcripts(setup.cells, setup.logs)
-        self._stored = [b"" for _ in setup.cells]
         # The cells whose allowed channels have changed since they last asked for a sample.
         self._newly_allowed: set[int] = set()
         self._losses: list[Loss] = []
@@ -291,7 +290,7 @@ class Medium:
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
             if self.setup.allowed:
                 heard += (Allowed(self.network.allowed[cell]),)
-            stored, upgrades = self._stored[cell], self.changes.upgrades[cell]
+            stored, upgrades = self.changes.stored[cell], self.changes.upgrades[cell]
             self._prompts[cell] = Start(self.clock.slot, heard, stored=stored, upgrades=upgrades)
         self.starting.clear()
         return self._handed_out()
@@ -398,7 +397,7 @@ class Medium:
 
     def _apply_effect(self, cell: int, effect: Effect) -> None:
         if type(effect) is Store:
-            self._stored[cell] = effect.body
+            self.changes.stored[cell] = effect.body
         elif not self.topology.is_on[cell]:
             return
         elif type(effect) is Alarm:
