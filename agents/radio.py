@@ -1,24 +1,20 @@
 """A cell's whole view of the world, and all that it can do to it."""
 
-import os
 import random
-from asyncio import Future, all_tasks
+from asyncio import Future
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from functools import lru_cache
 from itertools import repeat
-from numbers import Real
 from operator import index
 from typing import Any, NamedTuple
 
-import msgpack
-
+from agents.plain_data import as_rate, pack_body
 from agents.port import Mail, Port
-from agents.waiting import waiting_frames
+from agents.waiting import place_of_wait
 from wire.log import events
 from wire.log.journal import ENVELOPE
 from wire.messages.physical import Channel
 from wire.messages.radio import (
-    MAX_RATE,
     MAX_SLOTS,
     Action,
     Announce,
@@ -177,7 +173,8 @@ class Radio:
     def send(self, body: Any, to: str | None = None) -> None:
         """Send numbers, text, lists and dicts to one neighbor, or to all. It takes time."""
         if to is not None and to not in self.neighbors:
-            raise ValueError(f"{to!r} is not a neighbor of {self.name!r}")
+            hint = "" if isinstance(to, str) else "; names are text, as in radio.neighbors"
+            raise ValueError(f"{to!r} is not a neighbor of {self.name!r}{hint}")
         self._sent += 1
         send = Send(f"{self.name}@{self.slot}.{self._sent}{self._port.boot}", pack_body(body), to)
         self._do(send, events.Sent(send.id, list(self.neighbors) if to is None else [to], body))
@@ -287,26 +284,10 @@ class Radio:
     ) -> Seen:
         port = self._port
         if not port.outcome.done():
-            raise RuntimeError(self._why_busy())
+            raise RuntimeError(_why_busy(port))
         port.request, port.follow, port.is_fresh = action, follow, True
         port.outcome = Future(loop=port.loop)
         return await port.outcome
-
-    def _why_busy(self) -> str:
-        request, where = self._port.request, ""
-        assert request
-        for task in all_tasks(self._port.loop):
-            if task._fut_waiter is self._port.outcome:  # type: ignore[attr-defined]
-                where = f" in {task.get_name()}"
-                for frame in waiting_frames(task):
-                    if frame.f_globals is not globals():
-                        where = f" at {os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}"
-        channel = getattr(request, "channel", None)
-        first = f"{request.kind}({channel})" if channel else "listen()"
-        return (
-            f"a cell has one radio, and {first}{where} is still open; cancel that first, or keep a "
-            "channel with radio.tune, and wait with asyncio.sleep and radio.next_message"
-        )
 
     async def _arrival(self, *kinds: str) -> None:
         arrived: Future[None] = Future(loop=self._port.loop)
@@ -320,11 +301,15 @@ class Radio:
             self.record(event)
 
 
-def as_rate(value: Any, what: str) -> float:
-    """From a user's code."""
-    if not (isinstance(value, Real) and abs(float(value)) <= MAX_RATE):
-        raise ValueError(f"{what} must be a finite number, not {value!r}")
-    return float(value)
+def _why_busy(port: Port) -> str:
+    assert port.request
+    channel = getattr(port.request, "channel", None)
+    first = f"{port.request.kind}({channel})" if channel else "listen()"
+    return (
+        f"a cell has one radio, and {first} {place_of_wait(port.outcome, __name__)} is still open; "
+        "cancel that first, or keep a channel with radio.tune, and wait with asyncio.sleep and "
+        "radio.next_message"
+    )
 
 
 def any_allowed(radio: Radio) -> int | None:
@@ -366,16 +351,3 @@ def _overlapping(constants: Constants, channel: int) -> tuple[int, ...]:
         for at, theirs in enumerate(parts, 1)
         if any(abs(one - other) < reach for one in theirs for other in parts[channel - 1])
     )
-
-
-def pack_body(body: Any) -> bytes:
-    packed: bytes = msgpack.packb(body, default=_plain)
-    return packed
-
-
-def _plain(value: Any) -> Any:
-    if not hasattr(value, "tolist"):
-        raise TypeError(
-            f"a {type(value).__name__} is not plain data: use numbers, text, lists and dicts"
-        )
-    return value.tolist()

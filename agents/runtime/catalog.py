@@ -8,6 +8,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+from agents.policies import built_in
 from agents.policies.built_in import BUILT_IN
 from agents.policy import Policy
 from agents.runtime.user_code import FINDER, MISSING_FILE, MODULE
@@ -15,6 +16,7 @@ from agents.traits import Traits, traits_of
 from wire.messages.setup import Program
 
 ENTRY_POINTS = "smilenet.policies"
+_POLICIES = f"{built_in.__package__}."
 
 
 class UnknownPolicyError(Exception):
@@ -89,6 +91,12 @@ def as_policy(found: Any, name: str) -> type[Policy]:
         raise UnknownPolicyError(f"{name} does not define {' or '.join(missing)}")
     if not inspect.iscoroutinefunction(found.run):
         raise UnknownPolicyError(f"{name} must define run with `async def`")
+    if inspect.iscoroutinefunction(found.stopping):
+        raise UnknownPolicyError(f"{name} must define stopping with `def`, since it cannot wait")
+    ours = next((base for base in found.__mro__ if base.__module__.startswith(_POLICIES)), found)
+    if issubclass(ours, Policy) and not issubclass(found.Settings, ours.Settings):
+        base = f"{ours.__name__}.Settings"
+        raise UnknownPolicyError(f"{name} must derive its settings, as in `class Settings({base})`")
     return found
 
 

@@ -9,9 +9,10 @@ from asyncio import Future, get_running_loop
 from contextvars import Context
 from copy import deepcopy
 
+from agents.plain_data import pack_body
 from agents.policy import Policy
 from agents.port import Port
-from agents.radio import Radio, pack_body
+from agents.radio import Radio
 from agents.runtime.agenda import Agenda
 from agents.runtime.loop import OWNER, VirtualLoop
 from wire.log import events
@@ -35,7 +36,7 @@ from wire.messages.radio import (
     unpack_body,
 )
 from wire.messages.setup import Brief, Program
-from wire.names import stream_seed
+from wire.names import listing, stream_seed
 
 _RESUME, _NO_ALARM, _EMPTY = Resume(), Alarm(), pack_body({})
 
@@ -196,4 +197,5 @@ class Life:
                 self.port.effects.append(Store(body))
                 self._stored = body
         except (TypeError, ValueError, OverflowError) as error:
-            raise ValueError(f"cannot keep radio.storage: {error}") from None
+            keys = listing([*map(repr, storage)]) if isinstance(storage, dict) else "none"
+            raise ValueError(f"cannot keep radio.storage, whose keys are {keys}: {error}") from None

@@ -56,7 +56,7 @@ def hunt(
             print("  To look closer, and to try your fix:")
             print(*(printable(f"    {step}") for step in failure.next_steps), "", sep="\n")
         if found.groups:
-            header = "group", "policy", "rate a cell, in the mean of the runs", "in the worst"
+            header = "group", "policy", "rate a cell, over all runs", "in the worst"
             show_table(header, [(name, *own.values()) for name, own in found.groups.items()], 2)
             print()
         bugs = counted(len(found.failures), "bug") if found.failures else "No bug"

@@ -48,9 +48,11 @@ def tell(finding: Finding, scenario: Scenario, run: Run | None) -> Iterator[str]
         yield f"{_opening(text)}. {since} is still so at slot {end:,}."
     else:
         yield f"At slot {slot:,}, {text}." if slot >= 0 else f"{_opening(text)}."
+    words = []
     if run and slot >= 0:
         of_moves = bool(lasted) or finding.kind[0] in _OF_MOVES
-        yield from last_words(run, blamed or case.cells, slot, of_moves)
+        words = [*last_words(run, blamed or case.cells, slot, of_moves)]
+    yield from words
     for name, group in ((run and run.summary) or {}).get("groups", {}).items():
         mean, last = figure(group["mean_cell_rate"]), figure(group["final_cell_rate"])
         yield f"A cell of the group {name} gets {mean} over the run, and {last} at the end."
@@ -63,7 +65,8 @@ def tell(finding: Finding, scenario: Scenario, run: Run | None) -> Iterator[str]
         yield f"If its commits are only tentative, say does_not_promise = [{Conflicts.name!r}]."
     if kinds := [kind for kind in HELP if case.faults().intersection(HELP[kind].faults)]:
         yield f"If the policy is meant to need that help from the radio, say relies_on = {kinds}."
-    if "forbid" in case.faults():
+    # Among cells that talk, a ban is more often just what made them talk at a bad time.
+    if "forbid" in case.faults() and not words:
         yield (
             "A request for a channel that is not in radio.allowed sends and senses nothing. If the "
             "policy need not cope with that, say does_not_promise = ['forbid']."

@@ -40,6 +40,8 @@ class CellLog:
             see(line)
             remember(line)
             kind = line["event"]
+            if kind in ("radio_estimates", "radio_channel", "commit") and self.story.reported:
+                self._track_reported(line["slot"], frames)
             if kind in ("phase", "start", "stop", "commit"):
                 if self._is_stirred(line):
                     self._stir(line["slot"], changes)
@@ -74,7 +76,7 @@ class CellLog:
     def _track(self, line: Line, frames: Sequence[int]) -> None:
         kind, slot = line["event"], line["slot"]
         # A frame shows what happened before its slot.
-        if kind != "phase":
+        if kind != "phase" and not (kind == "commit" and self.story.reported):
             self.estimate.append((slot + 1, short(line.get("estimate"))))
         if kind != "commit":
             phase = "running" if kind == "start" else "off"
@@ -85,6 +87,15 @@ class CellLog:
                 self._phases.append((slot, phase))
                 if len(self._phases) > 4 * _PHASES * self._share:
                     self._phases = thin(self._phases, len(self._phases) // 2)
+        self._shorten(frames)
+
+    def _track_reported(self, slot: int, frames: Sequence[int]) -> None:
+        story = self.story
+        channel = story.channel or story.last.get("radio_channel", {}).get("channel", 0)
+        self.estimate.append((slot + 1, short(story.reported.get(channel))))
+        self._shorten(frames)
+
+    def _shorten(self, frames: Sequence[int]) -> None:
         if len(self.phase) + len(self.estimate) > 2 * len(frames) + _LONGEST_TRACK:
             self.phase, self.estimate = (
                 collapse(self.phase, frames),

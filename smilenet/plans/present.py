@@ -21,8 +21,10 @@ class Present(NamedTuple):
 
     @property
     def plan(self) -> tuple[int, ...]:
-        """Empty if the scenario has none."""
-        return self.scenario.policy.plan
+        """Empty unless the scenario has a channel for every cell. A group's own goes first."""
+        top = self.scenario.policy.plan
+        plans = [first.plan or top for first, *_ in self.scenario.mix.by_cell]
+        return tuple(plan[cell] for cell, plan in enumerate(plans)) if all(plans) else ()
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -86,6 +88,8 @@ def read_present(source: str, overrides: Mapping[str, Any], writes_settings: boo
         remedy = "channels.allowed keeps cells off those that they should leave"
         raise InputError(*error.problems, f"{source}: {cause}; {remedy}") from None
     present = Present(scenario, named or regulations.DEFAULT_COUNTRY, warnings)
+    if not present.plan and any(one.plan for one in scenario.mix.policies):
+        warnings.append("only some cells have fixed channels, so all are planned as if none had")
     used = [present.channels[at - 1] for at in present.plan if at] if present.channels else []
     abroad = [channel for channel in used if not regulations.is_open(channel, present.country)]
     if abroad and not named:

@@ -113,7 +113,10 @@ def plan_arms(
         classes = {one.name: one.policy for one in mix.given if one.is_class}
         CLASSES.update({id(one): one for one in classes.values()})
         keys = {own_name: id(one) for own_name, one in classes.items()}
-        arm = Arm(name, label or mix.names[0], chosen, resolved, loaded.files, classes=keys)
+        # Runs that differ only in a share have one policy, even where no cell is left to it.
+        has_shares = any("share" in keys for keys in resolved.get("groups", {}).values())
+        policy = label or (mix.top.name if has_shares else mix.names[0])
+        arm = Arm(name, policy, chosen, resolved, loaded.files, classes=keys)
         if (arm, at) not in arms:
             arms.append((arm, at))
             warnings += [*loaded.warnings, *Forecast(loaded).slow_channels()]

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
-from rigs import constant, events, invoke, mistakes, physical, run, sweep_here, write
+from rigs import constant, events, invoke, mistakes, physical, planned, run, sweep_here, write
 
 import smilenet
 
@@ -156,3 +156,16 @@ def test_two_files_of_one_name_are_refused():
 def test_an_environment_refuses_a_groups_policy():
     with pytest.raises(smilenet.ScenarioError, match="every cell is an agent"):
         smilenet.parallel_env(constant(**RIVALS, groups={"a": {"cells": 1, "policy": "acs"}}))
+
+
+def test_a_plan_starts_from_a_groups_own_channels():
+    scenario = physical([[0, 0], [10, 0], [20, 0]], [1, 1, 3])
+    scenario["groups"] = {"old": {"cells": [1, 2], "policy": fixed(1, 2)}}
+    found = planned(write("s.yaml", json.dumps(scenario)))
+    assert not found["changes"]
+
+
+def test_a_sweep_of_a_share_keeps_its_policys_name_where_no_cell_is_left_to_it():
+    scenario = constant(**RIVALS, policy="random", groups={"a": {"share": 0.5, "policy": "acs"}})
+    found = smilenet.sweep(scenario, seeds=[1], vary={"groups.a.share": [0.5, 1]}, jobs=1)
+    assert [row["policy"] for row in found.runs] == ["random", "random"]

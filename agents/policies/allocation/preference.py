@@ -8,7 +8,7 @@ highest that it leaves open, and so on down.
 from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 
-from agents.radio import as_rate
+from agents.plain_data import as_rate
 from wire.names import tie_order
 
 # By channel, and then by a neighbor's name: its bid there.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
+from agents.plain_data import as_rate
 from agents.policies.allocation.claimant import Claimant
 from agents.policies.allocation.holder import ChannelHolder, Mechanism
 from agents.policies.allocation.preference import bidding
@@ -13,7 +14,7 @@ from agents.policies.smile.exploration import Outlook, needs
 from agents.policies.smile.scale import Exploring, Scale
 from agents.policies.smile.spread import watched_until
 from agents.policy import ALL_HELP, Policy, require
-from agents.radio import Radio, as_rate
+from agents.radio import Radio
 from agents.traits import Traits
 from wire.log.events import ExplorationConstants, Explore, Knowledge, Measured, Phase
 

@@ -7,6 +7,7 @@ allocation. Where they share a channel, an `Annealer` seeks the largest geometri
 import math
 from dataclasses import dataclass
 
+from agents.plain_data import as_rate
 from agents.policies.allocation.preference import bidding
 from agents.policies.smile.spread import PATIENCE
 from agents.policies.smile_plus.annealer import Annealer
@@ -14,7 +15,7 @@ from agents.policies.smile_plus.bidder import Bidder
 from agents.policies.smile_plus.bids import OptimisticMeans
 from agents.policies.smile_plus.means import Means
 from agents.policy import Policy, require
-from agents.radio import Radio, as_rate
+from agents.radio import Radio
 from agents.traits import Traits
 from wire.log.events import Knowledge
 from wire.messages.physical import FLOOR_MBPS

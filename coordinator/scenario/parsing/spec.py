@@ -247,7 +247,7 @@ PolicyKeys = Annotated[Any, shaped({"type": ["string", "object"]})]
 class GroupKeys(Section):
     """Under `groups`, by its name: some cells that are scored together, and may have a policy."""
 
-    cells: Cells = field(None, "The cells.")
+    cells: Cells = field(None, "The cells' names.")
     share: Chance | None = field(
         None, "In place of `cells`: this share of all cells, drawn from the seed."
     )

@@ -7,7 +7,7 @@ import { graphBefore } from "./snapshot.js";
 import { on, run, store } from "./store.js";
 import { brief, number } from "./words.js";
 
-const ROW = 22, LEFT = 92, TOP = 14, MOST_CELLS = 12, LETTER = 6.4;
+const ROW = 22, LEFT = 92, TOP = 14, MOST_CELLS = 12, FEW_CELLS = 6, LETTER = 6.4;
 const RING = "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0", CROSS = "M-4-4l8 8M4-4l-8 8";
 // A shape, its color, and whether it is filled.
 const KINDS = {
@@ -158,7 +158,7 @@ function draw() {
   const titles = starts.map((slot) => [slot, `${hasRounds ? "round at" : "from"} slot ${number(slot)}`]);
   offer(byId("window"), [...titles, ["latest", "the latest"]], hasRounds && !store.now ? starts.at(-1) : "latest");
   const chosen = byId("window").value, isLatest = chosen === "latest";
-  const near = details.length <= MOST_CELLS
+  const near = details.length <= FEW_CELLS
     ? [...details.keys()]
     : [center, ...graphBefore(isLatest ? Infinity : Number(chosen) + 1).neighbors[center]];
   const involved = near.filter((cell) => details[cell]?.windows[chosen]), cells = involved.slice(0, MOST_CELLS);

@@ -4,9 +4,10 @@ import asyncio
 import math
 import random
 from copy import deepcopy
+from dataclasses import dataclass
 
 import pytest
-from rigs import LOCAL, NO_EXPLORATION, constant, events, invoke, physical, run
+from rigs import LOCAL, NO_EXPLORATION, constant, events, invoke, mistakes, physical, run
 
 import smilenet
 
@@ -155,3 +156,17 @@ def test_a_bid_that_is_no_number_fails_the_cell():
 
     cause = smilenet.run(constant(**TRIANGLE, policy=Forgets)).cause
     assert "a bid must be a finite number, not None" in cause
+
+
+def test_slips_in_a_subclass_are_named():
+    class Waits(smilenet.SmilePlus):
+        async def stopping(self):
+            pass
+
+    class Replaces(smilenet.SmilePlus):
+        @dataclass(frozen=True)
+        class Settings:
+            lie: float = 2.0
+
+    assert "must define stopping with `def`" in mistakes(constant(**TRIANGLE, policy=Waits))
+    assert "`class Settings(SmilePlus.Settings)`" in mistakes(constant(**TRIANGLE, policy=Replaces))

@@ -21,8 +21,9 @@ def check_groups(value: Any, problems: Problems) -> dict[str, GroupKeys]:
         problems.add(("groups",), f"expected a mapping such as {example}, got {shown(value)}")
     groups = {}
     for name, given in value.items() if isinstance(value, dict) else ():
-        with problems.section(), problems.all_or_nothing():
-            keys = validate(GroupKeys, given, ("groups", name), problems)
+        with problems.section():
+            with problems.all_or_nothing():
+                keys = validate(GroupKeys, given, ("groups", name), problems)
             if name == OTHERS:
                 cause = "this name stands for the cells that are in no group; choose another"
                 problems.fail(("groups", name), cause)
