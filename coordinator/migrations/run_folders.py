@@ -45,6 +45,14 @@ def upgrade_network(network: dict[str, Any]) -> dict[str, Any]:
     return {"groups": {}, "policy_files": files} | network
 
 
+def upgrade_line(line: dict[str, Any]) -> dict[str, Any]:
+    """Up to 0.4, a claim of smile-plus went by the common clock, and named no boot."""
+    body = line.get("body")
+    if isinstance(body, dict) and body.keys() == {"channel", "bid", "until", "sent", "number"}:
+        return line | {"body": body | {"slots": 0, "boot": 0}}
+    return line
+
+
 def brief_from_network(network: dict[str, Any], cell: str) -> dict[str, Any]:
     """Up to 0.5, a transcript did not begin with its cell's brief."""
     settings = dict(network["policy"])

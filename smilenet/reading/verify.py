@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from coordinator.migrations.run_folders import upgrade_line
 from coordinator.rules.catalog import OF_CHECK
 from coordinator.rules.history import History
 from coordinator.rules.panel import Panel, RuleError
@@ -20,7 +21,7 @@ def verify(run: Run) -> dict[str, Rule]:
     history.changes += run.changes
     panel = Panel(history, {rule.name: rule for rule in OF_CHECK})
     try:
-        panel.feed(merged(run))
+        panel.feed(map(upgrade_line, merged(run)))
         panel.finish(_end(panel, summary))
     except RuleError as error:
         raise InputError(f"{run.path}: {error}") from None

@@ -11,6 +11,7 @@ from rigs import BARE, command, constant, held, invoke, mistakes, policy_with_be
 
 import smilenet
 from agents.policies.built_in import BUILT_IN
+from coordinator.scenario.load import load_scenario
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
@@ -162,6 +163,13 @@ def test_any_run_folder_repeats_its_run():
     for at, scenario in enumerate(scenarios):
         if at % 3 and "physical" not in scenario:
             scenario.pop("traffic", None)
+        if at % 4 == 1:
+            cells = load_scenario(scenario).graph.cells
+            scenario["groups"] = {"a": {"cells": cells[0]}, "b": {"share": 0.3, "policy": "cfl"}}
+            scenario["events"] += [
+                {"at": 33, "links": {"loss": 1 / 3}, "only_cells": cells[-1]},
+                {"at": 1999, "restart": cells[-1], "policy": {"name": "random", "dwell": 7}},
+            ]
         first, again = run(scenario, out=f"first-{at}"), run(f"first-{at}", out=f"again-{at}")
         assert (again.digest, again.allocation) == (first.digest, first.allocation), scenario
         stored = [Path(f"{name}-{at}/scenario.yaml").read_text() for name in ("first", "again")]
