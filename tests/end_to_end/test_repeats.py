@@ -165,10 +165,10 @@ def test_any_run_folder_repeats_its_run():
             scenario.pop("traffic", None)
         if at % 4 == 1:
             cells = load_scenario(scenario).graph.cells
-            scenario["groups"] = {"a": {"cells": cells[0]}, "b": {"share": 0.3, "policy": "cfl"}}
+            scenario["groups"] = {"a": {"cells": cells[:1]}, "b": {"share": 0.3, "policy": "cfl"}}
             scenario["events"] += [
-                {"at": 33, "links": {"loss": 1 / 3}, "only_cells": cells[-1]},
-                {"at": 1999, "restart": cells[-1], "policy": {"name": "random", "dwell": 7}},
+                {"at": 33, "links": {"loss": 1 / 3}, "only_cells": cells[-1:]},
+                {"at": 1999, "restart": cells[-1:], "policy": {"name": "random", "dwell": 7}},
             ]
         first, again = run(scenario, out=f"first-{at}"), run(f"first-{at}", out=f"again-{at}")
         assert (again.digest, again.allocation) == (first.digest, first.allocation), scenario
