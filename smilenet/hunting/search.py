@@ -193,15 +193,18 @@ class Search:
             """A smaller case gives a rare chance fewer tries, so it needs more seeds and slots."""
             if not case.faults() & shrinking.OF_CHANCE or kind[0] == HANGS:
                 return False
-            self._watch = _LONG_WATCH
+            usual, self._watch = self._watch, _LONG_WATCH
             blamed = outcome.breaches[kind].violation.cells
-            return descend([partial(shrinking.around, blamed)], _LUCKY_SEEDS)
+            if descend([partial(shrinking.around, blamed)], _LUCKY_SEEDS):
+                return True
+            self._watch = usual
+            return False
 
         while (
             descend(shrinking.STEPS, 1)
-            or try_luck()
             or descend(shrinking.DELETIONS, _SEEDS)
             or take(self._redrawn(case))
+            or try_luck()
         ):
             pass
         descend(shrinking.LAST_STEPS, 4 * _SEEDS)

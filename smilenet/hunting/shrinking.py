@@ -62,6 +62,8 @@ def around(blamed: Collection[str], case: Case) -> Iterator[Case]:
     near = sorted({cell for pair in case.edges if core & {*pair} for cell in pair} - core)
     worst = {key: DIALS[key].values[-1] for key in case.dials if DIALS[key].fault in OF_CHANCE}
     for kept in (core, *(core | {cell} for cell in near[:2])):
+        if len(kept) == len(case.cells):
+            return
         smaller = _among(case, kept)._replace(dials=case.dials | worst)
         yield smaller.with_events(())
         if smaller.events:

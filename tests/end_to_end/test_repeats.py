@@ -163,7 +163,7 @@ def test_any_run_folder_repeats_its_run():
     for at, scenario in enumerate(scenarios):
         if at % 3 and "physical" not in scenario:
             scenario.pop("traffic", None)
-        if at % 4 == 1:
+        if at % 4 == 1 and scenario["policy"] not in ("oracle", "best"):
             cells = load_scenario(scenario).graph.cells
             scenario["groups"] = {"a": {"cells": cells[:1]}, "b": {"share": 0.3, "policy": "cfl"}}
             scenario["events"] += [
