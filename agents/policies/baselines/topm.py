@@ -8,6 +8,7 @@ from typing import Literal
 from agents.policies.baselines.offsets import RankSettings
 from agents.policy import require
 from agents.slot_policy import SlotPolicy
+from wire.messages.radio import Seen, Transmit
 
 # A channel's sum of scaled rates, and its pulls.
 _Record = tuple[float, int]
@@ -155,9 +156,11 @@ class MCTopM(_Indexed):
     async def run(self) -> None:
         """To MCTopM, sharing a channel with a neighbor is a collision too."""
         self.start()
-        while True:
-            seen = await self.radio.transmit(self.choose())
-            self.observe(self.channel, seen.total, seen.met > 0)
+        await self.radio.act_on(self.radio.one_slot[self.channel], self._follow)
+
+    def _follow(self, seen: Seen) -> Transmit:
+        self.observe(self.channel, seen.total, seen.met > 0)
+        return self.radio.one_slot[self.channel]
 
     def choose(self) -> int:
         return self.channel
