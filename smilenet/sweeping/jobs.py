@@ -22,7 +22,7 @@ from coordinator.running.stopping import StopRequest
 from coordinator.scenario.load import ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from coordinator.truth.forecast import Forecast
-from formats.findings import suggest
+from formats.findings import Key, suggest
 from wire.names import listing
 
 Outcome = dict[str, Any]
@@ -50,8 +50,9 @@ class Arm:
     resolved: dict[str, Any]
     files: dict[str, bytes]
     version: str = smilenet.__version__
-    # The policies that were given as classes: each one's key in `CLASSES`, by its name.
-    classes: dict[str, int] = field(default_factory=dict)
+    # The policies that were given as classes: each one's key in `CLASSES`, by its place in the
+    # scenario, since two may have one name.
+    classes: dict[Key, int] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
@@ -110,13 +111,12 @@ def plan_arms(
         if any(arm.scenario == name and other != at for arm, other in arms):
             name = f"{name} {at + 1}" if isinstance(source, Mapping) else str(source)
         resolved, mix = {**loaded.resolved, "seed": 0}, loaded.mix
-        classes = {one.name: one.policy for one in mix.given if one.is_class}
-        CLASSES.update({id(one): one for one in classes.values()})
-        keys = {own_name: id(one) for own_name, one in classes.items()}
+        classes = {one.key: id(one.policy) for one in mix.given if one.is_class}
+        CLASSES.update({id(one.policy): one.policy for one in mix.given if one.is_class})
         # Runs that differ only in a share have one policy, even where no cell is left to it.
         has_shares = any("share" in keys for keys in resolved.get("groups", {}).values())
         policy = label or (mix.top.name if has_shares else mix.names[0])
-        arm = Arm(name, policy, chosen, resolved, loaded.files, classes=keys)
+        arm = Arm(name, policy, chosen, resolved, loaded.files, classes=classes)
         if (arm, at) not in arms:
             arms.append((arm, at))
             warnings += [*loaded.warnings, *Forecast(loaded).slow_channels()]
@@ -177,9 +177,11 @@ def _with_classes(arm: Arm) -> dict[str, Any]:
     if not arm.classes:
         return arm.resolved
     resolved = deepcopy(arm.resolved)
-    for owner in (resolved, *resolved.get("groups", {}).values(), *resolved["events"]):
-        if (policy := owner.get("policy")) and policy["name"] in arm.classes:
-            policy["name"] = CLASSES[arm.classes[policy["name"]]]
+    for place, key in arm.classes.items():
+        policy: Any = resolved
+        for step in place:
+            policy = policy[step]
+        policy["name"] = CLASSES[key]
     return resolved
 
 

@@ -169,3 +169,19 @@ def test_a_sweep_of_a_share_keeps_its_policys_name_where_no_cell_is_left_to_it()
     scenario = constant(**RIVALS, policy="random", groups={"a": {"share": 0.5, "policy": "acs"}})
     found = smilenet.sweep(scenario, seeds=[1], vary={"groups.a.share": [0.5, 1]}, jobs=1)
     assert [row["policy"] for row in found.runs] == ["random", "random"]
+
+
+def test_a_sweep_tells_apart_two_classes_of_one_name():
+    def staying_on(channel):
+        class Stays(smilenet.Policy):
+            async def run(self):
+                self.radio.tune(channel)
+
+        return Stays
+
+    groups = {"g": {"cells": 1, "policy": staying_on(2)}}
+    changes = [{"at": 900, "restart": 2}, {"at": 500, "restart": 1, "policy": staying_on(None)}]
+    scenario = constant(**RIVALS, policy=staying_on(1), groups=groups, events=changes)
+    (row,) = smilenet.sweep(scenario, seeds=[1], jobs=1).runs
+    # Cell 1 gets 20 for 500 of the 2,000 slots, and cell 2 gets 40 in all of them.
+    assert (row["groups.g.mean_cell_rate"], row["groups.others.final_cell_rate"]) == (5, 40)
