@@ -198,7 +198,7 @@ def _network(scenario: Scenario) -> dict[str, Any]:
         "policy": mix.policies[0].written,
         "policy_files": {one.name: next(iter(one.files)) for one in mix.policies if one.files},
         "groups": {
-            name: {"cells": group.cells, "policy": (group.policy or mix.top).name}
+            name: {"cells": group.cells, "policy": mix.policy_of(name).name}
             for name, group in mix.groups.items()
         },
         "constants": make_constants(scenario)._asdict(),

@@ -32,7 +32,7 @@ def group_figures(
         upgrades = (one.name for cell in group.cells for one in mix.upgrades.get(cell, ()))
         own = figures[name] = {
             "cells": names,
-            "policy": (group.policy or mix.top).name,
+            "policy": mix.policy_of(name).name,
             "later_policies": list(dict.fromkeys(upgrades)),
             "mean_cell_rate": mean / len(names) if names and mean is not None else None,
             "final_cell_rate": math.fsum(rates) / len(names) if names else None,

@@ -108,7 +108,7 @@ def conduct(
             failures.append(_write(subject, finding, folder / str(number)))
     groups = {
         name: {
-            "policy": (subject.mix.groups[name].policy or subject.mix.top).name,
+            "policy": subject.mix.policy_of(name).name,
             "mean_cell_rate": fmean(rates),
             "worst_cell_rate": min(rates),
         }

@@ -23,7 +23,7 @@ from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
 from wire.errors import InputError
 from wire.log.journal import Journal
-from wire.messages.radio import Action, Effect, Message, Prompt, Ring, Seen, Start
+from wire.messages.radio import Action, Effect, Message, Prompt, Ring, Seen, Start, unpack_body
 from wire.messages.setup import Brief, Program
 from wire.own_clock import OwnClock
 from wire.transport.codec import read
@@ -178,7 +178,7 @@ def describe(message: Any) -> str:
         if name == "heard":
             value = f"[{', '.join(map(describe, value))}]" if value else ()
         elif name == "body":
-            value = msgpack.unpackb(value, strict_map_key=False)
+            value = unpack_body(value)
         if name == "slots" or value != message._field_defaults.get(name, ...):
             fields.append(f"{name}={value}")
     return f"{message.kind}({', '.join(fields)})"

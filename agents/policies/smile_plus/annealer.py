@@ -168,7 +168,8 @@ class Annealer:
         channels = [self._channel, *others[: MOST_CHANNELS - 1]]
         if not self._pause:
             radio.random.shuffle(channels)
-        trial = Trial(radio.name, radio.slot + 2 * self._trip, window, channels, self._upset)
+        start = radio.slot + 2 * self._trip
+        trial = Trial(radio.name, start, window, tuple(channels), self._upset)
         name = radio.name, radio.random.getrandbits(32)
         self._own = Watch(name, trial, None, trial.end + 2 * self._trip, self._pause)
         self._watches[name], self._upset = self._own, False
@@ -195,8 +196,7 @@ class Annealer:
 
     def _join(self, mail: Mail) -> None:
         radio, own, (sender, body, arrived) = self._radio, self._own, mail
-        trial = Trial(*body.trial)
-        trial = trial._replace(start=arrived - radio.constants.usual_delay + trial.start)
+        trial = body.trial._replace(start=arrived - radio.constants.usual_delay + body.trial.start)
         name = trial.by, body.id
         if name in self._watches or trial.start < radio.slot:
             return

@@ -3,18 +3,11 @@
 from typing import Any, NamedTuple
 
 from agents.policies.shapes import is_rate, shaped
+from agents.policies.smile_plus.trials import Trial
 from wire.messages.setup import Constants
 
 # A trial has a window of this many slots on each of up to this many channels.
 SHORTEST_WINDOW, LONGEST_WINDOW, MOST_CHANNELS = 3, 100, 5
-
-
-class _Trial(NamedTuple):
-    by: str
-    start: int
-    window: int
-    channels: tuple[int, ...]
-    upset: bool
 
 
 class _Route(NamedTuple):
@@ -29,7 +22,7 @@ class _Name(NamedTuple):
 
 class _Message(NamedTuple):
     near: tuple[int, ...] | None = None
-    trial: _Trial | None = None
+    trial: Trial | None = None
     id: int | None = None
     routes: tuple[_Route, ...] = ()
     of: _Name | None = None

@@ -21,7 +21,7 @@ class Trial(NamedTuple):
     by: str
     start: int
     window: int
-    channels: list[int]
+    channels: tuple[int, ...]
     upset: bool
 
     @property

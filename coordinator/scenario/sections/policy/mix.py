@@ -66,6 +66,10 @@ class Mix:
     def has_class(self) -> bool:
         return any(policy.is_class for policy in self.policies)
 
+    def policy_of(self, group: str) -> PolicyChoice:
+        """The one that its cells begin with."""
+        return self.groups[group].policy or self.top
+
     def with_classes(self, find: Callable[[PolicyChoice], Any]) -> "Mix":
         """Of the policies that cells begin with."""
         groups = {
