@@ -42,9 +42,9 @@ class CellLog:
             kind = line["event"]
             if kind in ("radio_estimates", "radio_channel", "commit") and self.story.reported:
                 self._track_reported(line["slot"], frames)
+            if kind in ("phase", "commit", "radio_channel") and self._is_stirred(line):
+                self._stir(line["slot"], changes)
             if kind in ("phase", "start", "stop", "commit"):
-                if self._is_stirred(line):
-                    self._stir(line["slot"], changes)
                 self._track(line, frames)
             if self._share:
                 self.windows.see(line, changes)
@@ -57,16 +57,19 @@ class CellLog:
     def details(self) -> dict[str, Any]:
         return {"phases": thin(self._phases, int(_PHASES * self._share)), **self.windows.details()}
 
-    def was_stirred(self, slot: int) -> bool:
-        """By the change in that slot."""
+    def stirred_at(self, slot: int) -> int | None:
+        """For the first time since the change in that slot."""
         at = bisect_left(self._stirs, slot)
-        return at < len(self._stirs) and self._stirs[at] < slot + WINDOW
+        return self._stirs[at] if at < len(self._stirs) else None
 
     def _is_stirred(self, line: Line) -> bool:
-        """One exploitation phase follows another all by itself."""
         if line["event"] == "phase":
+            # One exploitation phase follows another all by itself.
             return not self.phase or self.phase[-1][1] != line["phase"]
-        return bool(line["event"] == "commit" and self.story.since == line["slot"])
+        if line["event"] == "commit":
+            return bool(self.story.since == line["slot"])
+        # Where a policy commits, its other moves are only trials.
+        return "commit" not in self.story.last
 
     def _stir(self, slot: int, changes: Sequence[int]) -> None:
         at = bisect_right(changes, slot)

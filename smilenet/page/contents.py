@@ -174,9 +174,7 @@ class Contents:
         found = marks(run.changes, run.cells, run.channel_names)
         if self._detailed and self._drawn == len(run.cells):
             logs = self._logs
-            hops = dict(
-                spreads(run.changes, run.first_network(), lambda c, t: logs[c].was_stirred(t))
-            )
+            hops = spreads(run.changes, run.first_network, lambda c, t: logs[c].stirred_at(t))
             for mark in reversed(found):
                 if (room := room - sum(map(len, hops[mark["slot"]]))) >= 0:
                     mark["spread"] = hops[mark["slot"]]
