@@ -9,6 +9,9 @@ from pathlib import Path
 
 def main() -> None:
     try:
+        # The order of a set of text follows this, and Python reads it only as it starts.
+        if "PYTHONHASHSEED" not in os.environ:
+            os.execve(sys.executable, sys.orig_argv, {**os.environ, "PYTHONHASHSEED": "0"})
         # The matrices here are tiny, and a pool of threads for them only slows the start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # A container's first process ignores SIGTERM unless it has a handler.

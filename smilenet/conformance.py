@@ -1,6 +1,8 @@
 """Tries a policy on small networks: it must make legal requests, end, and repeat by seed."""
 
+import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from smilenet.results import Result
@@ -58,8 +60,20 @@ def try_policy(overrides: Mapping[str, Any]) -> Iterator[Finding]:
         if first.cause:
             continue
         for in_process in (True, False) if at == 0 else (True,):
-            again = attempt(trial, slots, in_process)
+            with _other_hashes():
+                again = attempt(trial, slots, in_process)
             fault = None if again.digest == first.digest else f"the digests differ: {_REPEATS}"
             yield Finding(
                 f"  and repeats {'by seed' if in_process else 'as processes'}", again.cause or fault
             )
+
+
+@contextmanager
+def _other_hashes() -> Iterator[None]:
+    """New processes then order a set of text in another way, as each notebook does."""
+    before = os.environ.get("PYTHONHASHSEED", "0")
+    os.environ["PYTHONHASHSEED"] = "2" if before == "1" else "1"
+    try:
+        yield
+    finally:
+        os.environ["PYTHONHASHSEED"] = before

@@ -26,6 +26,12 @@ from typing import Any, NoReturn
 _ROOT = str(Path(__file__).parents[__name__.count(".")])
 _BOOT = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _boot; _boot()"
 _LOOK_EVERY = 0.005
+_ENVIRONMENT = {
+    # A helper's matrices are tiny, and a pool of threads for them would only slow its start.
+    "OPENBLAS_NUM_THREADS": "1",
+    # As in the command, so that a policy goes through a set of names in one order.
+    "PYTHONHASHSEED": "0",
+}
 
 # This process's end of the lifeline, and the write end if it is the one that holds that.
 _lifeline: int | None = None
@@ -97,8 +103,7 @@ def spawn(
         stdout=2,
         pass_fds=descriptors,
         start_new_session=True,
-        # Its matrices are tiny, and a pool of threads for them would only slow its start.
-        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **(environment or {})},
+        env={**_ENVIRONMENT, **os.environ, **(environment or {})},
     )
     return Child(process.pid, process)
 

@@ -9,7 +9,6 @@ import asyncio
 import math
 from collections import deque
 from collections.abc import AsyncGenerator
-from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import Any
@@ -133,5 +132,11 @@ class Agenda:
                     asyncio.get_running_loop().create_task(self.generators.popitem()[0].aclose())
             self.run_until_idle()
         for task in self.tasks:
-            with suppress(RuntimeError):
-                task.get_coro().close()
+            _keep_for_good(task)
+
+
+def _keep_for_good(task: Task) -> None:
+    """Python would close it, if only at exit, and a loop with a bare `except` would then spin."""
+    import ctypes
+
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(task))

@@ -134,6 +134,8 @@ def replay(
         for line in failure["traceback"].splitlines()[1:]:
             say(line)
         stop(FAILED, f"cell {cell} failed at slot {failure['slot']:,}: {error.reason}")
+    if break_at is not None and break_at > outcome.slot:
+        say(f"warning: the replay ended at slot {outcome.slot:,}, before it came to --break-at")
     if difference := outcome.difference:
         print(f"The first difference is at slot {outcome.slot:,}, step {outcome.steps:,}.")
         print(printable(f"  given  {player.describe(difference.prompt)}"))

@@ -1,6 +1,7 @@
 """asyncio in a policy, beside its radio."""
 
 import asyncio
+import json
 import math
 import socket
 import subprocess
@@ -241,6 +242,24 @@ def test_an_exception_anywhere_fails_the_cell_with_its_line(how):
     assert "raised ZeroDivisionError" in cause and "return 1 / 0" in cause
 
 
+@pytest.mark.parametrize("how", [(), ("--in-process",)])
+def test_a_task_that_swallows_every_exception_still_lets_the_command_end(how):
+    text = """
+        import asyncio, smilenet
+        class Swallows(smilenet.Policy):
+            async def run(self):
+                while True:
+                    try:
+                        await asyncio.sleep(1)
+                    except:
+                        pass
+    """
+    policy = write("p.py", text) + ":Swallows"
+    assert (
+        "complete" in command("run", "paper-3x5", "--slots", 500, "--policy", policy, *how).stdout
+    )
+
+
 def test_a_task_that_never_lets_time_pass_hangs_at_its_line():
     async def script(radio):
         while True:
@@ -354,6 +373,23 @@ def test_tasks_in_sets_give_one_digest_however_the_run_is_launched():
     assert len(digests) == 1
 
 
+@pytest.mark.slow
+def test_a_set_of_names_has_one_order_under_the_command_and_as_processes(monkeypatch):
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    text = """
+        import smilenet
+        class Sets(smilenet.Policy):
+            async def run(self):
+                self.radio.send([*{f"cell {number}" for number in range(20)}])
+    """
+    policy = write("p.py", text) + ":Sets"
+    scenario = write("s.yaml", json.dumps(constant(**PAIR, policy=policy)))
+    command("run", scenario, "--in-process", "--out", "run")
+    assert smilenet.open_run("run").digest == smilenet.run(scenario, in_process=False).digest
+    assert "No difference" in command("replay", "run", "--cell", 1).stdout
+    assert "sets of text" in command("conform", policy, status=1).stdout
+
+
 def test_the_example_parts_neighbors_over_bad_links_and_replays():
     example = ROOT / "examples/ask_first.py"
     assert len(example.read_text().splitlines()) < 80
@@ -377,4 +413,5 @@ def test_break_at_stops_in_the_users_own_code():
     words = "replay", "run", "--cell", 1, "--break-at", 250
     said = command(*words, input="p count, self.radio.slot\ncontinue\n").stdout
     assert "p.py(6)run()" in said and "(2, 300)" in said and "No difference" in said
+    assert "before it came to --break-at" in invoke(*words[:-1], 5000).stderr
     assert "failed" not in command(*words, input="quit\n").stderr
