@@ -70,6 +70,7 @@ def log_events() -> str:
         "Every line has `slot`, `minislot`, `cell` (null for the medium) and `event`, and then the",
         "fields below. `slot` is the true time. Under `radio.clock`, a cell's lines also have its",
         "own time, as `cell_slot`, and all other slots in them are by its own clock.",
+        "A value that JSON cannot hold, such as infinity, is written as text.",
         "A policy may log events of its own, and later releases may add more.",
         _GLOSSARY,
     ]

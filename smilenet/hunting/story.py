@@ -55,6 +55,8 @@ def tell(finding: Finding, scenario: Scenario, run: Run | None) -> Iterator[str]
     yield from words
     for name, group in ((run and run.summary) or {}).get("groups", {}).items():
         mean, last = figure(group["mean_cell_rate"]), figure(group["final_cell_rate"])
+        if group["cells"]:
+            yield f"The group {name} runs {group['policy']}, on cell {listing(group['cells'])}."
         yield f"A cell of the group {name} gets {mean} over the run, and {last} at the end."
     if finding.kind[0] == UNREPEATABLE:
         yield (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,8 @@ class Explanation:
                 [*self._changes()],
             ]
         on_air = on_the_air(self._run, self._name, self._label)
-        parts = self._holding(), on_air, self._verdict(), self._exploration(), self._changes()
+        verdict = chain(self._verdict(), self._other_policies())
+        parts = self._holding(), on_air, verdict, self._exploration(), self._changes()
         return [sentences for sentences in map(list, parts) if sentences]
 
     def _holding(self) -> Iterator[str]:
@@ -97,7 +99,8 @@ class Explanation:
             )
         if rivals := [self._run.cells[other] for other in self._holders(self._cell, own)]:
             outcome = "share it" if self._run.shares else "collide and earn nothing"
-            yield f"Its neighbor {listing(rivals)} holds it too, so they {outcome}."
+            who = "neighbor {} holds" if len(rivals) == 1 else "neighbors {} hold"
+            yield f"Its {who.format(listing(rivals))} it too, so they {outcome}."
         if own is None and (guest := story.last.get("smile_guest")):
             kept = guest["kept"][guest["channel"] - 1]
             yield (
@@ -157,6 +160,13 @@ class Explanation:
         else:
             yield f"The stable allocation gives it {self._label(right)} instead."
             yield from self._trace(cell, set())
+
+    def _other_policies(self) -> Iterator[str]:
+        run, own = self._run, self._run.last_policy(self._cell)
+        near = sorted(self._world.neighbors[self._cell] - self._world.absent)
+        policies = {run.cells[cell]: run.last_policy(cell) for cell in near}
+        if others := [f"{name} ({policy})" for name, policy in policies.items() if policy != own]:
+            yield f"It runs {own}, and these neighbors run another policy: {listing(others)}."
 
     def _trace(self, cell: int, visited: set[int]) -> Iterator[str]:
         """Follow the displaced cells back to the estimates that were in the wrong order."""

@@ -85,6 +85,10 @@ def choose_policies(
     if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
         raise InputError(f"cannot set {foreign[0]}: a replay takes only keys like policy.kappa")
     *earlier, last = brief.programs
+    if any(program.policy.startswith("<") for program in earlier):
+        cause = "ran a class before its upgrade, and --policy replaces only its last policy"
+        remedy = "put the class in a file, and make a new run"
+        raise InputError(f"cell {brief.name} of {run.path} {cause}; {remedy}")
     files = Files(run.path, Problems(str(run.path)))
     choices = [_choose(run, brief.name, program, {}, files) for program in earlier]
     choices.append(_choose(run, brief.name, last, overrides, files))

@@ -185,3 +185,22 @@ def test_a_sweep_tells_apart_two_classes_of_one_name():
     (row,) = smilenet.sweep(scenario, seeds=[1], jobs=1).runs
     # Cell 1 gets 20 for 500 of the 2,000 slots, and cell 2 gets 40 in all of them.
     assert (row["groups.g.mean_cell_rate"], row["groups.others.final_cell_rate"]) == (5, 40)
+
+
+def test_explain_names_the_neighbors_that_run_another_policy():
+    groups = {"old": {"cells": 2, "policy": "acs"}}
+    run(constant(**RIVALS, policy="smile-plus", groups=groups), out="run")
+    said = " ".join(invoke("explain", "run", "--cell", 1).stdout.split())
+    assert "It runs smile-plus, and these neighbors run another policy: 2 (acs)." in said
+
+
+def test_a_class_that_a_folder_cannot_hold_is_named_as_the_cause():
+    class Stays(smilenet.Policy):
+        async def run(self):
+            self.radio.tune(2)
+
+    changes = [{"at": 9, "restart": 1, "policy": "acs"}]
+    run(constant(**RIVALS, policy=Stays, events=changes), out="run")
+    words = "replay", "run", "--cell", 1, "--policy", "acs"
+    assert "a class before its upgrade" in " ".join(invoke(*words, status=2).stderr.split())
+    assert "given as a class" in " ".join(invoke("run", "run", status=2).stderr.split())

@@ -27,7 +27,7 @@ def _event(name: str, template: str) -> Callable[[EventType], EventType]:
 
 @_event("start", "starts {policy} with neighbors {neighbors}")
 class Started(NamedTuple):
-    """The cell is switched on, with empty memory."""
+    """The cell is switched on, with empty memory but for its storage."""
 
     policy: Annotated[str, "Its policy."]
     neighbors: Annotated[list[str], "Its neighbors."]

@@ -84,7 +84,11 @@ def _or_text(value: Any) -> Any:
     except RecursionError:
         return repr(value)
     except (ValueError, TypeError):
-        return [_or_text(item) for item in value] if isinstance(value, list) else repr(value)
+        if isinstance(value, dict):
+            return {str(key): _or_text(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [_or_text(item) for item in value]
+        return repr(value)
     return value
 
 

@@ -141,7 +141,7 @@ _SENTENCES = {
     "join": "cell {} joined",
     "leave": "cell {} left",
     "crash": "cell {} crashed",
-    "restart": "cell {} restarted with empty memory",
+    "restart": "cell {} restarted",
     "add_edge": "cells {} and {} became neighbors",
     "remove_edge": "cells {} and {} ceased to be neighbors",
     "cut": "the control link between cells {} and {} was cut",
@@ -182,7 +182,7 @@ def in_words(change: Change, names: Sequence[str], channels: Sequence[str] | Non
 
 def _links(links: Links | None) -> str:
     if links is None:
-        return "became as before"
+        return "became like all others"
     plain = Links._field_defaults
     keys = [f"{key} {figure(v)}" for key, v in links._asdict().items() if v != plain[key]]
     return f"changed to {', '.join(keys)}" if keys else "became perfect"

@@ -218,7 +218,7 @@ class Step(NamedTuple):
 
 
 class Start(NamedTuple):
-    """The cell is switched on, with empty memory."""
+    """The cell is switched on, with empty memory but for its storage."""
 
     slot: Annotated[int, "The current slot."]
     heard: Annotated[

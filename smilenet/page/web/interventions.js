@@ -18,10 +18,10 @@ function switches(on, off) {
     { class: "row" },
     on.length > 0 && [
       button("Crash", "It falls silent, and its neighbors find out later", "crash", on),
-      button("Restart", "It starts again with empty memory", "restart", on),
+      button("Restart", "It starts again, and keeps only its storage", "restart", on),
       button("Remove", "It leaves, and its neighbors are told at once", "leave", on),
     ],
-    off.length > 0 && button("Add", "It joins the network with empty memory", "join", off),
+    off.length > 0 && button("Add", "It joins the network", "join", off),
   );
 }
 

@@ -17,6 +17,7 @@ from wire.log.journal import Journal
         ),
         (math.inf, "inf"),
         ([1.5, math.nan], [1.5, "nan"]),
+        ({"id": 1, "costs": (2, math.inf)}, {"id": 1, "costs": [2, "inf"]}),
         ({1: 2}, {"1": 2}),
         (b"x", "b'x'"),
     ],

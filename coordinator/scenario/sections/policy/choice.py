@@ -82,6 +82,8 @@ def read_policy(
     except UnknownPolicyError as error:
         unknown = isinstance(named, str) and not texts and name not in installed()
         hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""
+        if unknown and name.startswith("<"):
+            hint = "; it was given as a class, so give that again, or name it as FILE.py:CLASS"
         problems.fail(_NAME, f"{error}{hint}")
     if is_built_in(name):
         for remark in drop_retired_settings(name, given):
