@@ -40,6 +40,15 @@ def is_built_in(name: str) -> bool:
     return name in BUILT_IN and name not in installed()
 
 
+def name_of_class(policy: type) -> str:
+    """As a run folder has a policy that was given as a class. It cannot be found by this name."""
+    return f"<{policy.__name__}>"
+
+
+def names_a_class(name: str) -> bool:
+    return name.startswith("<")
+
+
 def find_policy(
     name: str,
     files: Mapping[str, str] | None = None,

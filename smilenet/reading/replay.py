@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from agents.runtime.catalog import traits_named
+from agents.runtime.catalog import names_a_class, traits_named
 from agents.runtime.cell import Cell, PolicyError, hosting
 from coordinator.migrations.run_folders import brief_from_network
 from coordinator.record.run_folder import transcript_name
@@ -85,7 +85,7 @@ def choose_policies(
     if foreign := [key for key in overrides if key.partition(".")[0] != "policy"]:
         raise InputError(f"cannot set {foreign[0]}: a replay takes only keys like policy.kappa")
     *earlier, last = brief.programs
-    if any(program.policy.startswith("<") for program in earlier):
+    if any(names_a_class(program.policy) for program in earlier):
         cause = "ran a class before its upgrade, and --policy replaces only its last policy"
         remedy = "put the class in a file, and make a new run"
         raise InputError(f"cell {brief.name} of {run.path} {cause}; {remedy}")
@@ -103,7 +103,7 @@ def _choose(
     """A policy's file is taken from where it was, so that edits count, or else from its copy."""
     name = program.policy
     if overrides.keys().isdisjoint(("policy", "policy.name")):
-        if name.startswith("<"):
+        if names_a_class(name):
             raise InputError(f"{run.path} ran a class; name it with --policy FILE.py:CLASS")
         if (origin := run.facts["policy_files"].get(name)) and os.path.isfile(origin):
             overrides = {"policy.name": f"{origin}:{name.rpartition(':')[2]}", **overrides}

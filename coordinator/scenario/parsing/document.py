@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 import yaml
 
+from agents.runtime.catalog import name_of_class
 from coordinator.scenario.parsing import limits
 from coordinator.scenario.parsing.problems import Problems, ScenarioError
 from formats.findings import Key
@@ -173,7 +174,7 @@ def override(data: dict[str, Any], dotted: str, value: Any, problems: Problems) 
 def _is_same(chosen: Any, named: Any) -> bool:
     """A run folder has its own name for a class, and for its copy of a file."""
     if isinstance(named, type):
-        return bool(chosen == f"<{named.__name__}>")
+        return bool(chosen == name_of_class(named))
     stored = f"policy/{PurePath(named).name}" if isinstance(named, str) and ":" in named else None
     return (chosen or "smile") in (named, stored)
 

@@ -16,6 +16,8 @@ from agents.runtime.catalog import (
     find_policy,
     installed,
     is_built_in,
+    name_of_class,
+    names_a_class,
 )
 from agents.traits import Traits, traits_of
 from coordinator.migrations.scenarios import drop_retired_settings
@@ -65,7 +67,7 @@ def read_policy(
         named = default
     if not isinstance(named, str | type):
         problems.fail(_KEY, f"expected a policy's name, got {shown(named)}")
-    name, texts = named if isinstance(named, str) else f"<{named.__name__}>", {}
+    name, texts = named if isinstance(named, str) else name_of_class(named), {}
     path, _, attribute = name.rpartition(":")
     if name.endswith(".py"):
         problems.fail(_NAME, f"name the class too, as in {name}:MyPolicy")
@@ -82,7 +84,7 @@ def read_policy(
     except UnknownPolicyError as error:
         unknown = isinstance(named, str) and not texts and name not in installed()
         hint = suggest(name, [*BUILT_IN, *installed()]) if unknown else ""
-        if unknown and name.startswith("<"):
+        if unknown and names_a_class(name):
             hint = "; it was given as a class, so give that again, or name it as FILE.py:CLASS"
         problems.fail(_NAME, f"{error}{hint}")
     if is_built_in(name):
