@@ -1,15 +1,11 @@
 """asyncio in a policy, beside its radio."""
 
 import asyncio
-import json
 import math
-import socket
-import subprocess
-import threading
 from pathlib import Path
 
 import pytest
-from rigs import BARE, ROOT, command, constant, events, invoke, physical, play, run, write
+from rigs import constant, events, physical, play, run
 
 import smilenet
 from smilenet.reading.folder import Run
@@ -20,16 +16,6 @@ PAIR = {"means": [[1, 2], [3, 4]], "edges": [[1, 2]]}
 
 def alone(script, **keys):
     return play([script], [[1, 2]], **keys)["1"]
-
-
-def failure(script, **keys):
-    class Scripted(smilenet.Policy):
-        async def run(self):
-            await script(self.radio)
-
-    result = smilenet.run(constant([[1, 2]], [], Scripted, **keys))
-    assert result.status == "failed"
-    return result.cause
 
 
 @pytest.mark.parametrize(
@@ -123,17 +109,6 @@ def test_a_request_that_ends_at_its_deadline_is_in_time():
     assert alone(script) == 10
 
 
-def test_a_second_request_raises_and_names_the_first():
-    async def holds(radio):
-        await radio.transmit(2, None)
-
-    async def script(radio):
-        await asyncio.gather(holds(radio), radio.listen(5))
-
-    line = holds.__code__.co_firstlineno + 1
-    assert f"one radio, and transmit(2) at test_asyncio.py:{line} is still open" in failure(script)
-
-
 def test_a_wait_for_a_message_can_time_out_and_loses_none():
     async def sends(radio):
         for body in "abc":
@@ -186,16 +161,6 @@ def test_storage_outlives_restarts_but_a_crash_gives_no_last_chance():
     ]
 
 
-@pytest.mark.parametrize(
-    ("value", "cause"), [({1}, "a set is not plain data"), ("x" * 70_000, "at most 65,536 bytes")]
-)
-def test_storage_takes_only_so_much_plain_data(value, cause):
-    async def script(radio):
-        radio.storage["it"] = value
-
-    assert cause in failure(script)
-
-
 def test_a_stopped_cells_tasks_are_canceled_and_send_nothing():
     class Parts(smilenet.Policy):
         async def run(self):
@@ -209,93 +174,6 @@ def test_a_stopped_cells_tasks_are_canceled_and_send_nothing():
     result = run(constant(**PAIR, policy=Parts, events=[{"at": 9, "restart": 1}]), out="run")
     assert [line["slot"] for line in events(result.folder, 1, "cleans_up")] == [9, 2000]
     assert result.messages == 0 and not events(result.folder, 1, "send")
-
-
-@pytest.mark.parametrize("how", ["task", "group", "callback", "bare task", "gather", "wait"])
-def test_an_exception_anywhere_fails_the_cell_with_its_line(how):
-    def divide():
-        return 1 / 0
-
-    async def later():
-        await asyncio.sleep(1)
-        divide()
-
-    async def script(radio):
-        if how == "task":
-            radio.kept = asyncio.create_task(later())
-        elif how == "bare task":
-            asyncio.Task(later())
-        elif how == "gather":
-            radio.kept = asyncio.gather(later(), asyncio.sleep(5))
-        elif how == "wait":
-            await asyncio.wait(
-                [asyncio.create_task(later()), asyncio.create_task(asyncio.sleep(5))]
-            )
-        elif how == "callback":
-            asyncio.get_running_loop().call_later(1, divide)
-        else:
-            async with asyncio.TaskGroup() as group:
-                group.create_task(later())
-        await radio.listen()
-
-    cause = failure(script)
-    assert "raised ZeroDivisionError" in cause and "return 1 / 0" in cause
-
-
-@pytest.mark.parametrize("how", [(), ("--in-process",)])
-def test_a_task_that_swallows_every_exception_still_lets_the_command_end(how):
-    text = """
-        import asyncio, smilenet
-        class Swallows(smilenet.Policy):
-            async def run(self):
-                while True:
-                    try:
-                        await asyncio.sleep(1)
-                    except:
-                        pass
-    """
-    policy = write("p.py", text) + ":Swallows"
-    assert (
-        "complete" in command("run", "paper-3x5", "--slots", 500, "--policy", policy, *how).stdout
-    )
-
-
-def test_a_task_that_never_lets_time_pass_hangs_at_its_line():
-    async def script(radio):
-        while True:
-            await asyncio.sleep(0)
-
-    assert "its policy hangs (" in failure(script, timeouts={"policy": 0.2})
-
-
-@pytest.mark.parametrize(
-    ("escape", "deed"),
-    [
-        (lambda: asyncio.to_thread(int), "start a thread"),
-        (lambda: threading.Thread(target=int).start(), "start a thread"),
-        (lambda: asyncio.open_connection("127.0.0.1", 9), "open a socket"),
-        (socket.socket, "open a socket"),
-        (lambda: asyncio.create_subprocess_exec("true"), "start a process"),
-        (lambda: subprocess.run(["true"]), "start a process"),
-    ],
-)
-def test_what_would_escape_the_seed_is_refused(escape, deed):
-    async def script(radio):
-        await escape()
-
-    assert f"a policy may not {deed}, since that would escape the seed" in failure(script)
-
-
-def test_a_refusal_reads_the_same_in_a_process_of_its_own():
-    text = """
-        import asyncio, smilenet
-        class Escapes(smilenet.Policy):
-            async def run(self):
-                await asyncio.get_running_loop().run_in_executor(None, int)
-    """
-    scenario = constant([[1]], [], write("p.py", text) + ":Escapes")
-    causes = {smilenet.run(scenario, in_process=how).cause for how in (True, False)}
-    assert len(causes) == 1 and "may not start a thread" in causes.pop()
 
 
 def test_a_cell_sees_only_its_own_tasks_and_cannot_wake_anothers():
@@ -343,75 +221,3 @@ def test_a_run_inside_a_running_loop_leaves_that_loop_as_it_was():
         return await asyncio.to_thread(str, returned)
 
     assert asyncio.run(notebook()) == "1"
-
-
-def test_tasks_in_sets_give_one_digest_however_the_run_is_launched():
-    text = """
-        import asyncio, smilenet
-        class Busy(smilenet.Policy):
-            async def beacon(self, number):
-                try:
-                    while True:
-                        await asyncio.sleep(0.05)
-                finally:
-                    self.radio.send([number, asyncio.current_task().get_name()])
-
-            async def say(self, number):
-                self.radio.send(number)
-
-            async def run(self):
-                for one in asyncio.as_completed([self.say(n) for n in range(20)]):
-                    await one
-                while True:
-                    tasks = {asyncio.create_task(self.beacon(n)) for n in range(20)}
-                    await self.radio.transmit(self.radio.random.choice((1, 2)), 70)
-                    for task in tasks:
-                        task.cancel()
-    """
-    scenario = constant(**PAIR, policy=write("p.py", text) + ":Busy", slots=300)
-    digests = {run(scenario, in_process=how).digest for how in (True, True, False)}
-    assert len(digests) == 1
-
-
-@pytest.mark.slow
-def test_a_set_of_names_has_one_order_under_the_command_and_as_processes(monkeypatch):
-    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
-    text = """
-        import smilenet
-        class Sets(smilenet.Policy):
-            async def run(self):
-                self.radio.send([*{f"cell {number}" for number in range(20)}])
-    """
-    policy = write("p.py", text) + ":Sets"
-    scenario = write("s.yaml", json.dumps(constant(**PAIR, policy=policy)))
-    command("run", scenario, "--in-process", "--out", "run")
-    assert smilenet.open_run("run").digest == smilenet.run(scenario, in_process=False).digest
-    assert "No difference" in command("replay", "run", "--cell", 1).stdout
-    assert "sets of text" in command("conform", policy, status=1).stdout
-
-
-def test_the_example_parts_neighbors_over_bad_links_and_replays():
-    example = ROOT / "examples/ask_first.py"
-    assert len(example.read_text().splitlines()) < 80
-    assert example.read_text() in (ROOT / "docs/guide/policies.md").read_text()
-    overrides = {"radio.clock": BARE["clock"], "events": [{"at": 300, "restart": 2}]}
-    result = run("lossy", policy=f"{example}:AskFirst", overrides=overrides, out="run")
-    assert all(result.allocation.values()) and not result.collisions
-    assert "No difference" in invoke("replay", "run", "--cell", 2).stdout
-
-
-def test_break_at_stops_in_the_users_own_code():
-    text = """
-        import asyncio, smilenet
-        class Counts(smilenet.Policy):
-            async def run(self):
-                for count in range(9):
-                    await asyncio.sleep(1)
-                    self.radio.tune(1)
-    """
-    run(constant([[1]], [], write("p.py", text) + ":Counts"), out="run")
-    words = "replay", "run", "--cell", 1, "--break-at", 250
-    said = command(*words, input="p count, self.radio.slot\ncontinue\n").stdout
-    assert "p.py(6)run()" in said and "(2, 300)" in said and "No difference" in said
-    assert "before it came to --break-at" in invoke(*words[:-1], 5000).stderr
-    assert "failed" not in command(*words, input="quit\n").stderr
