@@ -1,13 +1,14 @@
 """The events in the logs. Each is one JSON line, which also has `slot`, `minislot` and `cell`."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 Channel = Annotated[int, "The channel."]
 Rate = Annotated[float, "The cell's estimate of its mean rate on the channel."]
 Reason = Annotated[str, "Why."]
 Allocation = Annotated[int | None, "The allocation, named by the slot at which it began."]
 PerChannel = Annotated[list[float], "One value a channel."]
+Goal = Literal["stable", "sum"]
 
 # A reason for dropping a message.
 NOT_RUNNING = "that cell is not running"
@@ -196,6 +197,27 @@ class Settle(NamedTuple):
 
     channel: Annotated[int | None, "The channel, or null if none is open to it."]
     bids: Annotated[list[float], "Its optimistic estimate of each channel."]
+    goal: Annotated[Goal, "With `sum`, a neighbor's claim blocks it however low the bid."]
+
+
+@_event("smile_agree", "agrees to take channel {channel} in a trade by {by}, for a gain of {gain}")
+class Agreed(NamedTuple):
+    """smile-plus with `goal: sum` is ready to move, if all the other cells of a trade are."""
+
+    trade: Annotated[int, "The trade's random number."]
+    by: Annotated[str, "The cell that proposes it."]
+    channel: Annotated[int | None, "Where it would move, or null for silence."]
+    gain: Annotated[float, "Its bid there, less its bid for its present channel."]
+
+
+@_event("smile_trade", "takes channel {channel} in the trade {channels}, with gains {gains}")
+class Traded(NamedTuple):
+    """All the cells of a trade have agreed, and this one moves."""
+
+    trade: Annotated[int, "The trade's random number."]
+    channel: Annotated[int | None, "Its new channel, or null for silence."]
+    channels: Annotated[dict[str, int | None], "The new channel of each cell in the trade."]
+    gains: Annotated[dict[str, float], "By how much each one's bid rises."]
 
 
 @_event("smile_claim", "claims channel {channel}, with bids {bids}")

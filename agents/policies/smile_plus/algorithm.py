@@ -13,11 +13,13 @@ from agents.policies.smile.spread import PATIENCE
 from agents.policies.smile_plus.annealer import Annealer
 from agents.policies.smile_plus.bidder import Bidder
 from agents.policies.smile_plus.bids import OptimisticMeans
+from agents.policies.smile_plus.claims import Claims
 from agents.policies.smile_plus.means import Means
+from agents.policies.smile_plus.trades import Trades
 from agents.policy import Policy, require
 from agents.radio import Radio
 from agents.traits import Traits
-from wire.log.events import Knowledge
+from wire.log.events import Goal, Knowledge
 from wire.messages.physical import FLOOR_MBPS
 
 
@@ -30,6 +32,7 @@ class SmilePlus(Policy):
         memory: int | None = None
         patience: int = PATIENCE
         notice: bool = True
+        goal: Goal = "stable"
 
         def __post_init__(self) -> None:
             require(0 <= self.confidence <= 1e6, "confidence must be from 0 to 10^6")
@@ -72,4 +75,5 @@ def _learner_for(policy: SmilePlus) -> Annealer | Bidder:
     optimistic = OptimisticMeans(
         radio, settings.memory, settings.notice, settings.confidence, settings.patience
     )
-    return Bidder(radio, optimistic, bidding(policy, SmilePlus))
+    claims = Trades(radio) if settings.goal == "sum" else Claims(radio)
+    return Bidder(radio, optimistic, claims, bidding(policy, SmilePlus))

@@ -13,9 +13,6 @@ from agents.radio import Radio
 from wire.log.events import Block, Estimate, Phase, Settle
 from wire.messages.radio import Blocks, Sample, Seen
 
-# A cell that will wake within this many slots anyway does not wake for the news that a better
-# channel has come free. In a crowd, that news would be most of a run's work.
-_WORTH_WAKING, _WORTH_WAKING_IF_SILENT = 2048, 64
 # After it has collided for this many trips of a message, the rival is taken to be out of earshot.
 _TRIPS_TO_GIVE_UP = 6
 
@@ -25,10 +22,11 @@ class Bidder:
         self,
         radio: Radio,
         means: OptimisticMeans,
+        claims: Claims,
         bidding: Callable[[dict[int, float]], dict[int, float]],
     ) -> None:
         self._bidding = bidding
-        self._radio, self.means, self._claims = radio, means, Claims(radio)
+        self._radio, self.means, self._claims = radio, means, claims
         self._trip = radio.constants.message_delay + 1
         self._channel: int | None = None
         self._phase = ""
@@ -71,8 +69,8 @@ class Bidder:
             is_retuning = channel and radio.constants.retune and not seen.samples
             is_contested = seen.ended == "collision" or collided_for > 0
             if choice.channel == channel and is_contested:
-                claims.announce(channel, bid, end)
-            elif choice.channel == channel and not (seen.collided or is_retuning):
+                claims.announce_again()
+            elif choice.channel == channel and choice.is_final and not (seen.collided or is_retuning):
                 self._settle(choice, bids)
         if channel:
             radio.record(Estimate(channel, self.means.mean(channel), self.means.samples(channel)))
@@ -87,7 +85,7 @@ class Bidder:
         wake = ["neighbors", "allowed"]
         if not is_contested:
             wake.append("collision")
-        if choice.blocked and slots > (_WORTH_WAKING if channel else _WORTH_WAKING_IF_SILENT):
+        if self._claims.is_worth_waking(choice, slots):
             wake.append("message")
         if channel and slots > block:
             return radio.act(Sample(channel, slots, block, wake=tuple(wake)))
@@ -147,7 +145,7 @@ class Bidder:
         if channel and self.means.stretch(channel) <= SHORTEST and self._phase == "exploration":
             return
         self._committed = choice
-        radio.record(Settle(channel, list(bids.values())))
+        radio.record(Settle(channel, list(bids.values()), self._claims.goal))
         for better, holders in choice.blocked.items():
             radio.record(Block(better, bids[better], holders))
         radio.commit(channel, self.means.mean(channel) if channel else None)
