@@ -13,7 +13,9 @@ class Traits(NamedTuple):
     is_told: Literal["stable allocation", "best plan", "user's plan"] | None = None
     learns: bool = True
     leaves_bad_channels: bool = False
+    # Where neighbors share channels, and where they collide.
     seeks_best_plan: bool = False
+    seeks_largest_sum: bool = False
     # How its cells come by their channels, if they must first finish exploring.
     settles_by: Literal["allocations", "claims"] | None = None
     # Whether it sends its signals with so little power that only neighbors hear them.

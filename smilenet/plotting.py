@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from coordinator.scoring.scorer import Metrics
+from coordinator.scoring.over_time import Metrics
 from physics.units import Array
 from wire.names import printable
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
 from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_error
-from coordinator.scoring.scorer import Metrics
+from coordinator.scoring.over_time import Metrics
 from smilenet import notebook
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import merged

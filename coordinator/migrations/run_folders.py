@@ -32,7 +32,7 @@ def upgrade_summary(summary: dict[str, Any]) -> dict[str, Any]:
         "mean_share_is_rough": False,
         "best_over_time": [],
         # From 0.6 on.
-        **dict.fromkeys(("evictions", "silent_slots")),
+        **dict.fromkeys(("evictions", "silent_slots", "regret_against_best", "time_to_converge")),
         "groups": {},
     }
     return summary | {key: value for key, value in later.items() if key not in summary}

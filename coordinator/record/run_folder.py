@@ -16,7 +16,7 @@ from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing import document
 from coordinator.scenario.sections.physical.facts import facts_of
 from coordinator.scenario.setup import make_constants
-from coordinator.scoring.scorer import Metrics
+from coordinator.scoring.over_time import Metrics
 from wire.errors import InputError
 from wire.messages.changes import Change
 from wire.messages.session import Report

@@ -10,10 +10,14 @@ from coordinator.rules.locality import Locality
 from coordinator.rules.rule import Rule
 from coordinator.rules.smile import Algorithm
 from coordinator.rules.stability import Stability
+from coordinator.rules.trades import Trades
 from formats.findings import suggest
 
 # Those that suit any run. A cell may well be silent for a while, and a flood is no wrong result.
-OF_CHECK: tuple[type[Rule], ...] = Collides, Conflicts, Stability, Locality, Algorithm, BestResponse
+OF_CHECK: tuple[type[Rule], ...] = (
+    *(Collides, Conflicts, Stability, Locality),
+    *(Algorithm, BestResponse, Trades),
+)
 # A run that breaks several is reported under the first.
 BUILT_IN: tuple[type[Rule], ...] = (Floods, Collides, Silent, *OF_CHECK[1:])
 # These are found by running, and not from the logs. Any run fails by the first two.

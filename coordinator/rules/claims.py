@@ -1,4 +1,7 @@
-"""Without rounds: a cell settles only below channels that a neighbor really claimed for more."""
+"""Without rounds: a cell settles only below channels that a neighbor really claimed for more.
+
+For a cell that seeks the largest sum, a claim with any bid is reason enough.
+"""
 
 from dataclasses import dataclass, field
 
@@ -17,12 +20,14 @@ class BestResponse(Rule):
     # The same for SMILE's bulletins. Neither policy understands the other's messages.
     _bulletins: dict[str, dict[str, Sent | None]] = field(default_factory=dict)
     _is_smile: set[str] = field(default_factory=set)
+    _seeks_sum: set[str] = field(default_factory=set)
     _owed: dict[str, dict[int, float]] = field(default_factory=dict)
     _unheard: int = 0
 
     def on_start(self, line: Line) -> None:
         self._heard[line["cell"]], self._bulletins[line["cell"]] = {}, {}
         self._is_smile.discard(line["cell"])
+        self._seeks_sum.discard(line["cell"])
 
     def on_receive(self, line: Line) -> None:
         cell, sender, channels = line["cell"], line["sender"], self.history.constants.channels
@@ -45,6 +50,8 @@ class BestResponse(Rule):
 
     def on_settle(self, line: Line) -> None:
         bids, own = dict(enumerate(line["bids"], 1)), line["channel"]
+        if line.get("goal") == "sum":
+            self._seeks_sum.add(line["cell"])
         allowed = sorted(self.history.allowed(line["cell"]))
         self._owed[line["cell"]] = {c: bids[c] for c in allowed if not own or bids[c] > bids[own]}
 
@@ -71,7 +78,8 @@ class BestResponse(Rule):
         if channel in owed:
             self._unheard += not line["by"]
             if not line["by"] or any(
-                self._has_claimed(cell, name, channel, bid) and bid >= owed[channel]
+                self._has_claimed(cell, name, channel, bid)
+                and (bid >= owed[channel] or cell in self._seeks_sum)
                 for name, bid in line["by"].items()
             ):
                 del owed[channel]
@@ -81,7 +89,9 @@ class BestResponse(Rule):
         self.checked += cell in self._owed
         for channel, bid in self._owed.pop(cell, {}).items():
             text = f"{self.history.channel(channel)} at {bid:.5g}"
-            why = "which no neighbor's latest claim had for more"
+            why = "which no neighbor's latest claim had"
+            if cell not in self._seeks_sum:
+                why += " for more"
             self.violate(line["slot"], [cell], f"cell {cell} passed over {text}, {why}")
 
     def finish(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from coordinator.scoring.closing import Closing, Recent, pairs
 from coordinator.scoring.collisions import CollidingEarnings
 from coordinator.scoring.earnings import Earnings, Ending
 from coordinator.scoring.groups import Accounts
+from coordinator.scoring.over_time import Metrics, time_to_converge
 from coordinator.scoring.shared_air import SharedEarnings
 from coordinator.scoring.whole_run import WholeRun
 from coordinator.scoring.yardstick import Yardstick
@@ -24,24 +25,12 @@ from wire.messages.session import COUNTS, Reading, Totals
 # What a summary has in place of the figures that need the best plan, until that has been found.
 _NO_BEST_PLAN: dict[str, Any] = {
     **dict.fromkeys(("best_allocation", "best_sum_rate", "best_geometric_mean", "best_is_exact")),
-    **dict.fromkeys(("share_of_best", "mean_share_of_best")),
+    **dict.fromkeys(("share_of_best", "mean_share_of_best", "regret_against_best")),
     "mean_share_is_rough": False,
     "best_over_time": [],
 }
-
-
-class Metrics(NamedTuple):
-    """A row of metrics.csv. `sum_rate` covers the slots since the row before; counts add up."""
-
-    slot: int
-    sum_rate: float
-    stable_sum_rate: float
-    random_sum_rate: float
-    regret: float
-    cell_regret: float
-    cells_on_stable: int
-    collisions: int
-    messages: int
+# Up to this many cells, a figure can show each one's rate.
+_FEW_CELLS = 7
 
 
 class Scorer:
@@ -52,6 +41,8 @@ class Scorer:
         )
         self.whole_run = WholeRun(scenario, world)
         self.metrics: list[Metrics] = []
+        # Of a few cells, at each row of the metrics: their rates, and their stable rates.
+        self.cell_rows: list[tuple[list[float], list[float]]] = []
         self.allocation = [0] * len(world.cells)
         self._horizon, self._channel_names = scenario.spec.slots, scenario.laws.names
         # The slot of the last reading, and that up to which regret has been counted.
@@ -121,6 +112,8 @@ class Scorer:
             messages=reading.messages,
         )
         self.metrics.append(row)
+        if len(earned.rates) <= _FEW_CELLS:
+            self.cell_rows.append((earned.rates, self.yardstick.rates))
         return row
 
     def frame(self, reading: Reading) -> dict[str, Sequence[float]]:
@@ -233,6 +226,9 @@ class Scorer:
             if world.is_physical
             else None,
             **_NO_BEST_PLAN,
+            "time_to_converge": time_to_converge(
+                self.metrics, self._period_start, math.fsum(ending.rates)
+            ),
             "regret": self._regret,
             "cell_regret": self._cell_regret,
             **(totals.counts if totals else counts),

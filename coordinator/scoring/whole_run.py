@@ -1,4 +1,4 @@
-"""Judges a run over its whole length: by its share of the best plan, and by its outages."""
+"""Judges a run over its whole length: against the best plan, and by its outages."""
 
 import math
 from collections.abc import Sequence
@@ -80,15 +80,18 @@ class WholeRun:
         known = [(periods[at].slots, most, periods[at].ceiling) for at, (most, _) in solved.items()]
         ceilings = math.fsum(slots * ceiling for slots, _, ceiling in known)
         reached = math.fsum(slots * most for slots, most, _ in known) / (ceilings or 1)
-        shares, slots, is_fair = 0.0, 0, True
+        shares, slots, regret, is_fair = 0.0, 0, 0.0, True
         for at, period in periods.items():
             # An unsolved period's best plan is taken to come as near its ceiling as the others do.
             if most := solved[at][0] if at in solved else reached * period.ceiling:
                 shares, slots = shares + period.score / most, slots + period.slots
+            regret += most * period.slots - period.score
             if at in solved:
                 is_fair &= is_yardstick(solved[at][1], self._world, is_hopping)
         return {
             "mean_share_of_best": shares / slots if slots and is_fair else None,
+            # A geometric mean does not add up over slots to anything that was earned.
+            "regret_against_best": None if self._world.is_physical else regret,
             "mean_share_is_rough": any(
                 period.slots and at not in solved for at, period in periods.items()
             ),

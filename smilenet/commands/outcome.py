@@ -38,6 +38,7 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
         "result": f"{result.status} after {_time(result.slots, scenario)}{view.verdict}",
         "sum rate": f"{figure(result.final_sum_rate)}{unit} at the end, "
         f"{figure(result.mean_sum_rate)} over the run{view.stable}",
+        "converged": _convergence(summary["time_to_converge"], scenario),
         "share": _shares(summary),
         "best plan": result.slots and summary["best_sum_rate"] and best_plan(summary),
         "fairness": summary["fairness"]
@@ -63,27 +64,38 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
 
 
 def _collisions(scenario: "Scenario", result: "Result") -> _View:
-    summary, cells, stable = result.summary, result.allocation, result.stable_allocation
-    rivals = summary["collides_with"]
+    summary, cells = result.summary, result.allocation
+    rivals, goal, title = summary["collides_with"], result.stable_allocation, "stable channel"
+    verdict = f"; the allocation is {'stable' if result.is_stable else 'not stable'}"
+    if scenario.mix.traits.seeks_largest_sum and summary["best_allocation"]:
+        goal, title, verdict = summary["best_allocation"], "best plan", ""
     columns: dict[str, list[object]] = {
         "estimate": [*summary["estimates"].values()],
         "true mean": [*summary["means"].values()],
-        "stable channel": [_label(channel, scenario) for channel in stable.values()],
+        title: [_label(channel, scenario) for channel in goal.values()],
     }
     if summary["hopping"] or rivals:
         columns["rate"] = [*result.cell_rates.values()]
         columns["slots lost"] = [f"{share:.0%}" for share in summary["collision_shares"].values()]
         columns["collides with"] = [listing(rivals.get(cell, ()), 4) or "-" for cell in cells]
-    in_place = {cell for cell in cells if cells[cell] == stable[cell]} - {*summary["hopping"]}
+    in_place = {cell for cell in cells if cells[cell] == goal[cell]} - {*summary["hopping"]}
     return _View(
         columns,
         trouble=[(cell not in rivals, cell in in_place) for cell in cells],
         # A short silence is the usual part of an allocation.
         outage=_outage(summary, scenario, longer_than=summary["slots"] / 100),
-        verdict=f"; the allocation is {'stable' if result.is_stable else 'not stable'}",
+        verdict=verdict,
         stable=f"; the stable allocation has {figure(result.stable_sum_rate)}",
-        regret=f"{figure(result.regret)}; cell regret {figure(result.cell_regret)}",
+        regret=_regrets(summary),
     )
+
+
+def _regrets(summary: dict[str, Any]) -> str:
+    text = f"{figure(summary['regret'])}; cell regret {figure(summary['cell_regret'])}"
+    if (against_best := summary["regret_against_best"]) is not None:
+        about = "about " if summary["mean_share_is_rough"] else ""
+        text += f"; regret against the best plan {about}{figure(against_best)}"
+    return text
 
 
 def _shared_air(scenario: "Scenario", result: "Result") -> _View:
@@ -157,6 +169,15 @@ def _label(channel: int | None, scenario: "Scenario") -> str:
 def _time(slots: int, scenario: "Scenario") -> str:
     ms = scenario.physical.physical.slot_ms if scenario.physical else None
     return f"{slots:,} slots" + (f" ({figure(slots * ms / 1000)} s)" if ms else "")
+
+
+def _convergence(slots: int | None, scenario: "Scenario") -> str:
+    from coordinator.scoring.over_time import NEAR
+
+    if slots is None:
+        return ""
+    since = ", counted from the last change" if scenario.timeline.changes else ""
+    return f"to within {NEAR:.0%} of that end after {_time(slots, scenario)}{since}"
 
 
 def _shares(summary: dict[str, Any]) -> str:

@@ -52,7 +52,8 @@ class Explanation:
             ]
         on_air = on_the_air(self._run, self._name, self._label)
         verdict = chain(self._verdict(), self._other_policies())
-        parts = self._holding(), on_air, verdict, self._exploration(), self._changes()
+        holding = chain(self._holding(), self._trading())
+        parts = holding, on_air, verdict, self._exploration(), self._changes()
         return [sentences for sentences in map(list, parts) if sentences]
 
     def _holding(self) -> Iterator[str]:
@@ -129,6 +130,20 @@ class Explanation:
         ):
             yield from self._usage()
 
+    def _trading(self) -> Iterator[str]:
+        if not self._story.seeks_sum:
+            return
+        yield "It seeks the largest sum, so it takes a neighbor's channel only in a trade."
+        if trade := self._story.last.get("smile_trade"):
+            moves = ", ".join(
+                f"cell {name} took {self._label(channel)} ({trade['gains'][name]:+.4g})"
+                for name, channel in trade["channels"].items()
+            )
+            yield (
+                f"Its last trade, at slot {trade['slot']:,}, raised the sum of bids by "
+                f"{figure(sum(trade['gains'].values()))}: {moves}."
+            )
+
     def _usage(self) -> Iterator[str]:
         """What the medium saw."""
         summary, name = self._run.summary or {}, self._name
@@ -145,7 +160,7 @@ class Explanation:
         cell, own, right = self._cell, self._story.channel, self._stable[self._cell] or None
         summary = self._run.summary or {}
         told = traits_named(self._run.last_policy(self._cell)).is_told
-        aims_at_best = told == "best plan" or self._run.shares
+        aims_at_best = told == "best plan" or self._run.shares or self._story.seeks_sum
         if aims_at_best and summary.get("best_allocation"):
             yield f"The best plan gives it {self._label(summary['best_allocation'][self._name])}."
             if share := summary["share_of_best"]:

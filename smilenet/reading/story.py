@@ -33,6 +33,10 @@ class Story:
         """Whether it negotiates with its neighbors alone, and so waits for nobody."""
         return "settle" in self.last or "smile_claim" in self.last
 
+    @property
+    def seeks_sum(self) -> bool:
+        return self.last.get("settle", {}).get("goal") == "sum" or "smile_agree" in self.last
+
     def is_shunned(self, channel: int) -> bool:
         return channel in self.blocks and not self.blocks[channel]["by"]
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
-from coordinator.scoring.scorer import Metrics
+from coordinator.scoring.over_time import Metrics
 from physics.units import Array
 from smilenet.sweeping.jobs import OF_THE_RADIO, Arm, Outcome
 from smilenet.sweeping.ledger import metrics_of

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coordinator.scoring.delays import FIGURES
-from coordinator.scoring.scorer import Metrics
+from coordinator.scoring.over_time import Metrics
 from formats.numbers import as_text
 from smilenet.sweeping.jobs import OF_THE_RADIO, Arm
 from smilenet.sweeping.ledger import metrics_of

@@ -1,7 +1,8 @@
 """smile-plus: learns while it earns, and deals only with its neighbors.
 
 It has a learner for each kind of radio. Where neighbors collide, a `Bidder` seeks the stable
-allocation. Where they share a channel, an `Annealer` seeks the largest geometric mean of rates.
+allocation, or with `goal: sum` the largest sum. Where they share a channel, an `Annealer` seeks the
+largest geometric mean of rates.
 """
 
 import math
@@ -41,7 +42,12 @@ class SmilePlus(Policy):
 
         @property
         def traits(self) -> Traits:
-            return Traits(leaves_bad_channels=True, seeks_best_plan=True, patience=self.patience)
+            return Traits(
+                leaves_bad_channels=True,
+                seeks_best_plan=True,
+                seeks_largest_sum=self.goal == "sum",
+                patience=self.patience,
+            )
 
     def __init__(self, radio: Radio, settings: Settings) -> None:
         super().__init__(radio, settings)

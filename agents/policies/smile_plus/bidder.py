@@ -37,7 +37,8 @@ class Bidder:
     async def run(self) -> None:
         self._radio.commit(None)
         while True:
-            await self._epoch(self._bidding(self.means.bids(self._radio.slot)))
+            bids = self._bidding(self.means.bids(self._radio.slot))
+            await self._epoch(self._claims.adjust(bids))
 
     async def _epoch(self, bids: dict[int, float]) -> None:
         """Use one channel, until it has samples enough to think again or another is better."""
@@ -70,7 +71,9 @@ class Bidder:
             is_contested = seen.ended == "collision" or collided_for > 0
             if choice.channel == channel and is_contested:
                 claims.announce_again()
-            elif choice.channel == channel and choice.is_final and not (seen.collided or is_retuning):
+            elif (
+                choice.channel == channel and choice.is_final and not (seen.collided or is_retuning)
+            ):
                 self._settle(choice, bids)
         if channel:
             radio.record(Estimate(channel, self.means.mean(channel), self.means.samples(channel)))

@@ -84,6 +84,10 @@ class Claims:
         # Two clocks may be off in opposite ways, and a little more allows for rounding.
         self._stretching = 1 + 2.1e-6 * (radio.constants.drift_ppm or 0)
 
+    def adjust(self, bids: dict[int, float]) -> dict[int, float]:
+        """The bids of a new epoch, as the cell will use them."""
+        return bids
+
     def announce(self, channel: int | None, bid: float, until: int) -> None:
         self._own = channel, bid, until
         self.announce_again()

@@ -4,7 +4,9 @@ from typing import Any, Literal, NamedTuple
 
 from agents.policies.shapes import is_rate, shaped
 from agents.policies.smile_plus.claims import ClaimMessage, understand_claim
-from agents.policies.smile_plus.trade_search import MOST_MOVES
+
+# A trade fails if any of its cells misses a message, and its moves must fit in one.
+MOST_MOVES = 16
 
 
 class Terms(NamedTuple):
@@ -38,6 +40,14 @@ class Deal(NamedTuple):
         return sum(move.gain for move in self.moves)
 
     @property
+    def rank(self) -> tuple[float, int]:
+        """Of two proposals that need one cell, the higher goes ahead."""
+        return self.gain, self.trade
+
+    def move_of(self, cell: str) -> Move | None:
+        return next((move for move in self.moves if move.cell == cell), None)
+
+    @property
     def body(self) -> dict[str, Any]:
         return self._asdict() | {"moves": [move._asdict() for move in self.moves]}
 
@@ -60,7 +70,10 @@ def understand(channels: int, body: Any) -> tuple[ClaimMessage, Terms | None] | 
 
 def _deal(channels: int, body: Any) -> Deal | None:
     deal = shaped(body, Deal)
-    if not deal or not 1 <= len({move.cell for move in deal.moves}) == len(deal.moves) <= MOST_MOVES:
+    if (
+        not deal
+        or not 1 <= len({move.cell for move in deal.moves}) == len(deal.moves) <= MOST_MOVES
+    ):
         return None
     for move in deal.moves:
         if not is_rate(move.gain) or not (move.new is None or 1 <= move.new <= channels):

@@ -102,8 +102,8 @@ class MixReader:
         self._channels: ChannelsKeys | None = sections.get("channels")
         self._has_frames = "physical" in sections and sections["physical"].has_frames
         # SMILE seeks the stable allocation, which is no goal where cells share channels.
-        shares = "physical" in sections and sections["physical"].shares
-        self._default = "smile-plus" if shares else "smile"
+        self._shares = "physical" in sections and sections["physical"].shares
+        self._default = "smile-plus" if self._shares else "smile"
         # By the key of the mapping that has each.
         self._policies: dict[Key, PolicyChoice] = {}
         self._plans: dict[Key, _Plan] = {}
@@ -166,6 +166,12 @@ class MixReader:
             if key and isinstance(value, dict) and "name" not in value:
                 problems.fail(("policy",), "give the policy's `name` too")
             policy = read_policy(value, self._default, self._files, optional)
+            if self._shares and policy.traits.seeks_largest_sum:
+                problems.fail(
+                    ("policy", "goal"),
+                    "`sum` is for neighbors that collide; here they share channels, and cells "
+                    "seek the largest geometric mean, so leave `goal` out",
+                )
             self._policies[key] = policy._replace(key=(*key, "policy"))
             if policy.traits.is_told == "user's plan" and graph and self._channels:
                 given = policy.settings.get("channels")
