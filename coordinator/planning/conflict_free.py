@@ -19,8 +19,8 @@ _SEARCH_WORK, _SHARE_OF_ONE_PART = 400_000, 0.1
 _LOCAL_WORK, _LOCAL_WORK_A_CELL, _MOST_CELLS = 150_000, 20, 10_000
 # What a cell itself counts for, in a branch of the exact search and in a move of the local one.
 _BRANCH_WORK, _MOVE_WORK = 4, 10
-# Loading the solver alone would add over a tenth to the inspection of a larger network.
-_SOLVER_CELLS = 250
+# A larger network's parts are seldom small enough for the solver, and trying each takes seconds.
+_SOLVER_CELLS = 2000
 
 
 def largest_sum(

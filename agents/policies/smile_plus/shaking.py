@@ -9,7 +9,9 @@ import math
 from agents.radio import Radio
 
 # The largest addition, as a share of the cell's highest bid, and the age until which it has that.
-_STRONGEST, _STRONG_UNTIL = 0.7, 2000
+# At first they drown the bids, so that all channels get samples. Else one would be tried late, and
+# upset the plan when the additions have become too small to mend it.
+_STRONGEST, _STRONG_UNTIL = 2.0, 250
 # They are drawn anew when the age has grown by this factor. Else each trade would set off the next.
 _REDRAWN_AFTER = 1.2
 
