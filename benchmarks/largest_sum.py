@@ -86,11 +86,9 @@ def graphs(pool):
         for cells, seeds in ((60, 10), (400, 2)):
             scenarios = [geometric(cells, degree, channels, seed=1 + at) for at in range(seeds)]
             ours, stable, yardstick, messages = zip(*pool.map(shares, scenarios, 1), strict=True)
-            print(
-                f"| {cells} | {degree} | {channels} | {seeds} | {fmean(ours):.1%} | {min(ours):.1%} "
-                f"| {fmean(stable):.1%} | {fmean(messages):,.0f} | yardstick {fmean(yardstick):.1%}",
-                flush=True,
-            )
+            percents = fmean(ours), min(ours), fmean(stable), fmean(yardstick)
+            row = cells, degree, channels, seeds, *(f"{share:.1%}" for share in percents)
+            print(*row, f"{fmean(messages):,.0f}", sep=" | ", flush=True)
 
 
 def faulty(seed):

@@ -1,6 +1,6 @@
 """Gives each policy the same tuning: 12 settings, on seeds 1001 to 1020, for the least regret.
 
-Usage: python benchmarks/tuning.py [POLICY...]
+Usage: python benchmarks/tuning.py [POLICY or SCENARIO...]
 """
 
 import statistics
@@ -14,6 +14,7 @@ from smilenet.sweeping.local import run_locally
 
 SEEDS = range(1001, 1021)
 MARKOV, GAUSSIAN = "paper-gilbert-elliott", "paper-gaussian"
+ALL_MARKOV, ALL_GAUSSIAN = f"{MARKOV}-complete", f"{GAUSSIAN}-complete"
 SMALL = ("paper-3x5", "paper-5x3", MARKOV, GAUSSIAN, "paper-topology-change")
 
 
@@ -52,6 +53,15 @@ TRIALS = [
     (GAUSSIAN, {"name": "got", "unit": 1}, THRONES),
     (MARKOV, {"name": "rca"}, grid(exploration=doubling(0.002))),
     (MARKOV, {"name": "rca", "players": 3}, grid(exploration=doubling(0.002))),
+    (ALL_MARKOV, {"name": "smile"}, exploration_function(MARKOV)),
+    (ALL_MARKOV, {"name": "dssl", "scope": "network"}, exploration_function(MARKOV)),
+    (ALL_MARKOV, {"name": "dsee"}, grid(exploration=doubling(1))),
+    (ALL_MARKOV, {"name": "rca"}, grid(exploration=doubling(0.002))),
+    (ALL_GAUSSIAN, {"name": "smile"}, exploration_function(GAUSSIAN)),
+    (ALL_GAUSSIAN, {"name": "de3", "scope": "network"}, grid(gamma=doubling(1))),
+    (ALL_GAUSSIAN, {"name": "got", "unit": 1}, THRONES),
+    ("paper-ties", {"name": "smile"}, exploration_function("paper-ties")),
+    ("paper-ties", {"name": "mctopm", "players": 6}, grid(exploration=doubling(1 / 256))),
     ("paper-ties", {"name": "mctopm"}, grid(exploration=doubling(1 / 256))),
     ("paper-ties", {"name": "selfish"}, grid(exploration=doubling(1 / 256))),
 ]
@@ -85,7 +95,7 @@ def one_set_of_defaults() -> None:
 
 def main(names: list[str]) -> None:
     for scenario, policy, settings in TRIALS:
-        if policy["name"] in names or not names:
+        if policy["name"] in names or scenario in names or not names:
             show(
                 (scenario, policy),
                 scores(scenario, [policy | one for one in settings], "regret"),

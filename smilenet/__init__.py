@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from coordinator.scenario.parsing.problems import ScenarioError
     from smilenet.for_policies import Policy, Radio, Rule, Seen, SlotPolicy
     from smilenet.hunting.interface import hunt
+    from smilenet.inspection import inspect
     from smilenet.results import Result, open_run
     from smilenet.rl.entry import parallel_env, vector_env
     from smilenet.rl.step_policy import StepPolicy
     from smilenet.running import run
-    from smilenet.sweeping.interface import Sweep, sweep
+    from smilenet.sweeping.interface import Sweep, open_sweep, sweep
 
 __version__ = "0.6.0"
 __all__ = [
@@ -33,7 +34,9 @@ __all__ = [
     "StepPolicy",
     "Sweep",
     "hunt",
+    "inspect",
     "open_run",
+    "open_sweep",
     "parallel_env",
     "run",
     "sweep",
@@ -44,9 +47,10 @@ _HOMES = {
     **dict.fromkeys(("Policy", "Radio", "Rule", "Seen", "SlotPolicy"), "smilenet.for_policies"),
     **dict.fromkeys(("ScenarioError", "run"), "smilenet.running"),
     **dict.fromkeys(("Result", "open_run"), "smilenet.results"),
-    **dict.fromkeys(("Sweep", "sweep"), "smilenet.sweeping.interface"),
+    **dict.fromkeys(("Sweep", "sweep", "open_sweep"), "smilenet.sweeping.interface"),
     **dict.fromkeys(("Smile", "SmilePlus"), "smilenet.to_build_on"),
     "StepPolicy": "smilenet.rl.step_policy",
+    "inspect": "smilenet.inspection",
     "hunt": "smilenet.hunting.interface",
     **dict.fromkeys(("parallel_env", "vector_env"), "smilenet.rl.entry"),
 }

@@ -1,17 +1,20 @@
 """What smilenet understood of a scenario, without running it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coordinator.planning.best_plan import best_plan, figures
-from coordinator.scenario.load import Scenario
+from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.sections.physical.facts import facts_of
+from coordinator.truth.chains import Chains, chains_of
 from coordinator.truth.forecast import Forecast
 from coordinator.truth.shared_world import world_of
-from coordinator.truth.theory import theorem_constants
+from coordinator.truth.theory import Bound, NoBoundError, theorem_constants
 from coordinator.truth.world import World
 from formats.graph import components
+from medium.record.meter import round_slots
+from smilenet.running import gather_overrides
 from wire.messages.changes import (
     in_words,
 )
@@ -19,12 +22,27 @@ from wire.names import listing
 from wire.progress import long_step
 
 
+def inspect(
+    scenario: ScenarioSource,
+    *,
+    seed: int | None = None,
+    slots: int | None = None,
+    policy: Any = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """What `smilenet inspect --json` prints: the means, the chains, the paper's bound and so on.
+
+    The arguments are those of `run`. Bad input raises ScenarioError.
+    """
+    return describe(load_scenario(scenario, gather_overrides(seed, slots, policy, overrides or {})))
+
+
 @long_step("working out the radio")
 def describe(scenario: Scenario) -> dict[str, Any]:
     graph, laws = scenario.graph, scenario.laws
     world = world_of(scenario)
     stable = world.stable_allocation()
-    theory = theorem_constants(laws)
+    chains = chains_of(scenario)
     forecast = Forecast(scenario)
     exploration = forecast.constants()
     return {
@@ -62,9 +80,28 @@ def describe(scenario: Scenario) -> dict[str, Any]:
             for c in scenario.timeline.changes
         ],
         "exploration": exploration._asdict() if exploration else None,
-        "theorem": theory._asdict() if theory else None,
+        "chains": chains and [[chain._asdict() for chain in row] for row in chains.pairs],
+        "matrices": chains and chains.matrices,
+        "theorem": chains and theorem_constants(chains)._asdict(),
+        **_bound(scenario, chains),
         "warnings": [*scenario.warnings, *_surprises(scenario, world, stable, forecast)],
     }
+
+
+def _bound(scenario: Scenario, chains: Chains | None) -> dict[str, Any]:
+    try:
+        bound, last = Bound(scenario, chains), scenario.spec.slots
+    except NoBoundError as error:
+        return {"regret_bound": None, "why_no_bound": str(error)}
+    slots = sorted({*round_slots(last), last})
+    found = {
+        "total": sum(bound.terms(last)),
+        "terms": bound.terms(last)._asdict(),
+        "epsilon": bound.epsilon,
+        "min_gap": bound.min_gap,
+        "over_time": [{"slot": slot, "total": sum(bound.terms(slot))} for slot in slots],
+    }
+    return {"regret_bound": found, "why_no_bound": None}
 
 
 def _surprises(

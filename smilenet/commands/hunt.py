@@ -36,7 +36,9 @@ def hunt(
     from smilenet.hunting.interface import conduct
     from smilenet.hunting.subject import Subject
 
-    subject = Subject(policy, around, options.overrides(None, None, None, settings))
+    subject = Subject(
+        options.read_policy(policy), around, options.overrides(None, None, None, settings)
+    )
     for warning in subject.warnings:
         say(f"warning: {warning}")
     with stop_on_signals() as stop, progress(math.ceil(seconds), "s") as advance:

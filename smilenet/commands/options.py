@@ -91,7 +91,15 @@ def overrides(
     from coordinator.scenario.parsing.document import parse_setting
     from smilenet.running import gather_overrides
 
-    return gather_overrides(seed, slots, policy, dict(map(parse_setting, settings or ())))
+    given = dict(map(parse_setting, settings or ()))
+    return gather_overrides(seed, slots, policy and read_policy(policy), given)
+
+
+def read_policy(text: str) -> Any:
+    """A name, or a mapping with settings, as in a scenario."""
+    from coordinator.scenario.parsing.document import parse_setting
+
+    return parse_setting(f"policy={text}")[1] if text.startswith("{") else text
 
 
 def load(source: "ScenarioSource", changes: dict[str, Any]) -> "Scenario":

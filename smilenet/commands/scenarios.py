@@ -56,7 +56,9 @@ def _show(facts: dict[str, Any]) -> None:
         "traffic": _traffic(facts["traffic"]) if facts["traffic"] else "",
         "policy": f"{facts['policy']['name']}  {settings(facts['policy'])}",
         "explores": settings(facts["exploration"]),
-        "theorem": settings(facts["theorem"]),
+        "theorem": _rounded(facts["theorem"] or {}),
+        "bound": "" if facts["shares"] else _bound(facts),
+        "  terms": _rounded(facts["regret_bound"]["terms"]) if facts["regret_bound"] else "",
         "sum rate": ("" if facts["shares"] else f"{figure(facts['stable_sum_rate'])} stable, ")
         + f"{figure(facts['random_sum_rate'])} by random access",
         "best plan": best_plan(facts),
@@ -92,6 +94,20 @@ def _show(facts: dict[str, Any]) -> None:
     show_table(("cell", *plans, *labels[:_MOST_COLUMNS]), rows)
     if max(facts["cells"], len(facts["events"])) > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
         print("--json has the rest.")
+
+
+def _rounded(values: dict[str, float]) -> str:
+    return ", ".join(f"{key} {value:.4g}" for key, value in values.items())
+
+
+def _bound(facts: dict[str, Any]) -> str:
+    if not (bound := facts["regret_bound"]):
+        return f"none, since {facts['why_no_bound']}"
+    most = facts["slots"] * facts["stable_sum_rate"]
+    return (
+        f"regret {bound['total']:.4g} by Theorem 1, at epsilon {bound['epsilon']:.4g} and min_gap "
+        f"{bound['min_gap']:.4g}; to earn nothing would lose {most:.4g}"
+    )
 
 
 def _radio(radio: dict[str, Any]) -> str:

@@ -10,6 +10,7 @@ from agents.policies.baselines.offsets import RankSettings, sample_in_turn, take
 from agents.policies.smile.estimates import Estimates
 from agents.policy import ALL_HELP, Policy, require
 from wire.log.events import Phase
+from wire.messages.radio import Seen
 
 
 class Dsee(Policy):
@@ -34,7 +35,7 @@ class Dsee(Policy):
 
     async def run(self) -> None:
         radio = self.radio
-        estimates = Estimates(radio.channels)
+        estimates = self.estimates = Estimates(radio.channels)
         holder = ChannelHolder(radio, "messages", 1)
         offset = self.rank = await take_offset(radio)
         explorations = exploitations = 0
@@ -50,7 +51,7 @@ class Dsee(Policy):
                 slots = 2 * 4**exploitations
                 exploitations += 1
                 if self.settings.allocation == "stable":
-                    await radio.transmit(holder.channel, slots)
+                    await self.use(holder.channel, slots)
                 else:
                     await self.use_a_rank(ranked(estimates.means), radio.slot + slots)
                 if self.is_short(explorations):
@@ -64,8 +65,13 @@ class Dsee(Policy):
         radio = self.radio
         ranks = self.settings.ranks(radio)
         while radio.slot < until:
-            seen = await radio.transmit(
-                order[self.rank % ranks], until - radio.slot, wake=(radio.meeting,)
-            )
+            seen = await self.use(order[self.rank % ranks], until - radio.slot, radio.meeting)
             if seen.met:
                 self.rank = int(radio.random.random() * ranks)
+
+    async def use(self, channel: int | None, slots: int, *wake: str) -> Seen:
+        """Exploitation's samples improve the estimates, but do not count toward exploration."""
+        seen = await self.radio.transmit(channel, slots, wake=wake)
+        if channel:
+            self.estimates.add(channel, seen.samples, seen.total)
+        return seen

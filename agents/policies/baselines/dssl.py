@@ -46,9 +46,7 @@ class _ComponentMatching(ChannelHolder):
 class _NetworkMatching(ChannelHolder):
     """A winner holds its channel's tone, and a loser another. A tone's time tells its estimate."""
 
-    @property
-    def players(self) -> int:
-        return len(self._radio.channels)
+    players = 1
 
     async def negotiate(self, round_: Round) -> None:
         radio, raised = round_.radio, []
@@ -68,6 +66,7 @@ class _NetworkMatching(ChannelHolder):
                 round_.lose(channel, self._heard(round_, f"holds {channel}"))
             await round_.decide()
             await round_.wait_for_the_others()
+            self.players = sum(radio.hears(f"holds {channel}") for channel in radio.channels)
             if round_.channel:
                 round_.rivals[round_.channel] |= self._heard(round_, f"wants {round_.channel}")
         finally:

@@ -43,8 +43,6 @@ class Laws:
     means: Array
     source: Callable[[int, int], Source]
     top_rate: float
-    # The paper's R-bar max: the largest sum of one chain's state rates.
-    top_rate_sum: float | None = None
     matrices: tuple[Matrix, ...] = ()
     traces: tuple[tuple[float, ...], ...] = ()
     names: tuple[str, ...] | None = None
@@ -132,8 +130,8 @@ def _markov(values: PairValues) -> Laws:
         scaled = tuple(factor * state for state in rates[rates_of[cell, channel]])
         return Source("markov", scaled, int(matrix_of[cell, channel]))
 
-    top, top_sum = ((np.array([*map(f, rates)])[rates_of] * scale).max() for f in (max, sum))
-    return Laws(means, source, float(top), float(top_sum), tuple(matrices))
+    top = (np.array([*map(max, rates)])[rates_of] * scale).max()
+    return Laws(means, source, float(top), tuple(matrices))
 
 
 def _mean(law: list[float], rates: tuple[float, ...]) -> float:
@@ -168,7 +166,7 @@ def _gilbert_elliott(values: PairValues) -> Laws:
         return Source("markov", (float(low[pair]), float(high[pair])), int(matrix_of[pair]))
 
     top = float(max(low.max(), high.max()))
-    return Laws(means, source, top, float((low + high).max()), matrices)
+    return Laws(means, source, top, matrices)
 
 
 def _bernoulli(values: PairValues) -> Laws:
