@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
 from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_error
-from coordinator.scoring.over_time import Metrics
+from coordinator.scoring.over_time import Metrics, regret_against_best
 from smilenet import notebook
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import merged
@@ -96,17 +96,20 @@ class Result:
     def plot(
         self, figure: str = "sum-rate", ax: "Axes | None" = None, label: str | None = None
     ) -> "Axes":
-        """Draw "sum-rate", "regret", "regret-per-ln-t" or "cell-regret", on `ax` or a new figure.
+        """Draw "sum-rate", "regret", "regret-per-ln-t", "cell-regret" or "regret-against-best".
 
-        Several runs can be drawn on one `ax`. The `label` is by default the policy's name.
+        It goes on a new figure, or on `ax`, which several runs can share. The `label` is by default
+        the policy's name.
         """
-        from smilenet.plotting import CURVES, Curves, draw_curves, new_axes
+        from smilenet.plotting import Curves, curves_in, draw_curves, new_axes
 
-        notebook.choose(figure, CURVES, "figure")
         if not self.metrics:
             raise ValueError(f"this run ended before its first slot: {self.cause}")
+        against_best = regret_against_best(self.metrics, self.summary)
+        name = label or self.summary["policy"]
+        curves = Curves.of_one_run(name, self.metrics, regret_against_best=against_best)
+        notebook.choose(figure, curves_in(curves.columns), "figure")
         ax = ax or new_axes()
-        curves = Curves.of_one_run(label or self.summary["policy"], self.metrics)
         draw_curves(ax, figure, self.summary["name"], [curves], with_stable=True)
         return ax
 

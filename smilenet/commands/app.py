@@ -20,6 +20,7 @@ from smilenet.commands import (
     parts,
     plan,
     policies,
+    presenting,
     run,
     scenarios,
 )
@@ -47,6 +48,8 @@ _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
     "Compare policies": (
         policies.policies,
         comparing.sweep,
+        presenting.table,
+        presenting.plot,
         comparing.reproduce,
     ),
     "Start the parts by hand": (parts.coordinator, parts.medium, parts.cell),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import FAILED, INTERRUPTED, progress, say, show, show_table, stop
+from smilenet.commands.terminal import FAILED, INTERRUPTED, progress, say, show, show_fitted, stop
 from wire.errors import InputError
 from wire.names import printable, slug
 
@@ -70,12 +70,15 @@ def sweep(
     scheduler: Scheduler = None,
     jobs: Workers = None,
     formats: Formats = None,
+    measure: options.Measures = None,
 ) -> None:
     """Run seeds x policies x any keys, and write tables and figures with 95% intervals."""
     from smilenet.sweeping.figures import write_figures
+    from smilenet.sweeping.own_measures import read_measures
     from smilenet.sweeping.planning import plan_jobs, read_seeds
 
     numbers, forms = read_seeds(seeds, "--seeds"), _formats(formats)
+    measures = read_measures(measure or ())
     policies = {
         text: value for given in policy or () for text, value in _values("--policy", given).items()
     }
@@ -89,9 +92,9 @@ def sweep(
     arms = [job.arm for job in planned if job.seed == numbers[0]]
     mark = blake2b(str([arm.key for arm in arms] + numbers).encode(), digest_size=4).hexdigest()
     folder = out or Path("sweeps", f"{slug(arms[0].scenario).split('--')[0]}-{mark}")
-    series = _run(planned, folder, scheduler, jobs)
+    series, problems = _run(planned, measures, folder, scheduler, jobs)
     write_figures(folder, series, forms)
-    _conclude(folder, series)
+    _conclude(folder, series, problems)
 
 
 def reproduce(
@@ -104,52 +107,52 @@ def reproduce(
     formats: Formats = None,
 ) -> None:
     """Regenerate every result figure of the paper."""
-    from smilenet.sweeping.figures import save
+    from smilenet.sweeping.figures import Figure, renew
     from smilenet.sweeping.paper import EXPERIMENTS, paper_jobs
     from smilenet.sweeping.statistics import by_scenario
 
     forms, folder = _formats(formats), out or Path("sweeps", "paper-quick" if quick else "paper")
-    series = _run(paper_jobs(quick), folder, scheduler, jobs)
-    for scenario, name, *_ in EXPERIMENTS:
+    series, problems = _run(paper_jobs(quick), {}, folder, scheduler, jobs)
+    for scenario, names, *_ in EXPERIMENTS:
         if group := by_scenario(series)[scenario]:
-            save(name, group, folder / "figures" / f"{scenario}-{name}", forms)
-    _conclude(folder, series)
+            for name in names:
+                renew(Figure(name), group, folder, forms)
+    _conclude(folder, series, problems)
 
 
 def _run(
-    jobs: "list[Job]", folder: Path, scheduler: str | None, workers: int | None
-) -> "list[Series]":
+    jobs: "list[Job]",
+    measures: dict[str, Any],
+    folder: Path,
+    scheduler: str | None,
+    workers: int | None,
+) -> "tuple[list[Series], list[str]]":
     from smilenet.sweeping.gathering import gather
 
     say(f"{len(jobs):,} runs, into {folder}")
     try:
         with progress(len(jobs), "runs") as advance:
-            return gather(jobs, folder, scheduler, workers, advance)
+            return gather(jobs, measures, folder, scheduler, workers, advance)
     except KeyboardInterrupt:
         say("interrupted: the same command resumes the sweep")
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _conclude(folder: Path, series: "list[Series]") -> None:
-    from smilenet.sweeping import verdict
+def _conclude(folder: Path, series: "list[Series]", problems: list[str]) -> None:
+    from smilenet.sweeping import comparison, verdict
 
-    show_table(*verdict.means(series), 2)
-    header, rows = verdict.groups(series)
-    if rows:
+    tables = comparison.usual_tables(series)
+    for table in tables:
+        show_fitted(*table)
         print()
-        show_table(header, rows, 3)
-    header, rows = verdict.paired(series)
-    if rows:
-        print()
-        show_table(header, rows, 2)
-    if any(str(entry).endswith(verdict.INCLUDES_ZERO) for row in rows for entry in row[3:]):
+    if any(entry.endswith(comparison.INCLUDES_ZERO) for row in tables[-1].rows for entry in row):
         show("Where an interval includes 0, these seeds do not show which is higher.")
-    print()
-    show(f"Means with 95% intervals. The tables and figures are in {folder}")
+    show("Means with 95% intervals. `smilenet table` and `smilenet plot` show more.")
+    show(f"The tables and figures are in {folder}")
     sys.stdout.flush()
     for warning in verdict.warnings(series):
         say(f"warning: {warning}")
-    if failures := verdict.failures(series):
+    if failures := [*verdict.failures(series), *problems]:
         stop(FAILED, *failures)
 
 

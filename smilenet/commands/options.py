@@ -41,6 +41,10 @@ Settings = Annotated[
     list[str] | None,
     text_option("KEY=VALUE", "Set any key, as in policy.allocation=messages. Repeatable.", "--set"),
 ]
+Measures = Annotated[
+    list[str] | None,
+    text_option("FILE.py:FUNCTION", "A measure of your own, of a run's result. Repeatable."),
+]
 Out = Annotated[
     Path | None, text_option("DIR", "The run folder, new or empty. Default: one under runs/.")
 ]

@@ -4,12 +4,14 @@ import json
 import logging
 import math
 import os
+import shutil
 import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from functools import wraps
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import typer
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from coordinator.rules.rule import Rule
 
 _MOST_VIOLATIONS = 10
+_TEXT_SHARE, _NARROWEST = 0.55, 8
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 
@@ -131,7 +134,9 @@ def plainly(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1, width: int | None = None
+) -> None:
     """The first `left` columns are text, and the others numbers.
 
     No entry is ever split: columns that do not fit the terminal follow below, with the text again.
@@ -140,7 +145,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: in
 
     table = [[printable(figure(value)) for value in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
-    room = _terminal_width() or math.inf
+    room = width or _terminal_width() or math.inf
     parts = [list(range(left))]
     for at in range(left, len(widths)):
         if len(parts[-1]) > left and sum(widths[c] + 2 for c in parts[-1]) + widths[at] > room:
@@ -153,6 +158,26 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: in
             gaps = {at: " " * (widths[at] - cell_len(row[at])) for at in part}
             cells = (row[at] + gap if at < left else gap + row[at] for at, gap in gaps.items())
             print("  ".join(cells).rstrip())
+
+
+def show_fitted(header: Sequence[str], rows: Iterable[Sequence[str]], left: int) -> None:
+    """A table that is only for people, and so fits a terminal even on its way through a pipe.
+
+    Its text may take a little over half of the width, and goes on in further lines beyond that.
+    """
+    width = _terminal_width() or shutil.get_terminal_size().columns
+    table = [[*map(printable, row)] for row in (header, *rows)]
+    rooms = [max(len(row[at]) for row in table) for at in range(left)]
+    while sum(rooms) + 2 * left > _TEXT_SHARE * width and max(rooms) > _NARROWEST:
+        rooms[rooms.index(max(rooms))] -= 1
+    lines: list[Sequence[str]] = []
+    for row in table:
+        texts = [
+            textwrap.wrap(text, max(1, room), break_on_hyphens=False)
+            for text, room in zip(row, rooms, strict=False)
+        ]
+        lines += zip_longest(*texts, *([entry] for entry in row[left:]), fillvalue="")
+    show_table(lines[0], lines[1:], left, width)
 
 
 def show(text: str, title: str = "", indent: int = 10) -> None:

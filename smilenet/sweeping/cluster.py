@@ -7,7 +7,8 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from smilenet.sweeping.jobs import Job, Outcome, failure, perform
+from smilenet.sweeping.jobs import Job, perform
+from smilenet.sweeping.outcomes import Outcome, failure
 
 _CONNECT_SECONDS = 10
 

@@ -3,12 +3,17 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from smilenet.plotting import BARS, CURVES, FIGURE_SIZE, Curves, draw_bars, draw_curves
-from smilenet.sweeping.statistics import Series, by_scenario, measures_of
+from coordinator.scenario.parsing.problems import ScenarioError
+from smilenet import plotting
+from smilenet.plotting import CELL_RATE, CURVES, FIGURE_SIZE, Band, Curves
+from smilenet.sweeping.ledger import INDEX
+from smilenet.sweeping.measures import OF_STABILITY, own_measures
+from smilenet.sweeping.naming import Labels, find, measures_in
+from smilenet.sweeping.statistics import Series, by_scenario, cells_share, varied_keys
 from wire.names import slug
 from wire.progress import long_step
 from wire.replacing import replacing
@@ -18,30 +23,182 @@ if TYPE_CHECKING:
 
 FORMATS = ("pdf", "svg", "png")
 USUAL_FORMATS = ("pdf", "png")
+CELL_RATES = "cell-rates"
+
+# What a sweep draws unasked, if it says something: curves over time, bars that compare the arms,
+# and in place of the bars, lines against a varied key.
+_USUAL_CURVES = ("sum-rate", "regret", "regret-per-ln-t", "cell-regret", "regret-against-best")
+_USUAL_BARS = ("stable_share", "time_to_converge", "signaling", "share_of_best", "mean_delay")
+_USUAL_LINES = ("regret", "cell_regret", "regret_against_best", *_USUAL_BARS)
+# More curves than this cannot be told apart.
+_MOST_CURVES = 8
 
 
-def figures_of(group: Sequence[Series]) -> list[str]:
-    shared = measures_of([run for one in group for run in one.finished])
-    return [*CURVES, *(name for name, (measure, _) in BARS.items() if measure in shared)]
+class Figure(NamedTuple):
+    """A curve over time, or a measure: as bars, or `against` a varied key."""
+
+    name: str
+    against: str | None = None
+
+    def stem(self, scenario: str) -> str:
+        words = [self.name, "vs", self.against] if self.against else [self.name]
+        plain = (word.replace("_", "-").replace(".", "-") for word in words)
+        return "-".join(map(slug, [scenario, *plain]))
+
+
+def choose_group(series: Sequence[Series], scenario: str | None) -> list[Series]:
+    groups = by_scenario(series)
+    if scenario is None and len(groups) > 1:
+        raise ScenarioError(f"name a scenario: {', '.join(groups)}")
+    name = find(scenario or next(iter(groups)), groups, "scenario")
+    if not groups[name]:
+        raise ScenarioError(f"every run of {name} failed")
+    return groups[name]
+
+
+def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Figure:
+    if against:
+        key = find(against, varied_keys(group), "varied key")
+        return Figure(find(name, measures_in(group), "measure"), key)
+    curves = _curves_of(group)
+    if (dashed := name.replace("_", "-")) in curves:
+        return Figure(dashed)
+    if dashed == "regret-bound":
+        raise ScenarioError(
+            "this sweep has no bound to draw; that needs SMILE among its policies, and a scenario "
+            "for which `smilenet inspect` gives one"
+        )
+    return Figure(find(name, [*curves, *measures_in(group)], "figure"))
 
 
 @long_step("drawing the figures")
 def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]) -> None:
-    for scenario, group in by_scenario(series).items():
-        if group:
-            for name in figures_of(group):
-                save(name, group, folder / "figures" / f"{slug(scenario)}-{name}", formats)
+    for group in filter(None, by_scenario(series).values()):
+        usual = _usual_figures(group)
+        for figure in usual:
+            if _says_something(figure, group):
+                renew(figure, group, folder, formats)
+        # An earlier sweep in this folder may have drawn others, which would be left out of date.
+        earlier = [*map(Figure, _USUAL_CURVES), *map(Figure, _USUAL_BARS), *usual]
+        for figure in (one for one in earlier if _can_draw(one, group)):
+            renew(figure, group, folder, ())
 
 
-def draw(axes: "Axes", name: str, group: Sequence[Series]) -> None:
-    title = group[0].arm.scenario
-    if name in CURVES:
-        curves = [Curves(one.arm.label, one.curve) for one in group]
-        draw_curves(axes, name, title, curves, _has_one_yardstick(group))
-    else:
-        draw_bars(
-            axes, name, title, [(one.arm.label, one.totals()[BARS[name][0]]) for one in group]
+def renew(figure: Figure, group: Sequence[Series], folder: Path, formats: Sequence[str]) -> None:
+    """In these formats and any that it has already, unless it is newer than the sweep's runs."""
+    stem = folder / "figures" / figure.stem(group[0].arm.scenario)
+    paths = {form: Path(f"{stem}.{form}") for form in FORMATS}
+    changed_at = (folder / INDEX).stat().st_mtime_ns
+    due = [
+        path
+        for form, path in paths.items()
+        if (path.stat().st_mtime_ns <= changed_at if path.exists() else form in formats)
+    ]
+    if due:
+        stem.parent.mkdir(exist_ok=True)
+        save(figure, group, Labels(group), due)
+
+
+def save(figure: Figure, group: Sequence[Series], labels: Labels, paths: Sequence[Path]) -> None:
+    import matplotlib
+    import matplotlib.figure
+
+    with matplotlib.rc_context({"font.size": 9, "pdf.fonttype": 42}), warnings.catch_warnings():
+        # A name in a script that the font lacks, or one too long to lay out, is no error.
+        warnings.simplefilter("ignore", UserWarning)
+        canvas = matplotlib.figure.Figure(figsize=FIGURE_SIZE, dpi=150, layout="constrained")
+        draw(canvas.add_subplot(), figure, group, labels)
+        for path in paths:
+            with replacing(path) as draft:
+                canvas.savefig(draft, format=path.suffix[1:].lower())
+
+
+def draw(axes: "Axes", figure: Figure, group: Sequence[Series], labels: Labels) -> None:
+    (name, key), title = figure, labels(group[0].arm.scenario)
+    if key:
+        plotting.draw_lines(
+            axes, title, _lines(group, name, key, labels), _keys(group, key, labels)
         )
+        plotting.name_axes(axes, labels(key), _axis(name, group, labels))
+    elif name == CELL_RATES:
+        plotting.draw_cell_rates(axes, f"{title}: {labels.of_arm(group[0].arm)}", group[0].curves)
+    elif name in CURVES:
+        column, measure = CURVES[name]
+        having = [one for one in group if column in one.curves]
+        curves = [Curves(labels.of_arm(one.arm), one.curves) for one in having]
+        plotting.draw_curves(axes, name, title, curves, _has_one_yardstick(group))
+        plotting.name_axes(axes, "slot", labels(name.replace("-", "_"), labels(column, measure)))
+    else:
+        totals = [(labels.of_arm(one.arm), one.totals()) for one in group]
+        plotting.draw_bars(axes, title, [(label, of[name]) for label, of in totals if name in of])
+        plotting.name_axes(axes, _axis(name, group, labels), "")
+
+
+def _axis(name: str, group: Sequence[Series], labels: Labels) -> str:
+    runs = (run for one in group for run in one.finished)
+    if name == "time_to_converge" and any(run.get(name) is None for run in runs):
+        return f"{labels.of_measure(name)}\n(the whole run, if it never did)"
+    return labels.of_measure(name)
+
+
+def _lines(
+    group: Sequence[Series], name: str, key: str, labels: Labels
+) -> dict[str, dict[str | None, Band]]:
+    """By a line's label and the key's value, which is None for a policy that has no such key."""
+    lines: dict[str, dict[str | None, Band]] = {}
+    for one in group:
+        if name in (totals := one.totals()):
+            line = lines.setdefault(labels.of_arm(one.arm, without=key), {})
+            line[one.arm.varied.get(key)] = totals[name]
+    return lines
+
+
+def _keys(group: Sequence[Series], key: str, labels: Labels) -> dict[str, str]:
+    return {text: labels(text) for one in group if (text := one.arm.varied.get(key)) is not None}
+
+
+def _curves_of(group: Sequence[Series]) -> list[str]:
+    names = plotting.curves_in({column for one in group for column in one.curves})
+    if any(column.startswith(CELL_RATE) for column in group[0].curves):
+        names.append(CELL_RATES)
+    return names
+
+
+def _can_draw(figure: Figure, group: Sequence[Series]) -> bool:
+    return figure.name in (*_curves_of(group), *measures_in(group))
+
+
+def _usual_figures(group: Sequence[Series]) -> list[Figure]:
+    own = own_measures(one.finished[0] for one in group)
+    keys = [key for key in varied_keys(group) if key not in ("policy", "policy.name")]
+    figures = [Figure(name, key) for key in keys for name in (*_USUAL_LINES, *own)]
+    if not keys:
+        figures += map(Figure, (*_USUAL_BARS, *own))
+    if len(group) <= _MOST_CURVES or not keys:
+        figures += map(Figure, _USUAL_CURVES)
+    return [figure for figure in figures if _can_draw(figure, group)]
+
+
+def _says_something(figure: Figure, group: Sequence[Series]) -> bool:
+    """Not if all of its values are alike, or if it only repeats the figure of the regret."""
+    name = figure.name.replace("-", "_")
+    if name in OF_STABILITY and cells_share(group):
+        return False
+    values = _values(figure, name, group)
+    if name in ("cell_regret", "regret_against_best"):
+        regrets = _values(figure, "regret", group)
+        if values.shape == regrets.shape and np.allclose(values, regrets, rtol=1e-3):
+            return False
+    return not np.allclose(values, values[0], atol=0)
+
+
+def _values(figure: Figure, measure: str, group: Sequence[Series]) -> np.ndarray:
+    """The means of a measure, as a figure of this kind would show them."""
+    if figure.name in CURVES and not figure.against:
+        column, _ = CURVES[measure.replace("_", "-")]
+        return np.concatenate([one.curves[column].mean for one in group if column in one.curves])
+    totals = (one.totals() for one in group)
+    return np.array([own[measure].mean for own in totals if measure in own])
 
 
 def _has_one_yardstick(group: Sequence[Series]) -> bool:
@@ -49,23 +206,7 @@ def _has_one_yardstick(group: Sequence[Series]) -> bool:
 
     With tied means or a varied network, each policy may be scored against another sum.
     """
-    if any(one.arm.resolved["policy"]["name"] == "oracle" for one in group):
+    if cells_share(group) or any(one.finished[0]["policy"] == "oracle" for one in group):
         return False
-    first, *rest = (one.curve("stable_sum_rate").mean for one in group)
+    first, *rest = (one.curves["stable_sum_rate"].mean for one in group)
     return all(other.shape == first.shape and np.allclose(other, first) for other in rest)
-
-
-def save(name: str, group: Sequence[Series], stem: Path, formats: Sequence[str]) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    with matplotlib.rc_context({"font.size": 9, "pdf.fonttype": 42}), warnings.catch_warnings():
-        # A name in a script that the font lacks, or one too long to lay out, is no error.
-        warnings.simplefilter("ignore", UserWarning)
-        figure = Figure(figsize=FIGURE_SIZE, dpi=150, layout="constrained")
-        draw(figure.add_subplot(), name, group)
-        # An earlier figure in another format would be left out of date.
-        for form in {*formats, *(f for f in FORMATS if Path(f"{stem}.{f}").exists())}:
-            with replacing(Path(f"{stem}.{form}")) as draft:
-                stem.parent.mkdir(exist_ok=True)
-                figure.savefig(draft, format=form)

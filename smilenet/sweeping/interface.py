@@ -16,11 +16,13 @@ from coordinator.scenario.parsing.problems import ScenarioError, as_scenario_err
 from smilenet import notebook
 from smilenet.plotting import new_axes
 from smilenet.running import gather_overrides
-from smilenet.sweeping import verdict
-from smilenet.sweeping.figures import USUAL_FORMATS, draw, figures_of, write_figures
+from smilenet.sweeping import comparison, figures, typesetting, verdict
 from smilenet.sweeping.gathering import gather
+from smilenet.sweeping.index import open_series
+from smilenet.sweeping.naming import Labels
+from smilenet.sweeping.own_measures import read_measures, take_measures
 from smilenet.sweeping.planning import by_label, plan_jobs, read_seeds
-from smilenet.sweeping.statistics import Series, by_scenario
+from smilenet.sweeping.statistics import Series, varied_keys
 from smilenet.sweeping.tables import tables
 
 if TYPE_CHECKING:
@@ -47,22 +49,47 @@ class Sweep:
         header, rows = self._rows(table)
         return notebook.frame(rows, header)
 
-    def plot(
-        self, figure: str = "sum-rate", ax: "Axes | None" = None, scenario: str | None = None
-    ) -> "Axes":
-        """Draw one of the sweep's figures, such as "cell-regret", on `ax` or a new figure.
+    def add_measures(self, measures: Any) -> None:
+        """Take measures of your own from the finished runs. They are given as to `sweep`."""
+        take_measures(self._series, read_measures(measures))
+        self.runs = self._rows("runs")[1]
 
-        A sweep of several scenarios needs the name of one.
+    def table(
+        self,
+        columns: Sequence[str] | None = None,
+        *,
+        format: str = "markdown",
+        labels: Mapping[str, str] | None = None,
+        reference: str | None = None,
+    ) -> str:
+        """The means of these measures, with their intervals, as "markdown" or "latex".
+
+        `labels` has what to print for any policy, measure, key or value. With a policy as the
+        `reference`, each measure is followed by its paired difference from that one.
         """
-        groups = by_scenario(self._series)
-        if scenario is None and len(groups) > 1:
-            raise ValueError(f"name a scenario: {', '.join(groups)}")
-        notebook.choose(scenario := scenario or next(iter(groups)), groups, "scenario")
-        if not (group := groups[scenario]):
-            raise ValueError(f"every run of {scenario} failed; see `warnings`")
-        notebook.choose(figure, figures_of(group), "figure")
+        notebook.choose(format, typesetting.FORMATS, "format")
+        chosen = [columns] if isinstance(columns, str) else columns
+        table = comparison.means(self._series, Labels(self._series, labels), chosen, reference)
+        return typesetting.FORMATS[format](table)
+
+    def plot(
+        self,
+        figure: str = "sum-rate",
+        ax: "Axes | None" = None,
+        scenario: str | None = None,
+        *,
+        against: str | None = None,
+        labels: Mapping[str, str] | None = None,
+    ) -> "Axes":
+        """Draw a curve over time, such as "cell-regret", or any measure, on `ax` or a new figure.
+
+        A measure is drawn `against` a varied key, or else as bars. `labels` is as for `table`. A
+        sweep of several scenarios needs the name of one.
+        """
+        group = figures.choose_group(self._series, scenario)
+        chosen, texts = figures.choose_figure(group, figure, against), Labels(self._series, labels)
         ax = ax or new_axes()
-        draw(ax, figure, group)
+        figures.draw(ax, chosen, group, texts)
         return ax
 
     def __repr__(self) -> str:
@@ -70,9 +97,9 @@ class Sweep:
         return f"Sweep(runs={len(self.runs)}, complete={complete}, folder={self.folder!r})"
 
     def _repr_html_(self) -> str:
-        shown = [table(self._series) for table in (verdict.means, verdict.groups, verdict.paired)]
+        shown = comparison.usual_tables(self._series)
         notes = ["Means with 95% intervals.", *(f"Warning: {text}" for text in self.warnings)]
-        parts = [notebook.html_table(header, rows) for header, rows in shown if rows]
+        parts = [notebook.html_table(header, rows) for header, rows, _ in shown]
         return "".join([*parts, *map(notebook.html_note, notes)])
 
     def _rows(self, table: str) -> tuple[list[str], list[dict[str, Any]]]:
@@ -80,7 +107,7 @@ class Sweep:
         notebook.choose(table, found, "table")
         header, rows = found[table]
         # The varied keys follow the scenario and the policy.
-        varied = slice(2, 2 + len({key for one in self._series for key in one.arm.varied}))
+        varied = slice(2, 2 + len(varied_keys(self._series)))
         mappings = []
         for row in rows:
             row[varied] = map(_number_if_any, row[varied])
@@ -97,6 +124,7 @@ def sweep(
     slots: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     out: str | os.PathLike[str] | None = None,
+    measures: Any = None,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Sweep:
@@ -104,7 +132,8 @@ def sweep(
 
     `seeds` is a count, or the seeds themselves. `policies` is a list of what `run` takes as its
     policy, or a mapping from labels to those. `vary` has a list of values for each key, as in
-    {"links.delay": [1, 10]}, and `overrides` sets keys for all runs.
+    {"links.delay": [1, 10]}, and `overrides` sets keys for all runs. `measures` are functions that
+    take a run's Result and give a number: a list, or a mapping from their names.
 
     With `out`, that folder gets the tables and figures, and a sweep there is resumed. The runs go
     to `jobs` local workers, or to the Dask `scheduler`. Bad input raises ScenarioError. Runs that
@@ -121,21 +150,33 @@ def sweep(
     fixed = gather_overrides(None, slots, None, overrides or {})
     named = {} if policies is None else _labeled(policies, "policies")
     planned, notes = plan_jobs(sources, read_seeds(str(seeds), "seeds"), named, varied, fixed)
+    own = read_measures(measures or ())
     if scheduler and any(job.arm.classes for job in planned):
         raise ScenarioError('a class runs only on this machine; for Dask, name "file.py:Class"')
     with ExitStack() as stack:
         scratch = out or stack.enter_context(tempfile.TemporaryDirectory(prefix="smilenet-sweep-"))
         folder = Path(scratch).absolute()
         with as_scenario_error():
-            series = gather(planned, folder, scheduler, jobs, lambda _: None)
+            series, problems = gather(planned, own, folder, scheduler, jobs, lambda _: None)
         if out:
-            write_figures(folder, series, USUAL_FORMATS)
-        found = Sweep(series, notes, Path(out) if out else None)
+            figures.write_figures(folder, series, figures.USUAL_FORMATS)
+        found = Sweep(series, [*notes, *problems], Path(out) if out else None)
         # The curves stay on disk for as long as they can be asked for.
         weakref.finalize(found, stack.pop_all().close)
     if failed := verdict.failures(series):
         warnings.warn(f"{failed[-1].partition(';')[0]}; the first is {failed[0]}", stacklevel=2)
+    for problem in problems:
+        warnings.warn(f"{problem}; mend it, and give it to `add_measures`", stacklevel=2)
     return found
+
+
+@as_scenario_error()
+def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
+    """The finished sweep that a folder holds, whichever release made it. It runs and draws nothing.
+
+    A folder that is missing, damaged or unfinished raises ScenarioError.
+    """
+    return Sweep(open_series(Path(folder)), [], Path(folder))
 
 
 def _labeled(values: Any, what: str) -> dict[str, Any]:

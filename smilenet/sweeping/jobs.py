@@ -23,16 +23,8 @@ from coordinator.scenario.load import ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from coordinator.truth.forecast import Forecast
 from formats.findings import Key, suggest
+from smilenet.sweeping.outcomes import Outcome, failure, outcome_of
 from wire.names import listing
-
-Outcome = dict[str, Any]
-# A summary has these for each cell, and an outcome their sums.
-OF_THE_RADIO = ("retunes", "evictions", "silent_slots")
-# The figures of each group that an outcome has.
-OF_GROUPS = (
-    *("mean_cell_rate", "final_cell_rate", "worst_rate", "mean_sum_rate", "final_sum_rate"),
-    *("regret", "cell_regret", "collisions", "retunes", "dropped"),
-)
 
 # A policy's files are loaded under one module name, so a worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -41,12 +33,22 @@ CLASSES: dict[int, type] = {}
 
 
 @dataclass(frozen=True)
-class Arm:
-    """Runs that differ only in their seed. `varied` has the text of each varied key."""
+class Heading:
+    """What tables and figures know an arm by. `varied` has the text of each varied key."""
 
     scenario: str
     policy: str
     varied: dict[str, str]
+
+    @property
+    def label(self) -> str:
+        return ", ".join([self.policy, *(f"{key}={text}" for key, text in self.varied.items())])
+
+
+@dataclass(frozen=True)
+class Arm(Heading):
+    """Runs that differ only in their seed."""
+
     resolved: dict[str, Any]
     files: dict[str, bytes]
     version: str = smilenet.__version__
@@ -63,10 +65,6 @@ class Arm:
         for name in sorted(self.files):
             whole.update(blake2b(self.files[name]).digest())
         return whole.hexdigest()
-
-    @property
-    def label(self) -> str:
-        return ", ".join([self.policy, *(f"{key}={text}" for key, text in self.varied.items())])
 
 
 class Job(NamedTuple):
@@ -150,27 +148,7 @@ def perform(job: Job) -> Outcome:
             recorder.add_best_plan()
         except (ScenarioError, OSError, MemoryError) as error:
             return failure(str(error) or type(error).__name__)
-    summary = recorder.summary
-    figures = {key: value for key, value in summary.items() if not isinstance(value, dict | list)}
-    return {
-        **figures,
-        "cells": len(scenario.graph.cells),
-        **{key: len(summary[key]) for key in ("lost", "colliding", "hopping")},
-        **{key: sum((summary[key] or {}).values()) for key in OF_THE_RADIO},
-        "outage": max(summary["outage"].values()),
-        "shares": scenario.shares,
-        **{
-            group_measure(name, key): group.get(key)
-            for name, group in summary["groups"].items()
-            for key in OF_GROUPS
-        },
-        "warnings": "; ".join(summary["warnings"][len(scenario.warnings) :]),
-        "metrics": [*map(list, recorder.scorer.metrics)],
-    }
-
-
-def group_measure(group: str, key: str) -> str:
-    return f"groups.{group}.{key}"
+    return outcome_of(recorder)
 
 
 def _with_classes(arm: Arm) -> dict[str, Any]:
@@ -183,7 +161,3 @@ def _with_classes(arm: Arm) -> dict[str, Any]:
             policy = policy[step]
         policy["name"] = CLASSES[key]
     return resolved
-
-
-def failure(cause: str) -> Outcome:
-    return {"status": "failed", "cause": cause, "metrics": []}

@@ -4,22 +4,36 @@ import fcntl
 import json
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 import smilenet
 from coordinator.record.recorder import warn
 from coordinator.record.run_folder import claim_folder
+from coordinator.scoring.over_time import Metrics
 from smilenet.reading.lines import LogFile
 from smilenet.sweeping.cluster import run_on_cluster
-from smilenet.sweeping.jobs import Job, Outcome
+from smilenet.sweeping.jobs import Job
 from smilenet.sweeping.local import run_locally
+from smilenet.sweeping.outcomes import BULKY, Outcome
 from wire.errors import InputError
 from wire.replacing import writing
 
-LEDGER = "ledger.jsonl"
-_RESULTS = ("runs.csv", "curves.csv", "summary.csv", "differences.csv", "figures")
+LEDGER, INDEX = "ledger.jsonl", "sweep.json"
+_RESULTS = (INDEX, "runs.csv", "curves.csv", "summary.csv", "differences.csv", "figures")
+
+
+class Ledger(LogFile):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, {"key": str, "status": str})
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """Without their bulky parts, which `stored` gives."""
+        start = self.offset
+        for outcome in self.read():
+            yield _light(outcome, self.path, start)
+            start = self.offset
 
 
 def complete(
@@ -41,14 +55,12 @@ def complete(
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(f"another sweep is running in {folder}") from None
-        wanted, kept = {job.key: job for job in jobs}, LogFile(path, {"key": str, "status": str})
+        wanted, kept = {job.key: job for job in jobs}, Ledger(path)
         done, release = {}, smilenet.__version__
-        start = 0
-        for outcome in kept.read():
+        for outcome in kept.outcomes():
             release = outcome.get("release", "0.1.0")
             if outcome["key"] in wanted and outcome["status"] == "complete":
-                done[outcome["key"]] = _light(outcome, path, start)
-            start = kept.offset
+                done[outcome["key"]] = outcome
         if release != smilenet.__version__:
             _set_aside(folder, str(release))
         # A line that a kill cut short.
@@ -68,17 +80,24 @@ def complete(
     return done
 
 
-def metrics_of(outcome: Outcome) -> list[list[float]]:
-    """A run's rows of metrics, which stay on disk since a sweep may have a million runs."""
+def stored(outcome: Outcome) -> Outcome:
+    """The whole of it. The bulky parts stay on disk, since a sweep may have a million runs."""
     path, start = outcome["stored_at"]
     with open(path, "rb") as file:
         file.seek(start)
-        rows: list[list[float]] = json.loads(next(filter(bytes.strip, file)))["metrics"]
-    return rows
+        whole: Outcome = json.loads(next(filter(bytes.strip, file)))
+    return whole
+
+
+def columns_of(outcome: Outcome) -> dict[str, Sequence[float]]:
+    """A run's metrics and its further curves, by their names."""
+    whole = stored(outcome)
+    metrics = dict(zip(Metrics._fields, zip(*whole["metrics"], strict=True), strict=False))
+    return {**metrics, **whole.get("curves", {})}
 
 
 def _light(outcome: Outcome, path: Path, start: int) -> Outcome:
-    kept = {sys.intern(key): value for key, value in outcome.items() if key != "metrics"}
+    kept = {sys.intern(key): value for key, value in outcome.items() if key not in BULKY}
     return kept | {"stored_at": (path, start)}
 
 

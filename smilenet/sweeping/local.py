@@ -8,7 +8,8 @@ from functools import partial
 from multiprocessing.connection import wait
 from typing import Any
 
-from smilenet.sweeping.jobs import CLASSES, Job, Outcome, failure, perform
+from smilenet.sweeping.jobs import CLASSES, Job, perform
+from smilenet.sweeping.outcomes import Outcome, failure
 from smilenet.workers import Worker, count_cores, pack
 
 _TRIES = 3

@@ -3,32 +3,40 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from smilenet.sweeping.jobs import Arm
-from smilenet.sweeping.statistics import Interval, Series, measures_of, student
+import numpy as np
+
+from smilenet.sweeping.jobs import Heading
+from smilenet.sweeping.measures import values_of
+from smilenet.sweeping.statistics import Interval, Series, student
 
 
 class Difference(NamedTuple):
     """`arm` less `base`, over the seeds that both finished."""
 
-    arm: Arm
-    base: Arm
+    arm: Heading
+    base: Heading
     pairs: int
     measures: dict[str, Interval]
 
 
-def differences(series: Sequence[Series]) -> Iterator[Difference]:
-    """From each scenario's first policy, or with only one policy, from its first row."""
+def differences(series: Sequence[Series], reference: str | None = None) -> Iterator[Difference]:
+    """From the `reference`, which is a policy or the label of one arm.
+
+    It is by default each scenario's first policy, or with only one policy, its first arm.
+    """
     for scenario in dict.fromkeys(one.arm.scenario for one in series):
         group = [one for one in series if one.arm.scenario == scenario]
-        others = [one for one in group if one.arm.policy != group[0].arm.policy]
-        bases = [one for one in group if one.arm.policy == group[0].arm.policy]
-        for one in others or group[1:]:
-            for base in [b for b in bases if _agree(one.arm, b.arm)] if others else group[:1]:
-                if found := _subtract(one, base):
+        first, has_several = group[0].arm, len({one.arm.policy for one in group}) > 1
+        named = reference or (first.policy if has_several else first.label)
+        bases = [one for one in group if named in (one.arm.policy, one.arm.label)]
+        for one in (one for one in group if named not in (one.arm.policy, one.arm.label)):
+            for base in bases:
+                is_meant = base.arm.label == named or _agree(one.arm, base.arm)
+                if is_meant and (found := _subtract(one, base)):
                     yield found
 
 
-def _agree(one: Arm, other: Arm) -> bool:
+def _agree(one: Heading, other: Heading) -> bool:
     shared = (one.varied.keys() & other.varied.keys()) - {"policy", "policy.name"}
     return all(one.varied[key] == other.varied[key] for key in shared)
 
@@ -41,6 +49,10 @@ def _subtract(one: Series, base: Series) -> Difference | None:
     ]
     if not pairs:
         return None
-    shared = measures_of([run for pair in pairs for run in pair])
-    measures = {name: student([of(a) - of(b) for a, b in pairs]) for name, of in shared.items()}
+    ours, theirs = map(values_of, zip(*pairs, strict=True))
+    measures = {
+        name: student(np.subtract(values, theirs[name], dtype=float))
+        for name, values in ours.items()
+        if name in theirs
+    }
     return Difference(one.arm, base.arm, len(pairs), measures)

@@ -7,36 +7,35 @@ from smilenet.sweeping.jobs import Job, plan_arms
 
 class Experiment(NamedTuple):
     scenario: str
-    figure: str
+    figures: tuple[str, ...]
     policies: dict[str, Any]
     seeds: int
     quick_slots: int
 
 
-_SMILE, _ORACLE = {"smile": "smile"}, {"oracle": "oracle"}
-# The best that benchmarks/tuning.py finds for each scenario. The rest have theirs as defaults.
-_MARKOV = {"kappa": 0.64, "min_gap": 0.44}
+_SMILE, _ORACLE, _RANDOM = {"smile": "smile"}, {"oracle": "oracle"}, {"random": "random"}
+_PLUS = {"smile-plus": "smile-plus"}
+# Settings are the best that benchmarks/tuning.py finds for each scenario, or else the defaults are.
+_MARKOV, _MARKOV_COMPLETE = {"kappa": 0.64, "min_gap": 0.44}, {"kappa": 0.192, "min_gap": 0.44}
 _GAUSSIAN = {"kappa": 0.00322, "min_gap": 0.0449}
+_RATES = "sum-rate", "cell-rates"
 
 EXPERIMENTS = (
-    Experiment("paper-3x5", "sum-rate", {**_SMILE, **_ORACLE, "random": "random"}, 30, 10**5),
-    Experiment("paper-50x50", "sum-rate", _SMILE | _ORACLE, 5, 1000),
-    Experiment("paper-100x100", "sum-rate", _SMILE | _ORACLE, 5, 300),
-    Experiment("paper-100x50", "sum-rate", _SMILE | _ORACLE, 5, 300),
+    Experiment("paper-3x5", (*_RATES, "regret-bound"), _SMILE | _ORACLE | _RANDOM, 30, 10**5),
+    Experiment("paper-5x3", _RATES, _SMILE | _ORACLE | _RANDOM, 30, 10**4),
+    Experiment("paper-topology-change", _RATES, _SMILE | _ORACLE | _RANDOM, 30, 3 * 10**5),
+    Experiment("paper-50x50", ("sum-rate",), _SMILE | _ORACLE, 5, 1000),
+    Experiment("paper-100x100", ("sum-rate",), _SMILE | _ORACLE, 5, 300),
+    Experiment("paper-100x50", ("sum-rate",), _SMILE | _ORACLE, 5, 300),
     Experiment(
         "paper-gilbert-elliott",
-        "regret-per-ln-t",
+        ("regret-per-ln-t",),
         {
             **_SMILE,
             "smile, tuned": {"name": "smile", **_MARKOV},
             "rca, as designed": {"name": "rca", "players": 3, "exploration": 0.256},
-            "dsee, as designed": {"name": "dsee", "players": 3},
-            "dssl, as designed": {
-                "name": "dssl",
-                "scope": "network",
-                "kappa": 0.064,
-                "min_gap": 0.2,
-            },
+            "dsee, as designed": {"name": "dsee", "players": 3, "exploration": 16},
+            "dssl, as designed": {"name": "dssl", "scope": "network", **_MARKOV},
             "rca, extended": "rca",
             "dsee, extended": "dsee",
             "dssl, extended": {"name": "dssl", **_MARKOV},
@@ -45,8 +44,22 @@ EXPERIMENTS = (
         10**4,
     ),
     Experiment(
+        "paper-gilbert-elliott-complete",
+        ("regret-per-ln-t",),
+        {
+            **_SMILE,
+            "smile, tuned": {"name": "smile", **_MARKOV_COMPLETE},
+            "rca": "rca",
+            "dsee": {"name": "dsee", "exploration": 16},
+            "dssl": {"name": "dssl", "scope": "network", **_MARKOV_COMPLETE},
+            **_PLUS,
+        },
+        30,
+        3000,
+    ),
+    Experiment(
         "paper-gaussian",
-        "regret",
+        ("regret",),
         {
             **_SMILE,
             "smile, tuned": {"name": "smile", **_GAUSSIAN},
@@ -60,14 +73,40 @@ EXPERIMENTS = (
         3 * 10**4,
     ),
     Experiment(
+        "paper-gaussian-complete",
+        ("regret",),
+        {
+            **_SMILE,
+            "smile, tuned": {"name": "smile", **_GAUSSIAN},
+            "de3": {"name": "de3", "scope": "network"},
+            "got": {"name": "got", "unit": 1},
+            **_PLUS,
+        },
+        30,
+        3000,
+    ),
+    Experiment(
+        "paper-ties",
+        ("regret",),
+        {
+            **_SMILE,
+            "smile, tuned": {"name": "smile"},
+            "mctopm, as designed": {"name": "mctopm", "players": 6},
+            "mctopm, extended": {"name": "mctopm"},
+            "selfish": {"name": "selfish"},
+        },
+        30,
+        500,
+    ),
+    Experiment(
         "paper-fig07",
-        "regret",
+        ("regret",),
         {f"epsilon {value}": {"name": "smile", "epsilon": value} for value in (0, 0.05, 0.5)},
         30,
         10**4,
     ),
-    Experiment("paper-fig13", "sum-rate", {**_SMILE, **_ORACLE, "random": "random"}, 10, 3000),
-    Experiment("paper-fig14", "mean-delay", {**_SMILE, **_ORACLE, "random": "random"}, 5, 3000),
+    Experiment("paper-fig13", ("sum-rate",), _SMILE | _ORACLE | _RANDOM, 10, 3000),
+    Experiment("paper-fig14", ("mean_delay",), _SMILE | _ORACLE | _RANDOM, 5, 3000),
 )
 
 

@@ -1,50 +1,20 @@
 """Means over seeds, with 95% intervals."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
-from coordinator.scoring.over_time import Metrics
 from physics.units import Array
-from smilenet.sweeping.jobs import OF_THE_RADIO, Arm, Outcome
-from smilenet.sweeping.ledger import metrics_of
-
-_MEASURES: dict[str, Callable[[Outcome], float]] = {
-    "sum_rate": itemgetter("mean_sum_rate"),
-    "final_sum_rate": itemgetter("final_sum_rate"),
-    "regret": itemgetter("regret"),
-    "regret_per_ln_t": lambda run: run["regret"] / math.log(max(2, run["slots"])),
-    "cell_regret": itemgetter("cell_regret"),
-    "stable_share": itemgetter("is_stable"),
-    "cells_on_stable": itemgetter("cells_on_stable"),
-    "signaling": lambda run: run["messages"] + run["csma_frames"] + run["signals"],
-    # Both are undefined where no cell gets anything, which counts as 0.
-    "fairness": lambda run: run.get("fairness") or 0.0,
-    "worst_rate": lambda run: run.get("worst_rate") or 0.0,
-}
-# Only some scenarios have these.
-_OPTIONAL = (
-    *("share_of_best", "mean_share_of_best", "outage", "geometric_mean"),
-    *("throughput", "mean_delay", "p95_delay", "dropped", *OF_THE_RADIO),
-)
-
-
-def group_measures(runs: Iterable[Outcome]) -> list[str]:
-    return list(dict.fromkeys(key for run in runs for key in run if key.startswith("groups.")))
-
-
-def measures_of(runs: Sequence[Outcome]) -> dict[str, Callable[[Outcome], float]]:
-    """Those that all of these runs have, since a mean over the rest would be a biased one."""
-    optional = (*_OPTIONAL, *group_measures(runs[:1]))
-    had = (name for name in optional if all(run.get(name) is not None for run in runs))
-    return _MEASURES | {name: itemgetter(name) for name in had}
+from smilenet.sweeping.jobs import Heading
+from smilenet.sweeping.ledger import columns_of
+from smilenet.sweeping.measures import SHARES_OF_RUNS, values_of
+from smilenet.sweeping.outcomes import Outcome
 
 
 class Interval(NamedTuple):
@@ -86,37 +56,49 @@ def wilson(hits: int, count: int) -> Interval:
 class Series:
     """An arm's runs, by seed."""
 
-    arm: Arm
+    arm: Heading
     runs: dict[int, Outcome]
 
     @property
     def finished(self) -> list[Outcome]:
         return [run for run in self.runs.values() if run["status"] == "complete"]
 
-    def curve(self, column: str) -> Interval:
-        """A column of the metrics, at the slots that all runs share."""
-        return Interval(*(part[:, Metrics._fields.index(column)] for part in self._curves))
-
     @cached_property
-    def _curves(self) -> Interval:
-        """By Welford's method, which needs only one run in memory at a time."""
+    def curves(self) -> dict[str, Interval]:
+        """Those that all runs have, at the slots that all share.
+
+        It uses Welford's method, which needs only one run in memory at a time.
+        """
         first, *rest = self.finished
-        mean = np.array(metrics_of(first), float)
-        squares = np.zeros_like(mean)
+        columns = columns_of(first)
+        means = {name: np.array(values, float) for name, values in columns.items()}
+        squares = {name: np.zeros_like(mean) for name, mean in means.items()}
         for count, run in enumerate(rest, 2):
-            rows = np.array(metrics_of(run), float)
-            _, ours, theirs = np.intersect1d(mean[:, 0], rows[:, 0], return_indices=True)
-            step = rows[theirs] - mean[ours]
-            mean = mean[ours] + step / count
-            squares = squares[ours] + step * (rows[theirs] - mean)
-        return _interval(1 + len(rest), mean, squares)
+            columns = columns_of(run)
+            _, ours, theirs = np.intersect1d(means["slot"], columns["slot"], return_indices=True)
+            means = {name: mean[ours] for name, mean in means.items() if name in columns}
+            for name, mean in means.items():
+                values = np.array(columns[name], float)[theirs]
+                step = values - mean
+                mean += step / count
+                squares[name] = squares[name][ours] + step * (values - mean)
+        return {name: _interval(1 + len(rest), means[name], squares[name]) for name in means}
 
     def totals(self) -> dict[str, Interval]:
-        runs = self.finished
-        if not runs:
-            return {}
-        means = {name: student([*map(of, runs)]) for name, of in measures_of(runs).items()}
-        return means | {"stable_share": wilson(sum(run["is_stable"] for run in runs), len(runs))}
+        return {
+            name: wilson(int(sum(values)), len(values))
+            if name in SHARES_OF_RUNS
+            else student(values)
+            for name, values in values_of(self.finished).items()
+        }
+
+
+def varied_keys(series: Sequence[Series]) -> list[str]:
+    return list(dict.fromkeys(key for one in series for key in one.arm.varied))
+
+
+def cells_share(series: Sequence[Series]) -> bool:
+    return all(run.get("shares") for one in series for run in one.finished)
 
 
 def by_scenario(series: Sequence[Series]) -> dict[str, list[Series]]:

@@ -3,16 +3,19 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from coordinator.scoring.delays import FIGURES
 from coordinator.scoring.over_time import Metrics
 from formats.numbers import as_text
-from smilenet.sweeping.jobs import OF_THE_RADIO, Arm
-from smilenet.sweeping.ledger import metrics_of
+from smilenet.sweeping.jobs import Heading
+from smilenet.sweeping.ledger import columns_of
+from smilenet.sweeping.measures import group_measures, own_measures
+from smilenet.sweeping.outcomes import OF_THE_RADIO, Outcome
 from smilenet.sweeping.pairing import differences
-from smilenet.sweeping.statistics import Interval, Series, group_measures
+from smilenet.sweeping.statistics import Interval, Series, varied_keys
 from wire.messages.session import COUNTS
 from wire.replacing import replacing
 
@@ -21,8 +24,11 @@ _PER_RUN = (
     *("stable_sum_rate", "final_sum_rate", "mean_sum_rate", "regret", "cell_regret", *COUNTS),
     *("colliding", "hopping", "warnings", "fairness", "worst_rate"),
     *("share_of_best", "best_sum_rate", "best_is_exact", "geometric_mean", *FIGURES),
-    *("mean_share_of_best", "outage", *OF_THE_RADIO),
+    *("mean_share_of_best", "outage", *OF_THE_RADIO, "regret_against_best", "time_to_converge"),
 )
+_CURVES = (*Metrics._fields, "regret_against_best")
+# A user's measure must have another name.
+COLUMNS = ("scenario", "policy", "seed", "runs", *_PER_RUN)
 
 
 class ResultTable(NamedTuple):
@@ -37,23 +43,24 @@ def write_tables(folder: Path, series: Sequence[Series]) -> None:
 
 def tables(series: Sequence[Series]) -> dict[str, ResultTable]:
     """The rows are made as they are read, and so can be read only once."""
-    varied = list(dict.fromkeys(key for one in series for key in one.arm.varied))
-    per_run = (*_PER_RUN, *group_measures(run for one in series for run in one.finished[:1]))
+    varied, firsts = varied_keys(series), [run for one in series for run in one.finished[:1]]
+    per_run = (*_PER_RUN, *group_measures(firsts), *own_measures(firsts))
     taken = {"policy", *per_run}
     names = ["scenario", "policy", *(f"set.{key}" if key in taken else key for key in varied)]
 
-    def keys(arm: Arm) -> list[str | None]:
+    def keys(arm: Heading) -> list[str | None]:
         return [arm.scenario, arm.policy, *map(arm.varied.get, varied)]
 
     arms = [(keys(one.arm), one) for one in series]
     runs = [([*arm, seed], run) for arm, one in arms for seed, run in one.runs.items()]
     return {
         "runs": ResultTable(
-            [*names, "seed", *per_run], ([*key, *map(run.get, per_run)] for key, run in runs)
+            [*names, "seed", *per_run],
+            ([*key, *map((run | run.get("own", {})).get, per_run)] for key, run in runs),
         ),
         "curves": ResultTable(
-            [*names, "seed", *Metrics._fields],
-            ([*key, *row] for key, run in runs for row in metrics_of(run)),
+            [*names, "seed", *_CURVES],
+            ([*key, *row] for key, run in runs for row in _curve_rows(run)),
         ),
         "summary": ResultTable(
             [*names, "runs", "measure", "mean", "low", "high"],
@@ -72,6 +79,11 @@ def tables(series: Sequence[Series]) -> dict[str, ResultTable]:
             ),
         ),
     }
+
+
+def _curve_rows(run: Outcome) -> Iterable[tuple[float | None, ...]]:
+    columns = columns_of(run)
+    return zip_longest(*(columns.get(name, ()) for name in _CURVES))
 
 
 def _ends(interval: Interval) -> list[float | None]:

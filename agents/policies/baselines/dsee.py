@@ -20,7 +20,7 @@ class Dsee(Policy):
     @dataclass(frozen=True)
     class Settings(RankSettings):
         # The paper's D: samples of each channel, per unit of ln t.
-        exploration: float = 16.0
+        exploration: float = 8.0
         # `stable` puts SMILE's allocation in place of random ranks.
         allocation: Literal["ranks", "stable"] = "ranks"
 
