@@ -80,9 +80,9 @@ def draw_curves(
             np.array_equal(line.get_ydata(), stable) for line in axes.lines if line.get_gid()
         ):
             axes.plot(slots, stable, color="gray", linewidth=0.8, label=_STABLE, gid=_STABLE)
+    axes.set_yscale("log" if _needs_log_scale(axes) else "linear")
     if name == "regret-bound":
         _draw_bounds(axes, group)
-    axes.set_yscale("log" if name == "regret-bound" or _needs_log_scale(axes) else "linear")
     axes.set(xscale="log", xlabel="slot", ylabel=measure)
     axes.set_xlim(left=first, auto=None)
     # They take longer to draw than all the rest.
@@ -105,6 +105,8 @@ def _draw_bounds(axes: "Axes", group: Sequence[Curves]) -> None:
         label = "Theorem 1's bound" + (f" for {one.label}" if len(bounds) > 1 else "")
         slots, bound = one.columns["slot"][0], one.columns["regret_bound"][0]
         axes.plot(slots, bound, color="gray", linestyle=style, label=_label(label))
+    is_positive = all(np.min(line.get_ydata()) > 0 for line in axes.lines)
+    axes.set_yscale("log" if is_positive else "symlog")
 
 
 def draw_cell_rates(axes: "Axes", title: str, columns: Mapping[str, Band]) -> None:
@@ -115,6 +117,7 @@ def draw_cell_rates(axes: "Axes", title: str, columns: Mapping[str, Band]) -> No
         for cell in cells
     ]
     draw_curves(axes, "sum-rate", title, curves, with_stable=False)
+    axes.set_xlim(axes.get_xlim())
     has_stable = STABLE_RATE + cells[0] in columns
     for cell, color in zip(cells if has_stable else (), cycle(_COLORS)):
         axes.plot(slots[0], columns[STABLE_RATE + cell][0], color=color, linewidth=0.5)

@@ -1,4 +1,4 @@
-"""Up to 0.5, a sweep's folder had no sweep.json, and only runs.csv said which runs were its own."""
+"""Fills in what the sweep folder of an earlier release lacks."""
 
 import csv
 from collections.abc import Iterable
@@ -9,7 +9,13 @@ from typing import Any
 _MARKS = ("status", "digest", "stable_sum_rate", "regret", "cell_regret", "best_sum_rate")
 
 
+def upgrade_outcome(outcome: dict[str, Any]) -> dict[str, Any]:
+    """0.1 kept no warnings."""
+    return {"colliding": None, "warnings": ""} | outcome
+
+
 def index_from_runs(path: Path, outcomes: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    """Up to 0.5 there was no sweep.json, and only runs.csv said which runs were the sweep's."""
     keys = {tuple(_text(outcome.get(m)) for m in _MARKS): outcome["key"] for outcome in outcomes}
     arms: dict[tuple[str, ...], dict[str, Any]] = {}
     with open(path, newline="", encoding="utf-8") as file:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from coordinator.rules.rule import Rule
 
 _MOST_VIOLATIONS = 10
-_TEXT_SHARE, _NARROWEST = 0.55, 8
+_TEXT_SHARE, _LONGEST_WORD = 0.55, 32
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 
@@ -168,8 +168,11 @@ def show_fitted(header: Sequence[str], rows: Iterable[Sequence[str]], left: int)
     width = _terminal_width() or shutil.get_terminal_size().columns
     table = [[*map(printable, row)] for row in (header, *rows)]
     rooms = [max(len(row[at]) for row in table) for at in range(left)]
-    while sum(rooms) + 2 * left > _TEXT_SHARE * width and max(rooms) > _NARROWEST:
-        rooms[rooms.index(max(rooms))] -= 1
+    words = [(word for row in table for word in row[at].split()) for at in range(left)]
+    least = [min(_LONGEST_WORD, max(map(len, own), default=0)) for own in words]
+    for _ in range(sum(rooms) + 2 * left - int(_TEXT_SHARE * width)):
+        at = max(range(left), key=lambda at: rooms[at] - least[at])
+        rooms[at] = max(least[at], rooms[at] - 1)
     lines: list[Sequence[str]] = []
     for row in table:
         texts = [

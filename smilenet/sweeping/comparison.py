@@ -10,7 +10,7 @@ from smilenet.sweeping.measures import SHARES_OF_RUNS, group_measures, own_measu
 from smilenet.sweeping.naming import Labels, find, measures_in
 from smilenet.sweeping.outcomes import group_measure
 from smilenet.sweeping.pairing import Difference, differences
-from smilenet.sweeping.statistics import Interval, Series, cells_share, varied_keys
+from smilenet.sweeping.statistics import Interval, Series, by_scenario, cells_share, varied_keys
 from wire.names import figure, listing
 
 # The usual columns, where cells collide and where they share. The CSV files have all.
@@ -66,7 +66,7 @@ def means(
     for name in names:
         header.append(labels.of_measure(name))
         if reference and name != "runs":
-            header.append(labels("difference", f"less {labels(reference)}"))
+            header.append(labels("difference", f"minus {labels(reference)}"))
     for one, row in zip(series, rows, strict=True):
         totals, difference = one.totals(), paired.get(id(one.arm))
         for name in names:
@@ -93,27 +93,30 @@ def _groups(series: Sequence[Series]) -> Table:
 def _paired(series: Sequence[Series]) -> Table:
     own = own_measures(run for one in series for run in one.finished[:1])
     names = [name for name in _usual_measures(series) if name in (*_COMPARED, *own)]
-    header, rows = ["scenario", "paired difference"], []
+    if "regret_against_best" in names:
+        # Their differences are equal, except that with tied means only this one's are fair.
+        names.remove("regret")
+    labels, rows = Labels(series), []
+    header, headings = _headings(series, labels)
+    heading_of = {id(one.arm): heading for one, heading in zip(series, headings, strict=True)}
     for found in differences(series):
-        row = [found.arm.scenario, f"{found.arm.label} - {found.base.label}", figure(found.pairs)]
+        row = [*heading_of[id(found.arm)], _what_differs(found.base, found.arm)]
         for name in names:
             is_open = name in found.measures and found.measures[name].includes_zero
             row.append(_difference(name, found) + (INCLUDES_ZERO if is_open else ""))
         rows.append(row)
-    header += ["seeds", *map(Labels(series).of_measure, names)]
-    if _has_scenarios(series):
-        return Table(header, rows, 2)
-    return Table(header[1:], [row[1:] for row in rows], 1)
+    return Table([*header, "minus", *map(labels.of_measure, names)], rows, len(header) + 1)
 
 
-def _has_scenarios(series: Sequence[Series]) -> bool:
-    return len({one.arm.scenario for one in series}) > 1
+def _what_differs(base: Heading, arm: Heading) -> str:
+    keys = [f"{key}={text}" for key, text in base.varied.items() if arm.varied.get(key) != text]
+    return ", ".join(keys if base.policy == arm.policy else [base.policy, *keys])
 
 
 def _headings(series: Sequence[Series], labels: Labels) -> tuple[list[str], list[list[str]]]:
     """The columns that tell the arms apart."""
     keys = [key for key in varied_keys(series) if key not in ("policy", "policy.name")]
-    first = ["scenario", "policy"] if _has_scenarios(series) else ["policy"]
+    first = ["scenario", "policy"] if len(by_scenario(series)) > 1 else ["policy"]
 
     def row(arm: Heading) -> list[str]:
         named = {"scenario": arm.scenario, "policy": arm.policy} | arm.varied
@@ -154,7 +157,8 @@ def _entry(one: Series, name: str, interval: Interval | None) -> str:
 def _difference(name: str, difference: Difference | None) -> str:
     interval = difference.measures.get(name) if difference else None
     if interval and name in SHARES_OF_RUNS:
-        return f"{_mean(Interval(*(100 * end for end in interval)))} points"
+        # Student's interval would have no width where all seeds agree.
+        return f"{100 * interval.mean:.0f} points"
     return _mean(interval)
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from coordinator.migrations.sweep_folders import index_from_runs
+from coordinator.migrations.sweep_folders import index_from_runs, upgrade_outcome
 from smilenet.sweeping.jobs import Heading
 from smilenet.sweeping.ledger import INDEX, LEDGER, Ledger
 from smilenet.sweeping.statistics import Series
@@ -47,7 +47,7 @@ def open_series(folder: Path) -> list[Series]:
         raise InputError(f"the sweep in {folder} has not finished; the same command resumes it")
     ledger = Ledger((folder / LEDGER).absolute())
     # A run that was tried again has a later line.
-    outcomes = {outcome["key"]: outcome for outcome in ledger.outcomes()}
+    outcomes = {outcome["key"]: upgrade_outcome(outcome) for outcome in ledger.outcomes()}
     try:
         if path.name == INDEX:
             index = json.loads(path.read_bytes())

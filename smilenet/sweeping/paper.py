@@ -90,10 +90,10 @@ EXPERIMENTS = (
         ("regret",),
         {
             **_SMILE,
-            "smile, tuned": {"name": "smile"},
+            "smile, tuned": {"name": "smile", "kappa": 0.001, "min_gap": 0.055},
             "mctopm, as designed": {"name": "mctopm", "players": 6},
-            "mctopm, extended": {"name": "mctopm"},
-            "selfish": {"name": "selfish"},
+            "mctopm, extended": {"name": "mctopm", "exploration": 0.25},
+            "selfish": {"name": "selfish", "exploration": 0.5},
         },
         30,
         500,

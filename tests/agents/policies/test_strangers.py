@@ -50,6 +50,7 @@ class Garbler(smilenet.Policy):
     "scenario",
     [
         constant(**TRIANGLE, policy="smile-plus"),
+        constant(**TRIANGLE, policy={"name": "smile-plus", "goal": "sum"}),
         constant(**TRIANGLE, policy=LOCAL),
         constant(**TRIANGLE, policy=NO_EXPLORATION | {"allocation": "messages"}),
         constant(**TRIANGLE, policy=NO_EXPLORATION),

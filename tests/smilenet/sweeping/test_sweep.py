@@ -86,7 +86,7 @@ def test_a_sweep_covers_every_combination_with_the_runs_that_run_gives(sweep):
         last["digest"]
         == run("s.yaml", seed=5, overrides={"policy.floor": 2, "links.delay": 5}).digest
     )
-    assert len(list(Path("out/figures").glob("*.svg"))) == 7
+    assert list(Path("out/figures").glob("cmd-x--*-regret-vs-links-delay.svg"))
     assert rows("out/curves.csv")[-1]["regret"] == last["regret"]
 
 

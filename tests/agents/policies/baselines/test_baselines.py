@@ -144,3 +144,20 @@ def test_a_policy_whose_cells_count_from_their_own_start_says_that_a_restart_may
     events = [{"at": 10, "crash": 1}, {"at": 20, "restart": 1}]
     result = run("paper-3x5", policy=policy, slots=50, overrides={"events": events})
     assert f"{policy} does not promise to recover from `restart`" in " ".join(result.warnings)
+
+
+def test_dssl_tells_apart_only_as_many_channels_as_there_are_players():
+    """Channels 3 and 4 are all but tied, which cannot matter to two cells."""
+    means = [[90, 60, 10, 10.01], [60, 90, 10, 10.01]]
+    policy = {"name": "dssl", "scope": "network", "kappa": 100, "min_gap": 1}
+    result = run(constant(means, [[1, 2]], policy, 100_000))
+    # To tell them apart would take 4 * kappa / min_gap^2 * ln t = 4,600 samples of each, at a loss
+    # of 80 a sample for each cell.
+    assert held(result) == [1, 2] and result.regret < 4600 * 80 / 10
+
+
+def test_dsee_learns_from_its_exploitation():
+    """It explores once, for one slot a channel, and the better channel then turns bad."""
+    worse = [{"at": 100, "channels": {"means": 1}, "only_channels": 1}]
+    policy = {"name": "dsee", "exploration": 0}
+    assert held(run(constant([[9, 5]], [], policy, 5000, events=worse))) == [2]

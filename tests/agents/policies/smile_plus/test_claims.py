@@ -3,7 +3,7 @@
 import pytest
 from rigs import play
 
-from agents.policies.smile_plus.claims import Claims
+from agents.policies.smile_plus.claims import Choice, Claims
 
 BIDS = {1: 5.0, 2: 3.0}
 
@@ -45,16 +45,16 @@ def choice(bodies, own=None, **options):
     ids=["overtaken", "the neighbor restarted"],
 )
 def test_only_a_neighbors_latest_claim_counts(bodies):
-    assert choice(bodies) == (1, {}, None, False)
+    assert choice(bodies) == Choice(1, {}, None, False)
 
 
 def test_a_claim_lapses_when_its_renewal_would_have_arrived():
-    assert choice([claim(1, slots=20)], slot=20) == (2, {1: {"2": 9}}, 21, False)
-    assert choice([claim(1, slots=20)], slot=21) == (1, {}, None, False)
+    assert choice([claim(1, slots=20)], slot=20) == Choice(2, {1: {"2": 9}}, 21, False)
+    assert choice([claim(1, slots=20)], slot=21) == Choice(1, {}, None, False)
 
 
 def test_a_lower_claim_is_displaced():
-    assert choice([claim(1, bid=4.0)]) == (1, {}, None, True)
+    assert choice([claim(1, bid=4.0)]) == Choice(1, {}, None, True)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,9 @@ def test_an_equal_claim_stands_unless_an_earlier_name_is_on_the_channel(cell, ow
     assert choice([claim(1, bid=5.0)], own, cell=cell).channel == channel
 
 
-@pytest.mark.parametrize(("until", "chosen"), [(6, (None, {1: {"2": 9}, 2: {}}, 6, False)), (5, 2)])
+@pytest.mark.parametrize(
+    ("until", "chosen"), [(6, Choice(None, {1: {"2": 9}, 2: {}}, 6, False)), (5, 2)]
+)
 def test_a_shunned_channel_is_closed_until_its_time(until, chosen):
     def look(claims):
         claims.shun(2, until)
