@@ -38,6 +38,8 @@ def exploration_function(scenario: str) -> list[dict]:
 
 
 THRONES = grid(explore=[50, 500], negotiate=[600, 6000], epsilon=[0.003, 0.01, 0.03])
+# Where all collide, its authors' exponent lets no plan last, and it earns next to nothing.
+CROWDED_THRONES = grid(negotiate=[600, 6000], epsilon=[0.03, 0.1, 0.3], exponent=[4.8, 9.6])
 TRIALS = [
     (MARKOV, {"name": "smile"}, exploration_function(MARKOV)),
     (MARKOV, {"name": "dssl"}, exploration_function(MARKOV)),
@@ -59,7 +61,7 @@ TRIALS = [
     (ALL_MARKOV, {"name": "rca"}, grid(exploration=doubling(0.002))),
     (ALL_GAUSSIAN, {"name": "smile"}, exploration_function(GAUSSIAN)),
     (ALL_GAUSSIAN, {"name": "de3", "scope": "network"}, grid(gamma=doubling(1))),
-    (ALL_GAUSSIAN, {"name": "got", "unit": 1}, THRONES),
+    (ALL_GAUSSIAN, {"name": "got", "unit": 1}, CROWDED_THRONES),
     ("paper-ties", {"name": "smile"}, exploration_function("paper-ties")),
     ("paper-ties", {"name": "mctopm", "players": 6}, grid(exploration=doubling(1 / 256))),
     ("paper-ties", {"name": "mctopm"}, grid(exploration=doubling(1 / 256))),

@@ -4,6 +4,7 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -30,7 +31,9 @@ def shell(text, status):
         )
     output = ""
     for first, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
-        assert first in ("smilenet", "make", "pip", "docker")
+        assert first in ("smilenet", "make", "pip", "docker", "pdflatex")
+        if first == "pdflatex" and shutil.which(first):
+            output += subprocess.check_output([first, *words], text=True, input="")
         # A live run waits for Ctrl-C, and has tests of its own.
         if first == "smilenet" and not (words[0] == "run" and "--live" in words):
             # A sweep forks, which a test process with threads must not.

@@ -18,8 +18,8 @@ BUILT_IN = {
     ),
     "smile-plus": BuiltIn(
         "smile_plus.algorithm:SmilePlus",
-        "Use it for the least loss while learning, for channels that change, or where cells "
-        "share channels. It sends more messages.",
+        "Use it for the least loss while learning, for the largest sum, for channels that change, "
+        "or where cells share channels. It sends more messages.",
     ),
     "oracle": BuiltIn(
         "baselines.references:Oracle",

@@ -79,7 +79,7 @@ EXPERIMENTS = (
             **_SMILE,
             "smile, tuned": {"name": "smile", **_GAUSSIAN},
             "de3": {"name": "de3", "scope": "network"},
-            "got": {"name": "got", "unit": 1},
+            "got": {"name": "got", "unit": 1, "epsilon": 0.1, "exponent": 4.8},
             **_PLUS,
         },
         30,
