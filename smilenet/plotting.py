@@ -127,7 +127,7 @@ def draw_cell_rates(axes: "Axes", title: str, columns: Mapping[str, Band]) -> No
 def draw_lines(
     axes: "Axes",
     title: str,
-    lines: Mapping[str, Mapping[str | None, Band]],
+    lines: Sequence[tuple[str, Mapping[str | None, Band]]],
     ticks: Mapping[str, str],
 ) -> None:
     """A measure at each value of a key, which `ticks` labels. The value None gives a level."""
@@ -138,7 +138,7 @@ def draw_lines(
     }
     ends = min(places.values()), max(places.values())
     handles, lows, means = [], [], []
-    for at, (label, bands) in enumerate(lines.items()):
+    for at, (label, bands) in enumerate(lines):
         points = [(places[value], band) for value, band in bands.items() if value is not None]
         points = sorted(points or [(end, bands[None]) for end in ends], key=lambda one: one[0])
         xs, (mean, low, high) = [x for x, _ in points], np.array([band for _, band in points]).T
@@ -155,6 +155,8 @@ def draw_lines(
         axes.set_xticks([*places.values()], [*map(_label, ticks.values())], parse_math=False)
     elif ends[1] >= _WIDE_RANGE * ends[0] > 0:
         axes.set_xscale("log")
+    elif all(float(place).is_integer() for place in places.values()):
+        axes.locator_params("x", integer=True)
     if min(lows) > 0 and max(means) >= _WIDE_RANGE * min(means):
         axes.set_yscale("log")
     _legend(axes, handles)
@@ -178,7 +180,10 @@ def name_axes(axes: "Axes", across: str, up: str) -> None:
 
 
 def _legend(axes: "Axes", lines: Sequence["Line2D"]) -> None:
-    for text in axes.legend(handles=lines, fontsize=7.5, framealpha=0.7).get_texts():
+    legend = axes.legend(handles=lines, fontsize=7.5, framealpha=0.7)
+    # One that is too long must not squeeze the axes.
+    legend.set_in_layout(False)
+    for text in legend.get_texts():
         text.set_parse_math(False)
 
 

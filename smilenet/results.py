@@ -90,7 +90,7 @@ class Result:
             cells = notebook.frame(self._cells())
             return cells.astype({name: "Int64" for name in cells if str(name).endswith("channel")})
         if self.folder is None:
-            raise ValueError("this run kept no logs; give smilenet.run a folder as `out`")
+            raise ValueError("this run kept no logs; only smilenet.run with a folder as `out` does")
         return notebook.frame(merged(Run(self.folder)), ENVELOPE)
 
     def plot(

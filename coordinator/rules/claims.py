@@ -3,6 +3,7 @@
 For a cell that seeks the largest sum, a claim with any bid is reason enough.
 """
 
+import math
 from dataclasses import dataclass, field
 
 from agents.policies.allocation.claimant import understand_bulletin
@@ -53,7 +54,10 @@ class BestResponse(Rule):
         if line.get("goal") == "sum":
             self._seeks_sum.add(line["cell"])
         allowed = sorted(self.history.allowed(line["cell"]))
-        self._owed[line["cell"]] = {c: bids[c] for c in allowed if not own or bids[c] > bids[own]}
+        # To the sum, silence is worth more than a negative bid.
+        silence = 0.0 if line["cell"] in self._seeks_sum else -math.inf
+        floor = bids[own] if own else silence
+        self._owed[line["cell"]] = {c: bids[c] for c in allowed if bids[c] > floor}
 
     def on_smile_claim(self, line: Line) -> None:
         """Such a claim has no lease, so the cell must also yield to any that it has heard."""

@@ -1,8 +1,9 @@
 """A run's rows of metrics, and what can be read from them once it has ended."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 # A sum rate within this share of the final one has converged.
@@ -30,7 +31,7 @@ def time_to_converge(metrics: Sequence[Metrics], start: int, final_sum_rate: flo
     """
     rows = [row for row in metrics if row.slot > start]
     times = [0, *(row.slot - start for row in rows)]
-    earned = [0.0, *accumulate(_earnings(rows, start))]
+    earned = _totals([row.sum_rate for row in rows], times)
     converged = None
     for first in reversed(range(len(rows))):
         last = bisect_left(times, max(1, 2 * times[first]))
@@ -48,13 +49,17 @@ def regret_against_best(metrics: Sequence[Metrics], summary: Mapping[str, Any]) 
         return []
     periods = summary["best_over_time"]
     starts = [period["slot"] for period in periods]
-    best = [
-        row._replace(sum_rate=periods[bisect_left(starts, row.slot) - 1]["measure"] - row.sum_rate)
-        for row in metrics
-    ]
-    return [*accumulate(_earnings(best, 0))]
+    best = [periods[bisect_left(starts, row.slot) - 1]["measure"] for row in metrics]
+    lost = [shortfall(most, row.sum_rate) for most, row in zip(best, metrics, strict=True)]
+    return _totals(lost, [0, *(row.slot for row in metrics)])[1:]
 
 
-def _earnings(rows: Sequence[Metrics], start: int) -> list[float]:
-    before = [start, *(row.slot for row in rows)]
-    return [row.sum_rate * (row.slot - slot) for row, slot in zip(rows, before, strict=False)]
+def shortfall(due: float, earned: float) -> float:
+    """Sums of the same rates in another order differ by rounding, which is no regret."""
+    return 0.0 if math.isclose(due, earned, rel_tol=1e-12) else due - earned
+
+
+def _totals(rates: Sequence[float], times: Sequence[int]) -> list[float]:
+    """Up to each of the `times`, of rates that hold from one of them to the next."""
+    spans = (end - start for start, end in pairwise(times))
+    return [0.0, *accumulate(rate * span for rate, span in zip(rates, spans, strict=True))]

@@ -9,6 +9,7 @@ import numpy as np
 
 from coordinator.planning.best_plan import BestPlan, best_plan, is_yardstick, measure
 from coordinator.scenario.load import Scenario
+from coordinator.scoring.over_time import shortfall
 from coordinator.truth.shared_world import world_of
 from coordinator.truth.world import World
 from wire.messages.changes import Change
@@ -85,7 +86,7 @@ class WholeRun:
             # An unsolved period's best plan is taken to come as near its ceiling as the others do.
             if most := solved[at][0] if at in solved else reached * period.ceiling:
                 shares, slots = shares + period.score / most, slots + period.slots
-            regret += most * period.slots - period.score
+            regret += shortfall(most * period.slots, period.score)
             if at in solved:
                 is_fair &= is_yardstick(solved[at][1], self._world, is_hopping)
         return {

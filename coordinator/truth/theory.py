@@ -77,8 +77,10 @@ class Bound:
         self._squares, self._losses = _squared_gaps(world, stable), _losses(world, stable)
         # Delta min.
         self.min_gap = math.sqrt(self._squares.min())
-        if not 0 < self.min_gap < math.inf:
-            raise NoBoundError("the theorem needs means to tell apart, and none that are tied")
+        if not self.min_gap:
+            raise NoBoundError("some means that cells must tell apart are tied")
+        if self.min_gap == math.inf:
+            raise NoBoundError("with one channel and no neighbors there is nothing to learn")
         self._constants, spectra = theorem_constants(chains), chains.spectra
         self._hitting = np.array(
             [[spectra[chain.matrix].longest_hitting for chain in row] for row in chains.pairs]

@@ -147,7 +147,9 @@ def _conclude(folder: Path, series: "list[Series]", problems: list[str]) -> None
         print()
     if any(entry.endswith(comparison.INCLUDES_ZERO) for row in tables[-1].rows for entry in row):
         show("Where an interval includes 0, these seeds do not show which is higher.")
-    show("Means with 95% intervals. `smilenet table` and `smilenet plot` show more.")
+    has_intervals = any(len(one.finished) > 1 for one in series)
+    what = "Means with 95% intervals." if has_intervals else "One seed gives no intervals."
+    show(f"{what} `smilenet table` and `smilenet plot` show more.")
     show(f"The tables and figures are in {folder}")
     sys.stdout.flush()
     for warning in verdict.warnings(series):

@@ -34,7 +34,8 @@ PolicyName = Annotated[
     text_option(
         "NAME",
         f"In place of its policy: FILE.py:CLASS, or one of {', '.join(BUILT_IN)}. "
-        "`smilenet policies` describes them.",
+        "`smilenet policies` describes them. Its own policy keeps its settings, unless you write "
+        "it as '{name: smile}'.",
     ),
 ]
 Settings = Annotated[

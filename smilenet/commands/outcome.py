@@ -38,7 +38,7 @@ def show_outcome(scenario: "Scenario", result: "Result") -> None:
         "result": f"{result.status} after {_time(result.slots, scenario)}{view.verdict}",
         "sum rate": f"{figure(result.final_sum_rate)}{unit} at the end, "
         f"{figure(result.mean_sum_rate)} over the run{view.stable}",
-        "converged": _convergence(summary["time_to_converge"], scenario),
+        "converged": result.slots and _convergence(summary, scenario),
         "share": _shares(summary),
         "best plan": result.slots and summary["best_sum_rate"] and best_plan(summary),
         "fairness": summary["fairness"]
@@ -171,13 +171,16 @@ def _time(slots: int, scenario: "Scenario") -> str:
     return f"{slots:,} slots" + (f" ({figure(slots * ms / 1000)} s)" if ms else "")
 
 
-def _convergence(slots: int | None, scenario: "Scenario") -> str:
+def _convergence(summary: dict[str, Any], scenario: "Scenario") -> str:
     from coordinator.scoring.over_time import NEAR
 
-    if slots is None:
+    if not (periods := summary["best_over_time"]):
         return ""
-    since = ", counted from the last change" if scenario.timeline.changes else ""
-    return f"to within {NEAR:.0%} of that end after {_time(slots, scenario)}{since}"
+    slots, start = summary["time_to_converge"], periods[-1]["slot"]
+    if slots is None:
+        return f"no: the sum rate did not stay within {NEAR:.0%} of its end for long enough"
+    since = f", counted from the change at slot {start:,}" if start else ""
+    return f"after {_time(slots, scenario)}{since}"
 
 
 def _shares(summary: dict[str, Any]) -> str:

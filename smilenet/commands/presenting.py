@@ -25,6 +25,14 @@ Label = Annotated[
 ]
 
 
+Only = Annotated[
+    list[str] | None,
+    options.text_option(
+        "KEY=VALUE", "Only the rows with this policy, scenario or value of a key. Repeatable."
+    ),
+]
+
+
 def table(
     folder: Folder,
     columns: Annotated[
@@ -33,6 +41,7 @@ def table(
     reference: Annotated[
         str | None, options.text_option("POLICY", "Add each paired difference from this policy.")
     ] = None,
+    only: Only = None,
     label: Label = None,
     measure: options.Measures = None,
     form: Annotated[
@@ -48,14 +57,15 @@ def table(
     from smilenet.sweeping.typesetting import FORMATS
     from wire.replacing import write_whole
 
-    form = form and form.lower()
-    if out and not form:
-        form = _FORMAT_OF.get(out.suffix.lower())
+    by_name = _FORMAT_OF.get(out.suffix.lower()) if out else None
+    form = form.lower() if form else by_name
     if form and form not in FORMATS:
         raise InputError(f"--format {form}: choose from {', '.join(FORMATS)}")
+    if by_name and form != by_name:
+        raise InputError(f"--out {out} is a name for {by_name}, and --format asks for {form}")
     if out and not form:
         raise InputError(f"--out {out}: end the name with .tex or .md, or give --format")
-    series = _open(folder, measure)
+    series = _open(folder, measure, only)
     names = [name.strip() for name in (columns or "").split(",") if name.strip()]
     found = means(series, _labels(series, label), names, reference)
     if not form:
@@ -75,9 +85,7 @@ def plot(
     against: Annotated[
         str | None, options.text_option("KEY", "Draw the measure against this varied key.")
     ] = None,
-    scenario: Annotated[
-        str | None, options.text_option("NAME", "Which one, if the sweep has several.")
-    ] = None,
+    only: Only = None,
     label: Label = None,
     measure: options.Measures = None,
     out: Annotated[
@@ -89,20 +97,27 @@ def plot(
 
     if out and out.suffix[1:].lower() not in figures.FORMATS:
         raise InputError(f"--out {out}: end the name with .{', .'.join(figures.FORMATS)}")
-    series = _open(folder, measure)
-    group = figures.choose_group(series, scenario)
+    series = _open(folder, measure, only)
+    group = figures.choose_group(series, None)
     chosen = figures.choose_figure(group, figure, against)
     path = out or Path(f"{chosen.stem(group[0].arm.scenario)}.pdf")
     figures.save(chosen, group, _labels(series, label), [path])
     print(path)
 
 
-def _open(folder: Path, measures: list[str] | None) -> "list[Series]":
+def _open(folder: Path, measures: list[str] | None, only: list[str] | None) -> "list[Series]":
+    from smilenet.sweeping import naming
     from smilenet.sweeping.index import open_series
     from smilenet.sweeping.own_measures import read_measures, take_measures
     from smilenet.sweeping.verdict import failures
 
-    series = open_series(folder)
+    wanted: dict[str, list[str]] = {}
+    for given in only or ():
+        key, equals, value = given.partition("=")
+        if not equals:
+            raise InputError(f"--only {given}: write KEY=VALUE, as in policy=smile")
+        wanted.setdefault(key, []).append(value)
+    series = naming.only(open_series(folder), wanted)
     take_measures(series, read_measures(measures or ()))
     if failed := failures(series):
         say(f"warning: {failed[-1]}")

@@ -168,9 +168,10 @@ def show_fitted(header: Sequence[str], rows: Iterable[Sequence[str]], left: int)
     width = _terminal_width() or shutil.get_terminal_size().columns
     table = [[*map(printable, row)] for row in (header, *rows)]
     rooms = [max(len(row[at]) for row in table) for at in range(left)]
-    words = [(word for row in table for word in row[at].split()) for at in range(left)]
+    words = [[word for row in table for word in row[at].split()] for at in range(left)]
     least = [min(_LONGEST_WORD, max(map(len, own), default=0)) for own in words]
-    for _ in range(sum(rooms) + 2 * left - int(_TEXT_SHARE * width)):
+    widest = max(len(entry) for row in table for entry in row[left:])
+    for _ in range(sum(rooms) + 2 * left - min(int(_TEXT_SHARE * width), width - widest)):
         at = max(range(left), key=lambda at: rooms[at] - least[at])
         rooms[at] = max(least[at], rooms[at] - 1)
     lines: list[Sequence[str]] = []

@@ -82,6 +82,8 @@ class Explanation:
         if commit["estimate"] is not None:
             estimate = figure(commit["estimate"])
             yield f"It last chose at slot {commit['slot']:,}, with estimate {estimate}."
+        if story.seeks_sum:
+            yield "It seeks the largest sum, so a neighbor keeps its channel even with a lower bid."
         word = "optimistic bid" if "settle" in story.last else "estimate"
         for channel, block in sorted(story.blocks.items(), key=lambda pair: -pair[1]["estimate"]):
             if channel != own and block["estimate"] >= (commit["estimate"] or 0):
@@ -131,9 +133,6 @@ class Explanation:
             yield from self._usage()
 
     def _trading(self) -> Iterator[str]:
-        if not self._story.seeks_sum:
-            return
-        yield "It seeks the largest sum, so it takes a neighbor's channel only in a trade."
         if trade := self._story.last.get("smile_trade"):
             moves = ", ".join(
                 f"cell {name} took {self._label(channel)} ({trade['gains'][name]:+.4g})"

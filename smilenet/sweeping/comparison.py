@@ -7,11 +7,11 @@ from typing import NamedTuple
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.sweeping.jobs import Heading
 from smilenet.sweeping.measures import SHARES_OF_RUNS, group_measures, own_measures
-from smilenet.sweeping.naming import Labels, find, measures_in
+from smilenet.sweeping.naming import Labels, find, find_measure, measures_in, quoted
 from smilenet.sweeping.outcomes import group_measure
 from smilenet.sweeping.pairing import Difference, differences
 from smilenet.sweeping.statistics import Interval, Series, by_scenario, cells_share, varied_keys
-from wire.names import figure, listing
+from wire.names import figure
 
 # The usual columns, where cells collide and where they share. The CSV files have all.
 _ON_A_GRAPH = ("regret", "cell_regret", "stable_share", "regret_against_best")
@@ -58,8 +58,8 @@ def means(
     reference: str | None = None,
 ) -> Table:
     """With a `reference`, each measure is followed by its paired difference from that."""
-    known = ["runs", *measures_in(series)]
-    names = [find(name, known, "measure") for name in columns or ["runs", *_usual_measures(series)]]
+    names = [find_measure(name, series, ["runs"]) for name in columns or ()]
+    names = names or ["runs", *_usual_measures(series)]
     paired = _against(series, reference) if reference else {}
     header, rows = _headings(series, labels)
     left = len(header)
@@ -119,7 +119,7 @@ def _headings(series: Sequence[Series], labels: Labels) -> tuple[list[str], list
     first = ["scenario", "policy"] if len(by_scenario(series)) > 1 else ["policy"]
 
     def row(arm: Heading) -> list[str]:
-        named = {"scenario": arm.scenario, "policy": arm.policy} | arm.varied
+        named = arm.values
         return [labels(named[key]) if key in named else "-" for key in (*first, *keys)]
 
     return [*map(labels, (*first, *keys))], [row(one.arm) for one in series]
@@ -130,9 +130,7 @@ def _against(series: Sequence[Series], reference: str) -> dict[int, Difference]:
     known = dict.fromkeys(name for one in series for name in (one.arm.policy, one.arm.label))
     named, found = find(reference, known, "policy"), dict[int, Difference]()
     rows = [one.arm.label for one in series if one.arm.policy == named]
-    too_many = ScenarioError(
-        f"the reference {named} has several rows; name one of: {listing(rows)}"
-    )
+    too_many = ScenarioError(f"the reference {named} has several rows; name one of: {quoted(rows)}")
     for difference in differences(series, named):
         if found.setdefault(id(difference.arm), difference) is not difference:
             raise too_many

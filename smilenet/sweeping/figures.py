@@ -12,7 +12,7 @@ from smilenet import plotting
 from smilenet.plotting import CELL_RATE, CURVES, FIGURE_SIZE, Band, Curves
 from smilenet.sweeping.ledger import INDEX
 from smilenet.sweeping.measures import OF_STABILITY, own_measures
-from smilenet.sweeping.naming import Labels, find, measures_in
+from smilenet.sweeping.naming import Labels, find, find_measure, measures_in, quoted
 from smilenet.sweeping.statistics import Series, by_scenario, cells_share, varied_keys
 from wire.names import slug
 from wire.progress import long_step
@@ -49,7 +49,7 @@ class Figure(NamedTuple):
 def choose_group(series: Sequence[Series], scenario: str | None) -> list[Series]:
     groups = by_scenario(series)
     if scenario is None and len(groups) > 1:
-        raise ScenarioError(f"name a scenario: {', '.join(groups)}")
+        raise ScenarioError(f"name a scenario, or choose it with `only`: {quoted(groups)}")
     name = find(scenario or next(iter(groups)), groups, "scenario")
     if not groups[name]:
         raise ScenarioError(f"every run of {name} failed")
@@ -59,7 +59,7 @@ def choose_group(series: Sequence[Series], scenario: str | None) -> list[Series]
 def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Figure:
     if against:
         key = find(against, varied_keys(group), "varied key")
-        return Figure(find(name, measures_in(group), "measure"), key)
+        return Figure(find_measure(name, group), key)
     curves = _curves_of(group)
     if (dashed := name.replace("_", "-")) in curves:
         return Figure(dashed)
@@ -68,7 +68,7 @@ def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Fi
             "this sweep has no bound to draw; that needs SMILE among its policies, and a scenario "
             "for which `smilenet inspect` gives one"
         )
-    return Figure(find(name, [*curves, *measures_in(group)], "figure"))
+    return Figure(find_measure(name, group, curves))
 
 
 @long_step("drawing the figures")
@@ -143,14 +143,15 @@ def _axis(name: str, group: Sequence[Series], labels: Labels) -> str:
 
 def _lines(
     group: Sequence[Series], name: str, key: str, labels: Labels
-) -> dict[str, dict[str | None, Band]]:
-    """By a line's label and the key's value, which is None for a policy that has no such key."""
-    lines: dict[str, dict[str | None, Band]] = {}
+) -> list[tuple[str, dict[str | None, Band]]]:
+    """Each one's label, and its points by the key's value, which a policy may not have."""
+    lines: dict[str, tuple[str, dict[str | None, Band]]] = {}
     for one in group:
         if name in (totals := one.totals()):
-            line = lines.setdefault(labels.of_arm(one.arm, without=key), {})
-            line[one.arm.varied.get(key)] = totals[name]
-    return lines
+            rest = one.arm.without(key)
+            _, points = lines.setdefault(rest.label, (labels.of_arm(rest), {}))
+            points[one.arm.varied.get(key)] = totals[name]
+    return list(lines.values())
 
 
 def _keys(group: Sequence[Series], key: str, labels: Labels) -> dict[str, str]:

@@ -19,7 +19,7 @@ from smilenet.running import gather_overrides
 from smilenet.sweeping import comparison, figures, typesetting, verdict
 from smilenet.sweeping.gathering import gather
 from smilenet.sweeping.index import open_series
-from smilenet.sweeping.naming import Labels
+from smilenet.sweeping.naming import Labels, only
 from smilenet.sweeping.own_measures import read_measures, take_measures
 from smilenet.sweeping.planning import by_label, plan_jobs, read_seeds
 from smilenet.sweeping.statistics import Series, varied_keys
@@ -41,6 +41,7 @@ class Sweep:
 
     def __init__(self, series: Sequence[Series], notes: list[str], folder: Path | None) -> None:
         self._series, self.folder = series, folder
+        self._whole: Sweep | None = None
         self.warnings = [*notes, *verdict.warnings(series), *verdict.failures(series)]
         self.runs = self._rows("runs")[1]
 
@@ -53,6 +54,17 @@ class Sweep:
         """Take measures of your own from the finished runs. They are given as to `sweep`."""
         take_measures(self._series, read_measures(measures))
         self.runs = self._rows("runs")[1]
+
+    def only(self, values: Mapping[str, Any]) -> "Sweep":
+        """The part of the sweep with these values, as in {"links.loss": 0, "policy": [a, b]}."""
+        wanted = {
+            key: [*by_label(given if isinstance(given, list | tuple) else [given])]
+            for key, given in values.items()
+        }
+        part = Sweep(only(self._series, wanted), [], self.folder)
+        # A sweep with no folder keeps its curves for as long as it lives.
+        part._whole = self
+        return part
 
     def table(
         self,

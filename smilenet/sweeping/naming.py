@@ -1,11 +1,12 @@
 """The names that a user gives for a sweep's measures, keys and policies, and their labels."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from difflib import get_close_matches
 
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.sweeping.jobs import Heading
-from smilenet.sweeping.measures import TITLES
-from smilenet.sweeping.statistics import Series
+from smilenet.sweeping.measures import TITLES, own_measures
+from smilenet.sweeping.statistics import Series, varied_keys
 from wire.names import listing
 
 
@@ -19,16 +20,41 @@ def find(name: str, known: Collection[str], what: str) -> str:
     for one in (name, name.replace("-", "_"), name.replace("_", "-")):
         if one in known:
             return one
-    choices = f"choose from {listing(list(known), 60)}" if known else "it has none"
-    raise ScenarioError(f"this sweep has no {what} {name!r}; {choices}")
+    close = get_close_matches(name, known, n=1)
+    choices = f"choose from {quoted(known)}" if known else "it has none"
+    hint = f"did you mean {close[0]!r}?" if close else choices
+    raise ScenarioError(f"this sweep has no {what} {name!r}; {hint}")
 
 
-def labelable(series: Sequence[Series]) -> list[str]:
-    arms = [one.arm for one in series]
-    names = [name for arm in arms for name in (arm.policy, arm.scenario, *arm.varied)]
-    values = [value for arm in arms for value in arm.varied.values()]
-    columns = "scenario", "policy", "runs", "difference"
-    return list(dict.fromkeys([*names, *values, *columns, *measures_in(series)]))
+def find_measure(name: str, series: Sequence[Series], others: Sequence[str] = ()) -> str:
+    """`others` are further names that would do."""
+    had = [*others, *measures_in(series)]
+    own = own_measures(run for one in series for run in one.finished[:1])
+    lacking = {*TITLES, *own}.intersection((name, name.replace("-", "_")))
+    if lacking and lacking.isdisjoint(had):
+        raise ScenarioError(f"this sweep has no mean of {name}, since in each row a run lacks it")
+    return find(name, had, "measure")
+
+
+def quoted(names: Iterable[str]) -> str:
+    """A row's name may hold commas."""
+    return listing([*map(repr, names)], 40)
+
+
+def only(series: Sequence[Series], wanted: Mapping[str, Sequence[str]]) -> list[Series]:
+    """The arms with these values of a key, of "policy" or of "scenario".
+
+    A policy that does not have the key stays. A key that is left with one value is dropped.
+    """
+    for name, values in wanted.items():
+        key = find(name, ["scenario", "policy", *varied_keys(series)], "key")
+        having = [(one, one.arm.values.get(key)) for one in series]
+        known = dict.fromkeys(value for _, value in having if value is not None)
+        chosen = {find(value, known, key) for value in values}
+        series = [one for one, value in having if value is None or value in chosen]
+        if len(chosen) == 1:
+            series = [Series(one.arm.without(key), one.runs) for one in series]
+    return list(series)
 
 
 class Labels:
@@ -44,6 +70,6 @@ class Labels:
     def of_measure(self, name: str) -> str:
         return self(name, TITLES.get(name, name.replace("_", " ")))
 
-    def of_arm(self, arm: Heading, without: str | None = None) -> str:
-        keys = [f"{self(key)}={self(text)}" for key, text in arm.varied.items() if key != without]
+    def of_arm(self, arm: Heading) -> str:
+        keys = [f"{self(key)}={self(text)}" for key, text in arm.varied.items()]
         return ", ".join([self(arm.policy), *keys])

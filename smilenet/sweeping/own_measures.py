@@ -60,9 +60,12 @@ def _take(name: str, function: Function, result: Result, place: str) -> float | 
         value = function(result)
     except Exception as error:
         raise ScenarioError(f"the measure {name} fails on {place}: {_failure(error)}") from error
-    if value is not None and not isinstance(value, Real | np.bool_):
-        raise ScenarioError(f"the measure {name} gives {shown(value)} on {place}, and no number")
-    return float(value) if value is not None and math.isfinite(value) else None
+    if value is None:
+        return None
+    if not (isinstance(value, Real | np.bool_) and math.isfinite(value)):
+        wanted = "it must give a finite number, or None"
+        raise ScenarioError(f"the measure {name} gives {shown(value)} on {place}; {wanted}")
+    return float(value)
 
 
 def _name(given: Any) -> str:

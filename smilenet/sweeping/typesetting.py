@@ -7,6 +7,16 @@ from collections.abc import Callable
 from smilenet.sweeping.comparison import Table
 from wire.names import printable
 
+_SYMBOLS = {
+    "±": "pm",
+    "≤": "leq",
+    "≥": "geq",
+    "≠": "neq",
+    "≈": "approx",
+    "∞": "infty",
+    "→": "to",
+    "√": "surd",
+}
 _IN_LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     # At a row's start, these would belong to the line break before it.
@@ -17,7 +27,8 @@ _IN_LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "±": r"$\pm$",
+    **{sign: f"$\\{name}$" for sign, name in _SYMBOLS.items()},
+    "\N{MINUS SIGN}": "$-$",
     # pdfLaTeX has Greek only in formulas, and only the letters that are unlike Latin ones.
     **{
         letter: f"$\\{name.replace('lamda', 'lambda')}$"

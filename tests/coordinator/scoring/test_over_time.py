@@ -1,5 +1,7 @@
+import json
+
 import pytest
-from rigs import constant, physical, run
+from rigs import constant, invoke, physical, run, write
 
 import smilenet
 from coordinator.scoring.over_time import Metrics, regret_against_best, time_to_converge
@@ -22,7 +24,8 @@ def test_the_regret_against_the_best_plan_adds_up_over_periods():
 
 
 def test_the_best_plan_has_no_regret_against_itself_and_a_physical_radio_no_such_figure():
-    assert run(constant(*PAIR, "best")).summary["regret_against_best"] == 0
+    awkward = [[0.1, 0.7], [0.3, 0.1], [1 / 3, 0.2]]
+    assert run(constant(awkward, [[1, 2]], "best", 10**6 + 7)).summary["regret_against_best"] == 0
     assert run(physical([[0, 0]])).summary["regret_against_best"] is None
 
 
@@ -54,3 +57,12 @@ def test_it_is_counted_from_the_last_change():
     joins = [{"at": 2000, "join": 2}]
     late = run(constant([[5], [5]], [], Late, 10_000, events=joins))
     assert late.summary["time_to_converge"] == 300
+
+
+@pytest.mark.parametrize(
+    ("event", "said"),
+    [({"restart": 1}, "after 0 slots\n"), ({"leave": 1}, "from the change at slot 50\n")],
+)
+def test_the_terminal_says_from_when(event, said):
+    scenario = json.dumps(constant(*PAIR, "oracle", events=[{"at": 50, **event}]))
+    assert said in invoke("run", write("s.yaml", scenario), "--in-process", "--no-report").stdout

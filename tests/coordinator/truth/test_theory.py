@@ -100,7 +100,7 @@ def test_the_chains_are_the_scenarios_own():
     ("words", "why"),
     [
         (["paper-gaussian"], "channels that are Markov chains"),
-        (["paper-ties"], "none that are tied"),
+        (["paper-ties"], "are tied"),
         (["paper-topology-change"], "no events"),
         (["paper-5x3", "--set", "topology={cells: 5, generate: complete}"], "a channel for every"),
     ],

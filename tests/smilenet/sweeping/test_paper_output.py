@@ -24,6 +24,9 @@ MEASURES = """
 
     def wordy(result):
         return "high"
+
+    def endless(result):
+        return float("inf")
 """
 
 
@@ -87,13 +90,33 @@ def test_a_measure_is_drawn_against_the_key_with_its_intervals(folder):
     assert bars == pytest.approx(summary[["low", "high"]].to_numpy())
 
 
+def test_rows_can_be_chosen_and_two_may_have_one_label(folder):
+    sweep = smilenet.open_sweep(folder)
+    part = sweep.only({"slots": 1000, "policy": ["best", "oracle"]})
+    expected = ["policy", "regret"], [["oracle", "0 ± 0"], ["best", "-5,000 ± 0"]]
+    assert entries(part.table("regret")) == expected
+    words = "--only slots=1000 --only policy=best --only policy=oracle --format markdown"
+    assert (
+        entries(invoke("table", folder, *words.split(), "--columns", "regret").stdout) == expected
+    )
+    axes = sweep.plot("regret", against="slots", labels={"best": "X", "oracle": "X"})
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["X", "X", "random"]
+
+
+def test_a_bare_name_that_keeps_the_scenarios_settings_is_pointed_out():
+    scenario = PAIR | {"policy": {"name": "smile", "floor": 2}, "slots": 10}
+    for policy, count in (("smile", 1), ({"name": "smile"}, 0)):
+        warnings = smilenet.sweep(scenario, seeds=1, policies=[policy]).warnings
+        assert sum("keeps the settings that pair gives it: floor=2" in w for w in warnings) == count
+
+
 def test_text_values_and_a_policy_without_the_key_are_drawn_too():
     vary = {"policy.allocation": ["csma", "messages"]}
     sweep = smilenet.sweep(PAIR, seeds=2, slots=300, policies=["smile", "oracle"], vary=vary)
     axes = sweep.plot("signaling", against="policy.allocation")
     assert [tick.get_text() for tick in axes.get_xticklabels()] == ["csma", "messages"]
     assert axes.lines[-1].get_xydata().tolist() == [[0, 0], [1, 0]]
-    with pytest.raises(smilenet.ScenarioError, match="several rows; name one of: smile, policy"):
+    with pytest.raises(smilenet.ScenarioError, match="several rows; name one of: 'smile, policy"):
         sweep.table(reference="smile")
     assert "minus" in sweep.table(reference="smile, policy.allocation=csma")
 
@@ -138,7 +161,11 @@ def test_a_sweep_keeps_its_own_measures_and_one_that_fails_costs_no_run():
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ("table --columns regert", "has no measure 'regert'; choose from runs, sum_rate"),
+        ("table --columns regert", "has no measure 'regert'; did you mean 'regret'?"),
+        ("table --columns mean_delay", "in each row a run lacks it"),
+        ("table --measure m.py:endless", "gives inf on pair, oracle, slots=100, seed 1"),
+        ("table --only slots=7", "has no slots '7'; choose from '100', '1000', '10000'"),
+        ("table --format markdown --out t.tex", "is a name for latex"),
         ("table --reference smile", "has no policy 'smile'"),
         ("table --label orcale=O", "has no name 'orcale'"),
         ("table --label oracle", "write NAME=TEXT"),
@@ -147,7 +174,7 @@ def test_a_sweep_keeps_its_own_measures_and_one_that_fails_costs_no_run():
         ("table --measure m.py:wordy", "gives 'high' on pair, oracle, slots=100, seed 1"),
         ("table --measure m.py:porest", "has no function 'porest'; did you mean 'poorest'?"),
         ("table --measure gone.py:f", "cannot load gone.py"),
-        ("plot regret --against links.loss", "has no varied key 'links.loss'; choose from slots"),
+        ("plot regret --against links.loss", "has no varied key 'links.loss'; choose from 'slots'"),
         ("plot regret-bound", "has no bound to draw"),
         ("plot regret --out f.jpg", "end the name with .pdf, .svg, .png"),
     ],
@@ -203,7 +230,7 @@ def test_a_label_stays_text_in_markdown(folder):
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_a_table_with_any_label_compiles_in_plain_latex(folder):
-    greek = "αβγδεζηθικλμνξπρστυφχψω ΓΔΘΛΞΠΣΦΨΩ é"
+    greek = "αβγδεζηθικλμνξπρστυφχψω ΓΔΘΛΞΠΣΦΨΩ é ≤≥≠≈∞→√\N{MINUS SIGN}"
     labels = "--label", f"random={ODD_LABEL}", "--label", f"best=*{greek}"
     invoke("table", folder, *labels, "--reference", "best", "--out", "t.tex")
     write("p.tex", r"\documentclass{article}\begin{document}\input{t}\end{document}")
@@ -213,10 +240,11 @@ def test_a_table_with_any_label_compiles_in_plain_latex(folder):
 
 def test_the_terminals_table_fits_80_columns_through_a_pipe_with_long_names():
     policy = "{name: smile, allocation: messages, window: 512, recovery_limit: 900, floor: 2}"
-    varied = "--vary", "links.delay=1,2", "--vary", "links.loss=0,0.1"
+    varied = "--vary", "links.delay=1,2", "--vary", "links.duplication=0,0.1"
     words = "--seeds", 2, "--slots", 200, "--policy", f"oracle, {policy}", *varied, "--out", "o"
     shown = sweep_here("paper-3x5", *words).stdout
     assert max(map(len, shown.splitlines())) <= 80 and "recovery_limit=900" in shown
+    assert shown.count("links.duplication") == shown.count("links.delay") > 1
 
 
 def drawn(out):

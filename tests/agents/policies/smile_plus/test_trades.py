@@ -147,6 +147,15 @@ def test_the_checker_catches_a_trade_that_lowers_the_sum(monkeypatch):
     assert "changes the sum of bids by -" in invoke("check", status=1).stdout
 
 
+def test_a_cell_may_stay_silent_beside_a_channel_that_it_bids_less_than_nothing_for():
+    channels = {"model": "gaussian", "sigma": 1, "means": [[5, 0], [4, 0.01]]}
+    scenario = constant([[], []], [[1, 2]], SUM, 30_000) | {"channels": channels}
+    folders = [run(scenario, seed=seed, out=f"run{seed}").folder for seed in range(4)]
+    assert any(not line["channel"] for one in folders for line in events(one, 2, "settle"))
+    for folder in folders:
+        invoke("check", folder)
+
+
 def test_the_goal_is_refused_where_cells_share():
     said = mistakes(physical([[0, 0], [9, 0]]) | {"policy": SUM})
     assert "policy.goal: `sum` is for neighbors that collide" in said
