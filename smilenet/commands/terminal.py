@@ -21,8 +21,7 @@ from wire.names import figure, listing, printable
 if TYPE_CHECKING:
     from coordinator.rules.rule import Rule
 
-_MOST_VIOLATIONS = 10
-_TEXT_SHARE, _LONGEST_WORD = 0.55, 32
+_MOST_VIOLATIONS, _NARROWEST = 10, 20
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 
@@ -163,25 +162,25 @@ def show_table(
 def show_fitted(header: Sequence[str], rows: Iterable[Sequence[str]], left: int) -> None:
     """A table that is only for people, and so fits a terminal even on its way through a pipe.
 
-    Its text may take a little over half of the width, and goes on in further lines beyond that.
+    Where the columns of text would leave no room for figures, they become one, in several lines.
     """
     width = _terminal_width() or shutil.get_terminal_size().columns
-    table = [[*map(printable, row)] for row in (header, *rows)]
-    rooms = [max(len(row[at]) for row in table) for at in range(left)]
-    words = [[word for row in table for word in row[at].split()] for at in range(left)]
-    least = [min(_LONGEST_WORD, max(map(len, own), default=0)) for own in words]
-    widest = max(len(entry) for row in table for entry in row[left:])
-    for _ in range(sum(rooms) + 2 * left - min(int(_TEXT_SHARE * width), width - widest)):
-        at = max(range(left), key=lambda at: rooms[at] - least[at])
-        rooms[at] = max(least[at], rooms[at] - 1)
-    lines: list[Sequence[str]] = []
-    for row in table:
-        texts = [
-            textwrap.wrap(text, max(1, room), break_on_hyphens=False)
-            for text, room in zip(row, rooms, strict=False)
-        ]
-        lines += zip_longest(*texts, *([entry] for entry in row[left:]), fillvalue="")
-    show_table(lines[0], lines[1:], left, width)
+    table: list[Sequence[str]] = [[*map(printable, row)] for row in (header, *rows)]
+    widths = [max(map(len, column)) + 2 for column in zip(*table, strict=True)]
+    room = width - max(widths[left:])
+    if sum(widths[:left]) > room + 2:
+        titles, lines = table[0], [[table[0][0], *table[0][left:]]]
+        for row in table[1:]:
+            named = (f"{titles[at]} {row[at]}" for at in range(1, left))
+            text = textwrap.wrap(
+                ", ".join([row[0], *named]),
+                max(room, _NARROWEST),
+                subsequent_indent="  ",
+                break_on_hyphens=False,
+            )
+            lines += map(list, zip_longest(text, *zip(row[left:]), fillvalue=""))
+        table, left = [*lines], 1
+    show_table(table[0], table[1:], left, width)
 
 
 def show(text: str, title: str = "", indent: int = 10) -> None:

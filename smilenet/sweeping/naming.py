@@ -57,6 +57,11 @@ def only(series: Sequence[Series], wanted: Mapping[str, Sequence[str]]) -> list[
     return list(series)
 
 
+def labelable(series: Sequence[Series]) -> list[str]:
+    names = [name for one in series for pair in one.arm.values.items() for name in pair]
+    return list(dict.fromkeys([*names, "runs", "difference", *measures_in(series)]))
+
+
 class Labels:
     """What to print for each name. Without a label, it is the name, or a measure's title."""
 
