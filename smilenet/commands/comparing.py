@@ -2,6 +2,7 @@
 
 import sys
 from hashlib import blake2b
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -141,11 +142,15 @@ def _run(
 def _conclude(folder: Path, series: "list[Series]", problems: list[str]) -> None:
     from smilenet.sweeping import comparison, verdict
 
-    tables = comparison.usual_tables(series)
-    for table in tables:
-        show_fitted(*table)
-        print()
-    if any(entry.endswith(comparison.INCLUDES_ZERO) for row in tables[-1].rows for entry in row):
+    scenarios, entries = dict.fromkeys(one.arm.scenario for one in series), list[str]()
+    for scenario in scenarios:
+        if len(scenarios) > 1:
+            show(f"{scenario}:")
+        for table in comparison.usual_tables([s for s in series if s.arm.scenario == scenario]):
+            show_fitted(*table)
+            print()
+            entries += chain.from_iterable(table.rows)
+    if any(entry.endswith(comparison.INCLUDES_ZERO) for entry in entries):
         show("Where an interval includes 0, these seeds do not show which is higher.")
     has_intervals = any(len(one.finished) > 1 for one in series)
     what = "Means with 95% intervals." if has_intervals else "One seed gives no intervals."
