@@ -1,6 +1,6 @@
 """How regret grows with cells and channels, and how far above it the paper's bound lies.
 
-It prints the tables of docs/results/theory.md, in about five minutes on two cores.
+It prints the tables of docs/results/theory.md, in about two minutes on two cores.
 """
 
 import math
