@@ -1,7 +1,7 @@
 """smile-plus with `goal: sum`, on seeds from 1. Its constants were chosen on seeds from 1001.
 
 Usage: python benchmarks/largest_sum.py [five|graphs|faults]... It prints the figures of its results
-page. The parts take 1, 15 and 3 minutes on two cores.
+page. The parts take 1, 7 and 3 minutes on two cores.
 """
 
 import random

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import FAILED, INTERRUPTED, progress, say, show, show_fitted, stop
+from smilenet.commands.terminal import FAILED, INTERRUPTED, progress, say, show, stop
+from smilenet.commands.text_tables import show_fitted
 from wire.errors import InputError
 from wire.names import printable, slug
 

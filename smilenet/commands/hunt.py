@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import FAILED, conclude, progress, say, show, show_table
+from smilenet.commands.terminal import FAILED, conclude, progress, say, show
+from smilenet.commands.text_tables import show_table
 from wire.names import counted, printable
 
 

@@ -3,7 +3,8 @@
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from smilenet.commands.terminal import best_plan, show, show_table
+from smilenet.commands.terminal import best_plan, show
+from smilenet.commands.text_tables import show_table
 from wire.names import channel_label, figure, listing, printable
 
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@
 from statistics import fmean
 from typing import Any
 
-from smilenet.commands.terminal import show, show_table
+from smilenet.commands.terminal import show
+from smilenet.commands.text_tables import show_table
 from wire.names import figure, listing
 
 # A cell that keeps its channel is named if it loses this share of its rate.

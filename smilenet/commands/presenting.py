@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smilenet.commands import options
-from smilenet.commands.terminal import say, show_fitted
+from smilenet.commands.terminal import say
+from smilenet.commands.text_tables import show_fitted
 from wire.errors import InputError
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ def plot(
 def _open(folder: Path, measures: list[str] | None, only: list[str] | None) -> "list[Series]":
     from smilenet.sweeping import naming
     from smilenet.sweeping.index import open_series
-    from smilenet.sweeping.own_measures import read_measures, take_measures
+    from smilenet.sweeping.own_measures import read_measures, with_measures
     from smilenet.sweeping.verdict import failures
 
     wanted: dict[str, list[str]] = {}
@@ -118,7 +119,7 @@ def _open(folder: Path, measures: list[str] | None, only: list[str] | None) -> "
             raise InputError(f"--only {given}: write KEY=VALUE, as in policy=smile")
         wanted.setdefault(key, []).append(value)
     series = naming.only(open_series(folder), wanted)
-    take_measures(series, read_measures(measures or ()))
+    series = with_measures(series, read_measures(measures or ()))
     if failed := failures(series):
         say(f"warning: {failed[-1]}")
     return series

@@ -4,7 +4,8 @@ import json
 from typing import Any
 
 from smilenet.commands import options
-from smilenet.commands.terminal import best_plan, say, show, show_readings, show_table
+from smilenet.commands.terminal import best_plan, say, show, show_readings
+from smilenet.commands.text_tables import show_table
 from wire.names import channel_label, figure, listing
 
 _MOST_ROWS, _MOST_COLUMNS = 20, 12

@@ -2,16 +2,13 @@
 
 import json
 import logging
-import math
 import os
-import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from functools import wraps
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import typer
@@ -21,7 +18,7 @@ from wire.names import figure, listing, printable
 if TYPE_CHECKING:
     from coordinator.rules.rule import Rule
 
-_MOST_VIOLATIONS, _NARROWEST = 10, 20
+_MOST_VIOLATIONS = 10
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 
@@ -29,7 +26,7 @@ _EXIT_STATUS = {"complete": 0, "failed": FAILED, "interrupted": INTERRUPTED}
 def say(text: str) -> None:
     # A closed terminal must not stop a run from being wound up.
     with suppress(OSError):
-        width = _terminal_width(sys.stderr) if text.startswith("warning") else None
+        width = terminal_width(sys.stderr) if text.startswith("warning") else None
         print(_wrap(text, 2, width), file=sys.stderr, flush=True)
 
 
@@ -133,60 +130,10 @@ def plainly(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-def show_table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1, width: int | None = None
-) -> None:
-    """The first `left` columns are text, and the others numbers.
-
-    No entry is ever split: columns that do not fit the terminal follow below, with the text again.
-    """
-    from rich.cells import cell_len
-
-    table = [[printable(figure(value)) for value in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
-    room = width or _terminal_width() or math.inf
-    parts = [list(range(left))]
-    for at in range(left, len(widths)):
-        if len(parts[-1]) > left and sum(widths[c] + 2 for c in parts[-1]) + widths[at] > room:
-            parts.append(list(range(left)))
-        parts[-1].append(at)
-    for part in parts:
-        if part is not parts[0]:
-            print()
-        for row in table:
-            gaps = {at: " " * (widths[at] - cell_len(row[at])) for at in part}
-            cells = (row[at] + gap if at < left else gap + row[at] for at, gap in gaps.items())
-            print("  ".join(cells).rstrip())
-
-
-def show_fitted(header: Sequence[str], rows: Iterable[Sequence[str]], left: int) -> None:
-    """A table that is only for people, and so fits a terminal even on its way through a pipe.
-
-    Where the columns of text would leave no room for figures, they become one, in several lines.
-    """
-    width = _terminal_width() or shutil.get_terminal_size().columns
-    table: list[Sequence[str]] = [[*map(printable, row)] for row in (header, *rows)]
-    widths = [max(map(len, column)) + 2 for column in zip(*table, strict=True)]
-    room = width - max(widths[left:])
-    if sum(widths[:left]) > room + 2:
-        titles, lines = table[0], [[table[0][0], *table[0][left:]]]
-        for row in table[1:]:
-            named = (f"{titles[at]} {row[at]}" for at in range(1, left))
-            text = textwrap.wrap(
-                ", ".join([row[0], *named]),
-                max(room, _NARROWEST),
-                subsequent_indent="  ",
-                break_on_hyphens=False,
-            )
-            lines += map(list, zip_longest(text, *zip(row[left:]), fillvalue=""))
-        table, left = [*lines], 1
-    show_table(table[0], table[1:], left, width)
-
-
 def show(text: str, title: str = "", indent: int = 10) -> None:
     """A line of results. On a terminal it is broken between words, so that numbers stay whole."""
     line = f"{title:<{indent - 1}} {text}" if title else text
-    print(_wrap(line, indent if title else 2, _terminal_width()))
+    print(_wrap(line, indent if title else 2, terminal_width()))
 
 
 def _wrap(text: str, indent: int, width: int | None) -> str:
@@ -198,7 +145,7 @@ def _wrap(text: str, indent: int, width: int | None) -> str:
     )
 
 
-def _terminal_width(stream: TextIO | None = None) -> int | None:
+def terminal_width(stream: TextIO | None = None) -> int | None:
     """None for a file or a pipe, whose lines stay whole for the programs that read them."""
     stream = stream or sys.stdout
     if not stream.isatty():

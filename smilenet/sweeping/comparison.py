@@ -68,7 +68,7 @@ def means(
         if reference and name != "runs":
             header.append(labels("difference", f"minus {labels(reference)}"))
     for one, row in zip(series, rows, strict=True):
-        totals, difference = one.totals(), paired.get(id(one.arm))
+        totals, difference = one.totals, paired.get(id(one.arm))
         for name in names:
             row.append(_entry(one, name, totals.get(name)))
             if reference and name != "runs":
@@ -81,7 +81,7 @@ def _groups(series: Sequence[Series]) -> Table:
     header, headings = _headings(series, Labels(series))
     rows = []
     for one, heading in zip(series, headings, strict=True):
-        totals = one.totals()
+        totals = one.totals
         keys = (key.removeprefix("groups.") for key in group_measures(one.finished[:1]))
         for name in dict.fromkeys(key.rpartition(".")[0] for key in keys):
             found = [totals.get(group_measure(name, measure)) for measure in titles]
@@ -94,7 +94,7 @@ def _paired(series: Sequence[Series]) -> Table:
     own = own_measures(run for one in series for run in one.finished[:1])
     names = [name for name in _usual_measures(series) if name in (*_COMPARED, *own)]
     if "regret_against_best" in names:
-        # Their differences are equal, except that with tied means only this one's are fair.
+        # Between policies their differences are equal, but with tied means only this one's are fair.
         names.remove("regret")
     labels, rows = Labels(series), []
     header, headings = _headings(series, labels)

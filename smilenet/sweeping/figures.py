@@ -129,7 +129,7 @@ def draw(axes: "Axes", figure: Figure, group: Sequence[Series], labels: Labels) 
         plotting.draw_curves(axes, name, title, curves, _has_one_yardstick(group))
         plotting.name_axes(axes, "slot", labels(name.replace("-", "_"), labels(column, measure)))
     else:
-        totals = [(labels.of_arm(one.arm), one.totals()) for one in group]
+        totals = [(labels.of_arm(one.arm), one.totals) for one in group]
         plotting.draw_bars(axes, title, [(label, of[name]) for label, of in totals if name in of])
         plotting.name_axes(axes, _axis(name, group, labels), "")
 
@@ -147,7 +147,7 @@ def _lines(
     """Each one's label, and its points by the key's value, which a policy may not have."""
     lines: dict[str, tuple[str, dict[str | None, Band]]] = {}
     for one in group:
-        if name in (totals := one.totals()):
+        if name in (totals := one.totals):
             rest = one.arm.without(key)
             _, points = lines.setdefault(rest.label, (labels.of_arm(rest), {}))
             points[one.arm.varied.get(key)] = totals[name]
@@ -198,7 +198,7 @@ def _values(figure: Figure, measure: str, group: Sequence[Series]) -> np.ndarray
     if figure.name in CURVES and not figure.against:
         column, _ = CURVES[measure.replace("_", "-")]
         return np.concatenate([one.curves[column].mean for one in group if column in one.curves])
-    totals = (one.totals() for one in group)
+    totals = (one.totals for one in group)
     return np.array([own[measure].mean for own in totals if measure in own])
 
 

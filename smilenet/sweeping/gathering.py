@@ -7,7 +7,7 @@ from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.sweeping.index import write_index
 from smilenet.sweeping.jobs import Job
 from smilenet.sweeping.ledger import complete
-from smilenet.sweeping.own_measures import Function, take_measures
+from smilenet.sweeping.own_measures import Function, with_measures
 from smilenet.sweeping.statistics import Series
 from smilenet.sweeping.tables import write_tables
 
@@ -28,7 +28,7 @@ def gather(
         by_arm.setdefault(id(job.arm), Series(job.arm, {})).runs[job.seed] = outcome
     series, problems = list(by_arm.values()), []
     try:
-        take_measures(series, measures)
+        series = with_measures(series, measures)
     except ScenarioError as error:
         problems = list(error.problems)
     write_tables(folder, series)

@@ -20,7 +20,7 @@ from smilenet.sweeping import comparison, figures, typesetting, verdict
 from smilenet.sweeping.gathering import gather
 from smilenet.sweeping.index import open_series
 from smilenet.sweeping.naming import Labels, only
-from smilenet.sweeping.own_measures import read_measures, take_measures
+from smilenet.sweeping.own_measures import read_measures, with_measures
 from smilenet.sweeping.planning import by_label, plan_jobs, read_seeds
 from smilenet.sweeping.statistics import Series, varied_keys
 from smilenet.sweeping.tables import tables
@@ -52,7 +52,7 @@ class Sweep:
 
     def add_measures(self, measures: Any) -> None:
         """Take measures of your own from the finished runs. They are given as to `sweep`."""
-        take_measures(self._series, read_measures(measures))
+        self._series = with_measures(self._series, read_measures(measures))
         self.runs = self._rows("runs")[1]
 
     def only(self, values: Mapping[str, Any]) -> "Sweep":

@@ -12,7 +12,7 @@ from wire.names import listing
 
 def measures_in(series: Sequence[Series]) -> list[str]:
     """Those that some arm has."""
-    return list(dict.fromkeys(name for one in series for name in one.totals()))
+    return list(dict.fromkeys(name for one in series for name in one.totals))
 
 
 def find(name: str, known: Collection[str], what: str) -> str:

@@ -36,23 +36,25 @@ def read_measures(given: Any) -> dict[str, Function]:
     return measures
 
 
-def take_measures(series: Sequence[Series], measures: Mapping[str, Function]) -> None:
-    """Each finished run gets them under "own". If one fails, none does."""
-    if not measures:
-        return
-    found = []
-    for one in series:
-        for run in one.finished:
-            if "summary" not in (whole := stored(run)):
-                raise ScenarioError(
-                    "the release that made this sweep kept too little of each run for a measure "
-                    "of your own; run the sweep again"
-                )
-            result = result_of(whole["summary"], [Metrics(*row) for row in whole["metrics"]], None)
-            place = f"{one.arm.scenario}, {one.arm.label}, seed {run['seed']}"
-            found.append((run, {n: _take(n, of, result, place) for n, of in measures.items()}))
-    for run, values in found:
-        run["own"] = run.get("own", {}) | values
+def with_measures(series: Sequence[Series], measures: Mapping[str, Function]) -> list[Series]:
+    """Each finished run gets them under "own"."""
+    return [_measured(one, measures) if measures else one for one in series]
+
+
+def _measured(one: Series, measures: Mapping[str, Function]) -> Series:
+    values = {}
+    for run in one.finished:
+        if "summary" not in (whole := stored(run)):
+            raise ScenarioError(
+                "the release that made this sweep kept too little of each run for a measure of "
+                "your own; run the sweep again"
+            )
+        result = result_of(whole["summary"], [Metrics(*row) for row in whole["metrics"]], None)
+        place = f"{one.arm.scenario}, {one.arm.label}, seed {run['seed']}"
+        values[run["seed"]] = {
+            name: _take(name, of, result, place) for name, of in measures.items()
+        }
+    return one.with_own(values)
 
 
 def _take(name: str, function: Function, result: Result, place: str) -> float | None:

@@ -1,7 +1,7 @@
 """Means over seeds, with 95% intervals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -84,6 +84,14 @@ class Series:
                 squares[name] = squares[name][ours] + step * (values - mean)
         return {name: _interval(1 + len(rest), means[name], squares[name]) for name in means}
 
+    def with_own(self, values: Mapping[int, dict[str, float | None]]) -> "Series":
+        """With a user's measures of the runs that have these seeds."""
+        runs = dict(self.runs)
+        for seed, own in values.items():
+            runs[seed] = runs[seed] | {"own": runs[seed].get("own", {}) | own}
+        return Series(self.arm, runs)
+
+    @cached_property
     def totals(self) -> dict[str, Interval]:
         return {
             name: wilson(int(sum(values)), len(values))

@@ -67,7 +67,7 @@ def tables(series: Sequence[Series]) -> dict[str, ResultTable]:
             (
                 [*arm, len(one.finished), measure, *_ends(interval)]
                 for arm, one in arms
-                for measure, interval in one.totals().items()
+                for measure, interval in one.totals.items()
             ),
         ),
         "differences": ResultTable(
