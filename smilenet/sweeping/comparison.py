@@ -94,7 +94,7 @@ def _paired(series: Sequence[Series]) -> Table:
     own = own_measures(run for one in series for run in one.finished[:1])
     names = [name for name in _usual_measures(series) if name in (*_COMPARED, *own)]
     if "regret_against_best" in names:
-        # Between policies their differences are equal, but with tied means only this one's are fair.
+        # Between policies the two differ alike, but with tied means only this one is fair.
         names.remove("regret")
     labels, rows = Labels(series), []
     header, headings = _headings(series, labels)
