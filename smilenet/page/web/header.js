@@ -56,7 +56,7 @@ function finalFigures({ summary, outage, counts }) {
       "Delay, mean / 95%": `${of("mean_delay")} / ${of("p95_delay")}`,
     }),
     ...(!shares && { Regret: of("regret"), "Cell regret": of("cell_regret"), "Collided cell-slots": of("collisions") }),
-    ...(summary.regret_against_best != null && { "Regret against the best plan": of("regret_against_best") }),
+    ...(Number.isFinite(summary.regret_against_best) && { "Regret against the best plan": of("regret_against_best") }),
     Allocations: of("allocations"),
     Messages: of("messages"),
     "Digest begins": summary.digest?.slice(0, 8) ?? "–",
