@@ -105,7 +105,7 @@ def test_a_sweep_from_python_is_the_commands():
         assert len(found.frame(table)) == theirs.count("\n") - 1
     assert found.runs[2]["radio.signal_delay"] == 5
     assert found.runs[1]["digest"] == run("paper-3x5", seed=2, slots=3000).digest
-    with pytest.raises(ValueError, match="choose from paper-3x5"):
+    with pytest.raises(ValueError, match="choose from 'paper-3x5'"):
         found.plot(scenario="other")
     assert Path("ours/figures/paper-3x5-regret.pdf").exists()
 
