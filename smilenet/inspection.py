@@ -71,7 +71,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "groups": {
             name: {
                 "cells": [graph.cells[cell] for cell in group.cells],
-                "policy": (group.policy or scenario.policy).name,
+                "policy": scenario.mix.policy_of(name).name,
             }
             for name, group in scenario.mix.groups.items()
         },

@@ -9,7 +9,7 @@ import numpy as np
 
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.sections.channels.markov import Matrix
-from medium.channels.chains import stationary_law
+from coordinator.truth.mixing import solve_chain
 
 # Of more (cell, channel) pairs than this, `inspect` would take seconds to list the chains.
 MOST_PAIRS = 50_000
@@ -75,9 +75,7 @@ class Spectrum(NamedTuple):
 def _spectrum_of(transitions: Matrix) -> Spectrum:
     if len(transitions) == 1:
         return Spectrum(1.0, 1.0, 0.0, 0.0)
-    matrix, law = np.array(transitions), np.array(stationary_law(transitions))
-    # Kemeny and Snell's fundamental matrix gives all hitting times at once.
-    fundamental = np.linalg.pinv(np.eye(len(law)) - matrix + law)
+    law, fundamental, _ = solve_chain(transitions)
     hitting = (fundamental.diagonal() - fundamental) / law
-    second = np.sort(np.linalg.eigvals(matrix).real)[-2]
+    second = np.sort(np.linalg.eigvals(np.array(transitions)).real)[-2]
     return Spectrum(*map(float, (law.min(), law.max(), second, hitting.max())))

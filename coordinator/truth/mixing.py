@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coordinator.scenario.sections.channels.markov import Matrix
 from coordinator.scenario.sections.events import Timeline
 from medium.channels.chains import stationary_law
 from wire.messages.laws import Source
@@ -25,10 +26,24 @@ class Mixing(NamedTuple):
     bottom: float
 
 
+def solve_chain(matrix: Matrix) -> tuple[np.ndarray, np.ndarray, float]:
+    """Its stationary law, its fundamental matrix, and the mean stay in its stickiest state.
+
+    Kemeny and Snell's fundamental matrix sums the chain's correlations over all lags.
+    """
+    moves, law = np.array(matrix), np.array(stationary_law(matrix))
+    np.fill_diagonal(moves, 0)
+    # From the other entries, since 1 - P[i, i] has few digits left in a very sticky chain.
+    leaving = moves.sum(axis=1)
+    slowest = float(leaving.min()) or 1.0
+    fundamental = np.linalg.pinv((np.diag(leaving) - moves) / slowest + law) / slowest
+    return law, fundamental, 1 / slowest
+
+
 class Mixer:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
-        self._chain = cache(self._solve)
+        self._chain = cache(lambda table: solve_chain(timeline.matrices[table]))
         self._trace = cache(self._measure)
 
     def of(self, source: Source) -> Mixing:
@@ -48,17 +63,6 @@ class Mixer:
             return Mixing(0.0, 1.0, 0.0, values[0], values[0])
         variance = max(0.0, 2 * float((law * offsets) @ fundamental @ offsets) - once)
         return Mixing(variance, variance / once, stay, max(values), min(values))
-
-    def _solve(self, table: int) -> tuple[np.ndarray, np.ndarray, float]:
-        """Kemeny and Snell's fundamental matrix sums the chain's correlations over all lags."""
-        moves = np.array(self._timeline.matrices[table])
-        law = np.array(stationary_law(moves.tolist()))
-        np.fill_diagonal(moves, 0)
-        # From the other entries, since 1 - P[i, i] has few digits left in a very sticky chain.
-        leaving = moves.sum(axis=1)
-        slowest = float(leaving.min()) or 1.0
-        fundamental = np.linalg.pinv((np.diag(leaving) - moves) / slowest + law) / slowest
-        return law, fundamental, 1 / slowest
 
     def _measure(self, table: int) -> Mixing:
         rates = np.array(self._timeline.traces[table])
