@@ -6,11 +6,18 @@ from typing import NamedTuple
 
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.sweeping.jobs import Heading
-from smilenet.sweeping.measures import SHARES_OF_RUNS, group_measures, own_measures
+from smilenet.sweeping.measures import SHARES_OF_RUNS, group_measures
 from smilenet.sweeping.naming import Labels, find, find_measure, measures_in, quoted
 from smilenet.sweeping.outcomes import group_measure
 from smilenet.sweeping.pairing import Difference, differences
-from smilenet.sweeping.statistics import Interval, Series, by_scenario, cells_share, varied_keys
+from smilenet.sweeping.statistics import (
+    Interval,
+    Series,
+    by_scenario,
+    cells_share,
+    further_keys,
+    own_measures_in,
+)
 from wire.names import figure
 
 # The usual columns, where cells collide and where they share. The CSV files have all.
@@ -43,7 +50,7 @@ def _usual_measures(series: Sequence[Series]) -> list[str]:
     if any(run.get("shares") for run in runs) and not cells_share(series):
         usual[:0] = ["sum_rate", "share_of_best"]
     had = measures_in(series)
-    return [name for name in (*usual, *own_measures(runs)) if name in had]
+    return [name for name in (*usual, *own_measures_in(series)) if name in had]
 
 
 def usual_tables(series: Sequence[Series]) -> list[Table]:
@@ -91,7 +98,7 @@ def _groups(series: Sequence[Series]) -> Table:
 
 
 def _paired(series: Sequence[Series]) -> Table:
-    own = own_measures(run for one in series for run in one.finished[:1])
+    own = own_measures_in(series)
     names = [name for name in _usual_measures(series) if name in (*_COMPARED, *own)]
     if "regret_against_best" in names:
         # Between policies the two differ alike, but with tied means only this one is fair.
@@ -115,7 +122,7 @@ def _what_differs(base: Heading, arm: Heading) -> str:
 
 def _headings(series: Sequence[Series], labels: Labels) -> tuple[list[str], list[list[str]]]:
     """The columns that tell the arms apart."""
-    keys = [key for key in varied_keys(series) if key not in ("policy", "policy.name")]
+    keys = further_keys(series)
     first = ["scenario", "policy"] if len(by_scenario(series)) > 1 else ["policy"]
 
     def row(arm: Heading) -> list[str]:

@@ -11,9 +11,16 @@ from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet import plotting
 from smilenet.plotting import CELL_RATE, CURVES, FIGURE_SIZE, Band, Curves
 from smilenet.sweeping.ledger import INDEX
-from smilenet.sweeping.measures import OF_STABILITY, own_measures
+from smilenet.sweeping.measures import OF_STABILITY
 from smilenet.sweeping.naming import Labels, find, find_measure, measures_in, quoted
-from smilenet.sweeping.statistics import Series, by_scenario, cells_share, varied_keys
+from smilenet.sweeping.statistics import (
+    Series,
+    by_scenario,
+    cells_share,
+    further_keys,
+    own_measures_in,
+    varied_keys,
+)
 from wire.names import slug
 from wire.progress import long_step
 from wire.replacing import replacing
@@ -74,14 +81,12 @@ def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Fi
 @long_step("drawing the figures")
 def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]) -> None:
     for group in filter(None, by_scenario(series).values()):
-        usual = _usual_figures(group)
-        for figure in usual:
-            if _says_something(figure, group):
-                renew(figure, group, folder, formats)
+        usual, known = _usual_figures(group), {*_curves_of(group), *measures_in(group)}
         # An earlier sweep in this folder may have drawn others, which would be left out of date.
-        earlier = [*map(Figure, _USUAL_CURVES), *map(Figure, _USUAL_BARS), *usual]
-        for figure in (one for one in earlier if _can_draw(one, group)):
-            renew(figure, group, folder, ())
+        for figure in dict.fromkeys([*usual, *map(Figure, (*_USUAL_CURVES, *_USUAL_BARS))]):
+            if figure.name in known:
+                is_wanted = figure in usual and _says_something(figure, group)
+                renew(figure, group, folder, formats if is_wanted else ())
 
 
 def renew(figure: Figure, group: Sequence[Series], folder: Path, formats: Sequence[str]) -> None:
@@ -165,19 +170,14 @@ def _curves_of(group: Sequence[Series]) -> list[str]:
     return names
 
 
-def _can_draw(figure: Figure, group: Sequence[Series]) -> bool:
-    return figure.name in (*_curves_of(group), *measures_in(group))
-
-
 def _usual_figures(group: Sequence[Series]) -> list[Figure]:
-    own = own_measures(one.finished[0] for one in group)
-    keys = [key for key in varied_keys(group) if key not in ("policy", "policy.name")]
+    own, keys = own_measures_in(group), further_keys(group)
     figures = [Figure(name, key) for key in keys for name in (*_USUAL_LINES, *own)]
     if not keys:
         figures += map(Figure, (*_USUAL_BARS, *own))
     if len(group) <= _MOST_CURVES or not keys:
         figures += map(Figure, _USUAL_CURVES)
-    return [figure for figure in figures if _can_draw(figure, group)]
+    return figures
 
 
 def _says_something(figure: Figure, group: Sequence[Series]) -> bool:

@@ -26,6 +26,9 @@ from formats.findings import Key, suggest
 from smilenet.sweeping.outcomes import Outcome, failure, outcome_of
 from wire.names import listing
 
+# To set or vary either of these is to choose the policy.
+POLICY_KEYS = frozenset(("policy", "policy.name"))
+
 # A policy's files are loaded under one module name, so a worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
 # Policies that were given as classes. Pickle cannot carry all of them, but a fork inherits this.

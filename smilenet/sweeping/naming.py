@@ -5,8 +5,8 @@ from difflib import get_close_matches
 
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.sweeping.jobs import Heading
-from smilenet.sweeping.measures import TITLES, own_measures
-from smilenet.sweeping.statistics import Series, varied_keys
+from smilenet.sweeping.measures import TITLES
+from smilenet.sweeping.statistics import Series, own_measures_in, varied_keys
 from wire.names import listing
 
 
@@ -29,7 +29,7 @@ def find(name: str, known: Collection[str], what: str) -> str:
 def find_measure(name: str, series: Sequence[Series], others: Sequence[str] = ()) -> str:
     """`others` are further names that would do."""
     had = [*others, *measures_in(series)]
-    own = own_measures(run for one in series for run in one.finished[:1])
+    own = own_measures_in(series)
     lacking = {*TITLES, *own}.intersection((name, name.replace("-", "_")))
     if lacking and lacking.isdisjoint(had):
         raise ScenarioError(f"this sweep has no mean of {name}, since in each row a run lacks it")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smilenet.sweeping.jobs import Heading
+from smilenet.sweeping.jobs import POLICY_KEYS, Heading
 from smilenet.sweeping.measures import values_of
 from smilenet.sweeping.statistics import Interval, Series, student
 
@@ -37,7 +37,7 @@ def differences(series: Sequence[Series], reference: str | None = None) -> Itera
 
 
 def _agree(one: Heading, other: Heading) -> bool:
-    shared = (one.varied.keys() & other.varied.keys()) - {"policy", "policy.name"}
+    shared = (one.varied.keys() & other.varied.keys()) - POLICY_KEYS
     return all(one.varied[key] == other.varied[key] for key in shared)
 
 

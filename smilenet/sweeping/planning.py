@@ -8,7 +8,7 @@ from coordinator.scenario.load import ScenarioSource
 from coordinator.scenario.parsing.document import as_typed
 from coordinator.scenario.parsing.problems import ScenarioError
 from formats.numbers import to_whole
-from smilenet.sweeping.jobs import Job, plan_arms
+from smilenet.sweeping.jobs import POLICY_KEYS, Job, plan_arms
 
 _MOST_RUNS = 1_000_000
 
@@ -23,7 +23,7 @@ def plan_jobs(
     """The jobs and the warnings. Policies and the values of varied keys come by their labels."""
     if twice := varied.keys() & fixed.keys():
         raise ScenarioError(f"{min(twice)} is given twice; vary it or set it, not both")
-    if policies and {"policy", "policy.name"} & {*varied, *fixed}:
+    if policies and POLICY_KEYS & {*varied, *fixed}:
         raise ScenarioError("name the policies as such, or set or vary `policy`, not both")
     if "seed" in varied or "seed" in fixed:
         raise ScenarioError("a sweep has its own seeds; give those in place of `seed`")

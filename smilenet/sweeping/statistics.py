@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from physics.units import Array
-from smilenet.sweeping.jobs import Heading
+from smilenet.sweeping.jobs import POLICY_KEYS, Heading
 from smilenet.sweeping.ledger import columns_of
-from smilenet.sweeping.measures import SHARES_OF_RUNS, values_of
+from smilenet.sweeping.measures import SHARES_OF_RUNS, own_measures, values_of
 from smilenet.sweeping.outcomes import Outcome
 
 
@@ -103,6 +103,15 @@ class Series:
 
 def varied_keys(series: Sequence[Series]) -> list[str]:
     return list(dict.fromkeys(key for one in series for key in one.arm.varied))
+
+
+def further_keys(series: Sequence[Series]) -> list[str]:
+    """Those that are varied, but for the policy, by which the arms are named already."""
+    return [key for key in varied_keys(series) if key not in POLICY_KEYS]
+
+
+def own_measures_in(series: Sequence[Series]) -> list[str]:
+    return own_measures(run for one in series for run in one.finished[:1])
 
 
 def cells_share(series: Sequence[Series]) -> bool:
