@@ -64,9 +64,10 @@ def conduct(
     from coordinator.running.stopping import stop_on_signals
 
     cells, channels = scenario.laws.means.shape
+    policies = (" ".join([one.name, *one.changed_settings()]) for one in scenario.mix.policies)
     say(
         f"{scenario.name}: {cells:,} cells, {channels} channels, {scenario.spec.slots:,} slots, "
-        f"policy {' and '.join(scenario.mix.names)}, seed {scenario.spec.seed}, "
+        f"policy {' and '.join(dict.fromkeys(policies))}, seed {scenario.spec.seed}, "
         f"smilenet {smilenet.__version__}"
     )
     # One request covers the run and the time after it, so that no Ctrl-C falls between them.

@@ -4,7 +4,7 @@ import json
 import os
 import tempfile
 import threading
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from coordinator.record.recorder import Recorder
 from coordinator.record.run_folder import write_inputs
 from coordinator.running.in_process import run_in_process
 from coordinator.running.stopping import StopRequest
-from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
+from coordinator.scenario.load import ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from coordinator.truth.forecast import Forecast
 from formats.findings import Key, suggest
@@ -116,11 +116,15 @@ def plan_arms(
                     warnings.append(f"{key} replaces the {setting} that the name {label} shows")
             else:
                 chosen.pop(key, None)
-        if isinstance(policies.get(label), str) and (kept := _not_default(loaded, own.values())):
+        named = policies.get(label)
+        if isinstance(named, str) and (kept := loaded.policy.changed_settings(own.values())):
             warnings.append(
                 f"{label} keeps the settings that {loaded.name} gives it: {listing(kept)}; for its "
-                f"defaults, write '{{name: {policies[label]}}}'"
+                f"defaults, write '{{name: {named}}}'"
             )
+            # The bare name would pass these runs off as those of its defaults.
+            if label == named:
+                label = " ".join([named, *kept])
         name = loaded.name
         if any(arm.scenario == name and other != at for arm, other in arms):
             name = f"{name} {at + 1}" if isinstance(source, Mapping) else str(source)
@@ -144,20 +148,6 @@ def plan_arms(
             )
         )
     return [arm for arm, _ in arms], list(dict.fromkeys(warnings))
-
-
-def _not_default(scenario: Scenario, given: Collection[str]) -> list[str]:
-    """The policy's settings that come from the scenario itself."""
-    policy = scenario.policy
-    defaults = {} if policy.traits.is_told else policy.policy.Settings.__dataclass_fields__
-    return [
-        f"{name}={value}"
-        for name, value in policy.settings.items()
-        if name in defaults
-        and name not in given
-        and isinstance(defaults[name].default, str | int | float | None)
-        and value != defaults[name].default
-    ]
 
 
 def perform(job: Job) -> Outcome:

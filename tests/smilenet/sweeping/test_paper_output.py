@@ -103,10 +103,12 @@ def test_rows_can_be_chosen_and_two_may_have_one_label(folder):
     assert [text.get_text() for text in axes.get_legend().get_texts()] == ["X", "X", "random"]
 
 
-def test_a_bare_name_that_keeps_the_scenarios_settings_is_pointed_out():
+def test_a_bare_name_that_keeps_the_scenarios_settings_is_labeled_with_them():
     scenario = PAIR | {"policy": {"name": "smile", "floor": 2}, "slots": 10}
     for policy, count in (("smile", 1), ({"name": "smile"}, 0)):
-        warnings = smilenet.sweep(scenario, seeds=1, policies=[policy]).warnings
+        sweep = smilenet.sweep(scenario, seeds=1, policies=[policy])
+        warnings = sweep.warnings
+        assert sweep.runs[0]["policy"] == ("smile floor=2" if count else "smile")
         assert sum("keeps the settings that pair gives it: floor=2" in w for w in warnings) == count
 
 

@@ -52,6 +52,18 @@ class PolicyChoice(NamedTuple):
         """As a stored scenario has it."""
         return {"name": self.name, **self.settings}
 
+    def changed_settings(self, without: Collection[str] = ()) -> list[str]:
+        """As in "goal=sum": those that are single values, and differ from their defaults."""
+        if self.traits.is_told:
+            return []
+        return [
+            f"{field.name}={str(value).removesuffix('.0')}"
+            for field in dataclasses.fields(self.policy.Settings)
+            if field.name not in without
+            and isinstance(field.default, str | int | float | None)
+            and (value := self.settings[field.name]) != field.default
+        ]
+
     @property
     def program(self) -> Program:
         return Program(self.name, self.settings, self.files, self.data)

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from references import conflicts, neighbor_sets, random_network
-from rigs import BARE, constant, events, held, invoke, mistakes, physical, run
+from rigs import BARE, constant, events, held, invoke, mistakes, physical, run, write
 from scipy.optimize import linear_sum_assignment
 
 import smilenet
@@ -154,6 +154,12 @@ def test_a_cell_may_stay_silent_beside_a_channel_that_it_bids_less_than_nothing_
     assert any(not line["channel"] for one in folders for line in events(one, 2, "settle"))
     for folder in folders:
         invoke("check", folder)
+
+
+def test_a_run_says_that_it_keeps_the_scenarios_goal():
+    scenario = write("s.yaml", json.dumps(constant(*CYCLE, SUM, 10)))
+    said = invoke("run", scenario, "--policy", "smile-plus", "--in-process", "--no-report").stderr
+    assert "policy smile-plus goal=sum, seed" in said
 
 
 def test_the_goal_is_refused_where_cells_share():
