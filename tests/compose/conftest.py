@@ -65,6 +65,16 @@ class Project:
     def container(self, service):
         return self("ps", "--all", "--quiet", service).strip()
 
+    def remove(self):
+        """When many containers leave at once, Docker can miscount those on their network, and then
+        keeps the empty network until it is restarted: moby/moby#43286. All else must be gone."""
+        down = [*self.words, "down", "--volumes", "--timeout", "1"]
+        done = subprocess.run(down, env=self.env, capture_output=True, text=True, timeout=600)
+        assert not done.returncode or "has active endpoints" in done.stderr, done.stderr
+        label = f"label=com.docker.compose.project={self.name}"
+        for listing in (["ps", "--all"], ["volume", "ls"]):
+            assert not subprocess.check_output(["docker", *listing, "--quiet", "--filter", label])
+
     def exit_codes(self):
         rows = self("ps", "--all", "--format", "{{.Service}} {{.State}} {{.ExitCode}}").splitlines()
         return {
@@ -86,4 +96,4 @@ def compose(base, request):
     for up in project.attached:
         up.kill()
         up.wait()
-    project("down", "--volumes", "--timeout", "1")
+    project.remove()
