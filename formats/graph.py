@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from formats import limits
 from formats.findings import Findings, suggest
 from formats.names import Indexes, composed, in_natural_order, shape, warn_of_lookalikes
+from wire.messages.physical import Wall
 from wire.names import listing
 
 Position = tuple[float, float]
@@ -43,6 +44,17 @@ class Column(NamedTuple):
     places: tuple[str, ...]
 
 
+class FloorPlan(NamedTuple):
+    """Lengths are in meters. `corner` is the picture's lower left one, and y points up."""
+
+    name: str
+    floor: float
+    corner: Position
+    size: Position
+    picture: bytes = b""
+    walls: tuple[Wall, ...] = ()
+
+
 @dataclass(frozen=True)
 class Graph:
     """Edges are pairs of indexes into `cells`, the smaller first, sorted and distinct."""
@@ -56,8 +68,18 @@ class Graph:
     heights: tuple[float, ...] | None = None
     floors: tuple[float, ...] | None = None
     levels: Levels | None = None
-    # By kind: power, clients and load; and each `Tuning` under channel, or else under band.
+    # By kind: power, clients and load; and each `Tuning` under channel, or else under band. Scans
+    # also have uplink, busy (the share of time) and stations (the dBm of each).
     radios: dict[str, Column] = field(default_factory=dict)
+    # Other people's networks, each with the keys of `physical.outside`.
+    outside: tuple[dict[str, Any], ...] = ()
+    country: str | None = None
+    floor_plans: tuple[FloorPlan, ...] = ()
+
+    @property
+    def is_scanned(self) -> bool:
+        """Whether it comes from what the access points themselves measured."""
+        return "stations" in self.radios
 
     @property
     def tunings(self) -> tuple[Any, ...]:

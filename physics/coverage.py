@@ -19,16 +19,21 @@ from wire.messages.physical import Channel, Physical
 
 
 class Coverage:
-    """Arrays have a row a cell and a column a channel, from 0. A last axis of 2 is off and on."""
+    """Arrays have a row a cell and a column a channel, from 0. A last axis of 2 is off and on.
 
-    def __init__(self, physical: Physical, seed: int, names: Sequence[str]) -> None:
+    On each channel, a cell sends its `steps_db` for that channel above its own power.
+    """
+
+    def __init__(
+        self, physical: Physical, seed: int, names: Sequence[str], steps_db: Array | float = 0.0
+    ) -> None:
         self.physical, self.seed, self.names = physical, seed, names
         bands = sorted(set(physical.ghz))
         self.bands = [Propagation(physical, ghz, seed, names) for ghz in bands]
         self.band_of = np.array([bands.index(ghz) for ghz in physical.ghz])
-        # The share of its band's power that a country lets a cell use on each channel.
         in_band = np.column_stack([band.tx_dbm for band in self.bands])[:, self.band_of]
-        self.tx_dbm = np.minimum(in_band, physical.most_dbm or np.inf)
+        self.tx_dbm = np.minimum(in_band + steps_db, physical.most_dbm or np.inf)
+        # The share of its band's power that a cell uses on each channel.
         self.power_share = linear(self.tx_dbm - in_band)
         self.signal = np.column_stack([band.signal for band in self.bands])[:, self.band_of]
         self.signal *= self.power_share

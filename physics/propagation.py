@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from physics.airtime import FAINTEST
 from physics.path_loss import loss_between, reach
 from physics.units import Array, Indexes, decibels, linear
+from physics.walls import Walls
 from wire.messages.physical import Physical
 from wire.names import stream_seed
 
@@ -73,9 +74,10 @@ class Propagation:
         self._outside = nodes(places, "outside", [*map(repr, places)])
         own = zip(physical.ghz, physical.most_dbm, strict=False)
         # Each cell's power, on that channel of this band which allows the most.
-        self.tx_dbm = np.minimum(
-            physical.tx_dbm, max((m for f, m in own if f == ghz), default=np.inf)
-        )
+        most_dbm = max((dbm for band, dbm in own if band == ghz), default=np.inf)
+        self.tx_dbm = np.minimum(physical.tx_dbm, most_dbm)
+        self._station_dbm = np.minimum(physical.station_dbm or physical.tx_dbm, most_dbm)
+        self._walls = Walls(physical.path_loss, ghz) if physical.path_loss.walls else None
         self._outside_dbm = np.array([-np.inf if o.heard else o.tx_dbm for o in physical.outside])
         self._tables: dict[bytes, Table] = {}
         self._is_measured = physical.path_loss.model == "measured"
@@ -142,7 +144,7 @@ class Propagation:
         return linear(self.tx_dbm[self.served_by] - loss)
 
     def among(self, antennas: Indexes) -> Table:
-        """What each of these, as a row, brings to each other. A station has its cell's power."""
+        """What each of these, as a row, brings to each other."""
         key, tables = antennas.tobytes(), self._tables
         # The table goes to the end, so that the one in front is the longest unused.
         table = tables[key] = tables.pop(key) if key in tables else self._table_among(antennas)
@@ -151,7 +153,8 @@ class Propagation:
         return table
 
     def _table_among(self, antennas: Indexes) -> Table:
-        dbm = np.append(self.tx_dbm, [one.tx_dbm for one in self._physical.outside])
+        dbm = np.append(self.tx_dbm, [one.tx_dbm for one in self._physical.outside])[self.owners]
+        dbm[self._all_stations] = self._station_dbm[self.served_by]
         count = len(antennas)
         table, step = np.empty((count, count), np.float32), 1 + _ENTRIES_AT_ONCE // count
         for first in range(0, count, step):
@@ -163,7 +166,7 @@ class Propagation:
             table[first : first + step, start:] = gains = linear(-loss).reshape(len(senders), -1)
             if not self._is_measured:
                 table[first:, first : first + step] = gains.T
-        table *= linear(dbm[self.owners[antennas], None]).astype(np.float32)
+        table *= linear(dbm[antennas, None]).astype(np.float32)
         np.fill_diagonal(table, 0)
         return table
 
@@ -179,15 +182,31 @@ class Propagation:
             one, other = np.minimum(*ends), np.maximum(*ends) - cells
             dbm = np.array([network.tx_dbm for network in self._physical.outside])
             at = np.isin(other, networks) | np.isin(one - cells, networks)
-            heard = dbm[other[at]] - decibels(_gather(self._heard()).at(one[at], other[at]))
+            heard = dbm[other[at]] - decibels(self._heard_outside.at(one[at], other[at]))
             loss[at] = np.where(ends[0][at] == ends[1][at], _BESIDE_DB, heard)
+        if self._is_measured and self._physical.shadowing_db:
+            # Nobody has measured how a station hears other cells, nor how they hear it.
+            is_station = np.diff(owners, prepend=-1) == 0
+            is_apart = owners[senders] != owners[receivers]
+            is_guessed = is_apart & (is_station[senders] | is_station[receivers])
+            errors = _shadowing(antennas.keys[senders], antennas.keys[receivers])
+            loss += self._physical.shadowing_db * errors * is_guessed
         return loss
+
+    @cached_property
+    def _measured(self) -> Array:
+        """A row for each pair of cells: the sender, the receiver and the loss."""
+        return np.array(self._physical.path_loss.losses).reshape(-1, 3)
+
+    @cached_property
+    def _heard_outside(self) -> Pairs:
+        return _gather(self._heard())
 
     def _surveyed(self, senders: Indexes, receivers: Indexes) -> Array:
         owners = self.owners
         model, own = self._physical.path_loss, np.zeros(len(owners))
         own[self._all_stations] = model.station_losses
-        table = np.array(model.losses).reshape(-1, 3).T
+        table = self._measured.T
         gains = Pairs(table[1].astype(np.intp), table[0].astype(np.intp), linear(-table[2]))
         apart = -decibels(gains.at(owners[receivers], owners[senders]))
         within = np.maximum(own[senders], own[receivers])
@@ -225,9 +244,8 @@ class Propagation:
         if not self._is_measured:
             near = self._near(receivers, self._cells, self.tx_dbm, floor_dbm)
             return _gather((r[r != s], s[r != s], dbm[r != s]) for r, s, dbm in near)
-        table = np.array(self._physical.path_loss.losses).reshape(-1, 3)
-        sender, receiver = table[:, :2].astype(np.intp).T
-        dbm = (self.tx_dbm[sender] - table[:, 2]).round(6)
+        sender, receiver = self._measured[:, :2].astype(np.intp).T
+        dbm = (self.tx_dbm[sender] - self._measured[:, 2]).round(6)
         kept = dbm >= floor_dbm
         return _gather(iter([(receiver[kept], sender[kept], dbm[kept])]))
 
@@ -252,7 +270,10 @@ class Propagation:
 
     def _loss(self, ones: Nodes, one: Indexes, others: Nodes, other: Indexes) -> Array:
         physical = self._physical
-        loss = loss_between(physical.path_loss, self._ghz, ones.points[one], others.points[other])
+        ends = ones.points[one], others.points[other]
+        loss = loss_between(physical.path_loss, self._ghz, *ends)
+        if self._walls:
+            loss += self._walls.loss_between(*ends)
         if physical.shadowing_db:
             loss += physical.shadowing_db * _shadowing(ones.keys[one], others.keys[other])
         # Rounded, so that links which are alike on paper are tied.

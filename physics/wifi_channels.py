@@ -13,7 +13,7 @@ _FIVE = (*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4))
 # Centers in MHz by number. The numbers of 6 GHz repeat those of the other bands.
 CENTERS = _LOW | {number: 5000 + 5 * number for number in _FIVE}
 CENTERS_6_GHZ = {2: 5935} | {number: 5950 + 5 * number for number in range(1, 234, 4)}
-WIDTHS = 20, 40, 80, 160
+BANDS, WIDTHS = (2.4, 5, 6), (20, 40, 80, 160)
 # Wide channels fill each of these runs from its lower end.
 _RUNS = range(5180, 5321, 20), range(5500, 5721, 20), range(5745, 5886, 20), range(5955, 7116, 20)
 # The transmit mask: MHz from the center, and dB.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coordinator.planning.conflict_free import largest_sum
-from coordinator.planning.merit import Limits, geometric_mean, merits
-from coordinator.planning.search import best_sharing, open_choices
+from coordinator.planning.merit import geometric_mean, merits
+from coordinator.planning.search import best_sharing
 from coordinator.truth.shared_world import SharedWorld
 from coordinator.truth.world import World
 from wire.messages.physical import FLOOR_MBPS
@@ -30,7 +30,7 @@ class BestPlan(NamedTuple):
 def best_plan(world: World, stable: list[int]) -> BestPlan:
     """`stable` is the stable allocation with no preference, where a graph's search starts."""
     if isinstance(world, SharedWorld):
-        allocation, is_exact = best_sharing(world, Limits(open_choices(world)), may_silence=True)
+        allocation, is_exact = best_sharing(world)
     else:
         weights = merits(world.means) if world.is_physical else world.means.copy()
         weights[list(world.absent)] = 0

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from coordinator.planning.merit import CLASH_COST, Limits, merit_of
+from coordinator.planning.merit import Limits, merit_of
 from physics.coverage import Coverage
 from physics.fields import Field
 from physics.units import Array, Indexes
@@ -24,20 +24,17 @@ _MOST_PLANS, _MOST_CELLS = 300_000, 64
 _SILENCE = 1e-6
 
 
-def exhaust(field: Field, limits: Limits, may_silence: bool) -> list[int] | None:
+def exhaust(field: Field, limits: Limits) -> list[int] | None:
     """None if the network is too large."""
     physical = field.coverage.physical
     cells = [cell for cell, own in enumerate(limits.choices) if any(own)]
     count, channels = len(cells), len(physical.mhz)
     if count > _MOST_CELLS or channels**count > _MOST_PLANS:
         return None
-    if any(0 in limits.choices[cell] for cell in cells):
-        return None
     places = {physical.channel(at): at + 1 for at in range(channels)}
     groups = [sorted(places[one] for one in own) for own in coupled((*places,), physical.leaks)]
     # To one group, a cell on another's channel is silent. That is then the first of its options.
-    silence = [0] if len(groups) > 1 or may_silence else []
-    options = [[*silence, *group] for group in groups]
+    options = [[0, *group] for group in groups]
     kinds = [_kind(field.coverage, group) for group in groups]
     distinct = dict(zip(kinds, options, strict=True))
     plays = sum(len(own) ** count for own in distinct.values())
@@ -49,15 +46,15 @@ def exhaust(field: Field, limits: Limits, may_silence: bool) -> list[int] | None
     tables = [by_kind[kind] for kind in kinds]
     # A row for each plan, whose channels are the digits of its number.
     plans = 1 + np.arange(channels**count)[:, None] // channels ** np.arange(count)[::-1] % channels
-    totals = _less_costs(plans, cells, limits)
+    is_open = [np.isin(plans[:, at], limits.choices[cell]) for at, cell in enumerate(cells)]
+    totals = np.where(np.all(is_open, axis=0), 0.0, np.full(len(plans), -np.inf))
     for table, own in zip(tables, options, strict=True):
-        reachable = _with_silence(table) if may_silence else table
-        totals += reachable.ravel()[_places_in(own, plans) @ len(own) ** np.arange(count)[::-1]]
+        entries = _places_in(own, plans) @ len(own) ** np.arange(count)[::-1]
+        totals += _with_silence(table).ravel()[entries]
     # Rounded, so that the order of the sum decides no tie.
     best = plans[totals.round(7).argmax()]
-    if may_silence:
-        for table, own in zip(tables, options, strict=True):
-            best[_better_silent(table, _places_in(own, best).tolist())] = 0
+    for table, own in zip(tables, options, strict=True):
+        best[_better_silent(table, _places_in(own, best).tolist())] = 0
     plan = np.zeros(len(field.plan), np.intp)
     plan[cells] = best
     found: list[int] = plan.tolist()
@@ -90,23 +87,6 @@ def _play_all(field: Field, limits: Limits, cells: list[int], options: list[int]
 def _places_in(options: list[int], channels: Indexes) -> Indexes:
     """Each channel's place among these options. Any other channel gets the first."""
     return np.where(np.isin(channels, options), np.searchsorted(options, channels), 0)
-
-
-def _less_costs(plans: Indexes, cells: list[int], limits: Limits) -> Array:
-    """For each of these plans: minus its cost, or minus infinity if it is ruled out."""
-    moved = np.zeros(plans.shape, bool)
-    if limits.current:
-        moved = plans != np.array(limits.current)[cells]
-    changes, clashes = moved.sum(axis=1), np.zeros(len(plans))
-    table = limits.clashes.table(1 + int(plans.max(initial=0)))
-    for pair in filter({*cells}.issuperset, limits.clashes.pairs):
-        one, other = map(cells.index, pair)
-        counts = moved[:, one] | moved[:, other] | (not limits.clashes.may_stay)
-        clashes += table[plans[:, one], plans[:, other]] & counts
-    is_open = changes <= limits.most_changes
-    for held, cell in zip(plans.T, cells, strict=True):
-        is_open &= np.isin(held, limits.choices[cell])
-    return np.where(is_open, -limits.stickiness * changes - CLASH_COST * clashes, -np.inf)
 
 
 def _with_silence(table: Array) -> Array:

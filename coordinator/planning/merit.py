@@ -18,6 +18,9 @@ _ON_THE_AIR = 0.5
 # More than any plan can gain by one.
 CLASH_COST = 1e4
 
+# A channel for each cell.
+Plan = tuple[int, ...]
+
 
 class Clashes(NamedTuple):
     """Two cells that are one of the `pairs` must not be on channels that are one of `channels`.
@@ -45,6 +48,7 @@ class Limits(NamedTuple):
 
     `choices` has each cell's channels, or (0,). Up to `most_changes` cells may differ from the plan
     `current`, each at the cost `stickiness`. Cells count by their `weights`, whose mean is 1.
+    `fees` has what it costs a cell to be silent, and then to be on each channel.
     """
 
     choices: tuple[tuple[int, ...], ...]
@@ -54,6 +58,7 @@ class Limits(NamedTuple):
     weights: tuple[float, ...] = ()
     spare: float = _SPARE
     clashes: Clashes = Clashes()
+    fees: tuple[float, ...] = ()
 
     def changes(self, plan: Sequence[int]) -> int:
         return sum(old != new for old, new in zip(self.current, plan, strict=False))
@@ -62,7 +67,8 @@ class Limits(NamedTuple):
         clashing = self.clashes.among(plan)
         if self.clashes.may_stay:
             clashing = [pair for pair in clashing if any(plan[c] != self.current[c] for c in pair)]
-        return self.stickiness * self.changes(plan) + CLASH_COST * len(clashing)
+        fees = math.fsum(self.fees[held] for held in plan) if self.fees else 0.0
+        return fees + self.stickiness * self.changes(plan) + CLASH_COST * len(clashing)
 
     def admits(self, plan: Sequence[int]) -> bool:
         is_open = all(held in own for held, own in zip(plan, self.choices, strict=True))

@@ -4,8 +4,8 @@ A small network has every plan tried. A larger one is searched in three stages:
 
 1. Scouting. Anneal on a surrogate, play the plan that comes out for a short time, teach the
    surrogate the result, and repeat.
-2. Finishing. Play the best of those plans for longer. Then take back the changes that gain nothing,
-   and silence the cells that do more harm than good, if that is allowed.
+2. Finishing. Play the best of those plans for longer. Then silence the cells that do more harm
+   than good.
 3. Judging. A search exploits the noise of the runs that it sees, so the last few plans are played
    on other draws, and the best of them wins.
 
@@ -15,13 +15,12 @@ Work is counted and never timed, in units of about a millisecond.
 import random
 from collections.abc import Sequence
 from heapq import nlargest
-from itertools import combinations
 
 import numpy as np
 
 from coordinator.planning.exhaustive import exhaust
-from coordinator.planning.merit import Limits, merit_of
-from coordinator.planning.surrogate.surrogate import Surrogate
+from coordinator.planning.merit import Limits, Plan, merit_of
+from coordinator.planning.surrogate.surrogate import Result, Surrogate
 from coordinator.truth.shared_world import SharedWorld
 from physics.coverage import Coverage
 from physics.fields import field_of
@@ -47,9 +46,6 @@ _FIRST_SHARE, _FINISHING_SHARE, _JUDGING_SHARE = 1 / 2, 1 / 4, 2
 _FIRST_MOVES, _MOVES = 1000, 100
 # The temperatures from which the first and the last annealing cool, in logarithms of a rate.
 _HOT, _WARM = 0.7, 0.1
-# Heat changes most cells, where a few changes to the current plan may do as well. So that share of
-# annealings is this many times as short and as cool.
-_GENTLE_SHARE, _GENTLER = 0.3, 10
 # An annealing starts from one of so many best plans. A nudge changes up to that many cells in each
 # of so many.
 _STARTS, _NUDGED_CELLS, _NUDGED_PLANS = 3, 3, 8
@@ -63,9 +59,6 @@ _STARVED_MBPS = 5
 # As measured: the work around an annealing, a nudge and a play, and what each cell adds to a play.
 _ANNEALING_WORK, _NUDGE_WORK, _PLAY_WORK, _PLAY_WORK_A_CELL = 0.1, 0.5, 0.3, 1 / 200
 
-# A channel for each cell.
-Plan = tuple[int, ...]
-
 
 def open_choices(world: SharedWorld) -> tuple[tuple[int, ...], ...]:
     """Each cell's channels, or only silence."""
@@ -73,19 +66,20 @@ def open_choices(world: SharedWorld) -> tuple[tuple[int, ...], ...]:
     return tuple(own if own and cell not in world.absent else (0,) for cell, own in enumerate(rows))
 
 
-def best_sharing(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
+def best_sharing(world: SharedWorld) -> tuple[list[int], bool]:
     """The plan, and whether none is better."""
+    limits = Limits(open_choices(world))
 
     def find() -> tuple[list[int], bool]:
         with long_step("searching for the best plan"):
-            plan = exhaust(world.field(LONG), limits, may_silence)
-            return (plan, True) if plan else _search(world, limits, may_silence)
+            plan = exhaust(world.field(LONG), limits)
+            return (plan, True) if plan else _search(world, limits)
 
-    plan, is_exact = world.once(("best plan", limits, may_silence, _WORK), find)
+    plan, is_exact = world.once(("best plan", _WORK), find)
     return list(plan), is_exact
 
 
-def _search(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list[int], bool]:
+def _search(world: SharedWorld, limits: Limits) -> tuple[list[int], bool]:
     coverage, count = world.coverage, len(world.cells)
     player, surrogate = _Player(coverage, SHORT, limits), Surrogate(coverage, limits)
     work = _WORK * _share_of_work(count)
@@ -100,10 +94,8 @@ def _search(world: SharedWorld, limits: Limits, may_silence: bool) -> tuple[list
     if world.is_simulated:
         player = _Player(coverage, USUAL, limits)
     plan = player.pick(scouted, finishing)
-    if limits.current:
-        plan = _with_fewer_changes(player, _relabeled(player, plan, finishing), finishing)
     finalists = [plan, *player.best(_FINALISTS)]
-    if may_silence and count <= _MOST_FOR_SILENCE:
+    if count <= _MOST_FOR_SILENCE:
         finalists.insert(1, _silenced(player, plan, finishing))
 
     if world.is_simulated and count <= _MOST_FOR_LONG_RUNS:
@@ -136,6 +128,10 @@ class _Player:
         self._field.tune(dict(enumerate(plan)))
         return self._field.means
 
+    def result(self, plan: Plan) -> Result:
+        self.rates(plan)
+        return Result.of(self._field)
+
     def merit(self, plan: Plan) -> float:
         """Rounded, as the work is, so that both are the same on any processor."""
         if plan not in self.merits:
@@ -143,7 +139,7 @@ class _Player:
             self.rates(plan)
             spent = _PLAY_WORK + _PLAY_WORK_A_CELL * len(plan) + round(field.work - before, 3)
             self.work, self.dearest = self.work + spent, max(self.dearest, spent)
-            self.merits[plan] = round(merit_of(field, self.limits) - self.limits.cost(plan), 7)
+            self.merits[plan] = round(merit_of(field, self.limits), 7)
         return self.merits[plan]
 
     def pick(self, plans: list[Plan], work: float) -> Plan:
@@ -161,32 +157,26 @@ class _Player:
 
 
 def _first_plan(player: _Player, surrogate: Surrogate, most_work: float) -> Plan:
-    limits = player.limits
-    held = zip(limits.choices, limits.current or [0] * len(limits.choices), strict=True)
-    plan = tuple(old if old in own else own[0] for own, old in held)
-    if limits.current:
-        _play(player, surrogate, plan)
+    plan = tuple(own[0] for own in player.limits.choices)
     moves = min(_FIRST_MOVES * len(plan), int(most_work / surrogate.work_a_move))
-    plan = surrogate.anneal(plan, moves, _HOT)
+    plan = surrogate.anneal(plan, moves, _HOT, seed=0)
+    player.work += moves * surrogate.work_a_move
     _play(player, surrogate, plan)
     return plan
 
 
 def _scout(player: _Player, surrogate: Surrogate, plan: Plan, work: float) -> None:
-    draw, limits = random.Random(0), player.limits
-    while (spent := player.work + surrogate.work) < work:
-        player.work += _ANNEALING_WORK
-        moves = _MOVES * len(plan)
-        if limits.current and draw.random() < _GENTLE_SHARE:
-            plan = surrogate.anneal(player.best(1)[0], moves // _GENTLER, _WARM / _GENTLER)
-        else:
-            start = max(plan, *player.best(_STARTS), key=surrogate.merit)
-            plan = surrogate.anneal(start, moves, _HOT + (_WARM - _HOT) * spent / work)
+    draw, limits, moves = random.Random(0), player.limits, _MOVES * len(plan)
+    while player.work < work:
+        start = max(plan, *player.best(_STARTS), key=surrogate.merit)
+        hot = _HOT + (_WARM - _HOT) * player.work / work
+        plan = surrogate.anneal(start, moves, hot, seed=draw.getrandbits(30))
+        player.work += _ANNEALING_WORK + moves * surrogate.work_a_move
         if plan in player.merits:
             # The surrogate never learns of a plan that it wrongly thinks bad, unless one is tried.
             player.work += _NUDGE_WORK
             near = (_nudged(one, limits, draw) for one in player.best(_NUDGED_PLANS))
-            fresh = [one for one in near if one not in player.merits and limits.admits(one)]
+            fresh = [one for one in near if one not in player.merits]
             plan = max(fresh, key=surrogate.merit, default=plan)
         _play(player, surrogate, plan)
 
@@ -194,7 +184,8 @@ def _scout(player: _Player, surrogate: Surrogate, plan: Plan, work: float) -> No
 def _play(player: _Player, surrogate: Surrogate, plan: Plan) -> None:
     if plan not in player.merits:
         player.merit(plan)
-        surrogate.learn(plan, player.rates(plan))
+        surrogate.learn([player.result(plan)])
+        player.work += surrogate.work_a_fit
 
 
 def _nudged(plan: Plan, limits: Limits, draw: random.Random) -> Plan:
@@ -202,32 +193,6 @@ def _nudged(plan: Plan, limits: Limits, draw: random.Random) -> Plan:
         cell = int(draw.random() * len(plan))
         own = limits.choices[cell]
         plan = _with(plan, cell, own[int(draw.random() * len(own))])
-    return plan
-
-
-def _relabeled(player: _Player, plan: Plan, work: float) -> Plan:
-    """Two channels may trade all their cells for nothing, and so save changes."""
-    limits, seen, end = player.limits, {plan}, player.work + work
-    while player.work < end:
-        pairs = combinations(sorted({*plan, *limits.current} - {0}), 2)
-        trades = (tuple({a: b, b: a}.get(held, held) for held in plan) for a, b in pairs)
-        changes = limits.changes(plan)
-        saving = [one for one in trades if one not in seen and limits.changes(one) < changes]
-        traded = min(filter(limits.admits, saving), key=limits.changes, default=None)
-        if traded is None:
-            break
-        seen.add(traded)
-        plan = max(plan, traded, key=player.merit)
-    return plan
-
-
-def _with_fewer_changes(player: _Player, plan: Plan, work: float) -> Plan:
-    """Take back each change that is not worth its cost."""
-    limits, end = player.limits, player.work + work
-    for cell, channel in enumerate(limits.current):
-        undone = _with(plan, cell, channel)
-        if player.work < end and limits.admits(undone):
-            plan = max(plan, undone, key=player.merit)
     return plan
 
 

@@ -34,7 +34,8 @@ _MOST_CLIENTS = 200
 class Tuning(NamedTuple):
     """What a radio is set to. `channel` is None if it could not be read, and `doubt` says why.
 
-    One that was read may be in doubt too. `name` is what its device calls the radio.
+    One that was read may be in doubt too. `name` is what its `device` calls the radio, and
+    `interface` what Linux does. A radio without a `device` is one of its own.
     """
 
     channel: str | None = ""
@@ -42,6 +43,9 @@ class Tuning(NamedTuple):
     doubt: str = ""
     name: str = ""
     standard: str | None = None
+    is_locked: bool = False
+    device: str = ""
+    interface: str = ""
 
 
 def find_columns(records: Records, options: GraphOptions) -> dict[str, int]:

@@ -63,8 +63,11 @@ def ready_at(air: Air, node: Node) -> int:
         node.ready = NEVER
         for at in range(node.first_flow, node.first_flow + node.flows):
             flow = air.flows[at]
-            waits = flow.head < flow.tail or at == node.owed
-            node.ready = min(node.ready, 0 if waits else max(0, flow.next_packet))
+            missing = flow.batch - (flow.tail - flow.head)
+            if missing <= 0 or at == node.owed:
+                node.ready = 0
+            else:
+                node.ready = min(node.ready, max(0, flow.next_packet + (missing - 1) * flow.gap))
     return node.ready
 
 
@@ -72,6 +75,8 @@ def ready_at(air: Air, node: Node) -> int:
 def aggregate(air: Air, at: int, most: int) -> int:
     """Take the packets for one transmission, and count them."""
     flow = air.flows[at]
+    if flow.tail - flow.head < flow.batch:
+        return 0
     packets = min(most, flow.tail - flow.head)
     last = packets - 1
     if flow.got:

@@ -160,14 +160,17 @@ class Site:
             table = among(around)[places[:, None], places]
         else:
             table = among(nodes)
-        powers = table * (np.take(power_shares, owners)[:, None] * (NOISE / self.coverage.noise))
+        is_station, shares = np.diff(owners, prepend=-1) == 0, np.take(power_shares, owners)
+        if self.coverage.physical.station_dbm:
+            shares[is_station] = 1
+        powers = table * (shares[:, None] * (NOISE / self.coverage.noise))
         gain = powers.clip(0, _LOUDEST, out=powers).round(out=powers).astype(np.int64)
         channel, own = np.array([*map(channels.index, held)], np.int64)[owners], self._nodes[nodes]
         own["widest"] = np.array([*map(span_of, held)])[owners]
         flows, links = self._flows_among(members, nodes, gain, own["widest"])
         own["first_flow"] = links["sender"].searchsorted(np.arange(len(nodes)))
         own["flows"] = np.bincount(links["sender"], minlength=len(nodes))
-        does_cca = (own["flows"] > 0) | (np.diff(owners, prepend=-1) > 0)
+        does_cca = (own["flows"] > 0) | ~is_station
         cca_nodes = np.flatnonzero(does_cca)
         own["cca"] = np.where(does_cca, does_cca.cumsum() - 1, NOBODY)
         own["timer"] = np.where(does_cca, own["cca"], len(cca_nodes) + owners)
@@ -176,7 +179,7 @@ class Site:
             _EVENT_NS + _EVENT_NS_A_CCA * len(cca_nodes) + _EVENT_NS_A_NODE * len(nodes)
         )
         count, timers = len(nodes), len(cca_nodes) + len(members)
-        shares, noticed = self._shares(*channels)
+        overlaps, noticed = self._shares(*channels)
         # The kernel writes each entry of these before it reads it, so all runs share them.
         power, sensed = (
             np.empty((count, count), np.int64),
@@ -193,7 +196,7 @@ class Site:
                 flows=links.copy(),
                 gain=gain,
                 channel=channel,
-                shares=shares,
+                shares=overlaps,
                 noticed=noticed,
                 cca_nodes=cca_nodes,
                 power=power,
@@ -241,6 +244,8 @@ class Site:
         own["known"], parts = snr, 1 << own["widest"]
         own["mcs"] = np.where(own["adapts"], timing.picked(snr / parts), own["mcs"])
         own["gap"] = (US * PAYLOAD_BITS / loads.clip(1e-6, _SATURATED_MBPS * parts)).round()
+        batch = 1000 * US * coverage.physical.batch_ms // own["gap"]
+        own["batch"] = batch.clip(1, timing.PACKETS[own["widest"], own["mcs"]])
         # A full queue begins nearly stale, as it would be after a long time without air.
         is_saturated = loads >= _SATURATED_MBPS * parts
         own["next_packet"] = np.where(is_saturated, -4 * timing.LIFETIME // 5, 0)

@@ -82,6 +82,8 @@ class Flow:
     receiver: int
     gap: int
     next_packet: int
+    # The packets that must be queued before any is sent.
+    batch: int
     head: int
     tail: int
     # Of the packets from the head on, those that the receiver has: a bit each, and their count.

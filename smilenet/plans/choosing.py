@@ -1,38 +1,34 @@
 """Finds the plan to put in place of the current one."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from coordinator.planning.merit import Limits, merit_of
-from coordinator.planning.search import best_sharing, open_choices
-from coordinator.scenario.load import Scenario
-from coordinator.scenario.stored import ran_to_its_end
-from coordinator.truth.shared_world import SharedWorld
+from coordinator.planning.budget import Budget
+from coordinator.planning.search import open_choices
 from physics import regulations
-from physics.frames.site import LONG
 from physics.wifi_channels import band_of
 from smilenet.plans.coming_up import ComingUp
+from smilenet.plans.doubts import Doubts
+from smilenet.plans.learned import learned_plan
+from smilenet.plans.parts import Setting
+from smilenet.plans.powers import Powers
 from smilenet.plans.present import Present
+from smilenet.plans.searching import Question, Searcher
 from smilenet.reading.folder import Run
 from wire.errors import InputError
-from wire.names import listing, printable
+from wire.names import listing
 
-# A change must raise the product of the cells' rates by this share.
-_WORTH_A_CHANGE = 0.01
-# Room for more load counts for so much beside a rate. So a fifth more is worth a change.
-_ROOM = 0.05
 # What a change to a learned plan costs. It is more than most can gain, and less than a clash.
 _KEEP_LEARNED = 100
 
 
 class Choice(NamedTuple):
-    """`current` is empty if the scenario has no plan. `world` is the network at its end."""
+    """`current` is empty if the scenario has no plan."""
 
-    world: SharedWorld
-    current: list[int]
-    plan: list[int]
-    # How much each cell counts. The mean is 1.
-    weights: tuple[float, ...]
+    current: list[Setting]
+    plan: list[Setting]
+    # Whether there was no other plan to choose.
     is_exact: bool
     # By cell: why it cannot stay as it is, and why it gets no settings.
     must_move: dict[int, str]
@@ -40,71 +36,71 @@ class Choice(NamedTuple):
     warnings: list[str]
 
 
-def choose(present: Present, run: Path | None, most_changes: int | None) -> Choice:
-    scenario, current, warnings = present.scenario, list(present.plan), []
-    world = SharedWorld(scenario)
-    world.apply(scenario.timeline.changes)
-    if scenario.timeline.changes:
-        warnings.append("the plan is for the network as the scenario's events leave it")
+def choose(
+    present: Present, doubts: Doubts, run: Path | None, most_changes: int | None, budget: Budget
+) -> Choice:
+    current, warnings = list(present.plan), list[str]()
     if most_changes is not None and not current:
         remedy = "give the site list a column `channel`, or set `policy: fixed`"
         raise InputError(f"--max-changes needs a current plan; {remedy}")
-    learned = _learned(Run(run), scenario, warnings) if run else []
-    if barred := _barred(world, learned):
-        raise InputError(f"{run}: its plan has cell {_names(world, barred)} on a forbidden channel")
-    barred = _barred(world, current)
+    learned = learned_plan(Run(run), present.scenario, warnings) if run else []
+    if barred := _barred(present, learned):
+        cause = f"its plan has cell {_names(present, barred)} on a forbidden channel"
+        raise InputError(f"{run}: {cause}")
+    barred = _barred(present, current)
     if most_changes is not None and most_changes < len(barred):
-        raise InputError(f"cell {_names(world, barred)} must move; raise --max-changes")
+        raise InputError(f"cell {_names(present, barred)} must move; raise --max-changes")
 
-    coming_up, unread = ComingUp(present, world.coverage), _unread(present)
+    coming_up, unread = ComingUp(present, doubts), _unread(present)
+    powers = Powers(present, doubts) if present.chooses_powers else None
     # A cell that is off counts for nothing.
-    running = [held * (cell not in world.absent) for cell, held in enumerate(current)]
-    limits = _limits(present, world, coming_up, running, unread, most_changes)
-    # The current plan is scored as it runs, even on channels that it should leave.
-    world.lift_bans()
+    running = [0 if cell in present.world.absent else held for cell, held in enumerate(current)]
+    channels = _channels(present, coming_up, powers, unread, may_stay=most_changes is not None)
+    question = Question(_settings(channels), [*map(Setting, running)], most_changes)
+    searcher = Searcher(present, doubts, coming_up, budget, searches=1 + bool(powers))
     if learned:
-        plan, is_exact = _from_learned(world, learned, limits, warnings), False
+        plan = _from_learned(searcher, question, [*map(Setting, learned)], present, warnings)
+        channels = [(channel,) for channel, _ in plan]
     else:
-        plan, is_exact = _best(world, limits)
-    must_move = _obstacles(coming_up, running) | dict.fromkeys(barred, "its channel is not allowed")
-    withheld = _obstacles(coming_up, plan) | unread
-    if current:
-        for cell in world.absent:
-            plan[cell] = current[cell]
-    return Choice(world, current, plan, limits.weights, is_exact, must_move, withheld, warnings)
+        plan = searcher.best(question)
+    if powers:
+        kept = unread.keys() | filter(present.is_locked, range(len(plan)))
+        question = question._replace(choices=_with_powers(channels, powers, kept))
+        plan = searcher.best(question, start=plan)
+
+    must_move = coming_up.obstacles(running) | dict.fromkeys(barred, "its channel is not allowed")
+    withheld = coming_up.obstacles([channel for channel, _ in plan]) | unread
+    for cell in present.world.absent if current else ():
+        plan[cell] = Setting(current[cell])
+    is_exact = not learned and all(len(own) == 1 for own in question.choices)
+    return Choice([*map(Setting, current)], plan, is_exact, must_move, withheld, warnings)
 
 
-def _limits(
+def _channels(
     present: Present,
-    world: SharedWorld,
     coming_up: ComingUp,
-    running: list[int],
+    powers: Powers | None,
     unread: dict[int, str],
-    most_changes: int | None,
-) -> Limits:
+    may_stay: bool,
+) -> list[tuple[int, ...]]:
+    """Those that each cell may be given. If it `may_stay`, also one that might not come up."""
     choices = list[tuple[int, ...]]()
     named = present.named_parts() if present.channels else set()
-    for cell, allowed in enumerate(open_choices(world)):
-        held = running[cell] if running else 0
-        if cell in unread or allowed == (0,):
-            choices.append((held * (cell in unread),))
-            continue
-        fitting = [at for at in allowed if _fits(present, at, held, named)] or [*allowed]
-        own = [at for at in fitting if not coming_up.obstacle(cell, at)] or fitting
-        if most_changes is not None and held not in own and (held in allowed or not held):
-            # With few changes to spend, it may stay as it is.
-            own.append(held)
-        choices.append(tuple(own))
-    clients = [len(world.physical.stations_of(cell)) for cell in range(len(choices))]
-    limits = Limits(
-        tuple(choices),
-        tuple(running),
-        stickiness=_WORTH_A_CHANGE if running else 0.0,
-        weights=tuple(count * len(clients) / sum(clients) for count in clients),
-        spare=_ROOM,
-        clashes=coming_up.clashes._replace(may_stay=most_changes is not None),
-    )
-    return limits if most_changes is None else limits._replace(most_changes=most_changes)
+    for cell, allowed in enumerate(open_choices(present.world)):
+        held = 0 if cell in present.world.absent else present.fixed[cell] or 0
+        if cell in unread or present.is_locked(cell):
+            choices.append((held,))
+        elif allowed == (0,):
+            choices.append(allowed)
+        else:
+            own = [at for at in allowed if _fits(present, at, held, named)] or [*allowed]
+            own = [at for at in own if not coming_up.obstacle(cell, at)] or own
+            if powers:
+                own = [at for at in own if 0 in powers.steps(cell, at)] or own
+            if may_stay and held not in own and (held in allowed or not held):
+                own.append(held)
+            choices.append(tuple(own))
+    return choices
 
 
 def _fits(present: Present, at: int, held: int, named: set[float]) -> bool:
@@ -115,6 +111,21 @@ def _fits(present: Present, at: int, held: int, named: set[float]) -> bool:
     if own and band_of(own[0]) != band_of(channel[0]):
         return False
     return all(mhz in named or mhz in own for mhz in channel if regulations.has_weather_radar(mhz))
+
+
+def _settings(channels: Sequence[tuple[int, ...]]) -> list[list[Setting]]:
+    return [[*map(Setting, own)] for own in channels]
+
+
+def _with_powers(
+    channels: Sequence[tuple[int, ...]], powers: Powers, kept: set[int]
+) -> list[list[Setting]]:
+    """The cells that are `kept` keep their power."""
+    choices = _settings(channels)
+    for cell, own in enumerate(channels):
+        for channel in filter(None, () if cell in kept else own):
+            choices[cell] += [Setting(channel, db) for db in powers.steps(cell, channel) if db]
+    return choices
 
 
 def _unread(present: Present) -> dict[int, str]:
@@ -128,71 +139,35 @@ def _unread(present: Present) -> dict[int, str]:
     return found
 
 
-def _best(world: SharedWorld, limits: Limits) -> tuple[list[int], bool]:
-    plan, is_exact = best_sharing(world, limits, may_silence=False)
-    if limits.current and limits.admits(limits.current):
-        plans = [list(limits.current), plan]
-        plan = max(
-            plans, key=lambda one: merit_of(world.under(one, LONG), limits) - limits.cost(one)
-        )
-    return plan, is_exact
-
-
 def _from_learned(
-    world: SharedWorld, learned: list[int], limits: Limits, warnings: list[str]
-) -> list[int]:
+    searcher: Searcher,
+    question: Question,
+    learned: list[Setting],
+    present: Present,
+    warnings: list[str],
+) -> list[Setting]:
     """As near to the run's plan as will come up, and as the changes allow."""
-    choices = tuple(
-        own if held else (0,) for own, held in zip(limits.choices, learned, strict=True)
+    rows = zip(question.choices, learned, strict=True)
+    near = Question(
+        [own if held.channel else [held] for own, held in rows], learned, None, _KEEP_LEARNED
     )
-    clashes = limits.clashes._replace(may_stay=False)
-    near = Limits(choices, tuple(learned), stickiness=_KEEP_LEARNED, clashes=clashes)
-    plan = learned
-    if not near.admits(learned) or clashes.among(learned):
-        plan = _best(world, near)[0]
-        if moved := [cell for cell, held in enumerate(plan) if held != learned[cell]]:
-            cause = "so that every access point keeps its band and comes up as planned"
-            warnings.append(f"cell {_names(world, moved)} differs from the run's plan, {cause}")
-    if limits.changes(plan) <= limits.most_changes:
+    plan = learned if searcher.admits(near, learned) else searcher.best(near)
+    if moved := [cell for cell, held in enumerate(plan) if held != learned[cell]]:
+        cause = "so that every access point keeps its band and comes up as planned"
+        warnings.append(f"cell {_names(present, moved)} differs from the run's plan, {cause}")
+    changes = sum(old != new for old, new in zip(question.current, plan, strict=False))
+    if question.most_changes is None or changes <= question.most_changes:
         return plan
-    rows = zip(limits.current, plan, limits.choices, strict=True)
-    either = tuple((new, old) if old in own else (new,) for old, new, own in rows)
-    return _best(world, limits._replace(choices=either))[0]
+    both = zip(question.current, plan, question.choices, strict=True)
+    either = [[new, old] if old in own else [new] for old, new, own in both]
+    return searcher.best(question._replace(choices=either))
 
 
-def _obstacles(coming_up: ComingUp, plan: list[int]) -> dict[int, str]:
-    found = {cell: coming_up.obstacle(cell, held) for cell, held in enumerate(plan) if held}
-    swapped = coming_up.swapped(plan) if plan else {}
-    why = dict.fromkeys(swapped, "a neighbor on its secondary would make hostapd swap its primary")
-    return why | {cell: obstacle for cell, obstacle in found.items() if obstacle}
+def _names(present: Present, cells: list[int]) -> str:
+    return listing([present.names[cell] for cell in cells])
 
 
-def _names(world: SharedWorld, cells: list[int]) -> str:
-    return listing([world.cells[cell] for cell in cells])
-
-
-def _barred(world: SharedWorld, plan: list[int]) -> list[int]:
+def _barred(present: Present, plan: list[int]) -> list[int]:
+    world = present.world
     both = enumerate(zip(plan, world.usable(plan) if plan else (), strict=True))
     return [cell for cell, (held, left) in both if held != left and cell not in world.absent]
-
-
-def _learned(run: Run, scenario: Scenario, warnings: list[str]) -> list[int]:
-    summary, cells, known = run.summary or {}, scenario.graph.cells, scenario.laws.channels
-    if not ran_to_its_end(summary):
-        raise InputError(f"{run.path} did not run to its end, so it has no plan")
-    if odd := sorted({*cells} ^ {*run.cells}):
-        raise InputError(f"{run.path} is of another network: only one has cell {listing(odd)}")
-    if hopping := summary["hopping"]:
-        warnings.append(f"cell {listing(hopping)} was still hopping; it gets its most used channel")
-    names = run.channel_names or [str(at + 1) for at in range(len(run.facts["means"][0]))]
-    places = {known.name(at + 1): at + 1 for at in range(known.count or 0)}
-    held = [names[at - 1] if (at := summary["allocation"][cell]) else None for cell in cells]
-    if missing := sorted({name for name in held if name} - places.keys()):
-        cause = f"its plan has the channel {printable(missing[0])}, which the scenario lacks"
-        raise InputError(f"{run.path}: {cause}")
-    mhz = run.facts.get("constants", {}).get("mhz") or ()
-    for name, own in zip(names, mhz if scenario.laws.wifi else (), strict=False):
-        if name in held and band_of(own) != band_of(known.wifi[places[name] - 1][0]):
-            cause = f"its {printable(name)} is in {band_of(own):g} GHz, and the scenario's is not"
-            raise InputError(f"{run.path}: {cause}")
-    return [places[name] if name else 0 for name in held]

@@ -1,7 +1,10 @@
 """Other networks that the real one could be, for all that the scenario can tell of it."""
 
 import random
-from collections.abc import Iterator
+from collections import defaultdict
+from functools import partial
+from statistics import fmean
+from typing import NamedTuple
 
 from coordinator.scenario.load import Scenario
 from coordinator.scenario.parsing.document import as_typed
@@ -10,15 +13,26 @@ from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.physical.stations import read_stations
 from physics import timing
+from smilenet.plans.sketch import STATIONS, sketched
 from wire.messages.physical import Physical
 from wire.names import stream_seed
 
-# In dB, for a model and for measured levels: how far all links may be off together, and the
-# deviation by which each is off on its own. These are our choice, and not measured.
-_MODELED_DB, _MEASURED_DB = (5, 4), (2, 2)
-# The draws' shares of the first of those. The fewest draws that are made have both ends.
+
+class _Errors(NamedTuple):
+    """In dB: how far all links may be off together, and the deviation by which each is on its own.
+
+    These are our choice, and not measured.
+    """
+
+    together: float
+    each: float
+
+
+_MODELED, _MEASURED = _Errors(together=5, each=4), _Errors(together=2, each=2)
+# The deviation by which a station hears another cell otherwise than its own cell was measured to.
+_STATION_DB = 6
+# The draws' shares of `together`, in turn.
 _OFFSETS = 0, 0, -1, -1, 1, 1, -0.5, -0.5, 0.5, 0.5
-FEWEST_DRAWS = 6
 
 
 def by_rule(physical: Physical) -> dict[str, Physical]:
@@ -37,39 +51,51 @@ def by_rule(physical: Physical) -> dict[str, Physical]:
 
 
 class Doubts:
+    """Its draws owe nothing to the scenario's seed, whose own draw is only one more guess."""
+
     def __init__(self, scenario: Scenario, physical: Physical) -> None:
-        self._scenario, self._physical = scenario, physical
+        self._scenario, self.physical = scenario, physical
         self._keys = validate(
             PhysicalKeys, as_typed(scenario.resolved["physical"]), (), Problems("")
         )
-        self._is_measured = physical.path_loss.model == "measured"
-        self._draws_stations = self._keys.stations is None and not self._is_measured
+        self.is_measured = physical.path_loss.model == "measured"
+        self._draws_stations = self._keys.stations is None and not self.is_measured
+        each = max(_MODELED.each, physical.shadowing_db)
+        self._errors = _MEASURED if self.is_measured else _MODELED._replace(each=each)
 
     @property
     def varied(self) -> list[str]:
-        varied = ["measured levels"] if self._is_measured else ["path loss", "shadowing"]
+        varied = ["measured levels"] if self.is_measured else ["path loss", "shadowing"]
         if self._draws_stations:
             varied.append("stations")
-        if self._physical.access == "frames":
+        if self.physical.access == "frames":
             varied.append("rules")
         return varied
 
-    def draws(self) -> Iterator[tuple[Physical, int]]:
-        """Each with its seed."""
-        rules = [*by_rule(self._physical).values()][-2:]
-        together, each = _MEASURED_DB if self._is_measured else _MODELED_DB
-        for draw, offset in enumerate(_OFFSETS):
-            seed = stream_seed(self._scenario.spec.seed, "other draw", draw)
-            physical = _with_more_loss(rules[draw % len(rules)], offset * together)
-            if self._is_measured:
-                physical = _with_other_levels(physical, each, seed)
-            else:
-                physical = physical._replace(shadowing_db=max(each, physical.shadowing_db))
-            yield self._with_other_stations(physical, seed), seed
+    def typical(self) -> Physical:
+        """With no shadowing, and one station for each cell, in the middle of where its own stand."""
+        physical = sketched(self.physical, 0)._replace(shadowing_db=0.0)
+        middles = physical.positions
+        if not (self._draws_stations or self.is_measured):
+            stations = map(self.physical.stations_of, range(len(middles)))
+            middles = tuple(tuple(map(fmean, zip(*own, strict=True))) for own in stations)
+        return physical._replace(stations=middles)
+
+    def draw(
+        self, purpose: str, number: int, rules: Physical | None = None
+    ) -> tuple[Physical, int]:
+        """A sketch of one such network, and its seed. `rules` is one of those of `by_rule`."""
+        seed, offset = stream_seed(0, "doubts", purpose, number), _OFFSETS[number % len(_OFFSETS)]
+        physical = _with_more_loss(
+            sketched(rules or self.physical, seed), offset * self._errors.together
+        )
+        if self.is_measured:
+            physical = _with_other_levels(physical, self._errors.each, seed)
+            return physical._replace(shadowing_db=_STATION_DB), seed
+        physical = physical._replace(shadowing_db=self._errors.each)
+        return self._with_other_stations(physical, seed) if self._draws_stations else physical, seed
 
     def _with_other_stations(self, physical: Physical, seed: int) -> Physical:
-        if not self._draws_stations:
-            return physical
         scenario, places = self._scenario, [*physical.positions]
         stations = read_stations(
             self._keys,
@@ -78,7 +104,8 @@ class Doubts:
             scenario.graph,
             scenario.spec.seed,
             Problems(""),
-            seed,
+            placing=seed,
+            most=STATIONS,
         )
         more = physical.more_stations and tuple(tuple(own[1:]) for own in stations)
         return physical._replace(stations=tuple(own[0] for own in stations), more_stations=more)
@@ -94,6 +121,14 @@ def _with_more_loss(physical: Physical, decibels: float) -> Physical:
 
 
 def _with_other_levels(physical: Physical, deviation: float, seed: int) -> Physical:
-    error = random.Random(seed).gauss
-    losses = tuple((*ends, loss + error(0, deviation)) for *ends, loss in physical.path_loss.losses)
-    return physical._replace(path_loss=physical.path_loss._replace(losses=losses))
+    """A path is the same both ways, and so is the error of its loss."""
+    error = partial(random.Random(seed).gauss, 0, deviation)
+    errors = defaultdict[frozenset[float], float](error)
+    losses = ((*ends, loss + errors[frozenset(ends)]) for *ends, loss in physical.path_loss.losses)
+    outside = (
+        network._replace(heard=tuple((cell, dbm + error()) for cell, dbm in network.heard))
+        for network in physical.outside
+    )
+    return physical._replace(
+        path_loss=physical.path_loss._replace(losses=tuple(losses)), outside=tuple(outside)
+    )

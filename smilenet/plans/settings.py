@@ -6,19 +6,23 @@ and switch on no standard that the channel does not need and the radio may lack.
 
 import csv
 import io
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from coordinator.scenario.sections.policy.fixed_plan import in_a_table
 from formats.graphs.radios import Tuning
 from formats.numbers import as_text
 from formats.wifi_names import center_number, label
 from physics import regulations
-from physics.wifi_channels import band_of, is_scanned, span_of
+from physics.wifi_channels import band_of, span_of
 from smilenet.plans.choosing import Choice
+from smilenet.plans.parts import Setting, stepped
 from smilenet.plans.present import Present
 from wire.messages.physical import Channel
-from wire.names import listing, slug
+from wire.names import slug
 
 _MERGE = "Channel settings from smilenet. Put each in the place of your own of the same name."
 _HT_MODES = {"n": "HT", "ac": "VHT", "ax": "HE"}
@@ -43,28 +47,84 @@ def radar_check_s(present: Present, channel: int) -> int:
     return max(checks, default=0)
 
 
-def as_csv(plan: Mapping[str, str | None]) -> str:
+def tx_dbm(present: Present, cell: int, setting: Setting) -> float | None:
+    """What it then sends with."""
+    if not setting.channel:
+        return None
+    if setting.step_db:
+        return stepped(present.physical.tx_dbm[cell], setting.step_db)
+    return present.coverage.tx_dbm.item(cell, setting.channel - 1)
+
+
+def as_csv(present: Present, choice: Choice) -> str:
+    rows: list[list[object]] = [["name", "channel", "tx_dbm"]]
+    for cell, (name, held) in enumerate(zip(present.names, choice.plan, strict=True)):
+        channel = as_text(channel_name(present, held.channel) or "0")
+        rows.append([in_a_table(name), channel, _power_to_set(present, cell, held)])
     text = io.StringIO()
-    text.write("name,channel\n")
-    rows = ([in_a_table(name), as_text(channel or "0")] for name, channel in plan.items())
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    csv.writer(text, lineterminator="\n").writerows(
+        row if present.chooses_powers else row[:-1] for row in rows
+    )
     return text.getvalue()
 
 
 def as_files(form: str, present: Present, choice: Choice) -> dict[str, str]:
-    """By the file's name."""
-    files, (write, suffix) = {}, (_hostapd, "conf") if form == "hostapd" else (_uci, "uci")
+    """One for each device, by the file's name. It has a part for each radio."""
+    write, suffix = (_hostapd, "conf") if form == "hostapd" else (_uci, "uci")
+    devices = defaultdict[str, list[int]](list)
     for cell, held in enumerate(choice.plan):
-        if held and cell not in choice.withheld:
-            name, channel = choice.world.cells[cell], present.channels[held - 1]
-            # A line break would end the comment, and hostapd reads 4,096 bytes at a time.
-            title = ascii(name)[:1000] if not name.isprintable() else f"'{name}'"
-            lines = [f"# Cell {title}: channel {label(channel)}", f"# {_MERGE}"]
-            if seconds := radar_check_s(present, held):
-                lines.append(f"# It listens for radar for {seconds} s before it serves anyone.")
-            lines += write(channel, present.country, present.tuning(cell))
-            files[f"{slug(name)}.{suffix}"] = "\n".join(lines) + "\n"
+        if held.channel and cell not in choice.withheld and not present.is_locked(cell):
+            devices[present.tuning(cell).device or present.names[cell]].append(cell)
+    files = {}
+    for device, cells in devices.items():
+        radios = [_radio(present, cell, choice.plan[cell]) for cell in cells]
+        parts = (
+            "".join(f"{line}\n" for line in (*_heading(one), *write(one, radios))) for one in radios
+        )
+        files[f"{slug(device)}.{suffix}"] = "\n".join(parts)
     return files
+
+
+class _Radio(NamedTuple):
+    cell: str
+    tuning: Tuning
+    channel: Channel
+    country: str
+    radar_check_s: int
+    tx_dbm: int | None
+
+    @property
+    def interface(self) -> str | None:
+        """Only a name that Linux could have given is fit for a command."""
+        name = self.tuning.interface
+        return name if re.fullmatch(r"\w[\w.-]{0,14}", name, re.ASCII) else None
+
+
+def _radio(present: Present, cell: int, setting: Setting) -> _Radio:
+    return _Radio(
+        cell=present.names[cell],
+        tuning=present.tuning(cell),
+        channel=present.channels[setting.channel - 1],
+        country=present.country,
+        radar_check_s=radar_check_s(present, setting.channel),
+        tx_dbm=_power_to_set(present, cell, setting),
+    )
+
+
+def _power_to_set(present: Present, cell: int, setting: Setting) -> int | None:
+    dbm = tx_dbm(present, cell, setting)
+    if dbm is None or not present.chooses_powers or not present.knows_power(cell):
+        return None
+    # Up, so that no station loses by it. The default of 16.02 dBm is still 16.
+    return math.ceil(round(dbm, 1))
+
+
+def _heading(radio: _Radio) -> Iterator[str]:
+    # A line break would end the comment, and hostapd reads 4,096 bytes at a time.
+    title = f"'{radio.cell}'" if radio.cell.isprintable() else ascii(radio.cell)[:1000]
+    yield from (f"# Cell {title}: channel {label(radio.channel)}", f"# {_MERGE}")
+    if radio.radar_check_s:
+        yield f"# It listens for radar for {radio.radar_check_s} s before it serves anyone."
 
 
 def _standard(channel: Channel, radio: Tuning) -> str:
@@ -75,9 +135,17 @@ def _standard(channel: Channel, radio: Tuning) -> str:
     return "ac" if band == 5 and (channel[2:] or radio.standard == "ac") else "n"
 
 
-def _hostapd(channel: Channel, country: str, radio: Tuning) -> Iterator[str]:
-    band, span, standard = band_of(channel[0]), span_of(channel), _standard(channel, radio)
-    yield from (f"country_code={country}", f"hw_mode={'g' if band == 2.4 else 'a'}")
+def _hostapd(radio: _Radio, radios: list[_Radio]) -> Iterator[str]:
+    channel, standard = radio.channel, _standard(radio.channel, radio.tuning)
+    band, span = band_of(channel[0]), span_of(channel)
+    if radios[1:]:
+        yield "# hostapd has a file for each radio, and this part is for that of this one."
+    if radio.tx_dbm is not None:
+        yield "# hostapd has no key for the power. Each time that it has started, run:"
+        yield f"# iw dev {radio.interface or 'YOUR_INTERFACE'} set txpower fixed {100 * radio.tx_dbm}"
+    if radio.interface:
+        yield f"interface={radio.interface}"
+    yield from (f"country_code={radio.country}", f"hw_mode={'g' if band == 2.4 else 'a'}")
     yield f"channel={center_number(channel[:1])}"
     if any(map(regulations.has_radar, channel)):
         yield from ("ieee80211d=1", "ieee80211h=1")
@@ -95,7 +163,8 @@ def _hostapd(channel: Channel, country: str, radio: Tuning) -> Iterator[str]:
     if standard == "ax":
         yield "ieee80211ax=1"
     # Where the radio's own settings switch these standards on, they go by these keys.
-    for prefix in ("vht",) if radio.standard in ("n", "ac") and band != 6 else ("vht", "he"):
+    is_older = radio.tuning.standard in ("n", "ac") and band != 6
+    for prefix in ("vht",) if is_older else ("vht", "he"):
         yield f"{prefix}_oper_chwidth={max(0, span - 1)}"
         yield f"{prefix}_oper_centr_freq_seg0_idx={0 if band == 2.4 else center_number(channel)}"
         yield f"{prefix}_oper_centr_freq_seg1_idx=0"
@@ -104,58 +173,30 @@ def _hostapd(channel: Channel, country: str, radio: Tuning) -> Iterator[str]:
         yield from ("wpa=2", "wpa_key_mgmt=SAE", "rsn_pairwise=CCMP", "ieee80211w=2")
 
 
-def _uci(channel: Channel, country: str, radio: Tuning) -> Iterator[str]:
-    band, width, standard = int(band_of(channel[0])), 20 * len(channel), _standard(channel, radio)
-    name = radio.name
+def _uci(radio: _Radio, radios: list[_Radio]) -> Iterator[str]:
+    channel, name, standard = (
+        radio.channel,
+        radio.tuning.name,
+        _standard(radio.channel, radio.tuning),
+    )
+    band, width = int(band_of(channel[0])), 20 * len(channel)
     if not re.fullmatch(r"[a-z]+\d{1,2}", name):
-        name = f"YOUR_{band}G_RADIO"
-        yield f"# Put the name of this band's section in /etc/config/wireless for {name}."
-    if standard != "ax" and not radio.standard:
+        alike = [one for one in radios if int(band_of(one.channel[0])) == band]
+        name = f"YOUR_{band}G_RADIO" + (f"_{1 + alike.index(radio)}" if alike[1:] else "")
+        yield f"# Put the name of this radio's section in /etc/config/wireless for {name}."
+    if lacks_standard(channel, radio.tuning):
         yield f"# If the radio has 802.11ax, keep that by writing HE{width} as its htmode."
     options = {
         "band": f"{band}g",
         "channel": center_number(channel[:1]),
         "htmode": f"{_HT_MODES[standard]}{width}",
-        "country": country,
+        "country": radio.country,
+        "txpower": radio.tx_dbm,
     }
     yield f"config wifi-device '{name}'"
-    yield from (f"\toption {key} '{value}'" for key, value in options.items())
+    yield from (f"\toption {key} '{value}'" for key, value in options.items() if value is not None)
 
 
-def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str]:
-    """What stands between this plan and real radios."""
-    if not present.channels:
-        return
-    names, country = choice.world.cells, present.country
-    held = {cell: present.channels[at - 1] for cell, at in enumerate(choice.plan) if at}
-    if not present.offered:
-        narrow = [label(channel) for channel in present.channels if len(channel) == 1]
-        cause = f"it chose only among the channels in use today ({listing(narrow)})"
-        yield f"{cause}; channels.wifi and channels.widths offer more"
-    if older := [names[cell] for cell in held if present.tuning(cell).standard in ("n", "ac")]:
-        cause = "all rates are those of 802.11ax with one stream"
-        yield f"{cause}, also for cell {listing(older)}, whose standard is older"
-    if country not in regulations.COUNTRIES:
-        where = f"in {country}" if country else "here; set channels.country"
-        yield f"smilenet does not know which channels and powers are allowed {where}"
-    outcome = "gets no settings" if form in ("hostapd", "uci") else "should be left as it is"
-    for why in dict.fromkeys(choice.withheld.values()):
-        cells = [names[cell] for cell, own in choice.withheld.items() if own == why]
-        yield f"cell {listing(cells)} {outcome}: {why}"
-    if form in ("hostapd", "uci") and len(held.keys() | choice.withheld.keys()) < len(names):
-        silent = [n for cell, n in enumerate(names) if cell not in held | choice.withheld]
-        yield f"cell {listing(silent)} has no channel, and so no settings"
-    if refused := [
-        names[c] for c, own in held.items() if regulations.stock_linux_refuses(own, country)
-    ]:
-        cause = "stock Linux refuses to start an access point in 6 GHz in the US"
-        yield f"{cause}, so cell {listing(refused)} needs its maker's regulatory database"
-    if unscanned := [names[cell] for cell, own in held.items() if not is_scanned(own[0])]:
-        cause = "clients scan only 5, 21, 37 and so on in 6 GHz"
-        yield f"{cause}, and find cell {listing(unscanned)} only if another band announces it"
-    if form == "uci" and any(
-        _standard(own, present.tuning(c)) != "ax" and not present.tuning(c).standard
-        for c, own in held.items()
-    ):
-        cause = "each htmode is of the oldest standard that has its width"
-        yield f"{cause}; a column `standard` in the site list keeps a newer one"
+def lacks_standard(channel: Channel, radio: Tuning) -> bool:
+    """Whether its settings name an older standard than the radio may have."""
+    return not radio.standard and _standard(channel, radio) != "ax"

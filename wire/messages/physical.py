@@ -15,6 +15,15 @@ FLOOR_MBPS = 0.1
 _OUTSIDE_STATION_M = 2
 
 
+class Wall(NamedTuple):
+    """It fills its floor's height. `losses` has the dB that it costs in 2.4, 5 and 6 GHz."""
+
+    floor: float
+    start: Point
+    end: Point
+    losses: tuple[float, ...]
+
+
 class PathLoss(NamedTuple):
     """With the model `measured`, `losses` has (sender, receiver, dB) for the pairs that hear.
 
@@ -33,6 +42,7 @@ class PathLoss(NamedTuple):
     floor_db: float | None = None
     has_floors: bool = False
     given_ghz: float = 5.18
+    walls: tuple[Wall, ...] = ()
 
 
 class Rate(NamedTuple):
@@ -59,6 +69,7 @@ class Outside(NamedTuple):
     load: float | None = None
     bonded: tuple[float, ...] = ()
     heard: tuple[tuple[float, ...], ...] = ()
+    name: str = ""
 
     @property
     def channel(self) -> Channel:
@@ -78,7 +89,9 @@ class Physical(NamedTuple):
     to each station, and then by each. It is empty where every downlink is always busy.
 
     Where frames are sent on real Wi-Fi channels, `bonded` has each one's further parts, if any.
-    Where a country limits the power, `most_dbm` has its limit on each channel.
+    Where a country limits the power, `most_dbm` has its limit on each channel. Stations send with
+    their cell's power, unless `station_dbm` has another for each cell's. A packet waits for up to
+    `batch_ms` to be sent along with later ones.
     """
 
     positions: tuple[Point, ...]
@@ -103,6 +116,8 @@ class Physical(NamedTuple):
     bonded: tuple[tuple[float, ...], ...] = ()
     retune_ms: float = 0.0
     most_dbm: tuple[float, ...] = ()
+    station_dbm: tuple[float, ...] = ()
+    batch_ms: float = 0.0
 
     @property
     def leaks(self) -> bool:

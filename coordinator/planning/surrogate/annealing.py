@@ -8,14 +8,14 @@ because no more may change.
 Invariant: between moves, `exposures`, `merits` and `changes` are those of `plan`.
 """
 
-from math import log
+from math import inf, log, sqrt
 
 from coordinator.planning.surrogate.prediction import (
     FAINT,
     add_rival,
     copy,
     expose,
-    learn,
+    overlap,
     predict,
 )
 from coordinator.planning.surrogate.state import Exposure, Model, draw
@@ -29,17 +29,17 @@ _NOBODY = -1
 
 
 @part
-def learn_and_anneal(model: Model) -> None:
+def anneal(model: Model) -> None:
     """It starts from `plan`, and leaves the result there, with its predicted `merits`."""
     settings, count = model.settings[0], len(model.plan)
-    for _ in range(settings.learning_steps):
-        # The square root favors recent plans, which are the likelier to come again.
-        learn(model, int(draw(model) ** 0.5 * settings.plans_played), int(draw(model) * count))
-    settings.changes = 0
     for cell in range(count):
-        expose(model, model.plan, cell, model.exposures[cell])
+        own = model.plan[cell]
+        expose(model, cell, model.exposures[cell])
         model.merits[cell] = _merit(model, cell, model.exposures[cell])
-        settings.changes += model.plan[cell] != model.current[cell]
+        settings.changes += own != model.current[cell]
+        for at in range(model.first_rival[cell], model.first_rival[cell + 1]):
+            rival = model.rivals[at]
+            model.overlaps[at] = overlap(model, rival, own, model.plan[rival.cell])
     temperature = settings.hot
     cooling = (settings.cold / settings.hot) ** (1 / max(1, settings.moves))
     for _ in range(settings.moves):
@@ -111,9 +111,9 @@ def _move(model: Model, cell: int, new: int, is_made: bool) -> float:
     settings, plan, scratch = model.settings[0], model.plan, model.exposures[-1]
     old, plan[cell] = plan[cell], new
     changes = _more_changes(model, cell, old, new)
-    expose(model, plan, cell, scratch)
+    expose(model, cell, scratch)
     gain = _gain(model, cell, scratch, is_made) - settings.stickiness * changes
-    gain -= _clash_cost(model, cell, new) - _clash_cost(model, cell, old)
+    gain -= _cost(model, cell, new) - _cost(model, cell, old)
     for rival in model.rivals[model.first_rival[cell] : model.first_rival[cell + 1]]:
         theirs = plan[rival.cell]
         if max(model.coupling[old, theirs], model.coupling[new, theirs]) * rival.strength > FAINT:
@@ -129,12 +129,12 @@ def _move(model: Model, cell: int, new: int, is_made: bool) -> float:
 
 
 @part
-def _clash_cost(model: Model, cell: int, channel: int) -> float:
-    stays, cost = model.settings[0].may_stay and channel == model.current[cell], 0.0
+def _cost(model: Model, cell: int, channel: int) -> float:
+    stays, cost = model.settings[0].may_stay and channel == model.current[cell], model.fee[channel]
     for other in model.clashing[model.first_clashing[cell] : model.first_clashing[cell + 1]]:
         if not (stays and model.plan[other] == model.current[other]):
             cost += model.clash_cost[channel, model.plan[other]]
-    return cost
+    return float(cost)
 
 
 @part
@@ -150,8 +150,10 @@ def _gain(model: Model, cell: int, exposure: Exposure, is_kept: bool) -> float:
 @part
 def _merit(model: Model, cell: int, exposure: Exposure) -> float:
     """What it could carry beyond its load counts only as room to spare."""
-    merit = max(0.0, predict(model, cell, model.plan[cell], exposure))
-    of_load = model.merit_of_load[cell]
-    if merit > of_load:
-        merit = of_load + model.settings[0].spare * (merit - of_load)
+    settings, of_load = model.settings[0], model.merit_of_load[cell]
+    merit = max(0.0, predict(model, cell, model.plan[cell], exposure, model.features[cell]))
+    if of_load < inf:
+        # The lesser of the two, in the mean over draws.
+        gap = sqrt((merit - of_load) ** 2 + settings.merit_spread**2)
+        merit = (merit + of_load - gap) / 2 + settings.spare * merit
     return float(model.importance[cell] * merit)

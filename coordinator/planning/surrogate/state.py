@@ -12,21 +12,20 @@ Floats = NDArray[np.float64]
 Wholes = NDArray[np.int64]
 
 # The features of a cell's place in a plan. Each lowers its merit by a learned weight.
-# It takes turns with those that it hears.
-TURNS = 0
+# It takes turns with those that it hears: by their number, and by the length of their turns.
+TURNS, WAITING = 0, 1
+# A wide channel is of less use the more senders there are in any of its parts.
+NARROWED = 2
 # It lies between rivals that do not hear each other, and so seldom finds the air idle.
-IN_THE_MIDDLE = 1
+IN_THE_MIDDLE = 3
 # It defers to one that does not defer to it.
-ONE_WAY = 2
-# Senders that are each too weak to be sensed add up to busy air.
-SUMMED_ENERGY = 3
+ONE_WAY = 4
 # Interference lowers its station's SINR, and so its rate.
-INTERFERENCE = 4
-# A hidden sender is loud enough there to destroy frames.
-HIDDEN = 5
-# This one is always 1, and its weight may be negative.
-CONSTANT = 6
-FEATURES = 7
+INTERFERENCE = 5
+# A sender is loud enough there to destroy frames: a hidden one, or one that defers, but now and
+# then misses a frame's start.
+HIDDEN, LOUD = 6, 7
+FEATURES = 8
 
 # The table of merits by SINR has this many entries for each factor of e, from e to this power.
 SINR_STEPS, LOWEST_LOG_SINR = 8, -8
@@ -44,32 +43,33 @@ class Rival:
     # Its bit among the cell's rivals, or 0 if there are too many, and the bits of those it hears.
     bit: int
     hears: int
-    # What it adds to the cell's merit beyond what the features say. This is learned.
-    correction: float
 
 
 class Exposure:
     """What a cell's rivals add up to under a plan. Features are made from these sums."""
 
+    turns: float
     # The time that it waits, in its own turns, and the bits of the busy rivals that it waits for.
     waiting: float
     waits_for: int
+    in_any_part: float
     one_way: float
-    energy: float
     interference: float
     hidden: float
+    loud: float
     correction: float
 
 
 class Settings:
     random: int
-    # One call takes so many steps of learning, on the first so many `played` plans,
-    learning_steps: int
-    plans_played: int
-    # and then tries so many moves, while it cools from one temperature to the other.
+    # One call tries so many moves, while it cools from one temperature to the other.
     moves: int
     hot: float
     cold: float
+    # How often a level is squared before it is set beside a threshold. That sharpens the step.
+    squarings: int
+    # The deviation of a cell's merit from one draw of the network to the next.
+    merit_spread: float
     # These are as `Limits` and its `Clashes` have them.
     stickiness: float
     most_changes: int
@@ -89,18 +89,23 @@ class Model(NamedTuple):
     # which a cell defers; and its power at the cell's station, in units of the noise.
     powers: Floats
 
-    # By channel.
+    # By channel: its band, how often its width was doubled, and what it costs to use it.
     band: Wholes
-    # By a sender's channel and a listener's: the share of the power that is sensed, the share that
-    # falls in each 20 MHz, and the larger share of the two directions.
+    span: Floats
+    fee: Floats
+    # By a sender's channel and a listener's: the share of the power that is sensed on the primary,
+    # and in any part; the share that falls in each 20 MHz; and the larger of the two directions.
     sensed: Floats
+    sensed_in_any_part: Floats
     received: Floats
     coupling: Floats
     # By two channels: what it costs if two cells that can clash are on them.
     clash_cost: Floats
 
-    # By cell and channel: its merit alone, its SNR, and what `merit_by_sinr` gives for that; the
-    # share of the air that its load asks for; and how long one of its turns lasts.
+    # By cell and channel: the share of its power that it uses; its merit alone, its SNR, and what
+    # `merit_by_sinr` gives for that; the share of the air that its load asks for; and how long one
+    # of its turns lasts.
+    power_share: Floats
     merit_alone: Floats
     snr: Floats
     merit_of_snr: Floats
@@ -119,17 +124,19 @@ class Model(NamedTuple):
     clashing: Wholes
     first_clashing: Wholes
 
-    # What is learned, and what from: plans that were played, and each cell's merit in them.
+    # What is learned: the features' weights, and what each cell and each rival adds beyond them.
     weights: Floats
-    played: Wholes
-    results: Floats
+    offsets: Floats
+    corrections: Floats
 
     # The plan at hand, with each cell's exposure and merit. One more exposure is for scratch.
     plan: Wholes
     exposures: Sequence[Exposure]
     merits: Floats
-    # Those of the last prediction.
+    # After a call without moves: each cell's features, and the share of each rival's correction
+    # that applies.
     features: Floats
+    overlaps: Floats
 
 
 @part

@@ -25,7 +25,7 @@ _KEY = ("physical",)
 # How high an antenna stands where no height is given, in the models that need one.
 HEIGHTS = {"urban-microcell": 10.0, "indoor-office": 3.0}
 # The second counts those beyond each cell's first.
-_MOST_IN_A_CELL, _MOST_FURTHER = 200, 20_000
+_MOST_IN_A_CELL, _MOST_FURTHER = 200, 100_000
 
 
 def read_points(value: Any, key: Key, height: float, problems: Problems) -> list[Point]:
@@ -45,8 +45,9 @@ def read_stations(
     seed: int,
     problems: Problems,
     placing: int | None = None,
+    most: int = _MOST_IN_A_CELL,
 ) -> list[list[Point]]:
-    """Another seed for `placing` puts as many stations elsewhere."""
+    """Another seed for `placing` puts as many stations elsewhere, but draws at most `most`."""
     placing = seed if placing is None else placing
     heights = [_station_height(model, z) for _, _, z in positions]
     if keys.stations is not None:
@@ -70,7 +71,7 @@ def read_stations(
     counts, stations = _read_clients(keys.clients, graph, seed, problems), []
     for cell, (x, y, _) in enumerate(positions):
         draw, own = random.Random(stream_seed(placing, "station", graph.cells[cell])).random, []
-        for _ in range(counts[cell]):
+        for _ in range(min(most, counts[cell])):
             angle, meters = math.tau * draw(), distances[cell]
             if keys.clients is not None:
                 # Evenly over the ground, but no nearer than a path loss model holds.

@@ -1,0 +1,48 @@
+"""The loads to plan for, where all that is known of them is what the radios' counters show.
+
+Counters show what was carried, and mostly in a quiet moment. A plan for those loads would leave
+any crowding as it is. So each band is planned for a time at which its loads have grown alike until
+they fill the air.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from coordinator.scenario.load import Scenario
+from physics.coverage import Coverage
+
+# In units of what a cell could carry alone: the mean load of a band, the least load of a cell, and
+# a load that never lets up.
+_MEAN_LOAD, _LEAST_LOAD, _FULL_LOAD = 2.0, 0.1, 4.0
+# A radio whose channel was busy for this share of the time carried what it could, and wanted more.
+_FULL_AIR = 0.8
+
+
+class BusyTime(NamedTuple):
+    """`counted` is the Mbit/s that the counters show in all. `loads` are as `Physical` has them."""
+
+    counted: float
+    loads: tuple[tuple[float, ...], ...]
+
+
+def busy_time(scenario: Scenario, coverage: Coverage, plan: Sequence[int]) -> BusyTime | None:
+    """None unless the loads are those of counters."""
+    physical, graph = coverage.physical, scenario.graph
+    if not (graph.is_scanned and physical.loads and plan) or "load" in (
+        scenario.spec.traffic or {}
+    ):
+        return None
+    counted, loads = np.array([*map(physical.offered, range(len(plan)))]), []
+    bands = coverage.band_of[np.array(plan) - 1]
+    alone = np.where(coverage.band_of == bands[:, None], coverage.means, 0).max(axis=1)
+    for cell, busy in enumerate(graph.radios["busy"].values):
+        usual = counted[bands == bands[cell]].mean()
+        share = _MEAN_LOAD * counted[cell] / usual if usual else _FULL_LOAD
+        if (busy or 0) >= _FULL_AIR:
+            share = _FULL_LOAD
+        # Stations are not placed, so the model could not tell whom an uplink disturbs.
+        count, mbps = len(physical.stations_of(cell)), max(_LEAST_LOAD, share) * alone.item(cell)
+        loads.append((round(float(mbps) / count, 3),) * count + (0.0,) * count)
+    return BusyTime(float(counted.sum()), tuple(loads))

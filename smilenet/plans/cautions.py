@@ -1,0 +1,62 @@
+"""What stands between a plan and real radios."""
+
+from collections.abc import Iterable, Iterator
+
+from formats.wifi_names import label
+from physics import regulations
+from physics.wifi_channels import is_scanned
+from smilenet.plans.choosing import Choice
+from smilenet.plans.present import Present
+from smilenet.plans.settings import lacks_standard
+from wire.messages.physical import Channel
+from wire.names import listing
+
+
+def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str]:
+    if present.channels:
+        held = {cell: present.channels[at - 1] for cell, (at, _) in enumerate(choice.plan) if at}
+        yield from _of_the_choice(present, held)
+        yield from _of_the_settings(present, choice, held, form)
+
+
+def _names(present: Present, cells: Iterable[int]) -> str:
+    return listing([present.names[cell] for cell in cells])
+
+
+def _of_the_choice(present: Present, held: dict[int, Channel]) -> Iterator[str]:
+    country = present.country
+    if not present.offered:
+        narrow = listing([label(channel) for channel in present.channels if len(channel) == 1], 12)
+        which = "usual channels and those" if present.scenario.graph.is_scanned else "channels"
+        cause = f"it chose only among the {which} in use today ({narrow})"
+        yield f"{cause}; channels.wifi and channels.widths offer more"
+    if older := [cell for cell in held if present.tuning(cell).standard in ("n", "ac")]:
+        cause = "all rates are those of 802.11ax with one stream"
+        yield f"{cause}, also for cell {_names(present, older)}, whose standard is older"
+    if country not in regulations.COUNTRIES:
+        where = f"in {country}" if country else "here; set channels.country"
+        yield f"smilenet does not know which channels and powers are allowed {where}"
+    elif present.chooses_powers and not present.is_country_named:
+        yield "no power was raised, since the limits are not known; set channels.country"
+    if refused := [c for c, own in held.items() if regulations.stock_linux_refuses(own, country)]:
+        cause = "stock Linux refuses to start an access point in 6 GHz in the US"
+        yield f"{cause}, so cell {_names(present, refused)} needs its maker's regulatory database"
+    if unscanned := [cell for cell, own in held.items() if not is_scanned(own[0])]:
+        cause = "clients scan only 5, 21, 37 and so on in 6 GHz"
+        yield f"{cause}, and find cell {_names(present, unscanned)} only if another band announces it"
+
+
+def _of_the_settings(
+    present: Present, choice: Choice, held: dict[int, Channel], form: str | None
+) -> Iterator[str]:
+    writes_settings = form in ("hostapd", "uci")
+    outcome = "gets no settings" if writes_settings else "should be left as it is"
+    for why in dict.fromkeys(choice.withheld.values()):
+        cells = [cell for cell, own in choice.withheld.items() if own == why]
+        yield f"cell {_names(present, cells)} {outcome}: {why}"
+    silent = sorted(set(range(len(choice.plan))) - held.keys() - choice.withheld.keys())
+    if writes_settings and silent:
+        yield f"cell {_names(present, silent)} has no channel, and so no settings"
+    if form == "uci" and any(lacks_standard(own, present.tuning(c)) for c, own in held.items()):
+        cause = "each htmode is of the oldest standard that has its width"
+        yield f"{cause}; a column `standard` in the site list keeps a newer one"

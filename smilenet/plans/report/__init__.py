@@ -1,0 +1,1 @@
+"""The page that `smilenet plan --report` writes."""
