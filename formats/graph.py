@@ -53,6 +53,8 @@ class FloorPlan(NamedTuple):
     size: Position
     picture: bytes = b""
     walls: tuple[Wall, ...] = ()
+    # What the floor itself costs.
+    slab_db: float | None = None
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,18 @@ class Graph:
     floors: tuple[float, ...] | None = None
     levels: Levels | None = None
     # By kind: power, clients and load; and each `Tuning` under channel, or else under band. Scans
-    # also have uplink, busy (the share of time) and stations (the dBm of each).
+    # also have uplink, stations (the dBm of each), busy (the share of time) and surveyed (MHz).
     radios: dict[str, Column] = field(default_factory=dict)
     # Other people's networks, each with the keys of `physical.outside`.
     outside: tuple[dict[str, Any], ...] = ()
     country: str | None = None
+    # The cells that `topology.locked` names.
+    locked: frozenset[str] = frozenset()
     floor_plans: tuple[FloorPlan, ...] = ()
+
+    @property
+    def walls(self) -> tuple[Wall, ...]:
+        return tuple(wall for plan in self.floor_plans for wall in plan.walls)
 
     @property
     def is_scanned(self) -> bool:

@@ -26,7 +26,14 @@ def read_bytes(path: Path, most: int) -> bytes:
         raise ValueError(error.strerror) from None
 
 
-def decode(raw: bytes, label: str, encoding: str | None, setting: str, findings: Findings) -> str:
+def decode(
+    raw: bytes,
+    label: str,
+    encoding: str | None,
+    setting: str,
+    findings: Findings,
+    errors: str = "strict",
+) -> str:
     for magic, what in _NOT_TEXT.items():
         if raw.startswith(magic):
             findings.fail_at(label, f"this file is {what}")
@@ -34,7 +41,7 @@ def decode(raw: bytes, label: str, encoding: str | None, setting: str, findings:
     if setting:
         remedy += f", or name its encoding in {setting}, such as cp1252 or utf-16"
     try:
-        text = raw.decode(encoding or "utf-8")
+        text = raw.decode(encoding or "utf-8", errors)
     except LookupError:
         findings.fail_at(label, f"{setting} names an unknown encoding, {encoding!r}")
     except UnicodeError as error:

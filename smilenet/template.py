@@ -47,11 +47,37 @@ physical:{band}
   rate: 802.11ax             # or {{mcs: 7}}, shannon
   sense_dbm: -82
   access: frames             # or share, collide, interfere
-  outside: []                # networks that are not yours
+  outside: []                # further networks that are not yours
 
 # It seeks the best plan where cells share channels. `smilenet policies` lists the others.
 policy: smile-plus
 """
+_MEASURED = """\
+# {what}
+topology:
+  file: {topology}
+  # locked: [hall]           # devices or radios that `smilenet plan` must leave as they are
+
+channels:
+  # With no other key, these are {usual}. Each radio keeps its band.
+  # wifi: [1, 6, 11, 36-64]  # offers these in their place
+  # widths: [20, 40, 80]
+  # country: DE
+
+physical:{physical}
+"""
+_OF_SCANS = {
+    "what": "Who hears whom, powers, stations, loads and other networks all come from the scans.",
+    "usual": "the usual channels, and those in use",
+    "physical": " {}",
+}
+_OF_A_DESIGN = {
+    "what": "Positions, floors, walls, channels and powers come from the design.",
+    "usual": "the channels that the design uses",
+    "physical": """
+  clients: 5                 # for each radio; the design does not say
+  station_m: 10              # how far from it they may stand""",
+}
 _COUNTED = "  count: {:<19} # or real ones, as in  wifi: [1, 6, 11]"
 _BAND = "\n  frequency_ghz: 2.4         # of counted channels; leave it out beside channels.wifi"
 _FROM_THE_LIST = """\
@@ -74,13 +100,15 @@ def starter(topology: str | None, range_m: float | None, channels: int) -> str:
 
 def physical_starter(sites: str, channels: int | None, scenario: "Scenario") -> str:
     """`scenario` is the site list with no other key."""
-    has_channels = scenario.laws.wifi and not channels
+    has_channels, graph = scenario.laws.wifi and not channels, scenario.graph
+    if graph.is_scanned or (graph.floor_plans and has_channels):
+        words = _OF_SCANS if graph.is_scanned else _OF_A_DESIGN
+        file = json.dumps(sites, ensure_ascii=False)
+        return _TEXT.format(network=_MEASURED.format(topology=file, **words))
     network = _PHYSICAL.format(
         topology=json.dumps(sites, ensure_ascii=False),
         channels=_FROM_THE_LIST if has_channels else _COUNTED.format(channels or CHANNELS),
         band="" if has_channels else _BAND,
-        power="# The site list has the powers."
-        if "power" in scenario.graph.radios
-        else "tx_dbm: 18",
+        power="# The site list has the powers." if "power" in graph.radios else "tx_dbm: 18",
     )
     return _TEXT.format(network=network)

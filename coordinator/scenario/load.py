@@ -33,7 +33,9 @@ from coordinator.scenario.sections.topology import (
     read_topology,
     refuse_twin_names,
     warn_of_no_edges,
+    with_locks,
 )
+from coordinator.scenario.sections.topology_file import brings_a_radio
 from coordinator.scenario.sections.traffic import Demand, read_traffic, refuse_idle_senders
 from coordinator.scenario.stored import is_stored, stored_summary
 from formats.findings import Key, suggest
@@ -140,6 +142,8 @@ def load_scenario(
         overridden = {str(key[0]) for key in problems.overridden}
         keep_meaning_of_files(data, edition, files.folder, overridden, partial(_unordered, files))
     adopt_graph(data, problems)
+    if brings_a_radio(data.get("topology"), files):
+        data.setdefault("physical", {})
     data |= {key: {} for key in _OPTIONAL if key in data and data[key] is None}
     with problems.section():
         top = validate(spec.Spec, data, (), problems)
@@ -157,7 +161,10 @@ def load_scenario(
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
-    """A file of that name wins over a shipped scenario. A run folder stands for its scenario."""
+    """A file of that name wins over a shipped scenario. A run folder stands for its scenario.
+
+    Any other folder is taken for one of scans.
+    """
     path, shipped = Path(source), scenarios.shipped()
     if os.path.isfile(path / "scenario.yaml"):
         return path / "scenario.yaml"
@@ -176,6 +183,9 @@ def _open(source: ScenarioSource, folder: Path) -> tuple[dict[str, Any], Files, 
         return document.as_typed(source), Files(folder, Problems("scenario")), "scenario"
     path = locate(source)
     problems = Problems(str(source) if path.parent == scenarios.FOLDER else str(path))
+    if os.path.isdir(path):
+        name = printable(path.resolve().name) or "scans"
+        return {"topology": {"file": str(path)}}, Files(Path(), problems), name
     try:
         raw = read_bytes(path, limits.STORED_BYTES if is_stored(path) else limits.SCENARIO_BYTES)
     except ValueError as error:
@@ -220,6 +230,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     if "topology" in sections:
         with problems.section():
             graph = read_topology(sections["topology"], top.seed, files, is_physical)
+            graph = with_locks(sections["topology"], graph, problems)
             # A stored copy was accepted when it was stored.
             if top.edition is None:
                 refuse_twin_names(sections["topology"], graph, problems)

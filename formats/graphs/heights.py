@@ -76,7 +76,7 @@ def _column(records: Records, at: int, kind: str, is_wanted: bool) -> list[float
     fields, values = records.column(at), []
     if not is_wanted and not any(fields):
         return None
-    read: Callable[[str], float] = _floor if kind == "floor" else _meters
+    read: Callable[[str], float] = floor_number if kind == "floor" else _meters
     factors = [1.0] * len(fields) if kind == "floor" else records.factors(at, length_unit)
     for row, field, factor in zip(records.rows, fields, factors, strict=True):
         try:
@@ -104,7 +104,8 @@ def _meters(field: str) -> float:
     return meters
 
 
-def _floor(field: str) -> float:
+def floor_number(field: str) -> float:
+    """Raises ValueError."""
     text = field.lower().strip()
     if text in ("g", "gf", "ground", "ground floor", "eg", "rdc"):
         return 0.0

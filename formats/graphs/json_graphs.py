@@ -30,9 +30,6 @@ def read(text: str, label: str, options: GraphOptions, findings: Findings) -> Gr
     graphs = [g for g in map(_mapping, graphs) if isinstance(g.get("nodes"), list)]
     if len(graphs) == 1:
         return _read_node_link(graphs[0], label, options, findings)
-    if any("dot11_radios" in _mapping(one) for one in _list(data.get("accesspoints"))):
-        remedy = "list its access points in a table, with name, x and y in meters, and channel"
-        findings.fail_at(label, f"this is an OpenIntent design, which is not read; {remedy}")
     is_own = {"version", "cells", "edges", "means"} <= data.keys()
     lists = {n: [*map(as_text, others)] for n, others in data.items() if isinstance(others, list)}
     if is_own or (len(lists) == len(data) and any(n in lists for r in lists.values() for n in r)):

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from formats.findings import Findings
 from formats.graph import Graph, check_size, make_graph
+from formats.graphs.bands import split_by_band
 from formats.graphs.heights import read_heights
-from formats.graphs.radios import find_columns, read_radios, read_tunings
+from formats.graphs.owners import with_only_ours
+from formats.graphs.radios import find_columns, read_flags, read_radios, read_tunings
 from formats.graphs.site_names import read_names, warn_of_other_rows
 from formats.options import GraphOptions
 from formats.proximity import close_pairs
@@ -45,6 +47,8 @@ def connect_sites(
     """`points` has one for each of the records."""
     findings, label = records.findings, records.label
     points = _with_positions(records, points, on_globe)
+    if options.for_radio and "channel" not in (options.columns or {}):
+        points = [points[row] for row in split_by_band(records)]
     check_size(len(points), 0, label, findings)
     with findings.all_or_nothing():
         bounds = (("longitude", 180), ("latitude", 90)) if on_globe else (("x", 1e12), ("y", 1e12))
@@ -69,9 +73,15 @@ def connect_sites(
         at_zero = " (some at 0,0)" if is_at_zero else ""
         cause = f"{len(shared):,} rows repeat the same position{at_zero}, and each is a cell"
         findings.warn_at(label, f"{cause}: {listing(shared)}; topology.where can keep fewer")
-    radios = (
-        read_radios(records, of_radios, tunings, [*names.values()]) if options.for_radio else {}
-    )
+    radios, rows, is_ours = {}, [*names.values()], [True] * len(names)
+    if options.for_radio:
+        locks = read_flags(records, of_radios, "locked", rows, if_blank=False)
+        is_ours = read_flags(records, of_radios, "ours", rows, if_blank=True)
+        devices = records.texts_of("name")
+        for at, is_locked in zip(rows, locks, strict=True):
+            device = devices[at].strip() if devices else ""
+            tunings[at] = tunings[at]._replace(is_locked=is_locked, device=device)
+        radios = read_radios(records, of_radios, tunings, rows)
     warn_of_other_rows(records, [*names])
     records.account(form, _advice(records, on_globe, options))
     flat = _flattened(places) if on_globe else places[:, :2]
@@ -85,9 +95,10 @@ def connect_sites(
         [*names], pairs, [(x, y) for x, y in flat.round(3).tolist()], label, findings
     )
     storeys = floors and tuple(floors[at] for at in names.values())
-    return replace(
+    graph = replace(
         graph, heights=tuple(places[:, 2].tolist()), floors=storeys or None, radios=radios
     )
+    return with_only_ours(graph, is_ours, label, findings)
 
 
 def _advice(records: Records, on_globe: bool, options: GraphOptions) -> dict[str, str]:

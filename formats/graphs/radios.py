@@ -25,10 +25,14 @@ _HEADINGS = {
     "power": r"(tx|transmit)(power|pwr)(dbm|m?w)?|(tx|power|eirp)(dbm|m?w)|power|eirp",
     "clients": r"(n|num|number|numberof|associated|connected)?(clients|stations|users)"
     r"|clientcount|associated",
+    "locked": r"(is|channel)?(locked|lock|pinned)",
+    "ours": r"(is)?(ours|mine|own|managed)",
     "load": r"(offered|mean|avg|average|peak|downlink)?(load|traffic|demand).*",
 }
 _BLANK = ("", "-", "n/a", "nan", "null", "none")
-_MOST_CLIENTS = 200
+MOST_CLIENTS = 200
+_YES = ("yes", "y", "true", "t", "1", "1.0", "x", "ja", "wahr", "oui", "vrai", "locked", "ours")
+_NO = ("no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux", "unlocked")
 
 
 class Tuning(NamedTuple):
@@ -48,18 +52,24 @@ class Tuning(NamedTuple):
     interface: str = ""
 
 
+def role_of(title: str) -> str | None:
+    if "%" in title or kind_of_column(title) == "busy time":
+        return None
+    roles = (role for role, form in _HEADINGS.items() if re.fullmatch(form, heading(title)))
+    return next(roles, None)
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().lower() in _BLANK
+
+
 def find_columns(records: Records, options: GraphOptions) -> dict[str, int]:
-    """By role. Of several that fit one, as in a list with a column for each band, none is taken."""
+    """By role. Of several that fit one, none is taken."""
     found, given = {}, options.columns or {}
-    titles = {at: records.titles[at] for at in records.free("where") if any(records.column(at))}
-    for role, form in _HEADINGS.items():
-        fits = [
-            at
-            for at, title in titles.items()
-            if re.fullmatch(form, heading(title))
-            and "%" not in title
-            and kind_of_column(title) != "busy time"
-        ]
+    filled = (at for at in records.free("where") if any(records.column(at)))
+    roles = {at: role_of(records.titles[at]) for at in filled}
+    for role in _HEADINGS:
+        fits = [at for at, own in roles.items() if own == role]
         if role in given:
             fits = [] if given[role] == "none" else [records.find(given[role])]
         if len(fits) == 1:
@@ -148,6 +158,23 @@ def read_radios(
     return found
 
 
+def read_flags(
+    records: Records, columns: dict[str, int], role: str, rows: Sequence[int], if_blank: bool
+) -> list[bool]:
+    """A column of yes and no, for each of these rows."""
+    if (at := columns.get(role)) is None:
+        return [if_blank] * len(rows)
+    records.take(role, at)
+    column = records.column(at)
+    texts = [column[row].strip().lower() for row in rows]
+    with records.findings.all_or_nothing():
+        for place, text in zip(_places(records, rows), texts, strict=True):
+            if text not in (*_YES, *_NO, *_BLANK):
+                cause = f"{records.title(at)} is yes or no, and not {text[:40]!r}"
+                records.findings.add_at(place, f"{cause}; topology.ignore leaves the column out")
+    return [if_blank if text in _BLANK else text in _YES for text in texts]
+
+
 def _places(records: Records, rows: Sequence[int]) -> tuple[str, ...]:
     return tuple(records.table.place(records.rows[row]) for row in rows)
 
@@ -188,8 +215,8 @@ def _dbm(records: Records, at: int) -> Callable[[str], float]:
 
 def _clients(records: Records, _: int) -> Callable[[str], int]:
     def convert(text: str) -> int:
-        if (value := records.table.number(text)) % 1 or not 0 <= value <= _MOST_CLIENTS:
-            raise ValueError(f"{text!r} is not a whole number from 0 to {_MOST_CLIENTS}")
+        if (value := records.table.number(text)) % 1 or not 0 <= value <= MOST_CLIENTS:
+            raise ValueError(f"{text!r} is not a whole number from 0 to {MOST_CLIENTS}")
         return int(value)
 
     return convert

@@ -13,7 +13,11 @@ _SCAN = "which tells what one radio hears; gather the scans in a table of from, 
 _KNOWN = {
     r"^[ \t]*\*vertices\b": f"Pajek, which is not read; {_SAVE}",
     r"^[ \t]*(strict )?(di)?graph\b[^\n,;\[]{0,99}\{": f"DOT, which is not read; {_SAVE}",
-    r"^BSS [0-9a-f:]{17}|Cell \d+ - Address:|^SSID \d+ :|^.{0,40}SSID +(MODE|BSSID)  ": (
+    r"^BSS [0-9a-f:]{17}|^phy#\d+$|^Survey data from ": (
+        "what iw prints on one access point; put a file for each of them into a folder, and name "
+        "the folder"
+    ),
+    r"Cell \d+ - Address:|^SSID \d+ :|^.{0,40}SSID +(MODE|BSSID)  ": (
         f"the output of a Wi-Fi scan, {_SCAN}"
     ),
     r"^(topology|channels):": "a scenario; name the file that holds the network",

@@ -50,6 +50,10 @@ class Records:
     def has(self, role: str) -> bool:
         return role in self._roles
 
+    def texts_of(self, role: str) -> list[str]:
+        """Empty if no column has that role."""
+        return self.column(self._roles[role][0]) if self.has(role) else []
+
     def settle(self, columns: Iterable[int]) -> None:
         self._settled.update(columns)
 

@@ -23,7 +23,8 @@ _DEFAULT_FILE = Path("scenario.yaml")
 def new(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="What to write.")] = _DEFAULT_FILE,
     topology: Annotated[
-        Path | None, options.text_option("FILE", "A graph file or a site list to build on.")
+        Path | None,
+        options.text_option("PATH", "A graph file, a site list, a design or a folder of scans."),
     ] = None,
     range_m: Annotated[
         float | None,
@@ -47,7 +48,11 @@ def new(
     if topology is None and range_m is not None:
         raise InputError("--range-m applies only beside --topology")
     sites = None
-    if topology:
+    if topology and os.path.isdir(topology):
+        if channels or range_m is not None:
+            raise InputError("--channels and --range-m do not apply to a folder of scans")
+        show_readings((sites := load_scenario({"topology": {"file": topology}})).readings)
+    elif topology:
         keys: dict[str, Any] = {"file": topology, "range_m": range_m}
         trial = {"topology": keys, "channels": {"count": channels or CHANNELS, "means": 1}}
         try:
@@ -71,7 +76,8 @@ def new(
     if sites:
         # Who hears whom depends on the radio that was written, so the warnings are of that file.
         options.load(str(file), {})
-    say(f"wrote {file}; run it with: smilenet run {shlex.quote(str(file))}")
+    verb = "plan" if sites and sites.graph.is_scanned else "run"
+    say(f"wrote {file}; {verb} it with: smilenet {verb} {shlex.quote(str(file))}")
 
 
 def schema() -> None:

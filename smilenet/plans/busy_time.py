@@ -5,13 +5,16 @@ any crowding as it is. So each band is planned for a time at which its loads hav
 they fill the air.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from coordinator.scenario.load import Scenario
+from formats.graph import Graph
 from physics.coverage import Coverage
+from wire.messages.physical import Physical
 
 # In units of what a cell could carry alone: the mean load of a band, the least load of a cell, and
 # a load that never lets up.
@@ -30,9 +33,7 @@ class BusyTime(NamedTuple):
 def busy_time(scenario: Scenario, coverage: Coverage, plan: Sequence[int]) -> BusyTime | None:
     """None unless the loads are those of counters."""
     physical, graph = coverage.physical, scenario.graph
-    if not (graph.is_scanned and physical.loads and plan) or "load" in (
-        scenario.spec.traffic or {}
-    ):
+    if not (graph.is_scanned and plan and _are_counted(graph, physical)):
         return None
     counted, loads = np.array([*map(physical.offered, range(len(plan)))]), []
     bands = coverage.band_of[np.array(plan) - 1]
@@ -46,3 +47,12 @@ def busy_time(scenario: Scenario, coverage: Coverage, plan: Sequence[int]) -> Bu
         count, mbps = len(physical.stations_of(cell)), max(_LEAST_LOAD, share) * alone.item(cell)
         loads.append((round(float(mbps) / count, 3),) * count + (0.0,) * count)
     return BusyTime(float(counted.sum()), tuple(loads))
+
+
+def _are_counted(graph: Graph, physical: Physical) -> bool:
+    """By their values, since a run's stored scenario has the counters' loads as keys."""
+    if "load" not in graph.radios or not physical.loads:
+        return False
+    downlinks = (sum(down for down, _ in physical.offers(cell)) for cell in range(len(graph.cells)))
+    both = zip(graph.radios["load"].values, downlinks, strict=True)
+    return all(counted is None or math.isclose(counted, mbps) for counted, mbps in both)

@@ -16,6 +16,7 @@ def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str
     if present.channels:
         held = {cell: present.channels[at - 1] for cell, (at, _) in enumerate(choice.plan) if at}
         yield from _of_the_choice(present, held)
+        yield from _of_the_surveys(present, held)
         yield from _of_the_settings(present, choice, held, form)
 
 
@@ -43,7 +44,20 @@ def _of_the_choice(present: Present, held: dict[int, Channel]) -> Iterator[str]:
         yield f"{cause}, so cell {_names(present, refused)} needs its maker's regulatory database"
     if unscanned := [cell for cell, own in held.items() if not is_scanned(own[0])]:
         cause = "clients scan only 5, 21, 37 and so on in 6 GHz"
-        yield f"{cause}, and find cell {_names(present, unscanned)} only if another band announces it"
+        names = _names(present, unscanned)
+        yield f"{cause}, and find cell {names} only if another band announces it"
+
+
+def _of_the_surveys(present: Present, held: dict[int, Channel]) -> Iterator[str]:
+    """A survey of only a radio's own channel does not tell what it scanned."""
+    column = present.scenario.graph.radios.get("surveyed")
+    surveys = {cell: column.values[cell] for cell in held} if column else {}
+    today = {cell: present.channels[present.plan[cell] - 1] for cell in surveys}
+    if blind := [
+        c for c, seen in surveys.items() if len(seen) > 1 and {*held[c]} - seen - {*today[c]}
+    ]:
+        cause = f"cell {_names(present, blind)} goes to a channel that is not in its survey"
+        yield f"{cause}, so other networks may be there, or the radio may lack it"
 
 
 def _of_the_settings(

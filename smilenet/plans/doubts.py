@@ -73,7 +73,7 @@ class Doubts:
         return varied
 
     def typical(self) -> Physical:
-        """With no shadowing, and one station for each cell, in the middle of where its own stand."""
+        """With no shadowing, and one station for each cell, in the middle of its own."""
         physical = sketched(self.physical, 0)._replace(shadowing_db=0.0)
         middles = physical.positions
         if not (self._draws_stations or self.is_measured):

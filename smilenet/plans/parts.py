@@ -17,7 +17,7 @@ from wire.messages.physical import Physical
 
 
 class Setting(NamedTuple):
-    """A channel of the scenario, from 1, or 0 for none; and about so many dB above a cell's power."""
+    """A channel of the scenario, from 1, or 0; and about so many dB above a cell's own power."""
 
     channel: int
     step_db: int = 0

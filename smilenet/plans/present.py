@@ -15,6 +15,7 @@ from physics.coverage import Coverage
 from smilenet.plans.busy_time import BusyTime, busy_time
 from wire.errors import InputError
 from wire.messages.physical import Channel, Physical
+from wire.names import listing
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ class Present:
 
     def is_locked(self, cell: int) -> bool:
         """So is one that runs `fixed` among cells that do not."""
-        return self.tuning(cell).is_locked or (not self.plan and self.fixed[cell] is not None)
+        if self.tuning(cell).is_locked or self.names[cell] in self.scenario.graph.locked:
+            return True
+        return not self.plan and self.fixed[cell] is not None
 
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
@@ -138,6 +141,10 @@ def read_present(
         raise InputError(*error.problems, f"{source}: {cause}; {remedy}") from None
     country = named or regulations.DEFAULT_COUNTRY
     present = Present(scenario, country, bool(named), chooses_powers, warnings)
+    cells = enumerate(present.names)
+    if loose := [name for c, name in cells if present.is_locked(c) and present.fixed[c] is None]:
+        remedy = "give the site list a column `channel`, or set `policy: fixed`"
+        raise InputError(f"{source}: cell {listing(loose)} is locked, but to no channel; {remedy}")
     used = [present.channels[at - 1] for at in present.plan if at] if present.channels else []
     abroad = [channel for channel in used if not regulations.is_open(channel, country)]
     if abroad and not named:

@@ -53,7 +53,7 @@ def tx_dbm(present: Present, cell: int, setting: Setting) -> float | None:
         return None
     if setting.step_db:
         return stepped(present.physical.tx_dbm[cell], setting.step_db)
-    return present.coverage.tx_dbm.item(cell, setting.channel - 1)
+    return float(present.coverage.tx_dbm[cell, setting.channel - 1])
 
 
 def as_csv(present: Present, choice: Choice) -> str:
@@ -141,8 +141,9 @@ def _hostapd(radio: _Radio, radios: list[_Radio]) -> Iterator[str]:
     if radios[1:]:
         yield "# hostapd has a file for each radio, and this part is for that of this one."
     if radio.tx_dbm is not None:
+        interface = radio.interface or "YOUR_INTERFACE"
         yield "# hostapd has no key for the power. Each time that it has started, run:"
-        yield f"# iw dev {radio.interface or 'YOUR_INTERFACE'} set txpower fixed {100 * radio.tx_dbm}"
+        yield f"# iw dev {interface} set txpower fixed {100 * radio.tx_dbm}"
     if radio.interface:
         yield f"interface={radio.interface}"
     yield from (f"country_code={radio.country}", f"hw_mode={'g' if band == 2.4 else 'a'}")

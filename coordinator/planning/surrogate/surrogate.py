@@ -76,6 +76,7 @@ class Surrogate:
         deviation = _CORRECTION_IN_DOUBT if draws else _CORRECTION
         self._regression = Regression(model.first_rival, model.weights, deviation)
         self._model = model
+        self._settings: Any = model.settings
         # A cell's own prediction takes about as long as two of its rivals.
         self.work_a_move = (2 + len(model.rivals) / len(limits.choices)) * _MOVE_MS_A_RIVAL
         self.work_a_fit = len(limits.choices) * _FIT_MS_A_CELL
@@ -97,7 +98,7 @@ class Surrogate:
         return round(float(self._run(plan).merits.sum()) - self._limits.cost(plan), 7)
 
     def _run(self, plan: Sequence[int], moves: int = 0, hot: float = 1.0, seed: int = 0) -> Model:
-        settings, count = np.copy(self._model.settings), len(plan)
+        settings, count = self._settings.copy(), len(plan)
         settings["moves"], settings["hot"], settings["cold"] = moves, hot, min(hot, _COLD)
         settings["random"] = 1 + seed % 2**30
         model = self._model._replace(
@@ -130,7 +131,8 @@ def _new_model(coverage: Coverage, limits: Limits, draws: Sequence[Coverage]) ->
 
     access = _access(coverage, means)
     rivals, overlaps = find_rivals(coverage, access.defers_at), _overlaps(coverage)
-    unused = np.zeros(0)
+    # Each call has its own.
+    unused: Any = None
     return Model(
         settings=_settings(limits, access.squarings, is_in_doubt),
         rivals=rivals.entries,
@@ -183,7 +185,7 @@ def _settings(limits: Limits, squarings: int, is_in_doubt: bool) -> Any:
 
 
 def _log_snr(coverage: Coverage) -> Array:
-    """By cell and channel, in the mean of its stations. It is kept from 0, since it is divided by."""
+    """By cell and channel, in the mean of its stations. It is kept from 0, to be divided by."""
     physical, columns = coverage.physical, []
     for at, band in enumerate(coverage.bands[band] for band in coverage.band_of):
         noise = coverage.noise * len(physical.channel(at)) + coverage.background[:, at].mean(axis=1)

@@ -31,7 +31,9 @@ class PathLossKeys(FileKeys):
     """How much weaker a signal is where it arrives. A model's name alone will do."""
 
     model: Annotated[Model | None, Lower] = field(
-        None, "Default: `measured` for a file of levels, and else `log-distance`."
+        None,
+        "Default: `measured` for a file of levels, `free-space` for a design with walls, and else "
+        "`log-distance`.",
     )
     exponent: Number = field(3.0, "`log-distance`: how fast the loss grows.", ge=1, le=10)
     loss_at_1m_db: Number | None = field(
@@ -66,7 +68,8 @@ class PathLossKeys(FileKeys):
     )
     station_loss_db: PerCell = field(
         None,
-        "`measured`, per cell: the loss to its station. Default: `log-distance` at `station_m`.",
+        "`measured`, per cell: the loss to its stations, or a list with each one's. Default: "
+        "`log-distance` at `station_m`.",
     )
 
 
@@ -84,6 +87,7 @@ class FixedRateKeys(Section):
 class OutsideKeys(Section):
     """A network that is not part of the run, and never changes channel."""
 
+    name: str = field("", "What a plan and its report call it.")
     position: Annotated[Any, shaped(NESTED)] = field(None, "[x, y] or [x, y, z], in meters.")
     heard_dbm: Annotated[Any, shaped({"type": "object"})] = field(
         None, "In place of `position`: the level at which cells receive it, by their names."
@@ -119,6 +123,9 @@ class PhysicalKeys(Section):
         "seed. Default: 5, or 30 for `urban-microcell`.",
     )
     tx_dbm: PerCell = field(16.0206, "Per cell: its power, with its antenna's gain.")
+    station_dbm: PerCell = field(
+        None, "`frames`, per cell: the power of its stations. Default: the same as the cell's."
+    )
     path_loss: Choice = field(None, "See [physical.path_loss](#physicalpath_loss).")
     shadowing_db: Number = field(
         0.0, "The deviation of a normal loss that is drawn once for each link.", ge=0, le=30

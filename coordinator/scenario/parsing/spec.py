@@ -44,7 +44,7 @@ Format = Literal[
 ]  # fmt: skip
 Role = Literal[
     "name", "latitude", "longitude", "x", "y", "position", "z", "floor", "from", "to", "weight",
-    "channel", "width", "band", "radio", "standard", "power", "clients", "load",
+    "channel", "width", "band", "radio", "standard", "power", "clients", "load", "locked", "ours",
 ]  # fmt: skip
 
 
@@ -76,7 +76,9 @@ class TopologyKeys(FileKeys):
         None,
         "In place of `spacing_m`: the side, or the [width, depth], of the area that they fill.",
     )
-    file: str | None = field(None, "A graph file or a site list.")
+    file: str | None = field(
+        None, "A graph file, a site list, a planning tool's design, or a folder of scans."
+    )
     format: Annotated[Format | None, Lower] = field(None, "The file's format, if not detected.")
     range_m: Number | None = field(None, "Sites at most this many meters apart interfere.", ge=0)
     floor_m: Number | None = field(
@@ -94,8 +96,10 @@ class TopologyKeys(FileKeys):
         None, "Keeps the rows in which each of these columns has this value, or one of a list."
     )
     ignore: Names = field(None, "Columns that are to be left out, with no warning.")
+    locked: Cells = field(None, "Cells or devices that `smilenet plan` must leave as they are.")
     threshold: Number | None = field(
-        None, "Weights above this interfere: in a matrix, a list of links or a COST 259 file."
+        None,
+        "Weights above this interfere: in a matrix, a list of links, scans or a COST 259 file.",
     )
     below: Number | None = field(
         None, "Weights below this interfere, as path loss and distance do."

@@ -7,12 +7,14 @@ from collections import defaultdict
 from statistics import median
 from typing import Any
 
+from coordinator.scenario.parsing.document import as_typed
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import ChannelsKeys
 from coordinator.scenario.parsing.traffic_spec import TrafficKeys
 from coordinator.scenario.sections.channels.wifi import widened
 from coordinator.scenario.sections.policy.fixed_plan import is_silent
+from coordinator.scenario.sections.scans import adopt_scans
 from formats.graph import Column, Graph
 from formats.wifi_names import centers_in, channel_in, label
 from physics.wifi_channels import WIDTHS, band_of
@@ -20,7 +22,8 @@ from wire.messages.physical import Channel
 from wire.names import listing
 
 _KEY = ("topology", "file")
-# For a band whose radios have no channel yet: 1, 6 and 11; 36 to 48; and 5, 21, 37 and 53.
+# For scans, and for a band whose radios have no channel yet: 1, 6 and 11; 36 to 48; and 5, 21, 37
+# and 53.
 _USUAL_MHZ = {
     2.4: (2412.0, 2437.0, 2462.0),
     5: (5180.0, 5200.0, 5220.0, 5240.0),
@@ -29,6 +32,36 @@ _USUAL_MHZ = {
 
 
 def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) -> None:
+    physical: PhysicalKeys = sections["physical"]
+    channels: ChannelsKeys = sections["channels"]
+    if graph.tunings and channels.model_fields_set.isdisjoint(("count", "names", "wifi")):
+        _adopt_channels(graph, channels, physical, problems)
+    if graph.is_scanned:
+        adopt_scans(sections, graph, problems)
+    else:
+        _adopt_numbers(sections, graph, problems)
+        if tuned := graph.radios.get("channel"):
+            _warn_of_doubts(tuned, problems)
+    if graph.outside:
+        _adopt_outside(graph, channels, physical, problems)
+
+
+def _adopt_outside(
+    graph: Graph, channels: ChannelsKeys, physical: PhysicalKeys, problems: Problems
+) -> None:
+    """They join those of `physical.outside`, where one of the same name takes their place."""
+    given = physical.outside or []
+    if not (physical.has_frames and channels.wifi):
+        cause = "left out other people's networks, which need channels.wifi and `access: frames`"
+        problems.warn(_KEY, cause)
+    elif isinstance(given, list):
+        names = [one.get("name") for one in given if isinstance(one, dict)]
+        physical.outside = given + [
+            as_typed(one) for one in graph.outside if one["name"] not in names
+        ]
+
+
+def _adopt_numbers(sections: dict[str, Any], graph: Graph, problems: Problems) -> None:
     physical: PhysicalKeys = sections["physical"]
     traffic: TrafficKeys = sections.get("traffic") or TrafficKeys()
     needing_frames = {"clients", "load"} if physical.shares else {"clients"}
@@ -59,11 +92,6 @@ def adopt_columns(sections: dict[str, Any], graph: Graph, problems: Problems) ->
             physical.clients = _by_name(column._replace(values=counts), graph, problems)
         else:
             traffic.load, sections["traffic"] = _by_name(column, graph, problems), traffic
-    channels: ChannelsKeys = sections["channels"]
-    if graph.tunings and channels.model_fields_set.isdisjoint(("count", "names", "wifi")):
-        _adopt_channels(graph, channels, physical, problems)
-    if tuned := graph.radios.get("channel"):
-        _warn_of_doubts(tuned, problems)
 
 
 def _warn_of_doubts(column: Column, problems: Problems) -> None:
@@ -105,7 +133,10 @@ def _adopt_channels(
     channels = list[Channel]()
     for band, usual in _USUAL_MHZ.items():
         if own := [channel for channel in used if band_of(channel[0]) == band]:
-            narrow = [(mhz,) for mhz in sorted({mhz for channel in own for mhz in channel})]
+            spectrum = {mhz for channel in own for mhz in channel}
+            if graph.is_scanned:
+                spectrum.update(usual)
+            narrow = [(mhz,) for mhz in sorted(spectrum)]
             widths = WIDTHS[: max(map(len, own)).bit_length()]
             channels += widened([*narrow], widths) if keys.widths is None else narrow
         elif band in {keys.band_ghz or tuning.band for tuning in column.values}:

@@ -12,10 +12,10 @@ from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.parsing.spec import TopologyKeys
 from coordinator.scenario.sections import generators
 from coordinator.scenario.sections.places import for_each_cell, read_point
+from coordinator.scenario.sections.topology_file import read_file
 from formats import limits
 from formats.findings import Key, shown, suggest
 from formats.graph import Column, Graph, check_size, make_graph, warn_of_one_way
-from formats.graphs.reading import read_graph
 from formats.names import Indexes, composed
 from formats.numbers import to_whole
 from formats.options import GraphOptions
@@ -57,9 +57,7 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
                 listed = ignored if isinstance(ignored, list) else [ignored]
                 given["ignore"] = read_names(listed, (*_KEY, "ignore"), "column", problems)
             options = GraphOptions(**given, for_radio=for_radio)
-            graph = read_graph(
-                files.content(spec.file, (*_KEY, "file"), options), options, problems
-            )
+            graph = read_file(spec.file, options, files)
             return graph if cells is None else _reorder(graph, cells, problems)
         if spec.generate:
             if cells is None:
@@ -78,6 +76,22 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
         problems.fail(
             _KEY, f"so many cells are in range that edges pass {limits.EDGES:,}, the limit"
         )
+
+
+def with_locks(spec: TopologyKeys, graph: Graph, problems: Problems) -> Graph:
+    """The name of a device stands for all of its radios."""
+    if spec.locked is None:
+        return graph
+    key, cells = (*_KEY, "locked"), {name: [name] for name in graph.cells}
+    for name, tuning in zip(graph.cells, graph.tunings, strict=False):
+        if tuning.device not in ("", name):
+            cells.setdefault(tuning.device, []).append(name)
+    known, groups = Indexes(cells), [*cells.values()]
+    names = read_names(
+        [spec.locked] if isinstance(spec.locked, str) else spec.locked, key, "cell", problems
+    )
+    found = (find_cell(name, known, key, problems) for name in names)
+    return replace(graph, locked=frozenset(c for at in found if at is not None for c in groups[at]))
 
 
 def warn_of_no_edges(
@@ -222,20 +236,23 @@ def _reorder(graph: Graph, cells: list[str], problems: Problems) -> Graph:
                 problems.add(key, f"the file has a cell {name!r} that is not among these")
     pairs = [(indexes[graph.cells[one]], indexes[graph.cells[other]]) for one, other in graph.edges]
     ordered = make_graph(cells, pairs, None, problems.place(key), problems)
-    if graph.positions and len(cells) == len(graph.cells):
+    if graph.is_scanned and len(cells) > len(graph.cells):
+        problems.fail(key, "names a cell that has no file among the scans")
+    if len(cells) == len(graph.cells):
         order = [graph.indexes[name] for name in cells]
         heights = graph.heights and tuple(graph.heights[at] for at in order)
         floors = graph.floors and tuple(graph.floors[at] for at in order)
-        positions = tuple(graph.positions[at] for at in order)
+        positions = graph.positions and tuple(graph.positions[at] for at in order)
         radios = {
             kind: Column(title, *(tuple(part[at] for at in order) for part in parts))
             for kind, (title, *parts) in graph.radios.items()
         }
+        ordered = replace(graph, cells=ordered.cells, edges=ordered.edges, is_ordered=True)
         ordered = replace(
             ordered, positions=positions, heights=heights, floors=floors, radios=radios
         )
     if graph.levels:
-        moved = [indexes[name] for name in graph.cells]
-        values = {(moved[a], moved[b]): level for (a, b), level in graph.levels.values.items()}
+        places = [indexes[name] for name in graph.cells]
+        values = {(places[a], places[b]): level for (a, b), level in graph.levels.values.items()}
         ordered = replace(ordered, levels=graph.levels._replace(values=values))
     return ordered

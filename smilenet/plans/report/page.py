@@ -1,2 +1,5 @@
-def report_page(a, b, c):
+from typing import Any
+
+
+def report_page(a: Any, b: Any, c: Any) -> str:
     return ""

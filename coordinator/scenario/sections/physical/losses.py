@@ -32,7 +32,7 @@ _LEAST_LOSS = 10
 def read_model(value: Any, graph: Graph, problems: Problems) -> spec.PathLossKeys:
     given = {"model": value} if isinstance(value, str) else {} if value is None else value
     keys = validate(spec.PathLossKeys, given, KEY, problems)
-    keys.model = keys.model or ("measured" if keys.file or graph.levels else "log-distance")
+    keys.model = keys.model or _usual_model(keys, graph)
     floors = [] if keys.model == "measured" else ["floor_db"]
     for name in sorted(keys.model_fields_set - {"model", *floors, *_TAKES[keys.model]}):
         takes = ", ".join([*_TAKES[keys.model][:3], *floors])
@@ -46,6 +46,14 @@ def read_model(value: Any, graph: Graph, problems: Problems) -> spec.PathLossKey
         for name in sorted(keys.model_fields_set.intersection(_FOR_FILES)):
             problems.add((*KEY, name), "applies only beside `file`; give it under `topology`")
     return keys
+
+
+def _usual_model(keys: spec.PathLossKeys, graph: Graph) -> spec.Model:
+    if keys.file or graph.levels:
+        return "measured"
+    is_fitted = keys.model_fields_set.intersection(_TAKES["log-distance"])
+    # Other models have the loss of an ordinary building's walls in them.
+    return "free-space" if graph.walls and not is_fitted else "log-distance"
 
 
 def measured_losses(

@@ -3,6 +3,7 @@
 import math
 from copy import copy
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -98,17 +99,7 @@ def read_physical(
         with problems.section():
             model = losses.read_model(keys.path_loss, graph, problems)
     check_pairs(len(graph.cells) * len(spectrum.mhz), problems)
-    name = model.model or ""
-    path_loss = PathLoss(
-        name,
-        model.exponent,
-        model.loss_at_1m_db,
-        _WALLS_M.get(name, 0.0) if model.wall_m is None else model.wall_m,
-        floor_m or FLOOR_M,
-        model.line_of_sight,
-        floor_db=model.floor_db,
-        given_ghz=min(spectrum.ghz),
-    )
+    name, path_loss = model.model, _path_loss(model, graph, floor_m, spectrum)
     positions = _positions(graph, path_loss)
     spans_floors = name in _INDOORS and np.ptp([z for _, _, z in positions]) >= path_loss.floor_m
     is_told = graph.floors or floor_m or model.floor_db is not None or name == "tgax-residential"
@@ -147,16 +138,39 @@ def read_physical(
     )
     if spectrum.wifi and access == "frames":
         physical = physical._replace(bonded=tuple(one[1:] for one in spectrum.wifi.channels))
+    if keys.station_dbm is not None:
+        own_dbm = numbers_by_cell(
+            keys.station_dbm, (*_KEY, "station_dbm"), POWERS, graph, seed, problems
+        )
+        physical = physical._replace(station_dbm=tuple(own_dbm))
     if keys.outside is not None:
         key = (*_KEY, "outside")
         physical = _with_outside(physical, keys.outside, key, spectrum, graph, problems)
     chains = Chains(fading, keys.slot_ms)
     radio = _survey(physical, graph, spectrum, chains, seed, _KEY, problems)
-    for warning in radio_warnings(radio.coverage, graph.cells):
+    for warning in radio_warnings(radio.coverage, graph):
         problems.warn(_KEY, warning)
     if held_back := held_to_the_limit(radio.coverage, graph.cells):
         problems.remark(problems.place(("channels", "country")), held_back)
     return radio
+
+
+def _path_loss(
+    model: spec.PathLossKeys, graph: Graph, floor_m: float | None, spectrum: Spectrum
+) -> PathLoss:
+    name, slabs = model.model or "", [plan.slab_db for plan in graph.floor_plans if plan.slab_db]
+    usual_wall_m = 0.0 if graph.walls else _WALLS_M.get(name, 0.0)
+    return PathLoss(
+        model=name,
+        exponent=model.exponent,
+        loss_at_1m_db=model.loss_at_1m_db,
+        wall_m=usual_wall_m if model.wall_m is None else model.wall_m,
+        floor_m=floor_m or FLOOR_M,
+        line_of_sight=model.line_of_sight,
+        floor_db=median(slabs) if slabs and model.floor_db is None else model.floor_db,
+        given_ghz=min(spectrum.ghz),
+        walls=graph.walls,
+    )
 
 
 def _positions(graph: Graph, model: PathLoss) -> list[Point]:
@@ -225,7 +239,7 @@ def _with_outside(
 def _read_access(keys: spec.PhysicalKeys, problems: Problems) -> Access:
     access: Access = keys.access or ("frames" if keys.has_frames else "share")
     if access != "frames":
-        for name in ("clients", "energy_dbm", "cw_max"):
+        for name in ("clients", "station_dbm", "energy_dbm", "cw_max"):
             if getattr(keys, name) is not None:
                 problems.add((*_KEY, name), "applies only with `access: frames`")
     elif keys.is_shannon:

@@ -64,13 +64,15 @@ def read_outside(
     if not isinstance(value, list):
         example = "[{position: [10, 5], channel: 1}]"
         problems.fail(key, f"expected a list such as {example}, got {shown(value)}")
-    found = []
+    found, from_file = [], {network["name"] for network in graph.outside}
     with problems.all_or_nothing():
         for at, given in enumerate(value):
             with problems.section():
                 one = validate(spec.OutsideKeys, given, (*key, at), problems)
                 position, heard = _whereabouts(one, (*key, at), height, graph, problems)
                 channel = _channel(one.channel, (*key, at, "channel"), spectrum, problems)
+                if one.name not in from_file:
+                    _warn_if_apart(channel, (*key, at, "channel"), spectrum, problems)
                 duty, load = one.duty, None
                 if one.kind == "wifi":
                     load = 1e6 if one.load is None else one.load
@@ -79,8 +81,8 @@ def read_outside(
                 unused = ("duty", "burst_ms") if one.kind == "wifi" else ("load",)
                 for name in sorted(one.model_fields_set.intersection(unused)):
                     problems.add((*key, at, name), f"has no meaning for `kind: {one.kind}`")
-                rest = one.tx_dbm, duty, one.burst_ms, load, channel[1:], heard
-                found.append(Outside(position, channel[0], *rest))
+                network = Outside(position, channel[0], one.tx_dbm, duty, one.burst_ms, load)
+                found.append(network._replace(bonded=channel[1:], heard=heard, name=one.name))
     return tuple(found)
 
 
@@ -106,13 +108,15 @@ def _channel(given: Any, key: Key, spectrum: Spectrum, problems: Problems) -> Ch
             if doubt:
                 problems.warn(key, doubt)
             return own[place - 1]
-        real = channel_in(text, CENTERS | wifi.centers)
+        return channel_in(text, CENTERS | wifi.centers)
     except ValueError as error:
         problems.fail(key, str(error))
-    matters = any(reaching(real, channel, False) for channel in own)
-    if not matters:
+
+
+def _warn_if_apart(real: Channel, key: Key, spectrum: Spectrum, problems: Problems) -> None:
+    own = spectrum.wifi.channels if spectrum.wifi else [real]
+    if not any(reaching(real, channel, False) for channel in own):
         cause = "overlaps none of the channels, so this disturbs nobody"
         if any(reaching(real, channel, True) for channel in own):
             cause += ", unless it leaks"
         problems.warn(key, f"Wi-Fi {label(real)} {cause}")
-    return real

@@ -13,6 +13,7 @@ from coordinator.scenario.sections.places import (
     MOST_METERS,
     for_each_cell,
     numbers_by_cell,
+    read_number,
     read_point,
 )
 from formats.findings import Key
@@ -26,6 +27,7 @@ _KEY = ("physical",)
 HEIGHTS = {"urban-microcell": 10.0, "indoor-office": 3.0}
 # The second counts those beyond each cell's first.
 _MOST_IN_A_CELL, _MOST_FURTHER = 200, 100_000
+_LOSSES = 0, 1000
 
 
 def read_points(value: Any, key: Key, height: float, problems: Problems) -> list[Point]:
@@ -128,5 +130,23 @@ def station_losses(
     key = (*losses.KEY, "station_loss_db")
     if keys.stations is not None or keys.station_m is not None:
         problems.fail(key, "give only one of station_loss_db, stations and station_m")
-    given = numbers_by_cell(model.station_loss_db, key, (0, 1000), graph, seed, problems)
-    return tuple(np.repeat(given, counts).tolist())
+    entries = _read_losses(model.station_loss_db, key, counts, graph, seed, problems)
+    return tuple(loss for own in entries for loss in own)
+
+
+def _read_losses(
+    value: Any, key: Key, counts: list[int], graph: Graph, seed: int, problems: Problems
+) -> list[list[float]]:
+    """Each cell has one loss for all of its stations, or a list of them."""
+    given = [*value.values()] if isinstance(value, dict) else value
+    is_drawn = isinstance(value, dict) and "uniform" in value and "uniform" not in graph.indexes
+    if is_drawn or not (isinstance(given, list) and any(isinstance(one, list) for one in given)):
+        numbers = numbers_by_cell(value, key, _LOSSES, graph, seed, problems)
+        return [[number] * count for number, count in zip(numbers, counts, strict=True)]
+    found = []
+    for (at, entry), count in zip(for_each_cell(value, key, graph, problems), counts, strict=True):
+        own = entry if isinstance(entry, list) else [entry] * count
+        if len(own) != count:
+            problems.fail(at, f"has {len(own)} losses, but physical.clients gives {count}")
+        found.append([read_number(loss, at, *_LOSSES, problems) for loss in own])
+    return found

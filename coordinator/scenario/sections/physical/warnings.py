@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from formats.graph import Graph
 from physics.coverage import Coverage
 from physics.path_loss import floor_of
 from physics.rates import rate_at
@@ -25,8 +26,8 @@ _HIGHEST_MICROCELL = 25
 _LOUDEST_DBM = {"802.11ax": 36, "shannon": 70}
 
 
-def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
-    physical = coverage.physical
+def radio_warnings(coverage: Coverage, graph: Graph) -> Iterator[str]:
+    physical, names = coverage.physical, graph.cells
     snr = np.max([band.station_signals for band in coverage.bands], axis=0) / coverage.noise
     by_frames = physical.access == "frames"
     rates = turn(snr, physical.rate.mcs)[0] if by_frames else rate_at(physical.rate, snr)
@@ -47,7 +48,7 @@ def radio_warnings(coverage: Coverage, names: Sequence[str]) -> Iterator[str]:
         yield from _degrees(np.array(physical.positions))
         yield from _outside_range(coverage, names)
         yield from _floors(coverage, names)
-    if len(coverage.bands) > 1:
+    if len(coverage.bands) > 1 and not graph.is_scanned:
         if physical.path_loss.model == "measured":
             yield "the measured levels do not say their band, so they count for every band"
         elif physical.access == "collide":

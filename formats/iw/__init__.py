@@ -1,0 +1,1 @@
+"""What Linux's `iw` prints on each access point, read as one network."""
