@@ -6,8 +6,8 @@ So plans are chosen by the surrogate, which pools what every cell got in every p
 1. Scouting. Several lanes each anneal a plan of their own, and play it on a new draw of the
    network. After each round the surrogate learns from all of them.
 2. Polishing. Each lane anneals for long, and the plans are relabeled to save changes.
-3. The final. The best few are played on the same draws. That corrects the surrogate's opinion of
-   them, by as much as the noise of those plays allows.
+3. The final. In a small network the best few are played on the same draws. That corrects the
+   surrogate's opinion of them, by as much as the noise of those plays allows.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -29,7 +29,7 @@ from wire.messages.physical import Channel
 from wire.names import stream_seed
 
 # In about milliseconds: the work for each cell, and the least. Below `_FEW_CELLS` even that falls.
-_WORK_A_CELL, _LEAST_WORK, _FEW_CELLS = 250, 8000, 12
+_WORK_A_CELL, _LEAST_WORK, _FEW_CELLS = 200, 8000, 12
 # The shares of it by which scouting and polishing end.
 _SCOUTED, _POLISHED = 0.7, 0.85
 # A round has so many jobs whatever the number of threads, and each plays that many plans.
@@ -37,10 +37,11 @@ _LANES, _PLAYS_A_DRAW = 8, 2
 # What a cell gets alone is the mean over so many draws.
 _DRAWS_ALONE = 12
 # For each cell: the moves of an annealing in scouting, and the most in polishing.
-_MOVES, _MOST_MOVES = 60, 3000
+_MOVES, _MOST_MOVES = 40, 3000
 # Annealing cools from one of these, in logarithms of a rate. Each lane has its own, in turn.
 _HEATS = 0.5, 0.25, 0.12, 0.05
-_FINALISTS = 6
+# The final is for networks of up to so many cells. Larger ones could afford too few draws.
+_FINALISTS, _MOST_FOR_A_FINAL = 6, 50
 # The deviation by which the surrogate may be off in the mean merit of one cell.
 _SURROGATE_ERROR = 0.1
 # As measured: the work around a draw and a play, and what each cell adds to them.
@@ -89,7 +90,10 @@ class _Search:
         while self._budget.used < _SCOUTED:
             self._scout()
         self._polish()
-        return self._winner(self._finalists())
+        finalists = self._finalists()
+        if len(self._start) > _MOST_FOR_A_FINAL:
+            return max(finalists, key=self._surrogate.merit)
+        return self._winner(finalists)
 
     def _next_jobs(self) -> range:
         self._jobs += _LANES

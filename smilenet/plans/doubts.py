@@ -30,7 +30,7 @@ class _Errors(NamedTuple):
 
 _MODELED, _MEASURED = _Errors(together=5, each=4), _Errors(together=2, each=2)
 # The deviation by which a station hears another cell otherwise than its own cell was measured to.
-_STATION_DB = 6
+_STATION_DB = 4
 # The draws' shares of `together`, in turn.
 _OFFSETS = 0, 0, -1, -1, 1, 1, -0.5, -0.5, 0.5, 0.5
 

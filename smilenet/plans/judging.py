@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from coordinator.planning.budget import Budget
-from physics.frames.site import LONG, USUAL
+from physics.coverage import Coverage
+from physics.frames.site import LONG, USUAL, Effort
 from physics.wifi_channels import band_of
 from smilenet.plans.choosing import Choice
 from smilenet.plans.doubts import Doubts, by_rule
@@ -22,8 +23,9 @@ from smilenet.plans.sketch import EFFORT
 from smilenet.plans.worth import worth_of_changes
 
 _OTHER_DRAWS = 10
-# Up to so many cells, stations and outside networks, plans are played for as long as a run's are.
-_MOST_FOR_LONG_RUNS = 300
+# Up to so many antennas, plans are played for as long as a run's are. Beyond, they are played in
+# tiles that have about that many, but no fewer than so many cells.
+_MOST_FOR_LONG_RUNS, _ANTENNAS_A_TILE, _FEWEST_CELLS = 300, 1100, 16
 # A gain within the model's own errors against ns-3 is not sure.
 _LEAST_SURE = 0.05
 
@@ -74,8 +76,7 @@ class Judgment:
         """On the scenario's own network. Its own rules come first."""
         physical, seed = self._present.physical, self._present.scenario.spec.seed
         rules = dict([*by_rule(physical).items()][: None if self._compares else 1])
-        size = len(self._present.coverage.bands[0].owners)
-        effort = LONG if size <= _MOST_FOR_LONG_RUNS else USUAL
+        effort = _effort_for(self._present.coverage)
         scores = self._budget.map(
             lambda own: self._scoring.of(self._plans, own, seed, effort), rules.values()
         )
@@ -147,6 +148,15 @@ class Judgment:
             return found, []
         low, high = _interval(gains)
         return found | {"gain": fmean(gains), "low": low, "high": high}, _room_gains(compared)
+
+
+def _effort_for(coverage: Coverage) -> Effort:
+    if (antennas := len(coverage.bands[0].owners)) <= _MOST_FOR_LONG_RUNS:
+        return LONG
+    region = max(_FEWEST_CELLS, _ANTENNAS_A_TILE * len(coverage.names) // antennas)
+    if region >= USUAL.region:
+        return USUAL
+    return USUAL._replace(core=region * USUAL.core // USUAL.region, region=region)
 
 
 def _room_gains(pairs: Sequence[Sequence[Score]]) -> list[float]:

@@ -16,9 +16,9 @@ from wire.progress import long_step
 
 # A change must raise the product of the cells' rates by this share. Another power costs that much
 # more for each dB, since it would else come free with any change of channel.
-_WORTH_A_CHANGE, _WORTH_A_DB = 0.05, 0.005
-# Room for more load counts for so much beside a rate. So a third more is worth a change.
-_ROOM = _WORTH_A_CHANGE / math.log(4 / 3)
+_WORTH_A_CHANGE, _WORTH_A_DB = 0.08, 0.005
+# Room for more load counts for so much beside a rate. So half as much again is worth a change.
+_ROOM = _WORTH_A_CHANGE / math.log(1.5)
 
 
 class Question(NamedTuple):

@@ -17,7 +17,7 @@ from smilenet.plans.doubts import Doubts
 from smilenet.plans.scoring import Scoring
 
 # So many plans are played, and each leaves out this share of the changes.
-_PLAYS, _LEFT_OUT = 24, 0.2
+_PLAYS, _LEFT_OUT = 16, 0.2
 
 
 def worth_of_changes(

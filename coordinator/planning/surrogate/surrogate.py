@@ -49,7 +49,7 @@ _SQUARINGS_IN_DOUBT, _SQUARINGS, _SQUARINGS_WITH_AVERAGES = 0, 1, 3
 # Where levels are in doubt, a cell's merit differs from draw to draw by about this deviation.
 _MERIT_SPREAD = 0.5
 # The deviation of corrections. In the mean over many draws, few rivals are special.
-_CORRECTION, _CORRECTION_IN_DOUBT = 0.3, 0.07
+_CORRECTION, _CORRECTION_IN_DOUBT = 0.3, 0.12
 
 
 class Result(NamedTuple):

@@ -8,7 +8,7 @@ import pytest
 
 from coordinator.planning.merit import Limits, merits
 from coordinator.planning.search import open_choices
-from coordinator.planning.surrogate.surrogate import Surrogate
+from coordinator.planning.surrogate.surrogate import Result, Surrogate
 from coordinator.scenario.load import load_scenario
 from coordinator.truth.shared_world import world_of
 from physics.fields import field_of
@@ -33,16 +33,15 @@ def test_it_predicts_plans_that_it_has_not_seen_better_once_it_has_learned(seed)
     def played():
         plan = [draw.randint(1, 3) for _ in world.cells]
         field.tune(dict(enumerate(plan)))
-        return plan, field.means.copy()
+        return Result.of(field), merits(field.means).sum()
 
     unseen = [played() for _ in range(15)]
 
     def error():
-        return np.mean([abs(surrogate.merit(plan) - merits(got).sum()) for plan, got in unseen])
+        return np.mean([abs(surrogate.merit(one.plan) - merit) for one, merit in unseen])
 
     untaught = error()
-    for _ in range(40):
-        surrogate.learn(*played())
+    surrogate.learn([played()[0] for _ in range(40)])
     assert error() < untaught / 2
 
 
@@ -50,6 +49,6 @@ def test_it_predicts_plans_that_it_has_not_seen_better_once_it_has_learned(seed)
 def test_annealing_finds_the_plan_that_the_surrogate_thinks_best(seed):
     _, surrogate = crowd(7, seed)
     best = max(map(surrogate.merit, product([1, 2, 3], repeat=7)))
-    found = surrogate.anneal([1] * 7, moves=7000, hot=0.7)
+    found = surrogate.anneal([1] * 7, moves=7000, hot=0.7, seed=1)
     assert surrogate.merit(found) == pytest.approx(best, abs=0.02)
     assert surrogate.merit([1] * 7) < best - 1

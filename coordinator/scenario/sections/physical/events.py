@@ -33,9 +33,9 @@ def follow(
     physical, changes = radio.physical, [*_asked(radio, event, key, problems)]
     for change in changes:
         physical = changed_radio(physical, change)
-    later, names = radio.as_changed(physical, key, problems), radio.graph.cells
-    known = set(radio_warnings(radio.coverage, names))
-    for warning in radio_warnings(later.coverage, names):
+    later = radio.as_changed(physical, key, problems)
+    known = set(radio_warnings(radio.coverage, radio.graph))
+    for warning in radio_warnings(later.coverage, radio.graph):
         if warning not in known:
             problems.warn(key, warning)
     before, after = set(radio.graph.edges), set(later.graph.edges)
