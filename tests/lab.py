@@ -10,6 +10,7 @@ import socket
 import subprocess
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -114,6 +115,7 @@ class Lab:
     def __init__(self, connection):
         connection.settimeout(200)
         self._connection, self._lines = connection, connection.makefile("r")
+        self._within = defaultdict(str)
 
     def run(self, script):
         """What a shell script prints in the machine."""
@@ -124,11 +126,27 @@ class Lab:
             lines.append(line)
         return "".join(lines).strip()
 
+    def make_device(self, *radios):
+        """Moves these radios to a network namespace of their own, as if to another machine."""
+        process = self.run("unshare -n sleep 9999 </dev/null >/dev/null 2>&1 & sleep 1; echo $!")
+        for radio in radios:
+            assert not self.run(f"iw phy phy{radio} set netns {process}")
+            self._within[radio] = f"nsenter -t {process} -n "
+
+    def run_beside(self, radio, script):
+        """What a shell script prints on this radio's device."""
+        return self.run(f"{self._within[radio]}sh 2>&1 <<'SCRIPT'\n{script}\nSCRIPT") + "\n"
+
+    def stop(self, radio):
+        process = f"$(cat /tmp/{radio}.pid)"
+        self.run(f"kill {process}; wait {process}")
+
     def start(self, radio, settings):
         """Starts hostapd on these settings. Returns once it serves, or checks for radar."""
         own = f"interface=wlan{radio}\nssid=lab{radio}\nctrl_interface=/var/run/hostapd\n"
         self.run(f"cat >/tmp/{radio}.conf <<'END'\n{own}{settings}\nEND")
-        self.run(f"hostapd /tmp/{radio}.conf </dev/null >/tmp/{radio}.log 2>&1 &")
+        hostapd = f"{self._within[radio]}hostapd /tmp/{radio}.conf"
+        self.run(f"{hostapd} </dev/null >/tmp/{radio}.log 2>&1 & echo $! >/tmp/{radio}.pid")
         deadline = time.monotonic() + 100
         while True:
             log = self.run(f"cat /tmp/{radio}.log")
@@ -140,7 +158,7 @@ class Lab:
 
     def channel(self, radio):
         """The number of its primary and its width in MHz, as the kernel has them."""
-        told = self.run(f"iw dev wlan{radio} info")
+        told = self.run_beside(radio, f"iw dev wlan{radio} info")
         found = re.search(r"channel (\d+) .*width: (\d+) MHz", told)
         assert found, told
         return int(found[1]), int(found[2])

@@ -29,7 +29,7 @@ from wire.messages.physical import Channel
 from wire.names import stream_seed
 
 # In about milliseconds: the work for each cell, and the least. Below `_FEW_CELLS` even that falls.
-_WORK_A_CELL, _LEAST_WORK, _FEW_CELLS = 200, 8000, 12
+_WORK_A_CELL, _LEAST_WORK, _FEW_CELLS = 300, 8000, 12
 # The shares of it by which scouting and polishing end.
 _SCOUTED, _POLISHED = 0.7, 0.85
 # A round has so many jobs whatever the number of threads, and each plays that many plans.

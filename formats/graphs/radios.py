@@ -47,6 +47,8 @@ class Tuning(NamedTuple):
     doubt: str = ""
     name: str = ""
     standard: str | None = None
+    # Whether it may have 802.11ax, whatever `standard` says.
+    may_be_newer: bool = False
     is_locked: bool = False
     device: str = ""
     interface: str = ""

@@ -55,6 +55,7 @@ class Radio:
     """`doubt` says what was not understood of its state."""
 
     device: str
+    file: str
     place: str
     channel: Channel
     doubt: str
@@ -73,10 +74,12 @@ class Radio:
         return band_of(self.channel[0])
 
 
-def read_device(name: str, label: str, blocks: list[Block], findings: Findings) -> list[Radio]:
+def read_device(
+    name: str, file: str, label: str, blocks: list[Block], findings: Findings
+) -> list[Radio]:
     """Its radios that serve as access points."""
     interfaces = _interfaces(blocks)
-    radios = _radios(name, label, interfaces, findings)
+    radios = _radios(name, file, label, interfaces, findings)
     known = {one.fields.get("interface") for one in interfaces} | {None}
     if unknown := [
         *dict.fromkeys(
@@ -117,7 +120,9 @@ def _interfaces(blocks: list[Block]) -> list[Block]:
     return [*found.values()]
 
 
-def _radios(device: str, label: str, interfaces: list[Block], findings: Findings) -> list[Radio]:
+def _radios(
+    device: str, file: str, label: str, interfaces: list[Block], findings: Findings
+) -> list[Radio]:
     radios: dict[tuple[str | None, str], Radio] = {}
     with_links = {block.fields["interface"] for block in interfaces if block.kind == "link"}
     for block in sorted(interfaces, key=lambda block: block.fields["interface"]):
@@ -127,7 +132,7 @@ def _radios(device: str, label: str, interfaces: list[Block], findings: Findings
             continue
         if int(fields.get("mhz", 0)) in _KNOWN_MHZ:
             key = fields.get("phy"), fields["mhz"]
-            radio = radios.setdefault(key, _new_radio(device, place, fields))
+            radio = radios.setdefault(key, _new_radio(device, file, place, fields))
             radio.interfaces.append(name)
             radio.addresses += [fields["address"]] if "address" in fields else []
         elif name not in with_links:
@@ -139,12 +144,14 @@ def _radios(device: str, label: str, interfaces: list[Block], findings: Findings
     return [*radios.values()]
 
 
-def _new_radio(device: str, place: str, fields: dict[str, str]) -> Radio:
+def _new_radio(device: str, file: str, place: str, fields: dict[str, str]) -> Radio:
     channel, doubt = _own_channel(float(fields["mhz"]), fields["tuning"])
     if "link" in fields:
         doubt = "it is one link of a Wi-Fi 7 access point"
     dbm = float(fields.get("dbm", 0))
-    return Radio(device, place, channel, doubt, dbm if _LEAST_DBM <= dbm <= _MOST_DBM else None)
+    return Radio(
+        device, file, place, channel, doubt, dbm if _LEAST_DBM <= dbm <= _MOST_DBM else None
+    )
 
 
 def _own_channel(mhz: float, tuning: str) -> tuple[Channel, str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import permutations
 from statistics import fmean
@@ -24,6 +24,7 @@ ASSUMED_DBM = 20.0
 # The loss between two radios of one device in one band, unless they measured it. It is also the
 # least between any two.
 _WITHIN_A_DEVICE_DB = 25.0
+_MOST_NAMED = 20
 _OF_TEXT = re.compile(r"(?i)\.(txt|text|log|out|iw|scan)$")
 _OF_OTHER_THINGS = re.compile(
     r"(?i)^\.|~$|^readme|\.(ya?ml|json|md|csv|xlsx|html|png|jpe?g|pdf|sh|py|zip|db|ini|conf|uci|bak)$"
@@ -57,7 +58,7 @@ def read_folder(
     return replace(
         graph,
         levels=Levels(losses, "path loss"),
-        radios=_columns(senders[: len(names)]) if options.for_radio else {},
+        radios=_columns(senders) if options.for_radio else {},
         outside=air.networks(),
         country=_country(blocks, senders, label, findings),
     ), kept
@@ -84,7 +85,7 @@ def _radios(files: Mapping[str, list[Block]], label: str, findings: Findings) ->
     with findings.all_or_nothing():
         for file, blocks in files.items():
             place, device = f"{label}/{file}", _OF_TEXT.sub("", file)
-            radios = read_device(device, place, blocks, findings)
+            radios = read_device(device, file, place, blocks, findings)
             if not radios:
                 cause = "it shows no interface of the type AP on a channel, as `iw dev` would"
                 findings.warn_at(place, f"{cause}, so its access point counts as somebody else's")
@@ -122,26 +123,23 @@ def _check_against_beacons(
             findings.warn_at(radio.place, f"{radio.interfaces[0]} is in doubt: {radio.doubt}")
 
 
-def _warn_of_missing(names: dict[Radio, str], label: str, findings: Findings) -> None:
-    """Many drivers have no survey, and a radio may well have no station."""
-    has_surveys = any(radio.survey for radio in names)
-    if not has_surveys:
-        findings.remark(label, "no file has a survey with busy times")
-    for radio in names:
-        file, name = radio.place.rpartition(":")[0], radio.interfaces[0]
-        if not radio.has_scan:
-            cause = "so it is known only by what others hear of it"
-            findings.warn_at(file, f"it has no scan of {name}, or an empty one, {cause}")
-        if has_surveys and not radio.survey:
-            findings.remark(file, f"it has no survey of {name} with busy times")
-        if radio.dbm is None:
-            findings.warn_at(
-                file, f"it has no txpower of {name}, so {ASSUMED_DBM:g} dBm was assumed"
-            )
-        if unknown := sum(station.dbm is None for station in radio.stations):
-            findings.warn_at(file, f"it has no signal of {counted(unknown, 'station')} on {name}")
-    if alone := [name for radio, name in names.items() if not radio.stations]:
-        findings.remark(label, f"no station dump shows a station of {listing(alone)}")
+def _warn_of_missing(radios: Iterable[Radio], label: str, findings: Findings) -> None:
+    def tell(say: Callable[[str, str], None], text: str, lacks: Callable[[Radio], object]) -> None:
+        lacking = [f"{one.interfaces[0]} in {one.file}" for one in radios if lacks(one)]
+        if lacking:
+            say(label, text.format(listing(lacking, _MOST_NAMED)))
+
+    warn, remark = findings.warn_at, findings.remark
+    only_heard = "so that radio is known only by what others hear of it"
+    tell(warn, f"the scan is missing or empty for {{}}, {only_heard}", lambda one: not one.has_scan)
+    assumed = f"so {ASSUMED_DBM:g} dBm was assumed"
+    tell(warn, f"the txpower is missing for {{}}, {assumed}", lambda one: one.dbm is None)
+    tell(
+        warn, "a station's signal is missing for {}", lambda r: None in (s.dbm for s in r.stations)
+    )
+    # A radio may well have no station, and many drivers have no survey.
+    tell(remark, "the station dump is missing or empty for {}", lambda one: not one.stations)
+    tell(remark, "a survey with busy times is missing for {}", lambda one: not one.survey)
 
 
 def _losses(senders: list[Sender]) -> dict[tuple[int, int], float]:
@@ -177,10 +175,12 @@ def _edges(senders: list[Sender], options: GraphOptions) -> list[tuple[int, int]
 
 def _columns(senders: list[Sender]) -> dict[str, Column]:
     radios = [sender.radio for sender in senders if sender.radio]
+    # Older and smaller builds of iw print nothing of 802.11ax.
+    shows_ax = any(one.standard == "ax" for sender in senders for one in sender.all_beacons)
     loads = [[one.mbps for one in radio.stations if one.mbps] for radio in radios]
     is_told = [bool(own) or not radio.stations for own, radio in zip(loads, radios, strict=True)]
     values: dict[str, list[object]] = {
-        "channel": [*map(_tuning, radios, senders)],
+        "channel": [_tuning(*both, shows_ax) for both in zip(radios, senders, strict=False)],
         "power": [radio.dbm for radio in radios],
         "stations": [*map(_levels, radios)],
         "busy": [own.busy if (own := r.survey.get(r.channel[0])) else None for r in radios],
@@ -200,7 +200,7 @@ def _levels(radio: Radio) -> tuple[float, ...]:
     return tuple(sorted(levels)[:MOST_CLIENTS])
 
 
-def _tuning(radio: Radio, sender: Sender) -> Tuning:
+def _tuning(radio: Radio, sender: Sender, shows_ax: bool) -> Tuning:
     told = {beacon.standard for beacon in sender.all_beacons}
     if told & {"n"} and radio.channel[2:]:
         told.add("ac")
@@ -209,6 +209,7 @@ def _tuning(radio: Radio, sender: Sender) -> Tuning:
         band=radio.band,
         doubt=radio.doubt,
         standard=next((name for name in ("ax", "ac", "n") if name in told), None),
+        may_be_newer=not shows_ax,
         is_locked=radio.is_linked,
         device=radio.device,
         interface=radio.interfaces[0],

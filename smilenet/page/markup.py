@@ -18,6 +18,10 @@ def to_json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
 
+def base_style() -> str:
+    return (_WEB / "page.css").read_text("utf-8")
+
+
 def page(setting: dict[str, Any], history: dict[str, Any] | None) -> str:
     """Without a `history` the page is live, and asks its server for it."""
     script = _script()
@@ -25,7 +29,7 @@ def page(setting: dict[str, Any], history: dict[str, Any] | None) -> str:
     parts = {
         "title": html.escape(setting["name"]),
         "sources": f"script-src 'sha256-{digest}'" + ("" if history else "; connect-src 'self'"),
-        "style": (_WEB / "page.css").read_text("utf-8"),
+        "style": base_style(),
         "data": to_json({"run": setting, "history": history}).replace("<", "\\u003c"),
         "script": script,
     }

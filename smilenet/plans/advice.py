@@ -30,7 +30,7 @@ def advise(
     present: Present, run: Path | None, most_changes: int | None, seconds: float | None
 ) -> Advice:
     doubts, budget = Doubts(present.scenario, present.physical), Budget(count_cores(), seconds)
-    with _ended_by_ctrl_c(budget):
+    with _ended_by_ctrl_c(budget), long_step("searching for the best plan", budget.progress):
         choice = choose(present, doubts, run, most_changes, budget)
     was_interrupted = budget.stop.is_set()
     with long_step("scoring the best plan so far" if was_interrupted else "scoring the plan"):

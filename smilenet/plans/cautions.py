@@ -72,5 +72,7 @@ def _of_the_settings(
     if writes_settings and silent:
         yield f"cell {_names(present, silent)} has no channel, and so no settings"
     if form == "uci" and any(lacks_standard(own, present.tuning(c)) for c, own in held.items()):
-        cause = "each htmode is of the oldest standard that has its width"
-        yield f"{cause}; a column `standard` in the site list keeps a newer one"
+        remedy = "a column `standard` in the site list keeps a newer one"
+        if present.scenario.graph.is_scanned:
+            remedy = "the scans do not show if a radio has 802.11ax, so keep any HE that it has"
+        yield f"an htmode may be of an older standard than the radio's own; {remedy}"

@@ -12,7 +12,6 @@ from smilenet.plans.doubts import Doubts
 from smilenet.plans.parts import Part, Setting, by_band
 from smilenet.plans.present import Present
 from wire.messages.physical import Physical
-from wire.progress import long_step
 
 # A change must raise the product of the cells' rates by this share. Another power costs that much
 # more for each dB, since it would else come free with any change of channel.
@@ -62,14 +61,13 @@ class Searcher:
             # The bands compete for the changes.
             bands = [sorted(cell for cells in bands for cell in cells)]
         in_all = self._searches * sum(work_for(len(cells)) for cells in bands)
-        with long_step("searching for the best plan", budget.progress):
-            for cells in bands:
-                part, work = Part(cells, known, self._present.names), work_for(len(cells))
-                guesses, limits = part.guesses(self._doubts, "search"), self._limits(question, part)
-                with budget.stage(work / in_all, work):
-                    found = best_in_doubt(guesses, limits, part.local(plan), budget)
-                for cell, place in zip(cells, found, strict=True):
-                    plan[cell] = part.settings[place]
+        for cells in bands:
+            part, work = Part(cells, known, self._present.names), work_for(len(cells))
+            guesses, limits = part.guesses(self._doubts, "search"), self._limits(question, part)
+            with budget.stage(work / in_all, work):
+                found = best_in_doubt(guesses, limits, part.local(plan), budget)
+            for cell, place in zip(cells, found, strict=True):
+                plan[cell] = part.settings[place]
         return plan
 
     def _limits(self, question: Question, part: Part) -> Limits:

@@ -164,7 +164,7 @@ def _hostapd(radio: _Radio, radios: list[_Radio]) -> Iterator[str]:
     if standard == "ax":
         yield "ieee80211ax=1"
     # Where the radio's own settings switch these standards on, they go by these keys.
-    is_older = radio.tuning.standard in ("n", "ac") and band != 6
+    is_older = radio.tuning.standard in ("n", "ac") and not radio.tuning.may_be_newer and band != 6
     for prefix in ("vht",) if is_older else ("vht", "he"):
         yield f"{prefix}_oper_chwidth={max(0, span - 1)}"
         yield f"{prefix}_oper_centr_freq_seg0_idx={0 if band == 2.4 else center_number(channel)}"
@@ -200,4 +200,4 @@ def _uci(radio: _Radio, radios: list[_Radio]) -> Iterator[str]:
 
 def lacks_standard(channel: Channel, radio: Tuning) -> bool:
     """Whether its settings name an older standard than the radio may have."""
-    return not radio.standard and _standard(channel, radio) != "ax"
+    return (radio.may_be_newer or not radio.standard) and _standard(channel, radio) != "ax"

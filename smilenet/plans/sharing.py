@@ -18,10 +18,10 @@ from wire.names import listing
 
 
 class Sharing(NamedTuple):
-    """By cell: the other cells and the outside networks, each with the dBm of the louder way."""
+    """By cell: the other cells, and the outside networks by name, each with its dBm."""
 
     cells: dict[int, dict[int, float]]
-    outside: dict[int, dict[Outside, float]]
+    outside: dict[int, dict[str, float]]
 
 
 def sharing_under(
@@ -50,7 +50,7 @@ def _add(sharing: Sharing, part: Part, coverage: Coverage, plan: Sequence[int]) 
                 sharing.cells[cell][rival] = sharing.cells[rival][cell] = louder
         for network, power in band.from_outside[0].of(at) if physical.outside else ():
             if _is_sensed(coverage, (one := physical.outside[network]).channel, own, power):
-                sharing.outside[cell][one] = float(decibels(power))
+                sharing.outside[cell][name_of(one)] = float(decibels(power))
 
 
 def _is_sensed(coverage: Coverage, sender: Channel, own: Channel, power: float) -> bool:
@@ -60,7 +60,10 @@ def _is_sensed(coverage: Coverage, sender: Channel, own: Channel, power: float) 
 
 
 def name_of(network: Outside) -> str:
-    return network.name or "a network without a name"
+    if network.name:
+        return network.name
+    where = "heard" if network.heard else "at {:g}, {:g}".format(*network.position)
+    return f"the network {where} on {network.mhz:g} MHz"
 
 
 def reason(present: Present, choice: Choice, cell: int, before: Sharing, after: Sharing) -> str:
@@ -79,7 +82,7 @@ def _reasons(
         yield f"It cannot stay as it is: {why}."
     if not old.channel:
         yield "It had no channel."
-    was, now = (_rivals(present, cell, sharing) for sharing in (before, after))
+    was, now = (rivals_of(present, cell, sharing) for sharing in (before, after))
     if left := [name for name in was if name not in now]:
         yield f"It no longer takes turns with {listing(left)}."
     if joined := [name for name in now if name not in was]:
@@ -96,8 +99,8 @@ def _reasons(
         yield "With less power it disturbs other cells less."
 
 
-def _rivals(present: Present, cell: int, sharing: Sharing) -> list[str]:
+def rivals_of(present: Present, cell: int, sharing: Sharing) -> list[str]:
     """From the loudest down."""
     levels = {present.names[other]: dbm for other, dbm in sharing.cells[cell].items()}
-    levels |= {name_of(network): dbm for network, dbm in sharing.outside[cell].items()}
+    levels |= sharing.outside[cell]
     return sorted(levels, key=lambda name: -levels[name])

@@ -8,6 +8,9 @@ import pytest
 
 from coordinator.planning.merit import Limits, merits
 from coordinator.planning.search import open_choices
+from coordinator.planning.surrogate import learning
+from coordinator.planning.surrogate.learning import Regression
+from coordinator.planning.surrogate.state import FEATURES
 from coordinator.planning.surrogate.surrogate import Result, Surrogate
 from coordinator.scenario.load import load_scenario
 from coordinator.truth.shared_world import world_of
@@ -42,7 +45,26 @@ def test_it_predicts_plans_that_it_has_not_seen_better_once_it_has_learned(seed)
 
     untaught = error()
     surrogate.learn([played()[0] for _ in range(40)])
-    assert error() < untaught / 2
+    of_the_best_constant = np.mean([abs(m - np.median([m for _, m in unseen])) for _, m in unseen])
+    assert error() < min(untaught, of_the_best_constant)
+
+
+def test_the_fit_by_blocks_is_that_of_one_whole_ridge_regression():
+    draw, cells, first_rival = np.random.default_rng(1), 3, np.array([0, 2, 2, 5])
+    first_weights, deviation = np.full(FEATURES, 0.5), 0.3
+    regression, rows, results = Regression(first_rival, first_weights, deviation), [], []
+    for _ in range(60):
+        features, overlaps = draw.random((cells, FEATURES)), draw.random(5)
+        losses = features.sum(axis=1) + draw.normal(0, 0.1, cells)
+        regression.add(features, overlaps, np.ones(cells), losses)
+        of_rivals = np.repeat(np.eye(cells), np.diff(first_rival), axis=1) * overlaps
+        rows.append(np.hstack([features, -np.eye(cells), -of_rivals]))
+        results.append(losses)
+    counts = [learning._FIRST_WEIGHTS_COUNT] * FEATURES + [learning._NO_OFFSET_COUNT] * cells
+    ridge = np.diag(counts + [learning._FIRST_NOISE / deviation**2] * 5) ** 0.5
+    prior = ridge @ np.append(first_weights, np.zeros(cells + 5))
+    right = np.linalg.lstsq(np.vstack([*rows, ridge]), np.concatenate([*results, prior]))[0]
+    assert np.concatenate(regression.solve()) == pytest.approx(right)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

@@ -169,4 +169,4 @@ def test_memory_does_not_grow_with_the_square_of_the_stations():
     tracemalloc.stop()
     # One table of all pairs of its 2,020 nodes would have this many bytes.
     assert peak < 8 * 2020**2
-    assert "the limit is 20,000" in mistakes(scenario(300))
+    assert "the limit is 100,000" in mistakes(scenario(1100))

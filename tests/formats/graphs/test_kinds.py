@@ -186,7 +186,7 @@ def test_what_was_guessed_skipped_or_merged_is_said(text, keys, cells, said):
         ("time,a,b\n0,5,6\n1,6,5\n2,7,5\n3,7,5\n", {}, "a table of measurements"),
         ("These are my notes from the\nsurvey of the third floor.\n", {}, "not recognized"),
         ("[radio]\npower = 20\nchannel = 6\n", {}, "not recognized"),
-        ("BSS 02:00:00:00:00:09(on wlp1s0)\n\tfreq: 5180\n", {}, "a Wi-Fi scan"),
+        ("BSS 02:00:00:00:00:09(on wlp1s0)\n\tfreq: 5180\n", {}, "name the folder"),
         ("<html><p>Not found</p></html>", {}, "this XML is <html>"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 0,5\n", {}, "net:3: '1 2 0,5'"),
         ("%%MatrixMarket matrix array real general\n99999 99999\n1\n", {}, "over the limit"),

@@ -118,9 +118,3 @@ def test_kinds_and_states_that_differ_are_told_of(title, kept, other):
     assert f"topology.where: {{{title}: ...}}" in str(load_scenario(site_list(sites)).warnings)
     loaded = load_scenario(site_list(sites, topology={"where": {title: kept}}))
     assert (loaded.graph.cells, loaded.warnings) == (("a", "c"), [])
-
-
-def test_a_format_that_is_not_read_is_called_what_it_is():
-    design = {"accesspoints": [{"name": "a", "dot11_radios": [], "coordinates": []}]}
-    scenario = {"topology": {"file": write("d.json", json.dumps(design))}, "physical": {}}
-    assert "OpenIntent" in mistakes(scenario)
