@@ -59,7 +59,9 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "channel_names": laws.names,
         "model": scenario.resolved["channels"].get("model", "physical"),
         "shares": scenario.shares,
-        "physical": facts_of(scenario.physical.coverage) if scenario.physical else None,
+        "physical": facts_of(scenario.physical.coverage, scenario.graph)
+        if scenario.physical
+        else None,
         "traffic": scenario.traffic._asdict() if scenario.traffic else None,
         "means": laws.means.tolist(),
         "max_rate": scenario.max_rate,

@@ -55,6 +55,7 @@ def test_every_example_runs(page):
         if language == "diff":
             old, new = (line[1:] for line in text.splitlines())
             text = Path(name).read_text().replace(old, new)
+        Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
         if language == "yaml":
             assert run(name).slots
@@ -63,7 +64,7 @@ def test_every_example_runs(page):
                 [sys.executable, name], text=True, capture_output=True, timeout=200
             )
             assert (done.returncode, done.stderr) == (0, "")
-        elif language == "sh":
+        elif language == "sh" and "file" not in options:
             output = shell(text, int(options.get("status", 0)))
         elif language == "text":
             assert set(text.splitlines()) <= set(output.splitlines()), output

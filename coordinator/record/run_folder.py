@@ -211,5 +211,9 @@ def _network(scenario: Scenario) -> dict[str, Any]:
         **({"floors": graph.floors} if graph.floors else {}),
         "channel_names": scenario.laws.names,
         "means": scenario.laws.means.tolist(),
-        **({"physical": facts_of(scenario.physical.coverage)} if scenario.physical else {}),
+        **(
+            {"physical": facts_of(scenario.physical.coverage, scenario.graph)}
+            if scenario.physical
+            else {}
+        ),
     }

@@ -48,6 +48,7 @@ class Airtime(NamedTuple):
     transmit: float | None
     receive: float | None
     own_receive: float | None
+    watched_ms: int
 
 
 @dataclass(eq=False)
@@ -267,4 +268,10 @@ def _airtime(dumps: list[dict[str, str]]) -> Airtime | None:
     shares = {name: count / active for name, count in counts.items() if 0 <= count <= active > 0}
     if "busy" not in shares:
         return None
-    return Airtime(shares["busy"], *map(shares.get, ("transmit", "receive", "own_receive")))
+    return Airtime(
+        busy=shares["busy"],
+        transmit=shares.get("transmit"),
+        receive=shares.get("receive"),
+        own_receive=shares.get("own_receive"),
+        watched_ms=active,
+    )

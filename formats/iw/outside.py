@@ -21,9 +21,9 @@ from wire.names import listing, printable
 ASSUMED_BUSY = 0.25
 # From about this level on, a sender makes a channel busy.
 _SENSED_DBM = -85
-# Busy time that no network explains counts from this share on, since a scan stays on a channel for
-# only a tenth of a second. Its source is taken to be just loud enough to be waited for.
-_LEAST_NOISE, _NOISE_DBM = 0.2, -60
+# A scan only glances at a channel, so busy time that no network explains counts from this share
+# on, and from so long a look. Its source is taken to be just loud enough to be waited for.
+_LEAST_NOISE, _LEAST_MS, _NOISE_DBM = 0.2, 50, -60
 
 
 class Air:
@@ -95,11 +95,12 @@ class Air:
         # A frame on a channel that only overlaps this one is not counted as received.
         if airtime.receive is not None and all(channel[0] == mhz for channel in channels):
             explained = max(airtime.receive + (airtime.transmit or 0), sent or 0)
-        elif theirs or sent is None:
+        elif theirs or sent is None or not listener.has_scan:
             return 0.0
         else:
             explained = sent
-        return rest if (rest := airtime.busy - explained) >= _LEAST_NOISE else 0.0
+        rest = airtime.busy - explained
+        return rest if rest >= _LEAST_NOISE and airtime.watched_ms >= _LEAST_MS else 0.0
 
     def _other_sources(self) -> Iterator[dict[str, Any]]:
         """In 2.4 GHz one source shows on several channels, of which the busiest stands for it."""

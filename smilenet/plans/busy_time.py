@@ -18,7 +18,9 @@ from wire.messages.physical import Physical
 
 # In units of what a cell could carry alone: the mean load of a band, the least load of a cell, and
 # a load that never lets up.
-_MEAN_LOAD, _LEAST_LOAD, _FULL_LOAD = 2.0, 0.1, 4.0
+_MEAN_LOAD, _LEAST_LOAD, _FULL_LOAD = 2.0, 0.15, 4.0
+# Loads well below so many Mbit/s are only the chatter of idle clients, and all count alike.
+_CHATTER_MBPS = 0.5
 # A radio whose channel was busy for this share of the time carried what it could, and wanted more.
 _FULL_AIR = 0.8
 
@@ -36,13 +38,17 @@ def busy_time(scenario: Scenario, coverage: Coverage, plan: Sequence[int]) -> Bu
     if not (graph.is_scanned and plan and _are_counted(graph, physical)):
         return None
     counted, loads = np.array([*map(physical.offered, range(len(plan)))]), []
+    has_stations = np.array([*map(bool, graph.radios["stations"].values)])
     bands = coverage.band_of[np.array(plan) - 1]
     alone = np.where(coverage.band_of == bands[:, None], coverage.means, 0).max(axis=1)
     for cell, busy in enumerate(graph.radios["busy"].values):
-        usual = counted[bands == bands[cell]].mean()
-        share = _MEAN_LOAD * counted[cell] / usual if usual else _FULL_LOAD
+        # A room that is empty now may be full in an hour.
+        share = _MEAN_LOAD
         if (busy or 0) >= _FULL_AIR:
             share = _FULL_LOAD
+        elif has_stations[cell]:
+            usual = counted[has_stations & (bands == bands[cell])].mean()
+            share *= (counted[cell] + _CHATTER_MBPS) / (usual + _CHATTER_MBPS)
         # Stations are not placed, so the model could not tell whom an uplink disturbs.
         count, mbps = len(physical.stations_of(cell)), max(_LEAST_LOAD, share) * alone.item(cell)
         loads.append((round(float(mbps) / count, 3),) * count + (0.0,) * count)

@@ -13,7 +13,7 @@ from coordinator.scenario.parsing.physical_spec import PhysicalKeys
 from coordinator.scenario.parsing.problems import Problems
 from coordinator.scenario.sections.physical.stations import read_stations
 from physics import timing
-from smilenet.plans.sketch import STATIONS, sketched
+from smilenet.plans.sketch import sketched
 from wire.messages.physical import Physical
 from wire.names import stream_seed
 
@@ -81,19 +81,25 @@ class Doubts:
             middles = tuple(tuple(map(fmean, zip(*own, strict=True))) for own in stations)
         return physical._replace(stations=middles)
 
-    def draw(
-        self, purpose: str, number: int, rules: Physical | None = None
-    ) -> tuple[Physical, int]:
-        """A sketch of one such network, and its seed. `rules` is one of those of `by_rule`."""
-        seed, offset = stream_seed(0, "doubts", purpose, number), _OFFSETS[number % len(_OFFSETS)]
+    def sketch(self, purpose: str, number: int) -> tuple[Physical, int]:
+        """A draw that is quick to play, and its seed."""
+        seed = _seed(purpose, number)
+        return self._drawn(sketched(self.physical, seed), number, seed), seed
+
+    def draw(self, rules: Physical, number: int, is_sketch: bool) -> tuple[Physical, int]:
+        """One that no search has seen, under one of the rules of `by_rule`."""
+        seed = _seed("verdict", number)
+        return self._drawn(sketched(rules, seed) if is_sketch else rules, number, seed), seed
+
+    def _drawn(self, physical: Physical, number: int, seed: int) -> Physical:
         physical = _with_more_loss(
-            sketched(rules or self.physical, seed), offset * self._errors.together
+            physical, _OFFSETS[number % len(_OFFSETS)] * self._errors.together
         )
         if self.is_measured:
             physical = _with_other_levels(physical, self._errors.each, seed)
-            return physical._replace(shadowing_db=_STATION_DB), seed
+            return physical._replace(shadowing_db=_STATION_DB)
         physical = physical._replace(shadowing_db=self._errors.each)
-        return self._with_other_stations(physical, seed) if self._draws_stations else physical, seed
+        return self._with_other_stations(physical, seed) if self._draws_stations else physical
 
     def _with_other_stations(self, physical: Physical, seed: int) -> Physical:
         scenario, places = self._scenario, [*physical.positions]
@@ -105,10 +111,14 @@ class Doubts:
             scenario.spec.seed,
             Problems(""),
             placing=seed,
-            most=STATIONS,
+            most=1 + max(map(len, physical.more_stations), default=0),
         )
         more = physical.more_stations and tuple(tuple(own[1:]) for own in stations)
         return physical._replace(stations=tuple(own[0] for own in stations), more_stations=more)
+
+
+def _seed(purpose: str, number: int) -> int:
+    return stream_seed(0, "doubts", purpose, number)
 
 
 def _with_more_loss(physical: Physical, decibels: float) -> Physical:

@@ -24,7 +24,7 @@ from smilenet.plans.worth import worth_of_changes
 
 _OTHER_DRAWS = 10
 # Up to so many antennas, plans are played for as long as a run's are. Beyond, they are played in
-# tiles that have about that many, but no fewer than so many cells.
+# tiles that have about that many, but no fewer than so many cells, and other draws are sketches.
 _MOST_FOR_LONG_RUNS, _ANTENNAS_A_TILE, _FEWEST_CELLS = 300, 1100, 16
 # A gain within the model's own errors against ns-3 is not sure.
 _LEAST_SURE = 0.05
@@ -134,10 +134,11 @@ class Judgment:
     def _on_other_draws(self) -> tuple[dict[str, Any], list[float]]:
         """Their figures, and their gains in room."""
         rules = [*by_rule(self._present.physical).values()][-2:]
+        is_large = _effort_for(self._present.coverage) != LONG
 
         def play(number: int) -> list[Score]:
-            physical, seed = self._doubts.draw("verdict", number, rules[number % len(rules)])
-            return self._scoring.of(self._plans, physical, seed, EFFORT)
+            physical, seed = self._doubts.draw(rules[number % len(rules)], number, is_large)
+            return self._scoring.of(self._plans, physical, seed, EFFORT if is_large else USUAL)
 
         scores = self._budget.map(play, range(_OTHER_DRAWS))
         compared = scores if self._compares else []

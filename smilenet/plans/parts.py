@@ -72,6 +72,6 @@ class Part:
         """Each purpose has draws of its own."""
         return Guesses(
             typical=self.coverage(doubts.typical(), seed=0),
-            draw=lambda number: self.coverage(*doubts.draw(purpose, number)),
+            draw=lambda number: self.coverage(*doubts.sketch(purpose, number)),
             effort=EFFORT,
         )

@@ -26,7 +26,7 @@ class Powers:
         self._present, self._on_channels = present, coverage.tx_dbm
         weakest = _weakest_dbm(coverage)
         for number in range(0 if doubts.is_measured else _DRAWS):
-            drawn = Coverage(*doubts.draw("powers", number), present.names)
+            drawn = Coverage(*doubts.sketch("powers", number), present.names)
             weakest = np.minimum(weakest, _weakest_dbm(drawn))
         # A cell that has no channel yet must serve its stations on any.
         spare_db = np.maximum(0, weakest - _GOOD_DBM)

@@ -14,7 +14,7 @@ from physics.frames.site import Effort
 from physics.wifi_channels import band_of
 from wire.messages.physical import Outside, Physical
 
-STATIONS, _BATCH_MS = 3, 25
+_STATIONS, _BATCH_MS = 3, 25
 # Its tiles are small, so that a cell costs about the same in a network of any size.
 EFFORT = Effort(warm_up=0.25, seconds=0.5, core=50, region=110, most_work=1000)
 
@@ -27,7 +27,7 @@ def sketched(physical: Physical, seed: int) -> Physical:
         return physical
     draw, cells = random.Random(seed), range(len(physical.positions))
     counts = [len(physical.stations_of(cell)) for cell in cells]
-    kept = [sorted(draw.sample(range(count), min(STATIONS, count))) for count in counts]
+    kept = [sorted(draw.sample(range(count), min(_STATIONS, count))) for count in counts]
     stations = [_picked(physical.stations_of(cell), kept[cell]) for cell in cells]
     own_losses = _by_cell(physical.path_loss.station_losses, counts)
     station_losses = (

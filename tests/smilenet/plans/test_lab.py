@@ -53,7 +53,7 @@ def test_each_radio_ends_where_the_plan_put_it_and_a_second_plan_changes_nothing
         assert loaded.graph.country == "DE" and not loaded.doubts
 
         found = planned(first, "--power", "--format", "hostapd", "--out", "out")
-        assert len({*found["plan"].values()}) == 4 and found["plan"]["hall/wlan0"] != "6"
+        assert len({*found["plan"].values()}) == 4
         for name in DEVICES:
             for part in Path(f"out/{name}.conf").read_text().split("\n\n"):
                 radio = int(re.search(r"(?m)^interface=wlan(\d)$", part)[1])

@@ -3,15 +3,28 @@
 import math
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from formats.graph import Graph
 from physics.coverage import Coverage
 from physics.units import decibels
+from physics.wifi_channels import band_of
 
 
-def facts_of(coverage: Coverage) -> dict[str, Any]:
+def in_own_band(coverage: Coverage, graph: Graph) -> NDArray[np.bool_]:
+    """By cell and channel. All count for a cell whose band is not known, or has no channel."""
+    own = [tuning.band for tuning in graph.tunings] or [None] * len(graph.cells)
+    found = np.equal.outer(np.array(own, float), [*map(band_of, coverage.physical.mhz)])
+    return found | ~found.any(axis=1, keepdims=True)  # type: ignore[no-any-return]
+
+
+def facts_of(coverage: Coverage, graph: Graph) -> dict[str, Any]:
     """`links` has each cell's link to its first station, on its best channel, when alone."""
     physical, links = coverage.physical, []
     placed = physical.path_loss.model != "measured"
-    for cell, channel in enumerate(coverage.means.argmax(axis=1).tolist()):
+    best = np.where(in_own_band(coverage, graph), coverage.means, -1).argmax(axis=1)
+    for cell, channel in enumerate(best.tolist()):
         position, station = physical.positions[cell], physical.stations[cell]
         noise = coverage.noise * len(physical.channel(channel))
         links.append(

@@ -150,7 +150,7 @@ def read_physical(
     radio = _survey(physical, graph, spectrum, chains, seed, _KEY, problems)
     for warning in radio_warnings(radio.coverage, graph):
         problems.warn(_KEY, warning)
-    if held_back := held_to_the_limit(radio.coverage, graph.cells):
+    if held_back := held_to_the_limit(radio.coverage, graph):
         problems.remark(problems.place(("channels", "country")), held_back)
     return radio
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from coordinator.scenario.sections.physical.facts import in_own_band
 from formats.graph import Graph
 from physics.coverage import Coverage
 from physics.path_loss import floor_of
@@ -55,9 +56,10 @@ def radio_warnings(coverage: Coverage, graph: Graph) -> Iterator[str]:
             yield "cells that sense each other in the lowest band collide in every band"
 
 
-def held_to_the_limit(coverage: Coverage, names: Sequence[str]) -> str | None:
+def held_to_the_limit(coverage: Coverage, graph: Graph) -> str | None:
     """Says which cells send at less than their `tx_dbm` on some channel, if any do."""
-    least = coverage.tx_dbm.min(axis=1)
+    names = graph.cells
+    least = np.where(in_own_band(coverage, graph), coverage.tx_dbm, np.inf).min(axis=1)
     if not (cells := np.flatnonzero(least < coverage.physical.tx_dbm).tolist()):
         return None
     who = f"cell {listing([names[cell] for cell in cells], 4)}"
