@@ -71,11 +71,13 @@ class Graph:
     floors: tuple[float, ...] | None = None
     levels: Levels | None = None
     # By kind: power, clients and load; and each `Tuning` under channel, or else under band. Scans
-    # also have uplink, stations (the dBm of each), busy (the share of time) and surveyed (MHz).
+    # also have uplink, stations (the dBm of each), knows stations, busy (the share of time) and
+    # surveyed (MHz).
     radios: dict[str, Column] = field(default_factory=dict)
     # Other people's networks, each with the keys of `physical.outside`.
     outside: tuple[dict[str, Any], ...] = ()
-    country: str | None = None
+    # Those that the access points are set to.
+    countries: tuple[str, ...] = ()
     # The cells that `topology.locked` names.
     locked: frozenset[str] = frozenset()
     floor_plans: tuple[FloorPlan, ...] = ()

@@ -42,6 +42,9 @@ _MOVES, _MOST_MOVES = 40, 3000
 _HEATS = 0.5, 0.25, 0.12, 0.05
 # The final is for networks of up to so many cells. Larger ones could afford too few draws.
 _FINALISTS, _MOST_FOR_A_FINAL = 6, 50
+# A search finds plans that only seem better than its start. So for k changes, one must be better by
+# this many times the noise of one play of k cells. Else every second plan would undo the first.
+_LEAST_GAIN = 0.8
 # The deviation by which the surrogate may be off in the mean merit of one cell.
 _SURROGATE_ERROR = 0.1
 # As measured: the work around a draw and a play, and what each cell adds to them.
@@ -160,10 +163,13 @@ class _Search:
 
     def _finalists(self) -> list[Plan]:
         """Plans that differ only by channels that are alike count once, by the cheapest."""
-        limits, merits = self._limits, {plan: self._surrogate.merit(plan) for plan in self._seen}
+        limits, surrogate = self._limits, self._surrogate
+        merits = {plan: surrogate.merit(plan) for plan in self._seen}
         distinct: dict[float, Plan] = {}
         for plan in nlargest(_FINALISTS * _LANES, merits, key=merits.__getitem__):
-            distinct.setdefault(round(merits[plan] + limits.cost(plan), 5), plan)
+            changes = sum(old != new for old, new in zip(self._start, plan, strict=True))
+            if merits[plan] - merits[self._start] > _LEAST_GAIN * surrogate.noise * changes**0.5:
+                distinct.setdefault(round(merits[plan] + limits.cost(plan), 5), plan)
         return [*dict.fromkeys([self._start, *[*distinct.values()][:_FINALISTS]])]
 
     def _winner(self, plans: list[Plan]) -> Plan:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError
 
-from formats.findings import Findings
+from formats.findings import FileReading, Findings
 from formats.graph import FloorPlan, Graph, Position
 from formats.graphs import sites
 from formats.options import GraphOptions
@@ -49,7 +49,11 @@ def validated(model: type[Part], data: Any, label: str, findings: Findings) -> P
     except ValidationError as error:
         for one in error.errors():
             key = tuple(one["loc"])
-            cause = "expected an object" if one["type"] == "model_type" else one["msg"].lower()
+            cause = (
+                "expected an object"
+                if one["type"] == "model_type"
+                else one["msg"].replace("Input", "it").replace("Field", "it is")
+            )
             findings.add_at(f"{label}: {Findings().place(key)}" if key else label, cause)
         findings.abandon()
 
@@ -69,6 +73,11 @@ def as_graph(
     for name in ("columns", "meters_per_unit", "ignore"):
         if getattr(options, name) is not None:
             findings.fail(("topology", name), f"does not apply to the format {form}")
+    if strays := [
+        one.columns["name"] for one in radios if _is_far_off(one, floors[one.floor].plan)
+    ]:
+        cause = f"{listing([*dict.fromkeys(strays)])} stands far outside its floor plan"
+        findings.warn_at(label, f"{cause}; is its position in another unit?")
     used = {radio.floor for radio in radios}
     buildings = [*dict.fromkeys(floor.building for key, floor in floors.items() if key in used)]
     if buildings[1:]:
@@ -84,7 +93,15 @@ def as_graph(
     )
     columns = {"name": "name", "floor": "floor", "z": "z_m"}
     graph = sites.read(table, replace(options, columns=columns, header=True), form)
+    # The columns were made here, and mean nothing to the user.
+    findings.readings[-1] = FileReading(label, form)
     return replace(graph, floor_plans=tuple(plans.values()))
+
+
+def _is_far_off(radio: Site, plan: FloorPlan) -> bool:
+    """By more than half the plan's size."""
+    sides = zip(radio.position, plan.size, strict=True)
+    return any(side and abs(at - side / 2) > side for at, side in sides)
 
 
 def _moved(plan: FloorPlan, east_m: float) -> FloorPlan:

@@ -207,7 +207,7 @@ def _sites(
 ) -> Iterator[Site]:
     radios, unplaced = _radios(project), []
     for number, one in enumerate(project.access_points, 1):
-        place = f"{label}: accessPoints[{number}]"
+        place = f"{label}: accessPoints[{number}] ({one.name})"
         if not one.location or not (plan := plans.get(one.location.floor_plan_id)):
             unplaced.append(one.name)
         elif not plan.meters_per_unit:

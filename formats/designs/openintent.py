@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import unquote
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from formats.designs.design import (
     ASSUMED_WALL_DB,
@@ -17,7 +17,7 @@ from formats.designs.design import (
     as_graph,
     validated,
 )
-from formats.findings import Findings
+from formats.findings import Findings, suggest
 from formats.graph import FloorPlan, Graph
 from formats.graphs.heights import floor_number
 from formats.options import GraphOptions
@@ -25,6 +25,8 @@ from wire.messages.physical import Wall
 from wire.names import listing
 
 _Unit = Literal["meters", "feet", "pixels"]
+_Function = Literal["CLIENT_ACCESS", "BACKHAUL", "MONITORING", "DISABLED"]
+_Capitals = BeforeValidator(lambda text: str(text).strip().upper())
 _METERS = {"meters": 1.0, "feet": 0.3048}
 
 
@@ -47,7 +49,7 @@ class _Coordinate(_Part):
 
 
 class _Radio(_Part):
-    radio_function: str = "CLIENT_ACCESS"
+    radio_function: Annotated[_Function, _Capitals] = "CLIENT_ACCESS"
     band: str | None = None
     channel: str | None = None
     channel_width: str | None = None
@@ -129,8 +131,9 @@ def read(
         plan.building_name = plan.building_name or one.building_name
     with findings.all_or_nothing():
         radios = [*_sites(design, plans, label, findings)]
-    if not any(radio.floor == "" for radio in radios):
-        plans.pop("", None)
+    # Only access points without a position named the others.
+    kept = {plan.name for plan in design.floorplans} | {radio.floor for radio in radios}
+    plans = {name: plan for name, plan in plans.items() if name in kept}
     numbers = _floor_numbers([*plans.values()], label, findings)
     floors = {}
     for name, plan in plans.items():
@@ -154,15 +157,17 @@ def read(
 def _sites(
     design: _Design, plans: dict[str, _FloorPlan], label: str, findings: Findings
 ) -> Iterator[Site]:
-    unplaced = []
+    unplaced, listed = [], [plan.name for plan in design.floorplans]
     for number, one in enumerate(design.accesspoints, 1):
-        place, floor = f"{label}: accesspoints[{number}]", one.floorplan_name or ""
+        place, floor = f"{label}: accesspoints[{number}] ({one.name})", one.floorplan_name or ""
         given = [c.coordinate_xyz for c in (one, *one.coordinates) if c.coordinate_xyz]
         scales = plans[floor].scales
         # Meters go first, since a picture may have been resized.
         at = next((at for unit in scales for at in given if at.unit == unit), None)
         if not given:
             unplaced.append(one.name)
+        elif listed and floor not in listed:
+            findings.add_at(place, f"it has no floor plan {floor!r}{suggest(floor, listed)}")
         elif not at:
             cause = f"its position is in pixels, and the floor plan {floor!r} has no scale"
             findings.add_at(place, f"{cause}; set one in the planning tool")

@@ -138,7 +138,7 @@ def _open(
         table = open_table(uncommented, "topology", options, findings)
     if (
         options.header is not False
-        and not matrix.is_plain(table, options)
+        and (form == "sites" or not matrix.is_plain(table, options))
         and drop_row_numbers(table, form == "sites")
     ):
         options = replace(options, header=True)

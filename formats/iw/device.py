@@ -65,6 +65,9 @@ class Radio:
     addresses: list[str] = field(default_factory=list)
     is_linked: bool = False
     has_scan: bool = False
+    # Those of its interfaces of which no command printed anything, and whether its file is cut.
+    silent: list[str] = field(default_factory=list)
+    is_cut: bool = False
     beacons: dict[str, Beacon] = field(default_factory=dict)
     stations: list[Station] = field(default_factory=list)
     # By MHz.
@@ -74,12 +77,18 @@ class Radio:
     def band(self) -> float:
         return band_of(self.channel[0])
 
+    @property
+    def knows_its_stations(self) -> bool:
+        """Whether its weakest station is sure to be among those with a level."""
+        levels = [station.dbm for station in self.stations]
+        return bool(levels) and None not in levels and not (self.silent or self.is_cut)
+
 
 def read_device(
     name: str, file: str, label: str, blocks: list[Block], findings: Findings
 ) -> list[Radio]:
     """Its radios that serve as access points."""
-    interfaces = _interfaces(blocks)
+    interfaces = _interfaces(blocks, label, findings)
     radios = _radios(name, file, label, interfaces, findings)
     known = {one.fields.get("interface") for one in interfaces} | {None}
     if unknown := [
@@ -99,10 +108,15 @@ def read_device(
         airtime = _airtime([dump.fields for dump in dumps])
         if airtime and int(mhz) in _KNOWN_MHZ and (radio := _listener(radios, interface, int(mhz))):
             radio.survey.setdefault(float(mhz), airtime)
+    heard_of = {
+        b.fields.get("interface") for b in blocks if b.kind in ("network", "station", "survey")
+    }
+    for radio in radios:
+        radio.silent = [name for name in radio.interfaces if name not in heard_of]
     return radios
 
 
-def _interfaces(blocks: list[Block]) -> list[Block]:
+def _interfaces(blocks: list[Block], label: str, findings: Findings) -> list[Block]:
     """Each once, with its phy. A link of Wi-Fi 7 counts as one, with its interface's name."""
     found: dict[tuple[str, str], Block] = {}
     phy, interface = dict[str, str](), dict[str, str]()
@@ -117,6 +131,9 @@ def _interfaces(blocks: list[Block]) -> list[Block]:
                 (interface["interface"], block.fields.get("link", "")),
             )
             earlier = found.get(key, block)
+            if len({earlier.fields.get("address"), fields.get("address")} - {None}) > 1:
+                cause = f"{key[0]} has another address than in line {earlier.line}"
+                findings.fail_at(f"{label}:{block.line}", f"{cause}; give each access point a file")
             found[key] = earlier._replace(fields=earlier.fields | fields)
     return [*found.values()]
 

@@ -25,6 +25,7 @@ ASSUMED_DBM = 20.0
 # least between any two.
 _WITHIN_A_DEVICE_DB = 25.0
 _MOST_NAMED = 20
+_LEFT_OUT = "if it is an access point's file, that one counts as somebody else's"
 _OF_TEXT = re.compile(r"(?i)\.(txt|text|log|out|iw|scan)$")
 _OF_OTHER_THINGS = re.compile(
     r"(?i)^\.|~$|^readme|\.(ya?ml|json|md|csv|xlsx|html|png|jpe?g|pdf|sh|py|zip|db|ini|conf|uci|bak)$"
@@ -39,10 +40,13 @@ def read_folder(
     texts: Mapping[str, str], label: str, options: GraphOptions, findings: Findings
 ) -> tuple[Graph, dict[str, str]]:
     """`texts` are by the files' names. It also returns what may be stored of each."""
-    kept = without_clients(_readable(texts, label, findings))
+    whole = _readable(texts, label, findings)
+    kept = without_clients(whole)
     # All else comes from what is stored, so that a stored copy is the same network.
     blocks = {file: read_blocks(text) for file, text in kept.items()}
     names = _radios(blocks, label, findings)
+    for radio in names:
+        radio.is_cut = is_cut(texts[radio.file], whole[radio.file])
     senders = find_senders([*names])
     _check_against_beacons(senders, names, findings)
     _warn_of_missing(names, label, findings)
@@ -60,7 +64,7 @@ def read_folder(
         levels=Levels(losses, "path loss"),
         radios=_columns(senders) if options.for_radio else {},
         outside=air.networks(),
-        country=_country(blocks, senders, label, findings),
+        countries=_countries(blocks, senders),
     ), kept
 
 
@@ -75,7 +79,10 @@ def _readable(texts: Mapping[str, str], label: str, findings: Findings) -> dict[
                 findings.warn_at(f"{place}:{last}", "the file seems to be cut short here")
         else:
             state = "holds no output of iw" if text.strip() else "is empty"
-            findings.warn_at(place, f"it {state}, so its access point counts as somebody else's")
+            findings.warn_at(place, f"it {state}; {_LEFT_OUT}")
+    if 2 * len(found) < len(texts):
+        names = listing([file for file in texts if file not in found])
+        findings.fail_at(label, f"most of its files hold no output of iw: {names}")
     return found
 
 
@@ -88,7 +95,7 @@ def _radios(files: Mapping[str, list[Block]], label: str, findings: Findings) ->
             radios = read_device(device, file, place, blocks, findings)
             if not radios:
                 cause = "it shows no interface of the type AP on a channel, as `iw dev` would"
-                findings.warn_at(place, f"{cause}, so its access point counts as somebody else's")
+                findings.warn_at(place, f"{cause}; {_LEFT_OUT}")
             addresses = [f"address {address}" for one in radios for address in one.addresses]
             for what in (f"name {device!r}", *addresses):
                 if (other := owners.setdefault(what, file)) != file:
@@ -137,6 +144,9 @@ def _warn_of_missing(radios: Iterable[Radio], label: str, findings: Findings) ->
     tell(
         warn, "a station's signal is missing for {}", lambda r: None in (s.dbm for s in r.stations)
     )
+    unasked = "an interface has no scan, stations or survey, so stations may be missing for {}"
+    tell(warn, unasked, lambda one: one.silent and len(one.interfaces) - len(one.silent) > 1)
+    tell(remark, unasked, lambda one: one.silent and len(one.interfaces) - len(one.silent) == 1)
     # A radio may well have no station, and many drivers have no survey.
     tell(remark, "the station dump is missing or empty for {}", lambda one: not one.stations)
     tell(remark, "a survey with busy times is missing for {}", lambda one: not one.survey)
@@ -183,6 +193,7 @@ def _columns(senders: list[Sender]) -> dict[str, Column]:
         "channel": [_tuning(*both, shows_ax) for both in zip(radios, senders, strict=False)],
         "power": [radio.dbm for radio in radios],
         "stations": [*map(_levels, radios)],
+        "knows stations": [radio.knows_its_stations for radio in radios],
         "busy": [own.busy if (own := r.survey.get(r.channel[0])) else None for r in radios],
         "surveyed": [frozenset(radio.survey) for radio in radios],
     }
@@ -216,14 +227,9 @@ def _tuning(radio: Radio, sender: Sender, shows_ax: bool) -> Tuning:
     )
 
 
-def _country(
-    files: Mapping[str, list[Block]], senders: list[Sender], label: str, findings: Findings
-) -> str | None:
+def _countries(files: Mapping[str, list[Block]], senders: list[Sender]) -> tuple[str, ...]:
     """By `iw reg get`, or else by our own beacons."""
     rules = (block for blocks in files.values() for block in blocks if block.kind == "rules")
     beacons = (beacon for sender in senders if sender.radio for beacon in sender.all_beacons)
     told = {block.fields["country"] for block in rules} or {b.country for b in beacons if b.country}
-    if len(told) > 1:
-        cause = f"the access points are set to the countries {listing(sorted(told))}"
-        findings.remark(label, f"{cause}; channels.country says which is right")
-    return told.pop() if len(told) == 1 else None
+    return tuple(sorted(told))

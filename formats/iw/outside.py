@@ -15,7 +15,7 @@ from formats.wifi_names import label
 from physics.timing import TOP_MBPS
 from physics.wifi_channels import CENTERS, RECOGNIZED, band_of, reaching, span_of
 from wire.messages.physical import Channel
-from wire.names import listing, printable
+from wire.names import printable
 
 # The share of a network of which neither a survey nor its own beacons tell.
 ASSUMED_BUSY = 0.25
@@ -31,10 +31,13 @@ class Air:
 
     def __init__(self, senders: list[Sender], names: Mapping[Radio, str]) -> None:
         self._names, self._theirs = names, [one for one in senders if not one.radio]
-        self._heard = defaultdict[Radio, list[Sender]](list)
+        self._heard = defaultdict[Radio, dict[Sender, float]](dict)
+        own = {sender.radio: sender for sender in senders}
         for sender in senders:
             for listener in sender.beacons:
-                self._heard[listener].append(sender)
+                self._heard[listener][sender] = sender.dbm_at(listener)
+                if sender.radio and not sender.radio.has_scan:
+                    self._heard[sender.radio][own[listener]] = sender.dbm_at(listener)
 
     def networks(self) -> tuple[dict[str, Any], ...]:
         """With the keys of `physical.outside`."""
@@ -52,7 +55,7 @@ class Air:
         top = float(TOP_MBPS[span_of(sender.channel), -1])
         ssids = sorted({beacon.ssid for beacon in sender.all_beacons} - {""})
         return {
-            "name": printable(listing(ssids, 3)) or "a hidden network",
+            "name": printable(" + ".join(ssids[:3])) or "a hidden network",
             "kind": "wifi",
             "channel": label(sender.channel, CENTERS),
             "load": round(top * (ASSUMED_BUSY if share is None else share), 2),
@@ -80,22 +83,24 @@ class Air:
 
     def _audible(self, listener: Radio, mhz: float) -> tuple[list[Radio], list[Sender]]:
         """Ours, itself included, and theirs. Faint ones count only if there are no others."""
-        there = [one for one in self._heard[listener] if _covers(one.channel, mhz)]
-        there = [one for one in there if one.dbm_at(listener) >= _SENSED_DBM] or there
+        levels = self._heard[listener]
+        there = [one for one in levels if _covers(one.channel, mhz)]
+        there = [one for one in there if levels[one] >= _SENSED_DBM] or there
         ours = [one.radio for one in there if one.radio]
         if _covers(listener.channel, mhz):
             ours.append(listener)
         return ours, [one for one in there if not one.radio]
 
     def _unexplained(self, listener: Radio, mhz: float) -> float:
-        """The share of the time for which something other than Wi-Fi held the channel."""
+        """The share of the time for which something that no scan shows held the channel."""
         airtime, (ours, theirs) = listener.survey[mhz], self._audible(listener, mhz)
         channels = [*(one.channel for one in ours), *(one.channel for one in theirs)]
         sent = _sent_by(ours)
         # A frame on a channel that only overlaps this one is not counted as received.
-        if airtime.receive is not None and all(channel[0] == mhz for channel in channels):
+        is_decoded = listener.has_scan and all(channel[0] == mhz for channel in channels)
+        if airtime.receive is not None and is_decoded:
             explained = max(airtime.receive + (airtime.transmit or 0), sent or 0)
-        elif theirs or sent is None or not listener.has_scan:
+        elif theirs or sent is None:
             return 0.0
         else:
             explained = sent
@@ -111,7 +116,7 @@ class Air:
                 if not any(_covers((other,), mhz) for other in taken):
                     taken.append(mhz)
                     yield {
-                        "name": f"something that is not Wi-Fi near {name}",
+                        "name": f"an unknown sender near {name}",
                         "channel": label((mhz,), CENTERS),
                         "duty": round(duties[mhz], 3),
                         "heard_dbm": {name: _NOISE_DBM},

@@ -61,7 +61,8 @@ def new(
             if range_m is not None or "needs `range_m`" not in str(error):
                 raise
             loaded = sites = load_scenario({"topology": keys, "physical": {}})
-            say("the sites get a physical Wi-Fi radio; --range-m gives a plain graph in its place")
+            if not sites.graph.floor_plans:
+                say("the sites get a physical Wi-Fi radio; --range-m gives a plain graph instead")
         show_readings(loaded.readings)
     path = os.path.relpath(topology.resolve(), file.parent.resolve()) if topology else None
     file.parent.mkdir(parents=True, exist_ok=True)
@@ -76,7 +77,7 @@ def new(
     if sites:
         # Who hears whom depends on the radio that was written, so the warnings are of that file.
         options.load(str(file), {})
-    verb = "plan" if sites and sites.graph.is_scanned else "run"
+    verb = "plan" if sites and (sites.graph.is_scanned or sites.graph.floor_plans) else "run"
     say(f"wrote {file}; {verb} it with: smilenet {verb} {shlex.quote(str(file))}")
 
 

@@ -80,6 +80,7 @@ def _show(facts: dict[str, Any]) -> None:
             ("cell", "distance, m", "power, dBm", "path loss, dB", "SNR, dB", "rate, Mbit/s"),
             [(cell, *(link[key] for key in keys)) for cell, link in links],
         )
+        _show_radios(facts)
     alone = " in Mbit/s, with no other cell on the air" if facts["physical"] else ""
     when = " at the start" if facts["events"] else ""
     print(f"\nMean rates{when}{alone}:")
@@ -95,6 +96,28 @@ def _show(facts: dict[str, Any]) -> None:
     show_table(("cell", *plans, *labels[:_MOST_COLUMNS]), rows)
     if max(facts["cells"], len(facts["events"])) > _MOST_ROWS or facts["channels"] > _MOST_COLUMNS:
         print("--json has the rest.")
+
+
+def _show_radios(facts: dict[str, Any]) -> None:
+    """So that users can check how their scans, design or site list were read."""
+    links, outside = facts["physical"]["links"], facts["physical"]["outside"]
+    if any(link["tuned_to"] for link in links):
+        print("\nEach radio, as the input has it:")
+        named = zip(facts["cell_names"][:_MOST_ROWS], links, strict=False)
+        show_table(
+            ("cell", "channel", "stations", "load, Mbit/s"),
+            [(cell, link["tuned_to"], link["stations"], link["load"]) for cell, link in named],
+        )
+    if any(network["name"] for network in outside):
+        print("\nOther people's networks, from the busiest down:")
+        busiest = sorted(outside, key=lambda network: -network["duty"])[:_MOST_ROWS]
+        show_table(
+            ("network", "primary, MHz", "width, MHz", "busy"),
+            [
+                (n["name"], f"{n['mhz']:g}", 20 + 20 * len(n["bonded"]), f"{n['duty']:.0%}")
+                for n in busiest
+            ],
+        )
 
 
 def _rounded(values: dict[str, float]) -> str:

@@ -7,7 +7,7 @@ from physics import regulations
 from physics.wifi_channels import is_scanned
 from smilenet.plans.choosing import Choice
 from smilenet.plans.present import Present
-from smilenet.plans.settings import lacks_standard
+from smilenet.plans.settings import lacks_standard, tx_dbm
 from wire.messages.physical import Channel
 from wire.names import listing
 
@@ -68,6 +68,10 @@ def _of_the_settings(
     for why in dict.fromkeys(choice.withheld.values()):
         cells = [cell for cell, own in choice.withheld.items() if own == why]
         yield f"cell {_names(present, cells)} {outcome}: {why}"
+    powers = present.physical.tx_dbm
+    kept = (cell for cell in held if present.chooses_powers and not choice.plan[cell].step_db)
+    if over := [c for c in kept if (tx_dbm(present, c, choice.plan[c]) or 0) < powers[c]]:
+        yield f"cell {_names(present, over)} is set above its channel's limit, and gets the limit"
     silent = sorted(set(range(len(choice.plan))) - held.keys() - choice.withheld.keys())
     if writes_settings and silent:
         yield f"cell {_names(present, silent)} has no channel, and so no settings"

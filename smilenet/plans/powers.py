@@ -41,7 +41,7 @@ class Powers:
         present, own = self._present, self._present.physical.tx_dbm[cell]
         usual = self._on_channels.item(cell, channel - 1)
         least, most = self._least_dbm[cell], usual
-        if not present.has_seen_stations(cell):
+        if not present.knows_stations(cell):
             least = max(least, self._on_channels.item(cell, present.plan[cell] - 1))
         if present.is_country_named and present.country in regulations.COUNTRIES:
             limit = regulations.most_dbm(present.channels[channel - 1], present.country)

@@ -89,9 +89,9 @@ class Present:
         column = self.scenario.graph.radios.get("power")
         return not column or column.values[cell] is not None
 
-    def has_seen_stations(self, cell: int) -> bool:
-        """Scans of a radio that had none say nothing of how far it must reach."""
-        column = self.scenario.graph.radios.get("stations")
+    def knows_stations(self, cell: int) -> bool:
+        """Scans may not tell how far a radio must reach."""
+        column = self.scenario.graph.radios.get("knows stations")
         return not column or bool(column.values[cell])
 
     @property

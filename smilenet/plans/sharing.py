@@ -68,10 +68,7 @@ def name_of(network: Outside) -> str:
 
 def reason(present: Present, choice: Choice, cell: int, before: Sharing, after: Sharing) -> str:
     """Whole sentences."""
-    told = [*_reasons(present, choice, cell, before, after)]
-    return " ".join(
-        told or ["It moves away from senders that are too weak to wait for, but disturb."]
-    )
+    return " ".join(_reasons(present, choice, cell, before, after))
 
 
 def _reasons(
@@ -87,6 +84,10 @@ def _reasons(
         yield f"It no longer takes turns with {listing(left)}."
     if joined := [name for name in now if name not in was]:
         yield f"It now takes turns with {listing(joined)}."
+    if old.channel and old.channel != new.channel and not (why or left):
+        yield "There, it and other cells disturb each other less."
+    if still := [name for name in now if name in was]:
+        yield f"It still takes turns with {listing(still)}."
     if present.channels and old.channel and new.channel:
         widths = [20 * len(present.channels[channel - 1]) for channel, _ in (old, new)]
         if widths[1] > widths[0]:

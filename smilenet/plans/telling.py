@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from wire.names import figure, listing
+from wire.names import counted, figure, listing
 
 # A cell that keeps its channel is named if it loses this share of its rate.
 _LOSES = 0.2
+# A gain or a loss within this share is the noise of a play.
+_NO_CHANGE = 0.02
 _RULES = {"standard": "the standard's", "ns-3": "ns-3's", "scenario": "the scenario's"}
 
 
@@ -117,13 +119,18 @@ def _of_the_gain(found: dict[str, Any]) -> Iterator[Line]:
         by = ", by the rules under which it gains least" if others else ""
         yield Line("room", f"{percent(found['room_gain'])} for more load{by}")
     if rule != (own := next(iter(found["gains_by_rule"]))):
-        yield Line("rules", f"all Mbit/s and rooms are by {_RULES[own]}")
+        of_the_table = f"the table's gain is by {_RULES[rule]}, and " if len(moved) == 1 else ""
+        yield Line("rules", f"{of_the_table}all Mbit/s and rooms are by {_RULES[own]}")
 
 
 def _verdict(found: dict[str, Any]) -> str:
     verdict = found["verdict"]
     if verdict is None:
         return "none, since the warnings leave a doubt of what the input means"
+    if verdict == "not sure" and found["gain"] < -_NO_CHANGE:
+        return (
+            "the gain is not sure, and your scenario itself shows a loss; leave it, or try it out"
+        )
     if found["room_verdict"] == "sure" and verdict == "not sure":
         return "as far as the model goes, room is gained for sure, and rate may not be"
     return f"as far as the model goes, the {'plan' if verdict == 'a loss' else 'gain'} is {verdict}"
@@ -139,3 +146,24 @@ def _draws(found: dict[str, Any]) -> str:
 def percent(share: float) -> str:
     # Adding 0 turns -0.0 into 0.0.
     return f"{round(share, 3) + 0:+.1%}"
+
+
+def in_a_sentence(found: dict[str, Any]) -> str:
+    """For a reader who will not study the figures."""
+    changes, count = len(found["changes"]), len(found["plan"])
+    if not found["before"]:
+        return (
+            f"This is a plan for {counted(count, 'radio')}, with no present one to compare it with."
+        )
+    if not changes:
+        return "Leave everything as it is. No change was found that is worth making."
+    what = f"The plan changes {changes:,} of {counted(count, 'radio')}."
+    if found["gain"] > _NO_CHANGE:
+        what += f" When the network is busy, a typical client gets about {found['gain']:.0%} more."
+    elif found["gain"] < -_NO_CHANGE:
+        what += f" A typical client may get {-found['gain']:.0%} less."
+    elif (found["room_gain"] or 0) > _NO_CHANGE:
+        what += f" That makes room for about {found['room_gain']:.0%} more load."
+    if "sure" in (found["verdict"], found["room_verdict"]):
+        return f"{what} The plan gained in every case that was tried."
+    return f"{what} It is not sure that the plan gains, so try it out before you keep it."

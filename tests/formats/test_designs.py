@@ -84,11 +84,12 @@ def test_ekahau_shifts_a_floor_to_its_points_of_reference_and_knows_its_neighbor
     [
         (
             lambda d: d["floorplans"][0].update(dimensions=[]),
-            "accesspoints[3]: its position is in pix",
+            "[3] (attic): its position is in pix",
         ),
-        (lambda d: d["accesspoints"][1].pop("name"), "accesspoints[2].name: field required"),
+        (lambda d: d["accesspoints"][1].pop("name"), "accesspoints[2].name: it is required"),
+        (lambda d: d["floorplans"][1].update(name="ground"), "did you mean 'ground'"),
         (lambda d: d.update(accesspoints=[]), "no access point that stands on a floor plan"),
-        (lambda d: d.update(floorplans=7), "floorplans: input should be a valid list"),
+        (lambda d: d.update(floorplans=7), "floorplans: it should be a valid list"),
     ],
 )
 def test_a_faulty_openintent_file_is_refused_with_the_place(change, said):
@@ -117,6 +118,10 @@ def test_a_cut_archive_is_refused():
 @pytest.mark.parametrize(
     ("change", "said"),
     [
+        (
+            lambda d: d["accesspoints"][1]["coordinates"][0]["coordinate_xyz"].update(unit="feet"),
+            "lab stands far",
+        ),
         (lambda d: d.pop("wall_materials"), "no loss for walls of 'brick'"),
         (lambda d: d["accesspoints"][0].pop("coordinates"), "left out hall"),
         (lambda d: d["floorplans"][0].update(building_name="gym"), "out of each other's reach"),

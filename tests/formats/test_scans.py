@@ -137,6 +137,10 @@ def test_what_is_no_network_is_refused():
     assert "no file in this folder shows an access point" in mistakes(SCANS)
     folder(hall=HALL, lab=LAB, copy=LAB)
     assert f"the same address {address(4)} as copy.txt" in mistakes(SCANS)
+    folder(copy=[], lab=[*LAB, interface(7)])
+    assert "lab.txt:33: wlan0 has another address than in line 2" in mistakes(SCANS)
+    folder(hall=[*HALL, "country DE: DFS-ETSI\n"], lab=[*LAB, "country US: DFS-FCC\n"])
+    assert "the countries DE, US; name the right one" in mistakes(SCANS)
     assert "does not apply" in mistakes({"topology": {"file": "scans", "range_m": 9}})
 
 
@@ -174,7 +178,7 @@ def test_several_names_on_one_radio_are_one_sender():
     names = {"a": ("10:20:30:40:50:60", -60), "b": ("12:20:30:40:50:61", -62)}
     names |= {"far": ("10:20:30:40:50:62", -80), "other": ("10:20:30:40:51:60", -60)}
     found = outside(*(beacon(0, dbm, "44", ssid=n, own=own) for n, (own, dbm) in names.items()))
-    assert [*found] == ["a, b", "far", "other"] and found["a, b"].heard == ((0, -61),)
+    assert [*found] == ["a + b", "far", "other"] and found["a + b"].heard == ((0, -61),)
 
 
 def test_a_network_is_where_it_was_heard_last():
@@ -192,7 +196,7 @@ def test_a_network_is_where_it_was_heard_last():
 )
 def test_a_channels_busy_time_is_split_among_those_that_are_not_ours(own, labs, share):
     heard = beacon(2, -60), beacon(8, -60, ssid="a"), beacon(9, -70, ssid="b")
-    lab = [interface(2, "36"), survey(5180, 700, **labs)]
+    lab = [interface(2, "36"), beacon(1, -60), survey(5180, 300, **labs)]
     found = outside(*heard, survey(5180, 700, **own), lab=lab)
     assert [one.load / ALONE for one in found.values()] == pytest.approx([share] * 2, rel=0.01)
 
@@ -206,6 +210,11 @@ def test_busy_time_without_beacons_is_one_source_that_yields_to_nobody():
     assert (source.mhz, source.duty, source.load) == (2462, 0.5, None)
     rate = run("scans", policy="fixed", slots=9).cell_rates["hall"]
     assert rate / ALONE == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_radio_that_cannot_scan_still_knows_from_its_survey_what_is_busy():
+    found = outside(survey(5220, 400), survey(5240, 500), lab=[interface(2, "48"), beacon(1, -60)])
+    assert [(one.mhz, one.duty) for one in found.values()] == [(5220, 0.4)]
 
 
 def test_two_radios_of_one_device_in_one_band_hear_each_other():

@@ -12,12 +12,15 @@ from physics.units import Array, Indexes
 _CORRECTED_RIVALS = 24
 # A first guess of a weight counts as much as this many results, and an offset of 0 as that many.
 _FIRST_WEIGHTS_COUNT, _NO_OFFSET_COUNT = 5, 1
-# The variance of a result around its prediction, until results tell: and the least.
+# The noise until results tell, and the least.
 _FIRST_NOISE, _LEAST_NOISE = 0.25, 0.01
 
 
 class Regression:
-    """Corrections are expected to lie about `deviation` from 0. Noisy results move them less."""
+    """Corrections are expected to lie about `deviation` from 0. Noisy results move them less.
+
+    `noise` is the variance of a result around its prediction.
+    """
 
     def __init__(self, first_rival: Indexes, first_weights: Array, deviation: float) -> None:
         counts = np.diff(first_rival)
@@ -32,7 +35,7 @@ class Regression:
         self._own = np.zeros((len(counts), 1 + len(places), 1 + len(places)))
         self._across = np.zeros((len(counts), 1 + len(places), FEATURES + 1))
         self._shared = np.zeros((FEATURES + 1, FEATURES + 1))
-        self._results, self._noise = 0.0, _FIRST_NOISE
+        self._results, self.noise = 0.0, _FIRST_NOISE
 
     def add(self, features: Array, overlaps: Array, is_on: Array, losses: Array) -> None:
         """`losses` has how much less merit each cell had than alone."""
@@ -45,7 +48,7 @@ class Regression:
 
     def solve(self) -> tuple[Array, Array, Array]:
         """The weights, the offsets and the corrections."""
-        ridge = np.full(self._own.shape[1], self._noise / self._deviation**2)
+        ridge = np.full(self._own.shape[1], self.noise / self._deviation**2)
         ridge[0] = _NO_OFFSET_COUNT
         explained = np.linalg.solve(self._own + np.diag(ridge), self._across)
         left = self._shared - np.einsum("cof,cog->fg", self._across, explained)
@@ -54,7 +57,7 @@ class Regression:
             left[:-1, -1] + _FIRST_WEIGHTS_COUNT * self._first_weights,
         )
         error = np.append(weights, -1)
-        self._noise = max(_LEAST_NOISE, error @ left @ error / max(1, self._results))
+        self.noise = max(_LEAST_NOISE, error @ left @ error / max(1, self._results))
         own, corrections = explained @ error, np.zeros(self._entry_count + 1)
         corrections[self._entries] = own[:, 1:]
         return weights, own[:, 0].copy(), corrections[:-1]

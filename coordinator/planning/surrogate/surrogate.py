@@ -90,6 +90,11 @@ class Surrogate:
             weights=weights, offsets=offsets, corrections=corrections
         )
 
+    @property
+    def noise(self) -> float:
+        """The deviation of one cell's merit in one play from what is predicted."""
+        return float(self._regression.noise**0.5)
+
     def anneal(self, plan: Sequence[int], moves: int, hot: float, seed: int) -> Plan:
         return tuple(self._run(plan, moves, hot, seed).plan.tolist())
 

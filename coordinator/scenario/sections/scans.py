@@ -26,8 +26,11 @@ def adopt_scans(sections: dict[str, Any], graph: Graph, problems: Problems) -> N
     powers = [dbm or ASSUMED_DBM for dbm in graph.radios["power"].values]
     if "tx_dbm" not in physical.model_fields_set:
         physical.tx_dbm = _by_name(powers, graph)
-    if channels.wifi and not channels.country and graph.country:
-        channels.country = graph.country
+    if channels.wifi and not channels.country and graph.countries[1:]:
+        cause = f"the access points are set to the countries {listing(graph.countries)}"
+        problems.fail(_KEY, f"{cause}; name the right one in channels.country")
+    if channels.wifi and not channels.country and graph.countries:
+        channels.country = graph.countries[0]
     if physical.stations is None and physical.station_m is None:
         _adopt_stations(physical, powers, graph)
     traffic: TrafficKeys = sections.get("traffic") or TrafficKeys()

@@ -79,13 +79,15 @@ def read_topology(spec: TopologyKeys, seed: int, files: Files, for_radio: bool =
 
 
 def with_locks(spec: TopologyKeys, graph: Graph, problems: Problems) -> Graph:
-    """The name of a device stands for all of its radios."""
+    """The name of a device stands for all of its radios, and `hall/5GHz` for those of one band."""
     if spec.locked is None:
         return graph
     key, cells = (*_KEY, "locked"), {name: [name] for name in graph.cells}
     for name, tuning in zip(graph.cells, graph.tunings, strict=False):
         if tuning.device not in ("", name):
             cells.setdefault(tuning.device, []).append(name)
+        if tuning.device and tuning.band:
+            cells.setdefault(f"{tuning.device}/{tuning.band:g}GHz", []).append(name)
     known, groups = Indexes(cells), [*cells.values()]
     names = read_names(
         [spec.locked] if isinstance(spec.locked, str) else spec.locked, key, "cell", problems

@@ -53,7 +53,8 @@ class Canvas:
     def background(self) -> str:
         """It stands once in the page, and each map of this floor refers to it."""
         plan, parts = self.view.floor_plan, []
-        if plan and (address := _as_address(plan.picture)):
+        if plan and (kind := picture_kind(plan.picture)):
+            address = f"data:image/{kind};base64,{base64.b64encode(plan.picture).decode()}"
             x, y = self._at((plan.corner[0], plan.corner[1] + plan.size[1]))
             width, height = (self._scale * side for side in plan.size)
             box = f'x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"'
@@ -103,7 +104,8 @@ class Canvas:
             f'transform="translate({spot[0]:.1f} {spot[1]:.1f})">'
             f"<title>{escape(printable(mark.about))}</title>{ring}"
             f'<circle r="{radius:.1f}" style="fill: var(--{mark.color})"/>'
-            f'<text class="channel" dy=".35em">{escape(printable(mark.channel))}</text>'
+            f'<text class="channel{" long" if mark.channel[3:] else ""}" dy=".35em">'
+            f"{escape(printable(mark.channel))}</text>"
             f'<text class="name" y="{-1.4 * radius:.1f}">{escape(name)}</text></g>'
         )
 
@@ -119,9 +121,7 @@ def _line(start: Position, end: Position) -> str:
     return f"M{start[0]:.1f} {start[1]:.1f}L{end[0]:.1f} {end[1]:.1f}"
 
 
-def _as_address(picture: bytes) -> str | None:
+def picture_kind(picture: bytes) -> str | None:
     """A browser runs no script and loads nothing for an SVG that is shown as an image."""
-    kind = next((kind for magic, kind in _PICTURES.items() if picture.startswith(magic)), None)
-    if not kind and b"<svg" in picture[:5000]:
-        kind = "svg+xml"
-    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}" if kind else None
+    kinds = (kind for magic, kind in _PICTURES.items() if picture.startswith(magic))
+    return next(kinds, "svg+xml" if b"<svg" in picture[:5000] else None)

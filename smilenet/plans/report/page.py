@@ -12,11 +12,11 @@ from smilenet import __version__
 from smilenet.page.markup import base_style
 from smilenet.plans.advice import Advice
 from smilenet.plans.parts import Setting
-from smilenet.plans.report.maps import Canvas, Mark
+from smilenet.plans.report.maps import Canvas, Mark, picture_kind
 from smilenet.plans.report.views import View, views_of
 from smilenet.plans.settings import channel_name
 from smilenet.plans.sharing import name_of, rivals_of
-from smilenet.plans.telling import Line, change_columns
+from smilenet.plans.telling import Line, change_columns, in_a_sentence
 from wire.messages.physical import Outside
 from wire.names import figure, listing, printable
 
@@ -24,8 +24,9 @@ _COLORS = "sky", "orange", "green", "pink", "yellow", "red", "blue"
 
 
 def report_page(advice: Advice, summary: Sequence[Line], warnings: Sequence[str]) -> str:
+    lead = _text(in_a_sentence(advice.figures))
     canvases = [Canvas(view, number) for number, view in enumerate(views_of(advice.present))]
-    sections = [_section("In short", _summary(summary))]
+    sections = [_section("In short", f'<p class="lead">{lead}</p>', _summary(summary))]
     if warnings:
         items = "".join(f"<li>{_text(warning)}</li>" for warning in warnings)
         sections.append(_section("What to keep in mind", f"<ul>{items}</ul>"))
@@ -47,11 +48,16 @@ def _section(title: str, *parts: str) -> str:
     return f"<section><h2>{_text(title)}</h2>{''.join(parts)}</section>"
 
 
-def _table(columns: Mapping[str, Sequence[object]]) -> str:
+def _table(columns: Mapping[str, Sequence[object]], notes: Sequence[str] = ()) -> str:
+    """Each of the `notes` goes below its row."""
+
     def row(tag: str, values: Iterable[object]) -> str:
         return f"<tr>{''.join(f'<{tag}>{_text(value)}</{tag}>' for value in values)}</tr>"
 
-    rows = "".join(row("td", values) for values in zip(*columns.values(), strict=True))
+    lines = [row("td", values) for values in zip(*columns.values(), strict=True)]
+    for at, note in enumerate(notes):
+        lines[at] += f'<tr class="note"><td colspan="{len(columns)}"><p>{_text(note)}</p></td></tr>'
+    rows = "".join(lines)
     return f'<div class="rows"><table>{row("th", columns)}{rows}</table></div>'
 
 
@@ -62,9 +68,9 @@ def _summary(summary: Sequence[Line]) -> str:
 
 def _changes(advice: Advice) -> Iterator[str]:
     if changes := advice.figures["changes"]:
-        columns = change_columns(advice.figures) | {"why": [one["reason"] for one in changes]}
+        columns = change_columns(advice.figures)
         about = "<p>The network's gain is what it would lose without that one change.</p>"
-        yield _section("The changes", about, _table(columns))
+        yield _section("The changes", about, _table(columns, [one["reason"] for one in changes]))
 
 
 class _Bands:
@@ -102,6 +108,8 @@ class _Bands:
             heading = (
                 "<p>No positions are known, so cells that hear each other well are drawn near.</p>"
             )
+        elif view.floor_plan and not picture_kind(view.floor_plan.picture):
+            heading += "<p>The design has no picture of this floor that a browser can show.</p>"
         return f'{heading}<div class="maps">{"".join(figures)}</div>'
 
     def _is_on(self, network: Outside, view: View, band: float) -> bool:

@@ -92,6 +92,12 @@ def test_a_radio_that_is_not_ours_is_an_outside_network():
     assert "yes or no" in mistakes(site_list("name,x,y,channel,ours\na,0,0,36,maybe\n"))
 
 
+def test_columns_of_yes_and_no_above_a_row_of_totals_are_no_matrix():
+    rows = "a,0,0,1,yes,yes\nb,14,0,6,no,yes\nc,0,14,11,no,yes\nd,9,9,6,no,no\nTotal,23,23,24,,"
+    sites = f"name,x,y,channel,locked,ours\n{rows}"
+    assert load_scenario(site_list(sites)).graph.cells == ("a", "b", "c")
+
+
 def crowd(loads, **more):
     """They all hear each other, and have two channels."""
     files = {}

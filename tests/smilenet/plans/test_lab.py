@@ -50,7 +50,7 @@ def test_each_radio_ends_where_the_plan_put_it_and_a_second_plan_changes_nothing
         assert loaded.graph.edges == ((1, 2), (1, 3), (2, 3))
         assert [one["name"] for one in loaded.graph.outside] == [f"lab{NEIGHBOR}"]
         assert [*map(len, loaded.graph.radios["stations"].values)] == [0, 0, 0, 1]
-        assert loaded.graph.country == "DE" and not loaded.doubts
+        assert loaded.graph.countries == ("DE",) and not loaded.doubts
 
         found = planned(first, "--power", "--format", "hostapd", "--out", "out")
         assert len({*found["plan"].values()}) == 4

@@ -42,8 +42,19 @@ def test_no_station_falls_below_a_good_level_and_no_weak_one_loses(seed):
         assert min(own) + dbm - 20 >= min(-67, min(own)) and dbm <= 23
 
 
-def test_a_radio_whose_stations_are_not_known_keeps_its_reach():
-    assert planned(scanned([[-30], []]), "--power")["tx_dbm"]["ap1"] == 20
+@pytest.mark.parametrize(
+    "rest",
+    [
+        [],
+        [station(1, -30), station(2, 0)],
+        [station(1, -30), interface(9, name="wlan0-1")],
+        [station(1, -30), "Station 0a:c1:1e"],
+    ],
+)
+def test_a_radio_whose_stations_are_not_all_known_keeps_its_reach(rest):
+    name = scanned([[-30], [-30]])
+    folder(ap1=[interface(1), beacon(0, -76), *rest])
+    assert planned(name, "--power")["tx_dbm"]["ap1"] == 20
 
 
 @pytest.mark.parametrize(("country", "right"), [({"country": "US"}, 16), ({}, 10)])

@@ -45,6 +45,11 @@ def test_of_plans_that_are_alike_the_one_with_the_fewest_changes_is_taken():
     assert [(change["from"], change["to"]) for change in found["changes"]] == [("36", "44")]
 
 
+def test_a_second_plan_changes_nothing():
+    first = planned(school(8))["plan"]
+    assert planned(school(8, policy={"name": "fixed", "channels": first}))["changes"] == []
+
+
 def test_the_worth_of_each_of_several_changes_is_what_it_gains_alone():
     """In each of two pairs both rates double, which is the root of 2 in the mean of all four."""
     sites = "name,x,y,channel\na,0,0,36\nb,6,0,36\nc,9000,0,36\nd,9006,0,36\n"

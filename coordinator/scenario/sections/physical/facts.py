@@ -36,6 +36,8 @@ def facts_of(coverage: Coverage, graph: Graph) -> dict[str, Any]:
                 "path_loss_db": float(coverage.bands[coverage.band_of[channel]].own_loss_db[cell]),
                 "snr_db": float(decibels(coverage.signal[cell, channel] / noise)),
                 "stations": len(physical.stations_of(cell)),
+                "load": physical.offered(cell) if physical.loads else None,
+                "tuned_to": graph.tunings[cell].channel if graph.tunings else None,
                 "rate": float(coverage.means[cell, channel]),
             }
         )

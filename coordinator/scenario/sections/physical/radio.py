@@ -144,14 +144,16 @@ def read_physical(
         )
         physical = physical._replace(station_dbm=tuple(own_dbm))
     if keys.outside is not None:
-        key = (*_KEY, "outside")
-        physical = _with_outside(physical, keys.outside, key, spectrum, graph, problems)
+        physical = _with_outside(
+            physical, keys.outside, (*_KEY, "outside"), spectrum, graph, problems
+        )
     chains = Chains(fading, keys.slot_ms)
     radio = _survey(physical, graph, spectrum, chains, seed, _KEY, problems)
     for warning in radio_warnings(radio.coverage, graph):
         problems.warn(_KEY, warning)
     if held_back := held_to_the_limit(radio.coverage, graph):
-        problems.remark(problems.place(("channels", "country")), held_back)
+        key = ("topology", "file") if graph.countries else ("channels", "country")
+        problems.remark(problems.place(key), held_back)
     return radio
 
 

@@ -62,7 +62,10 @@ def held_to_the_limit(coverage: Coverage, graph: Graph) -> str | None:
     least = np.where(in_own_band(coverage, graph), coverage.tx_dbm, np.inf).min(axis=1)
     if not (cells := np.flatnonzero(least < coverage.physical.tx_dbm).tolist()):
         return None
-    who = f"cell {listing([names[cell] for cell in cells], 4)}"
+    powers = coverage.physical.tx_dbm
+    who = (
+        f"cell {listing([f'{names[c]} ({powers[c]:.3g} over {least[c]:g} dBm)' for c in cells], 4)}"
+    )
     return f"{who} is over the limit of some channels, and sends at the limit there"
 
 
