@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
 import zlib
 from collections import defaultdict
 from collections.abc import Callable
@@ -78,13 +79,15 @@ class Kernel:
         entry.__qualname__ = name
         self._entry, self._files = entry, f"compiled.{name}-*.nb?"
         self.dispatcher: Any = None
+        self._loading = threading.Lock()
 
     def __call__(self, *arguments: Any) -> None:
-        if self.dispatcher is None:
-            import numba
+        with self._loading:
+            if self.dispatcher is None:
+                import numba
 
-            with long_step("compiling the model, which only the first run has to do"):
-                self.dispatcher = self._load(tuple(map(numba.typeof, arguments)))
+                with long_step("compiling the model, which only the first run has to do"):
+                    self.dispatcher = self._load(tuple(map(numba.typeof, arguments)))
         self.dispatcher(*arguments)
 
     def _load(self, signature: tuple[Any, ...]) -> Any:

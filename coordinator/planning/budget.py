@@ -3,8 +3,8 @@
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.pool import ThreadPool
 from typing import TypeVar
 
 Job = TypeVar("Job")
@@ -51,9 +51,9 @@ class Budget:
         return min(1.0, self._earlier + self._share * self.used)
 
     def map(self, work_out: Callable[[Job], Answer], jobs: Iterable[Job]) -> list[Answer]:
-        """Threads will do, since the kernels that take the time let go of Python's lock."""
-        pool = ThreadPoolExecutor(self._threads)
-        try:
-            return list(pool.map(work_out, jobs))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        """Threads will do, since the kernels that take the time let go of Python's lock.
+
+        Unlike an executor, this pool lets Ctrl-C end the program while a long job is under way.
+        """
+        with ThreadPool(self._threads) as pool:
+            return pool.map(work_out, jobs, chunksize=1)

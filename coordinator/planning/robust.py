@@ -10,14 +10,14 @@ So plans are chosen by the surrogate, which pools what every cell got in every p
    surrogate's opinion of them, by as much as the noise of those plays allows.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from heapq import nlargest
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from coordinator.planning.blocks import Blocks
 from coordinator.planning.budget import Budget
 from coordinator.planning.merit import Limits, Plan, merit_of
 from coordinator.planning.surrogate.surrogate import Result, Surrogate
@@ -25,7 +25,6 @@ from physics.coverage import Coverage
 from physics.fields import Field, field_of
 from physics.frames.site import Effort
 from physics.units import Array
-from wire.messages.physical import Channel
 from wire.names import stream_seed
 
 # In about milliseconds: the work for each cell, and the least. Below `_FEW_CELLS` even that falls.
@@ -87,6 +86,7 @@ class _Search:
     def __init__(self, guesses: Guesses, limits: Limits, start: Plan, budget: Budget) -> None:
         self._guesses, self._limits, self._start, self._budget = guesses, limits, start, budget
         self._surrogate = guesses.surrogate(limits, budget)
+        self._blocks = Blocks(guesses.typical.physical)
         self._lanes, self._seen, self._jobs = [start] * _LANES, {start: None}, 0
 
     def best(self) -> Plan:
@@ -138,9 +138,11 @@ class _Search:
             return self._settled(self._relabeled(plan))
 
         self._seen |= dict.fromkeys([self._settled(best)])
-        while self._budget.used < _POLISHED:
+        while True:
             self._seen |= dict.fromkeys(self._budget.map(polished, self._next_jobs()))
             self._budget.charge(_LANES * moves * surrogate.work_a_move)
+            if self._budget.used >= _POLISHED:
+                return
             best = max(best, *[*self._seen][-_LANES:], key=surrogate.merit)
 
     def _settled(self, plan: Plan) -> Plan:
@@ -151,10 +153,7 @@ class _Search:
         """Two blocks of spectrum may trade all their cells for nothing, and so save changes."""
         limits = self._limits
         while limits.current:
-            traded = (
-                tuple(trade[held] for held in plan) for trade in _trades(self._guesses.typical)
-            )
-            changes = limits.changes(plan)
+            traded, changes = self._blocks.traded(plan, limits.current), limits.changes(plan)
             saving = [one for one in traded if limits.changes(one) < changes and limits.admits(one)]
             if (better := max([plan, *saving], key=self._surrogate.merit)) == plan:
                 break
@@ -208,21 +207,3 @@ def _work_of(field: Field, plays: int) -> float:
         _DRAW_WORK + _DRAW_WORK_A_CELL * cells + plays * (_PLAY_WORK + _PLAY_WORK_A_CELL * cells)
     )
     return around + round(field.work, 3)
-
-
-def _trades(coverage: Coverage) -> Iterator[list[int]]:
-    """For each two blocks of one width: where each channel goes if they trade places."""
-    physical = coverage.physical
-    channels = [physical.channel(at) for at in range(len(physical.mhz))]
-    # One channel may come several times, each with another step of power.
-    keys = [(channel, channels[:at].count(channel)) for at, channel in enumerate(channels)]
-    places = {key: at for at, key in enumerate(keys, 1)}
-    for one, other in combinations(sorted({tuple(sorted(channel)) for channel in channels}), 2):
-        if len(one) == len(other) and set(one).isdisjoint(other):
-            to = dict(zip(one + other, other + one, strict=True))
-            yield [0, *(places.get((_moved(c, to), step), at) for (c, step), at in places.items())]
-
-
-def _moved(channel: Channel, to: dict[float, float]) -> Channel:
-    """One that is wider than the blocks stays."""
-    return tuple(to[mhz] for mhz in channel) if to.keys() >= set(channel) else channel

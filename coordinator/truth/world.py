@@ -44,10 +44,6 @@ class World:
             self._forget_arrays()
             yield start
 
-    def lift_bans(self) -> None:
-        every = tuple(range(1, self.network.channels + 1))
-        self.apply([NewAllowed(0, cell, every) for cell in range(len(self.cells))])
-
     @cached_property
     def allowed(self) -> NDArray[np.bool_]:
         """By cell and channel, from 0."""

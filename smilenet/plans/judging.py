@@ -9,8 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from coordinator.planning.budget import Budget
-from physics.coverage import Coverage
-from physics.frames.site import LONG, USUAL, Effort
+from physics.frames.site import LONG, USUAL
 from physics.wifi_channels import band_of
 from smilenet.plans.choosing import Choice
 from smilenet.plans.doubts import Doubts, by_rule
@@ -23,9 +22,9 @@ from smilenet.plans.sketch import EFFORT
 from smilenet.plans.worth import worth_of_changes
 
 _OTHER_DRAWS = 10
-# Up to so many antennas, plans are played for as long as a run's are. Beyond, they are played in
-# tiles that have about that many, but no fewer than so many cells, and other draws are sketches.
-_MOST_FOR_LONG_RUNS, _ANTENNAS_A_TILE, _FEWEST_CELLS = 300, 1100, 16
+# Up to so many antennas, plans are played for as long as a run's are. Beyond, they are played for
+# less, and other draws are sketches.
+_MOST_FOR_LONG_RUNS = 300
 # A gain within the model's own errors against ns-3 is not sure.
 _LEAST_SURE = 0.05
 
@@ -36,6 +35,7 @@ class Judgment:
     def __init__(self, present: Present, choice: Choice, doubts: Doubts, budget: Budget) -> None:
         self._present, self._choice, self._doubts, self._budget = present, choice, doubts, budget
         self._scoring = Scoring(present, choice)
+        self._is_large = len(present.coverage.bands[0].owners) > _MOST_FOR_LONG_RUNS
         self._compares = any(channel for channel, _ in choice.current)
         self._plans = [choice.current, choice.plan] if choice.current else [choice.plan]
         self.sharing = sharing_under(self._plans, self._scoring, doubts)
@@ -76,7 +76,7 @@ class Judgment:
         """On the scenario's own network. Its own rules come first."""
         physical, seed = self._present.physical, self._present.scenario.spec.seed
         rules = dict([*by_rule(physical).items()][: None if self._compares else 1])
-        effort = _effort_for(self._present.coverage)
+        effort = USUAL if self._is_large else LONG
         scores = self._budget.map(
             lambda own: self._scoring.of(self._plans, own, seed, effort), rules.values()
         )
@@ -134,7 +134,7 @@ class Judgment:
     def _on_other_draws(self) -> tuple[dict[str, Any], list[float]]:
         """Their figures, and their gains in room."""
         rules = [*by_rule(self._present.physical).values()][-2:]
-        is_large = _effort_for(self._present.coverage) != LONG
+        is_large = self._is_large
 
         def play(number: int) -> list[Score]:
             physical, seed = self._doubts.draw(rules[number % len(rules)], number, is_large)
@@ -149,15 +149,6 @@ class Judgment:
             return found, []
         low, high = _interval(gains)
         return found | {"gain": fmean(gains), "low": low, "high": high}, _room_gains(compared)
-
-
-def _effort_for(coverage: Coverage) -> Effort:
-    if (antennas := len(coverage.bands[0].owners)) <= _MOST_FOR_LONG_RUNS:
-        return LONG
-    region = max(_FEWEST_CELLS, _ANTENNAS_A_TILE * len(coverage.names) // antennas)
-    if region >= USUAL.region:
-        return USUAL
-    return USUAL._replace(core=region * USUAL.core // USUAL.region, region=region)
 
 
 def _room_gains(pairs: Sequence[Sequence[Score]]) -> list[float]:

@@ -12,7 +12,7 @@ from formats.graph import components
 from physics.coverage import Coverage
 from physics.wifi_channels import band_of
 from smilenet.plans.doubts import Doubts
-from smilenet.plans.sketch import EFFORT, cut_down
+from smilenet.plans.sketch import EFFORT, cut_down, in_small_tiles
 from wire.messages.physical import Physical
 
 
@@ -70,8 +70,9 @@ class Part:
 
     def guesses(self, doubts: Doubts, purpose: str) -> Guesses:
         """Each purpose has draws of its own."""
+        typical = self.coverage(doubts.typical(), seed=0)
         return Guesses(
-            typical=self.coverage(doubts.typical(), seed=0),
+            typical=typical,
             draw=lambda number: self.coverage(*doubts.sketch(purpose, number)),
-            effort=EFFORT,
+            effort=in_small_tiles(EFFORT, typical),
         )

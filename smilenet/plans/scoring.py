@@ -14,6 +14,7 @@ from smilenet.plans.choosing import Choice
 from smilenet.plans.parts import Part, Setting, by_band
 from smilenet.plans.present import Present
 from smilenet.plans.searching import weights_of
+from smilenet.plans.sketch import in_small_tiles
 from wire.messages.physical import FLOOR_MBPS, Physical
 
 
@@ -50,7 +51,8 @@ class Scoring:
     ) -> list[Score]:
         rates, capacity = np.zeros((2, len(plans), len(self.weights)))
         for part in self.parts:
-            field = field_of(part.coverage(physical, seed), effort, remembers=False)
+            coverage = part.coverage(physical, seed)
+            field = field_of(coverage, in_small_tiles(effort, coverage), remembers=False)
             for at, plan in enumerate(plans):
                 field.tune(dict(enumerate(part.local(self.running(plan)))))
                 rates[at, part.cells], capacity[at, part.cells] = field.means, field.capacity

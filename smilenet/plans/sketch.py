@@ -10,13 +10,15 @@ from collections.abc import Sequence
 from itertools import accumulate, chain
 from typing import TypeVar
 
-from physics.frames.site import Effort
+from physics.coverage import Coverage
+from physics.frames.site import SHORT, Effort
 from physics.wifi_channels import band_of
 from wire.messages.physical import Outside, Physical
 
 _STATIONS, _BATCH_MS = 3, 25
-# Its tiles are small, so that a cell costs about the same in a network of any size.
-EFFORT = Effort(warm_up=0.25, seconds=0.5, core=50, region=110, most_work=1000)
+EFFORT = SHORT._replace(most_work=1000)
+# The antennas in a tile of a sketch and of a whole network, and the fewest cells.
+_SKETCH_TILE, _WHOLE_TILE, _FEWEST_CELLS = 300, 1100, 16
 
 Item = TypeVar("Item")
 
@@ -40,6 +42,16 @@ def sketched(physical: Physical, seed: int) -> Physical:
         loads=tuple(_spread(own, len(kept[cell])) for cell, own in enumerate(physical.loads)),
         batch_ms=_BATCH_MS,
     )
+
+
+def in_small_tiles(effort: Effort, coverage: Coverage) -> Effort:
+    """The more antennas a cell brings along, the fewer cells are played at once."""
+    antennas = _SKETCH_TILE if coverage.physical.batch_ms else _WHOLE_TILE
+    cells = len(coverage.names)
+    region = max(_FEWEST_CELLS, antennas * cells // len(coverage.bands[0].owners))
+    if region >= min(cells, effort.region):
+        return effort
+    return effort._replace(core=region * effort.core // effort.region, region=region)
 
 
 def _spread(loads: tuple[float, ...], count: int) -> tuple[float, ...]:
