@@ -33,6 +33,8 @@ _WORK_A_CELL, _LEAST_WORK, _FEW_CELLS = 300, 8000, 12
 _SCOUTED, _POLISHED = 0.7, 0.85
 # A round has so many jobs whatever the number of threads, and each plays that many plans.
 _LANES, _PLAYS_A_DRAW = 8, 2
+# A long search forgets its oldest plans, so that it can end quickly.
+_MOST_SEEN = 10_000
 # What a cell gets alone is the mean over so many draws.
 _DRAWS_ALONE = 12
 # For each cell: the moves of an annealing in scouting, and the most in polishing.
@@ -107,8 +109,10 @@ class _Search:
         self._surrogate.learn([result for lane in done for result in lane.results])
         self._budget.charge(sum(lane.work for lane in done) + self._surrogate.work_a_fit)
         for lane, scouted in enumerate(done):
-            self._seen |= dict.fromkeys(scouted.plans)
-            self._lanes[lane] = [self._lanes[lane], *scouted.plans][-1]
+            for plan in scouted.plans:
+                self._lanes[lane], self._seen[plan] = plan, None
+        if len(self._seen) > _MOST_SEEN:
+            self._seen = dict.fromkeys([self._start, *[*self._seen][_MOST_SEEN // 2 :]])
 
     def _scout_lane(self, job: int) -> _Scouted:
         if self._budget.is_cut_short:

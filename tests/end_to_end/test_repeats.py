@@ -144,7 +144,8 @@ def some_physical_scenario(rng):
         physical["retune_ms"] = 3
         if rng.random() < 0.4:
             physical |= {"access": "frames", "energy_dbm": -70, "clients": {"uniform": [1, 1.4]}}
-            physical["cw_max"] = 255
+            physical |= {"cw_max": 255, "station_dbm": 12}
+            scenario["topology"]["locked"] = cells[:1]
             del physical["stations"]
             scenario["channels"] = {"wifi": "52-56", "widths": [20, 40], "country": "FR"}
             scenario["channels"] |= {"dfs": False, "allowed": {cells[0]: ["52/40"]}}

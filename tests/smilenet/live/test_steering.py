@@ -8,7 +8,7 @@ import pytest
 import yaml
 from live_rigs import RIVALS, browser, crash_by_clicking, live
 from playwright.sync_api import expect
-from rigs import constant, invoke, physical, run, summary, write
+from rigs import constant, invoke, physical, run, summary, wait_for, write
 
 from coordinator.running.controls import followable_pace
 from coordinator.scenario.load import load_scenario
@@ -56,7 +56,8 @@ def test_each_intervention_is_an_event_at_the_slot_where_it_shows():
         slot = now["slot"]
         assert page.do("jam", channel=1, cells=["1"]) == f"Done at slot {slot + 1:,}."
         assert page.until(lambda now: now["slot"] == slot + 1)["stable"] == [2, 1, 2]
-        assert page.get("cell", "number=0")["channels"][0][:3] == [1, 0, 9]
+        # A cell's own view comes from the folder, and may lag behind the picture of the air.
+        wait_for(lambda: page.get("cell", "number=0")["channels"][0][:3] == [1, 0, 9])
         page.do("unjam", channel=1)
         assert page.until(lambda now: now["slot"] == slot + 2)["stable"] == [1, 3, 2]
         page.do("leave", cells=["3"])

@@ -5,12 +5,16 @@ import json
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from rigs import inspected, invoke, mistakes, physical, planned, run, site_list, write
 
 from coordinator.planning.merit import geometric_mean
 from coordinator.scenario.load import load_scenario
-from coordinator.truth.shared_world import world_of
+from physics.coverage import Coverage
+from physics.fields import field_of
+from physics.frames.site import SHORT
+from smilenet.plans.doubts import Doubts
 
 SITES = """
     name,x,y,channel,width,tx_dbm,clients,load_mbps
@@ -133,13 +137,25 @@ def test_the_plan_reads_back_and_gives_the_rates_that_were_promised():
 def test_the_best_few_changes_are_those_that_trying_all_finds(most):
     places = [[0, 0], [25, 0], [50, 5], [10, 30], [40, 35], [70, 30], [20, 60], [55, 65]]
     keys = physical(places, [1, 1, 1, 2, 1, 1, 1, 3], access="frames", rate=None)
-    world, current = world_of(load_scenario(keys)), keys["policy"]["channels"]
+    name, current = write("s.yaml", json.dumps(keys)), keys["policy"]["channels"]
+    scenario = load_scenario(name)
+    doubts = Doubts(scenario, scenario.physical.physical)
+
+    def in_the_mean(plans, draws):
+        merit = np.zeros(len(plans))
+        for number in draws:
+            physical, seed = doubts.sketch("a test", number)
+            field = field_of(Coverage(physical, seed, scenario.graph.cells), SHORT)
+            for at, plan in enumerate(plans):
+                field.tune(dict(enumerate(plan)))
+                merit[at] += np.log(geometric_mean(field.means)) / len(draws)
+        return merit
+
     plans = product((1, 2, 3), repeat=8)
     near = [p for p in plans if sum(a != b for a, b in zip(p, current, strict=True)) <= most]
-    best = max(geometric_mean(world.final_rates(plan)) for plan in near)
-    found = planned(write("s.yaml", json.dumps(keys)), "--max-changes", most)
-    assert len(found["changes"]) == most
-    assert found["after"]["geometric_mean"] == pytest.approx(best, rel=0.01)
+    best, found = near[in_the_mean(near, range(30)).argmax()], planned(name, "--max-changes", most)
+    ours, theirs = in_the_mean([[*map(int, found["plan"].values())], best], range(30, 230))
+    assert len(found["changes"]) == most and ours > theirs - 0.01
 
 
 def test_a_plan_that_is_as_good_as_any_is_left_alone():
