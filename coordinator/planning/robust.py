@@ -4,12 +4,15 @@ One play says little of that mean, since a station that happens to be drowned ou
 So plans are chosen by the surrogate, which pools what every cell got in every play.
 
 1. Scouting. Several lanes each anneal a plan of their own, and play it on a new draw of the
-   network. After each round the surrogate learns from all of them.
+   network. They also play it with a few cells moved by chance, or the surrogate would never learn
+   of what it wrongly thinks bad. After each round it learns from all of them.
 2. Polishing. Each lane anneals for long, and the plans are relabeled to save changes.
 3. The final. In a small network the best few are played on the same draws. That corrects the
    surrogate's opinion of them, by as much as the noise of those plays allows.
 """
 
+import math
+import random
 from collections.abc import Callable, Sequence
 from functools import partial
 from heapq import nlargest
@@ -29,20 +32,22 @@ from wire.names import stream_seed
 
 # In about milliseconds: the work for each cell, and the least. Below `_FEW_CELLS` even that falls.
 _WORK_A_CELL, _LEAST_WORK, _FEW_CELLS = 300, 8000, 12
-# The shares of it by which scouting and polishing end.
-_SCOUTED, _POLISHED = 0.7, 0.85
-# A round has so many jobs whatever the number of threads, and each plays that many plans.
-_LANES, _PLAYS_A_DRAW = 8, 2
+# The shares of it by which scouting and polishing end. A network of more than so many cells needs
+# longer annealing, and could afford too few draws for a final.
+_ENDS, _ENDS_IF_LARGE, _LARGE = (0.7, 0.85), (0.45, 1.0), 50
+# A round has so many jobs, whatever the number of threads.
+_LANES = 8
+# The share of cells that are moved by chance, but about so many at least.
+_NUDGED_SHARE, _FEWEST_NUDGED = 0.1, 2
 # A long search forgets its oldest plans, so that it can end quickly.
 _MOST_SEEN = 10_000
 # What a cell gets alone is the mean over so many draws.
 _DRAWS_ALONE = 12
 # For each cell: the moves of an annealing in scouting, and the most in polishing.
-_MOVES, _MOST_MOVES = 40, 3000
+_MOVES, _MOST_MOVES = 60, 10_000
 # Annealing cools from one of these, in logarithms of a rate. Each lane has its own, in turn.
 _HEATS = 0.5, 0.25, 0.12, 0.05
-# The final is for networks of up to so many cells. Larger ones could afford too few draws.
-_FINALISTS, _MOST_FOR_A_FINAL = 6, 50
+_FINALISTS = 6
 # A search finds plans that only seem better than its start. So for k changes, one must be better by
 # this many times the noise of one play of k cells. Else every second plan would undo the first.
 _LEAST_GAIN = 0.8
@@ -79,7 +84,7 @@ def best_in_doubt(guesses: Guesses, limits: Limits, start: Plan, budget: Budget)
 
 
 class _Scouted(NamedTuple):
-    plans: list[Plan]
+    plan: Plan
     results: list[Result]
     work: float
 
@@ -92,13 +97,11 @@ class _Search:
         self._lanes, self._seen, self._jobs = [start] * _LANES, {start: None}, 0
 
     def best(self) -> Plan:
-        while self._budget.used < _SCOUTED:
+        scouted, polished = _ENDS_IF_LARGE if len(self._start) > _LARGE else _ENDS
+        while self._budget.used < scouted:
             self._scout()
-        self._polish()
-        finalists = self._finalists()
-        if len(self._start) > _MOST_FOR_A_FINAL:
-            return max(finalists, key=self._surrogate.merit)
-        return self._winner(finalists)
+        self._polish(polished - scouted, until=polished)
+        return self._winner(self._finalists())
 
     def _next_jobs(self) -> range:
         self._jobs += _LANES
@@ -108,29 +111,32 @@ class _Search:
         done = self._budget.map(self._scout_lane, self._next_jobs())
         self._surrogate.learn([result for lane in done for result in lane.results])
         self._budget.charge(sum(lane.work for lane in done) + self._surrogate.work_a_fit)
-        for lane, scouted in enumerate(done):
-            for plan in scouted.plans:
-                self._lanes[lane], self._seen[plan] = plan, None
+        self._lanes = [lane.plan for lane in done]
+        self._seen |= dict.fromkeys(self._lanes)
         if len(self._seen) > _MOST_SEEN:
             self._seen = dict.fromkeys([self._start, *[*self._seen][_MOST_SEEN // 2 :]])
 
     def _scout_lane(self, job: int) -> _Scouted:
+        plan, results = self._lanes[job % _LANES], list[Result]()
         if self._budget.is_cut_short:
-            return _Scouted([], [], 0.0)
-        plan, plans, results = self._lanes[job % _LANES], [], []
+            return _Scouted(plan, results, 0.0)
         field, moves = self._guesses.field(job), _MOVES * len(plan)
-        for play in range(_PLAYS_A_DRAW):
-            plan = self._surrogate.anneal(plan, moves, _heat(job), stream_seed(job, "scout", play))
-            field.tune(dict(enumerate(plan)))
-            plans.append(plan)
+        plan = self._surrogate.anneal(plan, moves, _heat(job), stream_seed(job, "scout"))
+        for played in (plan, self._nudged(plan, random.Random(job))):
+            field.tune(dict(enumerate(played)))
             results.append(Result.of(field))
-        annealing = _PLAYS_A_DRAW * moves * self._surrogate.work_a_move
-        return _Scouted(plans, results, annealing + _work_of(field, _PLAYS_A_DRAW))
+        annealing = moves * self._surrogate.work_a_move
+        return _Scouted(plan, results, annealing + _work_of(field, len(results)))
 
-    def _polish(self) -> None:
+    def _nudged(self, plan: Plan, draw: random.Random) -> Plan:
+        share = max(_NUDGED_SHARE, _FEWEST_NUDGED / len(plan))
+        both = zip(plan, self._limits.choices, strict=True)
+        return tuple(draw.choice(own) if draw.random() < share else held for held, own in both)
+
+    def _polish(self, share_of_work: float, until: float) -> None:
         surrogate, cells = self._surrogate, len(self._start)
-        affordable = work_for(cells) * (_POLISHED - _SCOUTED) / _LANES / surrogate.work_a_move
-        moves = int(min(affordable, _MOST_MOVES * cells))
+        affordable = share_of_work * work_for(cells) / _LANES / surrogate.work_a_move
+        moves = math.ceil(min(affordable, _MOST_MOVES * cells))
         best = max(self._seen, key=surrogate.merit)
 
         def polished(job: int) -> Plan:
@@ -145,7 +151,7 @@ class _Search:
         while True:
             self._seen |= dict.fromkeys(self._budget.map(polished, self._next_jobs()))
             self._budget.charge(_LANES * moves * surrogate.work_a_move)
-            if self._budget.used >= _POLISHED:
+            if self._budget.used >= until:
                 return
             best = max(best, *[*self._seen][-_LANES:], key=surrogate.merit)
 

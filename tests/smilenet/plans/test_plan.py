@@ -148,7 +148,7 @@ def test_the_best_few_changes_are_those_that_trying_all_finds(most):
             field = field_of(Coverage(physical, seed, scenario.graph.cells), SHORT)
             for at, plan in enumerate(plans):
                 field.tune(dict(enumerate(plan)))
-                merit[at] += np.log(geometric_mean(field.means)) / len(draws)
+                merit[at] += np.log(geometric_mean(field.means.tolist())) / len(draws)
         return merit
 
     plans = product((1, 2, 3), repeat=8)
