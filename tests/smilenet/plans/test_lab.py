@@ -53,7 +53,8 @@ def test_each_radio_ends_where_the_plan_put_it_and_a_second_plan_changes_nothing
         assert loaded.graph.countries == ("DE",) and not loaded.doubts
 
         found = planned(first, "--power", "--format", "hostapd", "--out", "out")
-        assert len({*found["plan"].values()}) == 4
+        # Here all are so loud that channels which lie side by side are no better than one.
+        assert {"lab", "shop", "hall/wlan1"} & {change["cell"] for change in found["changes"]}
         for name in DEVICES:
             for part in Path(f"out/{name}.conf").read_text().split("\n\n"):
                 radio = int(re.search(r"(?m)^interface=wlan(\d)$", part)[1])

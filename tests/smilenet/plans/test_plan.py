@@ -142,7 +142,8 @@ def test_the_best_few_changes_are_those_that_trying_all_finds(most):
     doubts = Doubts(scenario, scenario.physical.physical)
 
     def in_the_mean(plans, draws):
-        merit = np.zeros(len(plans))
+        # A change must be worth 8% of one of the eight rates.
+        merit = -0.01 * (np.array(plans) != current).sum(axis=1)
         for number in draws:
             physical, seed = doubts.sketch("a test", number)
             field = field_of(Coverage(physical, seed, scenario.graph.cells), SHORT)
@@ -155,7 +156,7 @@ def test_the_best_few_changes_are_those_that_trying_all_finds(most):
     near = [p for p in plans if sum(a != b for a, b in zip(p, current, strict=True)) <= most]
     best, found = near[in_the_mean(near, range(30)).argmax()], planned(name, "--max-changes", most)
     ours, theirs = in_the_mean([[*map(int, found["plan"].values())], best], range(30, 230))
-    assert len(found["changes"]) == most and ours > theirs - 0.01
+    assert len(found["changes"]) <= most and ours > theirs - 0.01
 
 
 def test_a_plan_that_is_as_good_as_any_is_left_alone():
