@@ -1,6 +1,6 @@
 """How good `smilenet plan` is, and what it costs, for docs/results/plans.md.
 
-Usage: python benchmarks/plans.py scans|growth|longer|steady. On two cores these take about 6, 7, 20
+Usage: python benchmarks/plans.py scans|growth|longer|steady. On two cores these take about 6, 7, 15
 and 2 minutes. Its constants were chosen on seeds from 1001.
 """
 
