@@ -1,6 +1,6 @@
 """What stands between a plan and real radios."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from formats.wifi_names import label
 from physics import regulations
@@ -20,10 +20,6 @@ def cautions(present: Present, choice: Choice, form: str | None) -> Iterator[str
         yield from _of_the_settings(present, choice, held, form)
 
 
-def _names(present: Present, cells: Iterable[int]) -> str:
-    return listing([present.names[cell] for cell in cells])
-
-
 def _of_the_choice(present: Present, held: dict[int, Channel]) -> Iterator[str]:
     country = present.country
     if not present.offered:
@@ -33,7 +29,7 @@ def _of_the_choice(present: Present, held: dict[int, Channel]) -> Iterator[str]:
         yield f"{cause}; channels.wifi and channels.widths offer more"
     if older := [cell for cell in held if present.tuning(cell).standard in ("n", "ac")]:
         cause = "all rates are those of 802.11ax with one stream"
-        yield f"{cause}, also for cell {_names(present, older)}, whose standard is older"
+        yield f"{cause}, also for cell {present.listing(older)}, whose standard is older"
     if country not in regulations.COUNTRIES:
         where = f"in {country}" if country else "here; set channels.country"
         yield f"smilenet does not know which channels and powers are allowed {where}"
@@ -41,10 +37,10 @@ def _of_the_choice(present: Present, held: dict[int, Channel]) -> Iterator[str]:
         yield "no power was raised, since the limits are not known; set channels.country"
     if refused := [c for c, own in held.items() if regulations.stock_linux_refuses(own, country)]:
         cause = "stock Linux refuses to start an access point in 6 GHz in the US"
-        yield f"{cause}, so cell {_names(present, refused)} needs its maker's regulatory database"
+        yield f"{cause}, so cell {present.listing(refused)} needs its maker's regulatory database"
     if unscanned := [cell for cell, own in held.items() if not is_scanned(own[0])]:
         cause = "clients scan only 5, 21, 37 and so on in 6 GHz"
-        names = _names(present, unscanned)
+        names = present.listing(unscanned)
         yield f"{cause}, and find cell {names} only if another band announces it"
 
 
@@ -56,7 +52,7 @@ def _of_the_surveys(present: Present, held: dict[int, Channel]) -> Iterator[str]
     if blind := [
         c for c, seen in surveys.items() if len(seen) > 1 and {*held[c]} - seen - {*today[c]}
     ]:
-        cause = f"cell {_names(present, blind)} goes to a channel that is not in its survey"
+        cause = f"cell {present.listing(blind)} goes to a channel that is not in its survey"
         yield f"{cause}, so other networks may be there, or the radio may lack it"
 
 
@@ -67,14 +63,14 @@ def _of_the_settings(
     outcome = "gets no settings" if writes_settings else "should be left as it is"
     for why in dict.fromkeys(choice.withheld.values()):
         cells = [cell for cell, own in choice.withheld.items() if own == why]
-        yield f"cell {_names(present, cells)} {outcome}: {why}"
+        yield f"cell {present.listing(cells)} {outcome}: {why}"
     powers = present.physical.tx_dbm
     kept = (cell for cell in held if present.chooses_powers and not choice.plan[cell].step_db)
     if over := [c for c in kept if (tx_dbm(present, c, choice.plan[c]) or 0) < powers[c]]:
-        yield f"cell {_names(present, over)} is set above its channel's limit, and gets the limit"
+        yield f"cell {present.listing(over)} is set above its channel's limit, and gets the limit"
     silent = sorted(set(range(len(choice.plan))) - held.keys() - choice.withheld.keys())
     if writes_settings and silent:
-        yield f"cell {_names(present, silent)} has no channel, and so no settings"
+        yield f"cell {present.listing(silent)} has no channel, and so no settings"
     if form == "uci" and any(lacks_standard(own, present.tuning(c)) for c, own in held.items()):
         remedy = "a column `standard` in the site list keeps a newer one"
         if present.scenario.graph.is_scanned:

@@ -17,7 +17,6 @@ from smilenet.plans.present import Present
 from smilenet.plans.searching import Question, Searcher
 from smilenet.reading.folder import Run
 from wire.errors import InputError
-from wire.names import listing
 
 # What a change to a learned plan costs. It is more than most can gain, and less than a clash.
 _KEEP_LEARNED = 100
@@ -45,11 +44,11 @@ def choose(
         raise InputError(f"--max-changes needs a current plan; {remedy}")
     learned = learned_plan(Run(run), present.scenario, warnings) if run else []
     if barred := _barred(present, learned):
-        cause = f"its plan has cell {_names(present, barred)} on a forbidden channel"
+        cause = f"its plan has cell {present.listing(barred)} on a forbidden channel"
         raise InputError(f"{run}: {cause}")
     barred = _barred(present, current)
     if most_changes is not None and most_changes < len(barred):
-        raise InputError(f"cell {_names(present, barred)} must move; raise --max-changes")
+        raise InputError(f"cell {present.listing(barred)} must move; raise --max-changes")
 
     coming_up, unread = ComingUp(present, doubts), _unread(present)
     powers = Powers(present, doubts) if present.chooses_powers else None
@@ -154,17 +153,13 @@ def _from_learned(
     plan = learned if searcher.admits(near, learned) else searcher.best(near)
     if moved := [cell for cell, held in enumerate(plan) if held != learned[cell]]:
         cause = "so that every access point keeps its band and comes up as planned"
-        warnings.append(f"cell {_names(present, moved)} differs from the run's plan, {cause}")
+        warnings.append(f"cell {present.listing(moved)} differs from the run's plan, {cause}")
     changes = sum(old != new for old, new in zip(question.current, plan, strict=False))
     if question.most_changes is None or changes <= question.most_changes:
         return plan
     both = zip(question.current, plan, question.choices, strict=True)
     either = [[new, old] if old in own else [new] for old, new, own in both]
     return searcher.best(question._replace(choices=either))
-
-
-def _names(present: Present, cells: list[int]) -> str:
-    return listing([present.names[cell] for cell in cells])
 
 
 def _barred(present: Present, plan: list[int]) -> list[int]:

@@ -1,6 +1,6 @@
 """The network that is to be planned, and the plan that it runs now."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -84,6 +84,12 @@ class Present:
     def tuning(self, cell: int) -> Tuning:
         tunings = self.scenario.graph.tunings
         return tunings[cell] if tunings else Tuning()
+
+    def device_of(self, cell: int) -> str:
+        return self.tuning(cell).device or self.names[cell]
+
+    def listing(self, cells: Iterable[int]) -> str:
+        return listing([self.names[cell] for cell in cells])
 
     def knows_power(self, cell: int) -> bool:
         column = self.scenario.graph.radios.get("power")

@@ -74,7 +74,7 @@ def as_files(form: str, present: Present, choice: Choice) -> dict[str, str]:
     devices = defaultdict[str, list[int]](list)
     for cell, held in enumerate(choice.plan):
         if held.channel and cell not in choice.withheld and not present.is_locked(cell):
-            devices[present.tuning(cell).device or present.names[cell]].append(cell)
+            devices[present.device_of(cell)].append(cell)
     files = {}
     for device, cells in devices.items():
         radios = [_radio(present, cell, choice.plan[cell]) for cell in cells]

@@ -128,7 +128,7 @@ class _Bands:
             primaries = sorted({one for one in mhz if band_of(one) == band_of(own)})
             color = _COLORS[primaries.index(own) % len(_COLORS)]
         return Mark(
-            name=present.tuning(cell).device or name,
+            name=present.device_of(cell),
             channel=label(present.channels[setting.channel - 1])
             if present.channels and setting.channel
             else channel,

@@ -48,7 +48,7 @@ def _floor_plan_at(plans: Sequence[FloorPlan], floor: float, place: Position) ->
 
 
 def _by_levels(present: Present) -> dict[int, Position]:
-    names = [present.tuning(cell).device or name for cell, name in enumerate(present.names)]
+    names = [*map(present.device_of, range(len(present.names)))]
     devices = {name: at for at, name in enumerate(dict.fromkeys(names))}
     losses = defaultdict[int, dict[int, float]](dict)
     for sender, receiver, loss in present.physical.path_loss.losses:
