@@ -6,7 +6,7 @@ from typing import Any
 
 from agents.radio import Radio
 
-# What a policy may list in `relies_on`.
+# The network-wide help that a policy may list in `relies_on`. It may also list "samples".
 ALL_HELP = ("signals", "clock", "neighbors")
 
 

@@ -14,18 +14,23 @@ from agents.waiting import place_of_wait
 from wire.log import events
 from wire.log.journal import ENVELOPE
 from wire.messages.physical import Channel
+from wire.messages.profile import check_radio_has
 from wire.messages.radio import (
     MAX_SLOTS,
     Action,
     Announce,
     Commit,
     Contend,
+    Counters,
     Effect,
+    Measure,
+    Power,
     Seen,
     Send,
     Signal,
     Survey,
     Surveyed,
+    Tone,
     Transmit,
     check_request,
     unpack_body,
@@ -60,7 +65,7 @@ _one_slot = lru_cache(maxsize=4)(_OneSlot)
 
 
 class Radio:
-    """It takes one request at a time: `transmit`, `listen`, `survey`, `contend` or `announce`.
+    """It takes one request at a time: `transmit`, `listen`, `survey`, `measure` and so on.
 
     Attributes:
         name: The cell's name.
@@ -142,6 +147,20 @@ class Radio:
         seen = await self.act(Survey(index(channel), _length(slots) or 0))
         return next(item for item in seen.heard if isinstance(item, Surveyed))
 
+    async def measure(self, channel: int, slots: int, *, wake: Sequence[str] = ()) -> Counters:
+        """Use `channel` as `transmit` does, and give what the radio counted meanwhile."""
+        seen = await self.act(Measure(index(channel), _length(slots) or 0, _wakes(wake)))
+        return next(item for item in seen.heard if isinstance(item, Counters))
+
+    def silence(self, before: int | None, after: int) -> int:
+        """The slots for which the cell sends nothing if it goes from one channel to the other."""
+        retune = self.constants.retune if before not in (None, after) else 0
+        return retune + self.constants.radar_check(before, after)
+
+    def set_power(self, dbm: float) -> None:
+        """Send with this power, or with the most that the radio has if that is less."""
+        self._do(Power(float(dbm)), events.PowerSet(float(dbm)))
+
     async def contend(
         self,
         channel: int,
@@ -197,12 +216,12 @@ class Radio:
 
     def hears(self, name: str) -> bool:
         """Whether a signal is heard as on."""
-        tone = self._port.tones.get(name)
+        tone = self._tone(name)
         return tone is not None and tone.on
 
     def heard_at(self, name: str) -> int:
         """The slot at which a signal was last heard to change, or -1."""
-        tone = self._port.tones.get(name)
+        tone = self._tone(name)
         return tone.slot if tone else -1
 
     def enter(self, allocation: int, estimates: Sequence[float], tolerance: float = 0.0) -> None:
@@ -273,6 +292,7 @@ class Radio:
 
     def act(self, action: Action) -> Coroutine[Any, Any, Seen]:
         check_request(action, len(self.channels))
+        check_radio_has(action, self.constants)
         return self._request(action)
 
     async def act_on(self, first: Action, follow: Callable[[Seen], Action]) -> None:
@@ -294,8 +314,14 @@ class Radio:
         self._port.waiters.append((arrived, kinds))
         await arrived
 
+    def _tone(self, name: str) -> Tone | None:
+        if self.constants.is_access_point:
+            check_radio_has(Signal(name, True), self.constants)
+        return self._port.tones.get(name)
+
     def _do(self, effect: Effect, event: Any) -> None:
         check_request(effect, len(self.channels))
+        check_radio_has(effect, self.constants)
         if not self._port.is_stopping:
             self._port.effects.append(effect)
             self.record(event)
@@ -336,8 +362,7 @@ def _length(slots: int | None) -> int | None:
 
 def parts_of(constants: Constants) -> list[Channel]:
     """Of each channel, if they are real Wi-Fi channels."""
-    bonded = constants.bonded
-    return [(own, *(bonded[at] if bonded else ())) for at, own in enumerate(constants.mhz)]
+    return [constants.parts(at + 1) for at in range(len(constants.mhz))]
 
 
 @lru_cache(maxsize=1024)

@@ -16,6 +16,8 @@ class Traits(NamedTuple):
     # Where neighbors share channels, and where they collide.
     seeks_best_plan: bool = False
     seeks_largest_sum: bool = False
+    # Whether it works only on a Wi-Fi radio.
+    needs_frames: bool = False
     # How its cells come by their channels, if they must first finish exploring.
     settles_by: Literal["allocations", "claims"] | None = None
     # Whether it sends its signals with so little power that only neighbors hear them.

@@ -16,7 +16,7 @@ from medium.record.meter import Meter
 from medium.requests import Requests
 from medium.sensing.surveys import Surveys
 from medium.topology import Topology
-from medium.traffic.queues import Queue
+from medium.traffic.queues import Queues
 from medium.tuners import Tuners
 from wire.log.events import Changed
 from wire.messages.changes import (
@@ -46,12 +46,12 @@ class Changes:
         network: Network,
         tuners: Tuners,
         stretches: Stretches,
-        queues: list[Queue],
+        queues: Queues | None,
         surveys: Surveys,
         beacons: Beacons | None,
         tones: Tones,
         meter: Meter,
-        allow: Callable[[int, tuple[int, ...]], None],
+        allow: Callable[[int], None],
         switch_on: Callable[[int], None],
         switch_off: Callable[[int, str], None],
     ) -> None:
@@ -129,10 +129,9 @@ class Changes:
             case NewLaw(source=source) if source:
                 self._stretches.replace_source(change.cell, change.channel, source)
             case NewAllowed():
-                self._allow(change.cell, change.channels)
-            case NewLoad():
-                self._stretches.cut(change.cell)
-                self._queues[change.cell].offer(self._clock.slot, math.fsum(change.loads))
+                self._allow(change.cell)
+            case NewLoad() if self._queues:
+                self._queues.offer(change.cell, self._clock.slot, math.fsum(change.loads))
             case LinkChange() if self._beacons:
                 self._beacons.recheck(change.cells)
             case NewLinks() if self._beacons:

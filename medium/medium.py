@@ -8,17 +8,19 @@ import math
 from medium.access.airtime import Airtime
 from medium.access.collisions import Collisions
 from medium.access.interface import Access, Stretch
+from medium.access.queued_airtime import QueuedAirtime
 from medium.access.stretches import Stretches
 from medium.blocks import BlockSums
 from medium.changes import Changes
 from medium.channels.sources import Sources
-from medium.clock import END, Clock
+from medium.clock import CHANGE, END, Clock
 from medium.control.backoff import Contention
 from medium.control.beacons import Beacons
 from medium.control.links import ControlLinks
 from medium.control.own_time import OwnTime
 from medium.control.tones import Tones
 from medium.geometry import Geometry
+from medium.readings import Readings
 from medium.record.cell_logs import CellLogs
 from medium.record.commits import Commits
 from medium.record.meter import Meter
@@ -26,9 +28,10 @@ from medium.record.transcripts import Transcripts
 from medium.requests import Request, Requests
 from medium.sensing.reception import GraphReception, RadioReception, Reception
 from medium.sensing.surveys import Surveys
+from medium.tally import Tally
 from medium.topology import Topology
 from medium.traffic.catching_up import CatchingUp
-from medium.traffic.queues import make_queues, packet_totals
+from medium.traffic.queues import make_queues
 from medium.tuners import Tuners
 from wire.log.events import Note
 from wire.log.journal import Journal
@@ -41,7 +44,9 @@ from wire.messages.radio import (
     Contend,
     Effect,
     Heard,
+    Measure,
     Neighbors,
+    Power,
     Prompt,
     Resume,
     Ring,
@@ -82,19 +87,26 @@ class Medium:
         own_time = self._own_time = None if drift is None else OwnTime(setup, drift, clock)
         logs = self.logs = CellLogs(setup, clock, own_time.clocks if own_time else ())
         requests = self._requests = Requests(clock, len(setup.cells), logs.heard)
-        geometry = Geometry(network, setup.seed) if setup.physical else None
-        self._sources, self.queues = Sources(setup), make_queues(setup)
+        geometry = self._geometry = Geometry(network, setup.seed) if setup.physical else None
+        sources = self._sources = Sources(setup)
+        queues = self.queues = make_queues(setup)
+        readings = Readings(setup.seed, setup.cells, 1000 * setup.constants.slot_seconds)
+        self._readings = readings
 
-        access: Access = Collisions(setup, clock, self.queues)
-        if geometry and setup.constants.shares:
-            access = Airtime(setup, geometry, self._sources, self.queues)
-        tuners = self._tuners = Tuners(setup, network, logs.tuned if setup.logs else None)
-        stretches = Stretches(setup, clock, topology, requests, self._sources, access, tuners)
-        self.stretches = stretches
-        self._catching_up = CatchingUp(clock, self.queues, stretches.cut_all)
+        access: Access = Collisions(setup, clock, queues)
+        if geometry and setup.constants.shares and queues:
+            access = QueuedAirtime(setup, clock, geometry, sources, readings, queues)
+        elif geometry and setup.constants.shares:
+            access = Airtime(setup, clock, geometry, sources, readings)
+        self._access = access
+        tuners = Tuners(setup, network, logs.tuned if setup.logs else None, self._notice_radar)
+        stretches = Stretches(setup, clock, topology, requests, sources, access, tuners)
+        self._tuners, self.stretches = tuners, stretches
+        self._catching_up = CatchingUp(clock, queues, stretches.cut_all, access.begin_block)
         reception: Reception = GraphReception(topology, stretches.channels)
         if geometry:
-            reception = RadioReception(setup.seed, topology, geometry, stretches.channels, access)
+            channels = stretches.channels
+            reception = RadioReception(setup, topology, geometry, channels, access, readings)
         self._surveys = Surveys(clock, requests, reception)
 
         self._contention = Contention(setup, clock, topology, requests, tuners)
@@ -103,10 +115,11 @@ class Medium:
         self._beacons = Beacons(setup, keys, clock, topology, requests) if keys else None
 
         self.commits = Commits(len(setup.cells))
-        self._meter = Meter(setup.slots, stretches, self.links, self._tones, self.commits)
+        self._meter = Meter(setup.slots, stretches, self.links, self._tones, self.commits, geometry)
         self._transcripts = Transcripts(setup.cells, setup.logs)
         # The cells whose allowed channels have changed since they last asked for a sample.
         self._newly_allowed: set[int] = set()
+        self._told_allowed: dict[int, tuple[int, ...]] = {}
         self._losses: list[Loss] = []
         self.changes = Changes(
             setup,
@@ -229,7 +242,7 @@ class Medium:
             "signals": self._tones.raised,
             "allocations": len(self.commits.allocations),
         }
-        packets, p95 = packet_totals(self.queues, self.clock.slot)
+        packets, p95 = self.queues.totals(self.clock.slot) if self.queues else ((), None)
         digest = self._transcripts.digest(earned, packets)
         last = tuple(step.estimates if step else () for step in self._steps)
         return Totals(
@@ -246,11 +259,21 @@ class Medium:
             cell_earned=tuple(self.stretches.earned),
         )
 
-    def _allow(self, cell: int, channels: tuple[int, ...]) -> None:
-        self._newly_allowed.add(cell)
+    def _allow(self, cell: int) -> None:
         self.stretches.follow_allowed(cell)
         self._contention.follow_allowed(cell)
-        self._requests.deliver(cell, Allowed(channels), "allowed")
+        self._tell_allowed(cell)
+
+    def _notice_radar(self, cell: int) -> None:
+        clock = self.clock
+        tuned = clock.slot + self.setup.constants.retune
+        clock.at(tuned * clock.minislots, CHANGE, self._tell_allowed, cell)
+
+    def _tell_allowed(self, cell: int) -> None:
+        if (allowed := self._tuners.thinks_allowed(cell)) != self._told_allowed.get(cell):
+            self._told_allowed[cell] = allowed
+            self._newly_allowed.add(cell)
+            self._requests.deliver(cell, Allowed(allowed), "allowed")
 
     def _switch_on(self, cell: int) -> None:
         self.topology.switch_on(cell)
@@ -259,7 +282,9 @@ class Medium:
         if self._beacons:
             self._beacons.switched(cell)
         if self.queues:
-            self.queues[cell].switch(self.clock.slot, True)
+            self.queues.switch(cell, self.clock.slot, True)
+        if self._geometry:
+            self._geometry.set_power(cell, math.inf)
         self.starting[cell] = None
 
     def _switch_off(self, cell: int, reason: str) -> None:
@@ -272,7 +297,7 @@ class Medium:
         if self._beacons:
             self._beacons.switched(cell)
         if self.queues:
-            self.queues[cell].switch(self.clock.slot, False)
+            self.queues.switch(cell, self.clock.slot, False)
         if cell in self.starting:
             del self.starting[cell]
         else:
@@ -289,7 +314,8 @@ class Medium:
             names = self.topology.listed_neighbors(cell)
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
             if self.setup.allowed:
-                heard += (Allowed(self.network.allowed[cell]),)
+                self._told_allowed[cell] = self._tuners.thinks_allowed(cell)
+                heard += (Allowed(self._told_allowed[cell]),)
             stored, upgrades = self.changes.stored[cell], self.changes.upgrades[cell]
             self._prompts[cell] = Start(self.clock.slot, heard, stored=stored, upgrades=upgrades)
         self.starting.clear()
@@ -307,12 +333,12 @@ class Medium:
             if request.is_canceled:
                 continue
             end(cell := request.cell)
-            if queues:
-                queues[cell].wait(slot)
             if request.blocks and request.blocks.is_waiting:
                 waits.append((request, request.blocks))
             else:
-                prompts[cell] = request.close(slot, minislot, queues[cell].length if queues else 0)
+                prompts[cell] = request.close(
+                    slot, minislot, queues.length(cell, slot) if queues else 0
+                )
         self._requests.woken.clear()
         # A sample whose wait is over goes on to its blocks, and its cell is not asked.
         for wait, blocks in waits:
@@ -333,9 +359,9 @@ class Medium:
         for cell in sorted(requests.rung):
             queue = 0
             if self.queues:
-                self.stretches.cut(cell)
-                self.queues[cell].wait(slot)
-                queue = self.queues[cell].length
+                if not self.queues.go_together:
+                    self.stretches.cut(cell)
+                queue = self.queues.length(cell, slot)
             self._prompts[cell] = _new(Ring, (slot, requests.take_heard(cell), queue, "ring"))
 
     def _end_replaced_requests(self) -> None:
@@ -386,7 +412,20 @@ class Medium:
             self._contention.announce(self._requests.open(Request, cell, ()), action)
         elif isinstance(action, Survey):
             self._contention.withdraw(cell)
+            self._tuners.leave_to_survey(cell, self.clock.slot)
+            self._access.step_away(cell, action.slots)
             self._surveys.begin(self._requests.open(Request, cell, ()), action)
+        elif isinstance(action, Measure):
+            self._contention.withdraw(cell)
+            self._measure(self._requests.open(Stretch, cell, action.wake), action)
+
+    def _measure(self, stretch: Stretch, action: Measure) -> None:
+        def read_stations() -> tuple[int, ...]:
+            assert self._geometry
+            return self._readings.stations(self._geometry.coverage, stretch.cell, action.channel)
+
+        stretch.tally = Tally(read_stations, has_queue=bool(self.queues))
+        self.stretches.begin(stretch, Transmit(action.channel, action.slots))
 
     def _sample(self, cell: int, blocks: BlockSums) -> Request:
         action = blocks.next_action(self.clock.boundary)
@@ -409,6 +448,8 @@ class Medium:
             self._tones.set(cell, effect.name, effect.on)
         elif isinstance(effect, Commit):
             self.commits.add(cell, effect)
+        elif isinstance(effect, Power) and self._geometry:
+            self._geometry.set_power(cell, effect.dbm)
 
     def _settle(self) -> None:
         self.clock.close()

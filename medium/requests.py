@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from medium.blocks import BlockSums
 from medium.clock import Cancelable, Clock
+from medium.tally import Tally
 from wire.messages.radio import Alarm, Heard, Seen
 
 _new, _blank = tuple.__new__, object.__new__
@@ -20,7 +21,7 @@ class Request(Cancelable):
 
     __slots__ = (
         *("began", "blocks", "busy", "cell", "collided", "due", "earned", "ended", "heard"),
-        *("last_rate", "last_state", "samples", "shared", "total", "wake"),
+        *("last_rate", "last_state", "samples", "shared", "tally", "total", "wake"),
     )
 
     cell: int
@@ -31,6 +32,7 @@ class Request(Cancelable):
     ended: str | None
     heard: list[Heard]
     blocks: BlockSums | None
+    tally: Tally | None
     samples: int
     collided: int
     shared: int
@@ -53,6 +55,8 @@ class Request(Cancelable):
                 self.end_block()
             self.heard.append(blocks := self.blocks.blocks())
             self.samples, self.total = sum(blocks.samples), math.fsum(blocks.totals)
+        elif self.tally:
+            self.heard.append(self.tally.counters(self.earned, self.busy, queue))
         fields = (
             slot,
             minislot,
@@ -106,7 +110,7 @@ class Requests:
         request = self._current[cell] = _blank(kind)
         request.cell, request.wake, request.began = cell, wake, self._clock.boundary
         request.is_canceled, request.due, request.heard = False, -1, []
-        request.ended = request.blocks = request.last_state = None
+        request.ended = request.blocks = request.tally = request.last_state = None
         request.samples = request.collided = request.shared = 0
         request.total = request.earned = request.last_rate = request.busy = 0.0
         return request

@@ -10,11 +10,19 @@ from wire.network import Network
 
 class Tuners:
     def __init__(
-        self, setup: Setup, network: Network, log: Callable[[int, int], None] | None
+        self,
+        setup: Setup,
+        network: Network,
+        log: Callable[[int, int], None] | None,
+        notice_radar: Callable[[int], None],
     ) -> None:
-        self._pause = setup.constants.retune
-        self._network, self._log = network, log
-        self.can_delay = bool(self._pause or setup.allowed)
+        self._constants, self._network = setup.constants, network
+        self._log, self._notice_radar = log, notice_radar
+        self.can_delay = bool(setup.constants.retune or setup.allowed)
+        # Access points that must listen for radar anew, even where they are.
+        self._unchecked: set[int] = set()
+        # For each access point: the channels on which there is radar that it has not heard.
+        self._unheard: list[set[int]] = [set() for _ in setup.cells]
         # The channel that it last asked to send on, or 0.
         self.channels = [0 for _ in setup.cells]
         self.retunes = [0 for _ in setup.cells]
@@ -30,19 +38,53 @@ class Tuners:
     def allows(self, cell: int, channel: int) -> bool:
         return channel in self._network.allowed[cell]
 
+    def thinks_allowed(self, cell: int) -> tuple[int, ...]:
+        return tuple(sorted({*self._network.allowed[cell], *self._unheard[cell]}))
+
     def foresee(self, change: NewAllowed) -> None:
         """Call it before the network has taken the change."""
-        own = self.channels[change.cell]
-        if self.allows(change.cell, own) and own not in change.channels:
-            self.evictions[change.cell] += 1
+        cell, closed = change.cell, {*self._network.allowed[change.cell]} - {*change.channels}
+        self._unheard[cell] -= {*change.channels}
+        if self.channels[cell] in closed:
+            self.evictions[cell] += 1
+            self._unchecked.add(cell)
+        elif change.is_radar and self._constants.is_access_point:
+            self._unheard[cell] |= closed
+
+    def look_for_radar(self, cell: int, channel: int, slot: int) -> None:
+        """The cell asks for a channel that is closed. If it could not know, it tunes and hears."""
+        if channel in self._unheard[cell]:
+            self.tune(cell, channel, slot)
+            self._unchecked.add(cell)
+            parts = self._constants.parts
+            there = {other for other in self._unheard[cell] if {*parts(other)} & {*parts(channel)}}
+            self._unheard[cell] -= there
+            self._notice_radar(cell)
+
+    def leave_to_survey(self, cell: int, slot: int) -> None:
+        if slot < self.ready_at[cell] and self._constants.radar_checks:
+            self._unchecked.add(cell)
+
+    def is_tuned(self, cell: int, channel: int) -> bool:
+        return channel == self.channels[cell] and cell not in self._unchecked
 
     def tune(self, cell: int, channel: int, slot: int) -> None:
-        """To another channel. A cell's first one is free."""
-        if self.channels[cell]:
-            self.retunes[cell] += 1
-            self.ready_at[cell] = slot + self._pause
+        """A cell's first channel takes no time but that of its check for radar."""
+        before, constants = self.channels[cell], self._constants
+        is_retune = before not in (0, channel)
+        if self.can_delay:
+            is_checked = slot >= self.ready_at[cell] and cell not in self._unchecked
+            check = constants.radar_check(before if is_checked else None, channel)
+            tuned = (
+                slot + constants.retune
+                if is_retune
+                else min(self.ready_at[cell], slot + constants.retune)
+            )
+            self.ready_at[cell] = max(slot, tuned) + check
+            self._unchecked.discard(cell)
+        self.retunes[cell] += is_retune
         self.channels[cell] = channel
-        if self._log:
+        if self._log and channel != before:
             self._log(cell, channel)
 
     def end_silence(self, cell: int, slot: int) -> None:

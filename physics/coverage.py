@@ -5,6 +5,7 @@ then the same states with that network on. Where no outside network matters, it 
 """
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -38,6 +39,7 @@ class Coverage:
         self.signal = np.column_stack([band.signal for band in self.bands])[:, self.band_of]
         self.signal *= self.power_share
         self.sense = float(linear(physical.sense_dbm))
+        self.beacon = float(linear(physical.faintest_beacon_dbm))
         self.energy = float(linear(physical.energy_dbm))
         self.noise = float(linear(physical.noise_dbm))
         self.gains = np.array(physical.gains)
@@ -55,12 +57,22 @@ class Coverage:
 
     @cached_property
     def edges(self) -> list[tuple[int, int]]:
-        """The pairs of which either senses the other, in any band."""
+        """The pairs of which either hears the other's beacons, in any band."""
         found = set[tuple[int, int]]()
         for pairs in (band.at_cells for band in self.bands):
-            ends = np.sort([pairs.receivers, pairs.senders], axis=0)[:, pairs.powers >= self.sense]
+            ends = np.sort([pairs.receivers, pairs.senders], axis=0)[:, pairs.powers >= self.beacon]
             found.update(zip(*ends.tolist(), strict=True))
         return sorted(found)
+
+    def turned_down(self, most_dbm: Sequence[float]) -> "Coverage":
+        """With each cell held to a power."""
+        lower = copy(self)
+        lower.tx_dbm = np.minimum(self.tx_dbm, np.array(most_dbm)[:, None])
+        kept = linear(lower.tx_dbm - self.tx_dbm)
+        lower.power_share, lower.signal = self.power_share * kept, self.signal * kept
+        for worked_out in ("means", "unfaded", "_by_frames"):
+            vars(lower).pop(worked_out, None)
+        return lower
 
     def as_energy(self, sender: Channel, listener: Channel) -> float:
         """The share of a sender's power that counts toward `energy` at the listener's primary.

@@ -82,7 +82,8 @@ class Propagation:
         self._tables: dict[bytes, Table] = {}
         self._is_measured = physical.path_loss.model == "measured"
         self._faintest_dbm = physical.noise_dbm - _BELOW_NOISE_DB
-        self._listened_dbm = physical.sense_dbm + float(decibels(FAINTEST))
+        sensed_dbm = physical.sense_dbm + float(decibels(FAINTEST))
+        self._listened_dbm = min(sensed_dbm, physical.faintest_beacon_dbm)
 
     @cached_property
     def own_loss_db(self) -> Array:
@@ -142,6 +143,12 @@ class Propagation:
         stations = self._all_stations
         loss = self._between(stations, self.owners.searchsorted(self.served_by))
         return linear(self.tx_dbm[self.served_by] - loss)
+
+    def from_stations(self, cell: int) -> Array:
+        """What the cell receives of each of its stations."""
+        own = slice(*self.served_by.searchsorted([cell, cell + 1]))
+        powers: Array = self.station_signals[own] * linear(self._station_dbm - self.tx_dbm)[cell]
+        return powers
 
     def among(self, antennas: Indexes) -> Table:
         """What each of these, as a row, brings to each other."""

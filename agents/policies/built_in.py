@@ -21,6 +21,11 @@ BUILT_IN = {
         "Use it for the least loss while learning, for the largest sum, for channels that change, "
         "or where cells share channels. It sends more messages.",
     ),
+    "negotiate": BuiltIn(
+        "negotiate.algorithm:Negotiate",
+        "Use it on Wi-Fi, where each change of channel has a cost. Cells plan by messages, and "
+        "move seldom. A real access point could run it.",
+    ),
     "oracle": BuiltIn(
         "baselines.references:Oracle",
         "Is told its stable channel. Use it as the yardstick of zero regret.",
@@ -75,6 +80,10 @@ BUILT_IN = {
         "deployed.scanning:Lccs",
         "Scans now and then, and moves to the channel with the fewest networks. A common rule "
         "in Wi-Fi.",
+    ),
+    "openwifi": BuiltIn(
+        "deployed.openwifi:OpenWifi",
+        "Tries one other channel whenever its own is busy, as OpenWiFi's access points can.",
     ),
     "gibbs": BuiltIn(
         "deployed.scanning:Gibbs",

@@ -8,6 +8,7 @@ from coordinator.rules.ending import Collides, Silent
 from coordinator.rules.floods import Floods
 from coordinator.rules.locality import Locality
 from coordinator.rules.rule import Rule
+from coordinator.rules.settling import Settles
 from coordinator.rules.smile import Algorithm
 from coordinator.rules.stability import Stability
 from coordinator.rules.trades import Trades
@@ -19,7 +20,7 @@ OF_CHECK: tuple[type[Rule], ...] = (
     *(Algorithm, BestResponse, Trades),
 )
 # A run that breaks several is reported under the first.
-BUILT_IN: tuple[type[Rule], ...] = (Floods, Collides, Silent, *OF_CHECK[1:])
+BUILT_IN: tuple[type[Rule], ...] = (Floods, Collides, Silent, Settles, *OF_CHECK[1:])
 # These are found by running, and not from the logs. Any run fails by the first two.
 RAISES, HANGS, UNREPEATABLE = "raises", "hangs", "unrepeatable"
 
@@ -28,6 +29,7 @@ FAULTS = (
     *("cut", "crash", "leave", "join", "restart", "add_edge", "remove_edge", "new_means"),
     *("few_channels", "ties", "fading"),
     *("cut_one_way", "signal_scope", "signal_miss", "clock", "discovery", "forbid"),
+    *("radar", "outside", "load"),
 )
 
 
@@ -42,6 +44,7 @@ HELP = {
     "signals": Help("signals that reach all cells without fail", ("signal_scope", "signal_miss")),
     "clock": Help("one clock for all cells", ("clock",)),
     "neighbors": Help("lists of neighbors that are always right", ("discovery",)),
+    "samples": Help("samples of a channel's state, and of what it would pay a lone cell", ()),
 }
 
 

@@ -26,7 +26,8 @@ from coordinator.scenario.sections.events import Timeline, TimelineReader, check
 from coordinator.scenario.sections.physical.radio import PhysicalRadio, read_physical
 from coordinator.scenario.sections.policy.choice import PolicyChoice
 from coordinator.scenario.sections.policy.mix import Mix, MixReader
-from coordinator.scenario.sections.radio import check_help, read_max_rate, read_radio
+from coordinator.scenario.sections.profile import check_profile, is_access_point
+from coordinator.scenario.sections.radio import check_frames, check_help, read_max_rate, read_radio
 from coordinator.scenario.sections.rules import read_rules, warn_of_waived_faults
 from coordinator.scenario.sections.site_columns import adopt_columns
 from coordinator.scenario.sections.topology import (
@@ -226,6 +227,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
                 sections[key] = validate(model, {} if given is None else given, (key,), problems)
     if "radio" in sections:
         sections["radio"] = read_radio(sections["radio"], problems)
+    if is_real := is_access_point(sections):
+        check_profile(sections, is_physical, problems)
     graph = laws = physical = demand = None
     if "topology" in sections:
         with problems.section():
@@ -245,7 +248,8 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
             laws = read_channels(sections["channels"], cells, top.seed, files) if cells else None
         elif graph and "channels" in sections and "physical" in sections:
             keys = sections["physical"], sections["channels"]
-            physical = read_physical(*keys, graph, sections["topology"].floor_m, top.seed, files)
+            floor_m = sections["topology"].floor_m
+            physical = read_physical(*keys, graph, floor_m, top.seed, files, is_real)
             graph, laws = physical.graph, physical.laws
     if graph and laws:
         warn_of_no_edges(sections["topology"], graph, is_physical, problems)
@@ -273,6 +277,7 @@ def _build(top: spec.Spec, name: str, files: Files, optional: Collection[str]) -
     if "radio" in sections and laws and timeline and mix:
         max_rate = read_max_rate(sections["radio"], laws.top_rate, timeline.top_mean, problems)
         check_help(sections["radio"], mix, top.on_missing_help, problems)
+        check_frames(mix, bool(physical and physical.physical.access == "frames"), problems)
     problems.check()
     assert graph and laws and timeline and mix
     resolved: dict[str, Any] = {

@@ -3,6 +3,7 @@
 import math
 
 from coordinator.scenario.load import Scenario
+from coordinator.scenario.sections.profile import own_clock
 from wire.messages.links import Links
 from wire.messages.setup import Constants, Discovery, Setup
 
@@ -11,7 +12,8 @@ def make_constants(scenario: Scenario) -> Constants:
     radio, spectrum = scenario.radio, scenario.physical and scenario.physical.spectrum
     mix, links = scenario.mix, Links(**dict(scenario.links))
     # A cell that is told everything is told the time too.
-    clock = None if mix.traits.knows_the_future else radio.clock
+    is_told = any(policy.traits.knows_the_future for policy in mix.policies)
+    clock = None if is_told else radio.clock or (own_clock() if radio.profile else None)
     physical = scenario.physical.physical if scenario.physical else None
     return Constants(
         channels=scenario.laws.means.shape[1],
@@ -31,6 +33,9 @@ def make_constants(scenario: Scenario) -> Constants:
         bonded=physical.bonded if physical and any(physical.bonded) else (),
         retune=math.ceil(physical.retune_ms / physical.slot_ms - 1e-9) if physical else 0,
         slot_seconds=scenario.timeline.slot_ms / 1000,
+        has_frames=physical is not None and physical.access == "frames",
+        is_access_point=radio.profile is not None,
+        radar_checks=scenario.timeline.radar_checks,
     )
 
 

@@ -16,6 +16,7 @@ from coordinator.scoring.stations import station_figures
 from coordinator.scoring.yardstick import Yardstick
 from coordinator.truth.shared_world import SharedWorld
 from coordinator.truth.world import Allocation
+from physics.fields import Field, field_of
 from physics.frames.site import LONG
 from wire.messages.session import Reading
 
@@ -26,6 +27,8 @@ _MOST_AIRTIMES = 200
 class SharedEarnings:
     def __init__(self, world: SharedWorld) -> None:
         self._world = world
+        # Once any cell has set its power: the most dBm of each, as of the last reading.
+        self._powers: tuple[float, ...] = ()
 
     def held(self, declared: int, used: int) -> int:
         return declared if declared > 0 else used
@@ -40,7 +43,7 @@ class SharedEarnings:
     def over(
         self, reading: Reading, span: int, yardstick: Yardstick, earlier: list[float]
     ) -> Earned:
-        total = math.fsum(reading.expected)
+        total, self._powers = math.fsum(reading.expected), reading.powers
         cells = zip(earlier, yardstick.rates, reading.expected, strict=True)
         shortfalls = [max(0.0, min(old, new) - got / span) for old, new, got in cells]
         # Rounded, since the sums were taken in different orders. Adding 0 mends a negative zero.
@@ -55,6 +58,8 @@ class SharedEarnings:
         if closing.hopping:
             # No one allocation says what is earned.
             return Ending([use.expected / use.slots for use in closing.uses], {})
+        if self._powers:
+            return Ending(self._final_field(closing.allocation).means.tolist(), {})
         return Ending(self._world.final_rates(closing.allocation), {})
 
     def frame(self, reading: Reading, rates: list[float]) -> dict[str, Sequence[float]]:
@@ -64,7 +69,7 @@ class SharedEarnings:
         return frame
 
     def figures(self, held: Allocation) -> dict[str, Any]:
-        field, names = self._world.under(held, LONG), self._world.cells
+        field, names = self._final_field(held), self._world.cells
         sinrs = (field.sinr_db(cell) if channel else None for cell, channel in enumerate(held))
         figures = {
             "shares_with": {
@@ -78,3 +83,11 @@ class SharedEarnings:
         if field.is_simulated:
             figures["stations"] = station_figures(field)
         return figures
+
+    def _final_field(self, held: Allocation) -> Field:
+        field = self._world.under(held, LONG)
+        if not self._powers:
+            return field
+        lower = field_of(self._world.coverage.turned_down(self._powers), LONG)
+        lower.tune(dict(enumerate(field.plan.tolist())))
+        return lower

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from medium.access.interface import Stretch
 from medium.clock import Clock
-from medium.traffic.queues import Queue
+from medium.traffic.queues import Queues
 from wire.log.events import Collision
 from wire.messages.setup import Setup
 
@@ -13,7 +13,7 @@ LOGGED_COLLISIONS = 10_000
 
 
 class Collisions:
-    def __init__(self, setup: Setup, clock: Clock, queues: list[Queue]) -> None:
+    def __init__(self, setup: Setup, clock: Clock, queues: Queues | None) -> None:
         self.wake, self.collides = "collision", True
         self.means: Sequence[float] = ()
         self._names, self._clock, self._queues = setup.cells, clock, queues
@@ -40,7 +40,7 @@ class Collisions:
         if self._queues and not collided:
             path, stretch.last_state = stretch.rates.path(began, slots)
             total, stretch.last_rate = math.fsum(path), path[-1]
-            self._queues[stretch.cell].send(began, path)
+            self._queues.rates(stretch.cell, began)[:slots] = path
         else:
             total, stretch.last_state, stretch.last_rate = stretch.rates.observe(began, slots)
         stretch.samples += slots
@@ -50,8 +50,14 @@ class Collisions:
         stretch.earned += total
         return total
 
-    def airtime(self, cell: int) -> float:
-        return 1.0
+    def step_away(self, cell: int, slots: int) -> None:
+        """Its neighbors are rid of it at once."""
+
+    def begin_block(self) -> None:
+        """Rates go to the queues as they are sampled."""
+
+    def watch(self, cell: int) -> Callable[[], float]:
+        return lambda: 1.0
 
     def most_busy(self, senders: int) -> float:
         return 1.0

@@ -46,8 +46,17 @@ class Access(Protocol):
     def sample(self, stretch: Stretch, began: int, slots: int) -> float:
         """Add some slots of one segment to the stretch's totals. Returns what they earned."""
 
-    def airtime(self, cell: int) -> float:
-        """A sender's share of all time, within what outside networks leave it."""
+    def step_away(self, cell: int, slots: int) -> None:
+        """The cell is about to survey for so long."""
+
+    def begin_block(self) -> None:
+        """The queues have gone on to their next block of slots."""
+
+    def watch(self, cell: int) -> Callable[[], float]:
+        """It gives a sender's share of the time since now, within what outside networks leave it.
+
+        It holds until `retune` returns that cell.
+        """
 
     def most_busy(self, senders: int) -> float:
         """The largest share of time that so many can fill by taking turns."""

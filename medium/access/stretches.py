@@ -89,9 +89,12 @@ class Stretches:
 
     def _release(self, stretch: Stretch) -> None:
         cell, clock, tuners = stretch.cell, self._clock, self._tuners
-        if self._held.get(cell) is not stretch or not tuners.allows(cell, stretch.channel):
+        if self._held.get(cell) is not stretch:
             return
-        if stretch.channel != tuners.channels[cell]:
+        if not tuners.allows(cell, stretch.channel):
+            tuners.look_for_radar(cell, stretch.channel, clock.slot)
+            return
+        if not tuners.is_tuned(cell, stretch.channel):
             tuners.tune(cell, stretch.channel, clock.slot)
         if (ready := tuners.ready_at[cell]) > clock.slot:
             clock.at(ready * clock.minislots, ACT, self._release, stretch, owner=stretch)

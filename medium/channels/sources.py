@@ -92,6 +92,15 @@ class MarkovRates:
             self._slot, self._state = last, state
         return states
 
+    def foresee(self, start: int, slots: int) -> list[int]:
+        """The states that a stretch will have, which can still be observed."""
+        self._move_to(start)
+        ahead, rows = self._ahead, self._chain.rows
+        state = ahead[-1] if ahead else self._state
+        draws = self._rng.random(max(0, slots - 1 - len(ahead))).tolist()
+        ahead += [state := bisect(rows[state], draw) for draw in draws]
+        return [self._state, *ahead[: slots - 1]]
+
     def path(self, start: int, slots: int) -> tuple[list[float], int]:
         return [*map(self._rates.__getitem__, self.states(start, slots))], self._state + 1
 

@@ -14,6 +14,7 @@ from wire.messages.radio import (
     Blocks,
     Contend,
     Heard,
+    Measure,
     Message,
     Prompt,
     Resume,
@@ -62,7 +63,9 @@ class OwnTime:
         if isinstance(action, Contend):
             slot, minislot = divmod(action.timer, self._clock.minislots)
             return action._replace(timer=own.when(slot) * self._clock.minislots + minislot)
-        if not isinstance(action, Transmit | Sample | Survey) or not (asked := action.slots):
+        if not isinstance(action, Transmit | Sample | Survey | Measure) or not (
+            asked := action.slots
+        ):
             return action
         slots = own.when(own.read(began) + asked) - began
         if isinstance(action, Sample):

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from medium.access.stretches import Stretches
 from medium.control.links import ControlLinks
 from medium.control.tones import Tones
+from medium.geometry import Geometry
 from medium.record.commits import Commits
 from wire.messages.changes import Change
 from wire.messages.radio import INTERRUPT
@@ -35,7 +36,9 @@ class Meter:
         links: ControlLinks,
         tones: Tones,
         commits: Commits,
+        geometry: Geometry | None,
     ) -> None:
+        self._geometry = geometry
         self._stretches, self._links, self._tones, self._commits = stretches, links, tones, commits
         self._readings: list[Reading] = []
         self._slots = iter([*reading_slots(horizon), horizon + 1])
@@ -63,6 +66,7 @@ class Meter:
             expected=expected,
             sending=tuple(stretches.channels),
             interrupted=self._tones.near_a_holder(INTERRUPT),
+            powers=self._geometry.powers if self._geometry else (),
         )
         self._readings.append(reading)
         self._read_at = slot

@@ -1,7 +1,7 @@
 """Cells that listen to a channel. What each hears is summed anew when a sender near it changes."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from medium.clock import END, Clock
@@ -15,7 +15,7 @@ class _Listening:
     channel: int
     since: int
     near: list[int] = field(default_factory=list)
-    activity: Activity | None = None
+    activity: Callable[[], Activity] | None = None
     # Each activity so far, and the slots that it lasted.
     spans: list[tuple[Activity, int]] = field(default_factory=list)
 
@@ -62,7 +62,7 @@ class Surveys:
     def _sum_up(self, cell: int) -> _Listening:
         listening, now = self.open[cell], self._clock.slot
         if listening.activity and now > listening.since:
-            listening.spans.append((listening.activity, now - listening.since))
+            listening.spans.append((listening.activity(), now - listening.since))
         listening.since = now
         return listening
 

@@ -18,6 +18,7 @@ from medium.serving.listener import COORDINATOR, Listener, Peer
 from medium.serving.steering import Steering
 from wire.child import when_orphaned
 from wire.log.events import Note
+from wire.messages.profile import check_radio_has
 from wire.messages.radio import Prompt, Start, Step, check_answer, check_request
 from wire.messages.session import Bye, Ending, Exited, Failure, Hello, Launch, Ping, Welcome
 from wire.messages.steering import Steer
@@ -182,6 +183,7 @@ class MediumProcess:
             for request in (step.action, *step.effects):
                 if request:
                     check_request(request, self._launch.setup.constants.channels)
+                    check_radio_has(request, self._launch.setup.constants)
             check_answer(self._awaited[cell], step)
         except ValueError as error:
             self._listener.refuse(name, str(error))

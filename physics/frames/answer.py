@@ -16,11 +16,15 @@ _LONGEST_WAIT = timing.LIFETIME // 2
 
 
 class Answer(NamedTuple):
-    """For each member. `capacity` is the Mbit/s that it delivers, and any that it has to spare."""
+    """For each member. `capacity` is the Mbit/s that it delivers, and any that it has to spare.
+
+    `retries` is the share of the packets that it sends which do not arrive.
+    """
 
     capacity: Array
     airtime: Array
     busy: Array
+    retries: Array
     work: float
 
 
@@ -52,7 +56,9 @@ def read(site: Site, played: Played) -> Answer:
         np.maximum.at(most, owners, _top_mbps(played))
         could = np.minimum(most, np.bincount(owners, _if_full(played, seconds), count))
         capacity = np.where(is_served, np.maximum(capacity, could), capacity)
-    return Answer(capacity, airtime.clip(0, 1), busy, played.work)
+    sent, arrived = (np.bincount(owners, flows[name], count) for name in ("sent", "delivered"))
+    retries = ((sent - arrived) / np.maximum(sent, 1)).clip(0, 1)
+    return Answer(capacity, airtime.clip(0, 1), busy, retries, played.work)
 
 
 def _delivered(site: Site, played: Played) -> tuple[Array, Array]:

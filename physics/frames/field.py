@@ -6,7 +6,7 @@ there. So answers are remembered, and channels that are alike share them.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ _KEPT_RUNS, _KEPT_PAIRS = 12, 2_000_000
 _DEAD_MBPS = 0.1
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     """Members whose channels overlap, directly or through others."""
 
     tile: int
@@ -50,6 +50,7 @@ class _Shares(NamedTuple):
     rates: Array
     airtime: Array
     busy: Array
+    retries: Array
 
 
 class _Details(NamedTuple):
@@ -68,13 +69,14 @@ class FrameField:
         self._channels = [(), *map(physical.channel, range(len(physical.mhz)))]
         self._spans = np.array([0, *map(span_of, self._channels[1:])])
         self._tiles = cut(self._site)
+        self._home = {cell: at for at, tile in enumerate(self._tiles) for cell in tile.core}
         if self._tiles[1:]:
             self._site.effort = effort.for_tiles()
         self._tiles_of: list[list[int]] = [[] for _ in range(count + len(physical.outside))]
         for at, tile in enumerate(self._tiles):
             for member in tile.region:
                 self._tiles_of[member].append(at)
-        self._groups: list[set[_Group]] = [set() for _ in self._tiles]
+        self._groups: list[set[Group]] = [set() for _ in self._tiles]
         self._held: list[Channel] = [() for _ in range(count)]
         self._held += [one.channel * (one.duty > 0) for one in physical.outside]
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
@@ -83,13 +85,13 @@ class FrameField:
         # The last runs are kept whole, since the figures of stations are asked for next.
         nodes = max(len(self._site.nodes_of(tile.region)) for tile in self._tiles)
         kept = min(_KEPT_RUNS, _KEPT_PAIRS // nodes**2) if remembers else 0
-        self._played = lru_cache(maxsize=kept)(self._play)
+        self._played = lru_cache(maxsize=kept)(partial(self.play, site=self._site))
         self._details = lru_cache(maxsize=_FEW)(self._read_details)
         self._power_shares = [1.0 for _ in self._held]
         self.offered = np.array([physical.offered(cell) for cell in range(count)])
         self.plan = np.zeros(count, np.intp)
         self.airtime, self.means, self.capacity = (np.zeros(count) for _ in range(3))
-        self.busy = np.zeros((count, 2))
+        self.busy, self.retries = np.zeros((count, 2)), np.zeros(count)
         self.rates, self.service = np.zeros((2, count, 2, len(coverage.gains)))
         # With very many stations, a tile has too few of the cells around it.
         self.rough = {cell for tile in self._tiles if tile.is_cramped for cell in tile.core}
@@ -143,12 +145,37 @@ class FrameField:
         scale = self.means[cell] / (sum(link.mbps for link in found) or 1)
         return [link._replace(mbps=float(link.mbps * scale)) for link in found]
 
-    def _details_of(self, cell: int) -> _Details:
-        tile = next(at for at in self._tiles_of[cell] if cell in self._tiles[at].core)
-        group = next(group for group in self._groups[tile] if cell in group.members)
-        return self._details(_alike(group))[cell]
+    def tied_to(self, cell: int, margin: float) -> list[int]:
+        """The members that, as they are tuned, are so many times as loud as to matter to it."""
+        held, band = self._held, self.coverage.band_of.item(self.plan[cell] - 1)
+        own, ties = held[cell], self._site.ties(self._tiles[self._home[cell]].region, band)
+        return [
+            other
+            for other, least in ties[cell]
+            if margin * least <= 1
+            and other != cell
+            and held[other]
+            and coupling(own, held[other], self._leaks) >= margin * least
+        ]
 
-    def _read_details(self, group: _Group) -> dict[int, _Details]:
+    def group_of(self, cell: int, others: list[int]) -> Group:
+        """A cell that sends, and some of the members that are tied to it."""
+        band = self.coverage.band_of.item(self.plan[cell] - 1)
+        return self._group(self._home[cell], band, sorted([cell, *others]))
+
+    def play(self, group: Group, site: Site) -> Played:
+        return site.play(self._tiles[group.tile].region, *group[1:])
+
+    def _group(self, tile: int, band: int, members: list[int]) -> Group:
+        channels = tuple(self._held[member] for member in members)
+        shares = tuple(self._power_shares[member] for member in members)
+        return Group(tile, band, tuple(members), channels, shares)
+
+    def _details_of(self, cell: int) -> _Details:
+        group = next(group for group in self._groups[self._home[cell]] if cell in group.members)
+        return self._details(alike(group))[cell]
+
+    def _read_details(self, group: Group) -> dict[int, _Details]:
         played, core = self._played(group), self._tiles[group.tile].core
         return {
             member: _Details(answer.links(self._site, played, at), answer.sinr(played, at))
@@ -156,7 +183,7 @@ class FrameField:
             if member in core
         }
 
-    def _grouped(self, at: int) -> Iterator[_Group]:
+    def _grouped(self, at: int) -> Iterator[Group]:
         tile, held = self._tiles[at], self._held
         holders = defaultdict[Channel, list[int]](list)
         for member in tile.region:
@@ -169,8 +196,7 @@ class FrameField:
                 self._parts(members, tile.region, band) if self._site.effort.splits else [members]
             )
             for part in (part for part in parts if not tile.core.isdisjoint(part)):
-                shares = tuple(self._power_shares[member] for member in part)
-                yield _Group(at, band, tuple(part), tuple(held[member] for member in part), shares)
+                yield self._group(at, band, part)
 
     def _parts(self, members: list[int], region: tuple[int, ...], band: int) -> Iterator[list[int]]:
         ties, held, left = self._site.ties(region, band), self._held, set(members)
@@ -186,35 +212,38 @@ class FrameField:
                         part.append(other)
             yield sorted(part)
 
-    def _play(self, group: _Group) -> Played:
-        return self._site.play(self._tiles[group.tile].region, *group[1:])
-
-    def _simulate(self, group: _Group) -> Answer:
+    def _simulate(self, group: Group) -> Answer:
         found = answer.read(self._site, self._played(group))
         self.work += found.work
         return found
 
-    def _take(self, group: _Group) -> list[int]:
+    def _take(self, group: Group) -> list[int]:
         got = self._shares_of(group)
         cells = got.cells
         self.capacity[cells], self.means[cells] = got.capacity, got.means
         self.service[cells], self.rates[cells] = got.service, got.rates
         self.airtime[cells], self.busy[cells] = got.airtime, got.busy
+        self.retries[cells] = got.retries
         return cells.tolist()  # type: ignore[no-any-return]
 
-    def _work_out_shares(self, group: _Group) -> _Shares:
+    def by_state(self, cells: Indexes, capacities: Array) -> Array:
         """Each state of a cell's chain scales what the kernel found, as it does a lone cell's."""
-        coverage, found = self.coverage, self._answer(_alike(group))
+        coverage, channels = self.coverage, self.plan[cells] - 1
+        alone = coverage.rates(cells, channels)
+        steady = coverage.unfaded[cells, channels, None, None]
+        shape = np.where(steady > _DEAD_MBPS, alone / np.maximum(steady, _DEAD_MBPS), 1)
+        played = capacities[:, None, None]
+        top = timing.TOP_MBPS[self._spans[channels + 1], -1, None, None]
+        service: Array = np.minimum(played * shape, np.maximum(played, top)).round(9)
+        return service
+
+    def _work_out_shares(self, group: Group) -> _Shares:
+        coverage, found = self.coverage, self._answer(alike(group))
         core = self._tiles[group.tile].core
         rows = [row for row, member in enumerate(group.members) if member in core]
         cells = np.array(group.members)[rows]
         channels = self.plan[cells] - 1
-        alone = coverage.rates(cells, channels)
-        steady = coverage.unfaded[cells, channels, None, None]
-        shape = np.where(steady > _DEAD_MBPS, alone / np.maximum(steady, _DEAD_MBPS), 1)
-        played = found.capacity[rows, None, None]
-        top = timing.TOP_MBPS[self._spans[channels + 1], -1, None, None]
-        service = np.minimum(played * shape, np.maximum(played, top)).round(9)
+        service = self.by_state(cells, found.capacity[rows])
         capacity = coverage.mean(cells, channels, service)
         means = np.minimum(capacity, self.offered[cells])
         free, duty = coverage.free[cells, channels], coverage.duty[cells, channels, None]
@@ -227,10 +256,11 @@ class FrameField:
             rates=service * (means / np.maximum(capacity, 1e-300))[:, None, None],
             airtime=found.airtime[rows],
             busy=(1 - (1 - found.busy[rows, None]) * free / usual).clip(0, 1),
+            retries=found.retries[rows],
         )
 
 
-def _alike(group: _Group) -> _Group:
+def alike(group: Group) -> Group:
     """Only the distances between its channels matter, so they are moved to the start of a band."""
     shifted = _shifted(*{*group.channels})
     return group._replace(channels=tuple(shifted[channel] for channel in group.channels))

@@ -13,6 +13,7 @@ from wire.messages.changes import (
 from wire.network import Network
 
 Pair = tuple[str, ...]
+_NEXT_DOOR_M = 7
 
 
 class Dial(NamedTuple):
@@ -33,6 +34,7 @@ DIALS = {
     "radio.sense_miss": Dial("sense_miss", (0.05, 0.2, 0.5), "{:.0%} of carriers are missed"),
     "radio.crash_notice": Dial("crash", (2, 10, 400), "a crash is noticed after {} slots"),
     "channels.model": Dial("fading", ("rayleigh",), "the channels fade"),
+    "traffic.load": Dial("load", (2, 40, 200), "each cell is offered {} Mbit/s"),
     "radio.signal_scope": Dial("signal_scope", ("neighbors",), "signals reach only neighbors"),
     "radio.signal_miss": Dial("signal_miss", (0.05, 0.2, 0.5), "{:.0%} of signals are missed"),
     "radio.clock.drift_ppm": Dial(
@@ -47,7 +49,8 @@ DIALS = {
 class Event(NamedTuple):
     """`action` is a key of a scenario's event, or `new_means`, which sets `mean` on `channel`.
 
-    `forbid` bars `channel` for `slots`.
+    `forbid` bars `channel` for `slots`, as `radar` does. With `outside`, a busy network moves in on
+    `channel`, beside the cell.
     """
 
     at: int
@@ -57,9 +60,15 @@ class Event(NamedTuple):
     mean: int = 0
     slots: int = 0
 
-    def written(self, channels: tuple[str, ...]) -> dict[str, Any]:
+    def written(self, case: "Case") -> dict[str, Any]:
+        channel = case.channels[self.channel - 1] if case.channels else self.channel
+        if self.action == "radar":
+            return {"at": self.at, "radar": channel, "only_cells": self.cells}
+        if self.action == "outside":
+            x, y = case.positions[case.cells.index(self.cells[0])]
+            network = {"position": [x + _NEXT_DOOR_M, y], "channel": channel, "kind": "wifi"}
+            return {"at": self.at, "outside": [network]}
         if self.action == "forbid":
-            channel = channels[self.channel - 1] if channels else self.channel
             return {"at": self.at, "forbid": channel, "slots": self.slots, "only_cells": self.cells}
         if self.action == "new_means":
             where = {"only_cells": self.cells[0], "only_channels": self.channel}
@@ -68,7 +77,10 @@ class Event(NamedTuple):
 
 
 class Case(NamedTuple):
-    """Around a user's network, `means` is empty and only `dials` and `events` ever differ."""
+    """A drawn graph has `means`, and a drawn Wi-Fi network has `positions` and `channels`.
+
+    Around a user's network, only `dials` and `events` ever differ.
+    """
 
     seed: int
     cells: tuple[str, ...]
@@ -76,8 +88,13 @@ class Case(NamedTuple):
     means: tuple[tuple[int, ...], ...]
     dials: dict[str, Any]
     events: tuple[Event, ...] = ()
-    # The names of the channels of a user's network.
+    # The channels' names. A drawn graph has none.
     channels: tuple[str, ...] = ()
+    positions: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def is_drawn(self) -> bool:
+        return bool(self.means or self.positions)
 
     @property
     def last(self) -> int:
@@ -85,14 +102,18 @@ class Case(NamedTuple):
         return max((event.at + event.slots for event in self.events), default=0)
 
     def overrides(self) -> dict[str, Any]:
-        network = {
-            "topology": {"cells": self.cells, "edges": self.edges},
-            "channels": {"model": "constant", "means": self.means},
-        }
-        events = [event.written(self.channels) for event in self.events]
+        network: dict[str, Any] = {}
+        if self.means:
+            network["topology"] = {"cells": self.cells, "edges": self.edges}
+            network["channels"] = {"model": "constant", "means": self.means}
+        elif self.positions:
+            network["topology"] = {"cells": self.cells, "positions": self.positions}
+            network["channels"] = {"wifi": self.channels}
+            network["physical"] = {"station_m": {"uniform": [2, 12]}}
+        events = [event.written(self) for event in self.events]
         return {
             "seed": self.seed,
-            **(network if self.means else {}),
+            **network,
             **self.dials,
             "events": events,
         }

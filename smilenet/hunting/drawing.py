@@ -4,10 +4,12 @@ Most bugs need two faults close together, or one that lasts. So events come in b
 cells, gaps have several scales, and a burst may be aimed at what a cell did in an earlier run.
 """
 
+import math
 import random
 from collections.abc import Collection, Sequence
 from itertools import combinations
 
+from physics.regulations import STAY_AWAY_S
 from smilenet.hunting.case import DIALS, Case, Event, Pair
 from smilenet.hunting.subject import Subject
 from smilenet.hunting.trial import Outcome
@@ -25,7 +27,21 @@ _SEQUELS = {
     "new_means": ("",),
     "cut_one_way": ("heal",),
     "forbid": ("",),
+    "radar": ("",),
+    "outside": ("",),
 }
+_WIFI = (
+    ("36",),
+    ("36", "40"),
+    ("36", "40", "44"),
+    ("1", "3", "6", "11"),
+    ("36", "52", "56"),
+    ("36", "40", "52", "56", "36/40", "52/40"),
+    ("52", "56"),
+)
+# The sides of the squares in which access points stand, and a distance at which they are sure to
+# be neighbors. A drawn network has the usual slots of 10 ms.
+_SIDES_M, _IN_REACH_M, _RADAR_SLOTS = (10, 30, 60, 120), 45, 100 * STAY_AWAY_S
 _SIZES = 2, 2, 3, 3, 3, 4, 4, 5, 6
 _LONGEST_GAP, _MOST_EVENTS = 10**6, 8
 
@@ -48,7 +64,12 @@ class Draw:
         while True:
             share = draw.choice(shares)
             faults = [fault for fault in self._faults if draw.random() < share]
-            case = self._subject.network or self._network(faults, most_cells)
+            if self._subject.network:
+                case = self._subject.network
+            elif self._subject.is_wifi:
+                case = self._wifi_network(most_cells)
+            else:
+                case = self._graph(faults, most_cells)
             dials = {
                 key: draw.choice(dial.values)
                 for key, dial in DIALS.items()
@@ -74,7 +95,24 @@ class Draw:
                 return grown
         return self.fresh()
 
-    def _network(self, faults: Collection[str], most_cells: int) -> Case:
+    def _wifi_network(self, most_cells: int) -> Case:
+        draw = self._random
+        count, side = min(most_cells, draw.choice(_SIZES)), draw.choice(_SIDES_M)
+        spots = draw.sample(range(side * side), count)
+        places = {str(number): divmod(spot, side) for number, spot in enumerate(spots, 1)}
+        pairs = combinations(places, 2)
+        edges = (pair for pair in pairs if math.dist(*map(places.__getitem__, pair)) < _IN_REACH_M)
+        return Case(
+            seed=draw.randint(1, 999),
+            cells=tuple(places),
+            edges=tuple(edges),
+            means=(),
+            dials={},
+            channels=draw.choice(_WIFI),
+            positions=tuple(places.values()),
+        )
+
+    def _graph(self, faults: Collection[str], most_cells: int) -> Case:
         draw = self._random
         count = min(most_cells, draw.choice(_SIZES))
         cells = tuple(str(number + 1) for number in range(count))
@@ -119,6 +157,12 @@ class Draw:
                 cells = draw.choice((event.cells, tuple(sorted({cell, other}))))
                 slots = max(1, min(self._gap(case, lasting=0.5), int(self._longest_cut)))
                 event = event._replace(cells=cells, channel=channel, slots=slots)
+            elif action == "outside":
+                event = event._replace(channel=draw.randint(1, len(case.channels)))
+            elif action == "radar":
+                if "52" not in case.channels:
+                    continue
+                event = event._replace(channel=case.channels.index("52") + 1, slots=_RADAR_SLOTS)
             is_back = action == "cut_one_way" and draw.random() < 0.5
             events.append(event._replace(cells=event.cells[::-1]) if is_back else event)
             if (sequel := draw.choice(_SEQUELS[action])) in ("heal", *self._faults):

@@ -213,7 +213,7 @@ class Search:
     def _redrawn(self, case: Case) -> Iterator[Case]:
         """No step may lead from a large case to a small one that has the same faults."""
         faults, size = tuple(sorted(case.faults())), shrinking.bulk(case)
-        if not case.means or not faults:
+        if not case.is_drawn or not faults:
             return
         for number in range(self.runs, self.runs + _REDRAWS):
             fresh = self._draw(faults, number, "smaller").fresh(len(case.cells), (0.6, 0.9))

@@ -5,7 +5,7 @@ itself, so they can be tried on all cores, and each under several seeds.
 """
 
 from collections.abc import Callable, Collection, Iterator
-from itertools import combinations
+from itertools import combinations, compress
 
 from smilenet.hunting.case import DIALS, Case
 
@@ -45,9 +45,13 @@ def _fewer_faults(case: Case) -> Iterator[Case]:
 
 
 def _among(case: Case, kept: set[str]) -> Case:
-    rows = {cell: row for cell, row in zip(case.cells, case.means, strict=True) if cell in kept}
-    edges = tuple(pair for pair in case.edges if kept.issuperset(pair))
-    smaller = case._replace(cells=tuple(rows), edges=edges, means=tuple(rows.values()))
+    is_kept = [cell in kept for cell in case.cells]
+    smaller = case._replace(
+        cells=tuple(compress(case.cells, is_kept)),
+        edges=tuple(pair for pair in case.edges if kept.issuperset(pair)),
+        means=tuple(compress(case.means, is_kept)),
+        positions=tuple(compress(case.positions, is_kept)),
+    )
     return smaller.with_events(case.events)
 
 
@@ -57,7 +61,7 @@ def around(blamed: Collection[str], case: Case) -> Iterator[Case]:
     To make up for the links that are gone, every chance is as bad as the hunt ever makes it.
     """
     core = {*blamed} & {*case.cells}
-    if not (case.means and core):
+    if not (case.is_drawn and core):
         return
     near = sorted({cell for pair in case.edges if core & {*pair} for cell in pair} - core)
     worst = {key: DIALS[key].values[-1] for key in case.dials if DIALS[key].fault in OF_CHANCE}
@@ -71,12 +75,13 @@ def around(blamed: Collection[str], case: Case) -> Iterator[Case]:
 
 
 def _smaller_network(case: Case) -> Iterator[Case]:
-    if not case.means:
-        # The network is the user's own.
+    if not case.is_drawn:
         return
     if len(case.cells) > 1:
         for gone in reversed(case.cells):
             yield _among(case, {*case.cells} - {gone})
+    if not case.means:
+        return
     for event in case.events:
         if event.action.endswith("_edge"):
             # As if it had happened before the run.
@@ -132,7 +137,7 @@ def _renamed(case: Case) -> Iterator[Case]:
     def renamed(cells: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(names[cell] for cell in cells)
 
-    if case.means:
+    if case.is_drawn:
         events = (event._replace(cells=renamed(event.cells)) for event in case.events)
         edges = tuple(map(renamed, case.edges))
         yield case._replace(cells=renamed(case.cells), edges=edges).with_events(events)
@@ -152,4 +157,4 @@ def smaller(case: Case, step: Step, seeds: int) -> Iterator[Case]:
         if size(one) < limit and one.faults() <= faults:
             yield one
             # The seed of a user's scenario may be what lays its network out.
-            yield from (one._replace(seed=seed) for seed in range(1, seeds if case.means else 0))
+            yield from (one._replace(seed=seed) for seed in range(1, seeds if case.is_drawn else 0))

@@ -32,6 +32,11 @@ def tell(finding: Finding, scenario: Scenario, run: Run | None) -> Iterator[str]
     network = f"There {verb} {counted(cells, 'cell')} and {counted(channels, 'channel')}"
     pairs = ", ".join("-".join(pair) for pair in case.edges)
     yield f"{network}. The neighbors are {pairs}." if case.means and pairs else f"{network}."
+    if case.positions:
+        places = ", ".join(
+            f"{cell} at {place}" for cell, place in zip(case.cells, case.positions, strict=True)
+        )
+        yield f"They are access points, which stand {places}, in meters."
     dials = [DIALS[key].sentence.format(value) for key, value in case.dials.items()]
     dials += [sentence for fault, sentence in _OF_NETWORKS.items() if fault in case.faults()]
     if dials:

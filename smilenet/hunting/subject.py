@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from agents.policy import Policy
-from agents.runtime.catalog import find_policies
+from agents.runtime.catalog import find_policies, traits_named
 from coordinator.rules.catalog import FAULTS, HELP, relied_on, rules_of, waived_by
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
@@ -17,8 +17,11 @@ _PATIENCE = 5
 _SETTABLE = ("policy", "links", "radio", "timeouts", "on_missing_help")
 _OF_POLICIES = ("policy", "groups")
 _OF_GRAPHS = {"add_edge", "remove_edge"}
-_OF_DRAWN_NETWORKS = {"new_means", "few_channels", "ties", "fading"}
+_OF_DRAWN_GRAPHS = {"new_means", "few_channels", "ties", "fading"}
+_OF_DRAWN_WIFI = {"radar", "outside", "load"}
+_OF_TONES = {"sense_miss", "signal_scope", "signal_miss"}
 _PAIR = Case(1, ("1", "2"), (("1", "2"),), ((10, 20), (30, 40)), {})
+_WIFI_PAIR = _PAIR._replace(means=(), channels=("36", "40"), positions=((0, 0), (9, 0)))
 
 
 class Subject:
@@ -34,13 +37,22 @@ class Subject:
             if section in ("events", "slots", "rules") or (not around and section not in _SETTABLE):
                 hint = "" if around else "; for a network of your own, use --around"
                 raise ScenarioError(f"cannot set {key}, which the hunt chooses{hint}")
-        if (
-            around is None
-            and (policy.get("name") if isinstance(policy, dict) else policy) == "fixed"
-        ):
+        name = policy.get("name") if isinstance(policy, dict) else policy
+        if around is None and name == "fixed":
             raise ScenarioError("the plan of `fixed` is for one network; name that with --around")
         given = gather_overrides(None, None, policy, overrides)
-        first = load_scenario(self._source, given if around else _PAIR.overrides() | given)
+        if around is None and isinstance(name, str) and traits_named(name).needs_frames:
+            self.fixed = {"radio.profile": "access-point"} | self.fixed
+        radio = self.fixed.get("radio")
+        has_profile = "radio.profile" in self.fixed or (
+            isinstance(radio, dict) and "profile" in radio
+        )
+        # Whether the networks that it draws are of access points, and not graphs.
+        self.is_wifi = around is None and has_profile
+        pair = _WIFI_PAIR if self.is_wifi else _PAIR
+        first = load_scenario(
+            self._source, given if around else pair.overrides() | self.fixed | given
+        )
         self.name, self.warnings = first.policy.name, first.warnings
         # The hunt has events of its own, so no cell is upgraded.
         self.mix = replace(first.mix, upgrades={}, given=())
@@ -59,6 +71,9 @@ class Subject:
             raise ScenarioError(f"{self.name}: {error}") from None
         self.rules = tuple(r for r in rules_of(first.policy.policy) if r not in self.waived)
         left_out = {*self.waived, *(_OF_GRAPHS if first.physical else ())}
+        left_out |= _OF_DRAWN_GRAPHS if self.is_wifi else _OF_DRAWN_WIFI
+        if first.radio.profile:
+            left_out |= _OF_TONES
         if any(one.traits.knows_the_future for one in self.mix.policies[1:]):
             left_out.add("clock")
         if first.spec.on_missing_help == "refuse":
@@ -68,7 +83,7 @@ class Subject:
             left_out.update(fault for kind in needed for fault in HELP[kind].faults)
         self.network: Case | None = None
         if around:
-            cells, left_out = first.graph.cells, left_out | _OF_DRAWN_NETWORKS
+            cells, left_out = first.graph.cells, left_out | _OF_DRAWN_GRAPHS
             edges = sorted(tuple(sorted(cells[end] for end in ends)) for ends in first.graph.edges)
             channels = tuple(map(first.laws.channels.name, range(1, first.laws.means.shape[1] + 1)))
             self.network = Case(first.spec.seed, cells, tuple(edges), (), {}, (), channels)

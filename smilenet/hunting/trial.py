@@ -33,6 +33,8 @@ from wire.messages.session import Ending
 # `_QUIET` slots long; what the events may take; and how often the rules are fed.
 _WATCHED, _BEFORE_CALM, _BATCH = 30, 40_000, 500
 _QUIET, _LONGEST_CALM = 10**6, 10**9
+# Access points take minutes over what they do.
+_ACCESS_POINTS_CALM_S = 1200
 # A finding's scenario gets the longest calm within these slots, and this work for each cell.
 _SHOWN_CALM, _SHOWN_WORK, _LEAST_SHOWN = 100_000, 10_000, 2000
 
@@ -112,6 +114,8 @@ class Trial:
         waits = 4 * setup.constants.message_delay + 2 * setup.constants.signal_delay
         self._first_calm = 50 + waits + setup.crash_notice * ("crash" in job.case.faults())
         self._first_calm += math.prod(setup.discovery or (0,))
+        if setup.constants.is_access_point:
+            self._first_calm += round(_ACCESS_POINTS_CALM_S / setup.constants.slot_seconds)
         self._work = self._fed_at = self._turn = 0
         self._channels: dict[int, int | None] = {}
         self._moved: dict[str, int] = {}

@@ -90,6 +90,11 @@ def _load(
         raise ScenarioError(
             "in an environment every cell is an agent, so no group or event can have a policy"
         )
+    if loaded.radio.profile:
+        raise ScenarioError(
+            "radio.profile: the environments step all cells together, by one clock, which access "
+            'points do not share; train with overrides={"radio.profile": None}'
+        )
     if loaded.radio.clock:
         raise ScenarioError(
             "radio.clock: the environment steps all cells together, by one clock; train with "

@@ -76,10 +76,8 @@ class Episode:
         graph = np.zeros((len(cells), len(cells)), np.float32)
         for cell, others in enumerate(world.neighbors):
             graph[cell, list(others)] = 1
-        own = [
-            (cell not in world.absent, self._channels[cell], queues[cell].length if queues else 0)
-            for cell in cells
-        ]
+        lengths = [queues.waiting(cell) if queues else 0 for cell in cells]
+        own = [(cell not in world.absent, self._channels[cell], lengths[cell]) for cell in cells]
         return np.hstack([own, world.means, graph], dtype=np.float32).ravel()
 
     def _make_requests(self, slots: int) -> list[Step]:

@@ -263,6 +263,19 @@ class Shares(NamedTuple):
     kept: Annotated[list[float], "On each channel, the share of its rate that it kept."]
 
 
+@_event("negotiate_move", "moves from channel {before} to channel {channel}: {reason}")
+class Moved(NamedTuple):
+    """`negotiate` changes its channel."""
+
+    before: Annotated[int, "The channel that it leaves."]
+    channel: Channel
+    reason: Reason
+    by: Annotated[str, "The cell whose plan it is."]
+    gain: Annotated[float, "What the plan should add to the sum of the cells' log rates."]
+    rates: Annotated[list[float], "The Mbit/s that it expects it could send, before and after."]
+    waited: Annotated[int, "The slots for which it waited for a quiet moment."]
+
+
 @_event("give_up", "stops waiting for {neighbor} after {asks} unanswered asks")
 class GiveUp(NamedTuple):
     """A neighbor does not answer, so the allocation goes on without it."""
@@ -307,6 +320,13 @@ class Tuned(NamedTuple):
 
     channel: Channel
     skipped: Annotated[int, "The changes since the last such line for which there was no room."]
+
+
+@_event("radio_power", "sets its power to {dbm} dBm")
+class PowerSet(NamedTuple):
+    """The policy has called `radio.set_power`."""
+
+    dbm: Annotated[float, "What it asked for. The radio may have less."]
 
 
 @_event("radio_allowed", "may use the channels {channels}")

@@ -13,6 +13,7 @@ Access = Literal["frames", "share", "collide", "interfere"]
 # would be as bad as any other.
 FLOOR_MBPS = 0.1
 _OUTSIDE_STATION_M = 2
+_BEACON_SNR_DB = 4
 
 
 class Wall(NamedTuple):
@@ -118,6 +119,14 @@ class Physical(NamedTuple):
     most_dbm: tuple[float, ...] = ()
     station_dbm: tuple[float, ...] = ()
     batch_ms: float = 0.0
+    is_access_point: bool = False
+
+    @property
+    def faintest_beacon_dbm(self) -> float:
+        """A real radio lists networks that are too faint to make it wait."""
+        if self.is_access_point:
+            return min(self.sense_dbm, self.noise_dbm + _BEACON_SNR_DB)
+        return self.sense_dbm
 
     @property
     def leaks(self) -> bool:

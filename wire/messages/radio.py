@@ -81,6 +81,15 @@ class Survey(NamedTuple):
     kind: Literal["survey"] = "survey"
 
 
+class Measure(NamedTuple):
+    """Under `frames`: use a channel as `transmit` does. The `seen` ends with a `counters`."""
+
+    channel: Annotated[int, "The channel."]
+    slots: Annotated[int, "The most slots to spend."]
+    wake: Wake = ()
+    kind: Literal["measure"] = "measure"
+
+
 class Resume(NamedTuple):
     """After a `ring`: go on with the action that is under way. Any other action ends that one."""
 
@@ -102,6 +111,13 @@ class Signal(NamedTuple):
     name: Annotated[str, "The signal."]
     on: Annotated[bool, "True to raise it."]
     kind: Literal["signal"] = "signal"
+
+
+class Power(NamedTuple):
+    """Under `frames`: send with no more than this power, until the cell is next switched on."""
+
+    dbm: Annotated[float, "From 0 to 100. The scenario's power for the cell is the most it gets."]
+    kind: Literal["power"] = "power"
 
 
 class Commit(NamedTuple):
@@ -172,6 +188,18 @@ class Allowed(NamedTuple):
     kind: Literal["allowed"] = "allowed"
 
 
+class Beacon(NamedTuple):
+    """A cell or an outside Wi-Fi network, as a `survey` heard it."""
+
+    sender: Annotated[str, "The cell's name, or some text that stands for the network."]
+    dbm: Annotated[int, "Its level, which is about 2 dB off."]
+    mhz: Annotated[
+        tuple[float, ...],
+        "The parts of its channel, if channels are Wi-Fi's. The first is primary.",
+    ] = ()
+    kind: Literal["beacon"] = "beacon"
+
+
 class Surveyed(NamedTuple):
     """What a `survey` found. Only a cell that asks for one ever gets this."""
 
@@ -185,7 +213,24 @@ class Surveyed(NamedTuple):
     power_dbm: Annotated[
         float | None, "The mean power of those sensed. Nil without any, or on a graph."
     ] = None
+    beacons: Annotated[
+        tuple[Beacon, ...], "Under `frames`. It takes 103 ms for each 20 MHz to hear them all."
+    ] = ()
+    jammed: Annotated[float, "The share of the time that senders which are not Wi-Fi took."] = 0.0
     kind: Literal["surveyed"] = "surveyed"
+
+
+class Counters(NamedTuple):
+    """What the radio counted during a `measure`. Only a cell that asks ever gets this."""
+
+    slots: Annotated[int, "The slots for which it was on the channel. The rest is about those."]
+    rate: Annotated[float, "The Mbit/s that it delivered."]
+    airtime: Annotated[float, "The share of the time in which it or its stations sent."]
+    busy: Annotated[float, "The share in which it sensed others."]
+    retries: Annotated[float, "The share of the packets that had to be sent again."]
+    queue: Annotated[int, "The packets that waited at the end. Without traffic, that is 5,000."]
+    stations: Annotated[tuple[int, ...], "Its stations' levels in dBm, each about 2 dB off."]
+    kind: Literal["counters"] = "counters"
 
 
 class Blocks(NamedTuple):
@@ -200,9 +245,9 @@ class Blocks(NamedTuple):
     kind: Literal["blocks"] = "blocks"
 
 
-Action = Transmit | Sample | Contend | Announce | Survey | Resume
-Effect = Send | Signal | Commit | Alarm | Store
-Heard = Message | Frame | Tone | Neighbors | Allowed | Surveyed | Blocks
+Action = Transmit | Sample | Contend | Announce | Survey | Measure | Resume
+Effect = Send | Signal | Power | Commit | Alarm | Store
+Heard = Message | Frame | Tone | Neighbors | Allowed | Surveyed | Counters | Blocks
 
 
 class Step(NamedTuple):
@@ -242,9 +287,11 @@ class Seen(NamedTuple):
     ]
     slots: Annotated[int, "Whole slots that the action took."] = 0
     samples: Annotated[int, "Slots in which the channel's state was sensed."] = 0
-    total: Annotated[float, "The sum of the rates sensed."] = 0.0
+    total: Annotated[float, "The sum of the rates sensed. An access point senses what it got."] = (
+        0.0
+    )
     earned: Annotated[
-        float, "The sum of the rates that it got, with or without packets to send."
+        float, "The sum of the rates that it got. Under `frames`, only packets that it sent count."
     ] = 0.0
     collided: Annotated[int, "Slots lost to collisions."] = 0
     last_state: Annotated[int | None, "The last state sensed."] = None
@@ -295,7 +342,7 @@ def check_request(request: Action | Effect, channels: int) -> None:
             raise ValueError(f"slots must be from 1 to 10^15, or None, not {request.slots}")
         if request.until_state is not None and (channel is None or request.until_state < 1):
             raise ValueError("until_state needs a channel, and states are numbered from 1")
-    elif isinstance(request, (Sample, Survey)) and not 1 <= request.slots <= MAX_SLOTS:
+    elif isinstance(request, (Sample, Survey, Measure)) and not 1 <= request.slots <= MAX_SLOTS:
         raise ValueError(f"slots must be from 1 to 10^15, not {request.slots}")
     elif isinstance(request, Sample):
         if request.slots > MAX_BLOCKS * request.block:
@@ -307,6 +354,8 @@ def check_request(request: Action | Effect, channels: int) -> None:
             raise ValueError("timer and pause cannot be negative, and senses is at least 1")
     elif isinstance(request, Signal) and not 1 <= len(request.name) <= 64:
         raise ValueError("a signal's name has 1 to 64 characters")
+    elif isinstance(request, Power) and not 0 <= request.dbm <= 100:
+        raise ValueError(f"a power is from 0 to 100 dBm, not {request.dbm}")
     if (body := getattr(request, "body", None)) is not None:
         if len(body) > MAX_BODY_BYTES:
             what = "the storage" if isinstance(request, Store) else "a message"

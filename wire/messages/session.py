@@ -107,6 +107,8 @@ class Reading(NamedTuple):
     sending: tuple[int, ...] = ()
     # Where signals reach only neighbors: the cells that hold the interrupt, and their neighbors.
     interrupted: tuple[int, ...] | None = None
+    # Once any cell has set its power: the most dBm of each.
+    powers: tuple[float, ...] = ()
 
 
 class Silences(NamedTuple):

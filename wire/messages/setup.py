@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from wire.messages.changes import Change
 from wire.messages.laws import Source
 from wire.messages.links import Links
-from wire.messages.physical import Physical
+from wire.messages.physical import Channel, Physical
 from wire.messages.traffic import Traffic
 
 
@@ -47,6 +47,24 @@ class Constants(NamedTuple):
     ] = ()
     retune: Annotated[int, "The slots for which a cell is silent when it changes channel."] = 0
     slot_seconds: Annotated[float, "A slot's length."] = 0.01
+    has_frames: Annotated[bool, "Whether it is a Wi-Fi radio, with `access: frames`."] = False
+    is_access_point: Annotated[bool, "Whether it has only what a real access point has."] = False
+    radar_checks: Annotated[
+        tuple[tuple[float, ...], ...],
+        "For an access point: each part that has radar, as its center and the slots of its check.",
+    ] = ()
+
+    def parts(self, channel: int) -> Channel:
+        """Nothing, unless it is a real Wi-Fi channel."""
+        further = self.bonded[channel - 1] if self.bonded else ()
+        return (self.mhz[channel - 1], *further) if self.mhz else ()
+
+    def radar_check(self, before: int | None, after: int) -> int:
+        """The slots for which a radio listens in silence. Parts that it was on need no check."""
+        if not self.radar_checks:
+            return 0
+        new = {*self.parts(after)} - {*(self.parts(before) if before else ())}
+        return int(max((slots for mhz, slots in self.radar_checks if mhz in new), default=0))
 
 
 class Setup(NamedTuple):

@@ -57,13 +57,21 @@ class _Shun(NamedTuple):
 
 
 class Interrupt:
-    """It stops nobody. It tells the cell's neighbors why they may collide."""
+    """It stops nobody. It tells the cell's neighbors why they may collide.
+
+    Access points have no tones, and need none, since they explore in silence.
+    """
 
     def __init__(self, radio: Radio) -> None:
         self._radio, self._is_held = radio, False
+        self._has_tones = not radio.constants.is_access_point
+
+    @property
+    def is_heard(self) -> bool:
+        return self._has_tones and self._radio.hears(INTERRUPT)
 
     def hold(self, reason: str) -> None:
-        if not self._is_held:
+        if self._has_tones and not self._is_held:
             self._is_held = True
             self._radio.signal(INTERRUPT, True, reason)
 
@@ -122,14 +130,14 @@ class Claimant:
     async def _transmit(self, slots: int) -> None:
         radio, trip = self._radio, self._bulletin.trip + self._radio.constants.signal_delay
         channel, wake = self.channel or self._guest.channel, list(_NEWS)
-        if radio.hears(INTERRUPT) and (self._strikes or not radio.constants.sense_collided):
+        if self.interrupt.is_heard and (self._strikes or not radio.constants.sense_collided):
             # An explorer can sense a channel that it collides on, or else only if we leave.
             is_in_the_way = self._strikes and not radio.constants.sense_collided
             wake.append(f"signal:{INTERRUPT}")
             if not self._strikes:
                 wake.append(radio.meeting)
             seen = await radio.transmit(None if is_in_the_way else channel, slots, wake=wake)
-            self._strikes = int(radio.hears(INTERRUPT) and bool(self._strikes or seen.met))
+            self._strikes = int(self.interrupt.is_heard and bool(self._strikes or seen.met))
         elif not self._strikes:
             seen = await radio.transmit(channel, slots, wake=[*wake, "collision"])
             self._strikes = seen.collided
@@ -143,7 +151,7 @@ class Claimant:
         wait = radio.random.randint(1, 2 * (trip + isqrt(self._stay))) if tires else trip
         seen = await radio.transmit(channel, min(slots, wait), wake=_NEWS)
         self._strikes = self._strikes + seen.slots if seen.collided == seen.slots else 0
-        if radio.hears(INTERRUPT) or not self._strikes:
+        if self.interrupt.is_heard or not self._strikes:
             return
         if not tires and self._strikes // trip > rounds:
             bulletin.ask(*(name for name in radio.neighbors if name not in bulletin.unanswered))

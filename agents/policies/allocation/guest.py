@@ -1,7 +1,8 @@
 """A cell whose neighbors hold every channel, on a radio where it can share one of them.
 
 It tries each channel for a few slots, and stays where the worse off, it or its neighbors, fares
-best. Guests do so at random times, so that each one senses where the earlier ones went.
+best. Guests do so at random times, so that each one senses where the earlier ones went. An
+access point only listens, and takes the channel that others leave the freest.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from wire.log.events import Shares
 from wire.messages.radio import INTERRUPT
 
 _PROBE_SLOTS = 2
+_SURVEY_SLOTS = 10
 # Turns to draw from, for each neighbor that may be a guest too.
 _TURNS = 3
 
@@ -28,6 +30,9 @@ class Guest:
         if not self.channel:
             return
         wait = int(radio.random.random() * _TURNS * len(radio.neighbors)) * len(order)
+        if radio.constants.is_access_point:
+            await self._listen(order, wait)
+            return
         kept, fair = {}, {}
         visits = [(channel, 1) for channel in order]
         if wait:
@@ -44,3 +49,11 @@ class Guest:
             fair[channel] = min(kept[channel], seen.busy / seen.slots if seen.shared else 1.0)
         self.channel = max(order, key=lambda channel: fair[channel] * estimates[channel])
         radio.record(Shares(self.channel, [round(kept.get(c, 0.0), 4) for c in radio.channels]))
+
+    async def _listen(self, order: list[int], wait: int) -> None:
+        radio = self._radio
+        await radio.transmit(self.channel, 1 + wait * _SURVEY_SLOTS, wake="allowed")
+        free = {channel: 1 - (await radio.survey(channel, _SURVEY_SLOTS)).busy for channel in order}
+        if {*order} == {*radio.allowed}:
+            self.channel = max(order, key=lambda channel: (free[channel], channel == self.channel))
+            radio.record(Shares(self.channel, [round(free.get(c, 0.0), 4) for c in radio.channels]))

@@ -12,6 +12,8 @@ _LONGEST_WAIT = 1000
 
 
 class Rca(Policy):
+    relies_on = ("samples",)
+
     @dataclass(frozen=True)
     class Settings(RankSettings):
         # The paper's L, as a share of the highest rate squared.

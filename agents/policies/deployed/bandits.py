@@ -22,11 +22,17 @@ class _Bandit(Policy):
 
     async def run(self) -> None:
         radio = self.radio
+        channel: int | None = None
         while True:
             if not radio.allowed:
                 await radio.listen(wake="allowed")
                 continue
-            channel = self.choose()
+            before, channel = channel, self.choose()
+            # A check for radar says nothing of the channel.
+            if check := radio.constants.radar_check(before, channel):
+                await radio.transmit(channel, check, wake="allowed")
+                if channel not in radio.allowed:
+                    continue
             seen = await radio.transmit(channel, self.settings.length(radio), wake="allowed")
             self.learn(channel, min(1.0, max(0.0, seen.earned / seen.slots / radio.max_rate)))
 

@@ -11,6 +11,7 @@ from agents.policies.allocation.holder import ChannelHolder, Mechanism
 from agents.policies.allocation.preference import bidding
 from agents.policies.smile.epochs import Explorer
 from agents.policies.smile.exploration import Outlook, needs
+from agents.policies.smile.listening import Listener
 from agents.policies.smile.scale import Exploring, Scale
 from agents.policies.smile.spread import watched_until
 from agents.policy import ALL_HELP, Policy, require
@@ -44,8 +45,9 @@ class Smile(Policy):
 
     def __init__(self, radio: Radio, settings: Exploring) -> None:
         super().__init__(radio, settings)
-        self.scale = Scale(settings, radio.max_rate)
-        self.explorer = Explorer(radio, settings)
+        listens = radio.constants.is_access_point
+        self.scale = Scale(settings, 1.0 if listens else radio.max_rate)
+        self.explorer = Listener(radio, settings) if listens else Explorer(radio, settings)
         self.estimates = self.explorer.estimates
         self.holder = self.make_holder(radio)
         self.interrupt = self.holder.interrupt

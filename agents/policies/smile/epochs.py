@@ -11,6 +11,10 @@ from wire.messages.radio import MAX_SLOTS, Blocks, Sample, Seen
 _BLOCKS = 4
 
 
+def block_of(samples: int) -> int:
+    return max(_BLOCKS, samples // _BLOCKS)
+
+
 class Explorer:
     def __init__(self, radio: Radio, settings: Exploring) -> None:
         # Neighbors that went through the channels in the same order would collide all the way.
@@ -55,7 +59,7 @@ class Explorer:
     ) -> None:
         radio, estimates = self._radio, self.estimates
         began, missing, collided = radio.slot, samples, 0
-        block = max(_BLOCKS, samples // _BLOCKS) if self.spreads else samples
+        block = block_of(samples) if self.spreads else samples
         while missing and channel in radio.allowed:
             # One request covers the recovery and all the blocks after it.
             asked, limit = min(missing, MAX_SLOTS), self._recovery_limit

@@ -27,6 +27,8 @@ from wire.messages.physical import FLOOR_MBPS
 class SmilePlus(Policy):
     """A subclass may override `bid`, `worth` and `run`, and call `estimate`."""
 
+    relies_on = ("samples",)
+
     @dataclass(frozen=True)
     class Settings:
         confidence: float = 1.0

@@ -132,9 +132,10 @@ class PhysicalKeys(Section):
     )
     fading: Choice = field("none", "`none`, or see [physical.fading](#physicalfading).")
     slot_ms: Number = field(10.0, "A slot's length, for fading and bursts.", ge=1e-3, le=1e9)
-    retune_ms: Number = field(
-        0.0,
-        "How long a cell is silent when it changes channel. It is rounded up to whole slots.",
+    retune_ms: Number | None = field(
+        None,
+        "How long a cell is silent when it changes channel. It is rounded up to whole slots. "
+        "Default: 0, or 500 for access points.",
         ge=0,
         le=1e9,
     )

@@ -207,6 +207,9 @@ class DiscoveryKeys(Section):
 class RadioKeys(Section):
     """The radio. [The constants](wire-messages.md#constants) are what cells know of it."""
 
+    profile: Annotated[Literal["access-point"] | None, Lower] = field(
+        None, "`access-point` gives a policy only what a real one has, at its real cost."
+    )
     max_rate: Number | None = field(
         None,
         "The highest rate. Default: the highest that any channel pays before any event, or 4 "
@@ -339,7 +342,7 @@ class Spec(Section):
     policy: PolicyKeys = field(
         None,
         "A policy's name, or a mapping of `name` and its settings. Default: `smile`, or "
-        "`smile-plus` on a radio whose cells share channels.",
+        "`smile-plus` on a radio whose cells share channels, or `negotiate` on access points.",
     )
     groups: SkipValidation[dict[str, GroupKeys] | None] = field(
         None, "Cells that are scored together, and may run a policy of their own."

@@ -29,8 +29,16 @@ class Bans:
     """A ban is on parts of 20 MHz, or on whole channels where they are not Wi-Fi's."""
 
     def __init__(
-        self, keys: ChannelsKeys, graph: Graph, laws: Laws, slot_ms: float, problems: Problems
+        self,
+        keys: ChannelsKeys,
+        graph: Graph,
+        laws: Laws,
+        slot_ms: float,
+        is_access_point: bool,
+        problems: Problems,
     ) -> None:
+        # An access point listens for radar when it tunes, and not by a second receiver.
+        self._checks_aside = not is_access_point and keys.dfs is not False
         self._keys, self._graph, self._laws = keys, graph, laws
         self._slot_ms, self._problems = slot_ms, problems
         count = laws.means.shape[1]
@@ -59,17 +67,17 @@ class Bans:
             )
             self._problems.fail(key, cause)
         for mhz in parts:
-            seconds = regulations.STAY_AWAY_S + (self._keys.dfs is not False) * self._check_s(mhz)
+            seconds = regulations.STAY_AWAY_S + (self._check_s(mhz) if self._checks_aside else 0)
             self._add(cells, [mhz], event.at, event.at + self._slots(seconds))
 
     def timeline(
         self, others: Iterable[Change]
     ) -> tuple[tuple[tuple[int, ...], ...], list[Change]]:
         """Each cell's channels at the start, if any is ever forbidden; and the changes."""
-        if self._radar_at if self._keys.dfs is None else self._keys.dfs:
+        if self._checks_aside and (self._keys.dfs or self._radar_at):
             starts: list[tuple[int, Collection[int]]] = [(0, range(len(self._own)))]
             starts += [(c.slot, [c.cell]) for c in others if isinstance(c, Switch) and c.leaves_on]
-            for mhz in filter(regulations.has_radar, {mhz for one in self._parts for mhz in one}):
+            for mhz in self._with_radar():
                 for slot, cells in starts:
                     self._add(cells, [mhz], slot, slot + self._slots(self._check_s(mhz)))
         if not self._turns and self._keys.allowed is None and not self._keeps_bands:
@@ -89,6 +97,19 @@ class Bans:
                     changes.append(NewAllowed(slot, cell, left, (slot, cell) in self._radar_at))
                 now[cell] = left
         return tuple(first), changes
+
+    def radar_checks(self) -> tuple[tuple[float, int], ...]:
+        """Of an access point: each part that has radar, and the slots of its check."""
+        if self._checks_aside or self._keys.dfs is False:
+            return ()
+        return tuple((mhz, self._slots(self._check_s(mhz))) for mhz in self._with_radar())
+
+    def _with_radar(self) -> list[float]:
+        return (
+            sorted(filter(regulations.has_radar, {mhz for one in self._parts for mhz in one}))
+            if self._laws.wifi
+            else []
+        )
 
     def _read_keys(self, keys: ChannelsKeys) -> None:
         problems, key = self._problems, (*_KEY, "allowed")

@@ -52,6 +52,7 @@ class Timeline:
     changes: tuple[Change, ...] = ()
     # If anything is ever forbidden: the channels that each cell may use at the start.
     allowed: tuple[tuple[int, ...], ...] = ()
+    radar_checks: tuple[tuple[float, ...], ...] = ()
 
 
 def check_events(value: Any, files: Files) -> list[tuple[Key, spec.EventKeys]]:
@@ -91,7 +92,9 @@ class TimelineReader:
         slot_ms = radio.physical.slot_ms if radio else channels.slot_ms
         slot_ms = slot_ms or (demand and demand.slot_ms) or _SLOT_MS
         self._timeline = Timeline(laws.matrices, laws.traces, laws.means.max(), slot_ms)
-        self._bans = Bans(channels, graph, laws, slot_ms, files.problems)
+        is_access_point = bool(radio and radio.physical.is_access_point)
+        self._bans = Bans(channels, graph, laws, slot_ms, is_access_point, files.problems)
+        self._timeline.radar_checks = self._bans.radar_checks()
         self._changes: list[Change] = []
         self._network = Network((), (), 0)
         # The cells that an event has switched so far.

@@ -10,7 +10,7 @@ from coordinator.scenario.parsing.spec import ClockKeys, DiscoveryKeys, RadioKey
 from coordinator.scenario.sections.policy.choice import PolicyChoice
 from coordinator.scenario.sections.policy.mix import Mix
 
-_INSTEAD = "`policy: {name: smile, interrupts: neighbors}` or `smile-plus`"
+_LOCAL_SMILE = "`policy: {name: smile, interrupts: neighbors}`"
 
 
 def read_radio(keys: RadioKeys, problems: Problems) -> RadioKeys:
@@ -38,38 +38,56 @@ def read_max_rate(keys: RadioKeys, first_top: float, top_mean: float, problems: 
 
 
 def check_help(keys: RadioKeys, mix: Mix, on_missing: str, problems: Problems) -> None:
-    taken = {f"radio.{key}": kind for key, kind in _taken_away(keys)}
+    taken = [(f"radio.{key}", kind) for key, kind in _taken_away(keys)]
     for policy in mix.policies:
-        if policy.traits.signals_locally:
-            taken[f"{policy.name} with `interrupts: neighbors` confines all signals"] = "signals"
+        if policy.traits.signals_locally and not keys.profile:
+            cause = f"{policy.name} with `interrupts: neighbors` confines all signals"
+            taken.append((cause, "signals"))
     for policy in mix.policies:
-        _check_one(policy, taken, on_missing, problems)
+        _check_one(
+            policy, taken, on_missing, "negotiate" if keys.profile else "smile-plus", problems
+        )
         if keys.clock and policy.traits.knows_the_future and not mix.traits.knows_the_future:
             cause = f"{policy.name} is told its channels by the true time, which no cell has"
             problems.add(policy.key, f"{cause} under radio.clock; use `fixed`")
 
 
+def check_frames(mix: Mix, has_frames: bool, problems: Problems) -> None:
+    for policy in mix.policies:
+        if policy.traits.needs_frames and not has_frames:
+            cause = f"{policy.name} is for Wi-Fi, so it needs `physical` with `access: frames`"
+            problems.add(policy.key, cause)
+
+
 def _check_one(
-    policy: PolicyChoice, taken: dict[str, str], on_missing: str, problems: Problems
+    policy: PolicyChoice,
+    taken: list[tuple[str, str]],
+    on_missing: str,
+    other: str,
+    problems: Problems,
 ) -> None:
-    """`taken` has each kind of help that is missing, by its cause."""
+    """`taken` has each cause, and the help that it takes away. `other` is a policy to suggest."""
     try:
         needed = relied_on(policy.policy, policy.settings)
     except ValueError as error:
         problems.add(policy.key, str(error))
         return
-    if missing := [(cause, kind) for cause, kind in taken.items() if kind in needed]:
+    if missing := [(cause, kind) for cause, kind in taken if kind in needed]:
         lacks = " and on ".join(dict.fromkeys(HELP[kind].what for _, kind in missing))
-        causes = ", ".join(cause for cause, _ in missing)
+        causes = ", ".join(dict.fromkeys(cause for cause, _ in missing))
         cause = f"{policy.name} relies on {lacks}, which this scenario takes away ({causes})"
         if on_missing == "run":
             problems.warn(policy.key, f"{cause}; expect it to fail")
         else:
-            hint = f"use {_INSTEAD}, or set `on_missing_help: run` to watch it fail"
+            hint = (
+                f"use {_LOCAL_SMILE} or `{other}`, or set `on_missing_help: run` to watch it fail"
+            )
             problems.add(policy.key, f"{cause}; {hint}")
 
 
 def _taken_away(keys: RadioKeys) -> Iterator[tuple[str, str]]:
+    if keys.profile:
+        yield from (("profile", kind) for kind in ("signals", "clock", "samples"))
     if keys.signal_scope == "neighbors":
         yield "signal_scope", "signals"
     if keys.signal_miss:

@@ -23,6 +23,7 @@ from coordinator.scenario.sections.physical.warnings import held_to_the_limit, r
 from coordinator.scenario.sections.places import (
     numbers_by_cell,
 )
+from coordinator.scenario.sections.profile import RETUNE_MS
 from formats.findings import Key, shown, suggest
 from formats.graph import Graph, check_size
 from formats.graphs.heights import FLOOR_M
@@ -78,6 +79,7 @@ def read_physical(
     floor_m: float | None,
     seed: int,
     files: Files,
+    is_access_point: bool = False,
 ) -> PhysicalRadio:
     problems = files.problems
     # The stored scenario names these, whatever a later default may be.
@@ -134,8 +136,10 @@ def read_physical(
         cw_max=keys.cw_max or ACCESS_POINTS_LAST_WINDOW,
         most_dbm=most_dbm,
         more_stations=tuple(tuple(own[1:]) for own in stations) if access == "frames" else (),
-        retune_ms=keys.retune_ms,
+        retune_ms=keys.retune_ms or 0.0,
     )
+    if is_access_point:
+        physical = physical._replace(retune_ms=keys.retune_ms or RETUNE_MS, is_access_point=True)
     if spectrum.wifi and access == "frames":
         physical = physical._replace(bonded=tuple(one[1:] for one in spectrum.wifi.channels))
     if keys.station_dbm is not None:

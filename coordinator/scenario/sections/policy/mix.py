@@ -18,6 +18,7 @@ from coordinator.scenario.sections.policy.fixed_plan import (
     written,
 )
 from coordinator.scenario.sections.policy.groups import check_groups, members
+from coordinator.scenario.sections.profile import is_access_point
 from formats.findings import Key
 from formats.graph import Graph
 
@@ -104,6 +105,8 @@ class MixReader:
         # SMILE seeks the stable allocation, which is no goal where cells share channels.
         self._shares = "physical" in sections and sections["physical"].shares
         self._default = "smile-plus" if self._shares else "smile"
+        if is_access_point(sections):
+            self._default = "negotiate"
         # By the key of the mapping that has each.
         self._policies: dict[Key, PolicyChoice] = {}
         self._plans: dict[Key, _Plan] = {}

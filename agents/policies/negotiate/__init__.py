@@ -1,0 +1,1 @@
+"""`negotiate`, our learner for real access points. Begin with `algorithm.py`."""
