@@ -6,21 +6,20 @@ import math
 from agents.policies.negotiate.forecast import Forecast
 from agents.policies.negotiate.load import is_backlogged
 from agents.policies.negotiate.spectrum import Parts
-from agents.policies.negotiate.state import Intent, State
+from agents.policies.negotiate.state import FIRST_SCANS, Intent, State
 from agents.radio import Radio
 from wire.log.events import Moved
 from wire.messages.radio import Counters, Surveyed
 
 # All in seconds. A cell is stirred for so long by its start, and by a change.
 _STARTING, _CHANGING = 1800, 420
-# After its start, cells only plan for so long, and then move all at once.
+# After their first scans, cells only plan for so long, and then move all at once.
 _THINKING = 45
 _MEASURING, _BETWEEN_MEASURES = 3, 15
 # It listens to each part of a channel for a beacon's period, or longer to measure a jammer.
 _DWELL, _LONG_DWELL, _BETWEEN_SURVEYS = 0.11, 0.4, 0.3
 # Between scans: while it is unsure, while a neighbor has yet to be heard, and otherwise.
 _SOON, _AWAITING, _SELDOM = 8, 60, 1500
-_FIRST_SCANS = 3
 # The look for a quiet moment, and the longest wait for one before a survey and before a move.
 _GLANCE, _BEFORE_SURVEY, _BEFORE_MOVE = 0.2, 3, 60
 # So many measurements in a row must be off by this much before it looks for the cause.
@@ -32,7 +31,7 @@ _WORSE, _BETTER = 0.1, 0.25
 class Driver:
     def __init__(self, radio: Radio, state: State) -> None:
         self._radio, self._state, self._began = radio, state, state.now
-        self._scans = self._odd = 0
+        self._odd = 0
         # What it has come to expect of its counters.
         self._usual: Counters | None = None
         self._has_fallen = False
@@ -68,7 +67,6 @@ class Driver:
         if (channel := radio.storage.get("channel")) not in radio.allowed:
             state.surroundings.add_scan([await self._survey(one) for one in self._to_survey()])
             channel = self._best_for_itself()
-        state.thinks_until = state.now + _THINKING
         if channel:
             await self._switch(channel)
         state.scan_within(_SOON)
@@ -81,6 +79,8 @@ class Driver:
             closed, opened = allowed - {*radio.allowed}, {*radio.allowed} - allowed
             state.radar |= {one for one in closed if radio.constants.radar_check(None, one)}
             state.radar -= opened
+            for name in neighbors - {*radio.neighbors}:
+                state.surroundings.speakers.pop(name, None)
             if state.channel in closed:
                 state.stir("a channel was closed", _CHANGING)
             elif opened:
@@ -174,12 +174,13 @@ class Driver:
                 return
         before = self._beside_strangers()
         state.surroundings.add_scan(surveys)
-        self._scans += 1
+        if state.surroundings.scans == FIRST_SCANS:
+            state.thinks_until = state.now + _THINKING
         gains = {
             channel: rate - before[channel] for channel, rate in self._beside_strangers().items()
         }
         has_changed = gains.pop(state.channel) < -_WORSE or max(gains.values(), default=0) > _BETTER
-        if has_changed and self._scans > _FIRST_SCANS:
+        if has_changed and state.surroundings.scans > FIRST_SCANS:
             state.stir("other networks had changed", _CHANGING)
             state.is_upset = True
             state.for_neighbors.set()
@@ -193,7 +194,7 @@ class Driver:
 
     def _until_next_scan(self) -> float:
         state, around = self._state, self._state.surroundings
-        if self._scans < _FIRST_SCANS or around.is_in_doubt:
+        if around.scans < FIRST_SCANS or around.is_in_doubt:
             return _SOON
         is_young = state.now < self._began + _CHANGING
         # One that runs another policy may still be choosing its first channel.
@@ -224,7 +225,8 @@ class Driver:
 
     async def _measure(self) -> None:
         state, load, began = self._state, self._state.load, self._state.now
-        counted = await self._count(_MEASURING)
+        # Cells that started together must not scan in step, or they would never hear each other.
+        counted = await self._count(_MEASURING * self._radio.random.uniform(0.8, 1.2))
         if 2 * counted.slots < self._slots(_MEASURING):
             return
         activity = load.activity
@@ -238,11 +240,11 @@ class Driver:
             state.stir("a cell's load had risen", _CHANGING)
         if state.unmeasured_since is None and self._usual:
             self._compare(counted, self._usual)
-        elif self._scans:
+        elif state.surroundings.scans >= FIRST_SCANS:
             if is_backlogged(counted) and not load.is_bursty:
                 state.learn(counted.rate)
             state.unmeasured_since, self._usual, self._odd = None, counted, 0
-        if not self._odd and state.now >= state.thinks_until:
+        if not self._odd and self._usual:
             await self._rest(state.now + _BETWEEN_MEASURES)
 
     def _compare(self, counted: Counters, usual: Counters) -> None:

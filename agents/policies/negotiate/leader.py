@@ -5,7 +5,7 @@ from enum import Enum
 
 from agents.policies.negotiate.messages import Answer, Ask, Plan, Report
 from agents.policies.negotiate.search import Costs, Search
-from agents.policies.negotiate.state import Intent, State
+from agents.policies.negotiate.state import FIRST_SCANS, Intent, State
 from agents.policies.negotiate.talks import Talks
 from agents.radio import Radio
 
@@ -14,7 +14,7 @@ _MOST_ASKED, _MOST_MOVED = 18, 11
 # It moves a neighbor that is not stirred itself only from this level on.
 _NEAR_DBM = -82
 # The seconds after it was stirred within which it first leads. Its neighbors scan meanwhile.
-_FIRST_TURN = 20, 40
+_FIRST_TURN = 10, 35
 # The seconds between turns, and those for which no neighbor must have moved before one.
 _BETWEEN_TURNS, _CALM = (4, 12), 4
 # After so many looks it leads even though the cells near it are not ready.
@@ -52,6 +52,8 @@ class Leader:
     async def _settle(self) -> None:
         radio, state = self._radio, self._state
         radio.report(phase="planning", reason=state.stirring.reason)
+        while state.surroundings.scans < FIRST_SCANS:
+            await asyncio.sleep(_CALM)
         await asyncio.sleep(radio.random.uniform(*_FIRST_TURN))
         stirring = state.stirring
         await self._lead(Aim.PLAN)

@@ -13,8 +13,8 @@ from agents.policies.negotiate.messages import Report
 from agents.policies.negotiate.spectrum import overlap, parts_by_channel
 from wire.messages.setup import Constants
 
-_STEPS_A_CHOICE, _MOST_STEPS = 25, 2000
-_FIRST_HEAT, _LAST_HEAT = 0.25, 0.01
+_STEPS_A_CHOICE, _MOST_STEPS = 40, 2000
+_FIRST_HEAT, _LAST_HEAT = 0.1, 0.01
 # The share of the steps in which two cells swap their channels.
 _SWAPS = 0.4
 

@@ -29,6 +29,8 @@ _LONGEST_UNREADY = 90
 # How far off a forecast may be for a channel: any, one that is not Wi-Fi's alone, and one on which
 # the rate has fallen for no known reason.
 _CHANNEL_DOUBT, _DISTURBED_DOUBT, _SUSPECT_DOUBT = 0.05, 0.3, 1.0
+# It takes part in no plan before it has made so many.
+FIRST_SCANS = 4
 _LEAST_MBPS, _HOUR = 0.5, 3600
 
 
@@ -61,7 +63,7 @@ class State:
         self._moves: list[float] = []
         self.stirring, self.has_settled = Stirring("", self.now, 0), True
         # It makes no move before the first of these, and sends nothing before the second.
-        self.thinks_until = self.silent_until = 0.0
+        self.thinks_until, self.silent_until = math.inf, 0.0
         # When the last move near it takes effect, and the last on its own channel.
         self.calm_from = self.steady_from = 0.0
         # Since when its present air has gone unmeasured.
@@ -86,7 +88,7 @@ class State:
     @property
     def is_ready(self) -> bool:
         if self.now < self.thinks_until:
-            return True
+            return self.surroundings.scans >= FIRST_SCANS
         since = self.unmeasured_since
         is_known = since is None or self.load.is_light or self.now > since + _LONGEST_UNREADY
         return is_known and not self.intent and self.now >= self.silent_until

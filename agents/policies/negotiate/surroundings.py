@@ -1,6 +1,7 @@
 """What a cell's scans and its neighbors' notices tell it of the air."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
@@ -13,7 +14,9 @@ from wire.messages.radio import Beacon, Surveyed
 _QUIET_DBM, _USUAL_STATION_DBM = -94.0, -60.0
 # A survey shows how active a sender is only from this level on.
 _SENSED_DBM, _UNKNOWN_ACTIVITY = -84, 0.5
-_READINGS, _MISSES = 4, 2
+_READINGS = 4
+# A sender may be away on a scan of its own, so it is given up only after so many without a beacon.
+_MISSES = 3
 
 
 class Steady:
@@ -59,6 +62,8 @@ class Surroundings:
         self._parts: dict[int, _Part] = {}
         # The neighbors that speak this protocol, with the activity that each has told of.
         self.speakers: dict[str, float] = {}
+        self._sought = Counter[str]()
+        self.scans = 0
         # The fainter half of its stations, and the louder.
         self._stations = [Steady(_USUAL_STATION_DBM, 6) for _ in range(2)]
 
@@ -71,8 +76,10 @@ class Surroundings:
         """Whether the last scan found something odd, which another should confirm."""
         values = [steady for one in self._parts.values() for steady in (one.noise_dbm, one.jammed)]
         strangers = [one for name, one in self._senders.items() if name not in self.speakers]
-        return any(one.odd for one in values) or any(
-            one.activity.odd or one.misses for one in strangers
+        return (
+            any(one.odd for one in values)
+            or any(one.activity.odd or one.misses for one in strangers)
+            or any(self._sought[name] < _MISSES for name in self.speakers.keys() - self._senders)
         )
 
     def add_stations(self, levels: Sequence[int]) -> None:
@@ -82,8 +89,10 @@ class Surroundings:
             self._stations[1].add(fmean(ordered[-half:]))
 
     def add_scan(self, surveys: Sequence[tuple[Parts, Surveyed]]) -> None:
-        for sender in self._senders.values():
-            sender.misses += 1
+        self.scans += 1
+        self._sought.update(self.speakers.keys() - self._senders)
+        for name, sender in self._senders.items():
+            sender.misses += name not in self.speakers
         for parts, found in surveys:
             for mhz in parts:
                 part = self._parts.setdefault(mhz, _Part())
