@@ -25,7 +25,6 @@ class Answer(NamedTuple):
     airtime: Array
     busy: Array
     retries: Array
-    work: float
 
 
 class Link(NamedTuple):
@@ -58,7 +57,7 @@ def read(site: Site, played: Played) -> Answer:
         capacity = np.where(is_served, np.maximum(capacity, could), capacity)
     sent, arrived = (np.bincount(owners, flows[name], count) for name in ("sent", "delivered"))
     retries = ((sent - arrived) / np.maximum(sent, 1)).clip(0, 1)
-    return Answer(capacity, airtime.clip(0, 1), busy, retries, played.work)
+    return Answer(capacity, airtime.clip(0, 1), busy, retries)
 
 
 def _delivered(site: Site, played: Played) -> tuple[Array, Array]:

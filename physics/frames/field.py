@@ -4,8 +4,10 @@ A cell's answer depends on the plan in its tile and on the seed, and not on the 
 there. So answers are remembered, and channels that are alike share them.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+import os
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache, partial
 from typing import ClassVar, NamedTuple
 
@@ -80,7 +82,8 @@ class FrameField:
         self._held: list[Channel] = [() for _ in range(count)]
         self._held += [one.channel * (one.duty > 0) for one in physical.outside]
         self._bands = dict(zip(map(band_of, physical.mhz), coverage.band_of.tolist(), strict=True))
-        self._answer = lru_cache(maxsize=_REMEMBERED if remembers else _FEW)(self._simulate)
+        self._answers: dict[Group, Answer] = {}
+        self._most_answers = _REMEMBERED if remembers else _FEW
         self._shares_of = lru_cache(maxsize=_RECENT if remembers else 0)(self._work_out_shares)
         # The last runs are kept whole, since the figures of stations are asked for next.
         nodes = max(len(self._site.nodes_of(tile.region)) for tile in self._tiles)
@@ -106,11 +109,14 @@ class FrameField:
             if not to:
                 for values in (self.airtime, self.means, self.capacity, self.rates, self.service):
                     values[cell] = 0
-        changed = set(moved)
+        changed, fresh = set(moved), list[Group]()
         for tile in {tile for cell in moved for tile in self._tiles_of[cell]}:
             before, self._groups[tile] = self._groups[tile], set(self._grouped(tile))
-            for group in self._groups[tile] - before:
-                changed.update(self._take(group))
+            fresh += self._groups[tile] - before
+        if self._tiles[1:]:
+            self._play_side_by_side([*map(alike, fresh)])
+        for group in fresh:
+            changed.update(self._take(group))
         return sorted(changed)
 
     def time_on_air(self) -> Array:
@@ -164,7 +170,10 @@ class FrameField:
         return self._group(self._home[cell], band, sorted([cell, *others]))
 
     def play(self, group: Group, site: Site) -> Played:
-        return site.play(self._tiles[group.tile].region, *group[1:])
+        return self._set_up(group, site)()
+
+    def _set_up(self, group: Group, site: Site) -> Callable[[], Played]:
+        return site.set_up(self._tiles[group.tile].region, *group[1:])
 
     def _group(self, tile: int, band: int, members: list[int]) -> Group:
         channels = tuple(self._held[member] for member in members)
@@ -212,10 +221,34 @@ class FrameField:
                         part.append(other)
             yield sorted(part)
 
-    def _simulate(self, group: Group) -> Answer:
-        found = answer.read(self._site, self._played(group))
-        self.work += found.work
+    def _play_side_by_side(self, groups: list[Group]) -> None:
+        """A few at a time, since each has large tables."""
+        unknown, cores = (
+            [group for group in groups if group not in self._answers],
+            os.cpu_count() or 1,
+        )
+        if len(unknown) < 2:
+            return
+        with ThreadPoolExecutor(cores) as threads:
+            under_way = deque[tuple[Group, Future[Played]]]()
+            for group in unknown:
+                under_way.append((group, threads.submit(self._set_up(group, self._site))))
+                while len(under_way) > (0 if group is unknown[-1] else cores):
+                    first, played = under_way.popleft()
+                    self._remember(first, played.result())
+
+    def _answer(self, group: Group) -> Answer:
+        if group not in self._answers:
+            self._remember(group, self._played(group))
+        # It goes to the end, so that the one in front is the longest unused.
+        found = self._answers[group] = self._answers.pop(group)
         return found
+
+    def _remember(self, group: Group, played: Played) -> None:
+        self._answers[group] = answer.read(self._site, played)
+        self.work += played.work
+        if len(self._answers) > self._most_answers:
+            del self._answers[next(iter(self._answers))]
 
     def _take(self, group: Group) -> list[int]:
         got = self._shares_of(group)

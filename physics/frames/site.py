@@ -1,6 +1,6 @@
 """Sets the kernel up for some cells and outside networks, and reads what they got."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -32,6 +32,12 @@ _BELOW = 0.1
 _FEW_NODES = 1000
 # As measured: the time of an event, what each node adds to it, and the time to set a play up.
 _EVENT_NS, _EVENT_NS_A_CCA, _EVENT_NS_A_NODE, _SETUP_MS = 200, 4, 1.3, 0.4
+# Light loads would make most of a large network's frames, and so most of its work.
+_TILES_BATCH_MS = 30.0
+_OF_ONE_RUN = (
+    *("nodes", "flows", "due", "acts", "level", "energy"),
+    *("lock", "locked_at", "locked_power", "recent", "concerned"),
+)
 
 Ties = dict[int, list[tuple[int, float]]]
 # They do not depend on the effort, so all sites of one radio share them.
@@ -57,11 +63,13 @@ class Effort(NamedTuple):
     runs: int = 1
     # Whether cells that hardly matter to each other are played apart.
     splits: bool = True
+    # A packet waits for at least so long to be sent along with later ones.
+    batch_ms: float = 0.0
 
     def for_tiles(self) -> "Effort":
         """A change touches about three, and their edges cost more accuracy than noise does."""
         seconds = max(self.seconds / 4, timing.ROUND / SECOND)
-        return self._replace(seconds=seconds, runs=max(1, self.runs // 3))
+        return self._replace(seconds=seconds, runs=max(1, self.runs // 3), batch_ms=_TILES_BATCH_MS)
 
 
 SHORT = Effort(warm_up=0.25, seconds=0.5, core=56, region=128, most_work=150)
@@ -143,15 +151,18 @@ class Site:
             for member, row in zip(region, needs, strict=True)
         }
 
-    def play(
+    def set_up(
         self,
         region: tuple[int, ...],
         band: int,
         members: Sequence[int],
         held: Sequence[Channel],
         power_shares: Sequence[float],
-    ) -> Played:
-        """`members` are some of the region's, in order, each with its channel and its power."""
+    ) -> Callable[[], Played]:
+        """`members` are some of the region's, in order, each with its channel and its power.
+
+        What it returns plays them, and may be called in another thread.
+        """
         nodes, around = self.nodes_of(members), self.nodes_of(region)
         owners, channels = np.searchsorted(members, self.owner[nodes]), sorted({*held})
         among = self.coverage.bands[band].among
@@ -174,7 +185,7 @@ class Site:
         cca_nodes = np.flatnonzero(does_cca)
         own["cca"] = np.where(does_cca, does_cca.cumsum() - 1, NOBODY)
         own["timer"] = np.where(does_cca, own["cca"], len(cca_nodes) + owners)
-        settings, last = self._settings(members), None
+        settings = self._settings(members)
         settings["work_an_event"] = (
             _EVENT_NS + _EVENT_NS_A_CCA * len(cca_nodes) + _EVENT_NS_A_NODE * len(nodes)
         )
@@ -189,38 +200,36 @@ class Site:
             np.empty((count, timing.MOST_PACKETS)),
             np.empty((len(flows), RING), np.int64),
         )
-        for _ in range(self.effort.runs):
-            air = Air(
-                settings=settings,
-                nodes=own.copy(),
-                flows=links.copy(),
-                gain=gain,
-                channel=channel,
-                shares=overlaps,
-                noticed=noticed,
-                cca_nodes=cca_nodes,
-                power=power,
-                sensed=sensed,
-                due=np.full(timers, NEVER),
-                acts=np.full(timers, NEVER),
-                level=np.zeros(count, np.int64),
-                energy=np.zeros(len(cca_nodes), np.int64),
-                lock=np.zeros(count, np.int64),
-                locked_at=np.zeros(count, np.int64),
-                locked_power=np.zeros(count, np.int64),
-                recent=np.zeros(count, np.int64),
-                concerned=np.zeros(count, np.int64),
-                hazards=hazards,
-                arrivals=arrivals,
-            )
-            compiled(simulate)(air)
-            if last:
-                _add_results(air, last)
-            last = air
-            if settings["work"] > settings["most_work"]:
-                break
-        seconds, work = settings["counted"][0] / SECOND, _SETUP_MS + settings["work"][0] / 10**6
-        return Played(last, nodes, flows, owners, float(seconds), float(work))
+        first = Air(
+            settings=settings,
+            nodes=own,
+            flows=links,
+            gain=gain,
+            channel=channel,
+            shares=overlaps,
+            noticed=noticed,
+            cca_nodes=cca_nodes,
+            power=power,
+            sensed=sensed,
+            due=np.full(timers, NEVER),
+            acts=np.full(timers, NEVER),
+            level=np.zeros(count, np.int64),
+            energy=np.zeros(len(cca_nodes), np.int64),
+            lock=np.zeros(count, np.int64),
+            locked_at=np.zeros(count, np.int64),
+            locked_power=np.zeros(count, np.int64),
+            recent=np.zeros(count, np.int64),
+            concerned=np.zeros(count, np.int64),
+            hazards=hazards,
+            arrivals=arrivals,
+        )
+
+        def play() -> Played:
+            last = _run(first, self.effort.runs)
+            seconds, work = settings["counted"][0] / SECOND, _SETUP_MS + settings["work"][0] / 10**6
+            return Played(last, nodes, flows, owners, float(seconds), float(work))
+
+        return play
 
     def _shares_among(self, *channels: Channel) -> tuple[Array, Array]:
         leaks = self.coverage.physical.leaks
@@ -244,7 +253,7 @@ class Site:
         own["known"], parts = snr, 1 << own["widest"]
         own["mcs"] = np.where(own["adapts"], timing.picked(snr / parts), own["mcs"])
         own["gap"] = (US * PAYLOAD_BITS / loads.clip(1e-6, _SATURATED_MBPS * parts)).round()
-        batch = 1000 * US * coverage.physical.batch_ms // own["gap"]
+        batch = 1000 * US * max(coverage.physical.batch_ms, self.effort.batch_ms) // own["gap"]
         own["batch"] = batch.clip(1, timing.PACKETS[own["widest"], own["mcs"]])
         # A full queue begins nearly stale, as it would be after a long time without air.
         is_saturated = loads >= _SATURATED_MBPS * parts
@@ -268,6 +277,20 @@ class Site:
         cycles = round(timing.ROUND * duty / (burst_ms * 1000 * US))
         period = timing.ROUND // min(max(1, cycles), timing.ROUND // _SHORTEST_PERIOD)
         node["period"], node["burst"], node["beacon_at"] = period, round(duty * period), False
+
+
+def _run(first: Any, runs: int) -> Air:
+    """Each run starts from a copy of the first air. The last has the results of all."""
+    last = None
+    for _ in range(runs):
+        air: Air = first._replace(**{name: getattr(first, name).copy() for name in _OF_ONE_RUN})
+        compiled(simulate)(air)
+        if last:
+            _add_results(air, last)
+        last = air
+        if first.settings["work"] > first.settings["most_work"]:
+            break
+    return air
 
 
 def _add_results(air: Air, earlier: Air) -> None:

@@ -15,7 +15,7 @@ from wire.messages.radio import Counters, Surveyed
 _STARTING, _CHANGING = 1800, 420
 # After their first scans, cells only plan for so long, and then move all at once.
 _THINKING = 45
-_MEASURING, _BETWEEN_MEASURES = 3, 15
+_MEASURING, _BETWEEN_MEASURES = 3, 20
 # It listens to each part of a channel for a beacon's period, or longer to measure a jammer.
 _DWELL, _LONG_DWELL, _BETWEEN_SURVEYS = 0.11, 0.4, 0.3
 # Between scans: while it is unsure, while a neighbor has yet to be heard, and otherwise.
@@ -108,7 +108,7 @@ class Driver:
 
         def rank(channel: int) -> tuple[float, ...]:
             check = radio.constants.radar_check(state.channel or None, channel)
-            gain = forecast.log_rate(channel, {}) - (report.choices[channel - 1].cost or 0)
+            gain = forecast.log_rate(channel) - (report.choices[channel - 1].cost or 0)
             return (
                 -check if radio.neighbors or state.channel else 0,
                 round(gain, 1),
@@ -130,7 +130,7 @@ class Driver:
     def _log_move(self, intent: Intent, waited: int) -> None:
         state = self._state
         forecast = Forecast(state.report(), self._radio.constants)
-        rates = (math.exp(forecast.log_rate(one, {})) for one in (state.channel, intent.channel))
+        rates = (math.exp(forecast.log_rate(one)) for one in (state.channel, intent.channel))
         moved = Moved(
             before=state.channel,
             channel=intent.channel,
@@ -221,13 +221,20 @@ class Driver:
         radio, state, report = self._radio, self._state, self._state.plain_report()
         strangers = (one for one in report.rivals if one.name not in state.surroundings.speakers)
         forecast = Forecast(report._replace(rivals=tuple(strangers)), radio.constants)
-        return {channel: forecast.log_rate(channel, {}) for channel in radio.allowed}
+        return {channel: forecast.log_rate(channel) for channel in radio.allowed}
 
     async def _measure(self) -> None:
         state, load, began = self._state, self._state.load, self._state.now
         # Cells that started together must not scan in step, or they would never hear each other.
-        counted = await self._count(_MEASURING * self._radio.random.uniform(0.8, 1.2))
-        if 2 * counted.slots < self._slots(_MEASURING):
+        seconds = _MEASURING * self._radio.random.uniform(0.8, 1.2)
+        try:
+            async with asyncio.timeout(None) as state.measuring:
+                counted = await self._count(seconds)
+        except TimeoutError:
+            return
+        finally:
+            state.measuring = None
+        if counted.slots < self._slots(seconds) / 2:
             return
         activity = load.activity
         load.add(counted, state.now)

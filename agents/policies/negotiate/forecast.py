@@ -8,9 +8,9 @@ what it measures.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 from agents.policies.negotiate.messages import Report, Rival
 from agents.policies.negotiate.spectrum import Parts, overlap, parts_by_channel
@@ -31,15 +31,12 @@ _STANDS_OUT, _FAINTEST_MW, _DECODED = 6.3, 1e-9, 0.95
 # A cell loses this much if those that do not wait for it add up to so many milliwatts.
 _STARVED, _STARVING_MW = 1.5, 7.4e-7
 # Less likely ways of taking turns are not worked out.
-_UNLIKELY = 0.02
+_UNLIKELY = 0.05
 # The share of a cell's worth that lies in what it could send, and not in what it has to send.
 _ROOM = 0.2
 # The variance of a rival's effect: for any that matters, for doubt of whether the two take turns,
 # and as a share of the squared loss that it would add if it were 6 dB louder at the stations.
 _ANY_DOUBT, _TURNS_DOUBT, _LEVEL_DOUBT = 0.02, 0.6, 0.5
-
-# Where some cells would be. All others stay where the report has them.
-Where = Mapping[str, Parts]
 
 
 @dataclass(slots=True, eq=False)
@@ -59,66 +56,96 @@ class Effect:
     doubt: float
 
 
-class Forecast:
-    """With `hope`, it expects rivals that the cell has never met to do less harm than is likely."""
+class _Effects(dict[Parts, Effect | None]):
+    """Of one rival on one of the cell's channels, by the rival's channel."""
 
-    def __init__(self, report: Report, constants: Constants, hope: bool = False) -> None:
-        self._report, self._parts, self._hope = report, parts_by_channel(constants), hope
+    def __init__(self, work_out: Callable[[Parts], Effect | None]) -> None:
+        self._work_out = work_out
+
+    def __missing__(self, theirs: Parts) -> Effect | None:
+        effect = self[theirs] = self._work_out(theirs)
+        return effect
+
+
+class Forecast:
+    """Rivals are where the report has them, but for those in `where`, which a search may change.
+
+    With `hope`, it expects rivals that the cell has never met to do less harm than is likely.
+    """
+
+    def __init__(
+        self,
+        report: Report,
+        constants: Constants,
+        where: Mapping[str, Parts] | None = None,
+        hope: bool = False,
+    ) -> None:
+        self._report, self._parts = report, parts_by_channel(constants)
+        self._where, self._hope = where or {}, hope
         widest = max(map(len, self._parts.values()))
         self._most = min(0.0, math.log(constants.max_rate / _TOP_MBPS[widest]))
         self._demand = math.inf
         if report.demand is not None:
             self._demand = math.log(max(FLOOR_MBPS, report.demand))
+        self._noise = {
+            channel: len(parts) * 10 ** (report.choices[channel - 1].noise_dbm / 10)
+            for channel, parts in self._parts.items()
+        }
         # A search asks for the same again and again.
-        self._effects: dict[tuple[int, int, Parts], Effect | None] = {}
         self._log_rate, self._at_level = cache(self._work_out), cache(self._rate_at_level)
+        self._rivals_on = cache(self._find_rivals)
 
-    def log_rate(self, channel: int, where: Where) -> float:
+    def log_rate(self, channel: int) -> float:
         """What it could send."""
-        return self._log_rate(channel, self.effects(channel, where))
+        return self._log_rate(channel, self.effects(channel))
 
-    def worth(self, channel: int, where: Where) -> float:
-        could = self.log_rate(channel, where)
+    def worth(self, channel: int) -> float:
+        could = self._log_rate(channel, self.effects(channel))
         return could if could < self._demand else _ROOM * could + (1 - _ROOM) * self._demand
 
-    def effects(self, channel: int, where: Where) -> tuple[Effect, ...]:
+    def effects(self, channel: int) -> tuple[Effect, ...]:
         """Of the rivals that overlap its channel, from the loudest down."""
-        known, found = self._effects, []
-        for at, rival in enumerate(self._report.rivals):
-            key = at, channel, where.get(rival.name, rival.parts)
-            if key not in known:
-                known[key] = self._effect(rival, channel, key[2])
-            if effect := known[key]:
-                found.append(effect)
-        return tuple(found)
+        where, rivals = self._where.get, self._rivals_on(channel)
+        return tuple([one for name, parts, known in rivals if (one := known[where(name, parts)])])
 
-    def harm_to_others(self, channel: int, counted: Iterable[str]) -> float:
+    def harm_to_others(self, channel: int, counted: Container[str]) -> float:
         """Rivals that have sent no report are taken to lose half as much to it as it to them."""
-        effects, names = self.effects(channel, {}), set(counted)
         weight = 1 if self._report.demand is None else _ROOM
-        others = (one for one in effects if one.rival.name not in names)
+        others = (one for one in self.effects(channel) if one.rival.name not in counted)
         return weight * sum(one.harm * one.rival.activity for one in others) / 2
 
+    def _find_rivals(self, channel: int) -> list[tuple[str, Parts, _Effects]]:
+        """Those that overlap it, or may come to."""
+        return [
+            (rival.name, rival.parts, _Effects(partial(self._effect, rival, channel)))
+            for rival in self._report.rivals
+            if rival.name in self._where or overlap(self._parts[channel], rival.parts)
+        ]
+
     def _work_out(self, channel: int, effects: tuple[Effect, ...]) -> float:
-        rate = alone = self._link(channel, 0.0)
-        if effects:
-            # So much of the loss as the rivals are active.
-            harm = sum(one.harm for one in effects)
-            active = sum(one.harm * one.rival.activity for one in effects) / (harm or 1)
-            rate += active * (self._beside(channel, effects) - alone)
-        rate += self._report.choices[channel - 1].correction
-        untried = 0.0
+        interference = on_primary = narrowing = harm = active = learned = untried = 0.0
         for one in effects:
-            if one.rival.correction is None:
-                untried += one.doubt**2
+            interference += one.interference
+            on_primary += one.on_primary
+            narrowing = max(narrowing, one.narrowing)
+            harm += one.harm
+            active += one.harm * one.rival.activity
+            if (correction := one.rival.correction) is None:
+                untried += one.doubt * one.doubt
             else:
-                rate += one.rival.correction * one.doubt
+                learned += correction * one.doubt
+        rate = alone = self._link(channel, 0.0)
+        if active:
+            beside = self._beside(channel, effects, interference, on_primary)
+            # So much of the loss as the rivals are active.
+            rate += active / harm * (beside + math.log(1 - narrowing) - alone)
+        rate += learned + self._report.choices[channel - 1].correction
         return rate + math.sqrt(untried) if self._hope else rate
 
-    def _beside(self, channel: int, effects: tuple[Effect, ...]) -> float:
+    def _beside(
+        self, channel: int, effects: tuple[Effect, ...], interference: float, on_primary: float
+    ) -> float:
         """With all rivals active. It is the mean over how many of them it takes turns with."""
-        interference = sum(one.interference for one in effects)
-        on_primary = sum(one.on_primary for one in effects)
         mean, chance, turns = 0.0, 1.0, 1
         for one in effects:
             if not one.on_primary:
@@ -136,8 +163,7 @@ class Forecast:
             on_primary, interference = fainter, max(0.0, interference - one.interference)
             if chance < _UNLIKELY:
                 break
-        mean += chance * (self._link(channel, interference) - math.log(turns))
-        return mean + math.log(1 - max(one.narrowing for one in effects))
+        return mean + chance * (self._link(channel, interference) - math.log(turns))
 
     def _effect(self, rival: Rival, channel: int, theirs: Parts) -> Effect | None:
         if not (shares := overlap(self._parts[channel], theirs)):
@@ -169,12 +195,14 @@ class Forecast:
 
     def _link(self, channel: int, interference: float) -> float:
         """With the air to itself. Levels are rounded to half a dB."""
-        width = len(self._parts[channel])
-        noise = width * 10 ** (self._report.choices[channel - 1].noise_dbm / 10)
-        return self._at_level(width, round(20 * math.log10(noise + interference)) / 2)
+        return self._at_level(channel, round(20 * math.log10(self._noise[channel] + interference)))
 
-    def _rate_at_level(self, width: int, unwanted_dbm: float) -> float:
-        stations = self._report.stations
+    def _rate_at_level(self, channel: int, half_dbs: int) -> float:
+        stations, width, unwanted_dbm = (
+            self._report.stations,
+            len(self._parts[channel]),
+            half_dbs / 2,
+        )
         share = sum(_by_sinr(dbm - unwanted_dbm) for dbm in stations) / len(stations)
         return math.log(_TOP_MBPS[width]) + min(share, self._most)
 

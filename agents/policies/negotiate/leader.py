@@ -60,7 +60,8 @@ class Leader:
         await asyncio.sleep(state.thinks_until - state.now)
         while state.report().may_try and await self._lead(Aim.TRY):
             pass
-        while state.is_stirred and await self._lead(Aim.CORRECT):
+        # A cell that sends little has measured nothing that could correct a plan.
+        while state.is_stirred and not state.load.is_light and await self._lead(Aim.CORRECT):
             pass
         if state.stirring is stirring:
             state.has_settled = radio.storage["settled"] = True

@@ -34,20 +34,22 @@ class Search:
         self, reports: Mapping[str, Report], costs: Costs, constants: Constants, hope: bool
     ) -> None:
         self._costs, self._parts = costs, parts_by_channel(constants)
-        self._forecasts = {
-            name: Forecast(report, constants, hope and report.demand is None)
-            for name, report in reports.items()
-        }
         self._first = {name: report.channel for name, report in reports.items()}
         self._plan = dict(self._first)
-        self._where = {name: self._parts[channel] for name, channel in self._plan.items()}
+        self._where = {name: self._parts[self._plan[name]] for name in costs}
+        self._forecasts = {
+            name: Forecast(
+                self._updated(report), constants, self._where, hope and report.demand is None
+            )
+            for name, report in reports.items()
+        }
         self._hearers: dict[str, list[str]] = {name: [] for name in costs}
         for name, report in reports.items():
             for rival in report.rivals:
                 if rival.name in costs and rival.name != name:
                     self._hearers[rival.name].append(name)
         self._near, self._price = cache(self._overlapping), cache(self._work_out_price)
-        self._worths = {name: self._worth(name) for name in reports}
+        self._worths = {name: one.worth(self._plan[name]) for name, one in self._forecasts.items()}
 
     def run(self, random: Random) -> Found:
         movers, choices = [*self._costs], {name: [*own] for name, own in self._costs.items()}
@@ -83,35 +85,50 @@ class Search:
     def _attempt(self, moves: dict[str, int], least: float) -> float:
         """Makes the moves if they gain more than `least`, and then returns their gain."""
         plan, before = self._plan, {name: self._plan[name] for name in moves}
-        touched = dict.fromkeys(moves)
+        relieved, disturbed = dict.fromkeys(moves), dict[str, None]()
         for name, channel in moves.items():
-            near = self._near(plan[name], channel)
-            touched.update((other, None) for other in self._hearers[name] if plan[other] in near)
-        self._take(moves)
-        worths = {name: self._worth(name) for name in touched}
-        gain = sum(worth - self._worths[name] for name, worth in worths.items())
-        gain -= sum(
-            self._price(name, moves[name]) - self._price(name, before[name]) for name in moves
+            left, entered = self._near(plan[name]), self._near(channel)
+            for other in self._hearers[name]:
+                if plan[other] in left:
+                    relieved[other] = None
+                elif plan[other] in entered:
+                    disturbed[other] = None
+        gain = sum(
+            self._price(name, before[name]) - self._price(name, moves[name]) for name in moves
         )
-        if gain > least:
+        self._take(moves)
+        worths = {}
+        for name in relieved | disturbed:
+            # Those that only gain a rival will not make up for a loss.
+            if gain < least and name not in relieved:
+                break
+            worths[name] = self._forecasts[name].worth(plan[name])
+            gain += worths[name] - self._worths[name]
+        if gain >= least:
             self._worths |= worths
             return gain
         self._take(before)
         return 0.0
 
+    def _updated(self, report: Report) -> Report:
+        """Its sender may not know yet where the others that reported mean to go."""
+        first, parts = self._first, self._parts
+        rivals = (
+            one._replace(parts=parts[first[one.name]])
+            if one.name in first and one.parts != parts[first[one.name]]
+            else one
+            for one in report.rivals
+        )
+        return report._replace(rivals=tuple(rivals))
+
     def _take(self, channels: dict[str, int]) -> None:
         for name, channel in channels.items():
             self._plan[name], self._where[name] = channel, self._parts[channel]
-
-    def _worth(self, name: str) -> float:
-        return self._forecasts[name].worth(self._plan[name], self._where)
 
     def _work_out_price(self, name: str, channel: int) -> float:
         harm = self._forecasts[name].harm_to_others(channel, self._plan)
         return self._costs[name][channel] + harm
 
-    def _overlapping(self, *channels: int) -> set[int]:
-        parts = self._parts
-        return {
-            other for other in parts if any(overlap(parts[other], parts[one]) for one in channels)
-        }
+    def _overlapping(self, channel: int) -> set[int]:
+        own = self._parts[channel]
+        return {other for other, parts in self._parts.items() if overlap(parts, own)}

@@ -72,6 +72,8 @@ class State:
         # Each of these wakes one task.
         self.for_driver, self.for_leader, self.for_neighbors = (asyncio.Event() for _ in range(3))
         self.is_upset = False
+        # It can break off the measurement that is under way.
+        self.measuring: asyncio.Timeout | None = None
 
     @property
     def now(self) -> float:
@@ -123,6 +125,9 @@ class State:
     def agree(self, intent: Intent) -> None:
         self.intent = None if intent.channel == self.channel else intent
         self.for_driver.set()
+        # The cells of a plan should move together.
+        if self.measuring and not self.measuring.expired() and self.now >= self.thinks_until:
+            self.measuring.reschedule(self.now)
 
     def take(self, channel: int, silence: float) -> None:
         if self.channel:
@@ -179,8 +184,8 @@ class State:
         """It has sent all that it could, with every rival where it believes it to be."""
         forecast = Forecast(self.plain_report(), self._radio.constants)
         doubts: dict[Cause, float] = {None: OWN_DOUBT, self.channel: self._doubt_of(self.channel)}
-        doubts |= {one.rival.name: one.doubt for one in forecast.effects(self.channel, {})}
-        error = math.log(max(_LEAST_MBPS, mbps)) - forecast.log_rate(self.channel, {})
+        doubts |= {one.rival.name: one.doubt for one in forecast.effects(self.channel)}
+        error = math.log(max(_LEAST_MBPS, mbps)) - forecast.log_rate(self.channel)
         self._lessons.add(doubts, error)
 
     def suspect_channel(self) -> None:
