@@ -107,7 +107,7 @@ class Medium:
         if geometry:
             channels = stretches.channels
             reception = RadioReception(setup, topology, geometry, channels, access, readings)
-        self._surveys = Surveys(clock, requests, reception)
+        self._surveys = Surveys(clock, requests, reception, stretches.channels)
 
         self._contention = Contention(setup, clock, topology, requests, tuners)
         self._tones = Tones(setup, clock, topology, requests)

@@ -43,7 +43,7 @@ class Stretches:
         self.usage = Usage(len(setup.cells), access)
         self._stretches: list[Stretch | None] = [None for _ in setup.cells]
         self._users: list[set[int]] = [set() for _ in range(setup.constants.channels + 1)]
-        # At this tick: cells that began, stopped or got another share of the air.
+        # At this tick: cells that began or stopped.
         self._moved: list[int] = []
         # And those whose neighbors on the channel may have changed.
         self._disturbed: set[int] = set()
@@ -145,14 +145,15 @@ class Stretches:
         """These cells have other neighbors now."""
         self._disturbed.update(cells)
 
-    def settle(self, tell: Callable[[list[int]], None] | None) -> None:
-        """After all of a tick's starts and stops. It can `tell` which cells moved."""
-        if self._access.means:
-            self._moved.extend(self._access.retune(self._moved, self.channels, self.cut))
+    def settle(self, tell: Callable[[list[int], set[int]], None] | None) -> None:
+        """After all of a tick's starts and stops. It can `tell` of them, and of changed rates."""
+        changed = (
+            self._access.retune(self._moved, self.channels, self.cut) if self._access.means else ()
+        )
         if self._disturbed:
             self._find_meetings()
         if tell:
-            tell(self._moved)
+            tell(self._moved, {*changed})
         self._moved.clear()
 
     def cut_all(self) -> None:

@@ -54,6 +54,9 @@ class Reception(Protocol):
     def hear(self, cell: int, channel: int) -> tuple[list[int], Callable[[], Activity]]:
         """The cells whose changes could alter what this one hears, and what it hears till then."""
 
+    def overlap(self, channel: int, theirs: int) -> float:
+        """The share of a sender's power on the second channel that falls into the first."""
+
     def report(self, cell: int, channel: int, began: int, spans: Spans) -> Surveyed:
         """Sum up a survey."""
 
@@ -79,6 +82,9 @@ class GraphReception:
         names = tuple(self._topology.names[n] for n in near if self._channels[n] == channel)
         return near, lambda: Activity(float(bool(names)), names)
 
+    def overlap(self, channel: int, theirs: int) -> float:
+        return channel == theirs
+
     def report(self, cell: int, channel: int, began: int, spans: Spans) -> Surveyed:
         busy = math.fsum(activity.busy * slots for activity, slots in spans)
         return Surveyed(channel, busy / sum(slots for _, slots in spans), _senders(spans))
@@ -100,6 +106,10 @@ class RadioReception:
         self._topology, self._geometry = topology, geometry
         self._channels, self._access, self._readings = channels, access, readings
         self._bursts: dict[tuple[int, Outside], MarkovRates] = {}
+        self._overlap = cache(self._work_out_overlap)
+
+    def overlap(self, channel: int, theirs: int) -> float:
+        return self._overlap(channel, theirs)
 
     def hear(self, cell: int, channel: int) -> tuple[list[int], Callable[[], Activity]]:
         coverage, physical = self._geometry.coverage, self._geometry.physical
@@ -113,16 +123,13 @@ class RadioReception:
 
         near, senders, outside, beacons = band.at_cells.of(cell), [], [], []
         for other, power in near:
-            if tuned := self._channels[other]:
+            if (tuned := self._channels[other]) and self._overlap(channel, tuned):
                 theirs = physical.channel(tuned - 1)
                 share, loudest = shares(theirs, True)
-                if share:
-                    power *= coverage.power_share.item(other, tuned - 1)
-                    is_loud = power * loudest >= coverage.sense
-                    senders.append(
-                        _Sender(other, power * share, is_loud, self._access.watch(other))
-                    )
-                    beacons.append((self._topology.names[other], power, theirs))
+                power *= coverage.power_share.item(other, tuned - 1)
+                is_loud = power * loudest >= coverage.sense
+                senders.append(_Sender(other, power * share, is_loud, self._access.watch(other)))
+                beacons.append((self._topology.names[other], power, theirs))
         for at, power in band.from_outside[0].of(cell):
             network = physical.outside[at]
             share, loudest = shares(network.channel, network.load is not None)
@@ -169,6 +176,10 @@ class RadioReception:
             jammed=round(jammed / slots, 6),
         )
         return self._by_beacons(found) if is_real else found
+
+    def _work_out_overlap(self, channel: int, theirs: int) -> float:
+        physical = self._geometry.physical
+        return reaching(physical.channel(theirs - 1), physical.channel(channel - 1), physical.leaks)
 
     def _with_cells(self, activity: Activity, senders: list[_Sender]) -> Activity:
         airtimes = {one.cell: one.airtime() for one in senders}

@@ -1,7 +1,7 @@
 """Cells that listen to a channel. What each hears is summed anew when a sender near it changes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from medium.clock import END, Clock
@@ -14,14 +14,18 @@ from wire.messages.radio import Survey
 class _Listening:
     channel: int
     since: int
-    near: list[int] = field(default_factory=list)
+    # The cells in earshot, each with the channel that it was on when the activity began.
+    near: dict[int, int] = field(default_factory=dict)
     activity: Callable[[], Activity] | None = None
     # Each activity so far, and the slots that it lasted.
     spans: list[tuple[Activity, int]] = field(default_factory=list)
 
 
 class Surveys:
-    def __init__(self, clock: Clock, requests: Requests, reception: Reception) -> None:
+    def __init__(
+        self, clock: Clock, requests: Requests, reception: Reception, channels: list[int]
+    ) -> None:
+        self._channels = channels
         self._clock, self._requests, self._reception = clock, requests, reception
         self.open: dict[int, _Listening] = {}
         self._listeners = defaultdict[int, set[int]](set)
@@ -46,17 +50,26 @@ class Surveys:
     def recheck_all(self) -> None:
         self._stale.update(self.open)
 
-    def settle(self, changed: Iterable[int]) -> None:
-        """These cells started, stopped, or have another share of the air."""
-        for sender in changed:
-            self._stale.update(self._listeners.get(sender, ()))
+    def settle(self, moved: Collection[int], changed: Collection[int]) -> None:
+        """The first began or ended a request, and the second have another share of the air."""
+        channels, overlap = self._channels, self._reception.overlap
+        for sender in {*moved, *changed}:
+            for cell in self._listeners.get(sender, ()):
+                listening = self.open[cell]
+                before, now = listening.near[sender], channels[sender]
+                if (before != now or sender in changed) and any(
+                    tuned and overlap(listening.channel, tuned) for tuned in (before, now)
+                ):
+                    self._stale.add(cell)
         for cell in self._stale:
             listening = self._sum_up(cell)
-            for other in listening.near:
-                self._listeners[other].discard(cell)
-            listening.near, listening.activity = self._reception.hear(cell, listening.channel)
-            for other in listening.near:
-                self._listeners[other].add(cell)
+            near, listening.activity = self._reception.hear(cell, listening.channel)
+            if listening.near.keys() != {*near}:
+                for other in listening.near:
+                    self._listeners[other].discard(cell)
+                for other in near:
+                    self._listeners[other].add(cell)
+            listening.near = {other: channels[other] for other in near}
         self._stale.clear()
 
     def _sum_up(self, cell: int) -> _Listening:

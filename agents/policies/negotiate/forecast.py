@@ -39,7 +39,7 @@ _ROOM = 0.2
 _ANY_DOUBT, _TURNS_DOUBT, _LEVEL_DOUBT = 0.02, 0.6, 0.5
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True)
 class Effect:
     """Of one rival, with both on given channels. Powers are in milliwatts."""
 
@@ -92,37 +92,11 @@ class Forecast:
             for channel, parts in self._parts.items()
         }
         # A search asks for the same again and again.
-        self._log_rate, self._at_level = cache(self._work_out), cache(self._rate_at_level)
-        self._rivals_on = cache(self._find_rivals)
+        self._rivals_on, self._at_level = cache(self._find_rivals), cache(self._rate_at_level)
 
     def log_rate(self, channel: int) -> float:
         """What it could send."""
-        return self._log_rate(channel, self.effects(channel))
-
-    def worth(self, channel: int) -> float:
-        could = self._log_rate(channel, self.effects(channel))
-        return could if could < self._demand else _ROOM * could + (1 - _ROOM) * self._demand
-
-    def effects(self, channel: int) -> tuple[Effect, ...]:
-        """Of the rivals that overlap its channel, from the loudest down."""
-        where, rivals = self._where.get, self._rivals_on(channel)
-        return tuple([one for name, parts, known in rivals if (one := known[where(name, parts)])])
-
-    def harm_to_others(self, channel: int, counted: Container[str]) -> float:
-        """Rivals that have sent no report are taken to lose half as much to it as it to them."""
-        weight = 1 if self._report.demand is None else _ROOM
-        others = (one for one in self.effects(channel) if one.rival.name not in counted)
-        return weight * sum(one.harm * one.rival.activity for one in others) / 2
-
-    def _find_rivals(self, channel: int) -> list[tuple[str, Parts, _Effects]]:
-        """Those that overlap it, or may come to."""
-        return [
-            (rival.name, rival.parts, _Effects(partial(self._effect, rival, channel)))
-            for rival in self._report.rivals
-            if rival.name in self._where or overlap(self._parts[channel], rival.parts)
-        ]
-
-    def _work_out(self, channel: int, effects: tuple[Effect, ...]) -> float:
+        effects = self.effects(channel)
         interference = on_primary = narrowing = harm = active = learned = untried = 0.0
         for one in effects:
             interference += one.interference
@@ -142,8 +116,31 @@ class Forecast:
         rate += learned + self._report.choices[channel - 1].correction
         return rate + math.sqrt(untried) if self._hope else rate
 
+    def worth(self, channel: int) -> float:
+        could = self.log_rate(channel)
+        return could if could < self._demand else _ROOM * could + (1 - _ROOM) * self._demand
+
+    def effects(self, channel: int) -> list[Effect]:
+        """Of the rivals that overlap its channel, from the loudest down."""
+        where, rivals = self._where.get, self._rivals_on(channel)
+        return [one for name, parts, known in rivals if (one := known[where(name, parts)])]
+
+    def harm_to_others(self, channel: int, counted: Container[str]) -> float:
+        """Rivals that have sent no report are taken to lose half as much to it as it to them."""
+        weight = 1 if self._report.demand is None else _ROOM
+        others = (one for one in self.effects(channel) if one.rival.name not in counted)
+        return weight * sum(one.harm * one.rival.activity for one in others) / 2
+
+    def _find_rivals(self, channel: int) -> list[tuple[str, Parts, _Effects]]:
+        """Those that overlap it, or may come to."""
+        return [
+            (rival.name, rival.parts, _Effects(partial(self._effect, rival, channel)))
+            for rival in self._report.rivals
+            if rival.name in self._where or overlap(self._parts[channel], rival.parts)
+        ]
+
     def _beside(
-        self, channel: int, effects: tuple[Effect, ...], interference: float, on_primary: float
+        self, channel: int, effects: list[Effect], interference: float, on_primary: float
     ) -> float:
         """With all rivals active. It is the mean over how many of them it takes turns with."""
         mean, chance, turns = 0.0, 1.0, 1

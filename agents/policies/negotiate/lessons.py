@@ -14,12 +14,13 @@ Cause = int | str | None
 OWN_DOUBT = 0.3
 # The variance of what no cause explains.
 _NOISE = 0.01
-_KEPT, _SWEEPS = 12, 30
+_KEPT, _SWEEPS = 12, 15
 
 
 class _Lesson(NamedTuple):
     doubts: dict[Cause, float]
     error: float
+    variance: float
 
 
 class Lessons:
@@ -31,7 +32,8 @@ class Lessons:
     def add(self, doubts: dict[Cause, float], error: float) -> None:
         """It takes the place of an earlier lesson with the same causes."""
         others = [one for one in self._lessons if one.doubts.keys() != doubts.keys()]
-        self._lessons = [*others[1 - _KEPT :], _Lesson(doubts, error)]
+        variance = _NOISE + sum(doubt * doubt for doubt in doubts.values())
+        self._lessons = [*others[1 - _KEPT :], _Lesson(doubts, error, variance)]
         self._fit()
 
     def forget(self, cause: Cause) -> None:
@@ -41,9 +43,8 @@ class Lessons:
         """Goes through the lessons again and again, and removes what is left of each error."""
         corrections, noises = defaultdict[Cause, float](float), [0.0 for _ in self._lessons]
         for _ in range(_SWEEPS):
-            for at, (doubts, error) in enumerate(self._lessons):
-                explained = sum(corrections[cause] * doubt for cause, doubt in doubts.items())
-                variance = _NOISE + sum(doubt * doubt for doubt in doubts.values())
+            for at, (doubts, error, variance) in enumerate(self._lessons):
+                explained = sum([corrections[cause] * doubt for cause, doubt in doubts.items()])
                 step = (error - explained - noises[at]) / variance
                 noises[at] += step * _NOISE
                 for cause, doubt in doubts.items():

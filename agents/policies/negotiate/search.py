@@ -5,6 +5,7 @@ It is simulated annealing, since single moves soon get stuck.
 
 from collections.abc import Mapping
 from functools import cache
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -49,7 +50,10 @@ class Search:
                 if rival.name in costs and rival.name != name:
                     self._hearers[rival.name].append(name)
         self._near, self._price = cache(self._overlapping), cache(self._work_out_price)
-        self._worths = {name: one.worth(self._plan[name]) for name, one in self._forecasts.items()}
+        # A cell's worth depends only on those of the movers' places that matter to it.
+        self._places = frozenset((name, self._plan[name]) for name in costs)
+        self._matter, self._known = cache(self._places_that_matter), dict[object, float]()
+        self._worths = {name: self._worth(name) for name in reports}
 
     def run(self, random: Random) -> Found:
         movers, choices = [*self._costs], {name: [*own] for name, own in self._costs.items()}
@@ -102,7 +106,7 @@ class Search:
             # Those that only gain a rival will not make up for a loss.
             if gain < least and name not in relieved:
                 break
-            worths[name] = self._forecasts[name].worth(plan[name])
+            worths[name] = self._worth(name)
             gain += worths[name] - self._worths[name]
         if gain >= least:
             self._worths |= worths
@@ -123,7 +127,19 @@ class Search:
 
     def _take(self, channels: dict[str, int]) -> None:
         for name, channel in channels.items():
+            self._places ^= {(name, self._plan[name]), (name, channel)}
             self._plan[name], self._where[name] = channel, self._parts[channel]
+
+    def _worth(self, name: str) -> float:
+        channel = self._plan[name]
+        key = name, channel, self._places & self._matter(name, channel)
+        if (worth := self._known.get(key)) is None:
+            worth = self._known[key] = self._forecasts[name].worth(channel)
+        return worth
+
+    def _places_that_matter(self, name: str, channel: int) -> frozenset[tuple[str, int]]:
+        heard = (mover for mover, hearers in self._hearers.items() if name in hearers)
+        return frozenset(product(heard, self._near(channel)))
 
     def _work_out_price(self, name: str, channel: int) -> float:
         harm = self._forecasts[name].harm_to_others(channel, self._plan)
