@@ -73,7 +73,7 @@ class FrameField:
         self._tiles = cut(self._site)
         self._home = {cell: at for at, tile in enumerate(self._tiles) for cell in tile.core}
         if self._tiles[1:]:
-            self._site.effort = effort.for_tiles()
+            self._site.play_in_tiles()
         self._tiles_of: list[list[int]] = [[] for _ in range(count + len(physical.outside))]
         for at, tile in enumerate(self._tiles):
             for member in tile.region:

@@ -63,13 +63,11 @@ class Effort(NamedTuple):
     runs: int = 1
     # Whether cells that hardly matter to each other are played apart.
     splits: bool = True
-    # A packet waits for at least so long to be sent along with later ones.
-    batch_ms: float = 0.0
 
     def for_tiles(self) -> "Effort":
         """A change touches about three, and their edges cost more accuracy than noise does."""
         seconds = max(self.seconds / 4, timing.ROUND / SECOND)
-        return self._replace(seconds=seconds, runs=max(1, self.runs // 3), batch_ms=_TILES_BATCH_MS)
+        return self._replace(seconds=seconds, runs=max(1, self.runs // 3))
 
 
 SHORT = Effort(warm_up=0.25, seconds=0.5, core=56, region=128, most_work=150)
@@ -96,6 +94,7 @@ class Site:
         self.coverage, self.effort, physical = coverage, effort, coverage.physical
         self.cells, self.owner = len(physical.positions), coverage.bands[0].owners
         self.first_node = self.owner.searchsorted(np.arange(self.owner[-1] + 2))
+        self._batch_ms = physical.batch_ms
         self._nodes = records(Node, len(self.owner))
         self._nodes["beacon_at"][self.first_node[:-1]] = True
         self._nodes["last_window"] = timing.STATIONS_LAST_WINDOW
@@ -122,6 +121,9 @@ class Site:
         self._flows["mcs"] = np.where(self._flows["adapts"], 0, physical.rate.mcs or 0)
         self._shares = lru_cache(1000)(self._shares_among)
         self._ties = _known_ties.setdefault(coverage.bands[0], {})
+
+    def play_in_tiles(self) -> None:
+        self.effort, self._batch_ms = self.effort.for_tiles(), max(self._batch_ms, _TILES_BATCH_MS)
 
     def nodes_of(self, members: Sequence[int]) -> Indexes:
         return _ranges(self.first_node, np.array(members))
@@ -253,7 +255,7 @@ class Site:
         own["known"], parts = snr, 1 << own["widest"]
         own["mcs"] = np.where(own["adapts"], timing.picked(snr / parts), own["mcs"])
         own["gap"] = (US * PAYLOAD_BITS / loads.clip(1e-6, _SATURATED_MBPS * parts)).round()
-        batch = 1000 * US * max(coverage.physical.batch_ms, self.effort.batch_ms) // own["gap"]
+        batch = 1000 * US * self._batch_ms // own["gap"]
         own["batch"] = batch.clip(1, timing.PACKETS[own["widest"], own["mcs"]])
         # A full queue begins nearly stale, as it would be after a long time without air.
         is_saturated = loads >= _SATURATED_MBPS * parts

@@ -23,7 +23,7 @@ _BUSY_STEP, _LIGHT_STEP = 0.01, 0.2
 # What each second of silence adds. Clients leave during a long one, however little they send.
 _BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 200
 # The moves in an hour up to which it tries plans out, and all that it makes until stirred anew.
-_MOST_TRIALS, _MOST_MOVES = 6, 9
+_MOST_TRIALS, _MOST_MOVES = 4, 9
 # A cell whose air never stays the same for long enough to be measured is ready after this time.
 _LONGEST_UNREADY = 90
 # How far off a forecast may be for a channel: any, one that is not Wi-Fi's alone, and one on which
