@@ -146,7 +146,9 @@ def _of_the_share(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
         text = f"the run ends at only {share:.0%} of the best plan, which `best_allocation` has"
         if scenario.shares:
             if not (traits.seeks_best_plan or traits.is_told):
-                text += "; smile-plus seeks that plan"
+                text += (
+                    f"; {'negotiate' if scenario.radio.profile else 'smile-plus'} seeks that plan"
+                )
         elif summary["is_stable"]:
             text += "; a stable allocation need not be a good one"
         yield text

@@ -10,6 +10,7 @@ import numpy as np
 
 from agents.runtime.catalog import traits_named
 from coordinator.truth.world import World
+from smilenet.reading.explain_moves import moves
 from smilenet.reading.explain_radio import on_the_air
 from smilenet.reading.folder import Run
 from smilenet.reading.logs import lines_of
@@ -53,7 +54,14 @@ class Explanation:
         on_air = on_the_air(self._run, self._name, self._label)
         verdict = chain(self._verdict(), self._other_policies())
         holding = chain(self._holding(), self._trading())
-        parts = holding, on_air, verdict, self._exploration(), self._changes()
+        parts = (
+            holding,
+            moves(self._story.moves, self._label),
+            on_air,
+            verdict,
+            self._exploration(),
+            self._changes(),
+        )
         return [sentences for sentences in map(list, parts) if sentences]
 
     def _holding(self) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""What one cell's log says of its latest life."""
+"""What one cell's log says of its latest life, and of its moves in all lives."""
 
 from collections.abc import Iterable
 
@@ -19,6 +19,7 @@ class Story:
         self.reported: dict[int, float | None] = {}
         # By its sender, the slot at which a message last arrived.
         self.received: dict[str, int] = {}
+        self.moves: list[Line] = []
         self.since, self.tolerance = 0, 0.0
         self._blocks: dict[int, Line] = {}
         for line in lines:
@@ -51,6 +52,8 @@ class Story:
             self.reported = {}
             self.last, self.estimates, self.samples = {}, {}, {}
             self.bids, self.blocks, self._blocks, self.received = {}, {}, {}, {}
+        elif kind == "negotiate_move":
+            self.moves.append(line)
         elif kind == "receive":
             self.received[line["sender"]] = line["slot"]
         elif kind in ("allocate", "settle", "smile_claim"):

@@ -271,7 +271,7 @@ class Moved(NamedTuple):
     channel: Channel
     reason: Reason
     by: Annotated[str, "The cell whose plan it is."]
-    gain: Annotated[float, "What the plan should add to the sum of the cells' log rates."]
+    gain: Annotated[float, "What the plan should add to the sum of the cells' log rates, or 0."]
     rates: Annotated[list[float], "The Mbit/s that it expects it could send, before and after."]
     waited: Annotated[int, "The slots for which it waited for a quiet moment."]
 

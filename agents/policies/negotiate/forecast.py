@@ -136,7 +136,8 @@ class Forecast:
         return [
             (rival.name, rival.parts, _Effects(partial(self._effect, rival, channel)))
             for rival in self._report.rivals
-            if rival.name in self._where or overlap(self._parts[channel], rival.parts)
+            if rival.name in self._where
+            or overlap(self._parts[channel], rival.parts, rival.is_loud)
         ]
 
     def _beside(
@@ -163,13 +164,13 @@ class Forecast:
         return mean + chance * (self._link(channel, interference) - math.log(turns))
 
     def _effect(self, rival: Rival, channel: int, theirs: Parts) -> Effect | None:
-        if not (shares := overlap(self._parts[channel], theirs)):
+        if not (shares := overlap(self._parts[channel], theirs, rival.is_loud)):
             return None
         power, energy, blocks = 10 ** (rival.dbm / 10), 0.0, 0.0
-        if shares.clear:
-            blocks = _chance(power * shares.in_all, *_BLOCKING)
-        else:
+        if shares.on_primary:
             energy = _chance(power * shares.on_primary, *_ENERGY)
+        elif shares.clear < 1:
+            blocks = _chance(power * shares.in_all, *_BLOCKING)
         interference, narrowing = power * shares.in_all * (1 - blocks), blocks * (1 - shares.clear)
         alone, beside = self._link(channel, 0.0), self._link(channel, interference)
         louder = beside - self._link(channel, 4 * interference)

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
-from agents.policies.negotiate.spectrum import Parts
+from agents.policies.negotiate.spectrum import LOUD_DBM, Parts
 from wire.transport.codec import MalformedError, read
 
 MOST_RIVALS = 32
@@ -21,6 +21,10 @@ class Rival(NamedTuple):
     activity: float
     # What the sender has learned beside it. None if they have never shared a channel.
     correction: float | None = None
+
+    @property
+    def is_loud(self) -> bool:
+        return self.dbm >= LOUD_DBM
 
 
 class Choice(NamedTuple):
@@ -108,8 +112,9 @@ def understand(body: Any, channels: int) -> Message | None:
             return message if is_sound and 0 <= activity <= 1 else None
         case Answer(_, Report() as report):
             return message if _is_sound(report, channels) else None
-        case Plan(_, int(channel), _, reason):
-            return message if 1 <= channel <= channels and len(reason) <= _LONGEST_REASON else None
+        case Plan(_, int(channel), gain, reason):
+            is_sound = 1 <= channel <= channels and len(reason) <= _LONGEST_REASON
+            return message if is_sound and reason.isprintable() and abs(gain) < 1000 else None
     return message
 
 

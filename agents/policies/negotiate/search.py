@@ -5,7 +5,6 @@ It is simulated annealing, since single moves soon get stuck.
 
 from collections.abc import Mapping
 from functools import cache
-from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -44,11 +43,12 @@ class Search:
             )
             for name, report in reports.items()
         }
-        self._hearers: dict[str, list[str]] = {name: [] for name in costs}
+        # For each mover: the cells that hear it, and whether it is loud to each.
+        self._hearers: dict[str, dict[str, bool]] = {name: {} for name in costs}
         for name, report in reports.items():
             for rival in report.rivals:
                 if rival.name in costs and rival.name != name:
-                    self._hearers[rival.name].append(name)
+                    self._hearers[rival.name][name] = rival.is_loud
         self._near, self._price = cache(self._overlapping), cache(self._work_out_price)
         # A cell's worth depends only on those of the movers' places that matter to it.
         self._places = frozenset((name, self._plan[name]) for name in costs)
@@ -91,11 +91,11 @@ class Search:
         plan, before = self._plan, {name: self._plan[name] for name in moves}
         relieved, disturbed = dict.fromkeys(moves), dict[str, None]()
         for name, channel in moves.items():
-            left, entered = self._near(plan[name]), self._near(channel)
-            for other in self._hearers[name]:
-                if plan[other] in left:
+            for other, is_loud in self._hearers[name].items():
+                near = self._near(plan[other], is_loud)
+                if plan[name] in near:
                     relieved[other] = None
-                elif plan[other] in entered:
+                elif channel in near:
                     disturbed[other] = None
         gain = sum(
             self._price(name, before[name]) - self._price(name, moves[name]) for name in moves
@@ -138,13 +138,17 @@ class Search:
         return worth
 
     def _places_that_matter(self, name: str, channel: int) -> frozenset[tuple[str, int]]:
-        heard = (mover for mover, hearers in self._hearers.items() if name in hearers)
-        return frozenset(product(heard, self._near(channel)))
+        return frozenset(
+            (mover, theirs)
+            for mover, hearers in self._hearers.items()
+            if name in hearers
+            for theirs in self._near(channel, hearers[name])
+        )
 
     def _work_out_price(self, name: str, channel: int) -> float:
         harm = self._forecasts[name].harm_to_others(channel, self._plan)
         return self._costs[name][channel] + harm
 
-    def _overlapping(self, channel: int) -> set[int]:
+    def _overlapping(self, channel: int, is_loud: bool) -> set[int]:
         own = self._parts[channel]
-        return {other for other, parts in self._parts.items() if overlap(parts, own)}
+        return {other for other, parts in self._parts.items() if overlap(own, parts, is_loud)}

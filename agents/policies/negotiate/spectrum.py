@@ -8,6 +8,8 @@ from wire.messages.setup import Constants
 # The centers of a channel's parts, in MHz. The first is its primary.
 Parts = tuple[int, ...]
 _PART_MHZ = 20
+# The share of a sender's power that leaks, and the level from which that is worth counting.
+_LEAK, LOUD_DBM = 0.003, -70
 
 
 class Overlap(NamedTuple):
@@ -23,21 +25,23 @@ class Overlap(NamedTuple):
 
 @lru_cache(maxsize=8)
 def parts_by_channel(constants: Constants) -> dict[int, Parts]:
-    """Channels that are not Wi-Fi's lie side by side."""
+    """Channels that are not Wi-Fi's lie too far apart to disturb each other."""
     return {
-        channel: tuple(map(round, constants.parts(channel))) or (_PART_MHZ * channel,)
+        channel: tuple(map(round, constants.parts(channel))) or (2 * _PART_MHZ * channel,)
         for channel in range(1, constants.channels + 1)
     }
 
 
 @lru_cache(maxsize=10_000)
-def overlap(own: Parts, theirs: Parts) -> Overlap | None:
+def overlap(own: Parts, theirs: Parts, is_loud: bool = False) -> Overlap | None:
+    """A sender that `is_loud` also leaks into the channels next to its own."""
     shares = [
         sum(max(0.0, 1 - abs(mhz - other) / _PART_MHZ) for other in theirs) / len(theirs)
         for mhz in own
     ]
     if not any(shares):
-        return None
+        is_next = any(abs(mhz - other) == _PART_MHZ for mhz in own for other in theirs)
+        return Overlap(0.0, _LEAK, 1.0, False) if is_loud and is_next else None
     # A wide channel falls back to its first half, and then to the first half of that.
     clear = len(own)
     while any(shares[:clear]):
