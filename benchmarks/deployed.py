@@ -1,18 +1,17 @@
-"""Every policy on physical scenarios, by `smilenet sweep`, for docs/results/deployed.md.
+"""Learning against the rules in use, on access points, for docs/results/deployed.md.
 
-Usage: python benchmarks/deployed.py FOLDER tune|layouts|widths|compare|slotwise. It resumes.
+Usage: python benchmarks/deployed.py tune|layouts|widths|unreal
 """
 
-import csv
-import json
-import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from itertools import product
-from pathlib import Path
-from statistics import fmean, geometric_mean
+from statistics import fmean
 
 import smilenet
 
+HOUR = 360_000
+REAL = {"radio.profile": "access-point", "physical.retune_ms": 1000}
 FADING = {"fading": {"doppler_hz": 4}, "shadowing_db": 5, "station_m": {"uniform": [3, 12]}}
 OUTSIDE = [
     {"position": [0, 30], "channel": 1, "duty": 0.5},
@@ -52,105 +51,76 @@ WITH_WIDTHS = {
 }
 TUNING = {"mid": layout(12, 25, 3), "mid-fading": layout(12, 25, 3, **FADING)}
 TRIED = [
-    *(f"{{name: gibbs, temperature: {t}}}" for t in (0, 0.2, 1)),
-    *(f"{{name: cfl, dwell: 100, b: {b}}}" for b in (0.02, 0.1)),
-    *(f"{{name: thompson, dwell: 100, form: {form}}}" for form in ("textbook", "wilhelmi")),
-    *(f"{{name: exp3, dwell: 100, eta: {eta}}}" for eta in (0.1, 3, 10, 30)),
+    *(
+        {"name": "thompson", "dwell": dwell, "form": form}
+        for dwell, form in product((1000, 3000), ("textbook", "wilhelmi"))
+    ),
+    *({"name": "openwifi", "interval": seconds} for seconds in (5, 20, 60)),
 ]
-# The best of each that `tune` finds.
-DEPLOYED = ["acs", "lccs", *(TRIED[at] for at in (2, 4, 6, 7))]
-SHIPPED = ["wifi-apartments", "wifi-office", "hex-microcells"]
-# These can step every cell in every slot, which takes minutes for 10^5 of them.
-SLOTWISE = ["rca", "dsee", "de3", "got", "mctopm", "selfish"]
+# `thompson` and `openwifi` have the best settings that `tune` finds.
+POLICIES = ["negotiate", "acs", TRIED[1], TRIED[4], {"name": "smile", "interrupts": "neighbors"}]
 
 
-def written(folder, scenarios):
-    for name, scenario in scenarios.items():
-        (folder / f"{name}.yaml").write_text(json.dumps(scenario))
-    return [str(folder / f"{name}.yaml") for name in scenarios]
-
-
-def sweep(scenarios, policies, seeds, slots, out):
-    """Each (mean, half width), by scenario, policy and measure. "paired" is less the first's."""
-    words = [*scenarios, "--policy", ", ".join(policies), "--seeds", seeds, "--slots", slots]
-    command = [sys.executable, "-m", "smilenet", "sweep", *words, "--format", "svg", "--out", out]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    found = {}
-    for file, prefix in (("summary.csv", ""), ("differences.csv", "paired ")):
-        with open(out / file, newline="") as table:
-            for row in csv.DictReader(table):
-                own = found.setdefault(row["scenario"], {}).setdefault(row["policy"], {})
-                mean = float(row["mean"])
-                own[prefix + row["measure"]] = mean, float(row["high"]) - mean
+def play(scenario, seed, entrants):
+    """Each entrant is a policy, its slots and its overrides. They share one search for the best."""
+    found = []
+    for policy, slots, overrides in entrants:
+        keys = {"seed": seed, "policy": policy, "slots": slots, "overrides": overrides}
+        found.append(smilenet.run(scenario, in_process=True, **keys).summary)
     return found
 
 
-def paired(own):
-    mean, half = own.get("paired share_of_best", (None, None))
-    return "" if mean is None else f"{100 * mean:+.1f} ± {100 * half:.1f}"
+def compare(scenarios, seeds, entrants):
+    """A row for each scenario, and then some for all runs, with a column for each entrant."""
+    jobs = [*product(scenarios, seeds)]
+    with ProcessPoolExecutor() as pool:
+        started = [pool.submit(play, scenarios[name], seed, entrants) for name, seed in jobs]
+        runs = dict(zip(jobs, (one.result() for one in started), strict=True))
+
+    def row(title, summaries, figure):
+        print("|", " | ".join([title, *map(figure, zip(*summaries, strict=True))]), "|")
+
+    def shares(own):
+        return [one["share_of_best"] for one in own]
+
+    def retunes(own):
+        return [count for one in own for count in one["retunes"].values()]
+
+    print(*(policy for policy, _, _ in entrants), sep=" | ")
+    for name in scenarios:
+        row(name, [runs[name, seed] for seed in seeds], lambda own: f"{fmean(shares(own)):.0%}")
+    for title, figure in {
+        "The mean": lambda own: f"{fmean(shares(own)):.1%}",
+        "The worst run": lambda own: f"{min(shares(own)):.0%}",
+        "Over the whole hour": lambda own: f"{fmean(o['mean_share_of_best'] for o in own):.0%}",
+        "Retunes of a cell, in the mean": lambda own: f"{fmean(retunes(own)):.1f}",
+        "At the most": lambda own: f"{max(retunes(own))}",
+        "Messages of a cell": lambda own: (
+            f"{sum(o['messages'] for o in own) / len(retunes(own)):.0f}"
+        ),
+    }.items():
+        row(title, runs.values(), figure)
 
 
-def show_in_full(found):
-    forms = {"sum_rate": ",.0f", "worst_rate": ".1f", "fairness": ".2f", "signaling": ",.0f"}
-    for scenario, policies in found.items():
-        print(scenario)
-        for policy, own in policies.items():
-            rest = (format(own[measure][0], form) for measure, form in forms.items())
-            row = f"`{policy.split()[0]}`", f"{own['share_of_best'][0]:.1%}", paired(own), *rest
-            print("|", " | ".join(row), "|")
+def real(policies):
+    return [(policy, HOUR, REAL) for policy in policies]
 
 
-def show_shares(found):
-    for scenario, policies in found.items():
-        shares = (paired(own) or f"{own['share_of_best'][0]:.1%}" for own in policies.values())
-        print("|", " | ".join([scenario, *shares]), "|")
-
-
-def with_every_primary(scenario):
-    """hostapd chooses a block's primary too, so `acs` is offered all of them."""
-    last = int(scenario["channels"]["wifi"].split("-")[1])
-    wifi = [f"{primary}/{width}" for width in (20, 40, 80) for primary in range(36, last + 1, 4)]
-    return scenario | {"channels": {"wifi": wifi}}
-
-
-def show_widths(folder):
-    """Every share is of the best plan on the channels that the learners are offered."""
-    sweep(written(folder, WITH_WIDTHS), ["smile-plus", TRIED[6]], "3", "1e5", folder / "widths")
-    with open(folder / "widths/runs.csv", newline="") as table:
-        learners = [*csv.DictReader(table)]
-    for name, scenario in WITH_WIDTHS.items():
-        runs, shares = [run for run in learners if run["scenario"] == name], {}
-        for run in runs:
-            shares.setdefault(run["policy"], []).append(float(run["share_of_best"]))
-        best = {
-            int(run["seed"]): float(run["geometric_mean"]) / float(run["share_of_best"])
-            for run in runs
-        }
-        for width, seed in product((20, 40, 80), best):
-            keys = {"policy": {"name": "acs", "width": width}, "seed": seed, "in_process": True}
-            rates = smilenet.run(with_every_primary(scenario), slots=10**5, **keys).cell_rates
-            mean = geometric_mean(max(0.1, rate) for rate in rates.values())
-            shares.setdefault(f"acs {width}", []).append(mean / best[seed])
-        row = (f"{fmean(own):.1%} (worst {min(own):.0%})" for own in shares.values())
-        print("|", " | ".join([name, *row]), "|")
-
-
-def main(folder, part):
-    folder.mkdir(parents=True, exist_ok=True)
-    out, ours = folder / part, ["smile-plus", *DEPLOYED]
+def main(part):
     if part == "tune":
-        found = sweep(written(folder, TUNING), TRIED, "1001:1003", "1e5", out)
-        for policy in found["mid"]:
-            print(policy, *(f"{one[policy]['share_of_best'][0]:.1%}" for one in found.values()))
+        compare(TUNING, range(1001, 1004), real(TRIED))
     elif part == "layouts":
-        show_shares(sweep(written(folder, LAYOUTS), ours, "4", "1e5", out))
+        compare(LAYOUTS, range(1, 5), real(POLICIES))
     elif part == "widths":
-        show_widths(folder)
-    elif part == "compare":
-        show_in_full(sweep(SHIPPED, [*ours, "smile"], "3", "1e5", out))
+        narrow = ({"name": "acs", "width": width} for width in (20, 40))
+        compare(WITH_WIDTHS, range(1, 4), real([*POLICIES[:3], *narrow]))
     else:
-        show_shares(sweep(SHIPPED, ["smile-plus", *SLOTWISE], "3", "1000", out))
+        # Without the profile: with retunes for nothing, and then at a second each.
+        entrants = [(policy, 10**5, {}) for policy in ("smile-plus", "negotiate")]
+        entrants.append(("smile-plus", HOUR, {"physical.retune_ms": 1000}))
+        compare(LAYOUTS, range(1, 3), entrants)
+        compare(WITH_WIDTHS, range(1, 3), entrants)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve(), sys.argv[2])
+    main(sys.argv[1])

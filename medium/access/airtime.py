@@ -19,8 +19,9 @@ from physics.frames.field import FrameField
 from physics.frames.site import USUAL
 from wire.messages.setup import Setup
 
-# Others gain next to nothing by so short an absence, and to play the air anew would be dear.
-_BRIEF_SECONDS = 0.25
+# Others gain next to nothing by so short an absence, and to play the air anew would be dear. In a
+# network that is played in tiles, it would be dearer still.
+_BRIEF_SECONDS, _BRIEF_SECONDS_IN_TILES = 0.25, 1.0
 
 
 class _PerState(NamedTuple):
@@ -58,8 +59,11 @@ class Airtime:
         """That is the usual thing here, and not worth a line in the log."""
 
     def step_away(self, cell: int, slots: int) -> None:
-        clock, is_brief = self._clock, slots * self._constants.slot_seconds <= _BRIEF_SECONDS
-        if is_brief and self._field.is_simulated and cell not in self._away:
+        clock, field = self._clock, self._field
+        if not isinstance(field, FrameField) or cell in self._away:
+            return
+        longest = _BRIEF_SECONDS_IN_TILES if field.has_tiles else _BRIEF_SECONDS
+        if slots * self._constants.slot_seconds <= longest:
             self._away[cell] = clock.boundary + slots
             # If it is switched off meanwhile, nothing else happens then.
             clock.at(self._away[cell] * clock.minislots, ACT, lambda: None)

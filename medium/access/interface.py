@@ -47,7 +47,7 @@ class Access(Protocol):
         """Add some slots of one segment to the stretch's totals. Returns what they earned."""
 
     def step_away(self, cell: int, slots: int) -> None:
-        """The cell is about to survey for so long."""
+        """The cell will be silent for so long, to survey or to retune."""
 
     def begin_block(self) -> None:
         """The queues have gone on to their next block of slots."""

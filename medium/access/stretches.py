@@ -97,6 +97,7 @@ class Stretches:
         if not tuners.is_tuned(cell, stretch.channel):
             tuners.tune(cell, stretch.channel, clock.slot)
         if (ready := tuners.ready_at[cell]) > clock.slot:
+            self._access.step_away(cell, ready - clock.slot)
             clock.at(ready * clock.minislots, ACT, self._release, stretch, owner=stretch)
         else:
             self._end_hold(cell)

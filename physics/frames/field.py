@@ -72,7 +72,8 @@ class FrameField:
         self._spans = np.array([0, *map(span_of, self._channels[1:])])
         self._tiles = cut(self._site)
         self._home = {cell: at for at, tile in enumerate(self._tiles) for cell in tile.core}
-        if self._tiles[1:]:
+        self.has_tiles = len(self._tiles) > 1
+        if self.has_tiles:
             self._site.play_in_tiles()
         self._tiles_of: list[list[int]] = [[] for _ in range(count + len(physical.outside))]
         for at, tile in enumerate(self._tiles):
@@ -113,7 +114,7 @@ class FrameField:
         for tile in {tile for cell in moved for tile in self._tiles_of[cell]}:
             before, self._groups[tile] = self._groups[tile], set(self._grouped(tile))
             fresh += self._groups[tile] - before
-        if self._tiles[1:]:
+        if self.has_tiles:
             self._play_side_by_side([*map(alike, fresh)])
         for group in fresh:
             changed.update(self._take(group))

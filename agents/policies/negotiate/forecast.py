@@ -34,6 +34,8 @@ _STARVED, _STARVING_MW = 1.5, 7.4e-7
 _UNLIKELY = 0.05
 # The share of a cell's worth that lies in what it could send, and not in what it has to send.
 _ROOM = 0.2
+# A rival that sends no report has others already, so one more does it less harm than a first would.
+_COURTESY = 0.25
 # The variance of a rival's effect: for any that matters, for doubt of whether the two take turns,
 # and as a share of the squared loss that it would add if it were 6 dB louder at the stations.
 _ANY_DOUBT, _TURNS_DOUBT, _LEVEL_DOUBT = 0.02, 0.6, 0.5
@@ -126,10 +128,10 @@ class Forecast:
         return [one for name, parts, known in rivals if (one := known[where(name, parts)])]
 
     def harm_to_others(self, channel: int, counted: Container[str]) -> float:
-        """Rivals that have sent no report are taken to lose half as much to it as it to them."""
+        """Rivals that have sent no report count for a part of what it would lose to them."""
         weight = 1 if self._report.demand is None else _ROOM
         others = (one for one in self.effects(channel) if one.rival.name not in counted)
-        return weight * sum(one.harm * one.rival.activity for one in others) / 2
+        return weight * sum(one.harm * one.rival.activity for one in others) * _COURTESY
 
     def _find_rivals(self, channel: int) -> list[tuple[str, Parts, _Effects]]:
         """Those that overlap it, or may come to."""

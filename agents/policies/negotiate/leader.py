@@ -10,7 +10,7 @@ from agents.policies.negotiate.talks import Talks
 from agents.radio import Radio
 
 # It asks so many of its loudest neighbors for reports, and may move so many of those.
-_MOST_ASKED, _MOST_MOVED = 18, 11
+_MOST_ASKED, _MOST_MOVED = 16, 11
 # It moves a neighbor that is not stirred itself only from this level on.
 _NEAR_DBM = -82
 # The seconds after it was stirred within which it first leads. Its neighbors scan meanwhile.

@@ -19,7 +19,7 @@ from agents.radio import Radio
 # The gain that a move must bring: while the cell is stirred, and once it has settled.
 _STIRRED_COST, _SETTLED_COST = 0.03, 0.1
 # What each of its recent moves adds to that: if it is busy, and if it has little to gain.
-_BUSY_STEP, _LIGHT_STEP = 0.01, 0.2
+_BUSY_STEP, _LIGHT_STEP = 0.02, 0.2
 # What each second of silence adds. Clients leave during a long one, however little they send.
 _BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 200
 # The moves in an hour up to which it tries plans out, and all that it makes until stirred anew.
