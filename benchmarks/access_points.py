@@ -143,7 +143,7 @@ def scale(seeds):
         seconds, retunes = time.monotonic() - began, summary["retunes"].values()
         print(
             f"{cells} {load}: {seconds:.0f} s; for each cell {seconds / cells:.2f} s, "
-            f"{summary['messages'] / cells:.0f} messages, {fmean(retunes):.1f} retunes, and at most "
+            f"{summary['messages'] / cells:.0f} messages, {fmean(retunes):.1f} retunes, at most "
             f"{max(retunes)}; share {summary['share_of_best']:.0%}",
             flush=True,
         )

@@ -6,12 +6,16 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from smilenet.results import Result
-from smilenet.running import run
+from smilenet.running import is_for_access_points, run
 
 _HORIZONS = (1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
 _QUICK_SECONDS = 0.1
 _RING = {"cells": 4, "generate": "ring"}
 _MEANS = {"count": 3, "means": {"uniform": [0.1, 0.9]}}
+_FAULTS: dict[str, Any] = {
+    "links": {"loss": 0.3},
+    "events": [{"at": 500, "crash": 2}, {"at": 900, "restart": 2}],
+}
 TRIALS: dict[str, dict[str, Any]] = {
     "Markov channels": {"topology": _RING, "channels": _MEANS},
     "a lone cell on Gaussian channels": {
@@ -22,12 +26,20 @@ TRIALS: dict[str, dict[str, Any]] = {
         "topology": {"cells": 3, "generate": "complete"},
         "channels": {"model": "bernoulli", "means": [0.5]},
     },
-    "lost messages and changing neighbors": {
-        "topology": _RING,
-        "channels": _MEANS,
-        "links": {"loss": 0.3},
-        "events": [{"at": 500, "crash": 2}, {"at": 900, "restart": 2}],
-    },
+    "lost messages and changing neighbors": {"topology": _RING, "channels": _MEANS} | _FAULTS,
+}
+_ACCESS_POINTS = {
+    "topology": {"positions": [[0, 0], [20, 0], [0, 25], [45, 20]]},
+    "channels": {"wifi": [36, 40, 52], "widths": [20, 40]},
+    "physical": {},
+    "radio": {"profile": "access-point"},
+}
+WIFI_TRIALS: dict[str, dict[str, Any]] = {
+    "access points": _ACCESS_POINTS,
+    "a lone access point": _ACCESS_POINTS | {"topology": {"positions": [[0, 0]]}},
+    "bursty traffic and radar": _ACCESS_POINTS
+    | {"traffic": {"load": 5, "arrivals": "on-off"}, "events": [{"at": 900, "radar": 52}]},
+    "lost messages and changing neighbors": _ACCESS_POINTS | _FAULTS,
 }
 _REPEATS = (
     "draw only from self.radio.random, keep no state on the class or the module, "
@@ -50,7 +62,8 @@ def try_policy(overrides: Mapping[str, Any]) -> Iterator[Finding]:
             raise KeyboardInterrupt
         return result
 
-    for at, (title, trial) in enumerate(TRIALS.items()):
+    trials = WIFI_TRIALS if is_for_access_points(overrides) else TRIALS
+    for at, (title, trial) in enumerate(trials.items()):
         # As far as is quick, since a policy in long stretches does little in a short run.
         for slots in _HORIZONS:
             first = attempt(trial, slots)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import smilenet
+from agents.runtime.catalog import traits_named
 from coordinator.record.recorder import Recorder
 from coordinator.record.run_folder import claim_folder
 from coordinator.running.capacity import check_capacity
@@ -97,3 +98,11 @@ def execute(
 def _whole(recorder: Recorder) -> dict[str, Any]:
     recorder.add_best_plan()
     return recorder.summary
+
+
+def is_for_access_points(overrides: Mapping[str, Any]) -> bool:
+    """Whether these ask for the profile, or for a built-in policy that runs only on Wi-Fi."""
+    policy, radio = overrides.get("policy"), overrides.get("radio")
+    name = policy.get("name") if isinstance(policy, dict) else policy
+    profile = radio.get("profile") if isinstance(radio, dict) else overrides.get("radio.profile")
+    return bool(profile) or (isinstance(name, str) and traits_named(name).needs_frames)

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from agents.policy import Policy
-from agents.runtime.catalog import find_policies, traits_named
+from agents.runtime.catalog import find_policies
 from coordinator.rules.catalog import FAULTS, HELP, relied_on, rules_of, waived_by
 from coordinator.scenario.load import Scenario, ScenarioSource, load_scenario
 from coordinator.scenario.parsing.problems import ScenarioError
 from smilenet.hunting.case import Case
-from smilenet.running import gather_overrides
+from smilenet.running import gather_overrides, is_for_access_points
 
 # Seconds that a policy may compute between two requests, unless the user says otherwise.
 _PATIENCE = 5
@@ -41,17 +41,13 @@ class Subject:
         if around is None and name == "fixed":
             raise ScenarioError("the plan of `fixed` is for one network; name that with --around")
         given = gather_overrides(None, None, policy, overrides)
-        if around is None and isinstance(name, str) and traits_named(name).needs_frames:
-            self.fixed = {"radio.profile": "access-point"} | self.fixed
-        radio = self.fixed.get("radio")
-        has_profile = "radio.profile" in self.fixed or (
-            isinstance(radio, dict) and "profile" in radio
-        )
         # Whether the networks that it draws are of access points, and not graphs.
-        self.is_wifi = around is None and has_profile
+        self.is_wifi = around is None and is_for_access_points(given)
+        if self.is_wifi:
+            self.fixed.setdefault("radio.profile", "access-point")
         pair = _WIFI_PAIR if self.is_wifi else _PAIR
         first = load_scenario(
-            self._source, given if around else pair.overrides() | self.fixed | given
+            self._source, given if around else pair.overrides() | given | self.fixed
         )
         self.name, self.warnings = first.policy.name, first.warnings
         # The hunt has events of its own, so no cell is upgraded.

@@ -272,7 +272,7 @@ class Moved(NamedTuple):
     reason: Reason
     by: Annotated[str, "The cell whose plan it is."]
     gain: Annotated[float, "What the plan should add to the sum of the cells' log rates, or 0."]
-    rates: Annotated[list[float], "The Mbit/s that it expects it could send, before and after."]
+    rates: Annotated[list[float], "The Mbit/s that it can send by the forecast, before and after."]
     waited: Annotated[int, "The slots for which it waited for a quiet moment."]
 
 

@@ -24,8 +24,8 @@ _SOON, _AWAITING, _SELDOM = 8, 60, 1500
 _GLANCE, _BEFORE_SURVEY, _BEFORE_MOVE = 0.2, 3, 60
 # So many measurements in a row must be off by this much before it looks for the cause.
 _ODD_IN_A_ROW, _ODD = 5, 0.25
-# A scan stirs it if its own channel has got worse by the first of these, or another better.
-_WORSE, _BETTER = 0.1, 0.25
+# If its channel has got worse or another better by so much, it reviews its own, or is stirred.
+_SMALL_CHANGE, _LARGE_CHANGE = 0.1, 0.4
 
 
 class Driver:
@@ -97,7 +97,10 @@ class Driver:
         assert channel
         if state.channel:
             reason = "it found radar" if state.channel in state.radar else "its channel was closed"
-            self._log_move(Intent(channel, radio.name, 0.0, reason), waited=0)
+            rate = math.exp(Forecast(state.report(), radio.constants).log_rate(channel))
+            self._log_move(
+                Intent(channel, radio.name, 0.0, (0.0, round(rate, 1)), reason), waited=0
+            )
         await self._switch(channel)
 
     def _best_for_itself(self) -> int | None:
@@ -129,15 +132,13 @@ class Driver:
 
     def _log_move(self, intent: Intent, waited: int) -> None:
         state = self._state
-        forecast = Forecast(state.report(), self._radio.constants)
-        rates = (math.exp(forecast.log_rate(one)) for one in (state.channel, intent.channel))
         moved = Moved(
             before=state.channel,
             channel=intent.channel,
             reason=intent.reason,
             by=intent.by,
             gain=intent.gain,
-            rates=[round(rate, 1) for rate in rates],
+            rates=list(intent.rates),
             waited=waited,
         )
         self._radio.record(moved)
@@ -179,18 +180,26 @@ class Driver:
         gains = {
             channel: rate - before[channel] for channel, rate in self._beside_strangers().items()
         }
-        has_changed = gains.pop(state.channel) < -_WORSE or max(gains.values(), default=0) > _BETTER
-        if has_changed and state.surroundings.scans > FIRST_SCANS:
+        if state.surroundings.scans > FIRST_SCANS:
+            self._react(max([-gains.pop(state.channel), *gains.values()]))
+        self._has_fallen, state.scan_due = False, math.inf
+        state.scan_within(self._until_next_scan())
+
+    def _react(self, change: float) -> None:
+        """To how much other networks have changed."""
+        state = self._state
+        if change > _LARGE_CHANGE:
             state.stir("other networks had changed", _CHANGING)
             state.is_upset = True
             state.for_neighbors.set()
+        elif change > _SMALL_CHANGE:
+            state.review_within(_AWAITING)
         elif self._has_fallen:
             state.suspect_channel()
             state.review_within(_AWAITING)
-        if has_changed or self._has_fallen:
-            state.expect_other_air(0)
-        self._has_fallen, state.scan_due = False, math.inf
-        state.scan_within(self._until_next_scan())
+        else:
+            return
+        state.expect_other_air(0)
 
     def _until_next_scan(self) -> float:
         state, around = self._state, self._state.surroundings

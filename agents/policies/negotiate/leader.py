@@ -12,7 +12,7 @@ from agents.radio import Radio
 # It asks so many of its loudest neighbors for reports, and may move so many of those.
 _MOST_ASKED, _MOST_MOVED = 16, 11
 # It moves a neighbor that is not stirred itself only from this level on.
-_NEAR_DBM = -82
+_NEAR_DBM = -79
 # The seconds after it was stirred within which it first leads. Its neighbors scan meanwhile.
 _FIRST_TURN = 10, 35
 # The seconds between turns, and those for which no neighbor must have moved before one.
@@ -27,7 +27,7 @@ class Aim(Enum):
     """Why a cell leads, in the words that the logs give for its moves."""
 
     PLAN = "{cause}, and a better plan was found"
-    TRY = "a plan was tried out, since its effect was in doubt"
+    TRY = "a promising plan had to be tried out"
     CORRECT = "the plan was corrected by what the cells had measured"
     REVIEW = "it reviewed its own channel, and found a better one"
 
@@ -114,14 +114,17 @@ class Leader:
         costs = _costs(
             reports, [name for name in movers if reports[name].is_ready or name == radio.name]
         )
-        moves, gain = Search(reports, costs, radio.constants, aim is Aim.TRY).run(radio.random)
+        moves, gain, rates = Search(reports, costs, radio.constants, aim is Aim.TRY).run(
+            radio.random
+        )
         reason = aim.value.format(cause=state.stirring.reason)
-        gain = round(gain, 3)
         if channel := moves.get(radio.name):
             if aim is Aim.REVIEW:
                 self._talks.doubt(state.moved_by)
-            state.agree(Intent(channel, radio.name, gain, reason))
-        plans = {name: Plan(turn, channel, gain, reason) for name, channel in moves.items()}
+            state.agree(Intent(channel, radio.name, gain, rates[radio.name], reason))
+        plans = {
+            name: Plan(turn, channel, gain, rates[name], reason) for name, channel in moves.items()
+        }
         await self._end_turn(turn, reports, plans)
         if moves:
             await asyncio.sleep(radio.random.uniform(*_BETWEEN_TURNS))

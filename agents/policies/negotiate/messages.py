@@ -89,6 +89,8 @@ class Plan(NamedTuple):
     turn: int
     channel: int | None = None
     gain: float = 0.0
+    # The Mbit/s that it can send by the leader's forecast, before the plan and after.
+    rates: tuple[float, ...] = (0.0, 0.0)
     reason: str = ""
     kind: Literal["plan"] = "plan"
 
@@ -112,9 +114,13 @@ def understand(body: Any, channels: int) -> Message | None:
             return message if is_sound and 0 <= activity <= 1 else None
         case Answer(_, Report() as report):
             return message if _is_sound(report, channels) else None
-        case Plan(_, int(channel), gain, reason):
-            is_sound = 1 <= channel <= channels and len(reason) <= _LONGEST_REASON
-            return message if is_sound and reason.isprintable() and abs(gain) < 1000 else None
+        case Plan(_, int(channel), gain, rates, reason):
+            is_sound = 1 <= channel <= channels and len(rates) == 2 and abs(gain) < 1000
+            return (
+                message
+                if is_sound and reason.isprintable() and len(reason) <= _LONGEST_REASON
+                else None
+            )
     return message
 
 

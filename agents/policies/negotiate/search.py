@@ -3,7 +3,8 @@
 It is simulated annealing, since single moves soon get stuck.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from functools import cache
 from random import Random
 from typing import NamedTuple
@@ -17,6 +18,7 @@ _STEPS_A_CHOICE, _MOST_STEPS = 40, 2000
 _FIRST_HEAT, _LAST_HEAT = 0.1, 0.01
 # The share of the steps in which two cells swap their channels.
 _SWAPS = 0.4
+_ROUNDING, _MOST_LOG_RATE = 1e-9, 10
 
 # For each cell that may move: the channels that it may take, with what each costs.
 Costs = Mapping[str, Mapping[int, float]]
@@ -27,6 +29,8 @@ class Found(NamedTuple):
 
     moves: dict[str, int]
     gain: float
+    # Of each of them: the Mbit/s that it can send now, and then.
+    rates: dict[str, tuple[float, float]]
 
 
 class Search:
@@ -56,14 +60,17 @@ class Search:
         self._worths = {name: self._worth(name) for name in reports}
 
     def run(self, random: Random) -> Found:
+        first, costs, (plan, gain) = self._first, self._costs, self._anneal(random)
+        moves = {name: channel for name, channel in plan.items() if channel != first[name]}
+        gain += sum(costs[name][plan[name]] - costs[name][first[name]] for name in moves)
+        before, after = self._rates(moves, first), self._rates(moves, plan)
+        return Found(moves, round(gain, 3), {name: (before[name], after[name]) for name in moves})
+
+    def _anneal(self, random: Random) -> tuple[dict[str, int], float]:
+        """The best plan that it meets, and what that gains."""
         movers, choices = [*self._costs], {name: [*own] for name, own in self._costs.items()}
-        others = sum(len(own) - 1 for own in choices.values())
-        steps, total, best, best_plan = (
-            min(_MOST_STEPS, _STEPS_A_CHOICE * others),
-            0.0,
-            1e-9,
-            self._first,
-        )
+        steps = min(_MOST_STEPS, _STEPS_A_CHOICE * sum(len(own) - 1 for own in choices.values()))
+        total, best, best_plan = 0.0, _ROUNDING, self._first
         for step in range(steps):
             heat = _LAST_HEAT + _FIRST_HEAT * (1 - step / steps)
             one, other = random.choice(movers), random.choice(movers)
@@ -74,14 +81,12 @@ class Search:
                 total += self._attempt(moves, least=-heat * random.expovariate(1))
                 if total > best:
                     best, best_plan = total, dict(self._plan)
-        moves = {
-            name: channel for name, channel in best_plan.items() if channel != self._first[name]
-        }
-        paid = sum(
-            self._costs[name][to] - self._costs[name][self._first[name]]
-            for name, to in moves.items()
-        )
-        return Found(moves, best + paid)
+        return best_plan, best
+
+    def _rates(self, names: Iterable[str], plan: dict[str, int]) -> dict[str, float]:
+        self._take({name: plan[name] for name in self._costs if plan[name] != self._plan[name]})
+        logs = {name: self._forecasts[name].log_rate(plan[name]) for name in names}
+        return {name: round(math.exp(min(_MOST_LOG_RATE, log)), 1) for name, log in logs.items()}
 
     def _is_change(self, name: str, channel: int) -> bool:
         return channel != self._plan[name] and channel in self._costs[name]

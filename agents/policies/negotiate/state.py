@@ -40,6 +40,7 @@ class Intent(NamedTuple):
     channel: int
     by: str
     gain: float
+    rates: tuple[float, ...]
     reason: str
 
 

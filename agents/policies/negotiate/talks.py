@@ -135,7 +135,7 @@ class Talks:
             self.release()
             if plan.channel in self._radio.allowed and self._follows(leader):
                 assert plan.channel
-                state.agree(Intent(plan.channel, leader, plan.gain, plan.reason))
+                state.agree(Intent(plan.channel, leader, plan.gain, plan.rates, plan.reason))
                 state.review_within(_REVIEW_SOON)
         if plan.channel:
             self.send(Agreed(plan.turn), leader)
