@@ -75,12 +75,8 @@ class Tuners:
         if self.can_delay:
             is_checked = slot >= self.ready_at[cell] and cell not in self._unchecked
             check = constants.radar_check(before if is_checked else None, channel)
-            tuned = (
-                slot + constants.retune
-                if is_retune
-                else min(self.ready_at[cell], slot + constants.retune)
-            )
-            self.ready_at[cell] = max(slot, tuned) + check
+            if is_retune or check:
+                self.ready_at[cell] = slot + is_retune * constants.retune + check
             self._unchecked.discard(cell)
         self.retunes[cell] += is_retune
         self.channels[cell] = channel

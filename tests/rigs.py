@@ -14,6 +14,8 @@ import psutil
 import pytest
 
 import smilenet
+from agents.policies.built_in import BUILT_IN
+from agents.runtime.catalog import traits_named
 from coordinator.record.run_folder import log_name
 
 ROOT = Path(__file__).parent.parent
@@ -56,6 +58,23 @@ def physical(positions, plan=None, channels=None, **keys):
     }
 
 
+def access_points(positions, channels=(36, 40, 44), seconds=60, **keys):
+    """Under the profile, with a second for each retune. Each station is 2 m north of its cell."""
+    stations = [[x, y + 2] for x, y in positions]
+    return keys | {
+        "slots": 100 * seconds,
+        "topology": {"positions": positions},
+        "channels": channels if isinstance(channels, dict) else {"wifi": [*channels]},
+        "physical": {"stations": stations, "retune_ms": 1000} | keys.get("physical", {}),
+        "radio": keys.get("radio", {"profile": "access-point"}),
+    }
+
+
+def policies_for(access):
+    """The built-in ones that run on this kind of radio, or with None on a graph."""
+    return [name for name in BUILT_IN if access == "frames" or not traits_named(name).needs_frames]
+
+
 def inspected(scenario):
     return json.loads(invoke("inspect", write("seen.yaml", json.dumps(scenario)), "--json").stdout)
 
@@ -75,7 +94,11 @@ def held(result):
 
 
 def play(scripts, means, edges=(), out=None, **keys):
-    """Run one `async def script(radio)` a cell, and give what each returned, by cell name."""
+    return play_on(constant(means, list(edges), **keys), scripts, out)[0]
+
+
+def play_on(scenario, scripts, out=None):
+    """Run one `async def script(radio)` a cell. Gives what each returned, and the result."""
     returned = {}
 
     class Scripted(smilenet.Policy):
@@ -83,8 +106,7 @@ def play(scripts, means, edges=(), out=None, **keys):
             script = scripts[int(self.radio.name) - 1]
             returned[self.radio.name] = await script(self.radio)
 
-    run(constant(means, list(edges), Scripted, **keys), out=out)
-    return returned
+    return returned, run(scenario | {"policy": Scripted}, out=out)
 
 
 def events(folder, cell, *kinds):

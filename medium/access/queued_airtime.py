@@ -97,7 +97,9 @@ class QueuedAirtime(Airtime):
             np.array([cell]), field.plan[[cell]] - 1, service
         ).item()
         kept = max(field.capacity[cell], FLOOR_MBPS) / max(mean, FLOOR_MBPS)
-        queue["usual_slowdown"], queue["correction"] = max(1.0, usual), kept * (1 + usual)
+        # The field's capacity is only a guess for a cell that has air to spare.
+        queue["correction"] = (kept * (1 + usual)) ** self._backlogged(cell) ** 2
+        queue["usual_slowdown"] = max(1.0, usual)
         queue["full_airtime"] = alone.airtime
         self._queues.set_rivals(cell, rivals)
         # The queue adds what it senses of other cells.

@@ -2,9 +2,8 @@
 
 import pytest
 from references import account
-from rigs import run, settings_for
+from rigs import policies_for, run, settings_for
 
-from agents.policies.built_in import BUILT_IN
 from coordinator.scenario.load import load_scenario
 
 SLOT_BY_SLOT = ("rca", "mctopm", "selfish")
@@ -35,7 +34,7 @@ BASE = {
 }
 
 
-@pytest.mark.parametrize("policy", BUILT_IN)
+@pytest.mark.parametrize("policy", policies_for(None))
 @pytest.mark.parametrize(
     "limit", [pytest.param(n, marks=[pytest.mark.slow] * ("slots" in n)) for n in LIMITS]
 )

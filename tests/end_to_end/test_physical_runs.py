@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from rigs import command, invoke, physical, public_data, run, summary, write
+from rigs import command, invoke, physical, policies_for, public_data, run, summary, write
 
-from agents.policies.built_in import BUILT_IN
 from coordinator.scenario.load import load_scenario
 from coordinator.truth.shared_world import world_of
 
@@ -47,8 +46,14 @@ def mean_worth(scenario, spans):
 
 
 @SLOW
-@pytest.mark.parametrize("access", ["frames", "share", "collide", "interfere"])
-@pytest.mark.parametrize("policy", BUILT_IN)
+@pytest.mark.parametrize(
+    ("policy", "access"),
+    [
+        (p, access)
+        for access in ("frames", "share", "collide", "interfere")
+        for p in policies_for(access)
+    ],
+)
 def test_every_policy_is_paid_for_what_it_sent_and_every_reader_opens_its_folder(
     policy, access, sent
 ):

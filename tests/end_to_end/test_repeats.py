@@ -7,10 +7,20 @@ from pathlib import Path
 
 import numpy
 import pytest
-from rigs import BARE, command, constant, held, invoke, mistakes, policy_with_belongings, run, write
+from rigs import (
+    BARE,
+    command,
+    constant,
+    held,
+    invoke,
+    mistakes,
+    policies_for,
+    policy_with_belongings,
+    run,
+    write,
+)
 
 import smilenet
-from agents.policies.built_in import BUILT_IN
 from coordinator.scenario.load import load_scenario
 from coordinator.scenario.parsing import spec
 from coordinator.scenario.parsing.physical_spec import PhysicalKeys
@@ -84,7 +94,7 @@ def some_scenario(rng):
         "slots": 200,
         "topology": topology,
         "channels": channels,
-        "policy": rng.choice([name for name in BUILT_IN if name != "fixed"]),
+        "policy": rng.choice([name for name in policies_for(None) if name != "fixed"]),
         "radio": {"max_rate": 1e3 / 3, "minislots": 7, "signal_delay": 2, "sense_miss": 0.1}
         | {"signal_scope": "component", "sense_collided": rng.random() < 0.5, "crash_notice": 9}
         | rng.choice([{}, {}, BARE]),
@@ -154,6 +164,7 @@ def some_physical_scenario(rng):
             outside[0] = {"heard_dbm": {cells[0]: -70}, "channel": "52/80"}
             scenario["traffic"] = {"load": [3, [1 / 3], 9], "uplink": 1}
             scenario["events"].append({"at": 95, "load": {cells[2]: 30}, "uplink": 2})
+            scenario["radio"] = rng.choice([{}, {"profile": "access-point"}])
     return scenario
 
 

@@ -4,10 +4,21 @@ import random
 from itertools import pairwise
 
 import pytest
-from rigs import LOCAL, constant, events, held, invoke, mistakes, physical, play, run, settings_for
+from rigs import (
+    LOCAL,
+    constant,
+    events,
+    held,
+    invoke,
+    mistakes,
+    physical,
+    play,
+    policies_for,
+    run,
+    settings_for,
+)
 
 import smilenet
-from agents.policies.built_in import BUILT_IN
 
 MEANS = [[30, 20, 10], [25, 35, 5], [40, 15, 22]]
 LINE = [[1, 2], [2, 3]]
@@ -21,7 +32,7 @@ def first_and_last(spans, channel):
 
 
 @pytest.mark.parametrize("is_physical", [False, True])
-@pytest.mark.parametrize("policy", [*BUILT_IN, LOCAL, MESSAGES], ids=str)
+@pytest.mark.parametrize("policy", [*policies_for(None), LOCAL, MESSAGES], ids=str)
 @pytest.mark.slow
 def test_no_slot_is_sent_on_a_forbidden_channel(policy, is_physical, sent):
     draw = random.Random(str(policy))

@@ -3,13 +3,16 @@ import math
 import random
 from collections import deque
 from fractions import Fraction
+from itertools import chain, repeat
 from pathlib import Path
 
+import numpy as np
 import pytest
 from rigs import constant, invoke, mistakes, physical, play, run
 
 import smilenet
-from medium.traffic.queues import Queue
+from medium.traffic.arrivals import Arrivals
+from medium.traffic.queues import Queues
 from wire.messages.traffic import Traffic
 
 
@@ -49,13 +52,15 @@ def test_an_overloaded_queue_fills_and_obeys_littles_law():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_against_a_queue_of_single_packets(seed):
+def test_against_a_queue_of_single_packets(seed, monkeypatch):
     rng = random.Random(seed)
     buffer, comes = rng.randint(1, 30), [rng.choice([0, 0, 1, 2, 7]) for _ in range(400)]
     rates = [rng.choice([0, 1, 2, 5, 30]) for _ in comes]
-    queue = Queue(Traffic("poisson", (1,), 4, buffer, 0.5, 9), 0, "a", 1)
-    queue._arrivals = iter(comes)
-    queue.switch(0, True)
+    monkeypatch.setattr("medium.traffic.queues._LONGEST", block := rng.choice([7, 100, 1000]))
+    coming = chain(comes, repeat(0))
+    monkeypatch.setattr(Arrivals, "take", lambda _, slots: np.fromiter(coming, np.int64, slots))
+    queues = Queues(Traffic("poisson", (1,), 4, buffer, 0.5, 9), ["a"], 1)
+    queues.switch(0, 0, True)
     waiting, delays, dropped, held = deque(), [], 0, 0
     for slot, (rate, come) in enumerate(zip(rates, comes, strict=True)):
         left = Fraction(rate, 4)
@@ -67,13 +72,14 @@ def test_against_a_queue_of_single_packets(seed):
         dropped += max(0, len(waiting) + come - buffer)
         waiting += [[slot, 1] for _ in range(min(come, buffer - len(waiting)))]
         held += len(waiting)
-        queue.send(slot, [rate]) if rate else queue.wait(slot + 1)
-        assert queue.length == len(waiting)
-        if rng.random() < 0.1:
-            queue.catch_up(slot + 1)
-    queue.catch_up(len(comes))
+        queues.rates(0, slot)[0] = rate
+        if rng.random() < 0.5:
+            assert queues.length(0, slot + 1) == len(waiting)
+        if (slot + 1) % block == 0:
+            queues.next_block()
     p95 = sorted(delays)[math.ceil(len(delays) * 19 / 20) - 1]
-    assert queue.counts() == (sum(comes), len(delays), dropped, sum(delays), held, p95)
+    counts = sum(comes), len(delays), dropped, sum(delays), held, p95
+    assert queues.totals(len(comes)) == ((counts,), p95)
 
 
 def test_a_policy_sees_its_own_queue_and_a_collision_sends_nothing():

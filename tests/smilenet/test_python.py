@@ -220,7 +220,7 @@ def test_a_networkx_graph_and_arrays_are_taken_as_they_are():
 def test_the_help_and_the_list_of_policies_name_every_policy_with_its_settings():
     listed = json.loads(invoke("policies", "--json").stdout)
     words = invoke("run", "--help").stdout.replace("-\n", "-").replace(",", " ").replace(".", " ")
-    assert len(listed) == 19 and set(listed) <= set(words.split())
+    assert len(listed) == 21 and set(listed) <= set(words.split())
     assert listed["smile"]["settings"]["allocation"] == {
         "default": "csma",
         "choices": ["csma", "messages"],

@@ -56,6 +56,8 @@ class Effect:
     # About what the cell would lose to this rival alone, and how far off that may be.
     harm: float
     doubt: float
+    # The variance that is left of that, unless the two are there already.
+    untried: float
 
 
 class _Effects(dict[Parts, Effect | None]):
@@ -72,7 +74,7 @@ class _Effects(dict[Parts, Effect | None]):
 class Forecast:
     """Rivals are where the report has them, but for those in `where`, which a search may change.
 
-    With `hope`, it expects rivals that the cell has never met to do less harm than is likely.
+    With `hope`, it expects rivals of which the cell knows little to do less harm than is likely.
     """
 
     def __init__(
@@ -106,10 +108,8 @@ class Forecast:
             narrowing = max(narrowing, one.narrowing)
             harm += one.harm
             active += one.harm * one.rival.activity
-            if (correction := one.rival.correction) is None:
-                untried += one.doubt * one.doubt
-            else:
-                learned += correction * one.doubt
+            learned += one.rival.correction * one.doubt
+            untried += one.untried
         rate = alone = self._link(channel, 0.0)
         if active:
             beside = self._beside(channel, effects, interference, on_primary)
@@ -182,6 +182,10 @@ class Forecast:
             + _TURNS_DOUBT * energy * (1 - energy)
             + _LEVEL_DOUBT * (1 - energy) * louder**2
         )
+        doubt = math.sqrt(variance) * rival.activity
+        is_present = shares == overlap(
+            self._parts[self._report.channel], rival.parts, rival.is_loud
+        )
         return Effect(
             rival=rival,
             on_primary=power * shares.on_primary,
@@ -190,7 +194,8 @@ class Forecast:
             decodes=shares.decodes,
             narrowing=narrowing,
             harm=harm,
-            doubt=math.sqrt(variance) * rival.activity,
+            doubt=doubt,
+            untried=0.0 if is_present else rival.unknown * doubt**2,
         )
 
     def _link(self, channel: int, interference: float) -> float:

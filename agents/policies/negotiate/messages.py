@@ -19,8 +19,9 @@ class Rival(NamedTuple):
     parts: Parts
     # The share of the time for which to reckon with it.
     activity: float
-    # What the sender has learned beside it. None if they have never shared a channel.
-    correction: float | None = None
+    # What the sender has learned beside it, and the share of its first uncertainty that is left.
+    correction: float = 0.0
+    unknown: float = 1.0
 
     @property
     def is_loud(self) -> bool:
@@ -127,13 +128,14 @@ def understand(body: Any, channels: int) -> Message | None:
 def _is_sound(report: Report, channels: int) -> bool:
     rivals, choices = report.rivals, report.choices
     levels = [*report.stations, *(one.dbm for one in rivals), *(one.noise_dbm for one in choices)]
-    corrections = [one.correction or 0 for one in rivals] + [one.correction for one in choices]
+    corrections = [one.correction for one in rivals] + [one.correction for one in choices]
     return (
         1 <= report.channel <= len(choices) == channels
         and 1 <= len(report.stations) <= 2
         and len(rivals) <= MOST_RIVALS
         and all(-200 <= level <= 100 for level in levels)
         and all(abs(correction) <= MOST_CORRECTION for correction in corrections)
-        and all(0 <= one.activity <= 1 and len(one.parts) in (1, 2, 4, 8) for one in rivals)
+        and all(0 <= one.activity <= 1 and 0 <= one.unknown <= 1 for one in rivals)
+        and all(len(one.parts) in (1, 2, 4, 8) for one in rivals)
         and all(0 <= (one.cost or 0) <= MOST_CORRECTION for one in choices)
     )

@@ -16,8 +16,9 @@ from wire.messages.setup import Constants
 
 _STEPS_A_CHOICE, _MOST_STEPS = 40, 2000
 _FIRST_HEAT, _LAST_HEAT = 0.1, 0.01
-# The share of the steps in which two cells swap their channels.
-_SWAPS = 0.4
+# The shares of the steps in which two cells swap their channels, and in which one moves and pushes
+# another out of its way. Two that share a wide channel can split it only so.
+_SWAPS, _PUSHES = 0.25, 0.2
 _ROUNDING, _MOST_LOG_RATE = 1e-9, 10
 
 # For each cell that may move: the channels that it may take, with what each costs.
@@ -38,6 +39,7 @@ class Search:
         self, reports: Mapping[str, Report], costs: Costs, constants: Constants, hope: bool
     ) -> None:
         self._costs, self._parts = costs, parts_by_channel(constants)
+        self._movers = [*costs]
         self._first = {name: report.channel for name, report in reports.items()}
         self._plan = dict(self._first)
         self._where = {name: self._parts[self._plan[name]] for name in costs}
@@ -57,7 +59,7 @@ class Search:
         # A cell's worth depends only on those of the movers' places that matter to it.
         self._places = frozenset((name, self._plan[name]) for name in costs)
         self._matter, self._known = cache(self._places_that_matter), dict[object, float]()
-        self._worths = {name: self._worth(name) for name in reports}
+        self._worths = {name: self._worth(name, self._plan[name]) for name in reports}
 
     def run(self, random: Random) -> Found:
         first, costs, (plan, gain) = self._first, self._costs, self._anneal(random)
@@ -68,20 +70,41 @@ class Search:
 
     def _anneal(self, random: Random) -> tuple[dict[str, int], float]:
         """The best plan that it meets, and what that gains."""
-        movers, choices = [*self._costs], {name: [*own] for name, own in self._costs.items()}
-        steps = min(_MOST_STEPS, _STEPS_A_CHOICE * sum(len(own) - 1 for own in choices.values()))
+        steps = min(
+            _MOST_STEPS, _STEPS_A_CHOICE * sum(len(own) - 1 for own in self._costs.values())
+        )
         total, best, best_plan = 0.0, _ROUNDING, self._first
         for step in range(steps):
             heat = _LAST_HEAT + _FIRST_HEAT * (1 - step / steps)
-            one, other = random.choice(movers), random.choice(movers)
-            moves = {one: random.choice(choices[one])}
-            if random.random() < _SWAPS:
-                moves = {one: self._plan[other], other: self._plan[one]}
+            moves = self._propose(random)
             if all(self._is_change(name, channel) for name, channel in moves.items()):
                 total += self._attempt(moves, least=-heat * random.expovariate(1))
                 if total > best:
                     best, best_plan = total, dict(self._plan)
         return best_plan, best
+
+    def _propose(self, random: Random) -> dict[str, int]:
+        one, other, kind = random.choice(self._movers), random.choice(self._movers), random.random()
+        if kind < _SWAPS:
+            return {one: self._plan[other], other: self._plan[one]}
+        before, channel = self._plan[one], random.choice([*self._costs[one]])
+        near = self._near(channel, False)
+        if kind > _SWAPS + _PUSHES or channel == before or len(near) == 1:
+            return {one: channel}
+        pushed = [
+            name for name in self._hearers[one] if name in self._costs and self._plan[name] in near
+        ]
+        if not pushed:
+            return {one: channel}
+        self._take({one: channel})
+        reply = self._best_reply(other := random.choice(pushed))
+        self._take({one: before})
+        return {one: channel} if reply == self._plan[other] else {one: channel, other: reply}
+
+    def _best_reply(self, name: str) -> int:
+        """The channel that is best for this cell itself."""
+        costs = self._costs[name]
+        return max(costs, key=lambda channel: self._worth(name, channel) - costs[channel])
 
     def _rates(self, names: Iterable[str], plan: dict[str, int]) -> dict[str, float]:
         self._take({name: plan[name] for name in self._costs if plan[name] != self._plan[name]})
@@ -111,7 +134,7 @@ class Search:
             # Those that only gain a rival will not make up for a loss.
             if gain < least and name not in relieved:
                 break
-            worths[name] = self._worth(name)
+            worths[name] = self._worth(name, plan[name])
             gain += worths[name] - self._worths[name]
         if gain >= least:
             self._worths |= worths
@@ -135,8 +158,7 @@ class Search:
             self._places ^= {(name, self._plan[name]), (name, channel)}
             self._plan[name], self._where[name] = channel, self._parts[channel]
 
-    def _worth(self, name: str) -> float:
-        channel = self._plan[name]
+    def _worth(self, name: str, channel: int) -> float:
         key = name, channel, self._places & self._matter(name, channel)
         if (worth := self._known.get(key)) is None:
             worth = self._known[key] = self._forecasts[name].worth(channel)

@@ -21,9 +21,11 @@ _STIRRED_COST, _SETTLED_COST = 0.03, 0.1
 # What each of its recent moves adds to that: if it is busy, and if it has little to gain.
 _BUSY_STEP, _LIGHT_STEP = 0.02, 0.2
 # What each second of silence adds. Clients leave during a long one, however little they send.
-_BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 200
+_BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 300
 # The moves in an hour up to which it tries plans out, and all that it makes until stirred anew.
-_MOST_TRIALS, _MOST_MOVES = 4, 9
+_MOST_TRIALS, _MOST_MOVES = 6, 9
+# Among so many neighbors, trials run side by side and blur each other, so it makes fewer.
+_CROWD, _MOST_TRIALS_IN_A_CROWD = 20, 2
 # A cell whose air never stays the same for long enough to be measured is ready after this time.
 _LONGEST_UNREADY = 90
 # How far off a forecast may be for a channel: any, one that is not Wi-Fi's alone, and one on which
@@ -147,6 +149,8 @@ class State:
         """It has no costs for the channels that the cell will not go to."""
         corrections, plain = self._lessons.corrections, self.plain_report()
         recent = sum(moved >= min(self.stirring.began, self.now - _HOUR) for moved in self._moves)
+        is_crowded = len(self._radio.neighbors) > _CROWD
+        most_trials = _MOST_TRIALS_IN_A_CROWD if is_crowded else _MOST_TRIALS
         choices = []
         for channel, (noise_dbm, jamming, _) in enumerate(plain.choices, 1):
             learned = OWN_DOUBT * corrections.get(None, 0.0)
@@ -158,11 +162,15 @@ class State:
         return plain._replace(
             choices=tuple(choices),
             rivals=tuple(
-                one._replace(correction=corrections.get(one.name)) for one in plain.rivals
+                one._replace(
+                    correction=corrections.get(one.name, 0.0),
+                    unknown=self._lessons.unknown(one.name),
+                )
+                for one in plain.rivals
             ),
             is_ready=self.is_ready,
             is_stirred=self.is_stirred,
-            may_try=self.is_trying and recent < _MOST_TRIALS and not self.load.is_light,
+            may_try=self.is_trying and recent < most_trials and not self.load.is_light,
             radar=tuple(sorted(self.radar)),
         )
 
@@ -174,7 +182,7 @@ class State:
             for parts in self.parts.values()
         )
         return Report(
-            channel=self.intent.channel if self.intent else self.channel,
+            channel=self.intent.channel if self.intent else self.channel or 1,
             stations=around.stations,
             demand=self.load.demand,
             choices=tuple(choices),

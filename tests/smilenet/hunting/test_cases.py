@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from rigs import constant
 
 from coordinator.rules.catalog import FAULTS
@@ -10,16 +11,21 @@ from smilenet.hunting.drawing import Draw
 from smilenet.hunting.subject import Subject
 
 
-def drawn(count, faults=FAULTS, around=None):
-    subject = Subject("smile-plus", around, {})
+def drawn(count, faults=FAULTS, around=None, policy="smile-plus"):
+    subject = Subject(policy, around, {})
     faults = [fault for fault in faults if fault in subject.faults]
     return subject, [Draw(subject, seed, faults, 10).fresh() for seed in range(count)]
 
 
-def test_every_fault_is_drawn_often_and_missing_often_and_every_cut_heals():
-    subject, cases = drawn(400)
+def test_graphs_and_access_points_together_meet_every_fault():
+    assert {*drawn(0)[0].faults, *drawn(0, policy="negotiate")[0].faults} == {*FAULTS}
+
+
+@pytest.mark.parametrize(("policy", "count"), [("smile-plus", 400), ("negotiate", 200)])
+def test_every_fault_is_drawn_often_and_missing_often_and_every_cut_heals(policy, count):
+    subject, cases = drawn(count, policy=policy)
     counts = Counter(fault for case in cases for fault in case.faults())
-    assert all(20 < counts[fault] < 300 for fault in FAULTS), counts
+    assert all(0.05 < counts[fault] / count < 0.75 for fault in subject.faults), counts
     for case in cases:
         actions = Counter(c.kind for c in subject.scenario(case, 10**9, ()).timeline.changes)
         assert actions["cut"] + actions["cut_one_way"] == actions["heal"]

@@ -13,13 +13,13 @@ from rigs import (
     constant,
     invoke,
     physical,
+    policies_for,
     run,
     settings_for,
     summary,
     write,
 )
 
-from agents.policies.built_in import BUILT_IN
 from coordinator.planning import search
 from coordinator.truth import shared_world
 from smilenet.page.contents import Contents
@@ -223,7 +223,7 @@ def test_a_frame_shows_the_last_value_up_to_it_however_the_track_was_thinned():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("policy", BUILT_IN)
+@pytest.mark.parametrize("policy", policies_for(None))
 def test_every_policy_has_a_page_that_explains_every_cell(policy):
     radio = physical([[0, 0], [20, 0], [40, 0], [900, 0]], fading={"doppler_hz": 5})
     radio["physical"]["outside"] = [{"position": [900, 9], "channel": n} for n in (1, 2, 3)]
