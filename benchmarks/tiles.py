@@ -1,14 +1,17 @@
 """Frames in large networks: what tiles and short runs cost in accuracy, and what a change costs.
 
-It prints two tables of docs/results/ns3.md.
+It also sets the model of bursts beside playing every set of senders. It prints the figures of
+docs/results/ns3.md.
 """
 
 import math
 import random
 import time
+from itertools import product
 
 import numpy as np
 
+import smilenet
 from coordinator.scenario.load import load_scenario
 from physics.frames.field import FrameField
 from physics.frames.site import LONG, USUAL, Effort
@@ -56,6 +59,37 @@ def accuracy():
         print(f"| {cells:,} | {in_range} | {channels} | {row} |", flush=True)
 
 
+def bursts():
+    """Each burst offers more than a cell can send, and a queue holds next to nothing."""
+    for in_range, duty in product((2, 6, 20), (0.1, 0.5)):
+        errors = []
+        for seed in range(6):
+            coverage, plan = scattered(6, in_range, 1, seed)
+            field, exact = FrameField(coverage, LONG), 0
+            for senders in product((0, 1), repeat=6):
+                field.tune(dict(enumerate(senders)))
+                exact += field.means * math.prod(duty if on else 1 - duty for on in senders)
+            traffic = {"load": 200 * duty, "arrivals": "on-off", "duty": duty, "buffer": 200}
+            keys = {
+                "topology": {"positions": coverage.physical.positions},
+                "channels": {"count": 1},
+            }
+            keys |= {
+                "physical": {},
+                "traffic": traffic,
+                "policy": {"name": "fixed", "channels": [*plan.values()]},
+            }
+            cells = smilenet.run(keys, slots=2 * 10**6, in_process=True).summary["cell_traffic"]
+            found = np.array([cell["throughput"] for cell in cells.values()])
+            errors.append(
+                [np.abs(found - exact).mean() / exact.mean(), found.sum() / exact.sum() - 1]
+            )
+        print(
+            "| {} | {} | {:.0%} | {:+.0%} |".format(in_range, duty, *np.mean(errors, axis=0)),
+            flush=True,
+        )
+
+
 def cost():
     for cells in (100, 1000):
         coverage, plan = scattered(cells, 12, 3, 0)
@@ -71,3 +105,4 @@ def cost():
 if __name__ == "__main__":
     accuracy()
     cost()
+    bursts()

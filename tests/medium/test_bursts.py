@@ -62,7 +62,9 @@ def test_a_busy_cell_loses_the_air_that_a_burst_takes_and_senses_it():
     quiet = [busy for light, busy in both if light.rate == 0]
     shared = [busy for light, busy in both if abs(light.rate - 40) < 0.5]
     assert fmean(one.rate for one in quiet) == pytest.approx(TOP, rel=0.01)
-    assert fmean(one.rate for one in shared) == pytest.approx(TOP - 40, rel=0.07)
+    # A steady load is played frame by frame, and not by pairs.
+    beside_steady = run(scenario | {"traffic": {"load": [40, 1000]}}).cell_rates["2"]
+    assert fmean(one.rate for one in shared) == pytest.approx(beside_steady, rel=0.05)
     assert fmean(one.busy for one in quiet) < 0.01 < 0.25 < fmean(one.busy for one in shared) < 0.4
 
 

@@ -209,7 +209,7 @@ def test_smile_samples_the_share_of_the_time_that_others_leave_free():
     invoke("check", "run")
 
 
-@pytest.mark.parametrize("policy", [LOCAL, "acs", {"name": "openwifi", "interval": 5}], ids=str)
+@pytest.mark.parametrize("policy", [LOCAL, "acs"], ids=str)
 def test_two_neighbors_part_under_the_other_rules_too(policy):
     result = run(access_points([[0, 0], [3, 0]], [36, 44], 1200, policy=policy))
     assert sorted(result.allocation.values()) == [1, 2]

@@ -24,8 +24,8 @@ _BUSY_STEP, _LIGHT_STEP = 0.02, 0.2
 _BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 300
 # The moves in an hour up to which it tries plans out, and all that it makes until stirred anew.
 _MOST_TRIALS, _MOST_MOVES = 6, 9
-# Among so many neighbors, trials run side by side and blur each other, so it makes fewer.
-_CROWD, _MOST_TRIALS_IN_A_CROWD = 20, 2
+# Among more neighbors, trials run side by side and blur each other, so it makes none.
+_CROWD = 24
 # A cell whose air never stays the same for long enough to be measured is ready after this time.
 _LONGEST_UNREADY = 90
 # How far off a forecast may be for a channel: any, one that is not Wi-Fi's alone, and one on which
@@ -150,7 +150,7 @@ class State:
         corrections, plain = self._lessons.corrections, self.plain_report()
         recent = sum(moved >= min(self.stirring.began, self.now - _HOUR) for moved in self._moves)
         is_crowded = len(self._radio.neighbors) > _CROWD
-        most_trials = _MOST_TRIALS_IN_A_CROWD if is_crowded else _MOST_TRIALS
+        has_trials_left = recent < _MOST_TRIALS and not is_crowded
         choices = []
         for channel, (noise_dbm, jamming, _) in enumerate(plain.choices, 1):
             learned = OWN_DOUBT * corrections.get(None, 0.0)
@@ -170,7 +170,7 @@ class State:
             ),
             is_ready=self.is_ready,
             is_stirred=self.is_stirred,
-            may_try=self.is_trying and recent < most_trials and not self.load.is_light,
+            may_try=self.is_trying and has_trials_left and not self.load.is_light,
             radar=tuple(sorted(self.radar)),
         )
 
