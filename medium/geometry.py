@@ -1,10 +1,11 @@
 """Where the senders of a physical radio stand now, and how loud they are."""
 
-import math
-
 from physics.coverage import Coverage
 from wire.messages.physical import Physical
 from wire.network import Network
+
+# No scenario gives a cell more.
+FULL_DBM = 100.0
 
 
 class Geometry:
@@ -23,15 +24,16 @@ class Geometry:
     @property
     def coverage(self) -> Coverage:
         """It is made when first needed, and is another object after each change to the radio."""
-        if self._coverage is None or self._coverage.physical is not self.physical:
-            if self._at_full_power is None or self._at_full_power.physical is not self.physical:
-                self._at_full_power = Coverage(self.physical, self._seed, self._network.cells)
+        if self._at_full_power is None or self._at_full_power.physical is not self.physical:
+            self._at_full_power = Coverage(self.physical, self._seed, self._network.cells)
+            self._coverage = None
+        if self._coverage is None:
             full = self._at_full_power
             self._coverage = full.turned_down(self.powers) if self.powers else full
         return self._coverage
 
     def set_power(self, cell: int, dbm: float) -> None:
-        if dbm != (self.powers[cell] if self.powers else math.inf):
-            powers = [*self.powers] or [math.inf for _ in self._network.cells]
+        if dbm != (self.powers[cell] if self.powers else FULL_DBM):
+            powers = [*self.powers] or [FULL_DBM for _ in self._network.cells]
             powers[cell] = dbm
             self.powers, self._coverage = tuple(powers), None

@@ -19,7 +19,7 @@ from medium.control.beacons import Beacons
 from medium.control.links import ControlLinks
 from medium.control.own_time import OwnTime
 from medium.control.tones import Tones
-from medium.geometry import Geometry
+from medium.geometry import FULL_DBM, Geometry
 from medium.readings import Readings
 from medium.record.cell_logs import CellLogs
 from medium.record.commits import Commits
@@ -257,6 +257,7 @@ class Medium:
             evictions=tuple(self._tuners.evictions),
             silences=self._tuners.silences(self.clock.slot),
             cell_earned=tuple(self.stretches.earned),
+            checking=self._tuners.checking(self.clock.slot),
         )
 
     def _allow(self, cell: int) -> None:
@@ -284,7 +285,7 @@ class Medium:
         if self.queues:
             self.queues.switch(cell, self.clock.slot, True)
         if self._geometry:
-            self._geometry.set_power(cell, math.inf)
+            self._geometry.set_power(cell, FULL_DBM)
         self.starting[cell] = None
 
     def _switch_off(self, cell: int, reason: str) -> None:

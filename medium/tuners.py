@@ -65,6 +65,12 @@ class Tuners:
         if slot < self.ready_at[cell] and self._constants.radar_checks:
             self._unchecked.add(cell)
 
+    def checking(self, slot: int) -> tuple[int, ...]:
+        """The cells that are listening for radar."""
+        tuned = ((cell, channel) for cell, channel in enumerate(self.channels) if channel)
+        check = self._constants.radar_check
+        return tuple(c for c, channel in tuned if self.ready_at[c] > slot and check(None, channel))
+
     def is_tuned(self, cell: int, channel: int) -> bool:
         return channel == self.channels[cell] and cell not in self._unchecked
 

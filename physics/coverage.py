@@ -65,8 +65,9 @@ class Coverage:
         return sorted(found)
 
     def turned_down(self, most_dbm: Sequence[float]) -> "Coverage":
-        """With each cell held to a power."""
-        lower = copy(self)
+        """With each cell held to a power. Its stations keep theirs."""
+        lower, physical = copy(self), self.physical
+        lower.physical = physical._replace(station_dbm=physical.station_dbm or physical.tx_dbm)
         lower.tx_dbm = np.minimum(self.tx_dbm, np.array(most_dbm)[:, None])
         kept = linear(lower.tx_dbm - self.tx_dbm)
         lower.power_share, lower.signal = self.power_share * kept, self.signal * kept

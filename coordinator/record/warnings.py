@@ -32,7 +32,9 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
     if summary.get("cell_traffic"):
         yield from _of_traffic(summary)
     policy, hopping = " beside ".join(scenario.mix.names), summary["hopping"]
-    if not (
+    if checking := scorer.checking:
+        yield f"cell {listing(checking)} is silent at the end, since it still listens for radar"
+    elif not (
         summary["mean_sum_rate"] or summary["collisions"] or any(summary["allocation"].values())
     ):
         yield "no cell earned anything; a cell sends only by radio.tune or `await radio.transmit`"
@@ -49,7 +51,7 @@ def run_warnings(scenario: Scenario, scorer: Scorer, summary: dict[str, Any]) ->
         both = zip(scorer.world.cells, plan, scorer.world.usable(plan), strict=True)
         if barred := [name for name, given, left in both if given != left]:
             yield f"cell {listing(barred)} is silent at the end, since it may not use its channel"
-    if strays := scorer.strays():
+    if strays := [name for name in scorer.strays() if name not in checking]:
         yield f"cell {listing(strays)} did not keep to the channel that it declared"
     if lasting := [cell for cell in summary["colliding"] if cell not in hopping]:
         yield f"{policy} leaves a lasting conflict: cell {listing(lasting)} collides at the end"
@@ -93,6 +95,8 @@ def _of_starved_cells(scenario: Scenario, scorer: Scorer, summary: dict[str, Any
     for cell, name in enumerate(world.cells):
         estimate, mean = summary["estimates"][name], summary["means"][name]
         row, is_on = world.means[cell], cell not in world.absent and offered[cell] > 0
+        if name in scorer.checking:
+            continue
         if estimate and mean is not None and mean < _FAR_BELOW * estimate:
             misled.append(f"{name} ({figure(mean)}, where it expects {figure(estimate)})")
         elif is_on and (mean or 0) < _NOTHING * row.max():

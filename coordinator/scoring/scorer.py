@@ -54,6 +54,8 @@ class Scorer:
         self.accounts, self._has_groups = Accounts(len(world.cells)), bool(scenario.mix.groups)
         # Each cell's true mean rate over the last reading.
         self._rates = [0.0] * len(world.cells)
+        # Those that end the run in a check for radar, once `outcome` has been called.
+        self.checking: list[str] = []
         self._begin_period()
 
     def apply(self, changes: tuple[Change, ...]) -> None:
@@ -185,6 +187,7 @@ class Scorer:
         )
         present = [rate for rate, offered in asking if offered]
         rivals = {cells[c]: [cells[o] for o in others] for c, others in ending.collisions.items()}
+        self.checking = [cells[cell] for cell in totals.checking] if totals else []
         self.whole_run.add_silences(totals.silences if totals else ())
         return {
             "slots": self._slot,

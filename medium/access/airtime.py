@@ -22,6 +22,7 @@ from wire.messages.setup import Setup
 # Others gain next to nothing by so short an absence, and to play the air anew would be dear. In a
 # network that is played in tiles, it would be dearer still.
 _BRIEF_SECONDS, _BRIEF_SECONDS_IN_TILES = 0.25, 1.0
+_LEAST_AIR = 0.01
 
 
 class _PerState(NamedTuple):
@@ -122,9 +123,21 @@ class Airtime:
             _sense(stretch, slots, earned, state, rates[state])
         return earned
 
-    def watch(self, cell: int) -> Callable[[], float]:
-        share = self._field.time_sensed(cell)
+    def watch(self, cell: int, listener: int) -> Callable[[], float]:
+        share = min(1.0, self._field.time_sensed(cell) / self._air_left(cell, listener))
         return lambda: share
+
+    def _air_left(self, cell: int, listener: int) -> float:
+        """A cell that has more to send takes the air that the field gives an absent listener."""
+        field, physical = self._field, self._geometry.physical
+        if (
+            listener not in self._away
+            or not field.plan[listener]
+            or field.capacity[cell] > field.offered[cell]
+        ):
+            return 1.0
+        theirs, own = (physical.channel(field.plan[one] - 1) for one in (listener, cell))
+        return max(_LEAST_AIR, 1 - field.time_sensed(listener)) if own[0] in theirs else 1.0
 
     def most_busy(self, senders: int) -> float:
         return self._field.most_busy(senders)

@@ -56,7 +56,7 @@ class Collisions:
     def begin_block(self) -> None:
         """Rates go to the queues as they are sampled."""
 
-    def watch(self, cell: int) -> Callable[[], float]:
+    def watch(self, cell: int, listener: int) -> Callable[[], float]:
         return lambda: 1.0
 
     def most_busy(self, senders: int) -> float:

@@ -52,7 +52,7 @@ class Access(Protocol):
     def begin_block(self) -> None:
         """The queues have gone on to their next block of slots."""
 
-    def watch(self, cell: int) -> Callable[[], float]:
+    def watch(self, cell: int, listener: int) -> Callable[[], float]:
         """It gives a sender's share of the time since now, within what outside networks leave it.
 
         It holds until `retune` returns that cell.

@@ -69,14 +69,14 @@ class QueuedAirtime(Airtime):
             if channel:
                 self._plan_rates(cell)
 
-    def watch(self, cell: int) -> Callable[[], float]:
+    def watch(self, cell: int, listener: int) -> Callable[[], float]:
         clock, queues, aired = self._clock, self._queues, self._queues.records["aired"]
         queues.serve(cell, began := clock.slot)
-        before = aired.item(cell)
+        before, left = aired.item(cell), 1.0 if self._has_bursts else self._air_left(cell, listener)
 
         def share() -> float:
             queues.serve(cell, clock.slot)
-            return float(aired.item(cell) - before) / (clock.slot - began)
+            return min(1.0, float(aired.item(cell) - before) / (clock.slot - began) / left)
 
         return share
 

@@ -128,7 +128,9 @@ class RadioReception:
                 share, loudest = shares(theirs, True)
                 power *= coverage.power_share.item(other, tuned - 1)
                 is_loud = power * loudest >= coverage.sense
-                senders.append(_Sender(other, power * share, is_loud, self._access.watch(other)))
+                senders.append(
+                    _Sender(other, power * share, is_loud, self._access.watch(other, cell))
+                )
                 beacons.append((self._topology.names[other], power, theirs))
         for at, power in band.from_outside[0].of(cell):
             network = physical.outside[at]

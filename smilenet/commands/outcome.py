@@ -200,7 +200,11 @@ def _retunes(counts: dict[str, int]) -> str:
 
 def _evictions(counts: dict[str, int]) -> str:
     total, cells = sum(counts.values()), listing([cell for cell in counts if counts[cell]], 4)
-    return f"{total:,} times, radar or a ban closed a channel in use: cell {cells}" if total else ""
+    return (
+        f"{counted(total, 'time')}, radar or a ban closed a channel in use: cell {cells}"
+        if total
+        else ""
+    )
 
 
 def _outage(summary: dict[str, Any], scenario: "Scenario", longer_than: float) -> str:

@@ -51,7 +51,7 @@ class Explanation:
                 [f"Cell {self._name} is off the air, so it holds no channel."],
                 [*self._changes()],
             ]
-        on_air = on_the_air(self._run, self._name, self._label)
+        on_air = chain(on_the_air(self._run, self._name, self._label), self._power())
         verdict = chain(self._verdict(), self._other_policies())
         holding = chain(self._holding(), self._trading())
         parts = (
@@ -139,6 +139,13 @@ class Explanation:
             or summary.get("allocation", {}).get(name, own) != own
         ):
             yield from self._usage()
+
+    def _power(self) -> Iterator[str]:
+        if line := self._story.last.get("radio_power"):
+            yield (
+                f"At slot {line['slot']:,} it set its power to {line['dbm']:g} dBm. "
+                "What it would get alone is at its full power."
+            )
 
     def _trading(self) -> Iterator[str]:
         if trade := self._story.last.get("smile_trade"):
@@ -308,6 +315,9 @@ class Explanation:
             *self._world.neighbors[self._cell],
         }
         changes = self._run.changes_of(near)
+        if self._world.is_physical:
+            # New means only follow from what happened to the radio.
+            changes = [change for change in changes if change.kind != "channel"]
         changes.sort(key=lambda change: (change.kind != "channel", self._cell in cells_of(change)))
         for change in sorted(changes[-_MOST_LISTED:], key=lambda change: change.slot):
             told = in_words(change, self._run.cells, self._run.channel_names)

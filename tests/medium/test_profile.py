@@ -5,7 +5,7 @@ import math
 from statistics import fmean, stdev
 
 import pytest
-from rigs import LOCAL, access_points, constant, events, invoke, mistakes, play_on, run
+from rigs import LOCAL, access_points, constant, events, invoke, mistakes, play_on, run, write
 
 import smilenet
 
@@ -126,6 +126,42 @@ def test_it_senses_only_what_it_got_and_a_short_stretch_is_a_matter_of_luck():
     assert counted.stations == pytest.approx([level_at(2)], abs=6)
 
 
+@pytest.mark.parametrize(("load", "busy"), [(None, 0.98), (500, 0.98), (10, 0.15)])
+def test_a_short_survey_of_its_own_channel_finds_what_a_long_one_does(load, busy):
+    async def script(radio):
+        found = []
+        for slots in (11, 300) * 5:
+            await radio.transmit(1, 100)
+            found.append((await radio.survey(1, slots)).busy)
+        return fmean(found[::2]), fmean(found[1::2])
+
+    keys = {"traffic": {"load": [500, load]}} if load else {}
+    found = play_on(access_points([[0, 0], [3, 0]], **keys), [script, sends])[0]["1"]
+    assert found == pytest.approx((busy, busy), abs=0.08)
+
+
+def test_a_run_that_ends_in_a_check_for_radar_says_so():
+    warnings = run(access_points([[0, 0], [9, 0]], [52, 56], 30)).warnings
+    assert "cell 1, 2 is silent at the end, since it still listens for radar" in warnings
+    assert not [text for text in warnings if "did not keep" in text or "radio.tune" in text]
+
+
+@pytest.mark.slow
+def test_one_cells_power_reaches_the_summary_as_processes_too():
+    text = """
+        import smilenet
+
+        class Low(smilenet.Policy):
+            async def run(self):
+                self.radio.tune(int(self.radio.name))
+                if self.radio.name == "1":
+                    self.radio.set_power(3)
+    """
+    scenario = access_points([[0, 0], [9, 0]], policy=f"{write('low.py', text)}:Low")
+    assert run(scenario, in_process=False, out="run").cell_rates == run(scenario).cell_rates
+    assert "set its power to 3 dBm" in invoke("explain", "run", "--cell", 1).stdout
+
+
 def test_each_cell_counts_from_its_own_start():
     async def script(radio):
         return radio.slot
@@ -147,7 +183,9 @@ def test_set_power_does_what_the_scenarios_power_does_and_goes_no_higher(dbm, as
         )
 
     found, result = play_on(pair(), [script, sends], out="run")
-    expected = play_on(pair(tx_dbm=[as_if, 16.0206]), [sends] * 2)[1].cell_rates
+    expected = play_on(pair(tx_dbm=[as_if, 16.0206], station_dbm=16.0206), [sends] * 2)[
+        1
+    ].cell_rates
     assert result.cell_rates == pytest.approx(expected, rel=0.03)
     assert found["1"] == pytest.approx(expected["1"], rel=0.05)
     assert events(result.folder, 1, "radio_power")[0]["dbm"] == dbm

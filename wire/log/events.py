@@ -263,7 +263,7 @@ class Shares(NamedTuple):
     kept: Annotated[list[float], "On each channel, the share of its rate that it kept."]
 
 
-@_event("negotiate_move", "moves from channel {before} to channel {channel}: {reason}")
+@_event("negotiate_move", "moves to channel {channel}: {reason}")
 class Moved(NamedTuple):
     """`negotiate` changes its channel."""
 

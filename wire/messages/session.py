@@ -135,6 +135,8 @@ class Totals(NamedTuple):
     evictions: tuple[int, ...] = ()
     silences: tuple[Silences, ...] = ()
     cell_earned: tuple[float, ...] = ()
+    # The cells that are listening for radar at the end.
+    checking: tuple[int, ...] = ()
 
 
 class Loss(NamedTuple):

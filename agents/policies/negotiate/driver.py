@@ -4,7 +4,7 @@ import asyncio
 import math
 
 from agents.policies.negotiate.forecast import Forecast
-from agents.policies.negotiate.load import is_backlogged
+from agents.policies.negotiate.load import has_sent_all_it_could
 from agents.policies.negotiate.spectrum import Parts
 from agents.policies.negotiate.state import FIRST_SCANS, Intent, State
 from agents.radio import Radio
@@ -43,7 +43,11 @@ class Driver:
             await self._start()
             while True:
                 if not radio.allowed:
-                    await state.wait(state.for_driver, math.inf)
+                    radio.commit(None)
+                    while not radio.allowed:
+                        await state.wait(state.for_driver, math.inf)
+                    if state.channel in radio.allowed:
+                        await self._switch(state.channel)
                 elif state.channel not in radio.allowed:
                     await self._leave()
                 elif state.intent and state.now >= state.thinks_until:
@@ -257,7 +261,7 @@ class Driver:
         if state.unmeasured_since is None and self._usual:
             self._compare(counted, self._usual)
         elif state.surroundings.scans >= FIRST_SCANS:
-            if is_backlogged(counted) and not load.is_bursty:
+            if has_sent_all_it_could(counted) and not load.is_bursty:
                 state.learn(counted.rate)
             state.unmeasured_since, self._usual, self._odd = None, counted, 0
         if not self._odd and self._usual:

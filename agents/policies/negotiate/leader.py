@@ -114,6 +114,13 @@ class Leader:
         costs = _costs(
             reports, [name for name in movers if reports[name].is_ready or name == radio.name]
         )
+        if aim is Aim.TRY:
+            # No trial is worth a check for radar.
+            check = radio.constants.radar_check
+            costs = {
+                name: {to: cost for to, cost in own.items() if not check(reports[name].channel, to)}
+                for name, own in costs.items()
+            }
         moves, gain, rates = Search(reports, costs, radio.constants, aim is Aim.TRY).run(
             radio.random
         )

@@ -15,11 +15,16 @@ _BACKLOG_SECONDS, _BACKLOG_PACKETS, _PACKET_MBIT = 0.05, 20, 0.012
 _SATURATED = 0.9
 # In a lull it sends less than this share of its mean. Traffic is bursty for so long after one.
 _LULL, _BURSTY_SECONDS = 0.3, 1200
-_HEADROOM = 1.1
+_HEADROOM, _FULL_AIR = 1.1, 0.85
 
 
 def is_backlogged(counted: Counters) -> bool:
     return counted.queue > max(_BACKLOG_PACKETS, _BACKLOG_SECONDS * counted.rate / _PACKET_MBIT)
+
+
+def has_sent_all_it_could(counted: Counters) -> bool:
+    """Packets may have backed up only at the end, but then the air was idle before."""
+    return is_backlogged(counted) and counted.airtime + counted.busy > _FULL_AIR
 
 
 class Load:
