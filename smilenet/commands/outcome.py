@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from smilenet.commands.terminal import best_plan, show
 from smilenet.commands.text_tables import show_table
-from wire.names import channel_label, figure, listing, printable
+from wire.names import channel_label, counted, figure, listing, printable
 
 if TYPE_CHECKING:
     from coordinator.scenario.load import Scenario
