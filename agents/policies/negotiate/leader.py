@@ -64,7 +64,7 @@ class Leader:
         while state.is_stirred and not state.load.is_light and await self._lead(Aim.CORRECT):
             pass
         if state.stirring is stirring:
-            state.has_settled = radio.storage["settled"] = True
+            state.settle()
             radio.report(phase="settled", reason="it finds no plan that is worth a move")
 
     async def _lead(self, aim: Aim) -> bool:

@@ -26,6 +26,8 @@ _BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 300
 _MOST_TRIALS, _MOST_MOVES = 6, 9
 # Among more neighbors, trials run side by side and blur each other, so it makes none.
 _CROWD = 24
+# It stays stirred for so long after its own last turn, while its neighbors finish theirs.
+_LINGERING = 150
 # A cell whose air never stays the same for long enough to be measured is ready after this time.
 _LONGEST_UNREADY = 90
 # How far off a forecast may be for a channel: any, one that is not Wi-Fi's alone, and one on which
@@ -47,11 +49,11 @@ class Intent(NamedTuple):
 
 
 class Stirring(NamedTuple):
-    """Cells may try plans out in its first half."""
-
     reason: str
     began: float
-    seconds: float
+    # Until when it may try plans out, and until when its moves are cheap.
+    trials_end: float
+    ends: float
 
 
 class State:
@@ -64,7 +66,7 @@ class State:
         self.channel, self.moved_by = 0, radio.name
         self.intent: Intent | None = None
         self._moves: list[float] = []
-        self.stirring, self.has_settled = Stirring("", self.now, 0), True
+        self.stirring, self.has_settled = Stirring("", self.now, 0, 0), True
         # It makes no move before the first of these, and sends nothing before the second.
         self.thinks_until, self.silent_until = math.inf, 0.0
         # When the last move near it takes effect, and the last on its own channel.
@@ -84,11 +86,11 @@ class State:
 
     @property
     def is_stirred(self) -> bool:
-        return self.now < self.stirring.began + self.stirring.seconds
+        return self.now < self.stirring.ends
 
     @property
     def is_trying(self) -> bool:
-        return self.now < self.stirring.began + self.stirring.seconds / 2
+        return self.is_stirred and self.now < self.stirring.trials_end
 
     @property
     def is_ready(self) -> bool:
@@ -111,9 +113,14 @@ class State:
     def stir(self, reason: str, seconds: float) -> None:
         """More news while it settles gives it more time, but no more moves."""
         began = self.now if self.has_settled else self.stirring.began
-        ends = max(self.now + seconds, self.stirring.began + self.stirring.seconds)
-        self.stirring, self.has_settled = Stirring(reason, began, ends - began), False
+        trials_end, ends = self.now + seconds / 2, max(self.now + seconds, self.stirring.ends)
+        self.stirring, self.has_settled = Stirring(reason, began, trials_end, ends), False
         self.for_leader.set()
+
+    def settle(self) -> None:
+        ends = min(self.stirring.ends, self.now + _LINGERING)
+        self.stirring, self.has_settled = self.stirring._replace(ends=ends), True
+        self._radio.storage["settled"] = True
 
     def scan_within(self, seconds: float) -> None:
         self.scan_due = min(self.scan_due, self.now + seconds * self._radio.random.uniform(0.5, 1))
