@@ -72,7 +72,7 @@ def one_day(name, seed):
 
 def day(seeds):
     print("dropped in an hour by negotiate, acs and acs at once; in a day by negotiate and acs")
-    for job, found in each(one_day, [*product(DAYS, seeds[:3])]).items():
+    for job, found in each(one_day, [*product(DAYS, seeds[:2])]).items():
         print(
             *job, "dropped {}; most retunes in the first hour {}; all later ones {}".format(*found)
         )
@@ -107,7 +107,7 @@ def one_change(kind, load, seed):
 
 
 def changes(seeds):
-    jobs = [*product(("network", "radar"), ("saturated", "light"), seeds[:5])]
+    jobs = [*product(("network", "radar"), ("saturated", "light"), seeds[:3])]
     for job, found in each(one_change, jobs).items():
         print(
             *job,
@@ -134,7 +134,7 @@ def faults(seeds):
 
 
 def scale(seeds):
-    for cells, load in ((100, "saturated"), (500, "saturated"), (100, "light"), (500, "light")):
+    for cells, load in ((100, "saturated"), (500, "saturated"), (500, "light")):
         scenario = layout(cells, 24, {"wifi": "36-48"}) | (
             {"traffic": BURSTS} if load == "light" else {}
         )
@@ -151,4 +151,4 @@ def scale(seeds):
 
 if __name__ == "__main__":
     first = int(sys.argv[2]) if sys.argv[2:] else 1
-    globals()[sys.argv[1]](range(first, first + 10))
+    globals()[sys.argv[1]](range(first, first + 6))

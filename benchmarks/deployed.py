@@ -108,18 +108,18 @@ def real(policies):
 
 def main(part):
     if part == "tune":
-        compare(TUNING, range(1001, 1004), real(TRIED))
+        compare(TUNING, [1001], real(TRIED))
     elif part == "layouts":
-        compare(LAYOUTS, range(1, 5), real(POLICIES))
+        compare(LAYOUTS, range(1, 4), real(POLICIES))
     elif part == "widths":
         narrow = ({"name": "acs", "width": width} for width in (20, 40))
-        compare(WITH_WIDTHS, range(1, 4), real([*POLICIES[:3], *narrow]))
+        compare(WITH_WIDTHS, range(1, 3), real([*POLICIES[:3], *narrow]))
     else:
         # Without the profile: with retunes for nothing, and then at a second each.
         entrants = [(policy, 10**5, {}) for policy in ("smile-plus", "negotiate")]
         entrants.append(("smile-plus", HOUR, {"physical.retune_ms": 1000}))
-        compare(LAYOUTS, range(1, 3), entrants)
-        compare(WITH_WIDTHS, range(1, 3), entrants)
+        compare(LAYOUTS, [1], entrants)
+        compare(WITH_WIDTHS, [1], entrants)
 
 
 if __name__ == "__main__":

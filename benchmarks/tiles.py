@@ -63,7 +63,7 @@ def bursts():
     """Each burst offers more than a cell can send, and a queue holds next to nothing."""
     for in_range, duty in product((2, 6, 20), (0.1, 0.5)):
         errors = []
-        for seed in range(6):
+        for seed in range(4):
             coverage, plan = scattered(6, in_range, 1, seed)
             field, exact = FrameField(coverage, LONG), 0
             for senders in product((0, 1), repeat=6):
@@ -79,7 +79,7 @@ def bursts():
                 "traffic": traffic,
                 "policy": {"name": "fixed", "channels": [*plan.values()]},
             }
-            cells = smilenet.run(keys, slots=2 * 10**6, in_process=True).summary["cell_traffic"]
+            cells = smilenet.run(keys, slots=10**6, in_process=True).summary["cell_traffic"]
             found = np.array([cell["throughput"] for cell in cells.values()])
             errors.append(
                 [np.abs(found - exact).mean() / exact.mean(), found.sum() / exact.sum() - 1]

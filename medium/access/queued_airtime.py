@@ -37,7 +37,9 @@ class QueuedAirtime(Airtime):
     ) -> None:
         super().__init__(setup, clock, geometry, sources, readings)
         self._queues, queues.go_together = queues, True
-        self._has_bursts = setup.traffic is not None and setup.traffic.arrivals == "on-off"
+        # A stored scenario may have traffic without frames, and then no pair can be played.
+        is_on_off = setup.traffic is not None and setup.traffic.arrivals == "on-off"
+        self._has_bursts = is_on_off and setup.constants.has_frames
         self._pairs: Pairs | None = None
         # The channel that each cell sends on, and its rate in each state before any slowdown.
         self._channels = [0 for _ in setup.cells]
@@ -83,11 +85,11 @@ class QueuedAirtime(Airtime):
     def _prepare(self, cell: int) -> Array:
         """Tells the cell's queue of its airtime and its rivals. Returns its rate in each state."""
         field, queue = self._field, self._queues.records[cell]
-        assert isinstance(field, FrameField)
         if not self._has_bursts:
-            queue["full_airtime"] = field.airtime[cell] / (self._backlogged(cell) or 1)
+            queue["full_airtime"] = field.time_sensed(cell) / (self._backlogged(cell) or 1)
             steady: Array = field.service[cell].flatten()
             return steady
+        assert isinstance(field, FrameField)
         self._pairs = self._pairs or Pairs(field)
         alone, rivals = self._pairs.around(cell)
         service = field.by_state(np.array([cell]), np.array([alone.mbps]))

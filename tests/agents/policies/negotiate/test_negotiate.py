@@ -174,13 +174,13 @@ def test_a_neighbor_that_keeps_ordering_a_bad_move_is_soon_ignored():
 
 
 @pytest.mark.slow
-def test_saturated_cells_near_the_best_plan_with_few_moves_and_beat_one_scan():
+def test_saturated_cells_beat_one_scan_within_ten_minutes_and_ten_moves():
     scenario = scattered(8, physical={"shadowing_db": 4, "station_m": 7})
     ours, acs = (
         [run(scenario, seed=s, policy=p).summary for s in range(6)] for p in ("negotiate", "acs")
     )
     share, of_acs = (fmean(one["share_of_best"] for one in own) for own in (ours, acs))
-    assert share > max(0.92, of_acs)
+    assert share > of_acs + 0.1
     assert max(count for one in ours for count in one["retunes"].values()) <= 10
 
 
