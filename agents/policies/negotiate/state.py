@@ -18,7 +18,7 @@ from agents.radio import Radio
 
 # The gain that a move must bring: while the cell is stirred, and once it has settled.
 _STIRRED_COST, _SETTLED_COST = 0.03, 0.1
-# What each of its recent moves adds to that: if it is busy, and if it has little to gain.
+# What a move adds to that: of the last hour if it is busy, or since it was stirred if not.
 _BUSY_STEP, _LIGHT_STEP = 0.02, 0.2
 # What each second of silence adds. Clients leave during a long one, however little they send.
 _BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 300
@@ -223,7 +223,7 @@ class State:
         cost = _STIRRED_COST if self.is_stirred else _SETTLED_COST
         silence = radio.silence(self.channel or None, channel) * radio.slot_seconds
         if self.load.is_light:
-            cost += _LIGHT_STEP * recent + _LIGHT_SILENCE * silence
+            cost += _LIGHT_STEP * (_MOST_MOVES - self.moves_left) + _LIGHT_SILENCE * silence
         else:
             cost += _BUSY_STEP * recent + _BUSY_SILENCE * silence
         return round(min(MOST_CORRECTION, cost), 3)
