@@ -8,7 +8,7 @@ import os
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -30,6 +30,9 @@ _RECENT = 1000
 _KEPT_RUNS, _KEPT_PAIRS = 12, 2_000_000
 # Below this rate, a lone cell's own says nothing of how its fading scales it.
 _DEAD_MBPS = 0.1
+# Faint leakage would tie all channels of a tile into one group, which is far dearer to play. So
+# there a smaller share than the first ties cells only if it is so many times as loud as to matter.
+_LEAKAGE, _LEAK_MARGIN = 0.01, 30
 
 
 class Group(NamedTuple):
@@ -72,6 +75,7 @@ class FrameField:
         self._spans = np.array([0, *map(span_of, self._channels[1:])])
         self._tiles = cut(self._site)
         self._home = {cell: at for at, tile in enumerate(self._tiles) for cell in tile.core}
+        self._coupling = cache(self._work_out_coupling)
         self.has_tiles = len(self._tiles) > 1
         if self.has_tiles:
             self._site.play_in_tiles()
@@ -217,10 +221,14 @@ class FrameField:
                     break
                 own = held[member]
                 for other, least in ties[member]:
-                    if other in left and coupling(own, held[other], self._leaks) >= least:
+                    if other in left and self._coupling(own, held[other]) >= least:
                         left.remove(other)
                         part.append(other)
             yield sorted(part)
+
+    def _work_out_coupling(self, one: Channel, other: Channel) -> float:
+        share = coupling(one, other, self._leaks)
+        return share / _LEAK_MARGIN if self.has_tiles and share < _LEAKAGE else share
 
     def _play_side_by_side(self, groups: list[Group]) -> None:
         """A few at a time, since each has large tables."""
