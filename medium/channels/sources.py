@@ -83,13 +83,8 @@ class MarkovRates:
 
     def states(self, start: int, slots: int) -> list[int]:
         """The state in each slot of a stretch, from 0."""
-        self._move_to(start)
-        states, rows, last = [self._state], self._chain.rows, start + slots - 1
-        states += self._follow(last)
-        if self._slot < last:
-            state, draws = self._state, self._rng.random(last - self._slot).tolist()
-            states += [state := bisect(rows[state], draw) for draw in draws]
-            self._slot, self._state = last, state
+        states = self.foresee(start, slots)
+        self._follow(start + slots - 1)
         return states
 
     def foresee(self, start: int, slots: int) -> list[int]:
