@@ -119,7 +119,6 @@ class Medium:
         self._transcripts = Transcripts(setup.cells, setup.logs)
         # The cells whose allowed channels have changed since they last asked for a sample.
         self._newly_allowed: set[int] = set()
-        self._told_allowed: dict[int, tuple[int, ...]] = {}
         self._losses: list[Loss] = []
         self.changes = Changes(
             setup,
@@ -271,10 +270,9 @@ class Medium:
         clock.at(tuned * clock.minislots, CHANGE, self._tell_allowed, cell)
 
     def _tell_allowed(self, cell: int) -> None:
-        if (allowed := self._tuners.thinks_allowed(cell)) != self._told_allowed.get(cell):
-            self._told_allowed[cell] = allowed
+        if self._tuners.has_news(cell):
             self._newly_allowed.add(cell)
-            self._requests.deliver(cell, Allowed(allowed), "allowed")
+            self._requests.deliver(cell, Allowed(self._tuners.tell(cell)), "allowed")
 
     def _switch_on(self, cell: int) -> None:
         self.topology.switch_on(cell)
@@ -315,8 +313,7 @@ class Medium:
             names = self.topology.listed_neighbors(cell)
             heard: tuple[Heard, ...] = (Neighbors(names), *self._tones.audible(cell))
             if self.setup.allowed:
-                self._told_allowed[cell] = self._tuners.thinks_allowed(cell)
-                heard += (Allowed(self._told_allowed[cell]),)
+                heard += (Allowed(self._tuners.tell(cell)),)
             stored, upgrades = self.changes.stored[cell], self.changes.upgrades[cell]
             self._prompts[cell] = Start(self.clock.slot, heard, stored=stored, upgrades=upgrades)
         self.starting.clear()

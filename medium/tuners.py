@@ -23,6 +23,8 @@ class Tuners:
         self._unchecked: set[int] = set()
         # For each access point: the channels on which there is radar that it has not heard.
         self._unheard: list[set[int]] = [set() for _ in setup.cells]
+        # The channels that it was last told that it may use.
+        self._told: dict[int, tuple[int, ...]] = {}
         # The channel that it last asked to send on, or 0.
         self.channels = [0 for _ in setup.cells]
         self.retunes = [0 for _ in setup.cells]
@@ -40,6 +42,13 @@ class Tuners:
 
     def thinks_allowed(self, cell: int) -> tuple[int, ...]:
         return tuple(sorted({*self._network.allowed[cell], *self._unheard[cell]}))
+
+    def has_news(self, cell: int) -> bool:
+        return self.thinks_allowed(cell) != self._told.get(cell)
+
+    def tell(self, cell: int) -> tuple[int, ...]:
+        self._told[cell] = self.thinks_allowed(cell)
+        return self._told[cell]
 
     def foresee(self, change: NewAllowed) -> None:
         """Call it before the network has taken the change."""

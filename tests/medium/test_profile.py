@@ -216,6 +216,13 @@ def test_one_that_has_not_said_so_fails_with_the_reason(act, said):
     assert f"an access point {said}" in smilenet.run(access_points(ALONE), policy=Asks).cause
 
 
+@pytest.mark.parametrize("policy", ["oracle", "best"])
+def test_a_cell_that_is_told_the_time_cannot_give_it_to_the_others(policy):
+    groups = {"told": {"cells": 1, "policy": policy}}
+    said = mistakes(access_points([[0, 0], [9, 0]], policy="negotiate", groups=groups))
+    assert "by the true time, which no cell has under radio.profile" in said
+
+
 def test_what_is_not_wifi_is_refused():
     class Measures(smilenet.Policy):
         async def run(self):

@@ -43,13 +43,14 @@ def check_help(keys: RadioKeys, mix: Mix, on_missing: str, problems: Problems) -
         if policy.traits.signals_locally and not keys.profile:
             cause = f"{policy.name} with `interrupts: neighbors` confines all signals"
             taken.append((cause, "signals"))
+    own_time = next((cause for cause, kind in taken if kind == "clock"), None)
     for policy in mix.policies:
         _check_one(
             policy, taken, on_missing, "negotiate" if keys.profile else "smile-plus", problems
         )
-        if keys.clock and policy.traits.knows_the_future and not mix.traits.knows_the_future:
+        if own_time and policy.traits.knows_the_future and not mix.traits.knows_the_future:
             cause = f"{policy.name} is told its channels by the true time, which no cell has"
-            problems.add(policy.key, f"{cause} under radio.clock; use `fixed`")
+            problems.add(policy.key, f"{cause} under {own_time}; use `fixed`")
 
 
 def check_frames(mix: Mix, has_frames: bool, problems: Problems) -> None:
