@@ -4,6 +4,7 @@ import html
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from coordinator.scenario.parsing.problems import ScenarioError
 from wire.names import figure, printable
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ _MOST_ROWS = 20
 
 def choose(name: str, known: Collection[str], what: str) -> None:
     if name not in known:
-        raise ValueError(f"there is no {what} {name!r}; choose from {', '.join(known)}")
+        raise ScenarioError(f"there is no {what} {name!r}; choose from {', '.join(known)}")
 
 
 def frame(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> "pandas.DataFrame":

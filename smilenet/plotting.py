@@ -105,8 +105,15 @@ def _draw_bounds(axes: "Axes", group: Sequence[Curves]) -> None:
         label = "Theorem 1's bound" + (f" for {one.label}" if len(bounds) > 1 else "")
         slots, bound = one.columns["slot"][0], one.columns["regret_bound"][0]
         axes.plot(slots, bound, color="gray", linestyle=style, label=_label(label))
-    is_positive = all(np.min(line.get_ydata()) > 0 for line in axes.lines)
-    axes.set_yscale("log" if is_positive else "symlog")
+    if all(np.min(line.get_ydata()) > 0 for line in axes.lines):
+        axes.set_yscale("log")
+    else:
+        # All that is negative lies in the linear part, which gets room for its ticks.
+        lowest, highest = axes.dataLim.intervaly
+        linear = 10 ** np.ceil(np.log10(max(1, -lowest)))
+        room = max(1, np.log10(max(1, highest / linear)) / 6)
+        axes.set_yscale("symlog", linthresh=linear, linscale=room)
+        axes.set_ylim(bottom=-linear)
 
 
 def draw_cell_rates(axes: "Axes", title: str, columns: Mapping[str, Band]) -> None:

@@ -12,7 +12,7 @@ from smilenet.commands import options
 from smilenet.commands.terminal import FAILED, INTERRUPTED, progress, say, show, stop
 from smilenet.commands.text_tables import show_fitted
 from wire.errors import InputError
-from wire.names import printable, slug
+from wire.names import counted, printable, slug
 
 if TYPE_CHECKING:
     from smilenet.sweeping.jobs import Job
@@ -131,7 +131,7 @@ def _run(
 ) -> "tuple[list[Series], list[str]]":
     from smilenet.sweeping.gathering import gather
 
-    say(f"{len(jobs):,} runs, into {folder}")
+    say(f"{counted(len(jobs), 'run')}, into {folder}")
     try:
         with progress(len(jobs), "runs") as advance:
             return gather(jobs, measures, folder, scheduler, workers, advance)

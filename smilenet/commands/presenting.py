@@ -66,9 +66,9 @@ def table(
         raise InputError(f"--out {out} is a name for {by_name}, and --format asks for {form}")
     if out and not form:
         raise InputError(f"--out {out}: end the name with .tex or .md, or give --format")
-    series = _open(folder, measure, only)
+    series, labels = _open(folder, measure, only, label)
     names = [name.strip() for name in (columns or "").split(",") if name.strip()]
-    found = means(series, _labels(series, label), names, reference)
+    found = means(series, labels, names, reference)
     if not form:
         show_fitted(*found)
     elif out:
@@ -98,15 +98,18 @@ def plot(
 
     if out and out.suffix[1:].lower() not in figures.FORMATS:
         raise InputError(f"--out {out}: end the name with .{', .'.join(figures.FORMATS)}")
-    series = _open(folder, measure, only)
+    series, labels = _open(folder, measure, only, label)
     group = figures.choose_group(series, None)
     chosen = figures.choose_figure(group, figure, against)
     path = out or Path(f"{chosen.stem(group[0].arm.scenario)}.pdf")
-    figures.save(chosen, group, _labels(series, label), [path])
+    if not figures.save(chosen, group, labels, [path]):
+        say("warning: the font lacks some letters, and draws boxes; give those names a --label")
     print(path)
 
 
-def _open(folder: Path, measures: list[str] | None, only: list[str] | None) -> "list[Series]":
+def _open(
+    folder: Path, measures: list[str] | None, only: list[str] | None, labels: list[str] | None
+) -> "tuple[list[Series], Labels]":
     from smilenet.sweeping import naming
     from smilenet.sweeping.index import open_series
     from smilenet.sweeping.own_measures import read_measures, with_measures
@@ -118,11 +121,11 @@ def _open(folder: Path, measures: list[str] | None, only: list[str] | None) -> "
         if not equals:
             raise InputError(f"--only {given}: write KEY=VALUE, as in policy=smile")
         wanted.setdefault(key, []).append(value)
-    series = naming.only(open_series(folder), wanted)
-    series = with_measures(series, read_measures(measures or ()))
+    whole = open_series(folder)
+    series = with_measures(naming.only(whole, wanted), read_measures(measures or ()))
     if failed := failures(series):
         say(f"warning: {failed[-1]}")
-    return series
+    return series, _labels([*series, *whole], labels)
 
 
 def _labels(series: "Sequence[Series]", given: list[str] | None) -> "Labels":

@@ -34,6 +34,8 @@ _OF_GROUPS = {
     "worst_rate": "worst rate at the end",
 }
 INCLUDES_ZERO = " (includes 0)"
+# Finer figures are written with an exponent.
+_FINEST = 1e-9
 
 
 class Table(NamedTuple):
@@ -67,6 +69,8 @@ def means(
     """With a `reference`, each measure is followed by its paired difference from that."""
     names = [find_measure(name, series, ["runs"]) for name in columns or ()]
     names = names or ["runs", *_usual_measures(series)]
+    if reference in labels.policies - {one.arm.policy for one in series}:
+        raise ScenarioError(f"`only` leaves out the reference {reference}; keep that policy too")
     paired = _against(series, reference) if reference else {}
     header, rows = _headings(series, labels)
     left = len(header)
@@ -175,4 +179,8 @@ def _mean(interval: Interval | None) -> str:
         return figure(mean)
     # What is left of equal values is rounding.
     half = 0.0 if high - mean < 1e-12 * abs(mean) else float(f"{high - mean:.2g}")
-    return f"{figure(mean)} ± {figure(half)}"
+    if not _FINEST <= half < 1000 or abs(mean) >= 1 / _FINEST:
+        return f"{figure(mean)} ± {figure(half)}"
+    # Both end at the same place, so that rounding cannot move the mean out of its interval.
+    places = max(0, 1 - math.floor(math.log10(half)))
+    return f"{mean:z,.{places}f} ± {half:,.{places}f}"

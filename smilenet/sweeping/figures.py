@@ -64,11 +64,13 @@ def choose_group(series: Sequence[Series], scenario: str | None) -> list[Series]
 
 
 def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Figure:
+    curves, dashed = _curves_of(group), name.replace("_", "-")
     if against:
+        if dashed in ("regret-bound", CELL_RATES):
+            raise ScenarioError(f"{name} is drawn over time, and not against a key")
         key = find(against, varied_keys(group), "varied key")
         return Figure(find_measure(name, group), key)
-    curves = _curves_of(group)
-    if (dashed := name.replace("_", "-")) in curves:
+    if dashed in curves:
         return Figure(dashed)
     if dashed == "regret-bound":
         raise ScenarioError(
@@ -80,6 +82,7 @@ def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Fi
 
 @long_step("drawing the figures")
 def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]) -> None:
+    current = set()
     for group in filter(None, by_scenario(series).values()):
         usual, known = _usual_figures(group), {*_curves_of(group), *measures_in(group)}
         # An earlier sweep in this folder may have drawn others, which would be left out of date.
@@ -87,6 +90,17 @@ def write_figures(folder: Path, series: Sequence[Series], formats: Sequence[str]
             if figure.name in known:
                 is_wanted = figure in usual and _says_something(figure, group)
                 renew(figure, group, folder, formats if is_wanted else ())
+                current.add(figure.stem(group[0].arm.scenario))
+    _set_aside(folder, current)
+
+
+def _set_aside(folder: Path, current: set[str]) -> None:
+    """Figures of an earlier sweep, which this one cannot draw, must not pass for its own."""
+    changed_at = (folder / INDEX).stat().st_mtime_ns
+    for path in [path for form in FORMATS for path in (folder / "figures").glob(f"*.{form}")]:
+        if path.stem not in current and path.stat().st_mtime_ns < changed_at:
+            (path.parent / "outdated").mkdir(exist_ok=True)
+            path.replace(path.parent / "outdated" / path.name)
 
 
 def renew(figure: Figure, group: Sequence[Series], folder: Path, formats: Sequence[str]) -> None:
@@ -104,18 +118,22 @@ def renew(figure: Figure, group: Sequence[Series], folder: Path, formats: Sequen
         save(figure, group, Labels(group), due)
 
 
-def save(figure: Figure, group: Sequence[Series], labels: Labels, paths: Sequence[Path]) -> None:
+def save(figure: Figure, group: Sequence[Series], labels: Labels, paths: Sequence[Path]) -> bool:
+    """False if the font lacks a letter, which is then drawn as a box."""
     import matplotlib
     import matplotlib.figure
 
-    with matplotlib.rc_context({"font.size": 9, "pdf.fonttype": 42}), warnings.catch_warnings():
-        # A name in a script that the font lacks, or one too long to lay out, is no error.
-        warnings.simplefilter("ignore", UserWarning)
+    with (
+        matplotlib.rc_context({"font.size": 9, "pdf.fonttype": 42}),
+        # A name that is too long to lay out is no error.
+        warnings.catch_warnings(record=True, action="always", category=UserWarning) as warned,
+    ):
         canvas = matplotlib.figure.Figure(figsize=FIGURE_SIZE, dpi=150, layout="constrained")
         draw(canvas.add_subplot(), figure, group, labels)
         for path in paths:
             with replacing(path) as draft:
                 canvas.savefig(draft, format=path.suffix[1:].lower())
+    return not any("missing from" in str(one.message) for one in warned)
 
 
 def draw(axes: "Axes", figure: Figure, group: Sequence[Series], labels: Labels) -> None:

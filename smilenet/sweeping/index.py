@@ -40,6 +40,8 @@ def write_index(folder: Path, series: Sequence[Series]) -> None:
 
 def open_series(folder: Path) -> list[Series]:
     """It changes nothing in the folder."""
+    if not folder.exists():
+        raise InputError(f"there is no folder {folder}")
     if not (folder / LEDGER).is_file():
         raise InputError(f"{folder} is not a sweep's folder: it has no {LEDGER}")
     path = folder / INDEX if (folder / INDEX).exists() else folder / "runs.csv"

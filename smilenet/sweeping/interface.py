@@ -63,7 +63,7 @@ class Sweep:
         }
         part = Sweep(only(self._series, wanted), [], self.folder)
         # A sweep with no folder keeps its curves for as long as it lives.
-        part._whole = self
+        part._whole = self._whole or self
         return part
 
     def table(
@@ -81,7 +81,7 @@ class Sweep:
         """
         notebook.choose(format, typesetting.FORMATS, "format")
         chosen = [columns] if isinstance(columns, str) else columns
-        table = comparison.means(self._series, Labels(self._series, labels), chosen, reference)
+        table = comparison.means(self._series, self._labels(labels), chosen, reference)
         return typesetting.FORMATS[format](table)
 
     def plot(
@@ -99,7 +99,7 @@ class Sweep:
         sweep of several scenarios needs the name of one.
         """
         group = figures.choose_group(self._series, scenario)
-        chosen, texts = figures.choose_figure(group, figure, against), Labels(self._series, labels)
+        chosen, texts = figures.choose_figure(group, figure, against), self._labels(labels)
         ax = ax or new_axes()
         figures.draw(ax, chosen, group, texts)
         return ax
@@ -113,6 +113,10 @@ class Sweep:
         notes = ["Means with 95% intervals.", *(f"Warning: {text}" for text in self.warnings)]
         parts = [notebook.html_table(header, rows) for header, rows, _ in shown]
         return "".join([*parts, *map(notebook.html_note, notes)])
+
+    def _labels(self, given: Mapping[str, str] | None) -> Labels:
+        """The labels of a whole sweep serve for any part of it."""
+        return Labels([*self._series, *(self._whole or self)._series], given)
 
     def _rows(self, table: str) -> tuple[list[str], list[dict[str, Any]]]:
         found = tables(self._series)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 from coordinator.scenario.parsing.problems import ScenarioError
+from formats.numbers import is_number, to_number
 from smilenet.sweeping.jobs import Heading
 from smilenet.sweeping.measures import TITLES
 from smilenet.sweeping.statistics import Series, own_measures_in, varied_keys
@@ -50,11 +51,19 @@ def only(series: Sequence[Series], wanted: Mapping[str, Sequence[str]]) -> list[
         key = find(name, ["scenario", "policy", *varied_keys(series)], "key")
         having = [(one, one.arm.values.get(key)) for one in series]
         known = dict.fromkeys(value for _, value in having if value is not None)
-        chosen = {find(value, known, key) for value in values}
+        chosen = {_find_value(value, known, key) for value in values}
         series = [one for one, value in having if value is None or value in chosen]
         if len(chosen) == 1:
             series = [Series(one.arm.without(key), one.runs) for one in series]
     return list(series)
+
+
+def _find_value(value: str, known: Collection[str], key: str) -> str:
+    """A number may be spelled in any way."""
+    numbers = {to_number(text): text for text in known if is_number(text)}
+    if value not in known and is_number(value):
+        value = numbers.get(to_number(value), value)
+    return find(value, known, key)
 
 
 def labelable(series: Sequence[Series]) -> list[str]:
@@ -66,6 +75,7 @@ class Labels:
     """What to print for each name. Without a label, it is the name, or a measure's title."""
 
     def __init__(self, series: Sequence[Series], given: Mapping[str, str] | None = None) -> None:
+        self.policies = {one.arm.policy for one in series}
         known = labelable(series) if given else []
         self._texts = {find(str(n), known, "name"): str(t) for n, t in (given or {}).items()}
 

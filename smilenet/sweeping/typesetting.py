@@ -16,6 +16,15 @@ _SYMBOLS = {
     "∞": "infty",
     "→": "to",
     "√": "surd",
+    "∑": "sum",
+    "∈": "in",
+    "≪": "ll",
+    "≫": "gg",
+    "∝": "propto",
+    "⋆": "star",
+    "\N{SCRIPT SMALL L}": "ell",
+    "\N{GREEK LUNATE EPSILON SYMBOL}": "epsilon",
+    "\N{GREEK PHI SYMBOL}": "phi",
 }
 _IN_LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -64,9 +73,17 @@ def latex(table: Table) -> str:
 
 
 def _latex_text(text: str) -> str:
-    escaped = printable(text).translate(str.maketrans(_IN_LATEX))
+    escaped = "".join(map(_latex_letter, printable(text)))
     # A minus is longer than a hyphen, and two hyphens would be set as one dash.
     return re.sub(r"^-(?=\d)", "$-$", re.sub(r"-(?=-)", "-{}", escaped))
+
+
+def _latex_letter(letter: str) -> str:
+    kind = unicodedata.decomposition(letter).partition(" ")[0]
+    if kind in ("<sub>", "<super>"):
+        plain = _latex_text(unicodedata.normalize("NFKC", letter))
+        return rf"\text{kind.strip('<>')}script{{{plain}}}"
+    return _IN_LATEX.get(letter, letter)
 
 
 FORMATS: dict[str, Callable[[Table], str]] = {"markdown": markdown, "latex": latex}

@@ -103,6 +103,47 @@ def test_rows_can_be_chosen_and_two_may_have_one_label(folder):
     assert [text.get_text() for text in axes.get_legend().get_texts()] == ["X", "X", "random"]
 
 
+def test_a_part_takes_the_labels_of_the_whole_and_any_spelling_of_a_number(folder):
+    part = smilenet.open_sweep(folder).only({"slots": 1e3, "policy": "best"})
+    expected = ["policy", "regret"], [["B", "-5,000 ± 0"]]
+    labels = {"slots": "T", "oracle": "O", "best": "B"}
+    assert entries(part.table("regret", labels=labels)) == expected
+    words = "--only slots=1000.0 --only policy=best --label slots=T --label best=B --label oracle=O"
+    said = invoke("table", folder, *words.split(), "--columns", "regret", "--format", "markdown")
+    assert entries(said.stdout) == expected
+    with pytest.raises(smilenet.ScenarioError, match="leaves out the reference oracle"):
+        part.table(reference="oracle")
+
+
+@pytest.mark.parametrize(
+    ("base", "step", "entry"),
+    [
+        (1000, 0.001, "1,000.0025 ± 0.0021"),
+        (0.9997, 1e-5, "0.999725 ± 0.000021"),
+        (0, 10, "25 ± 21"),
+    ],
+)
+def test_a_mean_and_its_interval_end_at_the_same_place(folder, base, step, entry):
+    """For 1, 2, 3 and 4, Student's interval is 2.5 ± 3.182 * sqrt(5 / 12)."""
+    sweep = smilenet.open_sweep(folder)
+    sweep.add_measures({"own": lambda result: base + step * result.summary["seed"]})
+    assert entries(sweep.table("own"))[1][0][2] == entry
+
+
+def test_a_letter_that_the_font_lacks_is_told_of(folder):
+    for label, is_told in (("学习", True), ("κ", False)):
+        said = invoke("plot", folder, "regret", "--label", f"best={label}", "--only", "slots=100")
+        assert ("lacks some letters" in said.stderr) == is_told
+
+
+def test_a_figure_that_the_next_sweep_cannot_draw_is_set_aside():
+    keys = {"seeds": 1, "slots": 10, "policies": ["oracle", "best"], "out": "out"}
+    smilenet.sweep(PAIR, measures={"own": lambda result: result.cell_rates["1"]}, **keys)
+    smilenet.sweep(PAIR, **keys)
+    assert [*map(str, Path("out").rglob("*own.png"))] == ["out/figures/outdated/pair-own.png"]
+    assert Path("out/figures/pair-regret.png").exists()
+
+
 def test_a_bare_name_that_keeps_the_scenarios_settings_is_labeled_with_them():
     scenario = PAIR | {"policy": {"name": "smile", "floor": 2}, "slots": 10}
     for policy, count in (("smile", 1), ({"name": "smile"}, 0)):
@@ -232,7 +273,7 @@ def test_a_label_stays_text_in_markdown(folder):
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_a_table_with_any_label_compiles_in_plain_latex(folder):
-    greek = "αβγδεζηθικλμνξπρστυφχψω ΓΔΘΛΞΠΣΦΨΩ é ≤≥≠≈∞→√\N{MINUS SIGN}"
+    greek = "αβγδεζηθικλμνξπρστυφχψω ΓΔΘΛΞΠΣΦΨΩ é ≤≥≠≈∞→√∑∈≪≫∝⋆ϵϕ₁ᵢ⁴⁻\N{MINUS SIGN}"
     labels = "--label", f"random={ODD_LABEL}", "--label", f"best=*{greek}"
     invoke("table", folder, *labels, "--reference", "best", "--out", "t.tex")
     write("p.tex", r"\documentclass{article}\begin{document}\input{t}\end{document}")
