@@ -40,14 +40,14 @@ class Tuners:
     def allows(self, cell: int, channel: int) -> bool:
         return channel in self._network.allowed[cell]
 
-    def thinks_allowed(self, cell: int) -> tuple[int, ...]:
+    def _thinks_allowed(self, cell: int) -> tuple[int, ...]:
         return tuple(sorted({*self._network.allowed[cell], *self._unheard[cell]}))
 
     def has_news(self, cell: int) -> bool:
-        return self.thinks_allowed(cell) != self._told.get(cell)
+        return self._thinks_allowed(cell) != self._told.get(cell)
 
     def tell(self, cell: int) -> tuple[int, ...]:
-        self._told[cell] = self.thinks_allowed(cell)
+        self._told[cell] = self._thinks_allowed(cell)
         return self._told[cell]
 
     def foresee(self, change: NewAllowed) -> None:

@@ -64,12 +64,13 @@ def choose_group(series: Sequence[Series], scenario: str | None) -> list[Series]
 
 
 def choose_figure(group: Sequence[Series], name: str, against: str | None) -> Figure:
-    curves, dashed = _curves_of(group), name.replace("_", "-")
+    dashed = name.replace("_", "-")
     if against:
         if dashed in ("regret-bound", CELL_RATES):
             raise ScenarioError(f"{name} is drawn over time, and not against a key")
         key = find(against, varied_keys(group), "varied key")
         return Figure(find_measure(name, group), key)
+    curves = _curves_of(group)
     if dashed in curves:
         return Figure(dashed)
     if dashed == "regret-bound":
