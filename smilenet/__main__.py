@@ -1,6 +1,5 @@
 """The `smilenet` command's entry."""
 
-import gc
 import os
 import signal
 import sys
@@ -16,11 +15,12 @@ def main() -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # A container's first process ignores SIGTERM unless it has a handler.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        # Large networks are millions of long-lived objects, and hardly any cycles.
-        gc.set_threshold(200_000)
-        from smilenet.commands.app import app
+        from coordinator.running.garbage import rare_collections
 
-        app(prog_name="smilenet")
+        with rare_collections():
+            from smilenet.commands.app import app
+
+            app(prog_name="smilenet")
     except KeyboardInterrupt:
         sys.exit(130)
 

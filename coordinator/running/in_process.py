@@ -6,6 +6,7 @@ from agents.runtime.cell import PolicyError, hosting
 from coordinator.record.recorder import Recorder
 from coordinator.running.briefs import make_briefs, make_cells
 from coordinator.running.controls import Controls
+from coordinator.running.garbage import rare_collections
 from coordinator.running.stopping import StopRequest, Watchdog
 from coordinator.scenario.setup import make_setup
 from medium.medium import Medium
@@ -58,7 +59,7 @@ def run_in_process(
 
     ending, reported_at = None, time.monotonic()
     medium.clock.log(Note(f"starts with {len(cells)} cells"))
-    with watchdog.watching(), hosting(cells):
+    with watchdog.watching(), hosting(cells), rare_collections():
         while not medium.over and not ending:
             prompts = steering.advance() if pace or controls else medium.advance()
             if not prompts and steering.is_waiting:
