@@ -134,7 +134,7 @@ def faults(seeds):
 
 
 def scale(seeds):
-    for cells, load in ((500, "saturated"), (500, "light")):
+    for cells, load in product((125, 250, 500), ("saturated", "light")):
         scenario = layout(cells, 24, {"wifi": "36-48"}) | (
             {"traffic": BURSTS} if load == "light" else {}
         )

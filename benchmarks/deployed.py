@@ -3,10 +3,11 @@
 Usage: python benchmarks/deployed.py tune|layouts|widths|unreal
 """
 
+import math
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
-from statistics import fmean
+from statistics import fmean, geometric_mean
 
 import smilenet
 
@@ -66,8 +67,24 @@ def play(scenario, seed, entrants):
     found = []
     for policy, slots, overrides in entrants:
         keys = {"seed": seed, "policy": policy, "slots": slots, "overrides": overrides}
-        found.append(smilenet.run(scenario, in_process=True, **keys).summary)
+        is_acs = policy == "acs" or (isinstance(policy, dict) and policy["name"] == "acs")
+        if is_acs and "widths" in scenario["channels"]:
+            found.append(with_every_primary(scenario, keys, found[0]))
+        else:
+            found.append(smilenet.run(scenario, in_process=True, **keys).summary)
     return found
+
+
+def with_every_primary(scenario, keys, first):
+    """hostapd chooses a block's primary too. Its share is of the first entrant's best plan."""
+    last = int(scenario["channels"]["wifi"].split("-")[1])
+    wifi = [f"{primary}/{width}" for width in (20, 40, 80) for primary in range(36, last + 1, 4)]
+    rates = smilenet.run(
+        scenario | {"channels": {"wifi": wifi}}, in_process=True, **keys
+    ).cell_rates
+    share = geometric_mean(max(0.1, rate) for rate in rates.values()) / first["best_geometric_mean"]
+    still = {"retunes": dict.fromkeys(rates, 0), "messages": 0, "mean_share_of_best": math.nan}
+    return still | {"share_of_best": share}
 
 
 def compare(scenarios, seeds, entrants):

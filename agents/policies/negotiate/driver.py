@@ -4,7 +4,6 @@ import asyncio
 import math
 
 from agents.policies.negotiate.forecast import Forecast
-from agents.policies.negotiate.load import has_sent_all_it_could
 from agents.policies.negotiate.spectrum import Parts
 from agents.policies.negotiate.state import FIRST_SCANS, Intent, State
 from agents.radio import Radio
@@ -261,7 +260,7 @@ class Driver:
         if state.unmeasured_since is None and self._usual:
             self._compare(counted, self._usual)
         elif state.surroundings.scans >= FIRST_SCANS:
-            if has_sent_all_it_could(counted) and not load.is_bursty:
+            if load.has_sent_all_it_could(counted):
                 state.learn(counted.rate)
             state.unmeasured_since, self._usual, self._odd = None, counted, 0
         if not self._odd and self._usual:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
+from agents.policies.negotiate.lessons import Recall, likeness
 from agents.policies.negotiate.messages import Report, Rival
 from agents.policies.negotiate.spectrum import Parts, overlap, parts_by_channel
 from wire.messages.physical import FLOOR_MBPS
@@ -39,6 +40,8 @@ _COURTESY = 0.25
 # The variance of a rival's effect: for any that matters, for doubt of whether the two take turns,
 # and as a share of the squared loss that it would add if it were 6 dB louder at the stations.
 _ANY_DOUBT, _TURNS_DOUBT, _LEVEL_DOUBT = 0.02, 0.6, 0.5
+# What it hopes for at each unit of distance from the nearest lesson, and up to what distance.
+_HOPE, _MOST_NEW = 0.7, 0.6
 
 
 @dataclass(slots=True)
@@ -56,8 +59,6 @@ class Effect:
     # About what the cell would lose to this rival alone, and how far off that may be.
     harm: float
     doubt: float
-    # The variance that is left of that, unless the two are there already.
-    untried: float
 
 
 class _Effects(dict[Parts, Effect | None]):
@@ -74,7 +75,7 @@ class _Effects(dict[Parts, Effect | None]):
 class Forecast:
     """Rivals are where the report has them, but for those in `where`, which a search may change.
 
-    With `hope`, it expects rivals of which the cell knows little to do less harm than is likely.
+    With `hope`, it expects more than is likely of a situation that is unlike any that it has met.
     """
 
     def __init__(
@@ -95,28 +96,31 @@ class Forecast:
             channel: len(parts) * 10 ** (report.choices[channel - 1].noise_dbm / 10)
             for channel, parts in self._parts.items()
         }
+        self._recall = Recall(
+            report.lessons,
+            [choice.doubt for choice in report.choices],
+            (rival.name for rival in report.rivals),
+        )
         # A search asks for the same again and again.
         self._rivals_on, self._at_level = cache(self._find_rivals), cache(self._rate_at_level)
 
     def log_rate(self, channel: int) -> float:
         """What it could send."""
         effects = self.effects(channel)
-        interference = on_primary = narrowing = harm = active = learned = untried = 0.0
+        interference = on_primary = narrowing = harm = active = 0.0
         for one in effects:
             interference += one.interference
             on_primary += one.on_primary
             narrowing = max(narrowing, one.narrowing)
             harm += one.harm
             active += one.harm * one.rival.activity
-            learned += one.rival.correction * one.doubt
-            untried += one.untried
         rate = alone = self._link(channel, 0.0)
         if active:
             beside = self._beside(channel, effects, interference, on_primary)
             # So much of the loss as the rivals are active.
             rate += active / harm * (beside + math.log(1 - narrowing) - alone)
-        rate += learned + self._report.choices[channel - 1].correction
-        return rate + math.sqrt(untried) if self._hope else rate
+        rate -= self._report.choices[channel - 1].jamming
+        return rate + self._learned(channel, effects, loss=max(0.0, alone - rate))
 
     def worth(self, channel: int) -> float:
         could = self.log_rate(channel)
@@ -132,6 +136,15 @@ class Forecast:
         weight = 1 if self._report.demand is None else _ROOM
         others = (one for one in self.effects(channel) if one.rival.name not in counted)
         return weight * sum(one.harm * one.rival.activity for one in others) * _COURTESY
+
+    def _learned(self, channel: int, effects: list[Effect], loss: float) -> float:
+        """The most that it can hope for is to be spared the `loss` to others."""
+        if not (lessons := self._report.lessons):
+            return 0.0
+        distances = self._recall.distances(channel, {one.rival.name: one.doubt for one in effects})
+        weighted = zip(lessons, map(likeness, distances), strict=True)
+        learned = sum([lesson.weight * alike for lesson, alike in weighted])
+        return learned + min(loss, _HOPE * min(_MOST_NEW, *distances)) if self._hope else learned
 
     def _find_rivals(self, channel: int) -> list[tuple[str, Parts, _Effects]]:
         """Those that overlap it, or may come to."""
@@ -182,10 +195,6 @@ class Forecast:
             + _TURNS_DOUBT * energy * (1 - energy)
             + _LEVEL_DOUBT * (1 - energy) * louder**2
         )
-        doubt = math.sqrt(variance) * rival.activity
-        is_present = shares == overlap(
-            self._parts[self._report.channel], rival.parts, rival.is_loud
-        )
         return Effect(
             rival=rival,
             on_primary=power * shares.on_primary,
@@ -194,8 +203,7 @@ class Forecast:
             decodes=shares.decodes,
             narrowing=narrowing,
             harm=harm,
-            doubt=doubt,
-            untried=0.0 if is_present else rival.unknown * doubt**2,
+            doubt=math.sqrt(variance) * rival.activity,
         )
 
     def _link(self, channel: int, interference: float) -> float:

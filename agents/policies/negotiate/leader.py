@@ -121,9 +121,8 @@ class Leader:
                 name: {to: cost for to, cost in own.items() if not check(reports[name].channel, to)}
                 for name, own in costs.items()
             }
-        moves, gain, rates = Search(reports, costs, radio.constants, aim is Aim.TRY).run(
-            radio.random
-        )
+        search = Search(reports, costs, radio.constants, hope=aim is Aim.TRY)
+        moves, gain, rates = search.run(radio.random, state.is_crowded)
         reason = aim.value.format(cause=state.stirring.reason)
         if channel := moves.get(radio.name):
             if aim is Aim.REVIEW:

@@ -22,11 +22,6 @@ def is_backlogged(counted: Counters) -> bool:
     return counted.queue > max(_BACKLOG_PACKETS, _BACKLOG_SECONDS * counted.rate / _PACKET_MBIT)
 
 
-def has_sent_all_it_could(counted: Counters) -> bool:
-    """Packets may have backed up only at the end, but then the air was idle before."""
-    return is_backlogged(counted) and counted.airtime + counted.busy > _FULL_AIR
-
-
 class Load:
     def __init__(self) -> None:
         self.is_saturated, self.activity = False, LEAST_ACTIVITY
@@ -44,6 +39,14 @@ class Load:
     @property
     def is_bursty(self) -> bool:
         return not self.is_saturated and self._looked_at - self._lull_at < _BURSTY_SECONDS
+
+    def has_sent_all_it_could(self, counted: Counters) -> bool:
+        """Packets may have backed up only at the end, but then the air was idle before.
+
+        The air is also idle around a saturated cell whose frames fail, since it backs off.
+        """
+        is_full = is_backlogged(counted) and counted.airtime + counted.busy > _FULL_AIR
+        return self.is_saturated or (is_full and not self.is_bursty)
 
     def is_lull(self, counted: Counters) -> bool:
         return counted.rate <= _LULL * self._rate and not is_backlogged(counted)

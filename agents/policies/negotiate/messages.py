@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 from agents.policies.negotiate.spectrum import LOUD_DBM, Parts
 from wire.transport.codec import MalformedError, read
 
-MOST_RIVALS = 32
+MOST_RIVALS, MOST_LESSONS, MOST_CAUSES = 32, 12, 12
 # In the natural logarithm of a rate, as all corrections, costs and gains are.
 MOST_CORRECTION = 20
 _LONGEST_SILENCE, _LONGEST_REASON = 700, 200
@@ -19,9 +19,6 @@ class Rival(NamedTuple):
     parts: Parts
     # The share of the time for which to reckon with it.
     activity: float
-    # What the sender has learned beside it, and the share of its first uncertainty that is left.
-    correction: float = 0.0
-    unknown: float = 1.0
 
     @property
     def is_loud(self) -> bool:
@@ -32,10 +29,21 @@ class Choice(NamedTuple):
     """One channel, as the sender finds it."""
 
     noise_dbm: float
-    # For senders that are not Wi-Fi, and for what it has learned there.
-    correction: float
+    # What it loses to senders that are not Wi-Fi, and how far off a forecast may be there.
+    jamming: float
+    doubt: float
     # The gain that it asks for going there. None if it will not go.
     cost: float | None
+
+
+class Lesson(NamedTuple):
+    """A situation in which the sender has measured its rate."""
+
+    channel: int
+    # How far off the effect of each rival there may have been.
+    rivals: dict[str, float]
+    # A forecast gains this, times the likeness of its own situation.
+    weight: float
 
 
 class Report(NamedTuple):
@@ -49,6 +57,7 @@ class Report(NamedTuple):
     choices: tuple[Choice, ...]
     # From the loudest down.
     rivals: tuple[Rival, ...]
+    lessons: tuple[Lesson, ...] = ()
     # Whether it has made its last move, and measured what came of it.
     is_ready: bool = True
     is_stirred: bool = False
@@ -128,14 +137,20 @@ def understand(body: Any, channels: int) -> Message | None:
 def _is_sound(report: Report, channels: int) -> bool:
     rivals, choices = report.rivals, report.choices
     levels = [*report.stations, *(one.dbm for one in rivals), *(one.noise_dbm for one in choices)]
-    corrections = [one.correction for one in rivals] + [one.correction for one in choices]
+    corrections = [
+        *(number for one in choices for number in (one.jamming, one.doubt)),
+        *(number for one in report.lessons for number in (one.weight, *one.rivals.values())),
+    ]
     return (
         1 <= report.channel <= len(choices) == channels
         and 1 <= len(report.stations) <= 2
         and len(rivals) <= MOST_RIVALS
         and all(-200 <= level <= 100 for level in levels)
         and all(abs(correction) <= MOST_CORRECTION for correction in corrections)
-        and all(0 <= one.activity <= 1 and 0 <= one.unknown <= 1 for one in rivals)
+        and all(0 <= one.activity <= 1 for one in rivals)
+        and len(report.lessons) <= MOST_LESSONS
+        and all(1 <= one.channel <= channels for one in report.lessons)
+        and all(len(one.rivals) <= MOST_CAUSES for one in report.lessons)
         and all(len(one.parts) in (1, 2, 4, 8) for one in rivals)
         and all(0 <= (one.cost or 0) <= MOST_CORRECTION for one in choices)
     )

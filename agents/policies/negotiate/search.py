@@ -14,7 +14,8 @@ from agents.policies.negotiate.messages import Report
 from agents.policies.negotiate.spectrum import overlap, parts_by_channel
 from wire.messages.setup import Constants
 
-_STEPS_A_CHOICE, _MOST_STEPS = 40, 2000
+# The steps for each channel that a cell may take, and their limits. In a crowd a step takes longer.
+_STEPS_A_CHOICE, _MOST_STEPS, _MOST_IN_A_CROWD = 120, 8000, 1500
 _FIRST_HEAT, _LAST_HEAT = 0.1, 0.01
 # The shares of the steps in which two cells swap their channels, and in which one moves and pushes
 # another out of its way. Two that share a wide channel can split it only so.
@@ -61,18 +62,17 @@ class Search:
         self._matter, self._known = cache(self._places_that_matter), dict[object, float]()
         self._worths = {name: self._worth(name, self._plan[name]) for name in reports}
 
-    def run(self, random: Random) -> Found:
-        first, costs, (plan, gain) = self._first, self._costs, self._anneal(random)
+    def run(self, random: Random, is_crowded: bool = False) -> Found:
+        choices = sum(len(own) - 1 for own in self._costs.values())
+        steps = min(_MOST_IN_A_CROWD if is_crowded else _MOST_STEPS, _STEPS_A_CHOICE * choices)
+        first, costs, (plan, gain) = self._first, self._costs, self._anneal(steps, random)
         moves = {name: channel for name, channel in plan.items() if channel != first[name]}
         gain += sum(costs[name][plan[name]] - costs[name][first[name]] for name in moves)
         before, after = self._rates(moves, first), self._rates(moves, plan)
         return Found(moves, round(gain, 3), {name: (before[name], after[name]) for name in moves})
 
-    def _anneal(self, random: Random) -> tuple[dict[str, int], float]:
+    def _anneal(self, steps: int, random: Random) -> tuple[dict[str, int], float]:
         """The best plan that it meets, and what that gains."""
-        steps = min(
-            _MOST_STEPS, _STEPS_A_CHOICE * sum(len(own) - 1 for own in self._costs.values())
-        )
         total, best, best_plan = 0.0, _ROUNDING, self._first
         for step in range(steps):
             heat = _LAST_HEAT + _FIRST_HEAT * (1 - step / steps)

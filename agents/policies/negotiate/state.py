@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from agents.policies.negotiate.forecast import Forecast
-from agents.policies.negotiate.lessons import OWN_DOUBT, Cause, Lessons
+from agents.policies.negotiate.lessons import Lessons
 from agents.policies.negotiate.load import Load
 from agents.policies.negotiate.messages import MOST_CORRECTION, Choice, Report
 from agents.policies.negotiate.spectrum import parts_by_channel
@@ -19,11 +19,11 @@ from agents.radio import Radio
 # The gain that a move must bring: while the cell is stirred, and once it has settled.
 _STIRRED_COST, _SETTLED_COST = 0.03, 0.1
 # What a move adds to that: of the last hour if it is busy, or since it was stirred if not.
-_BUSY_STEP, _LIGHT_STEP = 0.02, 0.2
+_BUSY_STEP, _LIGHT_STEP = 0.005, 0.2
 # What each second of silence adds. Clients leave during a long one, however little they send.
 _BUSY_SILENCE, _LIGHT_SILENCE = 1 / 600, 1 / 300
-# The moves in an hour up to which it tries plans out, and all that it makes until stirred anew.
-_MOST_TRIALS, _MOST_MOVES = 6, 9
+# The moves up to which it tries plans out, all that it makes until stirred anew, and in any hour.
+_MOST_TRIALS, _MOST_MOVES, _MOST_IN_AN_HOUR = 5, 9, 10
 # Among more neighbors, trials run side by side and blur each other, so it makes none.
 _CROWD = 24
 # It stays stirred for so long after its own last turn, while its neighbors finish theirs.
@@ -32,7 +32,7 @@ _LINGERING = 150
 _LONGEST_UNREADY = 90
 # How far off a forecast may be for a channel: any, one that is not Wi-Fi's alone, and one on which
 # the rate has fallen for no known reason.
-_CHANNEL_DOUBT, _DISTURBED_DOUBT, _SUSPECT_DOUBT = 0.05, 0.3, 1.0
+_CHANNEL_DOUBT, _DISTURBED_DOUBT, _SUSPECT_DOUBT = 0.14, 0.3, 1.0
 # It takes part in no plan before it has made so many.
 FIRST_SCANS = 4
 _LEAST_MBPS, _HOUR = 0.5, 3600
@@ -93,6 +93,10 @@ class State:
         return self.is_stirred and self.now < self.stirring.trials_end
 
     @property
+    def is_crowded(self) -> bool:
+        return len(self._radio.neighbors) > _CROWD
+
+    @property
     def is_ready(self) -> bool:
         if self.now < self.thinks_until:
             return self.surroundings.scans >= FIRST_SCANS
@@ -102,7 +106,10 @@ class State:
 
     @property
     def moves_left(self) -> int:
-        return _MOST_MOVES - sum(moved >= self.stirring.began for moved in self._moves)
+        return min(
+            _MOST_MOVES - self._moves_since(self.stirring.began),
+            _MOST_IN_AN_HOUR - self._moves_since(self.now - _HOUR),
+        )
 
     async def wait(self, event: asyncio.Event, until: float) -> None:
         with suppress(TimeoutError):
@@ -154,27 +161,15 @@ class State:
 
     def report(self) -> Report:
         """It has no costs for the channels that the cell will not go to."""
-        corrections, plain = self._lessons.corrections, self.plain_report()
-        recent = sum(moved >= min(self.stirring.began, self.now - _HOUR) for moved in self._moves)
-        is_crowded = len(self._radio.neighbors) > _CROWD
-        has_trials_left = recent < _MOST_TRIALS and not is_crowded
-        choices = []
-        for channel, (noise_dbm, jamming, _) in enumerate(plain.choices, 1):
-            learned = OWN_DOUBT * corrections.get(None, 0.0)
-            if channel in corrections:
-                learned += self._doubt_of(channel) * corrections[channel]
-            choices.append(
-                Choice(noise_dbm, round(jamming + learned, 3), self._cost(channel, recent))
-            )
+        plain = self.plain_report()
+        recent = self._moves_since(min(self.stirring.began, self.now - _HOUR))
+        has_trials_left = recent < _MOST_TRIALS and not self.is_crowded
         return plain._replace(
-            choices=tuple(choices),
-            rivals=tuple(
-                one._replace(
-                    correction=corrections.get(one.name, 0.0),
-                    unknown=self._lessons.unknown(one.name),
-                )
-                for one in plain.rivals
+            choices=tuple(
+                choice._replace(cost=self._cost(channel, recent))
+                for channel, choice in enumerate(plain.choices, 1)
             ),
+            lessons=self._lessons.learned,
             is_ready=self.is_ready,
             is_stirred=self.is_stirred,
             may_try=self.is_trying and has_trials_left and not self.load.is_light,
@@ -185,8 +180,8 @@ class State:
         """Without what it has learned, and without costs."""
         around = self.surroundings
         choices = (
-            Choice(around.noise_dbm(parts), -around.lost_to_jamming(parts), None)
-            for parts in self.parts.values()
+            Choice(around.noise_dbm(parts), around.lost_to_jamming(parts), doubt, None)
+            for parts, doubt in zip(self.parts.values(), self._doubts(), strict=True)
         )
         return Report(
             channel=self.intent.channel if self.intent else self.channel or 1,
@@ -199,14 +194,19 @@ class State:
     def learn(self, mbps: float) -> None:
         """It has sent all that it could, with every rival where it believes it to be."""
         forecast = Forecast(self.plain_report(), self._radio.constants)
-        doubts: dict[Cause, float] = {None: OWN_DOUBT, self.channel: self._doubt_of(self.channel)}
-        doubts |= {one.rival.name: one.doubt for one in forecast.effects(self.channel)}
+        rivals = {one.rival.name: one.doubt for one in forecast.effects(self.channel)}
         error = math.log(max(_LEAST_MBPS, mbps)) - forecast.log_rate(self.channel)
-        self._lessons.add(doubts, error)
+        self._lessons.add(self.channel, rivals, error, self._doubts())
 
     def suspect_channel(self) -> None:
         self._suspects.add(self.channel)
-        self._lessons.forget(self.channel)
+        self._lessons.forget(self.channel, self._doubts())
+
+    def _moves_since(self, time: float) -> int:
+        return sum(moved >= time for moved in self._moves)
+
+    def _doubts(self) -> list[float]:
+        return [*map(self._doubt_of, self.parts)]
 
     def _doubt_of(self, channel: int) -> float:
         if channel in self._suspects:
@@ -223,7 +223,7 @@ class State:
         cost = _STIRRED_COST if self.is_stirred else _SETTLED_COST
         silence = radio.silence(self.channel or None, channel) * radio.slot_seconds
         if self.load.is_light:
-            cost += _LIGHT_STEP * (_MOST_MOVES - self.moves_left) + _LIGHT_SILENCE * silence
+            cost += _LIGHT_STEP * self._moves_since(self.stirring.began) + _LIGHT_SILENCE * silence
         else:
             cost += _BUSY_STEP * recent + _BUSY_SILENCE * silence
         return round(min(MOST_CORRECTION, cost), 3)

@@ -124,7 +124,7 @@ class Surroundings:
     def lost_to_jamming(self, parts: Parts) -> float:
         """In the logarithm of a rate."""
         shares = (self._parts[mhz].jammed.value for mhz in parts if mhz in self._parts)
-        return -math.log(max(0.02, 1 - max(shares, default=0.0)))
+        return round(-math.log(max(0.02, 1 - max(shares, default=0.0))), 3)
 
     def is_disturbed(self, parts: Parts) -> bool:
         """By a sender that is not Wi-Fi."""

@@ -180,7 +180,7 @@ def test_saturated_cells_beat_one_scan_within_ten_minutes_and_ten_moves():
         [run(scenario, seed=s, policy=p).summary for s in range(6)] for p in ("negotiate", "acs")
     )
     share, of_acs = (fmean(one["share_of_best"] for one in own) for own in (ours, acs))
-    assert share > of_acs + 0.1
+    assert share > max(0.92, of_acs + 0.1)
     assert max(count for one in ours for count in one["retunes"].values()) <= 10
 
 

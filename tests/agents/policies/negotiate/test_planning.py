@@ -9,10 +9,12 @@ import pytest
 
 from agents.policies.negotiate.forecast import Forecast
 from agents.policies.negotiate.lessons import Lessons
+from agents.policies.negotiate.load import Load
 from agents.policies.negotiate.messages import Choice, Report, Rival
 from agents.policies.negotiate.search import Search
 from agents.policies.negotiate.spectrum import parts_by_channel
 from agents.policies.negotiate.surroundings import Steady
+from wire.messages.radio import Counters
 from wire.messages.setup import Constants
 
 CONSTANTS = Constants(channels=3, max_rate=129)
@@ -21,7 +23,7 @@ PARTS = parts_by_channel(CONSTANTS)
 
 def report(rivals, channel=1):
     ordered = sorted(rivals, key=lambda rival: -rival.dbm)
-    return Report(channel, (-40.0,), None, (Choice(-94.0, 0.0, 0.0),) * 3, tuple(ordered))
+    return Report(channel, (-40.0,), None, (Choice(-94.0, 0.0, 0.14, 0.0),) * 3, tuple(ordered))
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 4])
@@ -32,15 +34,24 @@ def test_cells_that_are_loud_to_each_other_split_the_air(count):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_lessons_are_ridge_regression(seed):
-    draw, lessons = np.random.default_rng(seed), Lessons()
-    doubts = np.array([[1, 1, 0, 0], [1, 0, 1, 0], [1, 0, 1, 1]]) * draw.uniform(0.2, 0.6, 4)
-    errors = draw.normal(0, 0.5, 3)
+def test_lessons_are_gaussian_process_regression(seed):
+    draw, lessons, channels = np.random.default_rng(seed), Lessons(), [0.14] * 3
+    doubts = np.array([[1, 0, 0], [0, 1, 0], [0, 1, 1], [1, 1, 1]]) * draw.uniform(0.3, 0.7, 3)
+    doubts, errors = doubts.round(2), draw.normal(0, 0.5, 4)
     for row, error in zip(doubts, errors, strict=True):
-        lessons.add({cause: doubt for cause, doubt in enumerate(row) if doubt}, error)
-    exact = np.linalg.solve(doubts.T @ doubts + 0.01 * np.eye(4), doubts.T @ errors)
-    found = [lessons.corrections[cause] for cause in range(4)]
-    assert doubts @ found == pytest.approx(doubts @ exact, abs=0.05)
+        lessons.add(1, dict(zip("abc", row, strict=True)), error, channels)
+    kernel = 0.25 + np.exp(-((doubts[:, None] - doubts) ** 2).sum(axis=2) / 0.6**2)
+    exact = np.linalg.solve(kernel + 0.05 * np.eye(4), errors)
+    assert [one.weight for one in lessons.learned] == pytest.approx(exact, abs=0.01)
+
+
+def test_a_starved_cell_learns_from_its_rate_though_the_air_around_it_is_idle():
+    starved, load = (
+        Counters(300, 2.0, airtime=0.1, busy=0.4, retries=0.9, queue=5000, stations=()),
+        Load(),
+    )
+    load.add(starved, 3)
+    assert load.has_sent_all_it_could(starved)
 
 
 @pytest.mark.parametrize("seed", range(5))
