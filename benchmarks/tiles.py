@@ -21,12 +21,12 @@ WHOLE = Effort(1, 120, 10**4, 10**4, 10**7)
 RANGE_M = 51.46
 
 
-def scattered(cells, in_range, channels, seed):
+def scattered(cells, in_range, channels, seed, more=None):
     draw, side = random.Random(seed), RANGE_M * math.sqrt(cells * math.pi / in_range)
     positions = [[draw.uniform(0, side), draw.uniform(0, side)] for _ in range(cells)]
     keys = {"topology": {"positions": positions}, "channels": {"count": channels}, "physical": {}}
     plan = {cell: draw.randint(1, channels) for cell in range(cells)}
-    return load_scenario(keys).physical.coverage, plan
+    return load_scenario(keys | (more or {})).physical.coverage, plan
 
 
 def rates(coverage, plan, effort):
@@ -57,6 +57,19 @@ def accuracy():
             )
         row = " | ".join("{:.0%} | {:+.0%}".format(*pair) for pair in np.mean(errors, axis=0))
         print(f"| {cells:,} | {in_range} | {channels} | {row} |", flush=True)
+
+
+def shortcuts():
+    """Those that only tiles take: with channels that leak, and with light loads."""
+    for title, more in {
+        "Neither": {},
+        "Channels that leak": {"channels": {"wifi": "36-48"}},
+        "Light loads": {"traffic": {"load": {"uniform": [2, 30]}}},
+    }.items():
+        coverage, plan = scattered(250, 12, 4, 0, more)
+        whole, found = (rates(coverage, plan, one) for one in (WHOLE._replace(seconds=30), USUAL))
+        error, in_sum = np.abs(found - whole).mean() / whole.mean(), found.sum() / whole.sum() - 1
+        print(f"| {title} | {error:.1%} | {in_sum:+.1%} |", flush=True)
 
 
 def bursts():
@@ -104,5 +117,6 @@ def cost():
 
 if __name__ == "__main__":
     accuracy()
+    shortcuts()
     cost()
     bursts()

@@ -272,7 +272,11 @@ class Driver:
         is_busier = max(counted.busy - usual.busy, counted.retries - usual.retries) > _ODD
         self._odd = self._odd + 1 if has_fallen or is_busier else 0
         if self._odd == _ODD_IN_A_ROW:
-            self._usual, self._odd, self._has_fallen = counted, 0, has_fallen
+            # A fall that the busy time explains is no fault of the channel. It can come from far
+            # off, through a chain of cells that take turns, and a move would spread the change.
+            explained = usual.rate * (1 - counted.busy) / max(0.01, 1 - usual.busy)
+            self._has_fallen = has_fallen and counted.rate < (1 - _ODD) * explained
+            self._usual, self._odd = counted, 0
             state.scan_within(0)
         elif counted.busy < usual.busy - _ODD:
             self._usual = counted

@@ -86,6 +86,17 @@ def test_a_busy_network_moves_the_cell_beside_it_and_none_far_off(traffic):
     assert "because other networks had changed" in invoke("explain", "run", "--cell", 1).stdout
 
 
+@pytest.mark.slow
+def test_a_change_does_not_spread_along_a_chain_of_cells_that_take_turns():
+    """The new network takes a third of the rate of cell 20, which is 270 m away."""
+    scenario = scattered(24, 2400, physical={"station_m": 6, "shadowing_db": 3, "retune_ms": 1000})
+    scenario["topology"] = {"cells": 24, "generate": "grid", "width": 2, "spacing_m": 30}
+    scenario["channels"] = {"wifi": "52-64", "dfs": False}
+    event = {"at": 210_000, "outside": [{"position": [-6, 0], "channel": 64, "kind": "wifi"}]}
+    result = run(scenario | {"events": [event]}, out="run", seed=1)
+    assert {move["cell"] for move in moves(result) if move["slot"] > 210_000} == {"1"}
+
+
 def test_it_moves_between_bursts():
     queues = []
 
