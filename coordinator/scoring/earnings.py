@@ -23,6 +23,8 @@ class Ending(NamedTuple):
 
     rates: list[float]
     collisions: dict[int, list[int]]
+    # As the medium has them, where that plays frames more briefly than the scorer does.
+    rates_in_the_run: list[float] | None = None
 
 
 class Earnings(Protocol):

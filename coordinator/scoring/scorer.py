@@ -230,7 +230,7 @@ class Scorer:
             else None,
             **_NO_BEST_PLAN,
             "time_to_converge": time_to_converge(
-                self.metrics, self._period_start, math.fsum(ending.rates)
+                self.metrics, self._period_start, math.fsum(ending.rates_in_the_run or ending.rates)
             ),
             "regret": self._regret,
             "cell_regret": self._cell_regret,

@@ -17,7 +17,7 @@ from coordinator.scoring.yardstick import Yardstick
 from coordinator.truth.shared_world import SharedWorld
 from coordinator.truth.world import Allocation
 from physics.fields import Field, field_of
-from physics.frames.site import LONG
+from physics.frames.site import LONG, USUAL, Effort
 from wire.messages.session import Reading
 
 # Airtimes take the whole radio's work at each reading, which a larger run should not pay for.
@@ -58,9 +58,10 @@ class SharedEarnings:
         if closing.hopping:
             # No one allocation says what is earned.
             return Ending([use.expected / use.slots for use in closing.uses], {})
+        in_the_run = self._final_field(closing.allocation, USUAL).means.tolist()
         if self._powers:
-            return Ending(self._final_field(closing.allocation).means.tolist(), {})
-        return Ending(self._world.final_rates(closing.allocation), {})
+            return Ending(self._final_field(closing.allocation).means.tolist(), {}, in_the_run)
+        return Ending(self._world.final_rates(closing.allocation), {}, in_the_run)
 
     def frame(self, reading: Reading, rates: list[float]) -> dict[str, Sequence[float]]:
         frame: dict[str, Sequence[float]] = {"rate": [float(f"{rate:.3g}") for rate in rates]}
@@ -84,10 +85,10 @@ class SharedEarnings:
             figures["stations"] = station_figures(field)
         return figures
 
-    def _final_field(self, held: Allocation) -> Field:
-        field = self._world.under(held, LONG)
+    def _final_field(self, held: Allocation, effort: Effort = LONG) -> Field:
+        field = self._world.under(held, effort)
         if not self._powers:
             return field
-        lower = field_of(self._world.coverage.turned_down(self._powers), LONG)
+        lower = field_of(self._world.coverage.turned_down(self._powers), effort)
         lower.tune(dict(enumerate(field.plan.tolist())))
         return lower

@@ -59,6 +59,14 @@ def test_it_is_counted_from_the_last_change():
     assert late.summary["time_to_converge"] == 300
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plan_that_never_changes_has_converged_though_frames_are_noisy(seed):
+    topology = {"cells": 8, "generate": "geometric", "spacing_m": 22}
+    policy = {"name": "fixed", "channels": [1, 2, 3, 2, 3, 1, 1, 2]}
+    scenario = {"topology": topology, "physical": {"shadowing_db": 4}, "policy": policy}
+    assert run(scenario, seed=seed).summary["time_to_converge"] == 0
+
+
 @pytest.mark.parametrize(
     ("event", "said"),
     [({"restart": 1}, "after 0 slots\n"), ({"leave": 1}, "from the change at slot 50\n")],
