@@ -111,7 +111,8 @@ class Changes:
         else:
             self._meter.read(self._clock.slot, tuple(changes))
         for change in changes:
-            self._clock.log(Changed(change.kind, [topology.names[c] for c in cells_of(change)]))
+            action = "radar" if isinstance(change, NewAllowed) and change.is_radar else change.kind
+            self._clock.log(Changed(action, [topology.names[c] for c in cells_of(change)]))
             if isinstance(change, NewAllowed):
                 self._tuners.foresee(change)
             self._network.apply(change)

@@ -315,7 +315,7 @@ class Explanation:
             *self._world.neighbors[self._cell],
         }
         changes = self._run.changes_of(near)
-        if self._world.is_physical:
+        if "physical" in self._run.facts:
             # New means only follow from what happened to the radio.
             changes = [change for change in changes if change.kind != "channel"]
         changes.sort(key=lambda change: (change.kind != "channel", self._cell in cells_of(change)))

@@ -20,9 +20,9 @@ def moves(lines: Sequence[Line], label: Callable[[int], str]) -> Iterator[str]:
         )
         if line["gain"]:
             whose = "its own" if line["by"] == line["cell"] else f"that of cell {line['by']}"
-            gain = math.expm1(min(99, line["gain"]))
-            told += f" The plan was {whose}, and was to raise the product of nearby cells' rates "
-            told += f"by {gain:,.0%}."
+            factor = math.exp(min(99, line["gain"]))
+            told += f" The plan was {whose}, and was to multiply the product of all nearby cells' "
+            told += f"rates by {factor:,.2f}."
         told += f" Its own capacity was forecast to go from {before} to {after} Mbit/s."
         if line["waited"]:
             told += f" It had waited {counted(line['waited'], 'slot')} for a quiet moment."

@@ -31,8 +31,8 @@ def on_the_air(run: Run, name: str, label: Callable[[int], str]) -> Iterator[str
         return
     rivals, airtime = summary["shares_with"].get(name, ()), summary["airtime"][name]
     if stations := summary.get("stations", {}).get(name):
-        turns = f", and takes turns with cell {listing(rivals)}" if rivals else ""
-        yield f"It is on the air for {airtime:.0%} of the time{turns}."
+        near = f", with cell {listing(rivals)} in sensing range on its channel" if rivals else ""
+        yield f"It is on the air for {airtime:.0%} of the time{near}."
         yield from _of_stations(stations)
         return
     if radio["access"] == "share" and airtime < 0.995:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from wire.log.events import NAMES, TEMPLATES
-from wire.names import printable, with_channel_names
+from wire.names import channel_label, printable, with_channel_names
 
 ENVELOPE = ("slot", "minislot", "cell", "event")
 _UNSAID = (*ENVELOPE, "cell_slot")
@@ -109,6 +109,8 @@ def sentence(line: dict[str, Any], names: Sequence[str] | None = None) -> str:
             template = template.removesuffix(": {body}")
         elif line["event"] == "radio_channel" and line["skipped"]:
             template += ", after {skipped} changes that are not logged"
+        elif line["event"] == "radio_allowed" and names:
+            fields["channels"] = _show([channel_label(one, names) for one in line["channels"]])
         # Other fields may hold the user's text, as an error's reason does.
         ours = {"channel": f"channel {fields['channel']}"} if "channel" in fields else {}
         if "reason" in fields and line["event"] != "error":

@@ -99,7 +99,8 @@ class Driver:
         channel = self._best_for_itself()
         assert channel
         if state.channel:
-            reason = "it found radar" if state.channel in state.radar else "its channel was closed"
+            has_radar = radio.constants.radar_check(None, state.channel)
+            reason = "it found radar" if has_radar else "its channel was closed"
             rate = math.exp(Forecast(state.report(), radio.constants).log_rate(channel))
             self._log_move(
                 Intent(channel, radio.name, 0.0, (0.0, round(rate, 1)), reason), waited=0

@@ -27,7 +27,7 @@ class Aim(Enum):
     """Why a cell leads, in the words that the logs give for its moves."""
 
     PLAN = "{cause}, and a better plan was found"
-    TRY = "a promising plan had to be tried out"
+    TRY = "cells tried out a plan, on a hopeful forecast"
     CORRECT = "the plan was corrected by what the cells had measured"
     REVIEW = "it reviewed its own channel, and found a better one"
 

@@ -63,11 +63,14 @@ def test_the_busy_cell_gets_a_channel_to_itself(seed):
     assert busy not in others
 
 
-def test_it_leaves_a_radar_channel_at_once_and_says_why():
+@pytest.mark.parametrize("at", [20_000, 20_600, 21_200, 3000])
+def test_it_leaves_a_radar_channel_at_once_and_says_why(at):
     scenario = access_points([[0, 0]], {"wifi": ["36", "52/40"]}, 300)
-    result = run(scenario | {"events": [{"at": 20_000, "radar": 56}]}, out="run")
+    result = run(scenario | {"events": [{"at": at, "radar": 56}]}, out="run")
     (move,) = moves(result)
-    assert (move["slot"], move["before"], move["channel"]) == (20_000, 2, 1)
+    assert (move["slot"], move["before"], move["channel"]) == (at, 2, 1)
+    told = invoke("logs", "run", "--event", "change,radio_allowed").stdout
+    assert "applies radar to" in told and "may use the channels [Wi-Fi 36]" in told
     assert (
         "to Wi-Fi channel 36, because it found radar"
         in invoke("explain", "run", "--cell", 1).stdout
