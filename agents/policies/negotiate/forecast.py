@@ -10,7 +10,7 @@ what it measures.
 import math
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from agents.policies.negotiate.lessons import Recall, likeness
 from agents.policies.negotiate.messages import Report, Rival
@@ -96,11 +96,6 @@ class Forecast:
             channel: len(parts) * 10 ** (report.choices[channel - 1].noise_dbm / 10)
             for channel, parts in self._parts.items()
         }
-        self._recall = Recall(
-            report.lessons,
-            [choice.doubt for choice in report.choices],
-            (rival.name for rival in report.rivals),
-        )
         # A search asks for the same again and again.
         self._rivals_on, self._at_level = cache(self._find_rivals), cache(self._rate_at_level)
 
@@ -136,6 +131,12 @@ class Forecast:
         weight = 1 if self._report.demand is None else _ROOM
         others = (one for one in self.effects(channel) if one.rival.name not in counted)
         return weight * sum(one.harm * one.rival.activity for one in others) * _COURTESY
+
+    @cached_property
+    def _recall(self) -> Recall:
+        report = self._report
+        doubts = [choice.doubt for choice in report.choices]
+        return Recall(report.lessons, doubts, (rival.name for rival in report.rivals))
 
     def _learned(self, channel: int, effects: list[Effect], loss: float) -> float:
         """The most that it can hope for is to be spared the `loss` to others."""
