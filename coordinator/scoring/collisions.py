@@ -69,6 +69,9 @@ class CollidingEarnings:
                 collisions[cell] = sorted(met)
         return Ending(rates, collisions)
 
+    def alone(self, held: Allocation) -> list[float | None]:
+        return self._world.means_under(held)
+
     def frame(self, reading: Reading, rates: list[float]) -> dict[str, Sequence[float]]:
         return {}
 

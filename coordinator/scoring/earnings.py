@@ -44,6 +44,9 @@ class Earnings(Protocol):
 
     def at_the_end(self, closing: Closing) -> Ending: ...
 
+    def alone(self, held: Allocation) -> list[float | None]:
+        """What each cell could get on its channel, with no other cell on the air."""
+
     def frame(self, reading: Reading, rates: list[float]) -> dict[str, Sequence[float]]:
         """What else the page draws of each cell."""
 

@@ -199,10 +199,7 @@ class Scorer:
             },
             "stable_allocation": self._by_name(stable),
             "estimates": self._estimates(totals),
-            "means": {
-                name: world.means.item(cell, held - 1) if held else None
-                for cell, (name, held) in enumerate(zip(cells, self.allocation, strict=True))
-            },
+            "means": dict(zip(cells, self.earnings.alone(self.allocation), strict=True)),
             "cell_rates": dict(zip(cells, ending.rates, strict=True)),
             "fairness": _jain(present),
             "worst_rate": min(present, default=None),

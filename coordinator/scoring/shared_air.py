@@ -18,6 +18,7 @@ from coordinator.truth.shared_world import SharedWorld
 from coordinator.truth.world import Allocation
 from physics.fields import Field, field_of
 from physics.frames.site import LONG, USUAL, Effort
+from physics.wifi_channels import reaching
 from wire.messages.session import Reading
 
 # Airtimes take the whole radio's work at each reading, which a larger run should not pay for.
@@ -62,6 +63,17 @@ class SharedEarnings:
         if self._powers:
             return Ending(self._final_field(closing.allocation).means.tolist(), {}, in_the_run)
         return Ending(self._world.final_rates(closing.allocation), {}, in_the_run)
+
+    def alone(self, held: Allocation) -> list[float | None]:
+        """The formula of the means is rough beside a Wi-Fi network, so there frames are played."""
+        world, means = self._world, self._world.means_under(held)
+        networks = [one.channel for one in world.physical.outside if one.load is not None]
+        for cell, channel in enumerate(held if world.is_simulated else ()):
+            own = world.physical.channel(channel - 1) if channel else ()
+            if own and any(reaching(theirs, own, False) for theirs in networks):
+                lone = [channel * (other == cell) for other in range(len(held))]
+                means[cell] = world.under(lone).capacity.item(cell)
+        return means
 
     def frame(self, reading: Reading, rates: list[float]) -> dict[str, Sequence[float]]:
         frame: dict[str, Sequence[float]] = {"rate": [float(f"{rate:.3g}") for rate in rates]}

@@ -134,6 +134,11 @@ class World:
             for cell, channel in enumerate(allocation)
         ]
 
+    def means_under(self, allocation: Allocation) -> list[float | None]:
+        """Each cell's mean on its channel, with no other cell on the air."""
+        held = enumerate(allocation)
+        return [self.means.item(cell, channel - 1) if channel else None for cell, channel in held]
+
     def final_rates(self, allocation: Allocation) -> list[float]:
         """The same, as exactly as they can be had. These are the ones to report."""
         return self.rates(allocation)

@@ -38,3 +38,16 @@ def test_fairness_and_the_worst_rate_cover_the_cells_that_are_on():
     found = run(constant([[1], [2], [3], [9]], [], "oracle", events=events)).summary
     assert (found["fairness"], found["worst_rate"]) == (pytest.approx(6 / 7), 1)
     assert run(constant([[0]], [], "oracle")).summary["fairness"] is None
+
+
+@pytest.mark.parametrize(("channel", "meters"), [("153", 15), ("153", 28), ("149", 70)])
+def test_beside_a_wifi_network_a_lone_cell_gets_what_it_would_get_alone(channel, meters):
+    network = {"position": [-meters, 0], "channel": "149/40", "kind": "wifi", "load": 60}
+    scenario = {
+        "topology": {"positions": [[0, 0]]},
+        "channels": {"wifi": [channel]},
+        "physical": {"outside": [network]},
+        "policy": {"name": "fixed", "channels": [channel]},
+    }
+    summary = run(scenario, slots=100).summary
+    assert summary["means"]["1"] == pytest.approx(summary["cell_rates"]["1"], rel=0.1)
